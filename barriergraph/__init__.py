@@ -1,0 +1,99 @@
+"""barriergraph's public API. Only what this package exports is promised to keep working.
+
+>>> import barriergraph as bg
+>>> study = bg.read(bg.example_path("tank-farm"), as_of=bg.EXAMPLE_DATE)
+>>> study.risk().sites[0].name
+'North Terminal'
+"""
+
+from barriergraph.exchange import (
+    EXAMPLE_DATE,
+    example_names,
+    example_path,
+    template,
+    write_example,
+    write_files,
+)
+from barriergraph.store import Draft, Store, open_store
+from barriergraph.study import Settings, Study, read
+from evaluators.bowtie import Bowtie, Degradation, Lane, LaneBarrier
+from evaluators.check import CheckResult, Claim, RuleCount
+from evaluators.explain import ExplainResult, Explanation, Factor
+from evaluators.risk import (
+    ConsequenceTotal,
+    MatrixCell,
+    Rank,
+    RiskResult,
+    ScenarioRisk,
+    Total,
+    ranked,
+)
+from evaluators.subject import Result
+from ingest.account import Account, Skipped
+from ingest.export.files import csv_text
+from ingest.files import SUFFIXES
+from ingest.options import ReadOptions, Upload
+from kb.change import Difference, FieldChange
+from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
+from kb.graph import Graph
+from kb.stores.base import Revision
+from rules.catalogue import RuleInfo, list_rules
+from rules.findings import Finding
+from rules.numbers import figure, half_order, sil_words
+from rules.policy import Policy, load_policy, preset_text
+
+__all__ = [
+    "EXAMPLE_DATE",
+    "SUFFIXES",
+    "Account",
+    "BarriergraphError",
+    "Bowtie",
+    "CheckResult",
+    "Claim",
+    "ConsequenceTotal",
+    "Degradation",
+    "Difference",
+    "Draft",
+    "ExplainResult",
+    "Explanation",
+    "Factor",
+    "FieldChange",
+    "Finding",
+    "Graph",
+    "InputError",
+    "Lane",
+    "LaneBarrier",
+    "MatrixCell",
+    "Policy",
+    "Rank",
+    "ReadOptions",
+    "Result",
+    "Revision",
+    "RiskResult",
+    "RuleCount",
+    "RuleInfo",
+    "ScenarioRisk",
+    "Settings",
+    "Skipped",
+    "StaleWriteError",
+    "Store",
+    "StoreError",
+    "Study",
+    "Total",
+    "Upload",
+    "csv_text",
+    "example_names",
+    "example_path",
+    "figure",
+    "half_order",
+    "list_rules",
+    "load_policy",
+    "open_store",
+    "preset_text",
+    "ranked",
+    "read",
+    "sil_words",
+    "template",
+    "write_example",
+    "write_files",
+]

@@ -1,0 +1,117 @@
+"""A graph with the policy, case and date by which it is judged. Every analysis is a method."""
+
+from collections.abc import Sequence
+from datetime import date
+from os import PathLike
+from typing import TypedDict, Unpack
+
+from barriergraph import exchange
+from evaluators import bowtie, check, explain, risk
+from evaluators.subject import Subject
+from ingest.account import Account
+from ingest.files import File
+from ingest.options import ReadOptions
+from ingest.read import read as read_files
+from kb.collector import paused_collector
+from kb.errors import InputError
+from kb.graph import Graph
+from kb.update import updated
+from rules.cases import case_names
+from rules.policy import Policy, load_policy
+
+
+class Settings(TypedDict, total=False):
+    """`policy` is "default", "strict", a TOML file or a Policy. `as_of` defaults to today."""
+
+    sites: Sequence[str] | str
+    case: str
+    policy: Policy | str | PathLike[str] | None
+    as_of: date | str | None
+
+
+class Study:
+    """It never changes, and remembers its verdicts, so a second analysis is quick."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        *,
+        revision: int | None = None,
+        accounts: tuple[Account, ...] = (),
+        **settings: Unpack[Settings],
+    ) -> None:
+        if unknown := settings.keys() - Settings.__annotations__.keys():
+            raise TypeError(f"Unknown setting: {', '.join(sorted(unknown))}")
+        sites = site_list(settings)
+        self.graph = graph.only(sites) if sites else graph
+        self.revision, self.accounts = revision, accounts
+        self.policy = load_policy(settings.get("policy"))
+        self.as_of = _day(settings.get("as_of"))
+        self._subject = Subject(self.graph, self.policy, self.as_of, settings.get("case", "base"))
+        self.case = self._subject.case
+
+    def __repr__(self) -> str:
+        return f"<Study of {len(self.sites)} site(s), case {self.case}, as of {self.as_of}>"
+
+    @property
+    def sites(self) -> list[str]:
+        return list(self.graph.sites.values())
+
+    @property
+    def cases(self) -> list[str]:
+        return case_names(self.graph)
+
+    def using(self, **settings: Unpack[Settings]) -> "Study":
+        """The same graph, or some of its sites, under other settings."""
+        now: Settings = {"case": self.case, "policy": self.policy, "as_of": self.as_of}
+        return Study(self.graph, revision=self.revision, accounts=self.accounts, **now | settings)
+
+    @paused_collector()
+    def check(self) -> check.CheckResult:
+        """The verdict on every claim, and every finding."""
+        return check.check(self._subject)
+
+    @paused_collector()
+    def risk(self, rank: risk.Rank = "likelihood") -> risk.RiskResult:
+        """Frequencies against targets, with totals, ranked by "likelihood", "loss" or "gap"."""
+        return risk.risk(self._subject, rank)
+
+    def explain(self, scenario: str, site: str | None = None) -> explain.ExplainResult:
+        """One scenario, factor by factor."""
+        return explain.explain(self._subject, scenario, site)
+
+    def bowtie(self, scenario: str, site: str | None = None) -> bowtie.Bowtie:
+        """The bowtie that a scenario runs through."""
+        return bowtie.bowtie(self._subject, scenario, site)
+
+    @paused_collector()
+    def to_workbook(self) -> bytes:
+        """The graph as an xlsx file that imports back to the same graph."""
+        return exchange.workbook_of(self.graph)
+
+    @paused_collector()
+    def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> list[str]:
+        """Write the graph as a workbook (a path ending in .xlsx) or as a folder of CSV files."""
+        return exchange.export(self.graph, path, overwrite=overwrite)
+
+
+@paused_collector()
+def read(*files: File, options: ReadOptions | None = None, **settings: Unpack[Settings]) -> Study:
+    """A study of files and folders, with no store."""
+    reading = read_files(files, options or ReadOptions())
+    graph, _ = updated(Graph(), reading.said, reading.files)
+    return Study(graph, accounts=reading.accounts, **settings)
+
+
+def site_list(settings: Settings) -> list[str]:
+    sites = settings.get("sites") or []
+    return [sites] if isinstance(sites, str) else list(sites)
+
+
+def _day(given: date | str | None) -> date:
+    if not isinstance(given, str):
+        return date.fromordinal((given or date.today()).toordinal())
+    try:
+        return date.fromisoformat(given)
+    except ValueError:
+        raise InputError(f'"{given}" is not a date. Write it as 2026-12-01.') from None

@@ -1,0 +1,118 @@
+"""Which claims earn their credit, and everything that the rules find."""
+
+from collections import Counter
+
+from msgspec import Struct
+
+from evaluators.subject import Result, Subject
+from kb.names import tag_key
+from rules.cases import ALL
+from rules.credit import Assessed, Credit, Verdict
+from rules.findings import Finding, Inspector, silenced
+from rules.rule import RULES
+
+LEVELS = ("error", "warning", "info")
+
+
+class Claim(Struct, frozen=True, gc=False):
+    """A rejected claim has a `credited_pfd` of 1. `rules` names every rule that spoke."""
+
+    site: str
+    scenario: str
+    case: str
+    barrier: str
+    description: str | None
+    type: str
+    type_inferred: bool
+    side: str
+    verdict: Verdict
+    claimed_pfd: float | None
+    credited_pfd: float
+    waived: bool
+    rules: tuple[str, ...]
+    reason: str
+    source: str
+
+
+class RuleCount(Struct, frozen=True):
+    """`checked` counts the claims or scenarios looked at; None for a rule on the records."""
+
+    rule: str
+    code: str
+    found: int
+    checked: int | None
+
+
+class CheckResult(Result, frozen=True):
+    errors: int
+    warnings: int
+    scenarios_checked: int
+    claims: tuple[Claim, ...]
+    findings: tuple[Finding, ...]
+    rules: tuple[RuleCount, ...]
+
+
+def claim(assessed: Assessed, credit: Credit) -> Claim:
+    lopa, layer, reasons = assessed.lopa, credit.layer, credit.reasons
+    if reasons and credit.verdict == "rejected":  # that it is unverified too is beside the point
+        reasons = [each for each in reasons if each.rule.stage != "unverified"] or reasons
+    return Claim(
+        lopa.site,
+        lopa.scenario.name,
+        lopa.case,
+        layer.name,
+        layer.device.barrier.description,
+        layer.device.type,
+        layer.device.inferred,
+        layer.side,
+        credit.verdict,
+        layer.claim.pfd,
+        credit.pfd,
+        any([each.waived for each in reasons]),  # noqa: C419 (faster for so few)
+        tuple([each.rule.name for each in reasons]),
+        " ".join([f"{r.message} {r.waived}" if r.waived else r.message for r in reasons]),
+        layer.claim.place,
+    )
+
+
+def check(subject: Subject) -> CheckResult:
+    claims: list[Claim] = []
+    findings: dict[str, Finding] = {}
+    scenarios = 0
+    inspectors = {each: Inspector(each) for each in subject.assessments}
+    for assessment, at in subject.shown():
+        assessed = assessment.scenarios[at]
+        scenarios += 1
+        claims += [claim(assessed, credit) for credit in assessed.credits]
+        for finding in inspectors[assessment].of_scenario(at):
+            findings[finding.id] = finding
+    for inspector in sorted(
+        inspectors.values(), key=lambda i: tag_key(i.assessment.case) != "base"
+    ):
+        for finding in inspector.of_records():
+            if subject.case != ALL or finding.rule != "outside-the-case":
+                findings.setdefault(finding.id, finding)
+    ordered = sorted(findings.values(), key=lambda finding: LEVELS.index(finding.severity))
+    levels = Counter([finding.severity for finding in ordered])
+    return CheckResult(
+        levels["error"],
+        levels["warning"],
+        scenarios,
+        tuple(claims),
+        tuple(ordered),
+        _counts(subject, ordered, scenarios, len(claims)),
+        **subject.basis,
+    )
+
+
+def _counts(
+    subject: Subject, findings: list[Finding], scenarios: int, claims: int
+) -> tuple[RuleCount, ...]:
+    found = Counter([finding.rule for finding in findings])
+    quiet = silenced(subject.policy)
+    sizes = {"records": None, "scenario": scenarios, "cause-floor": scenarios}
+    return tuple(
+        RuleCount(r.name, r.code, found[r.name], sizes.get(r.stage, sizes.get(r.name, claims)))
+        for r in sorted(RULES.values(), key=lambda rule: rule.code)
+        if r not in quiet
+    )

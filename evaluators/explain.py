@@ -1,0 +1,123 @@
+"""One scenario, factor by factor."""
+
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from evaluators.check import claim
+from evaluators.risk import ScenarioRisk, scenario_risk
+from evaluators.subject import Result, Subject
+from rules.assessment import Assessment
+from rules.credit import Assessed, Credit
+from rules.findings import Finding, Inspector
+
+
+class Factor(Struct, frozen=True):
+    """`running` is the credited frequency after this factor, and `source` its file and row."""
+
+    role: Literal["cause", "enabling", "layer", "modifier"]
+    name: str
+    description: str | None
+    claimed: float | None
+    credited: float | None
+    running: float | None
+    verdict: str | None
+    rules: tuple[str, ...]
+    reason: str
+    basis: str | None
+    source: str
+
+
+class Explanation(Struct, frozen=True):
+    scenario: ScenarioRisk
+    factors: tuple[Factor, ...]
+    findings: tuple[Finding, ...]
+
+
+class ExplainResult(Result, frozen=True):
+    """One explanation for each case that is shown."""
+
+    explanations: tuple[Explanation, ...]
+
+
+def explain(subject: Subject, scenario: str, site: str | None = None) -> ExplainResult:
+    found = tuple(explanation(*each) for each in subject.find(scenario, site))
+    return ExplainResult(found, **subject.basis)
+
+
+def explanation(assessment: Assessment, at: int) -> Explanation:
+    assessed = assessment.scenarios[at]
+    factors = [_cause(assessed), *_conditions(assessment, assessed, "enabling")]
+    factors += [_layer(assessed, credit) for credit in in_order(assessed)]
+    factors += _conditions(assessment, assessed, "modifier")
+    running = assessed.cause
+    for place, factor in enumerate(factors[1:], 1):
+        running = running and running * (factor.credited or 1)
+        factors[place] = replace(factor, running=running)
+    findings = tuple(Inspector(assessment).of_scenario(at))
+    return Explanation(scenario_risk(assessment, at), tuple(factors), findings)
+
+
+def in_order(assessed: Assessed) -> list[Credit]:
+    """As the scenario meets them: prevention, then mitigation, each by position."""
+    return sorted(
+        assessed.credits, key=lambda c: (c.layer.side != "prevention", c.layer.claim.position or 0)
+    )
+
+
+def _cause(assessed: Assessed) -> Factor:
+    lopa, raised = assessed.lopa, assessed.cause_reason
+    return Factor(
+        "cause",
+        lopa.threat.name,
+        None,
+        lopa.start.frequency,
+        assessed.cause,
+        assessed.cause,
+        "capped" if raised else None,
+        (raised.rule.name,) if raised else (),
+        raised.message if raised else "",
+        lopa.start.basis,
+        lopa.start.place,
+    )
+
+
+def _conditions(
+    assessment: Assessment, assessed: Assessed, role: Literal["enabling", "modifier"]
+) -> list[Factor]:
+    counted = assessment.context.policy.credit_conditions
+    some = [each for each in assessed.lopa.assumptions if (each.edge.role or "modifier") == role]
+    return [
+        Factor(
+            role,
+            each.name,
+            None,
+            each.edge.probability,
+            each.probability if counted else 1.0,
+            None,
+            None,
+            (),
+            "" if counted else "The policy gives conditions no credit.",
+            each.edge.basis,
+            each.edge.place,
+        )
+        for each in sorted(some, key=lambda each: each.edge.position or 0)
+    ]
+
+
+def _layer(assessed: Assessed, credit: Credit) -> Factor:
+    said = claim(assessed, credit)
+    return Factor(
+        "layer",
+        said.barrier,
+        said.description,
+        said.claimed_pfd,
+        said.credited_pfd,
+        None,
+        said.verdict,
+        said.rules,
+        said.reason,
+        credit.layer.claim.basis,
+        said.source,
+    )

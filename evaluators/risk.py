@@ -1,0 +1,278 @@
+"""Each scenario's frequency against its target, and the totals and ranking of the portfolio."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Literal, TypeVar
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from evaluators.subject import Result, Subject
+from kb.views import scenarios_of
+from rules.assessment import Assessment, total
+from rules.cases import ALL
+from rules.numbers import above, sil_needed
+from rules.policy import Policy
+
+Rank = Literal["likelihood", "loss", "gap"]
+Band = Literal["insignificant", "minor", "significant", "intolerable"]
+
+
+class ScenarioRisk(Struct, frozen=True, gc=False):
+    """Frequencies are per year, and None is unknown. `gap` is frequency over target."""
+
+    site: str
+    id: str
+    case: str
+    asset: str
+    top_event: str
+    cause: str
+    consequence: str
+    severity: str | None
+    claimed_frequency: float | None
+    credited_frequency: float | None
+    target_frequency: float | None
+    meets_target: bool | None
+    meets_target_as_claimed: bool | None
+    gap: float | None
+    risk_reduction_needed: float | None
+    sil_needed: int | None
+    band: Band | None
+    likelihood: str | None
+    matrix_cell: str | None
+    expected_loss: float | None
+    credited_layers: tuple[str, ...]
+
+
+class Total(Struct, frozen=True):
+    """A sum of scenarios. If it is not `complete`, some frequency is unknown and the truth is
+    higher; `loss_complete` says the same of the expected loss."""
+
+    site: str
+    name: str
+    case: str
+    scenarios: int
+    missing_target: int
+    unknown_frequency: int
+    complete: bool
+    claimed_frequency: float | None
+    credited_frequency: float | None
+    expected_loss: float | None
+    loss_complete: bool
+    gap: float | None
+
+
+class ConsequenceTotal(Total, frozen=True):
+    """`gap` and `meets_target` compare the sum with the strictest of its scenarios' targets."""
+
+    asset: str
+    top_event: str
+    target_frequency: float | None
+    meets_target: bool | None
+
+
+class MatrixCell(Struct, frozen=True):
+    """`band` is that of the cell's highest frequency against its severity's own target."""
+
+    severity: str
+    likelihood: str
+    up_to: float
+    band: Band | None
+    scenarios: int
+    missing_target: int
+
+
+class RiskResult(Result, frozen=True):
+    """Lists are worst first, and what is unknown stands above all that is known.
+
+    `portfolio` has one total for each case.
+    """
+
+    ranked_by: Rank
+    currency: str
+    scenarios: tuple[ScenarioRisk, ...]
+    consequences: tuple[ConsequenceTotal, ...]
+    assets: tuple[Total, ...]
+    sites: tuple[Total, ...]
+    portfolio: tuple[Total, ...]
+    matrix: tuple[MatrixCell, ...]
+    warnings: tuple[str, ...]
+
+
+R = TypeVar("R", bound=ScenarioRisk | Total)
+
+
+def band(policy: Policy, gap: float | None) -> Band | None:
+    if gap is None:
+        return None
+    if not above(gap, 1):
+        return "insignificant"
+    if not above(gap, policy.bands.minor):
+        return "minor"
+    return "intolerable" if above(gap, policy.bands.significant) else "significant"
+
+
+def likelihood(policy: Policy, frequency: float | None) -> str | None:
+    """The first column at or above the frequency, so that no scenario looks rarer than it is."""
+    if frequency is None:
+        return None
+    columns = sorted(policy.likelihoods, key=policy.likelihoods.__getitem__)
+    return next((c for c in columns if not above(frequency, policy.likelihoods[c])), columns[-1])
+
+
+def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
+    policy, assessed = assessment.context.policy, assessment.scenarios[at]
+    lopa, standing, credited = assessed.lopa, assessment.as_credited[at], assessed.credited
+    needed = standing.ratio if standing.meets is False else None
+    column = likelihood(policy, credited)
+    loss = lopa.loss
+    return ScenarioRisk(
+        site=lopa.site,
+        id=lopa.scenario.name,
+        case=lopa.case,
+        asset=lopa.asset.name,
+        top_event=lopa.top.name,
+        cause=lopa.threat.name,
+        consequence=lopa.consequence.name,
+        severity=lopa.severity.code if lopa.severity else lopa.consequence.severity,
+        claimed_frequency=assessed.claimed,
+        credited_frequency=credited,
+        target_frequency=standing.target,
+        meets_target=standing.meets,
+        meets_target_as_claimed=assessment.as_claimed[at].meets,
+        gap=standing.ratio,
+        risk_reduction_needed=needed,
+        sil_needed=sil_needed(needed),
+        band=band(policy, standing.ratio),
+        likelihood=column,
+        matrix_cell=f"{lopa.severity.code}-{column}" if lopa.severity and column else None,
+        expected_loss=None if credited is None or loss is None else credited * loss,
+        credited_layers=tuple([credit.layer.name for credit in assessed.standing]),
+    )
+
+
+def risk(subject: Subject, rank: Rank = "likelihood") -> RiskResult:
+    scenarios: list[ScenarioRisk] = []
+    consequences: list[ConsequenceTotal] = []
+    assets: list[Total] = []
+    sites: list[Total] = []
+    portfolio: list[Total] = []
+    for assessment in subject.assessments:
+        rows = [scenario_risk(assessment, at) for at in range(len(assessment.scenarios))]
+        shown = [subject.shows(assessment, each) for each in assessment.scenarios]
+        scenarios += [row for row, show in zip(rows, shown, strict=True) if show]
+        credited = [row.credited_frequency for row in rows]
+        consequences += [
+            _consequence(assessment, places, rows, credited)
+            for places in assessment.consequences
+            if any(shown[at] for at in places)
+        ]
+        assets += _totals(assessment.case, rows, shown, [(row.site, row.asset) for row in rows])
+        sites += _totals(assessment.case, rows, shown, [(row.site, row.site) for row in rows])
+        portfolio += _totals(assessment.case, rows, shown, [("", "Portfolio")] * len(rows))
+    return RiskResult(
+        rank,
+        subject.policy.currency,
+        ranked(scenarios, rank),
+        ranked(consequences, rank),
+        ranked(assets, rank),
+        ranked(sites, rank),
+        tuple(portfolio),
+        _matrix(subject.policy, scenarios),
+        tuple(_warnings(subject, scenarios)),
+        **subject.basis,
+    )
+
+
+def ranked(rows: Sequence[R], rank: Rank) -> tuple[R, ...]:
+    """Worst first. What is unknown or incomplete stands above all that is known."""
+    field = {"likelihood": "credited_frequency", "loss": "expected_loss", "gap": "gap"}[rank]
+
+    def order(row: R) -> tuple[bool, float]:
+        value = getattr(row, field)
+        whole = not isinstance(row, Total) or (
+            row.loss_complete if rank == "loss" else row.complete
+        )
+        return value is not None and whole, -(value or 0.0)
+
+    return tuple(sorted(rows, key=order))
+
+
+def _total(site: str, name: str, case: str, rows: list[ScenarioRisk]) -> Total:
+    credited = [row.credited_frequency for row in rows]
+    losses = [row.expected_loss for row in rows]
+    return Total(
+        site,
+        name,
+        case,
+        scenarios=len(rows),
+        missing_target=[row.meets_target for row in rows].count(False),
+        unknown_frequency=credited.count(None),
+        complete=None not in credited,
+        claimed_frequency=total([row.claimed_frequency for row in rows]),
+        credited_frequency=total(credited),
+        expected_loss=total(losses),
+        loss_complete=None not in losses,
+        gap=max([row.gap for row in rows if row.gap is not None], default=None),
+    )
+
+
+def _totals(
+    case: str, rows: list[ScenarioRisk], shown: list[bool], keys: list[tuple[str, str]]
+) -> list[Total]:
+    groups = defaultdict(list)
+    for key, row in zip(keys, rows, strict=True):
+        groups[key].append(row)
+    touched = {key for key, show in zip(keys, shown, strict=True) if show}
+    return [_total(*key, case, some) for key, some in groups.items() if key in touched]
+
+
+def _consequence(
+    assessment: Assessment,
+    places: list[int],
+    rows: list[ScenarioRisk],
+    credited: list[float | None],
+) -> ConsequenceTotal:
+    first = rows[places[0]]
+    summed = assessment.summed(places, credited)
+    fields = asdict(
+        _total(first.site, first.consequence, assessment.case, [rows[at] for at in places])
+    )
+    fields["gap"] = summed.ratio
+    return ConsequenceTotal(
+        **fields,
+        asset=first.asset,
+        top_event=first.top_event,
+        target_frequency=summed.target,
+        meets_target=summed.meets,
+    )
+
+
+def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, ...]:
+    placed = Counter([(row.severity, row.likelihood) for row in scenarios])
+    missing = Counter([(r.severity, r.likelihood) for r in scenarios if r.meets_target is False])
+    return tuple(
+        MatrixCell(
+            severity.code,
+            column,
+            top,
+            band(policy, top / severity.target if severity.target else None),
+            placed[severity.code, column],
+            missing[severity.code, column],
+        )
+        for severity in policy.severities
+        for column, top in sorted(policy.likelihoods.items(), key=lambda each: each[1])
+    )
+
+
+def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
+    found = [
+        f'{row.site} {row.id}: the cause "{row.cause}" has no frequency, so its risk is unknown '
+        "and the totals that hold it are incomplete."
+        for row in scenarios
+        if row.credited_frequency is None
+    ]
+    found += subject.graph.flaws
+    if subject.case != ALL and (others := len(scenarios_of(subject.graph)) - len(scenarios)):
+        found.append(f"{others} scenario(s) exist only in other cases: --case all shows them.")
+    return list(dict.fromkeys(found))

@@ -1,0 +1,77 @@
+"""What every analysis is given: a graph, judged by a policy, in a case, on a date."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+from typing import TypedDict
+
+from msgspec import Struct
+
+from kb.errors import InputError, not_found
+from kb.graph import Graph
+from kb.names import tag_key
+from rules.assessment import Assessment
+from rules.cases import ALL, case_names, known_case
+from rules.credit import Assessed
+from rules.lopa import Context
+from rules.policy import Policy
+
+
+class Result(Struct, frozen=True, kw_only=True):
+    """Every result says what it was judged by."""
+
+    as_of: date
+    policy: str
+    case: str
+
+
+class Basis(TypedDict):
+    as_of: date
+    policy: str
+    case: str
+
+
+class Subject:
+    def __init__(self, graph: Graph, policy: Policy, as_of: date, case: str) -> None:
+        self.context = Context(graph, policy, as_of)
+        self.graph, self.policy = graph, policy
+        self.case = ALL if tag_key(case) == ALL else known_case(graph, case)
+
+    @property
+    def basis(self) -> Basis:
+        return {"as_of": self.context.as_of, "policy": self.policy.name, "case": self.case}
+
+    @cached_property
+    def assessments(self) -> list[Assessment]:
+        cases = case_names(self.graph) if self.case == ALL else [self.case]
+        return [Assessment(self.context, case) for case in cases]
+
+    def one(self, analysis: str) -> Assessment:
+        if self.case == ALL:
+            raise InputError(
+                f"{analysis} needs one case: figures of different cases do not add up."
+            )
+        return self.assessments[0]
+
+    def shows(self, assessment: Assessment, assessed: Assessed) -> bool:
+        """Across all cases, a scenario appears only in those that say something of it."""
+        return self.case != ALL or tag_key(assessed.lopa.case) == tag_key(assessment.case)
+
+    def shown(self) -> Iterator[tuple[Assessment, int]]:
+        for assessment in self.assessments:
+            for at, assessed in enumerate(assessment.scenarios):
+                if self.shows(assessment, assessed):
+                    yield assessment, at
+
+    def find(self, scenario: str, site: str | None) -> list[tuple[Assessment, int]]:
+        """One scenario, in each case that is shown."""
+        lopas = [(assessment, at, assessment.scenarios[at].lopa) for assessment, at in self.shown()]
+        lopas = [each for each in lopas if not site or tag_key(each[2].site) == tag_key(site)]
+        key = f"|{tag_key(scenario)}"
+        found = [each for each in lopas if each[2].scenario.id.endswith(key)]
+        if not found:
+            what = f"scenario in the {self.case} case" if self.case != ALL else "scenario"
+            raise not_found(f"{what} called", scenario, {each[2].scenario.name for each in lopas})
+        if len(sites := sorted({lopa.site for _, _, lopa in found})) > 1:
+            raise InputError(f"{scenario} exists at {', '.join(sites)}. Choose one with --site.")
+        return [(assessment, at) for assessment, at, _ in found]

@@ -1,0 +1,1 @@
+"""Files to graph, and graph back to files."""

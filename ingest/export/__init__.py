@@ -1,0 +1,1 @@
+"""The graph as tables that import back to it."""

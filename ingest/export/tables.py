@@ -1,0 +1,167 @@
+"""The graph as rows. Reading them gives the same graph back."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from ingest.values.cells import cell
+from kb.graph import Graph
+from kb.model import Column, Edge, Item, Node, columns, content, facts
+from kb.names import natural
+from kb.schema import TABLES
+from kb.schema.barriers import BARRIER_LINKS, TAG, Barrier
+from kb.schema.management import (
+    AUDITS,
+    DELIVERY,
+    SYSTEM,
+    Audit,
+    Audits,
+    AuditScore,
+    DeliverySystem,
+    ManagementSystem,
+    Rates,
+    Records,
+)
+from kb.schema.plant import ASSET, Asset, Component, Site
+from kb.schema.scenarios import (
+    BASE,
+    CASE,
+    CAUSE,
+    CAUSE_LINKS,
+    CONSEQUENCE,
+    HAZARD,
+    SCENARIO,
+    TOP_EVENT,
+    WORKSHEET,
+    Claims,
+    StartsWith,
+)
+from kb.table import SITE, Link, Table
+from kb.views import bowtie_of, ends_of, scenarios_of
+
+Cells = dict[Column, str | float | date | None]
+
+
+def exported(graph: Graph) -> dict[Table, list[Cells]]:
+    """The tables that have rows."""
+    found = {}
+    for table in TABLES:
+        rows = (
+            _worksheet(graph)
+            if table is WORKSHEET
+            else _audits(graph)
+            if table is AUDITS
+            else _register(graph, table)
+        )
+        if listed := list(rows):
+            found[table] = listed
+    return found
+
+
+def _fields(item: Item) -> Cells:
+    said, defaults = content(item), facts(type(item))
+    return {
+        column: cell(column, said[field])
+        for field, column in columns(type(item)).items()
+        if said[field] != defaults[field]
+    }
+
+
+def _linked(graph: Graph, node: Node, link: Link) -> list[Cells]:
+    """A link's cells: one set for each row that it needs."""
+    edges: Sequence[Edge] = (graph.into if link.inward else graph.out)(node.id, link.edge)
+    names: dict[tuple[tuple[Column, Any], ...], list[str]] = defaultdict(list)
+    for edge in edges:
+        other = graph.get(link.to, edge.source if link.inward else edge.target)
+        if other and edge.origins and link.describes(edge):
+            names[tuple(_fields(edge).items()) if link.fixed is None else ()].append(other.name)
+    rows: list[Cells] = []
+    for fields, some in names.items():
+        some.sort(key=natural)
+        # In a list, a separator inside a name becomes its look-alike, which names ignore.
+        lists = ["; ".join(_listable(name) for name in some)] if link.many else some
+        rows += [{link.column: text, **dict(fields)} for text in lists]
+    return sorted(rows, key=lambda row: natural(str(row[link.column])))
+
+
+def _listable(name: str) -> str:
+    return name.replace(";", "\u037e").replace("•", "\u2219").replace("\n", " ")
+
+
+def _one_row(graph: Graph, node: Node, links: Sequence[Link]) -> Cells:
+    cells = _fields(node)
+    for link in links:
+        for more in _linked(graph, node, link):
+            cells |= more
+    return cells
+
+
+def _register(graph: Graph, table: Table) -> Iterator[Cells]:
+    assert table.kind
+    nodes = sorted(
+        graph.all(table.kind), key=lambda n: (natural(graph.site_of(n.id)), natural(n.id))
+    )
+    for node in nodes:
+        own = _fields(node)
+        links = [_linked(graph, node, link) for link in table.links]
+        if _needs_no_row(graph, node, bool(own or any(links))):
+            continue
+        head: Cells = {
+            SITE: graph.site_of(node.id),
+            **({table.name: node.name} if table.name else {}),
+        }
+        for at in range(max([1, *map(len, links)])):
+            cells = head | own
+            for link, some in zip(table.links, links, strict=True):
+                if at < len(some) or (some and link.column in table.needs):
+                    cells |= some[min(at, len(some) - 1)]
+            yield cells
+
+
+def _needs_no_row(graph: Graph, node: Node, has_facts: bool) -> bool:
+    """Whether the other tables already say all there is to say of this node."""
+    if isinstance(node, Barrier):
+        return bool(graph.into(node.id, Claims))
+    if isinstance(node, Component):
+        return not (node.declared or has_facts) and bool(node.part)
+    if isinstance(node, Site):
+        return not has_facts
+    return isinstance(node, Asset) and not has_facts
+
+
+def _worksheet(graph: Graph) -> Iterator[Cells]:
+    blocks = []
+    barriers: dict[str, Cells] = {}
+    for scenario in scenarios_of(graph):
+        threat, consequence = ends_of(graph, scenario)
+        asset, hazard, top = bowtie_of(graph, threat)
+        # Blank names sort first, so that reading them back finds nothing above to repeat.
+        story = {SITE: graph.site_of(scenario.id), ASSET: asset.name, HAZARD: hazard.name}
+        story |= {TOP_EVENT: top.name, CONSEQUENCE: consequence.name, CAUSE: threat.name}
+        head: Cells = {**story, SCENARIO: scenario.name}
+        head |= _one_row(graph, threat, CAUSE_LINKS) | _fields(consequence) | _fields(scenario)
+        rows = []
+        starts = graph.out(scenario.id, StartsWith)
+        for start in sorted(starts, key=lambda each: (each.case != BASE, each.qualifier)):
+            lead = head | _fields(start) | {CASE: None if start.case == BASE else start.case}
+            claims = [c for c in graph.out(scenario.id, Claims) if c.qualifier == start.qualifier]
+            for claim in sorted(claims, key=lambda each: (each.position or 0, each.target)):
+                if claim.target not in barriers:
+                    barrier = graph.node(claim.target)
+                    cells = _one_row(graph, barrier, BARRIER_LINKS)
+                    barriers[claim.target] = {TAG: barrier.name, **cells}
+                rows.append(lead | barriers[claim.target] | _fields(claim))
+            rows += [] if claims else [lead]
+        place = [natural(story[column]) for column in (SITE, ASSET, HAZARD, TOP_EVENT)]
+        blocks.append(((place, bool(consequence.name), bool(threat.name)), rows))
+    for _, rows in sorted(blocks, key=lambda block: block[0]):
+        yield from rows
+
+
+def _audits(graph: Graph) -> Iterator[Cells]:
+    for audit in sorted(graph.all(Audit), key=lambda each: natural(each.id)):
+        (system,) = graph.targets(audit.id, Audits, ManagementSystem)
+        for score in graph.targets(audit.id, Records, AuditScore):
+            (delivery,) = graph.targets(score.id, Rates, DeliverySystem)
+            yield {SYSTEM: system.name, DELIVERY: delivery.name, **_fields(audit), **_fields(score)}

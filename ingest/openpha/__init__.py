@@ -1,0 +1,1 @@
+"""Kenexis Open PHA files."""

@@ -1,0 +1,21 @@
+"""What a user can tell the reader when a file does not say it."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+
+class ReadOptions(Struct, frozen=True, kw_only=True):
+    """Each is worked out from the file when left as None."""
+
+    site: str | None = None
+    dates: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+
+
+class Upload(Struct, frozen=True):
+    """A file that is already in memory."""
+
+    name: str
+    data: bytes

@@ -1,0 +1,81 @@
+"""Reads a set of files into what they say together."""
+
+from collections.abc import Iterable
+
+from msgspec import Struct
+
+from ingest.account import Account
+from ingest.files import File, tables, uploads
+from ingest.options import ReadOptions
+from ingest.rows import Rows
+from ingest.tables.audits import read_audits
+from ingest.tables.builder import Builder
+from ingest.tables.registers import read_register
+from ingest.tables.worksheet import read_worksheets
+from kb.errors import InputError
+from kb.graph import Graph
+from kb.names import tag_key
+from kb.schema.management import AUDITS
+from kb.schema.plant import COMPONENT, COMPONENTS
+from kb.schema.scenarios import WORKSHEET
+from kb.table import SITE
+from kb.update import EVERY
+
+
+class Reading(Struct, frozen=True):
+    """`said` is not yet settled: pass it through `kb.update.updated`."""
+
+    said: Graph
+    files: set[str]
+    accounts: tuple[Account, ...]
+
+
+def read(files: Iterable[File], options: ReadOptions) -> Reading:
+    """All or nothing: one file that cannot be understood refuses the lot, with every problem."""
+    builder = Builder()
+    found: list[Rows | Account] = []
+    for upload in uploads(files, builder.problems):
+        try:
+            found += tables(upload, options)
+        except InputError as error:
+            builder.problems += error.problems
+    known = [each for each in found if isinstance(each, Rows)]
+    _state(builder, known, options)
+    if builder.problems:
+        raise InputError(*builder.problems)
+    accounts = tuple(each.account() if isinstance(each, Rows) else each for each in found)
+    return Reading(builder.graph(), {rows.file for rows in known}, accounts)
+
+
+def _state(builder: Builder, known: list[Rows], options: ReadOptions) -> None:
+    for rows in known:
+        rows.settle_style(options)
+        if rows.table is COMPONENTS:
+            names = (rows.text(row, COMPONENT) for row in rows.rows)
+            builder.whole_names |= {tag_key(name) for name in names}
+    worksheets = [(r, _default_site(r, options.site)) for r in known if r.table is WORKSHEET]
+    read_worksheets(builder, worksheets)
+    sites = {row.part: row.site for rows, _ in worksheets for row in rows.rows if row.site}
+    only_site = next(iter(sites.values())) if len(sites) == 1 else None
+    for rows in known:
+        if rows.table is AUDITS:
+            read_audits(builder, rows)
+        elif rows.table.kind:
+            site = _default_site(rows, options.site or only_site)
+            read_register(builder, rows, site, _scope(rows, known))
+
+
+def _default_site(rows: Rows, given: str | None) -> str:
+    site = given or rows.file.rpartition(".")[0] or rows.file
+    if rows.table.sites == "must" and rows.rows and not rows.text(rows.rows[0], SITE):
+        hint = "" if given else " Give --site for another name."
+        rows.notes.append(f'Rows with no site belong to "{site}".{hint}')
+    return site
+
+
+def _scope(rows: Rows, known: list[Rows]) -> str:
+    """Two sites may each have a components.csv: a company-wide row goes with its file's sites."""
+    if rows.table.sites == "must":
+        return ""
+    named = {r.text(row, SITE) for r in known if r.file == rows.file for row in r.rows}
+    return "|".join([EVERY, *sorted({tag_key(site) for site in named if site})])

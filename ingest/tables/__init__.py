@@ -1,0 +1,1 @@
+"""Rows of a recognised table to statements about the graph."""

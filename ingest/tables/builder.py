@@ -1,0 +1,99 @@
+"""Collects what the rows say, one statement for each item and source."""
+
+import re
+from collections import defaultdict
+from typing import Any
+
+from ingest.rows import Row, Rows
+from ingest.values.cells import NOTHING
+from kb.graph import Graph, named_id
+from kb.model import Item, Key, Node, Origin
+from kb.names import COMPANY, is_site, part_of, tag_key
+from kb.schema.plant import Component, Site
+from kb.statements import combine, merge
+from kb.table import Link
+
+_LIST = re.compile(r"[;\n•]")
+_TAG = r"[A-Za-z]{1,5}[- ]?\d+[A-Za-z]?"
+_JOINED_TAGS = re.compile(rf"{_TAG}(?:(?: ?[/+&|] ?| and | ){_TAG})+")
+
+
+class Builder:
+    def __init__(self) -> None:
+        self.items: dict[Key, Item] = {}
+        self.problems: list[str] = []
+        # Declared names that have a comma in them, and so are not lists.
+        self.whole_names: set[str] = set()
+        self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
+        self._mentioned: dict[tuple[type, str, str], str] = {}
+        self._source: tuple[str, str] | None = None
+
+    def enter(self, rows: Rows, row: Row, site: str, scope: str = "") -> None:
+        """Begin a row. `scope` is what it speaks for when it has no site."""
+        if self._source != (rows.file, rows.sheet):
+            self._source = rows.file, rows.sheet
+            self._mentioned.clear()
+        row.site = site = str(site)
+        row.part = tag_key(site) if site else COMPANY
+        row.origins = (Origin(rows.file, rows.sheet, row.number, row.part or scope),)
+        if site:
+            self.mention(Site, site, row)
+
+    def add(self, item: Item) -> None:
+        key = item.key
+        known = self.items.setdefault(key, item)
+        if known is item:
+            return
+        first, origin = known.origins[0], item.origins[0]
+        source = origin.file, origin.sheet, origin.scope
+        if source == (first.file, first.sheet, first.scope):
+            self.items[key] = combine(known, item)
+        else:
+            others = self._others[key]
+            others[source] = combine(others[source], item) if source in others else item
+
+    def node(self, kind: type[Node], id: str, name: str, row: Row, /, **fields: Any) -> str:
+        site = row.site if is_site(part_of(id)) else ""
+        self.add(kind(id, str(name), site, origins=row.origins, **fields))
+        return id
+
+    def mention(self, kind: type[Node], name: str, row: Row) -> str:
+        """The id of the node with this name, which exists from now on."""
+        seen = kind, name, row.origins[0].scope
+        id = self._mentioned.get(seen)
+        if id is None:
+            id = self._mentioned[seen] = self.node(kind, named_id(kind, row.part, name), name, row)
+        return id
+
+    def names(self, link: Link, text: str) -> list[str]:
+        """The names in a cell. A list of components read as one name would hide a shared part."""
+        pieces = [piece.strip() for piece in _LIST.split(text)] if link.many else [text]
+        if link.to is Component:
+            pieces = [name for piece in pieces for name in self._components(piece)]
+        return [piece for piece in pieces if piece and piece.lower() not in NOTHING]
+
+    def _components(self, text: str) -> list[str]:
+        if text.replace("-", "", 1).isalnum() or tag_key(text) in self.whole_names:
+            return [text]
+        pieces = [piece.strip() for piece in text.split(",")]
+        return [
+            name
+            for piece in pieces
+            for name in (re.findall(_TAG, piece) if _JOINED_TAGS.fullmatch(piece) else [piece])
+        ]
+
+    def link(self, rows: Rows, row: Row, id: str, link: Link) -> None:
+        text = rows.text(row, link.column)
+        if not text:
+            return
+        fields = rows.values(row, link.edge) if link.fixed is None else link.fixed
+        for name in self.names(link, text):
+            other = self.mention(link.to, name, row)
+            source, target = (other, id) if link.inward else (id, other)
+            self.add(link.edge(source, target, origins=row.origins, **fields))
+
+    def graph(self) -> Graph:
+        for key, others in self._others.items():
+            self.items[key] = merge([self.items[key], *others.values()])
+        self._others.clear()
+        return Graph(self.items)

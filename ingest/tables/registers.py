@@ -1,0 +1,90 @@
+"""Reads any table that has one row for a node, from its declaration alone."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ingest.rows import Row, Rows
+from ingest.tables.builder import Builder
+from ingest.values.cells import case_name
+from kb.graph import named_id
+from kb.model import Column, Form, columns
+from kb.names import node_id, tag_key
+from kb.schema.barriers import LAST_TESTED, TAG, Barrier, Evidence, Verifies
+from kb.table import SITE
+
+DESCRIPTION = columns(Barrier)["description"]
+
+
+def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
+    """Each row with its leading blank cells taken from the row above, as people leave them."""
+    table = rows.table
+    leading = [rows.at(column) for column in dict.fromkeys(table.needs) if column in rows.index]
+    everything = rows.getter(rows.index)
+    site = rows.at(SITE)
+    above: Row | None = None
+    for row in rows.rows:
+        cells = row.cells
+        given = sum(map(bool, everything(cells)))
+        if table.kind is Barrier and not rows.text(row, TAG):
+            cells[rows.at(TAG)] = rows.text(row, DESCRIPTION)
+        if not given or (given == 1 and not all(cells[at] for at in leading) and cells[0]):
+            rows.skip(row, "a heading, a note or a footer")
+            continue
+        if above and site >= 0 and not cells[site]:
+            if table.sites == "must" or not cells[leading[0]]:
+                cells[site] = above.cells[site]
+        if above and cells[site] == above.cells[site]:
+            for at in leading:
+                if cells[at]:
+                    break
+                cells[at] = above.cells[at]
+        if blank := [column.header for column in table.needs if not rows.text(row, column)]:
+            builder.problems.append(f"{rows.place(row)}: {' and '.join(blank)} is blank.")
+            continue
+        above = row
+        yield row
+
+
+def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -> None:
+    table = rows.table
+    assert table.kind
+    _spell_cases(rows)
+    for row in filled_down(builder, rows):
+        site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
+        builder.enter(rows, row, site, scope)
+        name = rows.text(row, table.name) if table.name else ""
+        fields = rows.values(row, table.kind)
+        if table.key:
+            key = "/".join(_key(rows, row, column) for column in table.key)
+            id = node_id(table.kind, row.part, key)
+        else:
+            id = named_id(table.kind, row.part, name)
+        builder.node(table.kind, id, name, row, **fields, **table.marks)
+        for link in table.links:
+            builder.link(rows, row, id, link)
+        if table.kind is Barrier:
+            last_test(builder, rows, row, id)
+
+
+def _spell_cases(rows: Rows) -> None:
+    for column, at in rows.index.items():
+        for row in rows.rows if column.form is Form.CASE else ():
+            row.cells[at] = row.cells[at] and case_name(row.cells[at])
+
+
+def _key(rows: Rows, row: Row, column: Column) -> str:
+    """By value where there is one, so that two spellings of a date are one test."""
+    found: dict[str, Any] = {}
+    rows.read(row, column, "key", found)
+    return tag_key(str(found.get("key", rows.text(row, column))))
+
+
+def last_test(builder: Builder, rows: Rows, row: Row, barrier: str) -> None:
+    """The Last tested column is a short way to give one row of the Tests table."""
+    found: dict[str, Any] = {}
+    rows.read(row, LAST_TESTED, "day", found)
+    if found:
+        when = tag_key(str(found.get("day", rows.text(row, LAST_TESTED))))
+        id = node_id(Evidence, row.part, f"{barrier.rpartition('|')[2]}/{when}")
+        builder.node(Evidence, id, "", row, **found)
+        builder.add(Verifies(id, barrier, origins=row.origins))

@@ -1,0 +1,213 @@
+"""Reads LOPA worksheets: bowties, scenarios, and the layers that each claims."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, TypeVar
+
+from ingest.rows import Row, Rows
+from ingest.tables.builder import Builder
+from ingest.tables.registers import DESCRIPTION, last_test
+from ingest.tables.scenarios import HEAD, Block, Group, scenarios
+from ingest.values.cells import NOTHING
+from kb.graph import named_id
+from kb.model import Column, Flaw, Node, columns, content
+from kb.names import digest, key_of, node_id, tag_key, text_key
+from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, NEEDS, TAG, Barrier
+from kb.schema.plant import ASSET, Asset
+from kb.schema.scenarios import (
+    CASE,
+    CAUSE,
+    CAUSE_LINKS,
+    CONDITION_COLUMNS,
+    CONSEQUENCE,
+    HAZARD,
+    TOP_EVENT,
+    Assumes,
+    At,
+    Claims,
+    Condition,
+    Consequence,
+    EndsIn,
+    Hazard,
+    LeadsTo,
+    Releases,
+    Scenario,
+    StartsWith,
+    Threat,
+    TopEvent,
+)
+from kb.statements import combine
+
+N = TypeVar("N", bound=Node)
+PFD = columns(Claims)["pfd"]
+BARRIER_CELLS = (TAG, *columns(Barrier).values(), LAST_TESTED, *(k.column for k in BARRIER_LINKS))
+CLAIM_CELLS = tuple(column for column in columns(Claims).values() if column is not CASE)
+Line = tuple[Rows, Row, str]  # a row, with its table and its case
+
+
+def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> None:
+    groups = scenarios(worksheets, builder.problems)
+    reader = _Reader(builder, [rows for rows, _ in worksheets], groups)
+    for group in groups:
+        reader.scenario(group)
+
+
+class _Reader:
+    def __init__(self, builder: Builder, tables: list[Rows], groups: list[Group]) -> None:
+        self.builder = builder
+        self.head = {rows: rows.getter(HEAD) for rows in tables}
+        self.barrier = {rows: rows.getter(BARRIER_CELLS) for rows in tables}
+        self.names = _untagged_names(groups)
+        self.known: dict[tuple[object, ...], str] = {}
+
+    def once(self, key: tuple[object, ...], make: Callable[[], str]) -> str:
+        """Rows repeat their bowtie and their barriers: state each only once."""
+        if key not in self.known:
+            self.known[key] = make()
+        return self.known[key]
+
+    def scenario(self, group: Group) -> None:
+        builder, first = self.builder, group.blocks[0]
+        lines = [
+            (block.rows, row, case)
+            for block in group.blocks
+            for row, case in zip(block.lines, block.cases, strict=True)
+        ]
+        for rows, row, _ in lines:
+            builder.enter(rows, row, first.site)
+        if len({block.rows for block in group.blocks}) > 1:
+            _refuse_two_versions(builder, group.name, lines)
+        distinct = {
+            (rows, case, self.head[rows](row.cells)): row for rows, row, case in lines[::-1]
+        }
+        heads = [(rows, row, case) for (rows, case, _), row in distinct.items()][::-1]
+        top = self._top_event(first)
+        threat = self._threat(top, first.text(CAUSE), heads)
+        harm = _merged(Consequence, top, first.text(CONSEQUENCE), heads, [])
+        id = named_id(Scenario, first.lines[0].part, group.name)
+        for rows, row, case in heads:
+            origins = row.origins
+            builder.node(Scenario, id, group.name, row, **rows.values(row, Scenario))
+            builder.node(Consequence, harm.id, harm.name, row, **rows.values(row, Consequence))
+            start: dict[str, Any] = rows.values(row, StartsWith) | {"case": case}
+            builder.add(StartsWith(id, threat, origins=origins, **start))
+            builder.add(EndsIn(id, harm.id, origins=origins))
+            builder.add(LeadsTo(top, harm.id, origins=origins))
+            self._conditions(id, rows, row, case)
+        places: dict[str, dict[str, int]] = defaultdict(dict)
+        for rows, row, case in lines:
+            self._claim(id, rows, row, case, places[tag_key(case)])
+
+    def _top_event(self, block: Block) -> str:
+        builder, row = self.builder, block.lines[0]
+        asset, hazard, event = (block.text(column) for column in (ASSET, HAZARD, TOP_EVENT))
+        # With no top event, the causes of one consequence make the bowtie.
+        knot = text_key(event) or "\n" + text_key(block.text(CONSEQUENCE))
+
+        def make() -> str:
+            place = builder.mention(Asset, asset, row)
+            danger = node_id(Hazard, row.part, digest(key_of(place), text_key(hazard)))
+            top = node_id(TopEvent, row.part, digest(key_of(danger), knot))
+            builder.node(Hazard, danger, hazard, row)
+            builder.node(TopEvent, top, event, row)
+            builder.add(At(danger, place, origins=row.origins))
+            builder.add(Releases(top, danger, origins=row.origins))
+            return top
+
+        return self.once((block.rows, row.part, asset, hazard, event, knot), make)
+
+    def _threat(self, top: str, name: str, heads: list[Line]) -> str:
+        builder = self.builder
+        linked = {
+            f"{link.column.header}:{tag_key(each)}"
+            for rows, row, _ in heads
+            for link in CAUSE_LINKS
+            for each in builder.names(link, rows.text(row, link.column))
+        }
+        threat = _merged(Threat, top, name, heads, sorted(linked))
+        for rows, row, _ in heads:
+            builder.node(Threat, threat.id, name, row, **rows.values(row, Threat))
+            builder.add(LeadsTo(threat.id, top, origins=row.origins))
+            for link in CAUSE_LINKS:
+                builder.link(rows, row, threat.id, link)
+        return threat.id
+
+    def _conditions(self, scenario: str, rows: Rows, row: Row, case: str) -> None:
+        for role, (named, figure) in CONDITION_COLUMNS.items():
+            name = _said(rows, row, named)
+            if not name and not rows.text(row, figure):
+                continue
+            fields: dict[str, Any] = {"case": case, "role": role}
+            rows.read(row, figure, "probability", fields)
+            if name or fields.get("probability", 1) < 1 or "flaws" in fields or case != "base":
+                condition = self.builder.mention(Condition, name or named.header, row)
+                self.builder.add(Assumes(scenario, condition, origins=row.origins, **fields))
+
+    def _claim(self, scenario: str, rows: Rows, row: Row, case: str, order: dict[str, int]) -> None:
+        name = _said(rows, row, TAG) or self.names.get(id(row))
+        fields = rows.values(row, Claims)
+        if not name:
+            if "flaws" in fields or fields.get("pfd", 1) < 1 or _said(rows, row, NEEDS):
+                self.builder.problems.append(
+                    f"{rows.place(row)}: it has a layer's PFD or components, but names no barrier."
+                )
+            return
+        key = rows, row.part, name, self.barrier[rows](row.cells)
+        barrier = self.known.get(key) or self.once(key, lambda: self._barrier(name, rows, row))
+        if barrier in order and fields.get("pfd", 1) < 1:
+            message = f"{rows.place(row)}: {name} is listed twice in one scenario. It counts once."
+            fields["flaws"] = (*fields.get("flaws", ()), Flaw("repeated", "pfd", "", message))
+        fields.setdefault("position", order.setdefault(barrier, len(order) + 1))
+        fields["case"] = case
+        self.builder.add(Claims(scenario, barrier, origins=row.origins, **fields))
+
+    def _barrier(self, name: str, rows: Rows, row: Row) -> str:
+        barrier = named_id(Barrier, row.part, name)
+        self.builder.node(Barrier, barrier, name, row, **rows.values(row, Barrier))
+        for link in BARRIER_LINKS:
+            self.builder.link(rows, row, barrier, link)
+        last_test(self.builder, rows, row, barrier)
+        return barrier
+
+
+def _said(rows: Rows, row: Row, column: Column) -> str:
+    text = rows.text(row, column)
+    return "" if text.lower().rstrip(".") in NOTHING else text
+
+
+def _merged(kind: type[N], top: str, name: str, heads: list[Line], linked: list[str]) -> N:
+    """A threat or consequence is one node only where its words and all its facts agree."""
+    said = [kind("", "", "", **rows.values(row, kind)) for rows, row, _ in heads]
+    facts = [text_key(str(value)) for value in content(reduce(combine, said)).values() if value]
+    key = digest(key_of(top), text_key(name), *facts, *linked)
+    return kind(node_id(kind, heads[0][1].part, key), name, "")
+
+
+def _untagged_names(groups: list[Group]) -> dict[int, str]:
+    """A barrier with no tag goes by its text. Where that fits several devices, say which."""
+    uses: dict[tuple[str, str], list[tuple[Row, str, str, str]]] = defaultdict(list)
+    for block in (block for group in groups for block in group.blocks):
+        for row in block.lines:
+            if not _said(block.rows, row, TAG) and (text := _said(block.rows, row, DESCRIPTION)):
+                use = row, " ".join(text.split()), block.text(ASSET), block.rows.text(row, NEEDS)
+                uses[tag_key(block.site), tag_key(text)].append(use)
+    names = {}
+    for same in uses.values():
+        assets = len({tag_key(asset) for _, _, asset, _ in same}) > 1
+        parts = len({tag_key(needs) for _, _, _, needs in same if needs}) > 1
+        for row, text, asset, needs in same:
+            which = ", ".join(filter(None, [asset * assets, needs * parts]))
+            names[id(row)] = f"{text} ({which})" if which else text
+    return names
+
+
+def _refuse_two_versions(builder: Builder, name: str, lines: list[Line]) -> None:
+    first: dict[str, tuple[Rows, Row]] = {}
+    for rows, row, case in lines:
+        if rows.text(row, PFD) and (other := first.setdefault(case, (rows, row)))[0] is not rows:
+            builder.problems.append(
+                f"{rows.place(row)}: scenario {name} is also given at {other[0].place(other[1])}. "
+                "Adding up two versions would count the layers of both: read only one."
+            )
+            return

@@ -1,0 +1,117 @@
+"""One cell to one value, by the form of its column, and back to text."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from functools import cache
+from typing import Any
+
+from ingest.options import ReadOptions
+from ingest.values.dates import day
+from ingest.values.numbers import HOURS, UNIT, Numeric, Unreadable, hours, number, per_year, pfd
+from kb.model import Column, Form
+from kb.names import tag_key
+from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
+
+NOTHING = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "nil", "not applicable"})
+_FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui"], True)
+_FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "nein", "non"], False)
+_CASES = dict.fromkeys(["base", "base case", "as is", "current", "existing", "baseline"], BASE)
+_CASES |= {"default": DEFAULT, "default case": DEFAULT, "verification": VERIFICATION}
+_DATE_LIKE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[a-zA-Z]{3}|[a-zA-Z]{3}-\d\d")
+_UNIT_LIKE = re.compile(
+    rf"%|\d|\b(rrf|credits?|log|thousands?|millions?|k|m)\b|\b({UNIT})\b(?<!^a)"
+)
+NUMERIC: dict[Form, Callable[[str, str | None], float]] = {
+    Form.NUMBER: lambda text, mark: number(_without_currency(text), mark),
+    Form.WHOLE: number,
+    Form.PROBABILITY: number,
+    Form.PFD: pfd,
+    Form.FREQUENCY: per_year,
+    Form.DAYS: lambda text, mark: float(f"{hours(text, mark) / 24:.15g}"),
+    Form.MINUTES: lambda text, mark: float(f"{hours(text, mark) * 60:.15g}"),
+}
+
+
+def value(column: Column, text: str, style: ReadOptions, unit: str = "") -> Any:
+    """None for a cell that says nothing. `unit` is what the header has in brackets."""
+    if column.form is Form.TEXT:
+        return str(text)
+    if column.form is Form.CASE:
+        return case_name(text)
+    if text.lower() in NOTHING:
+        return None
+    found = _parse(column, text, style, unit)
+    if why := column.problem(found):
+        raise Unreadable(why)
+    return found
+
+
+def case_name(text: str) -> str:
+    return BASE if text.lower() in NOTHING else _CASES.get(tag_key(text), str(text)) or BASE
+
+
+def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
+    if column.form is Form.CHOICE:
+        return _choices(column).get(tag_key(text), text)
+    if column.form is Form.DATE:
+        return day(text, style.dates)
+    if column.form is Form.FLAG:
+        if text.lower() not in _FLAGS:
+            raise Unreadable("it is neither yes nor no")
+        return _FLAGS[text.lower()]
+    if column.form is Form.SIL:
+        match = re.fullmatch(r"(?:sil ?)?([0-4])(?: 0)?|no ?sil|sil a", tag_key(text))
+        if not match:
+            raise Unreadable("a SIL is 1, 2, 3 or 4")
+        return int(match[1] or 0)
+    if _DATE_LIKE.fullmatch(text) and column.form not in (Form.DAYS, Form.MINUTES):
+        if not text.lower().startswith("sil"):
+            raise Unreadable(
+                "it is a date, which is what Excel makes of 1/10 or 10-2; type it as 0.1 or 1E-2"
+            )
+    found = NUMERIC[column.form](_with_unit(column, text, unit), style.decimal)
+    if column.form is Form.WHOLE:
+        if found % 1 or abs(found) > 1e9:
+            raise Unreadable("it is not a whole number")
+        return int(found)
+    return found
+
+
+def _with_unit(column: Column, text: str, unit: str) -> str:
+    """A bare number takes the header's unit. One that we cannot apply must not be passed over."""
+    if not _UNIT_LIKE.search(unit) or re.search(r"[a-df-wyzA-DF-WYZ%]", text):
+        return text
+    if span := re.fullmatch(r"(\d+) ?(?:-|–|to|\.\.) ?(\d+)", unit):
+        if (float(span[1]), float(span[2])) == (column.limits or (0, 1)):
+            return text
+        raise Unreadable(f"the header gives a scale of {unit}, which is not this column's")
+    joined = f"{text} {unit}"
+    return Numeric(joined) if isinstance(text, Numeric) else joined
+
+
+def _without_currency(text: str) -> str:
+    return text if isinstance(text, Numeric) else text.strip("$€£ ")
+
+
+@cache
+def _choices(column: Column) -> dict[str, str]:
+    return {tag_key(word): key for key, more in column.choices.items() for word in (key, *more)}
+
+
+def cell(column: Column, found: Any) -> str | float | date | None:
+    """What to write so that `value` reads the same back."""
+    if isinstance(found, bool):
+        return "yes" if found else "no"
+    if isinstance(found, float) and column.form in (Form.DAYS, Form.MINUTES):
+        return _length(column, found)
+    return found  # type: ignore[no-any-return]
+
+
+def _length(column: Column, found: float) -> str:
+    own, others = ("days", ["month"]) if column.form is Form.DAYS else ("minutes", [])
+    for unit in others:
+        text = f"{round(found * 24 / HOURS[unit])} {unit}s"
+        if NUMERIC[column.form](text, "point") == found:
+            return text
+    return f"{found:.15g} {own}"

@@ -1,0 +1,1 @@
+"""The schema, the in-memory graph and the stores."""

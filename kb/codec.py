@@ -1,0 +1,38 @@
+"""Items as JSON, which is how both stores and their history keep them."""
+
+from collections.abc import Iterable
+
+import msgspec
+
+from kb.errors import InputError, StoreError
+from kb.model import Item, Node, columns
+from kb.schema import ANY_KIND
+
+encode = msgspec.json.Encoder().encode
+_decoder = msgspec.json.Decoder(list[ANY_KIND])
+
+
+def decode(texts: Iterable[str]) -> list[Item]:
+    try:
+        return _decoder.decode(f"[{','.join(texts)}]")
+    except msgspec.DecodeError as error:
+        raise unknown_content(error) from None
+
+
+def unknown_content(error: Exception) -> StoreError:
+    return StoreError(
+        f"The store holds something that this release cannot read ({error}). "
+        "If a newer release wrote it, upgrade barriergraph."
+    )
+
+
+def validate(items: Iterable[Item]) -> None:
+    """Refuse values that the schema does not allow, however they were made."""
+    problems = [
+        f"{item.name if isinstance(item, Node) else item.place}: {column.header} is {value}: {why}"
+        for item in items
+        for field, column in columns(type(item)).items()
+        if (value := getattr(item, field)) is not None and (why := column.problem(value))
+    ]
+    if problems:
+        raise InputError(*problems)

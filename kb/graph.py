@@ -1,0 +1,168 @@
+"""The in-memory graph. It never changes: a change gives a new one."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from kb.errors import not_found
+from kb.model import Edge, Item, Key, Node, content
+from kb.names import COMPANY, is_site, natural, node_id, part_of, tag_key
+from kb.schema.management import ManagementSystem
+from kb.schema.plant import Model, Site
+
+if TYPE_CHECKING:
+    import networkx
+
+N = TypeVar("N", bound=Node)
+E = TypeVar("E", bound=Edge)
+T = TypeVar("T", bound=Item)
+
+
+class Graph:
+    """Nodes and edges by key. Indexes are built when first needed."""
+
+    def __init__(self, items: Mapping[Key, Item] | None = None) -> None:
+        self.items: Mapping[Key, Item] = items or {}
+        self._out: dict[type, dict[str, list[Any]]] = {}
+        self._into: dict[type, dict[str, list[Any]]] = {}
+
+    @classmethod
+    def of(cls, items: Iterable[Item]) -> "Graph":
+        return cls({item.key: item for item in items})
+
+    def __eq__(self, other: object) -> bool:
+        """Graphs are equal when they say the same, whichever files they came from."""
+        return (
+            isinstance(other, Graph)
+            and self.items.keys() == other.items.keys()
+            and all(content(item) == content(other.items[k]) for k, item in self.items.items())
+        )
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    @cached_property
+    def _by_kind(self) -> dict[type, list[Any]]:
+        found: dict[type, list[Any]] = defaultdict(list)
+        for item in self.items.values():
+            found[type(item)].append(item)
+        return dict(found)
+
+    @cached_property
+    def flawed(self) -> list[Item]:
+        return [item for item in self.items.values() if item.flaws]
+
+    @property
+    def flaws(self) -> list[str]:
+        return sorted({flaw.message for item in self.flawed for flaw in item.flaws})
+
+    def all(self, kind: type[T]) -> Sequence[T]:
+        """Every item of a kind, in no set order."""
+        return self._by_kind.get(kind, ())
+
+    def node(self, id: str) -> Node:
+        return cast(Node, self.items[id])
+
+    def get(self, kind: type[N], id: str) -> N | None:
+        found = self.items.get(id)
+        return found if isinstance(found, kind) else None
+
+    def out(self, id: str, kind: type[E]) -> Sequence[E]:
+        index = self._out.get(kind)
+        if index is None:
+            index = self._out[kind] = _grouped(self.all(kind), "source")
+        return index.get(id, ())
+
+    def into(self, id: str, kind: type[E]) -> Sequence[E]:
+        index = self._into.get(kind)
+        if index is None:
+            index = self._into[kind] = _grouped(self.all(kind), "target")
+        return index.get(id, ())
+
+    def targets(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
+        """The nodes of a kind that these edges lead to, by id."""
+        return self._nodes([each.target for each in self.out(id, edge)], kind)
+
+    def sources(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
+        return self._nodes([each.source for each in self.into(id, edge)], kind)
+
+    def _nodes(self, ids: list[str], kind: type[N]) -> list[N]:
+        if len(ids) > 1:
+            ids = sorted(set(ids))
+        return [node for id in ids if isinstance(node := self.items.get(id), kind)]
+
+    @cached_property
+    def sites(self) -> dict[str, str]:
+        """Each site's name by its part, in order of name."""
+        return {s.part: s.name for s in sorted(self.all(Site), key=lambda s: natural(s.name))}
+
+    def site_of(self, id: str) -> str:
+        return self.sites.get(part_of(id), "")
+
+    def only(self, sites: Iterable[str]) -> "Graph":
+        """These sites, with all that they depend on."""
+        by_part: dict[str, list[Item]] = defaultdict(list)
+        for item in self.items.values():
+            by_part[item.part].append(item)
+        parts = site_parts(sites, self.sites)
+        return gather(parts, lambda some: [item for part in some for item in by_part[part]])
+
+    def changed(self, put: Iterable[Item] = (), remove: Iterable[Key] = ()) -> "Graph":
+        items = dict(self.items)
+        for key in remove:
+            items.pop(key, None)
+        items.update((item.key, item) for item in put)
+        return Graph(items)
+
+    def to_networkx(self) -> "networkx.MultiDiGraph[str]":
+        """A copy for your own graph algorithms; each node and edge has its `kind` and fields."""
+        import networkx
+
+        copy: networkx.MultiDiGraph[str] = networkx.MultiDiGraph()
+        for item in self.items.values():
+            fields = content(item) | {"kind": type(item).__name__}
+            if isinstance(item, Node):
+                copy.add_nodes_from([(item.id, fields | {"site": self.site_of(item.id)})])
+            elif isinstance(item, Edge):
+                copy.add_edges_from([(item.source, item.target, fields)])
+        return copy
+
+
+def _grouped(edges: Iterable[Edge], end: str) -> dict[str, list[Any]]:
+    found: dict[str, list[Any]] = defaultdict(list)
+    for edge in edges:
+        found[getattr(edge, end)].append(edge)
+    return found
+
+
+def named_id(kind: type[Node], site_part: str, name: str) -> str:
+    """The id of the node that a name means when a row of this site uses it."""
+    key = tag_key(name)
+    if kind is ManagementSystem:
+        return node_id(kind, f"#{key}", key)
+    return node_id(kind, COMPANY if kind is Model else site_part, key)
+
+
+def site_parts(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:
+    parts = []
+    for name in names:
+        if tag_key(name) not in sites:
+            raise not_found("site", name, sites.values())
+        parts.append(tag_key(name))
+    return parts
+
+
+def gather(parts: Iterable[str], fetch: Callable[[list[str]], Iterable[Item]]) -> Graph:
+    """These parts, the company-wide part, and every further part that their edges point into."""
+    items: dict[Key, Item] = {}
+    seen: set[str] = set()
+    wanted = {*parts, COMPANY}
+    while wanted:
+        seen |= wanted
+        fetched = {item.key: item for item in fetch(sorted(wanted))}
+        items |= fetched
+        ends = {end for key in fetched if isinstance(key, tuple) for end in (key[0], key[2])}
+        wanted = {part_of(end) for end in ends - items.keys()} - seen
+        wanted = {part for part in wanted if not is_site(part)}
+    return Graph(items)

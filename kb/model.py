@@ -1,0 +1,192 @@
+"""What every node and edge has, and the words in which a kind of them is declared."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from functools import cache
+from typing import Any, Literal, get_type_hints
+
+from msgspec import Struct, structs
+
+from kb.names import is_site, part_of, tag_key
+
+Key = str | tuple[str, str, str, str]
+
+
+class Form(StrEnum):
+    """How a cell is read. The value is what the manual and the template call it."""
+
+    TEXT = "text"
+    CHOICE = "choice"
+    CASE = "case"
+    FLAG = "yes or no"
+    NUMBER = "number"
+    WHOLE = "whole number"
+    PROBABILITY = "probability"
+    PFD = "PFD"
+    SIL = "SIL"
+    FREQUENCY = "per year"
+    DATE = "date"
+    DAYS = "interval"
+    MINUTES = "duration"
+
+
+class Column(Struct, frozen=True, eq=False):
+    """A field as users meet it. Annotate a field with one and it is read, checked and exported.
+
+    `keep` says which value stands when two rows disagree: the cautious one. Choices are listed
+    most cautious first, each with its synonyms. Rows may differ in a `loose` field unremarked.
+    """
+
+    header: str
+    form: Form
+    help: str
+    aliases: tuple[str, ...] = ()
+    keep: Literal["high", "low"] = "low"
+    choices: Mapping[str, tuple[str, ...]] = {}
+    limits: tuple[float, float] | None = None
+    loose: bool = False
+
+    def problem(self, value: Any) -> str | None:
+        """Why this value cannot stand, if it cannot."""
+        if self.choices and value not in self.choices:
+            return f"it is none of: {', '.join(self.choices)}"
+        if self.form in (Form.PROBABILITY, Form.PFD) and not 0 < value <= 1:
+            return "a probability must be above 0 and at most 1"
+        if self.form in (Form.FREQUENCY, Form.DAYS, Form.MINUTES) and not 0 < value < 1e15:
+            return "it must be above 0; leave the cell blank if it is not known"
+        if self.limits and not self.limits[0] <= value <= self.limits[1]:
+            return f"it must be from {self.limits[0]:g} to {self.limits[1]:g}"
+        return None
+
+
+class Origin(Struct, frozen=True, array_like=True, order=True, gc=False):
+    """The row that first stated an item. `scope` holds the parts that the row spoke for."""
+
+    file: str
+    sheet: str = ""
+    row: int = 0
+    scope: str = ""
+
+    def __str__(self) -> str:
+        sheet = f", sheet {self.sheet}" if self.sheet else ""
+        return f"{self.file}{sheet}, row {self.row}" if self.row else f"{self.file}{sheet}"
+
+
+class Flaw(Struct, frozen=True, order=True, gc=False):
+    """A cell that could not be read, or rows that disagree. It stays with its item."""
+
+    kind: Literal["unreadable", "contradiction", "repeated"]
+    field: str
+    text: str
+    message: str
+
+
+class Item(
+    Struct,
+    frozen=True,
+    kw_only=True,
+    gc=False,
+    omit_defaults=True,
+    forbid_unknown_fields=True,
+    tag=True,
+    tag_field="is",
+):
+    """A node or an edge.
+
+    When its origins say different things, `said` holds each one's own statement as JSON, so that
+    a file can later be withdrawn without taking another file's facts along.
+    """
+
+    origins: tuple[Origin, ...] = ()
+    flaws: tuple[Flaw, ...] = ()
+    said: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> Key:
+        raise NotImplementedError
+
+    @property
+    def part(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def place(self) -> str:
+        return str(self.origins[0]) if self.origins else ""
+
+    def unread(self, field: str) -> str | None:
+        """The text of the cell that should have given this field, if it could not be read."""
+        for flaw in self.flaws:
+            if flaw.field == field and flaw.kind == "unreadable":
+                return flaw.text
+        return None
+
+
+class Node(Item, frozen=True):
+    id: str
+    name: str
+    site: str
+
+    @property
+    def key(self) -> Key:
+        return self.id
+
+    @property
+    def part(self) -> str:
+        return part_of(self.id)
+
+
+class Edge(Item, frozen=True):
+    source: str
+    target: str
+
+    @property
+    def qualifier(self) -> str:
+        """What tells apart two edges of one kind between the same nodes."""
+        return ""
+
+    @property
+    def key(self) -> tuple[str, str, str, str]:
+        return self.source, type(self).__name__, self.target, self.qualifier
+
+    @property
+    def part(self) -> str:
+        source = part_of(self.source)
+        if is_site(source):
+            return source
+        target = part_of(self.target)
+        return target if is_site(target) else source
+
+
+@cache
+def columns(kind: type[Item]) -> dict[str, Column]:
+    """The fields of a kind that users can type."""
+    hints = get_type_hints(kind, include_extras=True)
+    return {
+        field: note
+        for field in kind.__struct_fields__
+        for note in getattr(hints[field], "__metadata__", ())
+        if isinstance(note, Column)
+    }
+
+
+@cache
+def facts(kind: type[Item]) -> dict[str, Any]:
+    """The fields that a kind adds to a bare node or edge, with their defaults."""
+    common = (Node if issubclass(kind, Node) else Edge).__struct_fields__
+    return {f.name: f.default for f in structs.fields(kind) if f.name not in common}
+
+
+def content(item: Item) -> dict[str, Any]:
+    """What an item says, leaving out where it came from. An unread cell counts by its text."""
+    found = {field: getattr(item, field) for field in columns(type(item))}
+    for flaw in item.flaws:
+        if flaw.kind == "unreadable" and found[flaw.field] == facts(type(item))[flaw.field]:
+            found[flaw.field] = item.unread(flaw.field)
+    if isinstance(item, Node):
+        found["name"] = item.name
+    return found
+
+
+def words(kind: type) -> str:
+    """TopEvent as "top event"."""
+    return tag_key("".join(f" {c}" if c.isupper() else c for c in kind.__name__))

@@ -1,0 +1,63 @@
+"""How names compare, and the ids that follow from them.
+
+An id is `Kind|part|key`. The part is the unit that a store loads: a site's key, a management
+system's key behind a `#`, or nothing for what is company-wide. Ids are stored, so changing
+anything here needs a new format version.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+from hashlib import blake2b
+from itertools import groupby
+
+_RUNS = re.compile(r"[a-z]+|[0-9]+")
+COMPANY = ""
+
+
+@lru_cache(maxsize=1 << 16)
+def tag_key(tag: str) -> str:
+    """The runs of letters and digits, so that LT-101, lt 101 and LT101 are one tag."""
+    if tag.isascii():
+        runs = _RUNS.findall(tag.lower())
+    else:
+        folded = unicodedata.normalize("NFKC", tag).casefold()
+        visible = (c for c in folded if unicodedata.category(c) != "Cf")
+        runs = ["".join(run) for kind, run in groupby(visible, _character_kind) if kind]
+    return " ".join(runs) or tag.strip().encode().hex()
+
+
+def _character_kind(character: str) -> str:
+    category = unicodedata.category(character)[0]
+    return {"L": "letter", "M": "letter", "N": "digit"}.get(category, "")
+
+
+def text_key(text: str) -> str:
+    """Free text keeps its signs: "level > 90%" is not "level < 90%"."""
+    return " ".join(text.casefold().split()).rstrip(".")
+
+
+def digest(*parts: str) -> str:
+    return blake2b("\x1f".join(parts).encode(), digest_size=8).hexdigest()
+
+
+def node_id(kind: type, part: str, key: str) -> str:
+    return f"{kind.__name__}|{part}|{key}"
+
+
+def part_of(id: str) -> str:
+    return id.split("|", 2)[1]
+
+
+def key_of(id: str) -> str:
+    return id.split("|", 2)[2]
+
+
+def is_site(part: str) -> bool:
+    return bool(part) and part[0] != "#"
+
+
+def natural(name: str) -> tuple[str, str]:
+    """A sort key that puts S-2 before S-10."""
+    runs = tag_key(name).split()
+    return " ".join([run.zfill(12) if run.isdigit() else run for run in runs]), name

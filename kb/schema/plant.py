@@ -1,0 +1,94 @@
+"""Sites, their assets, and the equipment, utilities and people that barriers depend on."""
+
+from typing import Annotated
+
+from kb.model import Column, Edge, Form, Node
+from kb.schema.management import SYSTEM, ManagedBy, ManagementSystem
+from kb.table import SITE, Link, Table, name_column
+
+ASSET = name_column(
+    "Asset", "The unit or item of plant.", "node", "equipment", "unit", "study node"
+)
+PARENT_ASSET = name_column("Part of", "The larger asset that holds this one.", "parent asset")
+COMPONENT = name_column("Component", "A tag, a utility or a person's role.", "component tag")
+
+
+class Site(Node, frozen=True):
+    """A plant or location. Tags are unique within it."""
+
+    description: Annotated[
+        str | None, Column("Site description", Form.TEXT, "What the site does.", loose=True)
+    ] = None
+
+
+class Asset(Node, frozen=True):
+    """A unit or item of plant."""
+
+
+class Component(Node, frozen=True):
+    """Equipment, a utility or a person's role. With no site it is company-wide."""
+
+    kind: Annotated[
+        str | None,
+        Column("Kind", Form.TEXT, "Such as sensor, final element, utility or person.", loose=True),
+    ] = None
+    declared: bool = False
+
+
+class Model(Node, frozen=True):
+    """A make and type of component. Company-wide."""
+
+
+class PartOf(Edge, frozen=True):
+    """From an asset to its site or to a larger asset."""
+
+
+class DependsOn(Edge, frozen=True):
+    """From a barrier, threat or component to a component that it needs."""
+
+    fail_safe: Annotated[
+        bool,
+        Column("Fail-safe", Form.FLAG, "Yes if losing what it depends on trips it to safety."),
+    ] = False
+
+
+class OfModel(Edge, frozen=True):
+    """From a component to its model."""
+
+
+MANAGED = Link(SYSTEM, ManagedBy, ManagementSystem, many=True, fixed={})
+
+SITES = Table(
+    title="Sites",
+    help="Optional: sites exist as soon as another table names them.",
+    kind=Site,
+    name=SITE,
+    needs=(SITE,),
+)
+ASSETS = Table(
+    title="Assets",
+    help="Optional: which asset is part of which.",
+    kind=Asset,
+    name=ASSET,
+    needs=(ASSET, PARENT_ASSET),
+    links=(Link(PARENT_ASSET, PartOf, Asset),),
+)
+COMPONENTS = Table(
+    title="Components",
+    help="What each component depends on. Leave Site blank for one that sites share.",
+    kind=Component,
+    name=COMPONENT,
+    needs=(COMPONENT,),
+    sites="may",
+    marks={"declared": True},
+    links=(
+        Link(name_column("Model", "Its make and type.", "make and model"), OfModel, Model),
+        Link(
+            name_column("Depends on", "Components that it needs, with ; between.", "needs"),
+            DependsOn,
+            Component,
+            many=True,
+        ),
+        MANAGED,
+    ),
+)

@@ -1,0 +1,335 @@
+"""The bowtie, and the LOPA scenarios that run through it."""
+
+from typing import Annotated
+
+from kb.model import Column, Edge, Form, Node
+from kb.names import tag_key
+from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, TAG, Barrier
+from kb.schema.management import ManagedBy, ManagementSystem
+from kb.schema.plant import ASSET, Component, DependsOn
+from kb.table import Link, Table, name_column
+
+BASE = "base"
+DEFAULT = "default"
+VERIFICATION = "verification"
+
+HAZARD = name_column("Hazard", "What can do harm.", "hazard description")
+TOP_EVENT = name_column(
+    "Top event",
+    "The moment at which control is lost.",
+    *("deviation", "undesired event", "unwanted event", "hazardous event", "critical event"),
+)
+SCENARIO = name_column(
+    "Scenario",
+    "An id that is unique within the site.",
+    *("scenario id", "scenario no", "scenario number", "scenario ref", "lopa id", "lopa no"),
+)
+CAUSE = name_column(
+    "Cause",
+    "The initiating event, or threat.",
+    *("causes", "threat", "threats", "initiating event", "initiating cause", "possible causes"),
+    *("cause description", "initiating event description", "potential causes", "possible cause"),
+)
+CONSEQUENCE = name_column(
+    "Consequence",
+    "The harm that follows.",
+    *("consequences", "effect", "effects", "impact event", "consequence description"),
+    *("impact event description", "potential consequences", "possible consequences"),
+)
+CASE = Column(
+    "Case", Form.CASE, "base if blank; default, verification, or a proposal's name.", loose=True
+)
+CONDITION = name_column("Condition", "What must also be true for the harm to follow.")
+Basis = Annotated[
+    str | None,
+    Column("Basis", Form.TEXT, "Where the figure comes from.", ("justification",), loose=True),
+]
+Position = Annotated[
+    int | None,
+    Column("Position", Form.WHOLE, "Its place in the order; row order if blank.", loose=True),
+]
+
+
+class Hazard(Node, frozen=True):
+    """Something that can do harm."""
+
+
+class TopEvent(Node, frozen=True):
+    """The knot of a bowtie: control of the hazard is lost."""
+
+
+class Threat(Node, frozen=True):
+    """A cause of the top event."""
+
+    type: Annotated[
+        str | None,
+        Column(
+            "Cause type",
+            Form.CHOICE,
+            "Inferred from the text if blank.",
+            ("threat type", "initiating event type", "ie type"),
+            choices={
+                "bpcs": ("bpcs failure", "control loop", "dcs", "control", "instrument"),
+                "human": ("human error", "operator error", "operator"),
+                "equipment": ("equipment failure", "mechanical", "mechanical failure", "hardware"),
+                "external": ("external event",),
+            },
+        ),
+    ] = None
+    per_task: Annotated[
+        bool | None,
+        Column("Per task", Form.FLAG, "No if a human error is not tied to a task.", keep="high"),
+    ] = None
+
+
+class Consequence(Node, frozen=True):
+    """The harm that follows a top event."""
+
+    severity: Annotated[
+        str | None,
+        Column(
+            "Severity",
+            Form.TEXT,
+            "A class of the policy: C1 (worst) to C5 by default.",
+            ("severity level", "severity class", "severity category", "consequence severity"),
+        ),
+    ] = None
+    loss: Annotated[
+        float | None,
+        Column(
+            "Loss",
+            Form.NUMBER,
+            "What it costs; the severity class's figure if blank.",
+            ("accident cost",),
+            keep="high",
+            limits=(0, 1e15),
+        ),
+    ] = None
+
+
+class Scenario(Node, frozen=True):
+    """One cause and one consequence, with the layers claimed between them."""
+
+    target_frequency: Annotated[
+        float | None,
+        Column(
+            "Target frequency",
+            Form.FREQUENCY,
+            "The tolerable frequency; the severity class's if blank.",
+            (
+                *("tmel", "target", "tolerable frequency", "tolerable risk", "risk target"),
+                *("target mitigated event likelihood", "tolerable event frequency"),
+            ),
+        ),
+    ] = None
+    process_safety_time: Annotated[
+        float | None,
+        Column("Process safety time", Form.MINUTES, "From cause to top event.", ("pst",)),
+    ] = None
+
+
+class Condition(Node, frozen=True):
+    """An enabling condition or a conditional modifier."""
+
+
+class Case(Node, frozen=True):
+    """A variant of a site's scenarios. It holds only what differs from its parent."""
+
+    description: Annotated[
+        str | None, Column("Case description", Form.TEXT, "What the case is for.", loose=True)
+    ] = None
+
+
+class At(Edge, frozen=True):
+    """From a hazard to its asset."""
+
+
+class Releases(Edge, frozen=True):
+    """From a top event to its hazard."""
+
+
+class LeadsTo(Edge, frozen=True):
+    """From a threat to its top event, and from there to a consequence."""
+
+
+class EndsIn(Edge, frozen=True):
+    """From a scenario to its consequence."""
+
+
+class BasedOn(Edge, frozen=True):
+    """From a case to its parent."""
+
+
+class InCase(Edge, frozen=True):
+    case: Annotated[str, CASE] = BASE
+
+    @property
+    def qualifier(self) -> str:
+        return tag_key(self.case)
+
+
+class StartsWith(InCase, frozen=True):
+    """From a scenario to its threat."""
+
+    frequency: Annotated[
+        float | None,
+        Column(
+            "Cause frequency",
+            Form.FREQUENCY,
+            "How often the cause occurs.",
+            (
+                *("ief", "initiating event frequency", "ie frequency", "ie freq"),
+                *("initiating frequency", "initiation likelihood", "threat frequency"),
+                *("initiating cause frequency", "initiating likelihood", "cause freq"),
+                *("frequency", "freq"),
+            ),
+            keep="high",
+        ),
+    ] = None
+    basis: Annotated[
+        str | None, Column("Cause basis", Form.TEXT, "Where the frequency comes from.", loose=True)
+    ] = None
+
+
+class Claims(InCase, frozen=True):
+    """From a scenario to a barrier for which it asks credit."""
+
+    pfd: Annotated[
+        float | None,
+        Column(
+            "PFD",
+            Form.PFD,
+            "The probability of failure on demand that is claimed.",
+            ("ipl pfd", "pfdavg", "pfd avg", "probability of failure on demand", "barrier pfd"),
+            keep="high",
+        ),
+    ] = None
+    ipl: Annotated[
+        bool | None,
+        Column("Is IPL", Form.FLAG, "No for a safeguard that claims no credit.", ("credited",)),
+    ] = None
+    status: Annotated[
+        str | None,
+        Column(
+            "Status",
+            Form.CHOICE,
+            "Existing if blank. Removed takes an inherited layer out of a case.",
+            ("barrier status", "ipl status"),
+            choices={
+                "removed": (),
+                "proposed": ("planned", "recommended", "new", "future", "intended"),
+                "existing": ("installed", "in place", "in service", "active", "implemented"),
+            },
+        ),
+    ] = None
+    side: Annotated[
+        str | None,
+        Column(
+            "Side",
+            Form.CHOICE,
+            "Before or after the top event; by its type if blank.",
+            choices={
+                "prevention": ("preventive", "preventative", "left"),
+                "mitigation": ("mitigative", "mitigating", "recovery", "right"),
+            },
+            loose=True,
+        ),
+    ] = None
+    position: Position = None
+    basis: Basis = None
+
+
+class Assumes(InCase, frozen=True):
+    """From a scenario to a condition."""
+
+    role: Annotated[
+        str | None,
+        Column(
+            "Role",
+            Form.CHOICE,
+            "Enabling (before the layers) or modifier (after them); modifier if blank.",
+            ("condition type", "kind", "type"),
+            choices={
+                "enabling": ("enabling condition", "enabling event", "enabler"),
+                "modifier": ("conditional modifier",),
+            },
+        ),
+    ] = None
+    probability: Annotated[
+        float | None, Column("Probability", Form.PROBABILITY, "That it is true.", keep="high")
+    ] = None
+    position: Position = None
+    basis: Basis = None
+
+
+CAUSE_LINKS = (
+    Link(
+        name_column(
+            "Cause components",
+            "What has failed when the cause occurs, with ; between.",
+            *("threat components", "initiating event components"),
+        ),
+        DependsOn,
+        Component,
+        many=True,
+        fixed={},
+    ),
+    Link(
+        name_column("Cause management system", "The team that keeps the cause rare."),
+        ManagedBy,
+        ManagementSystem,
+        many=True,
+        fixed={},
+    ),
+)
+# For each role, the worksheet's columns for a condition's name and its probability.
+CONDITION_COLUMNS = {
+    "enabling": (
+        name_column("Enabling condition", "What must be true as well.", "enabling event"),
+        Column(
+            "Enabling probability",
+            Form.PROBABILITY,
+            "That the enabling condition is true.",
+            ("enabling condition probability", "enabling event probability", "enabling factor"),
+        ),
+    ),
+    "modifier": (
+        name_column("Conditional modifier", "Such as ignition or occupancy.", "modifier"),
+        Column(
+            "Modifier probability",
+            Form.PROBABILITY,
+            "That the conditional modifier is true.",
+            ("conditional modifier probability", "cm probability"),
+        ),
+    ),
+}
+
+WORKSHEET = Table(
+    title="Worksheet",
+    help="One row for each claimed layer. Scenario cells may be repeated, merged or left blank.",
+    needs=(CAUSE, CONSEQUENCE),
+    more=(
+        *(ASSET, HAZARD, TOP_EVENT, SCENARIO, CASE, CAUSE, Threat, StartsWith),
+        *(link.column for link in CAUSE_LINKS),
+        *(column for pair in CONDITION_COLUMNS.values() for column in pair),
+        *(CONSEQUENCE, Consequence, Scenario, TAG, Barrier, Claims, LAST_TESTED),
+        *(link.column for link in BARRIER_LINKS),
+    ),
+)
+CONDITIONS = Table(
+    title="Conditions",
+    help="Named enabling conditions and conditional modifiers, one row for each use.",
+    kind=Condition,
+    name=CONDITION,
+    needs=(SCENARIO, CONDITION),
+    links=(Link(SCENARIO, Assumes, Scenario, inward=True),),
+)
+PARENT = Column("Parent", Form.CASE, "The case that it builds on; base if blank.", ("based on",))
+CASES = Table(
+    title="Cases",
+    help="Optional: describes a case, or builds one proposal on another.",
+    kind=Case,
+    name=CASE,
+    needs=(CASE,),
+    links=(Link(PARENT, BasedOn, Case),),
+)

@@ -1,0 +1,101 @@
+"""How several rows' statements about one item become that item.
+
+The result never depends on the order of rows or files: where they disagree the cautious value
+stands, and the item carries a flaw that says so.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from functools import reduce
+from typing import Any, TypeVar
+
+from msgspec.structs import replace
+
+from kb.codec import decode, encode
+from kb.model import Column, Flaw, Item, Node, Origin, columns, facts
+
+T = TypeVar("T", bound=Item)
+
+
+def combine(first: T, second: T) -> T:
+    """One item that says what both say. It keeps the first one's origins."""
+    changes: dict[str, Any] = {}
+    flaws = [flaw for flaw in second.flaws if flaw not in first.flaws]
+    for field, default in facts(type(first)).items():
+        ours, theirs = getattr(first, field), getattr(second, field)
+        if ours == theirs or theirs is None:
+            continue
+        column = columns(type(first)).get(field)
+        if ours is None or column is None:
+            changes[field] = ours if theirs == default else theirs
+            continue
+        kept = changes[field] = _cautious(column, ours, theirs)
+        if not column.loose and _shown(ours).casefold() != _shown(theirs).casefold():
+            message = (
+                f'{column.header} is "{_shown(ours)}" at {first.place} but "{_shown(theirs)}" '
+                f'at {second.place}. "{_shown(kept)}" is used.'
+            )
+            flaws.append(Flaw("contradiction", field, "", message))
+    if isinstance(first, Node) and isinstance(second, Node):
+        if second.name < first.name:
+            changes["name"] = second.name
+        if second.site < first.site:
+            changes["site"] = second.site
+    if flaws:
+        changes["flaws"] = (*first.flaws, *flaws)
+    return replace(first, **changes) if changes else first
+
+
+def _cautious(column: Column, ours: Any, theirs: Any) -> Any:
+    if column.choices:
+        return min(ours, theirs, key=list(column.choices).index)
+    return max(ours, theirs) if column.keep == "high" else min(ours, theirs)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, date):
+        return value.isoformat()
+    return f"{value:.9g}" if isinstance(value, float) else str(value)
+
+
+def merge(said: Sequence[Item]) -> Item:
+    """The item that follows from statements of one origin each."""
+    if len(said) == 1:
+        return said[0]
+    ordered = sorted(said, key=lambda statement: statement.origins)
+    merged = reduce(combine, ordered)
+    alike = all(replace(each, origins=merged.origins) == merged for each in ordered)
+    return replace(
+        merged,
+        origins=tuple(origin for each in ordered for origin in each.origins),
+        said=() if alike else tuple(encode(each).decode() for each in ordered),
+    )
+
+
+def statements(item: Item) -> list[Item]:
+    """The reverse of `merge`."""
+    if item.said:
+        return decode(item.said)
+    if len(item.origins) < 2:
+        return [item]
+    return [replace(item, origins=(origin,)) for origin in item.origins]
+
+
+def without(item: Item, withdrawn: Callable[[Origin], bool]) -> Item | None:
+    """The item as the remaining origins state it, or None if none remains."""
+    if item.origins and not any(map(withdrawn, item.origins)):
+        return item
+    kept = [each for each in statements(item) if each.origins and not withdrawn(each.origins[0])]
+    return merge(kept) if kept else None
+
+
+def together(items: Iterable[Item]) -> Item:
+    """Merge items that may each have several origins. An origin speaks once."""
+    by_origin: dict[tuple[Origin, ...], Item] = {}
+    for item in items:
+        for each in statements(item):
+            known = by_origin.get(each.origins)
+            by_origin[each.origins] = combine(known, each) if known else each
+    return merge(list(by_origin.values()))

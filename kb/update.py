@@ -1,0 +1,134 @@
+"""What an import does to a graph: it replaces what its files said before, and nothing else."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from kb.errors import InputError
+from kb.graph import Graph
+from kb.model import Edge, Item, Key, Origin
+from kb.names import is_site, text_key
+from kb.schema.barriers import Verifies
+from kb.schema.plant import Site
+from kb.schema.scenarios import Assumes, Claims, Consequence, EndsIn, StartsWith, Threat
+from kb.settle import settle
+from kb.statements import together, without
+
+# A row with no site speaks for every site that its file names, behind this mark.
+EVERY = "*"
+Source = tuple[str, str]
+
+
+def updated(
+    graph: Graph, said: Graph, files: set[str], *, replace: bool = False
+) -> tuple[Graph, list[str]]:
+    """The graph after importing what `files` said, and notes on scenarios that changed hands.
+
+    With `replace`, what other files said of the same sites and management systems goes too.
+    """
+    withdrawn = _withdrawn(said, files, replace)
+    items = _keep(graph, lambda key: withdrawn)
+    notes = []
+    if taken := _taken_over(Graph(items), said):
+        notes = [
+            f"Takes over {len({s.source for s in starts})} scenario(s) from {file}."
+            for (file, _), starts in sorted(taken.items())
+        ]
+        for source, starts in taken.items():
+            items = _hand_over(Graph(items), source, starts)
+    for key, item in said.items.items():
+        known = items.get(key)
+        items[key] = together([known, item]) if known else item
+    _keep_ends(items, graph)
+    return settle(items), notes
+
+
+def _withdrawn(said: Graph, files: set[str], replace: bool) -> Callable[[Origin], bool]:
+    spoken: dict[str, set[str]] = defaultdict(set)
+    for file, scope in {(o.file, o.scope) for item in said.items.values() for o in item.origins}:
+        spoken[file] |= _parts(scope)
+    everything = set().union(*spoken.values()) - {EVERY}
+    verdicts: dict[tuple[str, str], bool] = {}
+
+    def withdrawn(origin: Origin) -> bool:
+        key = origin.file, origin.scope
+        if key not in verdicts:
+            parts = _parts(origin.scope)
+            again = origin.file in files and not parts.isdisjoint(spoken[origin.file])
+            # Other sites may rest on a company-wide row, so only its own file withdraws it.
+            verdicts[key] = again or (replace and origin.scope in everything)
+        return verdicts[key]
+
+    return withdrawn
+
+
+def _parts(scope: str) -> set[str]:
+    return set(scope.split("|")) - {EVERY} or {EVERY}
+
+
+def _keep(graph: Graph, withdrawn: Callable[[Key], Callable[[Origin], bool]]) -> dict[Key, Item]:
+    kept = ((key, without(item, withdrawn(key))) for key, item in graph.items.items())
+    return {key: item for key, item in kept if item is not None}
+
+
+def _taken_over(graph: Graph, said: Graph) -> dict[Source, list[StartsWith]]:
+    """A scenario has one worksheet. Adding up two would keep a layer that the newer one dropped."""
+    taken: dict[Source, list[StartsWith]] = defaultdict(list)
+    problems = []
+    for start in said.all(StartsWith):
+        for old in graph.out(start.source, StartsWith):
+            if _story(graph, old) != _story(said, start):
+                name = said.node(start.source).name
+                problems.append(
+                    f"{start.place}: scenario {name} at {said.site_of(start.source)} is already "
+                    f"stored from {old.place}, with another cause or consequence. Give it another "
+                    "id, or use --replace if this file replaces all that is stored for the site."
+                )
+            elif old.qualifier == start.qualifier or old.target != start.target:
+                for origin in old.origins:
+                    taken[origin.file, origin.sheet].append(old)
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    return taken
+
+
+def _story(graph: Graph, start: StartsWith) -> list[str]:
+    nodes = [
+        *graph.targets(start.source, StartsWith, Threat)[:1],
+        *graph.targets(start.source, EndsIn, Consequence)[:1],
+    ]
+    return [text_key(node.name) for node in nodes]
+
+
+def _hand_over(graph: Graph, source: Source, starts: list[StartsWith]) -> dict[Key, Item]:
+    """Withdraw what a worksheet said for these scenarios, and for nothing that it still holds."""
+
+    def ours(origin: Origin) -> bool:
+        return (origin.file, origin.sheet) == source
+
+    gone = {(start.source, start.qualifier) for start in starts}
+    steps: dict[str, list[tuple[Edge, str]]] = defaultdict(list)
+    for item in graph.items.values():
+        if isinstance(item, Edge) and any(map(ours, item.origins)):
+            if isinstance(item, Verifies):
+                steps[item.target].append((item, item.source))
+            elif not isinstance(item, StartsWith | Claims | Assumes) or (
+                (item.source, item.qualifier) not in gone
+            ):
+                steps[item.source].append((item, item.target))
+    todo = [id for id, some in steps.items() if any(isinstance(e, StartsWith) for e, _ in some)]
+    held: set[Key] = {*todo, *(site.id for site in graph.all(Site))}
+    while todo:
+        for edge, end in steps[todo.pop()]:
+            held.add(edge.key)
+            if end not in held:
+                held.add(end)
+                todo.append(end)
+    return _keep(graph, lambda key: (lambda origin: False) if key in held else ours)
+
+
+def _keep_ends(items: dict[Key, Item], before: Graph) -> None:
+    """An edge never dangles: a node stays, bare, while another file's edge still needs it."""
+    ends = {end for key in items if isinstance(key, tuple) for end in (key[0], key[2])}
+    for id in ends - items.keys():
+        node = before.node(id)
+        items[id] = type(node)(id, node.name, node.site if is_site(node.part) else "")

@@ -1,0 +1,35 @@
+"""The short walks that every reader of a scenario needs."""
+
+from kb.graph import Graph
+from kb.names import natural
+from kb.schema.plant import Asset
+from kb.schema.scenarios import (
+    At,
+    Consequence,
+    EndsIn,
+    Hazard,
+    LeadsTo,
+    Releases,
+    Scenario,
+    StartsWith,
+    Threat,
+    TopEvent,
+)
+
+
+def scenarios_of(graph: Graph) -> list[Scenario]:
+    """The scenarios that a worksheet gives, by site and id. Other tables may only mention one."""
+    order = {part: at for at, part in enumerate(graph.sites)}
+    given = [each for each in graph.all(Scenario) if graph.out(each.id, StartsWith)]
+    return sorted(given, key=lambda each: (order[each.part], natural(each.name)))
+
+
+def ends_of(graph: Graph, scenario: Scenario) -> tuple[Threat, Consequence]:
+    threat = graph.targets(scenario.id, StartsWith, Threat)[0]
+    return threat, graph.targets(scenario.id, EndsIn, Consequence)[0]
+
+
+def bowtie_of(graph: Graph, threat: Threat) -> tuple[Asset, Hazard, TopEvent]:
+    top = graph.targets(threat.id, LeadsTo, TopEvent)[0]
+    hazard = graph.targets(top.id, Releases, Hazard)[0]
+    return graph.targets(hazard.id, At, Asset)[0], hazard, top

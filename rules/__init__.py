@@ -1,0 +1,1 @@
+"""The policy, the rules, and the credit that each claim earns."""

@@ -1,0 +1,71 @@
+"""Which statements hold in a case: its own, laid over its parents'."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from kb.errors import InputError, not_found
+from kb.graph import Graph, named_id
+from kb.model import facts
+from kb.names import natural, tag_key
+from kb.schema.scenarios import BASE, DEFAULT, Assumes, BasedOn, Case, Claims, InCase, StartsWith
+
+C = TypeVar("C", bound=InCase)
+ALL = "all"
+
+
+def case_names(graph: Graph) -> list[str]:
+    """Default and base first, then the others by name."""
+    edges: list[InCase] = [*graph.all(StartsWith), *graph.all(Claims), *graph.all(Assumes)]
+    spelt = {BASE, *(edge.case for edge in edges), *(case.name for case in graph.all(Case))}
+    names = {tag_key(name): name for name in sorted(spelt, reverse=True)}
+    return sorted(names.values(), key=lambda name: (name != DEFAULT, name != BASE, natural(name)))
+
+
+def known_case(graph: Graph, name: str) -> str:
+    names = [] if tag_key(name) == BASE else case_names(graph)
+    for each in [BASE, *names]:
+        if tag_key(each) == tag_key(name):
+            return each
+    raise not_found("case", name, [*names, ALL])
+
+
+def lineage(graph: Graph, part: str, case: str) -> list[str]:
+    """A case's key after those of its ancestors, starting with default."""
+    keys = [tag_key(case)]
+    while keys[-1] != DEFAULT:
+        parents = graph.targets(named_id(Case, part, keys[-1]), BasedOn, Case)
+        usual = DEFAULT if keys[-1] == BASE else BASE
+        parent = tag_key(parents[0].name) if parents else usual
+        if parent in keys or len(parents) > 1:
+            raise InputError(
+                f"{parents[0].place}: case {case} must lead back to base through one parent at "
+                "each step, and base builds on default alone."
+            )
+        keys.append(parent)
+    return keys[::-1]
+
+
+def in_force(edges: Sequence[C], keys: list[str]) -> list[C]:
+    """One edge for each target, by target. A blank field keeps its parent's value."""
+    found: dict[str, C] = {}
+    for key in keys:
+        for edge in edges:
+            if edge.qualifier == key:
+                older = found.get(edge.target)
+                found[edge.target] = _over(older, edge) if older else edge
+    return [found[target] for target in sorted(found)]
+
+
+def _over(older: C, newer: C) -> C:
+    kept = {
+        field: getattr(older, field)
+        for field in facts(type(newer))
+        if getattr(newer, field) is None and newer.unread(field) is None
+    }
+    if "position" in facts(type(newer)):  # a case lists few layers, so its row order says nothing
+        kept["position"] = getattr(older, "position")  # noqa: B009
+    if kept.get("status") == "removed":
+        del kept["status"]
+    return replace(newer, **kept)

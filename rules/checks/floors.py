@@ -1,0 +1,46 @@
+"""Figures that are better than their kind can be."""
+
+from rules.lopa import Context, Layer, Lopa
+from rules.numbers import above, figure
+from rules.rule import rule
+
+
+def floor_of(context: Context, layer: Layer) -> float:
+    device, floors = layer.device, context.policy.floors
+    sil = device.barrier.sil
+    if device.type == "sif" and sil is not None:
+        return float(f"1e-{sil + 1}")
+    return floors.get(device.type, floors["other"])
+
+
+def cause_floor_of(context: Context, lopa: Lopa) -> float:
+    return context.policy.bpcs_cause_floor if lopa.cause_type == "bpcs" else 0.0
+
+
+@rule("FL01", "floor", "error", "Claim no more than the floor, or use a better kind of layer.")
+def pfd_floor(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """Each type of layer has a best PFD that it can be trusted to keep. A better claim is raised
+    to it."""
+    floor = floor_of(context, layer)
+    if not above(floor, layer.claimed):
+        return None
+    sil = layer.device.barrier.sil if layer.device.type == "sif" else None
+    kind = layer.device.typed + ("" if sil is None else f" with SIL {sil}")
+    return (
+        f"{layer.name} claims a PFD of {figure(layer.claimed)}, but the best for type {kind} "
+        f"is {figure(floor)}."
+    )
+
+
+@rule("FL02", "floor", "error", "Use the floor, or more, as the cause's frequency.")
+def cause_floor(context: Context, lopa: Lopa) -> str | None:
+    """A control loop that is not built and kept as a safety system cannot be claimed to fail less
+    than 1e-5 times an hour (IEC 61511)."""
+    floor, claimed = cause_floor_of(context, lopa), lopa.start.frequency
+    if claimed is None or not above(floor, claimed):
+        return None
+    inferred = "" if lopa.threat.type else " (inferred from its text)"
+    return (
+        f"The cause is a control loop{inferred} and claims {figure(claimed)} a year. "
+        f"It is raised to {figure(floor)}."
+    )

@@ -1,0 +1,73 @@
+"""Layers that share a part with the cause, or with each other."""
+
+from rules.closure import path
+from rules.lopa import Context, Layer, Lopa
+from rules.rule import Reason, rule, rule_of
+
+CONTROL_TYPES = frozenset({"bpcs", "alarm"})
+
+
+def control_slots(context: Context, lopa: Lopa) -> int:
+    return context.policy.most_bpcs_layers - (lopa.cause_type == "bpcs")
+
+
+def _meeting(
+    context: Context, ours: dict[str, str], theirs: dict[str, str]
+) -> tuple[str, tuple[tuple[str, ...], ...]]:
+    """The shared parts where the two sides first meet, and each side's path to them."""
+    graph = context.graph
+    first = [id for id in ours if id in theirs and ours[id] not in theirs]
+    paths = tuple(path(graph, side, id) for id in first for side in (ours, theirs))
+    return " and ".join(graph.node(id).name for id in first), paths
+
+
+@rule(
+    "IN01",
+    "independence",
+    "error",
+    "Give the layer its own part in place of the shared one, or withdraw the claim. If losing the "
+    "shared part trips the layer to safety, mark that dependency fail-safe.",
+)
+def shares_with_cause(context: Context, lopa: Lopa, layer: Layer) -> Reason | None:
+    """The failure that starts a scenario must not also disable the layer. People count as parts:
+    nobody can be relied on to catch their own error."""
+    if layer.device.closure.keys().isdisjoint(lopa.cause_closure):
+        return None
+    parts, paths = _meeting(context, layer.device.closure, lopa.cause_closure)
+    return Reason(rule_of(shares_with_cause), f"{layer.name} shares {parts} with the cause.", paths)
+
+
+@rule(
+    "IN02",
+    "independence",
+    "error",
+    "Separate the two layers, or claim only one. If losing the shared part trips either to safety, "
+    "mark that dependency fail-safe.",
+)
+def shares_with_layer(context: Context, layer: Layer, credited: list[Layer]) -> Reason | None:
+    """Two layers that need the same part fail together. Of all sets of layers that share nothing,
+    the one with the lowest product of PFDs is credited."""
+    for other in credited:
+        if other is not layer and not layer.device.closure.keys().isdisjoint(other.device.closure):
+            parts, paths = _meeting(context, layer.device.closure, other.device.closure)
+            message = f"{layer.name} shares {parts} with {other.name}, which has the credit."
+            return Reason(rule_of(shares_with_layer), message, paths)
+    return None
+
+
+@rule("IN03", "independence", "error", "Use a layer outside the control system, such as a SIF.")
+def too_many_bpcs_layers(
+    context: Context, lopa: Lopa, layer: Layer, credited: list[Layer]
+) -> Reason | None:
+    """The control system and its alarms earn at most two layers, and one if a control loop is the
+    cause (IEC 61511)."""
+    others = [o.name for o in credited if o is not layer and o.device.type in CONTROL_TYPES]
+    slots = control_slots(context, lopa)
+    if layer.device.type not in CONTROL_TYPES or len(others) < slots:
+        return None
+    message = (
+        f"{layer.name} is of type {layer.device.typed}, and at most {slots} of type bpcs or alarm "
+        f"can be credited{' when the cause is bpcs' * (lopa.cause_type == 'bpcs')}"
+        f"{': ' * bool(others)}{', '.join(others)}."
+    )
+    return Reason(rule_of(too_many_bpcs_layers), message)

@@ -1,0 +1,120 @@
+"""Claims that earn nothing, and claims that cannot be judged. Each check returns why, or None."""
+
+from kb.model import columns
+from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
+from rules.lopa import Context, Layer, Lopa
+from rules.numbers import above, figure
+from rules.rule import rule
+
+
+@rule("NC01", "no credit", "error", "Keep it as a safeguard, and claim no PFD for it.")
+def not_a_layer(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """Training, signs, maintenance, inspection and emergency response support protection layers,
+    but do not stop a scenario by themselves."""
+    if layer.device.type in context.policy.no_credit_types:
+        return f"{layer.name} is of type {layer.device.typed}, which is not a protection layer."
+    return None
+
+
+@rule("NC02", "no credit", "error", "Mend what is wrong with it, or withdraw the claim.")
+def declared_unfit(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """An IPL must be effective, independent and auditable."""
+    barrier = layer.device.barrier
+    if False in (barrier.effective, barrier.independent, barrier.auditable):
+        words = [
+            w for w in ("effective", "independent", "auditable") if getattr(barrier, w) is False
+        ]
+        return f"{layer.name} is declared not {' and not '.join(words)}."
+    return None
+
+
+@rule("NC03", "no credit", "warning", "Give it a PFD if it is meant as a protection layer.")
+def no_pfd(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer with no PFD earns no credit, since unknown is never taken as safe."""
+    if layer.claimed < 1:
+        return None
+    if layer.claim.ipl is False:
+        return f"{layer.name} is listed as a safeguard, not as an IPL."
+    return f"{layer.name} " + ("has no PFD." if layer.claim.pfd is None else "claims no credit.")
+
+
+@rule("NC04", "no credit", "error", "Test it, and record the test.")
+def test_overdue(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """A PFD holds only while the layer is tested at the interval that it assumes."""
+    last, interval = layer.device.last_test, layer.device.barrier.test_interval
+    if last and last.day and interval:
+        age = (context.as_of - last.day).days
+        if above(age, interval * (1 + context.policy.test_grace)):
+            return (
+                f"{layer.name} was last tested on {last.day}, and is {age - interval:,.0f} days "
+                f"past its interval of {interval:,.0f} days."
+            )
+    return None
+
+
+@rule("NC05", "no credit", "error", "Repair it, test it again, and record the test.")
+def test_failed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer that failed its last test is known not to work."""
+    last = layer.device.last_test
+    if last and last.result == "fail":
+        return f"{layer.name} failed its last test, on {last.day}."
+    return None
+
+
+@rule("NC06", "no credit", "error", "Make it faster, or have it act earlier.")
+def too_slow(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer that acts after the process safety time has passed prevents nothing."""
+    takes, has = layer.device.barrier.response_time, lopa.scenario.process_safety_time
+    if takes and has and above(takes, has):
+        return (
+            f"{layer.name} takes {figure(takes)} minutes, and the process safety time is "
+            f"{figure(has)}."
+        )
+    return None
+
+
+@rule("NC07", "no credit", "error", "Move the claim to a proposal case until it is installed.")
+def only_proposed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """The base case holds only what is in place today, and a verification only what was found."""
+    if layer.claim.status == "proposed" and lopa.case in (BASE, DEFAULT, VERIFICATION):
+        return f"{layer.name} is only proposed, and this is the {lopa.case} case."
+    return None
+
+
+@rule("UV01", "unverified", "warning", "List what it needs in the Components column.")
+def no_components(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """Independence is worked out from components. With none, it is taken on trust."""
+    if not layer.device.closure:
+        return f"{layer.name} has no components, so its independence cannot be checked."
+    return None
+
+
+@rule("UV02", "unverified", "warning", "Fill in Last tested and Test interval.")
+def no_test_record(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """Without a test date and an interval, nobody can tell whether a layer is overdue."""
+    if not layer.device.last_test:
+        later = any(test.day for test in layer.device.tests)
+        return f"{layer.name} has no test record{f' on or before {context.as_of}' * later}."
+    if not layer.device.barrier.test_interval:
+        return f"{layer.name} has no test interval."
+    return None
+
+
+@rule("UV03", "unverified", "warning", "Correct the cell.")
+def fact_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """A cell that could not be read may hold the very fact that denies the credit."""
+    last = layer.device.last_test
+    items = [layer.device.barrier, layer.claim, *([last] if last else [])]
+    headers = [
+        columns(type(item))[flaw.field].header
+        for item in items
+        for flaw in item.flaws
+        if flaw.kind == "unreadable"
+        and not columns(type(item))[flaw.field].loose
+        and getattr(item, flaw.field) is None
+    ]
+    if lopa.scenario.flaws and lopa.scenario.unread("process_safety_time"):
+        headers.append("Process safety time")
+    if headers:
+        return f"{layer.name} cannot be judged in full: {', '.join(headers)} could not be read."
+    return None

@@ -1,0 +1,137 @@
+"""Findings about the records as a whole. Each check yields the item concerned and a message."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from kb.model import Item
+from kb.schema.barriers import Barrier, Controls, DegradationFactor, Degrades
+from kb.schema.scenarios import Claims, Scenario, StartsWith
+from kb.schema.waivers import Waiver
+from kb.views import scenarios_of
+from rules.numbers import figure
+from rules.rule import rule
+from rules.waivers import claim_of, defect
+
+if TYPE_CHECKING:
+    from rules.assessment import Assessment
+
+Found = Iterator[tuple[Item, str]]
+
+
+def _flaws(assessment: Assessment, *kinds: str) -> Found:
+    for item in assessment.context.graph.flawed:
+        yield from ((item, flaw.message) for flaw in item.flaws if flaw.kind in kinds)
+
+
+@rule("DA01", "records", "error", "Correct the cell, or leave it blank.")
+def unreadable_cell(assessment: Assessment) -> Found:
+    """A cell that cannot be read counts as unknown. Its text is kept, and exported again."""
+    return _flaws(assessment, "unreadable")
+
+
+@rule("DA02", "records", "error", "Make the rows agree, or tag the devices apart if they are two.")
+def rows_disagree(assessment: Assessment) -> Found:
+    """Two rows give different values for one fact. The more cautious one is used."""
+    return _flaws(assessment, "contradiction")
+
+
+@rule("DA03", "records", "warning", "Delete one row, or give the second device its own tag.")
+def claimed_twice(assessment: Assessment) -> Found:
+    """One barrier is one layer, however often it is listed."""
+    return _flaws(assessment, "repeated")
+
+
+@rule("DA04", "records", "warning", "Correct the scenario's id or site.")
+def unknown_scenario(assessment: Assessment) -> Found:
+    """A row that names a scenario which no worksheet gives has no effect."""
+    graph = assessment.context.graph
+    for scenario in graph.all(Scenario):
+        if not graph.out(scenario.id, StartsWith):
+            yield scenario, f"No worksheet gives a scenario {scenario.name}."
+
+
+@rule("DA05", "records", "warning", "Use --case all to see it, or give it rows in the base case.")
+def outside_the_case(assessment: Assessment) -> Found:
+    """A scenario that exists only in another case is in none of this case's figures."""
+    graph = assessment.context.graph
+    shown = {assessed.lopa.scenario.id for assessed in assessment.scenarios}
+    for scenario in scenarios_of(graph) if len(shown) < len(graph.all(Scenario)) else ():
+        if scenario.id not in shown:
+            cases = ", ".join(sorted(edge.case for edge in graph.out(scenario.id, StartsWith)))
+            yield scenario, f"{scenario.name} is left out: it exists only in the case {cases}."
+
+
+@rule("DA06", "records", "warning", "Correct its tag or site, if it is meant to guard a scenario.")
+def barrier_not_used(assessment: Assessment) -> Found:
+    """A test or a register's row with a mistyped tag never reaches the barrier that it is about."""
+    graph = assessment.context.graph
+    for barrier in graph.all(Barrier):
+        if not graph.into(barrier.id, Claims) and not graph.out(barrier.id, Controls):
+            yield barrier, f"{barrier.name} is in no scenario."
+
+
+@rule("BT01", "records", "warning", "Add a barrier, or record why none is needed.")
+def no_barrier(assessment: Assessment) -> Found:
+    """Every line of a bowtie should cross a barrier: from each threat to the top event, and from
+    there to each consequence."""
+    guarded: set[str] = set()
+    for lopa in (assessed.lopa for assessed in assessment.scenarios):
+        for layer in lopa.layers:
+            # Without a top event there is no before and after, so any barrier guards both ends.
+            if layer.side == "prevention" or not lopa.top.name:
+                guarded.add(lopa.threat.id)
+            if layer.side == "mitigation" or not lopa.top.name:
+                guarded.add(lopa.consequence.id)
+    for lopa in (assessed.lopa for assessed in assessment.scenarios):
+        for node, side in ((lopa.threat, "prevents"), (lopa.consequence, "mitigates")):
+            if node.id not in guarded:
+                guarded.add(node.id)
+                yield node, f'No barrier {side} "{node.name}" (scenario {lopa.scenario.name}).'
+
+
+@rule("BT02", "records", "warning", "Name a control in the Degradation table.")
+def degradation_without_control(assessment: Assessment) -> Found:
+    """What is known to weaken a barrier should be held back by something."""
+    graph = assessment.context.graph
+    for factor in graph.all(DegradationFactor):
+        if not graph.into(factor.id, Controls):
+            weakened = ", ".join(b.name for b in graph.targets(factor.id, Degrades, Barrier))
+            yield factor, f'"{factor.name}" degrades {weakened} and has no control.'
+
+
+@rule("BT03", "records", "warning", "Use one PFD, or record in Basis why they differ.")
+def pfd_differs(assessment: Assessment) -> Found:
+    """One barrier seldom has two PFDs. More often, one scenario was not brought up to date."""
+    claims: dict[str, dict[float, str]] = defaultdict(dict)
+    for lopa in (assessed.lopa for assessed in assessment.scenarios):
+        for layer in lopa.layers:
+            if layer.claimed < 1 and lopa.case == assessment.case:
+                claims[layer.claim.target].setdefault(layer.claimed, lopa.scenario.name)
+    for id, pfds in claims.items():
+        if len(pfds) > 1 and len({figure(pfd) for pfd in pfds}) > 1:
+            barrier = assessment.context.graph.node(id)
+            uses = ", ".join(f"{figure(pfd)} in {name}" for pfd, name in sorted(pfds.items()))
+            yield barrier, f"{barrier.name} has different PFDs: {uses}."
+
+
+@rule("WV01", "records", "warning", "Complete or renew the waiver, or delete it.")
+def waiver_void(assessment: Assessment) -> Found:
+    """A waiver counts only for a claim that exists, with a reason, an owner and an expiry that has
+    not passed."""
+    graph = assessment.context.graph
+    for waiver in graph.all(Waiver):
+        scenario, barrier = claim_of(graph, waiver)
+        claimed = any(claim.target == barrier.id for claim in graph.out(scenario.id, Claims))
+        if why := defect(waiver, assessment.context.as_of) or (
+            not claimed and "there is no such claim"
+        ):
+            yield (
+                waiver,
+                (
+                    f"The waiver of {waiver.name} for {barrier.name} in {scenario.name} does not "
+                    f"count: {why}."
+                ),
+            )

@@ -1,0 +1,144 @@
+"""Decides the credit of every claim in a scenario, and with it the scenario's frequency."""
+
+from collections.abc import Set
+from math import prod
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from rules.checks import floors, independence, load
+from rules.checks.independence import CONTROL_TYPES
+from rules.lopa import Context, Layer, Lopa
+from rules.rule import Reason, Rule, rule_of, staged
+from rules.selection import Candidate, best_set
+from rules.waivers import valid_waivers
+
+load()
+Verdict = Literal["credited", "capped", "rejected", "unverified"]
+NO_CREDIT, UNVERIFIED = staged("no credit"), staged("unverified")
+PFD_FLOOR, CAUSE_FLOOR = rule_of(floors.pfd_floor), rule_of(floors.cause_floor)
+SHARED = rule_of(independence.shares_with_layer).name
+CROWDED = rule_of(independence.too_many_bpcs_layers).name
+
+
+class Credit(Struct, gc=False):
+    """`pfd` is what counts: 1 for a rejected layer. `floor` is the best that it could ever be."""
+
+    layer: Layer
+    waivers: dict[str, str]
+    verdict: Verdict
+    pfd: float
+    floor: float
+    reasons: list[Reason]
+
+    def hear(self, reason: Reason, verdict: Verdict) -> bool:
+        """Record a rule's objection, and say whether it stands."""
+        waived = self.waivers.get(reason.rule.name)
+        self.reasons.append(replace(reason, waived=waived) if waived else reason)
+        if not waived:
+            self.verdict = verdict
+            if verdict == "rejected":
+                self.pfd = 1.0
+        return not waived
+
+
+class Assessed(Struct, frozen=True, gc=False):
+    """`cause` and `conditions` are as credited. A frequency is None if the cause's is unknown."""
+
+    lopa: Lopa
+    credits: list[Credit]
+    cause: float | None
+    cause_reason: Reason | None
+    conditions: float
+    protection: float
+    claimed: float | None
+    credited: float | None
+
+    @property
+    def standing(self) -> list[Credit]:
+        return [credit for credit in self.credits if credit.verdict != "rejected"]
+
+
+class Judge:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.waivers = valid_waivers(context.graph, context.as_of)
+
+    def assess(self, lopa: Lopa, failed: Set[str] = frozenset()) -> Assessed:
+        """`failed` holds barriers that are out of service, whatever any waiver says."""
+        context = self.context
+        credits = [self._alone(lopa, layer, failed) for layer in lopa.layers]
+        self._together(lopa, [credit for credit in credits if credit.verdict != "rejected"])
+        claimed = cause = lopa.start.frequency
+        if raised := floors.cause_floor(context, lopa):
+            cause = floors.cause_floor_of(context, lopa)
+        assumed = lopa.conditions
+        conditions = assumed if context.policy.credit_conditions else 1.0
+        protection = prod([credit.pfd for credit in credits], start=1.0)
+        return Assessed(
+            lopa,
+            credits,
+            cause,
+            Reason(CAUSE_FLOOR, raised) if raised else None,
+            conditions,
+            protection,
+            claimed and claimed * assumed * prod([layer.claimed for layer in lopa.layers]),
+            cause and cause * conditions * protection,
+        )
+
+    def _alone(self, lopa: Lopa, layer: Layer, failed: Set[str]) -> Credit:
+        context = self.context
+        waivers = self.waivers.get((lopa.scenario.id, layer.claim.target), {})
+        floor = floors.floor_of(context, layer)
+        credit = Credit(layer, waivers, "credited", layer.claimed, min(floor, layer.claimed), [])
+        if layer.claim.target in failed:
+            credit.verdict, credit.pfd = "rejected", 1.0
+            return credit
+        if self._apply(NO_CREDIT, lopa, credit, "rejected"):
+            return credit
+        if context.policy.reject_unverified:
+            if self._apply(UNVERIFIED, lopa, credit, "rejected"):
+                return credit
+        else:
+            self._apply(UNVERIFIED, lopa, credit, "unverified")
+        if floor > layer.claimed and self._apply([PFD_FLOOR], lopa, credit, "capped"):
+            credit.pfd = credit.floor = floor
+        if reason := independence.shares_with_cause(context, lopa, layer):
+            credit.hear(reason, "rejected")
+        return credit
+
+    def _apply(self, rules: list[Rule], lopa: Lopa, credit: Credit, verdict: Verdict) -> bool:
+        stands = False
+        for rule in rules:
+            if message := rule.check(self.context, lopa, credit.layer):
+                stands |= credit.hear(Reason(rule, message), verdict)
+        return stands
+
+    def _together(self, lopa: Lopa, credits: list[Credit]) -> None:
+        context = self.context
+        candidates = [
+            Candidate(
+                credit.pfd,
+                frozenset() if SHARED in credit.waivers else credit.layer.device.closure.keys(),
+                credit.layer.device.type in CONTROL_TYPES and CROWDED not in credit.waivers,
+            )
+            for credit in credits
+        ]
+        chosen = best_set(candidates, independence.control_slots(context, lopa))
+        if len(chosen) == len(credits) and not self.waivers:
+            return
+
+        def rivals(rule: str) -> list[Layer]:
+            return [credits[at].layer for at in chosen if rule not in credits[at].waivers]
+
+        for at, credit in enumerate(credits):
+            shared = independence.shares_with_layer(context, credit.layer, rivals(SHARED))
+            crowded = independence.too_many_bpcs_layers(
+                context, lopa, credit.layer, rivals(CROWDED)
+            )
+            for reason in filter(None, (shared, crowded)):
+                if at not in chosen or reason.rule.name in credit.waivers:
+                    credit.hear(reason, "rejected")
+            if at not in chosen:
+                credit.verdict, credit.pfd = "rejected", 1.0

@@ -1,0 +1,108 @@
+"""What tags and words suggest where a worksheet does not say. Whatever uses this says so."""
+
+import re
+from functools import lru_cache
+
+# Instrument letters follow the usual convention: what is measured, then what the device does.
+_RELIEF = r"[PT]V?[SR]V|PSE|[SP]?RV|RD"
+_BY_PREFIX = [
+    ("relief", _RELIEF),
+    ("sif", r"SIF|SIS|ESDV?|SDV|[A-Z]D?Z[A-Z]{0,3}|[AFLPT]D?S(HH|LL)"),
+    ("alarm", r"[AFLPT]D?I?A(H{1,2}|L{1,2})?"),
+    ("bpcs", r"[AFLPT]D?(I?R?C[AV]?|V)"),
+    ("check valve", r"NRV"),
+    ("procedure", r"SOP|PROC"),
+    ("dike", r"DIKE|BUND"),
+]
+_NO_LAYER = [
+    ("training", r"training|competenc"),
+    ("signage", r"\bsign(s|age)?\b"),
+    ("maintenance", r"maintenance"),
+    ("inspection", r"inspections?\b"),
+    ("emergency response", r"emergency (response|plan|services)|fire brigade|evacuation"),
+]
+_ALARMS = [("independent alarm", r"independent\b.*\balarm"), ("alarm", r"\balarms?\b")]
+_BY_WORDS = [
+    ("check valve", r"check valve|non.?return"),
+    ("relief", r"relief|rupture dis[ck]|bursting dis[ck]|safety valve|\bp[sr]vs?\b"),
+    ("ppe", r"\bppe\b|protective (equipment|clothing)|respirator"),
+    ("fire suppression", r"deluge|sprinkler|fire suppression|foam system"),
+    ("dike", r"\b(dikes?|dykes?|bund(s|ed|ing)?|berm)\b|secondary containment"),
+    (
+        "bpcs",
+        r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|(level|flow|pressure) control",
+    ),
+    ("sif", r"\b(sif|sis|esd|hipps|sil ?[1-4])\b|interlock|\btrips?\b|shut.?down"),
+    ("procedure", r"procedure|checklist|permit|\bsop\b|operator|manual"),
+    ("passive", r"blast wall|fire.?proofing|fire wall|flame arrest"),
+]
+_CAUSES = [
+    ("bpcs", r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|control (fail|malfunction)"),
+    ("human", r"operator|human|\berror\b|inadvertent|forg[eo]t|left (open|closed)|\bwrong\b"),
+]
+_CONDITIONS = [
+    ("occupancy", r"occup|presen(t|ce)\b|personnel|people|person in"),
+    ("time at risk", r"time at risk|(fraction|share|part) of (the )?(time|year)|campaign"),
+    ("ignition", r"ignit"),
+]
+# Lower-case letters count only when joined to the number: "at 100" is no analyser.
+_TAG = re.compile(r"\b(?:([A-Z]{2,5})[-_ ]?|([a-z]{2,5})[-_]?)(\d{1,6})(?:-?([A-Za-z]))?\b")
+_INSTRUMENT = re.compile(rf"(?!(?:{_RELIEF})$)[AFLPTW]D?[ACEISTVYZ][A-Z]{{0,3}}")
+_DEVICE = re.compile(rf"{_RELIEF}|[A-Z]{{1,3}}V")
+
+
+def _compiled(kinds: list[tuple[str, str]]) -> list[tuple[str, re.Pattern[str]]]:
+    return [(kind, re.compile(pattern)) for kind, pattern in kinds]
+
+
+_PREFIXES, _NOT_LAYERS, _ALARM_WORDS = map(_compiled, (_BY_PREFIX, _NO_LAYER, _ALARMS))
+_WORDS, _CAUSE_WORDS, _CONDITION_WORDS = map(_compiled, (_BY_WORDS, _CAUSES, _CONDITIONS))
+
+
+def _first(kinds: list[tuple[str, re.Pattern[str]]], text: str) -> str | None:
+    return next((kind for kind, pattern in kinds if pattern.search(text)), None)
+
+
+def _tagged(text: str) -> str | None:
+    prefixes = [(upper or lower).upper() for upper, lower, _, _ in _TAG.findall(text)]
+    return next((k for each in prefixes for k, rule in _PREFIXES if rule.fullmatch(each)), None)
+
+
+def barrier_type(tag: str, description: str) -> str | None:
+    own = _tagged(tag) if _TAG.fullmatch(tag) else None
+    text = f"{tag} {description}"
+    words = text.lower()
+    if own == "alarm":
+        return _first(_ALARM_WORDS, words) or own
+    return (
+        own
+        or _first(_NOT_LAYERS, re.sub(r"\(.*?\)", "", words))
+        or _first(_ALARM_WORDS, words)
+        or _tagged(text)
+        or _first(_WORDS, words)
+    )
+
+
+@lru_cache(maxsize=4096)
+def cause_type(text: str) -> str | None:
+    kind = _first(_CAUSE_WORDS, text.lower())
+    return kind or ("bpcs" if _tagged(text) == "bpcs" else None)
+
+
+@lru_cache(maxsize=4096)
+def condition_type(text: str) -> str | None:
+    return _first(_CONDITION_WORDS, text.lower())
+
+
+@lru_cache(maxsize=1 << 16)
+def instruments(text: str) -> dict[str, str]:
+    """The tags in a text, by what they would share: a loop ("L 101") or the very device."""
+    found = {}
+    for upper, lower, number, suffix in _TAG.findall(text):
+        letters = (upper or lower).upper()
+        tag = f"{letters}-{number}{suffix.upper()}"
+        if _INSTRUMENT.fullmatch(letters):
+            found[f"{letters[0]} {int(number)}"] = tag
+        elif _DEVICE.fullmatch(letters):
+            found[tag] = tag
+    return found

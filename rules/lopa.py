@@ -1,0 +1,163 @@
+"""A scenario as the rules see it: everything about it, gathered from the graph once."""
+
+from datetime import date
+from math import prod
+
+from msgspec import Struct
+
+from kb.graph import Graph
+from kb.names import tag_key
+from kb.schema.barriers import Barrier, Evidence, Verifies
+from kb.schema.plant import Asset
+from kb.schema.scenarios import (
+    Assumes,
+    Claims,
+    Consequence,
+    Hazard,
+    Scenario,
+    StartsWith,
+    Threat,
+    TopEvent,
+)
+from kb.views import bowtie_of, ends_of, scenarios_of
+from rules import infer
+from rules.cases import in_force, lineage
+from rules.closure import closure
+from rules.policy import Policy, Severity
+
+MITIGATING = frozenset({"dike", "fire suppression", "ppe", "emergency response", "passive"})
+ALARMS = frozenset({"alarm", "independent alarm"})
+BY_PEOPLE = ALARMS | {"procedure"}
+
+
+class Device(Struct, frozen=True, gc=False):
+    """What holds of a barrier in every scenario."""
+
+    barrier: Barrier
+    type: str
+    inferred: bool
+    closure: dict[str, str]
+    tests: list[Evidence]
+    last_test: Evidence | None  # the newest on or before the as-of date
+
+    @property
+    def typed(self) -> str:
+        return f"{self.type} (inferred from its tag and text)" if self.inferred else self.type
+
+
+class Layer(Struct, frozen=True, gc=False):
+    claim: Claims
+    device: Device
+    name: str
+    claimed: float  # 1 where nothing is claimed
+
+    @property
+    def side(self) -> str:
+        return self.claim.side or ("mitigation" if self.device.type in MITIGATING else "prevention")
+
+
+class Assumption(Struct, frozen=True, gc=False):
+    name: str
+    edge: Assumes
+    probability: float  # 1 where it is not known, since unknown earns no credit
+
+
+class Lopa(Struct, frozen=True, gc=False):
+    """`case` is the nearest case that says something of this scenario. Layers are in tag order."""
+
+    scenario: Scenario
+    site: str
+    case: str
+    asset: Asset
+    hazard: Hazard
+    top: TopEvent
+    threat: Threat
+    start: StartsWith
+    cause_type: str | None
+    cause_closure: dict[str, str]
+    consequence: Consequence
+    severity: Severity | None
+    target: float | None
+    assumptions: list[Assumption]
+    layers: list[Layer]
+
+    @property
+    def conditions(self) -> float:
+        return prod([each.probability for each in self.assumptions], start=1.0)
+
+    @property
+    def loss(self) -> float | None:
+        if self.consequence.loss is not None or self.consequence.unread("loss"):
+            return self.consequence.loss
+        return self.severity.loss if self.severity else None
+
+
+class Context:
+    """A graph, the policy and the date by which it is judged."""
+
+    def __init__(self, graph: Graph, policy: Policy, as_of: date) -> None:
+        self.graph, self.policy, self.as_of = graph, policy, as_of
+        self._severities = {tag_key(each.code): each for each in policy.severities}
+        self._devices: dict[str, Device] = {}
+
+    def lopas(self, case: str) -> list[Lopa]:
+        keys = {part: lineage(self.graph, part, case) for part in self.graph.sites}
+        found = (self.lopa(each, keys[each.part]) for each in scenarios_of(self.graph))
+        return [each for each in found if each]
+
+    def lopa(self, scenario: Scenario, keys: list[str]) -> Lopa | None:
+        """None if the scenario exists only in cases outside this lineage."""
+        graph, id = self.graph, scenario.id
+        starts = in_force(graph.out(id, StartsWith), keys)
+        if not starts:
+            return None
+        claims = in_force(graph.out(id, Claims), keys)
+        assumed = in_force(graph.out(id, Assumes), keys)
+        threat, consequence = ends_of(graph, scenario)
+        severity = self._severities.get(tag_key(consequence.severity or ""))
+        target = scenario.target_frequency
+        if target is None and severity and not scenario.unread("target_frequency"):
+            target = severity.target
+        return Lopa(
+            scenario,
+            graph.site_of(id),
+            max([starts[0], *assumed], key=lambda edge: keys.index(edge.qualifier)).case,
+            *bowtie_of(graph, threat),
+            threat,
+            starts[0],
+            threat.type or infer.cause_type(threat.name),
+            closure(graph, threat.id),
+            consequence,
+            severity,
+            target,
+            [Assumption(graph.node(a.target).name, a, a.probability or 1.0) for a in assumed],
+            [self._layer(claim) for claim in claims if claim.status != "removed"],
+        )
+
+    def _layer(self, claim: Claims) -> Layer:
+        device = self.device(claim.target)
+        claimed = 1.0 if claim.ipl is False else claim.pfd or 1.0
+        return Layer(claim, device, device.barrier.name, claimed)
+
+    def device(self, id: str) -> Device:
+        device = self._devices.get(id)
+        if device is None:
+            barrier = self.graph.get(Barrier, id)
+            assert barrier
+            kind = barrier.type or _inferred_type(barrier)
+            tests = self.graph.sources(id, Verifies, Evidence)
+            done = {test.day: test for test in tests if test.day and test.day <= self.as_of}
+            device = self._devices[id] = Device(
+                barrier,
+                kind or "other",
+                bool(kind and not barrier.type),
+                closure(self.graph, id),
+                tests,
+                done[max(done)] if done else None,
+            )
+        return device
+
+
+def _inferred_type(barrier: Barrier) -> str | None:
+    words = " ".join(filter(None, [barrier.unread("type"), barrier.description]))
+    return infer.barrier_type(barrier.name, words) or ("sif" if barrier.sil else None)

@@ -1,0 +1,107 @@
+"""The figures and switches that a company may set. Their defaults are in presets/default.toml."""
+
+import tomllib
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from kb.errors import InputError
+from kb.names import tag_key
+from kb.schema.barriers import BARRIER_TYPES
+
+PRESETS = Path(__file__).parent / "presets"
+Positive = Annotated[float, Meta(gt=0, le=1e18)]
+Amount = Annotated[float, Meta(ge=0, le=1e18)]
+Probability = Annotated[float, Meta(gt=0, le=1)]
+
+
+class Section(Struct, frozen=True, forbid_unknown_fields=True):
+    """A misspelt key must not pass for a setting that took effect."""
+
+
+class Severity(Section, frozen=True):
+    code: str
+    meaning: str = ""
+    loss: Amount | None = None
+    target: Positive | None = None
+
+
+class Warn(Section, frozen=True):
+    pfd_above: Probability
+    demands_per_year_above: Positive
+    operator_minutes_below: Amount
+    conditions_below: Probability
+
+
+class Bands(Section, frozen=True):
+    minor: Positive
+    significant: Positive
+
+
+class Policy(Section, frozen=True):
+    name: str
+    extends: Literal["default", "strict"]
+    reject_unverified: bool
+    targets_per: Literal["scenario", "consequence"]
+    credit_conditions: bool
+    no_credit_types: tuple[str, ...]
+    test_grace: Amount
+    bpcs_cause_floor: Amount
+    most_bpcs_layers: Annotated[int, Meta(ge=1)]
+    currency: str
+    silenced: tuple[str, ...]
+    floors: dict[str, Probability]
+    warn: Warn
+    bands: Bands
+    likelihoods: Annotated[dict[str, Positive], Meta(min_length=1)]
+    severities: tuple[Severity, ...]
+
+    def __post_init__(self) -> None:
+        if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():
+            raise ValueError(
+                f"{', '.join(sorted(unknown))} is no barrier type ({', '.join(BARRIER_TYPES)})"
+            )
+        if not 1 <= self.bands.minor <= self.bands.significant:
+            raise ValueError("bands must rise: 1 <= minor <= significant")
+        if len({tag_key(each.code) for each in self.severities}) < len(self.severities):
+            raise ValueError("two severities have the same code")
+
+
+def preset_text(name: str = "default") -> str:
+    return (PRESETS / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def load_policy(source: str | PathLike[str] | Policy | None = None) -> Policy:
+    """A preset by name ("default" or "strict"), or a TOML file laid over one."""
+    if isinstance(source, Policy):
+        return source
+    name = str(source or "default")
+    try:
+        text = preset_text(name) if name in ("default", "strict") else _read(Path(name))
+        own = tomllib.loads(text)
+        settings = tomllib.loads(preset_text())
+        if own.get("extends") == "strict":
+            settings = _overlaid(settings, tomllib.loads(preset_text("strict")))
+        return msgspec.convert(_overlaid(settings | {"name": Path(name).name}, own), Policy)
+    except OSError as error:
+        raise InputError(
+            f'Policy {name}: {error.strerror}. The presets are "default" and "strict".'
+        ) from None
+    except (tomllib.TOMLDecodeError, UnicodeError, msgspec.ValidationError) as error:
+        raise InputError(f"Policy {name}: {str(error).replace('`$.', '`')}.") from None
+
+
+def _read(path: Path) -> str:
+    data = path.read_bytes()
+    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
+def _overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    merged = under | over
+    for key, value in over.items():
+        if isinstance(value, dict) and isinstance(under.get(key), dict) and key != "likelihoods":
+            merged[key] = _overlaid(under[key], value)
+    return merged

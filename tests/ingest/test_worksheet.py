@@ -1,0 +1,120 @@
+import pytest
+
+import barriergraph as bg
+from tests.helpers import (
+    TANK_FARM,
+    TODAY,
+    as_csv,
+    as_xlsx,
+    close,
+    credited,
+    farm_rows,
+    messages,
+    study,
+)
+
+SCENARIO_CELLS = 15
+
+
+def same_as_the_farm(*files):
+    clean = bg.read(TANK_FARM / "lopa.csv", as_of=TODAY)
+    return bg.read(*files, as_of=TODAY).graph == clean.graph
+
+
+def blanked():
+    rows = farm_rows()
+    return [
+        [""] * SCENARIO_CELLS + row[SCENARIO_CELLS:] if row[4] == above[4] else row
+        for above, row in zip([[""] * 5, *rows], rows, strict=False)
+    ]
+
+
+def test_scenario_cells_may_be_left_blank():
+    assert same_as_the_farm(as_csv(blanked()))
+
+
+def test_scenario_cells_may_be_merged():
+    def merge(book):
+        for column in range(1, SCENARIO_CELLS + 1):
+            for top, bottom in ((2, 4), (5, 7), (8, 10), (11, 12), (14, 17), (18, 19)):
+                book["Any name"].merge_cells(None, top, column, bottom, column)
+
+    assert same_as_the_farm(as_xlsx({"Any name": blanked()}, touch=merge))
+
+
+def test_a_new_cause_never_inherits_a_frequency_or_a_modifier():
+    found = study("""
+        Scenario,Cause,Frequency,Modifier probability,Consequence,Severity
+        1,A,0.1,0.1,Fire,C1
+        2,B,,,,
+        3,C,0.1,,,
+    """)
+    assert credited(found) == {"1": close(0.01), "2": None, "3": 0.1}
+    assert {(row.consequence, row.severity) for row in found.risk().scenarios} == {("Fire", "C1")}
+
+
+def test_one_id_on_two_causes_does_not_pool_their_layers():
+    found = study("Scenario,Cause,Frequency,Consequence,Tag,PFD\n1,B,1,F,X,0.1\n1,A,1,F,Y,0.01")
+    assert credited(found) == {"1 (a)": 0.01, "1 (b)": 0.1}
+    assert "read as 2 scenarios" in found.accounts[0].notes[-1]
+
+
+def test_the_same_words_with_other_components_are_another_threat():
+    found = study("""
+        Scenario,Cause,Frequency,Cause components,Consequence,Tag,PFD,Components
+        1,Loop fails,1,LT-1,F,X,0.1,LT-2
+        2,Loop fails,1,LT-2,F,Y,0.1,LT-1
+    """)
+    assert credited(found) == {"1": 0.1, "2": 0.1}
+
+
+@pytest.mark.parametrize("order", [("0.1", "0.5"), ("0.5", "0.1")])
+def test_rows_that_disagree_give_the_cautious_value(order):
+    found = study("Scenario,Cause,Frequency,Consequence\n1,A,{},F\n1,A,{},F".format(*order))
+    assert credited(found) == {"1": 0.5}
+    assert "row 2" in messages(found, "rows-disagree")[0]
+
+
+def test_an_unreadable_cell_is_unknown_and_named():
+    rows = [
+        ["Title"],
+        [],
+        ["Cause", "Freq", "Consequence", "IPL", "PFD"],
+        ["A", 1, "B", "X", "low"],
+    ]
+    found = bg.read(as_xlsx({"Unit 1": rows}))
+    assert list(credited(found).values()) == [1]
+    assert messages(found, "unreadable-cell") == [
+        't.xlsx, sheet Unit 1, row 4, column E (PFD): cannot read "low": it is not a number.'
+    ]
+
+
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (b"", "it is empty"),
+        (b"Name,Age\nA,3", "no table was found"),
+        (b"Site,Scenario,Cause,Barrier tag,PFD,Severity\n", "no column Consequence"),
+        (b"Cause,Consequence,Frequency\nA,B,0,1\nC,D,1", "row 2: it has 4 cells"),
+        (b'Cause,Consequence\n"A,B\nC,D', "quotation mark"),
+        (b"Cause,Consequence,Tag\n,,X", "row 2: it belongs to no scenario"),
+        (b"Cause,Consequence,Tag,PFD\nA,B,,0.1", "names no barrier"),
+        (b"Cause,Consequence,Severity,Severity\nA,B,C1,C2", "columns C and D"),
+        (b"PK\x03\x04 broken", "cannot be opened"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "neither text nor a workbook"),
+    ],
+)
+def test_a_file_that_cannot_be_understood_is_refused(data, said):
+    with pytest.raises(bg.InputError, match=said):
+        bg.read(bg.Upload("f.csv", data))
+
+
+def test_every_problem_is_listed():
+    with pytest.raises(bg.InputError) as refused:
+        bg.read("missing.csv", bg.Upload("f.csv", b"Cause,Consequence,Tag\n,,X\n,,Y"))
+    assert len(refused.value.problems) == 3
+
+
+def test_two_versions_of_a_worksheet_are_not_added_up():
+    with pytest.raises(bg.InputError, match="read only one"):
+        bg.read(TANK_FARM, as_csv(farm_rows(), "lopa-old.csv"))

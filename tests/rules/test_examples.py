@@ -1,0 +1,15 @@
+import pytest
+
+import barriergraph as bg
+from tests.helpers import messages, study
+
+
+@pytest.mark.parametrize("rule", bg.list_rules(), ids=lambda rule: rule.name)
+def test_each_rule_fails_its_failing_example_and_passes_the_other(rule):
+    assert messages(study(rule.fails), rule.name)
+    assert not messages(study(rule.passes), rule.name)
+
+
+def test_codes_are_unique():
+    codes = [rule.code for rule in bg.list_rules()]
+    assert len(codes) == len(set(codes))

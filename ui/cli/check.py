@@ -1,0 +1,105 @@
+"""`check`, `rules` and `policy`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+from typer import Argument
+
+import barriergraph as bg
+from ui import words
+from ui.cli.options import Everything, Files, FormatOption, Source, command
+from ui.cli.output import Format, machine, say, table
+from ui.tables.check import CLAIMS, RULES
+from ui.tables.columns import without
+
+COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
+MOST = {"error": 20, "warning": 5, "info": 5}
+
+
+@command()
+def check(
+    source: Source,
+    files: Files = None,
+    form: FormatOption = Format.TABLE,
+    everything: Everything = False,
+) -> None:
+    """Say which protection layers do not deserve their credit, and why.
+
+    Exits with 1 if it finds errors.
+    """
+    result = source.study(files).check()
+    if not result.scenarios_checked and not result.findings:
+        raise bg.InputError("There is no scenario to check. Give a worksheet with rows in it.")
+    if not machine(form, result, result.claims, bg.Claim):
+        print_check(result, everything)
+    raise typer.Exit(1 if result.errors else 0)
+
+
+def print_check(result: bg.CheckResult, everything: bool) -> None:
+    counts = {each.rule: each for each in result.rules}
+    groups = defaultdict(list)
+    for finding in result.findings:
+        groups[finding.severity, finding.rule].append(finding)
+    # The worst comes last, where the terminal leaves it in view.
+    for level, rule in sorted(groups, key=lambda g: (-list(MOST).index(g[0]), counts[g[1]].code)):
+        findings = groups[level, rule]
+        checked = counts[rule].checked
+        share = f"{len(findings):,}" + (f" of {checked:,} checked" if checked else "")
+        say(f"{level}: {rule} ({findings[0].code}), {share}", COLOURS[level], bold=True)
+        shown = findings if everything else findings[: MOST[level]]
+        print_findings(shown)
+        if len(shown) < len(findings):
+            say(f"  … and {len(findings) - len(shown):,} more: add --all.")
+        say(f"  Remedy: {findings[0].remedy}\n" if level != "info" else "")
+    lost = [c for c in result.claims if c.credited_pfd > (c.claimed_pfd or 1) or c.waived]
+    table(
+        "Claims that lost credit, or keep it by waiver",
+        without(CLAIMS, "Type", "Reason"),
+        lost,
+        everything=everything,
+    )
+    verdicts = Counter(claim.verdict for claim in result.claims)
+    say(
+        f"{words.count(len(result.claims), 'claim')} in "
+        f"{words.count(result.scenarios_checked, 'scenario')}: "
+        + ", ".join(f"{verdicts[name]:,} {name}" for name in words.SIGNS)  # type: ignore[index]
+        + "."
+    )
+    totals = f"{words.count(result.errors, 'error')}, {words.count(result.warnings, 'warning')}."
+    say(f"{totals} {words.basis(result)}", "red" if result.errors else "green", bold=True)
+
+
+def print_findings(findings: Sequence[bg.Finding]) -> None:
+    for each in findings:
+        place = "" if each.message.count(each.source) else f" [{each.source}]"
+        lines = [f"  {words.about(each)}: {each.message}{place}"]
+        lines += [f"      {words.path(names)}" for names in each.paths]
+        say("\n".join(lines + ([f"      {each.waiver}"] if each.waiver else [])))
+
+
+@command()
+def rules(
+    name: Annotated[str | None, Argument(help="A rule's code or name.", show_default=False)] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """List the rules, or explain one with a failing and a passing example."""
+    found = bg.list_rules(name)
+    if machine(form, {"rules": found}, found, bg.RuleInfo):
+        return
+    if not name:
+        table("Rules", RULES, found)
+        return
+    (rule,) = found
+    say(f"{rule.code} {rule.name} ({rule.severity})", bold=True)
+    say(f"{rule.reason}\n\nEffect: {rule.effect}\nRemedy: {rule.remedy}")
+    for title, example in (("Fails", rule.fails), ("Passes", rule.passes)):
+        say(f"\n{title}:", bold=True)
+        say("\n".join(f"  {line}" for line in example.splitlines()))
+
+
+@command()
+def policy() -> None:
+    """Print the default policy, to save and edit."""
+    say(bg.preset_text().rstrip())

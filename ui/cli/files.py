@@ -1,0 +1,100 @@
+"""`import`, `export`, `template` and `example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import barriergraph as bg
+from ui import words
+from ui.cli.options import (
+    Everything,
+    Files,
+    Force,
+    FormatOption,
+    Reading,
+    Source,
+    StoreOption,
+    Who,
+    Why,
+    command,
+)
+from ui.cli.output import Format, machine, note, say, table, tell_accounts, warn
+from ui.tables.check import CHANGES
+
+
+@command("import")
+def import_files(
+    reading: Reading,
+    files: Annotated[list[Path], Argument(help="Files or folders.", show_default=False)],
+    store: StoreOption = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show the change, and store nothing.")
+    ] = False,
+    replace: Annotated[
+        bool, Option("--replace", help="Drop what other files gave for these files' sites.")
+    ] = False,
+    who: Who = None,
+    why: Why = None,
+    form: FormatOption = Format.TABLE,
+    everything: Everything = False,
+) -> None:
+    """Store files as one revision. A file replaces what it gave before for its sites."""
+    if reading.site and len(reading.site) > 1:
+        raise bg.InputError("Give --site once: it names the site of rows that have none.")
+    target = bg.open_store(store)
+    draft = target.draft_import(*files, options=reading.options, replace=replace)
+    revision = None if dry_run else target.save(draft, who=who, why=why)
+    tell_accounts(draft.accounts, always=True)
+    warn([*draft.notes, *draft.flaws()], everything=everything)
+    # A first import adds everything, which nobody needs listed.
+    changes = draft.differences() if dry_run or (draft.base and revision) else []
+    result = {"revision": revision, "dry_run": dry_run, "accounts": draft.accounts}
+    if machine(form, result | {"changes": changes}, changes, bg.Difference):
+        return
+    table(words.changes(changes), CHANGES, changes, everything=everything)
+    if revision:
+        say(f"Stored as revision {revision.number} in {target.name}: {words.tally(revision)}.")
+    else:
+        say("Dry run: nothing was stored." if changes else "Nothing changed.")
+
+
+@command()
+def export(
+    source: Source,
+    target: Annotated[Path, Argument(help="A name ending in .xlsx, or a folder for CSV files.")],
+    files: Files = None,
+    force: Force = False,
+) -> None:
+    """Write the graph as tables that import back to the same graph."""
+    _tell(source.study(files).export(target, overwrite=force))
+
+
+@command()
+def template(
+    target: Annotated[Path, Argument(help="The workbook to write.")] = Path("template.xlsx"),
+    force: Force = False,
+) -> None:
+    """Write an empty workbook with drop-downs and help."""
+    if target.suffix.lower() != ".xlsx":
+        raise bg.InputError(f"{target}: the template is a workbook, so its name must end in .xlsx.")
+    _tell(bg.write_files({target: bg.template()}, overwrite=force))
+
+
+@command()
+def example(
+    name: Annotated[str | None, Argument(help="With none, lists the examples.")] = None,
+    folder: Annotated[Path | None, Argument(help="Default: a folder of the same name.")] = None,
+    force: Force = False,
+) -> None:
+    """Copy an example's files into a folder."""
+    if not name:
+        say("\n".join(bg.example_names()))
+        return
+    _tell(bg.write_example(name, folder or name, overwrite=force))
+    note(f"Try: barriergraph check {folder or name} --as-of {bg.EXAMPLE_DATE}")
+
+
+def _tell(written: list[str]) -> None:
+    for path in written:
+        say(f"Wrote {path}")

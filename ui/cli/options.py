@@ -1,0 +1,138 @@
+"""The options that commands share, declared once and added to each command that wants them."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+from typer import Argument, Option
+
+import barriergraph as bg
+from ui.cli.output import Format, tell_accounts
+
+app = typer.Typer(
+    help="Check protection layer claims, trace barrier dependencies and rank process risk.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+Files = Annotated[
+    list[Path] | None,
+    Argument(help="Files or folders. With none, the store is read.", show_default=False),
+]
+StoreOption = Annotated[
+    str | None,
+    Option(metavar="PATH", help="The store. Default: $BARRIERGRAPH_STORE or ./barriergraph.db."),
+]
+FormatOption = Annotated[Format, Option("--format", help="How to print the result.")]
+Everything = Annotated[bool, Option("--all", help="Print every row of long tables.")]
+Force = Annotated[bool, Option("--force", help="Replace files that exist.")]
+Who = Annotated[str | None, Option(help="Who makes the change. Default: your login.")]
+Why = Annotated[str | None, Option(help="Why, for the history.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    site: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="Only this site (repeatable). Names a file's site if it has none."
+        ),
+    ] = None
+    dates: Annotated[
+        Literal["dmy", "mdy"] | None, Option(help="Whether 03/04/2026 has its day or month first.")
+    ] = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None, Option(help="The decimal mark, where 1,000 is unclear.")
+    ] = None
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Of text files that are not Unicode.")
+    ] = None
+
+    @property
+    def options(self) -> bg.ReadOptions:
+        site = self.site[0] if self.site and len(self.site) == 1 else None
+        return bg.ReadOptions(
+            site=site, dates=self.dates, decimal=self.decimal, encoding=self.encoding
+        )
+
+
+@dataclass(frozen=True)
+class Judging:
+    store: StoreOption = None
+    case: Annotated[str, Option(metavar="NAME|all", help="The case to judge.")] = "base"
+    policy: Annotated[
+        str | None,
+        Option(metavar="FILE|strict", envvar="BARRIERGRAPH_POLICY", help="The policy to judge by."),
+    ] = None
+    as_of: Annotated[
+        str | None, Option(metavar="DATE", help="Judge as of this day. Default: today.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Source(Reading, Judging):
+    """Where a study comes from, and how it is judged."""
+
+    @property
+    def settings(self) -> bg.Settings:
+        return bg.Settings(
+            sites=self.site or (), case=self.case, policy=self.policy, as_of=self.as_of
+        )
+
+    def opened(self) -> bg.Store:
+        """An empty store has no errors and no risk, which must not pass for a clean result."""
+        store = bg.open_store(self.store)
+        if not store.revision():
+            raise bg.InputError(
+                f"Nothing is stored in {store.name}. Name a file to read, or import one first: "
+                "barriergraph import FILE"
+            )
+        return store
+
+    def study(self, files: list[Path] | None) -> bg.Study:
+        if not files:
+            return self.opened().study(**self.settings)
+        study = bg.read(*files, options=self.options, **self.settings)
+        tell_accounts(study.accounts)
+        return study
+
+
+def command(name: str | None = None) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Register a command. A parameter typed as one of the classes above becomes its options."""
+
+    def register(function: Callable[..., None]) -> Callable[..., None]:
+        own = inspect.signature(function).parameters
+        groups: dict[str, Any] = {
+            key: p.annotation for key, p in own.items() if is_dataclass(p.annotation)
+        }
+        members = {key: inspect.signature(group).parameters for key, group in groups.items()}
+
+        @wraps(function)
+        def run(**given: Any) -> None:
+            for key, group in groups.items():
+                given[key] = group(**{field: given.pop(field) for field in members[key]})
+            function(**given)
+
+        flat = [p for key, p in own.items() if key not in groups]
+        flat += [p for each in members.values() for p in each.values()]
+        flat = [p.replace(kind=p.KEYWORD_ONLY) for p in flat]
+        run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in flat}
+        app.command(name)(run)
+        return function
+
+    return register
+
+
+def name_first(name: str, files: list[Path] | None) -> tuple[str, list[Path] | None]:
+    """People type the name before the files or after them."""
+    if files and Path(name).exists() and not files[-1].exists():
+        return str(files[-1]), [Path(name), *files[:-1]]
+    return name, files

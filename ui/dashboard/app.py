@@ -1,0 +1,57 @@
+"""The dashboard's entry point, which Streamlit runs on every interaction."""
+
+import streamlit as st
+
+import barriergraph as bg
+from ui.dashboard import session, widgets
+from ui.dashboard.views import bowtie, claims, data, portfolio
+
+# Pages, grouped by the question that a user brings: the address, title, icon and function of each.
+SECTIONS = {
+    "Where is the risk?": [
+        ("portfolio", "Portfolio", "dashboard", portfolio.page),
+        ("bowtie", "Bowtie", "mediation", bowtie.page),
+    ],
+    "Do the barriers hold?": [
+        ("claims", "IPL claims", "fact_check", claims.page),
+    ],
+    "Records": [
+        ("data", "Data", "upload_file", data.page),
+    ],
+}
+# Streamlit leaves room above a page that a laptop's screen cannot spare.
+TIGHTER = """<style>
+[data-testid=stMainBlockContainer] { padding: 2.2rem 2rem 3rem; }
+[data-testid=stHeader] { background: none; pointer-events: none; }
+[data-testid=stHeader] button { pointer-events: auto; }
+[data-testid=stSidebarHeader] { height: 1.8rem; margin-bottom: 0; }
+[data-testid=stHeading] :is(h2, h3) { padding: 0.2rem 0 0.3rem; }
+h2 { font-size: 1.7rem !important; } h3 { font-size: 1.15rem !important; }
+</style>"""
+
+
+def main() -> None:
+    st.set_page_config("barriergraph", "🛡", layout="wide", initial_sidebar_state=250)
+    st.html(TIGHTER)
+    menu = {
+        section: {
+            path: st.Page(page, title=title, icon=f":material/{icon}:", url_path=path)
+            for path, title, icon, page in pages
+        }
+        for section, pages in SECTIONS.items()
+    }
+    st.session_state["pages"] = {
+        path: page for some in menu.values() for path, page in some.items()
+    }
+    st.session_state["panels"] = 0
+    current = st.navigation(
+        {name: list(some.values()) for name, some in menu.items()}, expanded=True
+    )
+    try:
+        session.filters()
+        current.run()
+    except bg.BarriergraphError as error:
+        widgets.problem(error)
+
+
+main()

@@ -1,0 +1,104 @@
+"""The store, the filters, and the results that every page shares.
+
+Results are kept by revision and filters, so that changing page costs nothing until someone writes.
+"""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+
+import barriergraph as bg
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class View:
+    """Everything that a result depends on."""
+
+    revision: bg.Revision | None
+    policy: str
+    policy_saved: float
+    as_of: date
+    sites: tuple[str, ...] = ()
+    case: str = "base"
+
+
+@st.cache_resource(show_spinner=False)
+def store() -> bg.Store:
+    return bg.open_store()
+
+
+@st.cache_resource(max_entries=2, show_spinner="Reading the store…")
+def _stored(revision: str) -> bg.Study:
+    return store().study()
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _cases(revision: str) -> list[str]:
+    return _stored(revision).cases
+
+
+@st.cache_resource(max_entries=6, show_spinner=False, hash_funcs={View: repr})
+def _study(view: View) -> bg.Study:
+    whole = _stored(repr(view.revision))
+    return whole.using(sites=view.sites, case=view.case, policy=view.policy, as_of=view.as_of)
+
+
+@st.cache_resource(max_entries=40, show_spinner="Working it out…", hash_funcs={View: repr})
+def _result(view: View, asked: str, _work: Callable[[], Any]) -> Any:
+    return _work()
+
+
+def view() -> View:
+    return cast(View, st.session_state["view"])
+
+
+def study() -> bg.Study:
+    return _study(view())
+
+
+def result(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T:
+    """`analysis(study, ...)` under the current filters, worked out once."""
+    asked = repr((analysis.__module__, analysis.__qualname__, arguments, options))
+    return cast(T, _result(view(), asked, partial(analysis, study(), *arguments, **options)))
+
+
+def filters() -> None:
+    """Draw the sidebar's filters. They live in the address, so a link shares the view."""
+    history = store().history()
+    revision = history[-1] if history else None
+    own = os.environ.get("BARRIERGRAPH_POLICY", "default")
+    cases = _cases(repr(revision))
+    first = os.environ.get("BARRIERGRAPH_CASE", "base")
+    day = os.environ.get("BARRIERGRAPH_AS_OF")
+    with st.sidebar:
+        sites = st.multiselect(
+            "Sites",
+            _stored(repr(revision)).sites,
+            key="site",
+            bind="query-params",
+            placeholder="All sites",
+        )
+        start = cases.index(first if first in cases else "base")
+        case = st.selectbox("Case", cases, start, key="case", bind="query-params")
+        with st.expander("Policy and date"):
+            policy = st.selectbox(
+                "Policy",
+                list(dict.fromkeys([own, "default", "strict"])),
+                format_func=lambda each: Path(each).name,
+                key="policy",
+                bind="query-params",
+            )
+            today = date.fromisoformat(day) if day else date.today()
+            as_of = st.date_input(
+                "As of", today, key="as_of", bind="query-params", format="YYYY-MM-DD"
+            )
+    saved = Path(policy).stat().st_mtime if Path(policy).is_file() else 0.0
+    st.session_state["view"] = View(revision, policy, saved, as_of, tuple(sites), case)

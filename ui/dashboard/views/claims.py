@@ -1,0 +1,75 @@
+"""Which claims earn their credit, and why not."""
+
+from collections import Counter
+
+import streamlit as st
+
+import barriergraph as bg
+from ui import words
+from ui.dashboard import session, widgets
+from ui.tables import check as tables
+from ui.tables.columns import without
+
+MEANINGS = {
+    "rejected": "earn no credit",
+    "capped": "raised to their floor",
+    "unverified": "credited on trust",
+    "credited": "pass every rule",
+}
+
+
+def page() -> None:
+    widgets.heading("IPL claims", "Which protection layers deserve their credit, and why not.")
+    widgets.needs_scenarios()
+    result = session.result(bg.Study.check)
+    verdicts = Counter[str](claim.verdict for claim in result.claims)
+    widgets.tiles(*((words.verdict(v), f"{verdicts[v]:,}", MEANINGS[v]) for v in MEANINGS))
+    findings, claims, rules = st.tabs(["Findings", "Claims", "Rules"], on_change="rerun", key="tab")
+    if findings.open:
+        with findings:
+            _findings(result)
+    if claims.open:
+        with claims:
+            _claims(result)
+    if rules.open:
+        with rules:
+            widgets.table(tables.RULES, bg.list_rules(), "rules", size=100)
+    widgets.footer(result)
+
+
+def _findings(result: bg.CheckResult) -> None:
+    left, middle, right = st.columns(3)
+    levels = left.multiselect("Level", ["error", "warning", "info"], placeholder="All levels")
+    counts = {each.rule: each.found for each in result.rules if each.found}
+    rules = middle.multiselect(
+        "Rule", list(counts), format_func=lambda r: f"{r} ({counts[r]:,})", placeholder="All rules"
+    )
+    search = right.text_input("Search", placeholder="A tag, a scenario or a word").casefold()
+    found = [
+        each
+        for each in result.findings
+        if (not levels or each.severity in levels)
+        and (not rules or each.rule in rules)
+        and (not search or search in f"{words.about(each)} {each.message} {each.paths}".casefold())
+    ]
+    st.caption(f"{len(found):,} of {words.count(len(result.findings), 'finding')}.")
+    widgets.findings(found, "findings")
+
+
+def _claims(result: bg.CheckResult) -> None:
+    left, right = st.columns(2)
+    verdicts = left.multiselect("Verdict", list(MEANINGS), placeholder="All verdicts")
+    search = right.text_input(
+        "Search", placeholder="A tag or a scenario", key="claim search"
+    ).casefold()
+    found = [
+        each
+        for verdict in MEANINGS
+        if not verdicts or verdict in verdicts
+        for each in result.claims
+        if each.verdict == verdict
+        and (
+            not search or search in f"{each.scenario} {each.barrier} {each.description}".casefold()
+        )
+    ]
+    widgets.table(without(tables.CLAIMS, "Rule"), found, "claims")

@@ -1,0 +1,66 @@
+"""Where the risk is."""
+
+import streamlit as st
+
+import barriergraph as bg
+from ui import markup, words
+from ui.charts.risk import claimed_and_credited
+from ui.dashboard import widgets
+from ui.tables import risk as tables
+
+RANKS: dict[str, bg.Rank] = {
+    "Gap to target": "gap",
+    "Likelihood": "likelihood",
+    "Expected loss": "loss",
+}
+MOST_SITES = 10
+
+
+def page() -> None:
+    widgets.heading(
+        "Portfolio", "The risk that is left once each layer has only the credit it earns."
+    )
+    risk = widgets.needs_scenarios()
+    widgets.tiles(*words.headlines(risk))
+    widgets.warnings(risk.warnings, 2)
+    left, right = st.columns(2, gap="large")
+    with left:
+        _matrix(risk)
+    with right:
+        st.subheader("Claimed against credited", anchor=False)
+        widgets.chart(claimed_and_credited(risk.sites[:MOST_SITES]))
+        if len(risk.sites) > MOST_SITES:
+            st.caption(f"The {MOST_SITES} worst of {len(risk.sites):,} sites.")
+    _ranking(risk)
+    widgets.footer(risk)
+
+
+def _matrix(risk: bg.RiskResult) -> None:
+    st.subheader("Risk matrix", anchor=False)
+    if picked := widgets.show(markup.matrix(risk.matrix), "matrix"):
+        st.session_state["cell"] = picked["cell"]
+    outside = sum(row.matrix_cell is None for row in risk.scenarios)
+    st.caption(
+        "Scenarios by severity and credited frequency; ✗ counts those that miss their target."
+        + f" Not shown: {outside:,} with no frequency or no known severity." * bool(outside)
+    )
+
+
+def _ranking(risk: bg.RiskResult) -> None:
+    st.subheader("Worst first", anchor=False)
+    with st.container(horizontal=True):
+        levels = ["Scenarios", "Consequences", "Assets", "Sites"]
+        by = st.segmented_control("Show", levels, default=levels[0], required=True)
+        rank = st.segmented_control(
+            "Ranked by", list(RANKS), default="Gap to target", required=True
+        )
+    rows = bg.ranked(getattr(risk, by.lower()), RANKS[rank])
+    if by != "Scenarios":
+        widgets.table(tables.totals(by.lower()[:-1], risk.currency), rows, by.lower())
+        return
+    if cell := st.session_state.get("cell"):
+        if st.button("Showing one cell of the matrix. Show all", icon=":material/close:"):
+            del st.session_state["cell"]
+        else:
+            rows = tuple(row for row in rows if row.matrix_cell == cell)
+    widgets.table(tables.scenarios(risk.currency), rows, "scenarios")

@@ -1,0 +1,181 @@
+"""The pieces that pages are made of.
+
+Streamlit reads most strings as Markdown, so users' text never goes to it directly: it goes through
+`ui.markup`, which escapes it, and then through `show`.
+"""
+
+import json
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import streamlit as st
+
+import barriergraph as bg
+from ui import markup, words
+from ui.dashboard import session
+from ui.tables.columns import Col, Target
+
+T = TypeVar("T")
+_SCRIPT = """
+export default function ({ data, parentElement, setTriggerValue }) {
+  const root = parentElement.querySelector(".bg");
+  if (root.shown !== data.html) root.innerHTML = root.shown = data.html;
+  root.onclick = root.onkeydown = (event) => {
+    const picked = event.target.closest("[data-pick]");
+    if (picked && (event.type === "click" || event.key === "Enter"))
+      setTriggerValue("pick", picked.dataset.pick);
+  };
+}
+"""
+_panel = st.components.v2.component(
+    "barriergraph_panel", html='<div class="bg"></div>', css=markup.STYLE, js=_SCRIPT
+)
+
+
+def show(html: str, key: str | None = None) -> Target | None:
+    """Show markup. A click on a link to a page goes there; any other click is returned."""
+    if key is None:
+        st.session_state["panels"] = st.session_state.get("panels", 0) + 1
+        key = f"panel{st.session_state['panels']}"
+    picked = _panel(data={"html": html}, key=key, on_pick_change=lambda: None).get("pick")
+    target: Target | None = json.loads(picked) if picked else None
+    if target and "page" in target:
+        go(target)
+    return target
+
+
+def go(target: Target) -> None:
+    asked = {key: value for key, value in target.items() if key != "page"}
+    st.switch_page(st.session_state["pages"][target["page"]], query_params=asked)
+
+
+def notice(*lines: str, tone: str = "") -> None:
+    show(markup.notice(lines, tone))
+
+
+def problem(error: bg.BarriergraphError) -> None:
+    notice(*str(error).splitlines()[:100], tone="bad")
+
+
+def warnings(lines: Sequence[str], most: int = 3) -> None:
+    if lines:
+        more = [f"And {len(lines) - most:,} more."] * (len(lines) > most)
+        notice(*lines[:most], *more, tone="warn")
+
+
+def tiles(*figures: tuple[str, str, str]) -> None:
+    show(markup.tiles(figures))
+
+
+def drawing(svg: str, key: str) -> Target | None:
+    return show(f'<div class="scroll">{svg}</div>', key)
+
+
+def chart(specification: Any) -> None:
+    st.altair_chart(specification, width="stretch")
+
+
+def heading(title: str, purpose: str) -> None:
+    st.header(title, anchor=False)
+    st.caption(purpose)
+
+
+def needs_scenarios() -> bg.RiskResult:
+    """The risk under the current filters. With no scenarios, say what to do, and stop the page."""
+    risk = session.result(bg.Study.risk)
+    if not risk.scenarios:
+        if session.study().sites:
+            notice("No scenario matches the sites and the case chosen on the left.")
+        else:
+            notice("Nothing is stored yet. Upload a LOPA worksheet, or load an example.")
+            st.page_link(
+                st.session_state["pages"]["data"], label="Go to Data", icon=":material/upload:"
+            )
+        st.stop()
+    return risk
+
+
+def paged(rows: Sequence[T], key: str, size: int) -> tuple[Sequence[T], Any]:
+    """The rows of the page that is chosen, and the place above the pager to show them in."""
+    place = st.container()
+    if len(rows) <= size:
+        return rows, place
+    pages = -(-len(rows) // size)
+    page = st.pagination(pages, key=f"{key} page of {pages}")
+    return rows[(page - 1) * size : page * size], place
+
+
+def table(columns: Sequence[Col], rows: Sequence[Any], key: str, size: int = 15) -> Target | None:
+    """Click a header to sort by it. Long tables have pages, and a download."""
+    if not rows:
+        st.caption("None.")
+        return None
+    label, descending = order = st.session_state.get(f"{key} order", ("", False))
+    if column := next((each for each in columns if each.label == label), None):
+        # What is unknown sorts as the largest, never as the smallest.
+        rows = sorted(
+            rows,
+            key=lambda r: ((v := column.value(r)) is None, 0 if v is None else v),
+            reverse=descending,
+        )
+    visible, place = paged(rows, key, size)
+    with place:
+        picked = show(markup.table(columns, visible, order), key)
+    if len(rows) > size:
+        data = partial(_csv, columns, rows)
+        label_ = f"Download all {words.count(len(rows), 'row')}"
+        st.download_button(
+            label_, data, f"{key}.csv", key=f"{key} csv", type="tertiary", on_click="ignore"
+        )
+    if picked and "sort" in picked:
+        numeric = any(each.numeric for each in columns if each.label == picked["sort"])
+        st.session_state[f"{key} order"] = (
+            picked["sort"],
+            not descending if picked["sort"] == label else numeric,
+        )
+        st.rerun()
+    return picked
+
+
+def _csv(columns: Sequence[Col], rows: Sequence[Any]) -> bytes:
+    cells = ([column.value(row) for column in columns] for row in rows)
+    return bg.csv_text([column.label for column in columns], cells).encode("utf-8-sig")
+
+
+def findings(found: Sequence[bg.Finding], key: str) -> None:
+    visible, place = paged(found, key, 12)
+    with place:
+        show("".join(map(markup.finding, visible)) or markup.notice(["No findings."], "good"), key)
+
+
+def chosen(
+    label: str, options: Sequence[str], parameter: str, shown: Callable[[str], str] = str
+) -> str:
+    """A choice that links can set and that the address keeps."""
+    asked = st.query_params.get(parameter)
+    start = options.index(asked) if asked in options else 0
+    choice = st.selectbox(
+        label, options, start, shown, key=f"{parameter} {asked} {hash(tuple(options))}"
+    )
+    if choice != asked:
+        st.query_params[parameter] = choice
+        if asked in options:
+            st.rerun()
+    return choice
+
+
+def scenario_choice(risk: bg.RiskResult) -> bg.ScenarioRisk:
+    left, right = st.columns([1, 3])
+    with left:
+        site = chosen("Site", sorted(each.name for each in risk.sites), "at")
+    rows = {row.id: row for row in risk.scenarios if row.site == site}
+    with right:
+        names = {id: f"{id}: {row.cause} → {row.consequence}" for id, row in sorted(rows.items())}
+        return rows[chosen("Scenario", list(names), "scenario", names.__getitem__)]
+
+
+def footer(result: bg.Result) -> None:
+    revision = session.view().revision
+    text = words.basis(result) + (f" Revision {revision.number}." if revision else "")
+    show(markup.quiet(text))

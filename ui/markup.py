@@ -1,0 +1,99 @@
+"""Results as HTML. Every piece of a user's text passes through `escape` here."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import barriergraph as bg
+from ui import words
+from ui.tables.columns import Col, Target, to_scenario
+
+STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+TONES = {"✓": "good", "✗": "bad", "▲": "warn", "?": "unsure"}
+LEVEL_SIGNS = {"error": "✗", "warning": "▲", "info": "ℹ"}
+
+
+def clickable(target: Mapping[str, str] | None) -> str:
+    """The attributes that make an element report a click."""
+    return f' data-pick="{escape(json.dumps(target))}" tabindex="0" role="link"' if target else ""
+
+
+def link(label: str, target: Target | None) -> str:
+    return f"<a{clickable(target)}>{escape(label)}</a>" if target else escape(label)
+
+
+def _cell(column: Col, row: Any) -> str:
+    shown = column.show(row)
+    kind = "figure" if column.numeric else "short" if len(shown) <= 16 else ""
+    if column.marked:
+        kind = f"mark {TONES.get(shown[:1], '')}"
+    return f'<td class="{kind}">{link(shown, column.link(row) if column.link else None)}</td>'
+
+
+def table(
+    columns: Sequence[Col], rows: Iterable[Any], order: tuple[str, bool] | None = None
+) -> str:
+    """With an `order` (a label, and whether it is descending), the headers can be clicked."""
+    heads = []
+    for column in columns:
+        arrow = (" ↓" if order[1] else " ↑") if order and order[0] == column.label else ""
+        click = clickable({"sort": column.label} if order else None)
+        heads.append(
+            f'<th class="{"figure" * column.numeric}"{click}>{escape(column.label)}{arrow}</th>'
+        )
+    body = "".join(f"<tr>{''.join(_cell(c, row) for c in columns)}</tr>" for row in rows)
+    head = f"<thead><tr>{''.join(heads)}</tr></thead>"
+    return f'<div class="scroll"><table>{head}<tbody>{body}</tbody></table></div>'
+
+
+def notice(lines: Sequence[str], tone: str = "") -> str:
+    return f'<div class="card {tone}">{"".join(f"<p>{escape(line)}</p>" for line in lines)}</div>'
+
+
+def quiet(text: str) -> str:
+    return f'<p class="quiet">{escape(text)}</p>'
+
+
+def finding(each: bg.Finding) -> str:
+    tone = {"error": "bad", "warning": "warn"}.get(each.severity, "")
+    where = link(words.about(each), to_scenario(each.site, each.scenario))
+    paths = "".join(f'<p class="path">{escape(words.path(names))}</p>' for names in each.paths)
+    advice = each.waiver or f"Remedy: {each.remedy}"
+    return (
+        f'<div class="card {tone}"><p><b>{LEVEL_SIGNS[each.severity]} {each.severity.title()}</b> · '
+        f'{where} <span class="quiet">· {each.rule} · {escape(each.source)}</span></p>'
+        f'<p>{escape(each.message)}</p>{paths}<p class="quiet">{escape(advice)}</p></div>'
+    )
+
+
+def tiles(figures: Iterable[tuple[str, str, str]]) -> str:
+    """Headline figures: each a label, a value and a remark."""
+    inner = "".join(
+        f'<div class="tile"><span>{escape(label)}</span><b>{escape(value)}</b>'
+        f'<span class="quiet">{escape(remark)}</span></div>'
+        for label, value, remark in figures
+    )
+    return f'<div class="tiles">{inner}</div>'
+
+
+def matrix(cells: Sequence[bg.MatrixCell]) -> str:
+    columns = {cell.likelihood: cell.up_to for cell in cells}
+    head = "".join(
+        f'<th>{escape(code)}<br><span class="quiet">{bg.figure(top)}</span></th>'
+        for code, top in columns.items()
+    )
+    rows: dict[str, str] = {}
+    for cell in cells:
+        name = f"{cell.severity}-{cell.likelihood}"
+        missing = f" <small>✗{cell.missing_target:,}</small>" * bool(cell.missing_target)
+        rows[cell.severity] = rows.get(cell.severity, f"<th>{escape(cell.severity)}</th>") + (
+            f'<td class="{cell.band or ""}" title="{escape(name)}: {cell.band or "no target"}"'
+            f"{clickable({'cell': name} if cell.scenarios else None)}>"
+            f"{f'<b>{cell.scenarios:,}</b>' * bool(cell.scenarios)}{missing}</td>"
+        )
+    bands = ("insignificant", "minor", "significant", "intolerable")
+    key = " ".join(f'<span class="key {band}">{band}</span>' for band in bands)
+    body = "".join(f"<tr>{row}</tr>" for row in rows.values())
+    return f'<table class="matrix"><tr><th></th>{head}</tr>{body}</table><p>{key}</p>'

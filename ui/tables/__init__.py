@@ -1,0 +1,1 @@
+"""The columns of each result, shared by the terminal and the dashboard."""

@@ -1,0 +1,71 @@
+"""A table is a list of columns over typed rows, so only the rows in view are ever written out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import barriergraph as bg
+
+# Where a click leads: a page under "page", and what to show on it.
+Target = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Col:
+    """`value` sorts and is downloaded; `show` is what people read."""
+
+    label: str
+    value: Callable[[Any], Any]
+    show: Callable[[Any], str]
+    numeric: bool = False
+    link: Callable[[Any], Target | None] | None = None
+    marked: bool = False  # it starts with a verdict's sign, which gives its colour
+
+
+def _getter(get: str | Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return (lambda row: getattr(row, get)) if isinstance(get, str) else get
+
+
+def text(
+    label: str, get: str | Callable[[Any], Any], link: Callable[[Any], Target | None] | None = None
+) -> Col:
+    value = _getter(get)
+
+    def show(row: Any) -> str:
+        found = value(row)
+        return ", ".join(found) if isinstance(found, tuple) else "" if found is None else str(found)
+
+    return Col(label, show, show, link=link)
+
+
+def mark(label: str, show: Callable[[Any], str]) -> Col:
+    return Col(label, show, show, marked=True)
+
+
+def number(
+    label: str, get: str | Callable[[Any], Any], show: Callable[[Any], str] | None = None
+) -> Col:
+    value = _getter(get)
+
+    def plain(row: Any) -> str:
+        found = value(row)
+        return f"{found:,}" if isinstance(found, int) else bg.figure(found)
+
+    return Col(label, value, show or plain, numeric=True)
+
+
+def without(columns: Sequence[Col], *labels: str) -> list[Col]:
+    return [column for column in columns if column.label not in labels]
+
+
+def to_scenario(site: str | None, scenario: str | None) -> Target | None:
+    return {"page": "bowtie", "at": site, "scenario": scenario} if site and scenario else None
+
+
+def in_case(name: str, case: str | None) -> str:
+    return name if case in (None, "base") else f"{name} ({case})"
+
+
+def filled(columns: Sequence[Col], rows: Sequence[Any]) -> list[Col]:
+    """Leave out the columns that are blank in every row."""
+    return [column for column in columns if any(column.show(row) for row in rows)]

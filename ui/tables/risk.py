@@ -1,0 +1,61 @@
+"""Columns for risk results."""
+
+import barriergraph as bg
+from ui import words
+from ui.tables.columns import Col, in_case, mark, number, text, to_scenario
+
+
+def scenarios(currency: str) -> list[Col]:
+    return [
+        text("Site", "site"),
+        text("Scenario", lambda r: in_case(r.id, r.case), lambda r: to_scenario(r.site, r.id)),
+        text("Cause and consequence", lambda row: f"{row.cause} → {row.consequence}"),
+        number("Claimed", "claimed_frequency"),
+        number("Credited", "credited_frequency"),
+        number("Target", "target_frequency"),
+        mark("Against target", words.standing),
+        text("Cell", "matrix_cell"),
+        number(f"{currency} a year", "expected_loss"),
+    ]
+
+
+def _sum(label: str, field: str, complete: str = "complete") -> Col:
+    return number(
+        label, field, lambda row: words.at_least(getattr(row, field), getattr(row, complete))
+    )
+
+
+def totals(by: str, currency: str) -> list[Col]:
+    """For sites, assets or consequences."""
+    columns = [] if by == "site" else [text("Site", "site")]
+    columns += [text("Asset", "asset")] if by == "consequence" else []
+    columns += [
+        text(by.title(), lambda row: in_case(row.name or "(not named)", row.case)),
+        number("Scenarios", "scenarios"),
+        number("Miss target", "missing_target"),
+        _sum("Claimed", "claimed_frequency"),
+        _sum("Credited", "credited_frequency"),
+        _sum(f"{currency} a year", "expected_loss", "loss_complete"),
+    ]
+    if by == "consequence":
+        columns += [number("Target", "target_frequency"), mark("Sum", _sum_standing)]
+    return columns
+
+
+def _sum_standing(row: bg.ConsequenceTotal) -> str:
+    if row.meets_target is None:
+        return "? no target" if row.complete else "? incomplete"
+    return "✓ meets" if row.meets_target else f"✗ misses {bg.figure(row.gap)}×"
+
+
+FACTORS = [
+    text("Factor", "role"),
+    text("Name", lambda row: ": ".join(dict.fromkeys(filter(None, [row.name, row.description])))),
+    number("Claimed", "claimed"),
+    number("Credited", "credited"),
+    number("So far", "running"),
+    mark("Verdict", lambda row: words.verdict(row.verdict)),
+    text("Rule", "rules"),
+    text("Basis", "basis"),
+    text("From", "source"),
+]

@@ -1,0 +1,123 @@
+"""The words and signs for results, the same in the terminal, the dashboard and the drawings."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import barriergraph as bg
+
+# Each verdict has a sign as well as a colour, for print and for the colour-blind.
+SIGNS = {"credited": "✓", "capped": "▲", "rejected": "✗", "unverified": "?"}
+
+
+def verdict(name: str | None) -> str:
+    return f"{SIGNS[name]} {name}" if name else ""
+
+
+def count(number: int, thing: str, several: str = "") -> str:
+    return f"{number:,} {thing if number == 1 else several or thing + 's'}"
+
+
+def standing(row: bg.ScenarioRisk) -> str:
+    if row.meets_target is None:
+        return (
+            "? no target"
+            if row.target_frequency is None and row.credited_frequency
+            else "? unknown"
+        )
+    if row.meets_target:
+        return "✓ meets"
+    sil = f" ({bg.sil_words(row.sil_needed)})" if row.sil_needed else ""
+    return f"✗ misses {bg.figure(row.risk_reduction_needed)}×{sil}"
+
+
+def at_least(value: float | None, complete: bool) -> str:
+    """A total that lacks a part says so."""
+    return bg.figure(value) if complete or value is None else f"≥ {bg.figure(value)}"
+
+
+def basis(result: bg.Result) -> str:
+    return f"Case {result.case}, policy {result.policy}, as of {result.as_of}."
+
+
+def path(names: Sequence[str]) -> str:
+    return " → ".join(names)
+
+
+def about(finding: bg.Finding) -> str:
+    case = f"({finding.case})" if finding.case not in (None, "base") else None
+    return " ".join(filter(None, [finding.site, finding.scenario, case])) or "Company-wide"
+
+
+def rows(numbers: Sequence[int], most: int = 6) -> str:
+    more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"
+
+
+def account(each: bg.Account) -> Iterator[str]:
+    """The first line says what was read, and the others what was not."""
+    place = f"{each.file}, sheet {each.sheet}" if each.sheet else each.file
+    if each.table is None:
+        yield f"{place}: not read, as it holds no table that is known."
+    else:
+        yield f"{place}: {count(each.rows_read, 'row')} read as {each.table}."
+    for skipped in each.skipped:
+        yield f"Skipped {rows(skipped.rows)}: {skipped.reason}."
+    if each.unused_columns:
+        yield f"Columns not used: {', '.join(each.unused_columns)}."
+    yield from each.notes
+
+
+def value(held: object) -> str:
+    if isinstance(held, bool):
+        return "yes" if held else "no"
+    return "blank" if held is None else f"{held:.6g}" if isinstance(held, float) else str(held)
+
+
+def fields(difference: bg.Difference) -> str:
+    def words(each: bg.FieldChange) -> str:
+        if difference.action == "changed":
+            return f"{value(each.before)} → {value(each.after)}"
+        return value(each.before if each.after is None else each.after)
+
+    return "; ".join(f"{each.field}: {words(each)}" for each in difference.fields)
+
+
+def tally(revision: bg.Revision) -> str:
+    return f"{revision.added:,} added, {revision.changed:,} changed, {revision.removed:,} removed"
+
+
+def changes(found: Sequence[bg.Difference]) -> str:
+    counts = Counter(each.action for each in found)
+    return "Changes: " + ", ".join(f"{number:,} {action}" for action, number in counts.items())
+
+
+def frequencies(row: bg.ScenarioRisk) -> str:
+    about = f" (about {bg.half_order(row.credited_frequency)})" * bool(row.credited_frequency)
+    return (
+        f"A year: claimed {bg.figure(row.claimed_frequency)}, credited "
+        f"{bg.figure(row.credited_frequency)}{about}, target {bg.figure(row.target_frequency)}. "
+        f"{standing(row)}"
+    )
+
+
+def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
+    whole = risk.portfolio[0]
+    hidden = sum(
+        r.meets_target is False and bool(r.meets_target_as_claimed) for r in risk.scenarios
+    )
+    unjudged = sum(row.meets_target is None for row in risk.scenarios)
+    return [
+        ("Scenarios", f"{whole.scenarios:,}", f"at {count(len(risk.sites), 'site')}"),
+        ("Miss their target", f"{whole.missing_target:,}", f"{hidden:,} met it as claimed"),
+        ("Cannot be judged", f"{unjudged:,}", "no frequency or no target"),
+        (
+            "Credited, a year",
+            at_least(whole.credited_frequency, whole.complete),
+            f"claimed {at_least(whole.claimed_frequency, whole.complete)}",
+        ),
+        (
+            "Expected loss",
+            at_least(whole.expected_loss, whole.loss_complete),
+            f"{risk.currency} a year",
+        ),
+    ]
