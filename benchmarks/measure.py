@@ -11,6 +11,7 @@ from statistics import median
 
 BARRIERGRAPH = str(Path(sys.executable).with_name("barriergraph"))
 AS_OF = ("--as-of", "2026-12-01")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed product has its bytecode
 
 
 @dataclass(frozen=True)

@@ -54,8 +54,13 @@ class CheckResult(Result, frozen=True):
 
 def claim(assessed: Assessed, credit: Credit) -> Claim:
     lopa, layer, reasons = assessed.lopa, credit.layer, credit.reasons
-    if reasons and credit.verdict == "rejected":  # that it is unverified too is beside the point
-        reasons = [each for each in reasons if each.rule.stage != "unverified"] or reasons
+    rules: tuple[str, ...] = ()
+    reason, waived = "", False
+    if reasons:
+        if credit.verdict == "rejected":  # that it is unverified too is beside the point
+            reasons = [each for each in reasons if each.rule.stage != "unverified"] or reasons
+        rules, waived = tuple(r.rule.name for r in reasons), any(r.waived for r in reasons)
+        reason = " ".join(f"{r.message} {r.waived}" if r.waived else r.message for r in reasons)
     return Claim(
         lopa.site,
         lopa.scenario.name,
@@ -68,9 +73,9 @@ def claim(assessed: Assessed, credit: Credit) -> Claim:
         credit.verdict,
         layer.claim.pfd,
         credit.pfd,
-        any([each.waived for each in reasons]),  # noqa: C419 (faster for so few)
-        tuple([each.rule.name for each in reasons]),
-        " ".join([f"{r.message} {r.waived}" if r.waived else r.message for r in reasons]),
+        waived,
+        rules,
+        reason,
         layer.claim.place,
     )
 

@@ -52,6 +52,7 @@ def vocabulary(table: Table) -> dict[str, tuple[int, Column]]:
     return found
 
 
+@lru_cache(maxsize=1 << 14)
 def lookup(table: Table, label: str) -> tuple[int, Column] | None:
     if not label or len(label) > 120:
         return None
@@ -60,7 +61,12 @@ def lookup(table: Table, label: str) -> tuple[int, Column] | None:
 
 
 def known_words(row: list[str]) -> int:
-    return sum(any(lookup(table, label) for table in TABLES) for label in row)
+    return sum(map(_known, row))
+
+
+@lru_cache(maxsize=4096)
+def _known(label: str) -> bool:
+    return any(lookup(table, label) for table in TABLES)
 
 
 def match(table: Table, row: int, labels: list[str]) -> Header:
@@ -74,7 +80,7 @@ def match(table: Table, row: int, labels: list[str]) -> Header:
 def find_header(sheet: Sheet) -> Header | None:
     """None if nothing in the sheet looks like one of our tables."""
     filled = [(at, row) for at, row in enumerate(sheet.rows[:1000]) if any(row)][:SEARCHED_ROWS]
-    found = [match(table, at, row) for at, row in filled for table in TABLES]
+    found = [match(table, at, row) for at, row in filled if known_words(row) for table in TABLES]
     whole = [each for each in found if not each.missing and _believable(each, sheet)]
     best = max(whole, key=_fit, default=None)
     nearest = max(found, key=_fit, default=None)

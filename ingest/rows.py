@@ -20,8 +20,6 @@ from kb.errors import InputError
 from kb.model import Column, Flaw, Form, Item, Origin, columns
 from kb.table import Table
 
-_UNSEEN = object()
-
 
 class Row(Struct, gc=False):
     """`cells` ends with one blank, which stands for every column that the sheet lacks.
@@ -51,6 +49,7 @@ class Rows:
         self.unused: list[str] = []
         self.notes: list[str] = []
         self.skipped: dict[str, list[int]] = defaultdict(list)
+        self._parsed: dict[Column, dict[str, Any]] = defaultdict(dict)
         self._plans: dict[type, list[tuple[str, int, Column, dict[str, Any]]]] = {}
 
     @classmethod
@@ -83,34 +82,36 @@ class Rows:
         plan = self._plans.get(kind)
         if plan is None:
             plan = self._plans[kind] = [
-                (field, self.index[column], column, {})
+                (field, self.index[column], column, self._parsed[column])
                 for field, column in columns(kind).items()
                 if column in self.index
             ]
         found: dict[str, Any] = {}
-        for field, at, column, known in plan:
-            if text := row.cells[at]:
-                parsed = known.get(text, _UNSEEN)
-                if parsed is _UNSEEN:
-                    self.read(row, column, field, found)
-                    if field in found:
-                        known[text] = found[field]
-                else:
-                    found[field] = parsed
+        cells = row.cells
+        for field, at, column, parsed in plan:
+            if (text := cells[at]) in parsed:
+                found[field] = parsed[text]
+            elif text:
+                self.read(row, column, field, found)
         return found
 
     def read(self, row: Row, column: Column, field: str, found: dict[str, Any]) -> None:
         """Put one cell's value in `found`, or a flaw that names the cell."""
-        text = self.text(row, column)
-        try:
-            parsed = value(column, text, self.style, self.units.get(column, "")) if text else None
-        except Unreadable as why:
-            where = f"{self.place(row)}, column {row.labels[self.at(column)]}"
-            flaw = Flaw("unreadable", field, str(text), f'{where}: cannot read "{text}": {why}.')
-            found["flaws"] = (*found.get("flaws", ()), flaw)
-        else:
-            if parsed is not None:
-                found[field] = parsed
+        text, parsed = row.cells[self.index.get(column, -1)], self._parsed[column]
+        if text in parsed:
+            found[field] = parsed[text]
+        elif text:
+            try:
+                held = value(column, text, self.style, self.units.get(column, ""))
+            except Unreadable as why:
+                where = f"{self.place(row)}, column {row.labels[self.at(column)]}"
+                flaw = Flaw(
+                    "unreadable", field, str(text), f'{where}: cannot read "{text}": {why}.'
+                )
+                found["flaws"] = (*found.get("flaws", ()), flaw)
+            else:
+                if held is not None:
+                    found[field] = parsed[text] = held
 
     def settle_style(self, options: ReadOptions) -> None:
         """What the user did not say about decimals and dates, the sheet's clear cells may."""
@@ -122,7 +123,9 @@ class Rows:
 
     def _proof(self, forms: Iterable[Form], prove: Callable[[str], str | None]) -> Any:
         places = [at for column, at in self.index.items() if column.form in forms]
-        proofs = {prove(text) for text in {r.cells[at] for at in places for r in self.rows}}
+        cells = [row.cells for row in self.rows]
+        texts = {text for at in places for text in set(map(itemgetter(at), cells))}
+        proofs = {prove(text) for text in texts}
         proofs.discard(None)
         return proofs.pop() if len(proofs) == 1 else None
 
@@ -152,7 +155,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
     rows.units = {column: split_label(header.labels[at])[1] for column, at in header.index.items()}
     width = len(header.labels)
     labels = [f"{letter(at)} ({label})" for at, label in enumerate(header.labels)]
-    body = sheet.rows[header.row + 1 :]
+    heading, *body = sheet.rows[header.row :]
     if sheet.delimited:
         _refuse_shifted(sheet, header, body)
     banners = {
@@ -161,8 +164,9 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
     for at, cells in enumerate(body, header.row + 1):
         if not any(cells):
             continue
-        row = Row(at + 1, [*cells[:width], *[""] * (width - len(cells)), ""], labels)
-        if cells == sheet.rows[header.row]:
+        padded = cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
+        row = Row(at + 1, [*padded, ""], labels)
+        if cells == heading:
             rows.skip(row, "the header again")
         elif at in banners and sum(map(bool, cells)) == 1:
             rows.skip(row, "a banner across the sheet")
@@ -183,7 +187,7 @@ def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]]) -> None
     long = [
         (at, row) for at, row in enumerate(body, header.row + 2) if len(row) > width and any(row)
     ]
-    padded = len(long) == sum(map(any, body)) and len({len(row) for _, row in long}) == 1
+    padded = long and len(long) == sum(map(any, body)) and len({len(row) for _, row in long}) == 1
     problems = [
         f"{sheet.place}, row {at}: it has {len(row)} cells, and the header has {width}. "
         "Put quotation marks round a cell that holds the separator."

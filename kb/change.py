@@ -75,7 +75,9 @@ def differences(before: Graph, after: Graph) -> list[Difference]:
         )
         action: Any = "added" if old is None else "removed" if new is None else "changed"
         site = graph.sites.get(item.part, "")
-        found.append(Difference(action, site, words(type(item)), label(graph, item), fields))
+        found.append(
+            Difference(action, site, words(type(item).__name__), label(graph, item), fields)
+        )
     return sorted(
         found,
         key=lambda d: (_FIRST.index(d.action), natural(d.site), d.kind, natural(d.name), repr(d)),
@@ -89,4 +91,4 @@ def label(graph: Graph, item: Item) -> str:
             f" ({item.qualifier})" if item.qualifier not in ("", "base") else ""
         )
     assert isinstance(item, Node)
-    return item.name or f"(unnamed {words(type(item))})"
+    return item.name or f"(unnamed {words(type(item).__name__)})"

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from kb.errors import not_found
 from kb.model import Edge, Item, Key, Node, content
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 N = TypeVar("N", bound=Node)
 E = TypeVar("E", bound=Edge)
 T = TypeVar("T", bound=Item)
+_SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
+COMPANY_WIDE = frozenset({Model, ManagementSystem})  # at whichever site they are named
 
 
 class Graph:
@@ -51,7 +54,7 @@ class Graph:
 
     @cached_property
     def flawed(self) -> list[Item]:
-        return [item for item in self.items.values() if item.flaws]
+        return list(filter(attrgetter("flaws"), self.items.values()))
 
     @property
     def flaws(self) -> list[str]:
@@ -62,35 +65,36 @@ class Graph:
         return self._by_kind.get(kind, ())
 
     def node(self, id: str) -> Node:
-        return cast(Node, self.items[id])
+        return self.items[id]  # type: ignore[return-value]
 
     def get(self, kind: type[N], id: str) -> N | None:
         found = self.items.get(id)
         return found if isinstance(found, kind) else None
 
     def out(self, id: str, kind: type[E]) -> Sequence[E]:
-        index = self._out.get(kind)
-        if index is None:
-            index = self._out[kind] = _grouped(self.all(kind), "source")
-        return index.get(id, ())
+        try:
+            return self._out[kind].get(id, ())
+        except KeyError:
+            return self._out.setdefault(kind, _grouped(self.all(kind), _SOURCE)).get(id, ())
 
     def into(self, id: str, kind: type[E]) -> Sequence[E]:
-        index = self._into.get(kind)
-        if index is None:
-            index = self._into[kind] = _grouped(self.all(kind), "target")
-        return index.get(id, ())
+        try:
+            return self._into[kind].get(id, ())
+        except KeyError:
+            return self._into.setdefault(kind, _grouped(self.all(kind), _TARGET)).get(id, ())
 
     def targets(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
         """The nodes of a kind that these edges lead to, by id."""
-        return self._nodes([each.target for each in self.out(id, edge)], kind)
+        return self._nodes(self.out(id, edge), _TARGET, kind)
 
     def sources(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
-        return self._nodes([each.source for each in self.into(id, edge)], kind)
+        return self._nodes(self.into(id, edge), _SOURCE, kind)
 
-    def _nodes(self, ids: list[str], kind: type[N]) -> list[N]:
-        if len(ids) > 1:
-            ids = sorted(set(ids))
-        return [node for id in ids if isinstance(node := self.items.get(id), kind)]
+    def _nodes(self, edges: Sequence[Edge], end: Callable[[Edge], str], kind: type[N]) -> list[N]:
+        if len(edges) == 1:
+            return [node] if isinstance(node := self.items.get(end(edges[0])), kind) else []
+        nodes = map(self.items.get, sorted(set(map(end, edges))))
+        return [node for node in nodes if isinstance(node, kind)]
 
     @cached_property
     def sites(self) -> dict[str, str]:
@@ -109,11 +113,21 @@ class Graph:
         return gather(parts, lambda some: [item for part in some for item in by_part[part]])
 
     def changed(self, put: Iterable[Item] = (), remove: Iterable[Key] = ()) -> "Graph":
+        new = {item.key: item for item in put}
+        gone = [self.items[key] for key in (*remove, *new) if key in self.items]
+        if not new and not gone:
+            return self
         items = dict(self.items)
-        for key in remove:
-            items.pop(key, None)
-        items.update((item.key, item) for item in put)
-        return Graph(items)
+        for item in gone:
+            items.pop(item.key, None)
+        items.update(new)
+        # Only the kinds that were touched need listing again, which matters in a large graph.
+        after, dropped = Graph(items), set(map(id, gone))
+        after._by_kind = dict(self._by_kind)
+        for kind in {type(item) for item in (*gone, *new.values())}:
+            kept = [item for item in self.all(kind) if id(item) not in dropped]
+            after._by_kind[kind] = kept + [item for item in new.values() if type(item) is kind]
+        return after
 
     def to_networkx(self) -> "networkx.MultiDiGraph[str]":
         """A copy for your own graph algorithms; each node and edge has its `kind` and fields."""
@@ -129,10 +143,10 @@ class Graph:
         return copy
 
 
-def _grouped(edges: Iterable[Edge], end: str) -> dict[str, list[Any]]:
+def _grouped(edges: Iterable[Edge], end: Callable[[Edge], str]) -> dict[str, list[Any]]:
     found: dict[str, list[Any]] = defaultdict(list)
     for edge in edges:
-        found[getattr(edge, end)].append(edge)
+        found[end(edge)].append(edge)
     return found
 
 
@@ -141,7 +155,7 @@ def named_id(kind: type[Node], site_part: str, name: str) -> str:
     key = tag_key(name)
     if kind is ManagementSystem:
         return node_id(kind, f"#{key}", key)
-    return node_id(kind, COMPANY if kind is Model else site_part, key)
+    return node_id(kind, COMPANY if kind in COMPANY_WIDE else site_part, key)
 
 
 def site_parts(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:

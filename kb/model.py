@@ -7,7 +7,7 @@ from typing import Any, Literal, get_type_hints
 
 from msgspec import Struct, structs
 
-from kb.names import is_site, part_of, tag_key
+from kb.names import is_site, part_of
 
 Key = str | tuple[str, str, str, str]
 
@@ -187,6 +187,12 @@ def content(item: Item) -> dict[str, Any]:
     return found
 
 
-def words(kind: type) -> str:
+def words(kind: str) -> str:
     """TopEvent as "top event"."""
-    return tag_key("".join(f" {c}" if c.isupper() else c for c in kind.__name__))
+    return "".join(f" {c}" if c.isupper() else c for c in kind).strip().lower()
+
+
+@cache
+def relationship(kind: str) -> str:
+    """DependsOn as DEPENDS_ON."""
+    return words(kind).upper().replace(" ", "_")

@@ -32,6 +32,7 @@ def _character_kind(character: str) -> str:
     return {"L": "letter", "M": "letter", "N": "digit"}.get(category, "")
 
 
+@lru_cache(maxsize=1 << 12)
 def text_key(text: str) -> str:
     """Free text keeps its signs: "level > 90%" is not "level < 90%"."""
     return " ".join(text.casefold().split()).rstrip(".")

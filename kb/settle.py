@@ -1,5 +1,7 @@
 """What follows from all statements together, so that the order of imports does not matter."""
 
+from collections import defaultdict
+
 from msgspec.structs import replace
 
 from kb.graph import Graph
@@ -10,15 +12,12 @@ from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
 from kb.statements import statements, together
 
 
-def settle(items: dict[Key, Item]) -> Graph:
+def settle(graph: Graph) -> Graph:
     """Finish a graph. The edges added here have no origin, and are made anew each time."""
-    graph = Graph(items)
     if moves := _component_moves(graph):
-        _move(graph, items, moves)
-        graph = Graph(items)
-    for edge in [*_own_tags(graph), *_places(graph)]:
-        items.setdefault(edge.key, edge)
-    return Graph(items)
+        graph = _moved(graph, moves)
+    derived = [*_own_tags(graph), *_places(graph)]
+    return graph.changed(edge for edge in derived if edge.key not in graph.items)
 
 
 def _component_moves(graph: Graph) -> dict[tuple[str, str], str]:
@@ -35,20 +34,22 @@ def _component_moves(graph: Graph) -> dict[tuple[str, str], str]:
     return moves
 
 
-def _move(graph: Graph, items: dict[Key, Item], moves: dict[tuple[str, str], str]) -> None:
-    def put(item: Item) -> None:
-        known = items.get(item.key)
-        items[item.key] = together([known, item]) if known else item
-
-    for (part, old), new in moves.items():
-        for edge in graph.into(old, DependsOn):
-            if part_of(edge.source) == part:
-                del items[edge.key]
-                for said in statements(edge):
-                    put(replace(said, target=new))
+def _moved(graph: Graph, moves: dict[tuple[str, str], str]) -> Graph:
+    olds = {old for _, old in moves}
+    gone: list[Key] = []
+    said: dict[Key, list[Item]] = defaultdict(list)
+    for edge in graph.all(DependsOn):
+        if edge.target in olds and (new := moves.get((part_of(edge.source), edge.target))):
+            gone.append(edge.key)
+            moved = [replace(each, target=new) for each in statements(edge)]
+            said[moved[0].key] += moved
+    for (_, old), new in moves.items():
         if is_site(part_of(old)):
-            for said in statements(items.pop(old)):
-                put(replace(said, id=new, site=""))
+            gone.append(old)
+            said[new] += [replace(each, id=new, site="") for each in statements(graph.node(old))]
+    known = graph.items
+    put = [together([known[key], *some] if key in known else some) for key, some in said.items()]
+    return graph.changed(put, gone)
 
 
 def _own_tags(graph: Graph) -> list[Edge]:
@@ -56,7 +57,7 @@ def _own_tags(graph: Graph) -> list[Edge]:
     found: list[Edge] = []
     for barrier in graph.all(Barrier):
         _, part, key = barrier.id.split("|", 2)
-        for id in (node_id(Component, part, key), node_id(Component, COMPANY, key)):
+        for id in (f"Component|{part}|{key}", f"Component|{COMPANY}|{key}"):
             if id in graph.items:
                 found.append(DependsOn(barrier.id, id))
                 break

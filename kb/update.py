@@ -25,6 +25,8 @@ def updated(
 
     With `replace`, what other files said of the same sites and management systems goes too.
     """
+    if not graph.items:
+        return settle(said), []
     withdrawn = _withdrawn(said, files, replace)
     items = _keep(graph, lambda key: withdrawn)
     notes = []
@@ -39,7 +41,7 @@ def updated(
         known = items.get(key)
         items[key] = together([known, item]) if known else item
     _keep_ends(items, graph)
-    return settle(items), notes
+    return settle(Graph(items)), notes
 
 
 def _withdrawn(said: Graph, files: set[str], replace: bool) -> Callable[[Origin], bool]:

@@ -1,6 +1,7 @@
 """Which statements hold in a case: its own, laid over its parents'."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import TypeVar
 
 from msgspec.structs import replace
@@ -50,6 +51,8 @@ def lineage(graph: Graph, part: str, case: str) -> list[str]:
 def in_force(edges: Sequence[C], keys: list[str]) -> list[C]:
     """One edge for each target, by target. A blank field keeps its parent's value."""
     found: dict[str, C] = {}
+    if all([edge.case == BASE for edge in edges]):  # noqa: C419 (the usual case, kept quick)
+        return sorted(edges, key=attrgetter("target")) if BASE in keys else []
     for key in keys:
         for edge in edges:
             if edge.qualifier == key:

@@ -1,9 +1,11 @@
 """Everything that a barrier, threat or component needs."""
 
-from collections import deque
+from operator import attrgetter
 
 from kb.graph import Graph
 from kb.schema.plant import DependsOn
+
+_TARGET = attrgetter("target")
 
 
 def closure(graph: Graph, start: str) -> dict[str, str]:
@@ -12,14 +14,13 @@ def closure(graph: Graph, start: str) -> dict[str, str]:
     Fail-safe edges are skipped: losing that supply trips the layer instead of disabling it.
     """
     came_from: dict[str, str] = {}
-    todo = deque([start])
-    while todo:
-        here = todo.popleft()
+    reached = [start]
+    for here in reached:  # it grows as we go
         if edges := graph.out(here, DependsOn):
-            for target in sorted([edge.target for edge in edges if not edge.fail_safe]):
-                if target not in came_from and target != start:
-                    came_from[target] = here
-                    todo.append(target)
+            for edge in sorted(edges, key=_TARGET):
+                if edge.target not in came_from and not edge.fail_safe and edge.target != start:
+                    came_from[edge.target] = here
+                    reached.append(edge.target)
     return came_from
 
 

@@ -1,11 +1,13 @@
 """A scenario as the rules see it: everything about it, gathered from the graph once."""
 
+from collections.abc import Iterable
 from datetime import date
 from math import prod
 
 from msgspec import Struct
 
 from kb.graph import Graph
+from kb.model import Node
 from kb.names import tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.plant import Asset
@@ -99,6 +101,7 @@ class Context:
         self.graph, self.policy, self.as_of = graph, policy, as_of
         self._severities = {tag_key(each.code): each for each in policy.severities}
         self._devices: dict[str, Device] = {}
+        self._instruments: dict[str, dict[str, str]] = {}
 
     def lopas(self, case: str) -> list[Lopa]:
         keys = {part: lineage(self.graph, part, case) for part in self.graph.sites}
@@ -118,10 +121,13 @@ class Context:
         target = scenario.target_frequency
         if target is None and severity and not scenario.unread("target_frequency"):
             target = severity.target
+        case = starts[0].case
+        if assumed:
+            case = max([starts[0], *assumed], key=lambda edge: keys.index(edge.qualifier)).case
         return Lopa(
             scenario,
             graph.site_of(id),
-            max([starts[0], *assumed], key=lambda edge: keys.index(edge.qualifier)).case,
+            case,
             *bowtie_of(graph, threat),
             threat,
             starts[0],
@@ -156,6 +162,17 @@ class Context:
                 done[max(done)] if done else None,
             )
         return device
+
+    def instruments(self, node: Node, needs: Iterable[str]) -> dict[str, str]:
+        """The tags in a threat's or barrier's own words, and in its components' names."""
+        found = self._instruments.get(node.id)
+        if found is None:
+            texts = [self.graph.node(id).name for id in needs]
+            texts += [node.name, getattr(node, "description", None) or ""]
+            found = self._instruments[node.id] = {}
+            for text in texts:
+                found.update(infer.instruments(text))
+        return found
 
 
 def _inferred_type(barrier: Barrier) -> str | None:

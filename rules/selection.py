@@ -16,13 +16,16 @@ class Candidate(Struct, frozen=True, gc=False):
 
 def best_set(candidates: Sequence[Candidate], slots: int) -> list[int]:
     """The places of the disjoint candidates with the lowest PFD product. Ties go to the earlier."""
+    crowded = sum([each.limited for each in candidates]) > slots
+    needs = [each.needs for each in candidates]
+    if not crowded and len(set().union(*needs)) == sum(map(len, needs)):
+        return list(range(len(candidates)))
     clashes = [0] * len(candidates)
     for at, ours in enumerate(candidates):
         for other in range(at):
             if not ours.needs.isdisjoint(candidates[other].needs):
                 clashes[at] |= 1 << other
                 clashes[other] |= 1 << at
-    crowded = sum([each.limited for each in candidates]) > slots
     contested = sum(
         1 << at for at, each in enumerate(candidates) if clashes[at] or (crowded and each.limited)
     )
@@ -31,9 +34,6 @@ def best_set(candidates: Sequence[Candidate], slots: int) -> list[int]:
 
 
 def _search(candidates: Sequence[Candidate], clashes: list[int], contested: int, slots: int) -> int:
-    if not contested:
-        return 0
-
     @cache
     def best(left: int, slots: int) -> tuple[float, int]:
         if not left:

@@ -25,8 +25,14 @@ class Sheet(Struct):
         return f"{self.file}, sheet {self.name}" if self.name else self.file
 
 
+def visible(text: str) -> str:
+    """With one kind of line end, and nothing that cannot be seen."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.replace("\n", "").isprintable() else INVISIBLE.sub("", text)
+
+
 def clean(text: str) -> str:
-    return INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n").strip()
+    return (text if text.isprintable() else visible(text)).strip()
 
 
 def letter(index: int) -> str:

@@ -7,7 +7,7 @@ import re
 from itertools import islice
 
 from ingest.headers import known_words
-from ingest.sheets.sheet import INVISIBLE, Sheet
+from ingest.sheets.sheet import Sheet, visible
 from kb.errors import InputError
 
 _MARKS = (
@@ -54,7 +54,7 @@ def _guess(data: bytes) -> str:
 def read_text(name: str, text: str, notes: list[str]) -> Sheet:
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{name}: it is neither text nor a workbook.")
-    text = INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    text = visible(text)
     declared = re.match(r'"?sep=(.)"?\n', text)
     separator = declared[1] if declared else max(",;\t|", key=lambda each: _fit(text, each))
     csv.field_size_limit(1 << 24)
@@ -68,13 +68,13 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
             f"{name}, row {len(rows) + 1}: a quotation mark is not closed, or is followed by "
             f"more text ({error})."
         ) from None
-    if _GUARDED.search(text):
+    if "'" in text and _GUARDED.search(text):
         rows = [[cell[1:] if _GUARDED.match(cell) else cell for cell in row] for row in rows]
     return Sheet(name, "", rows, notes=notes, delimited=True)
 
 
 def _fit(text: str, separator: str) -> tuple[int, int]:
     """The right separator shows the most known headers, or failing that the most cells."""
-    lines = io.StringIO(text[:100_000])
+    lines = io.StringIO(text[:30_000])
     rows = list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 50))
     return max(map(known_words, rows), default=0), min(map(len, rows[:2]), default=0)

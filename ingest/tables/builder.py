@@ -6,9 +6,9 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.values.cells import NOTHING
-from kb.graph import Graph, named_id
+from kb.graph import COMPANY_WIDE, Graph, named_id
 from kb.model import Item, Key, Node, Origin
-from kb.names import COMPANY, is_site, part_of, tag_key
+from kb.names import COMPANY, tag_key
 from kb.schema.plant import Component, Site
 from kb.statements import combine, merge
 from kb.table import Link
@@ -16,6 +16,7 @@ from kb.table import Link
 _LIST = re.compile(r"[;\n•]")
 _TAG = r"[A-Za-z]{1,5}[- ]?\d+[A-Za-z]?"
 _JOINED_TAGS = re.compile(rf"{_TAG}(?:(?: ?[/+&|] ?| and | ){_TAG})+")
+_MAY_JOIN = re.compile(r"[,/+&|]|\d[A-Za-z]? ")
 
 
 class Builder:
@@ -25,18 +26,22 @@ class Builder:
         # Declared names that have a comma in them, and so are not lists.
         self.whole_names: set[str] = set()
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
-        self._mentioned: dict[tuple[type, str, str], str] = {}
-        self._source: tuple[str, str] | None = None
+        self._mentioned: dict[tuple[type, str], str] = {}
+        self._linked: dict[tuple[Link, str], list[str]] = {}
+        self._source: tuple[Rows, str, str] | None = None
+        self._site = self._part = self._scope = ""
 
     def enter(self, rows: Rows, row: Row, site: str, scope: str = "") -> None:
         """Begin a row. `scope` is what it speaks for when it has no site."""
-        if self._source != (rows.file, rows.sheet):
-            self._source = rows.file, rows.sheet
+        if new := self._source != (rows, site, scope):
+            self._source = rows, site, scope
+            self._site, self._part = str(site), tag_key(site) if site else COMPANY
+            self._scope = self._part or scope
             self._mentioned.clear()
-        row.site = site = str(site)
-        row.part = tag_key(site) if site else COMPANY
-        row.origins = (Origin(rows.file, rows.sheet, row.number, row.part or scope),)
-        if site:
+            self._linked.clear()
+        row.site, row.part = self._site, self._part
+        row.origins = (Origin(rows.file, rows.sheet, row.number, self._scope),)
+        if new and site:
             self.mention(Site, site, row)
 
     def add(self, item: Item) -> None:
@@ -53,27 +58,27 @@ class Builder:
             others[source] = combine(others[source], item) if source in others else item
 
     def node(self, kind: type[Node], id: str, name: str, row: Row, /, **fields: Any) -> str:
-        site = row.site if is_site(part_of(id)) else ""
+        site = "" if kind in COMPANY_WIDE else row.site
         self.add(kind(id, str(name), site, origins=row.origins, **fields))
         return id
 
     def mention(self, kind: type[Node], name: str, row: Row) -> str:
         """The id of the node with this name, which exists from now on."""
-        seen = kind, name, row.origins[0].scope
-        id = self._mentioned.get(seen)
+        id = self._mentioned.get((kind, name))
         if id is None:
-            id = self._mentioned[seen] = self.node(kind, named_id(kind, row.part, name), name, row)
+            id = self._mentioned[kind, name] = named_id(kind, row.part, name)
+            self.node(kind, id, name, row)
         return id
 
     def names(self, link: Link, text: str) -> list[str]:
         """The names in a cell. A list of components read as one name would hide a shared part."""
         pieces = [piece.strip() for piece in _LIST.split(text)] if link.many else [text]
-        if link.to is Component:
+        if link.to is Component and _MAY_JOIN.search(text):
             pieces = [name for piece in pieces for name in self._components(piece)]
         return [piece for piece in pieces if piece and piece.lower() not in NOTHING]
 
     def _components(self, text: str) -> list[str]:
-        if text.replace("-", "", 1).isalnum() or tag_key(text) in self.whole_names:
+        if tag_key(text) in self.whole_names:
             return [text]
         pieces = [piece.strip() for piece in text.split(",")]
         return [
@@ -82,13 +87,18 @@ class Builder:
             for name in (re.findall(_TAG, piece) if _JOINED_TAGS.fullmatch(piece) else [piece])
         ]
 
+    def linked(self, rows: Rows, row: Row, link: Link) -> list[str]:
+        """The ids of the nodes that a row names in a link's column."""
+        text = row.cells[rows.index.get(link.column, -1)]
+        ids = self._linked.get((link, text))
+        if ids is None:
+            ids = [self.mention(link.to, name, row) for name in self.names(link, text)]
+            self._linked[link, text] = ids
+        return ids
+
     def link(self, rows: Rows, row: Row, id: str, link: Link) -> None:
-        text = rows.text(row, link.column)
-        if not text:
-            return
-        fields = rows.values(row, link.edge) if link.fixed is None else link.fixed
-        for name in self.names(link, text):
-            other = self.mention(link.to, name, row)
+        for other in self.linked(rows, row, link):
+            fields = rows.values(row, link.edge) if link.fixed is None else link.fixed
             source, target = (other, id) if link.inward else (id, other)
             self.add(link.edge(source, target, origins=row.origins, **fields))
 

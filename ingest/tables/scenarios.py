@@ -58,7 +58,7 @@ class Block(Struct, eq=False):
     head: list[str]  # the first row's cells, with what it inherits
 
     def text(self, column: Column) -> str:
-        return self.head[self.rows.at(column)]
+        return self.head[self.rows.index.get(column, -1)]
 
 
 class Group(Struct, eq=False):
@@ -105,10 +105,15 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
     places = [rows.index[column] for column in PLACE if column in rows.index]
     opens = rows.getter((SCENARIO, CAUSE, CONSEQUENCE))
     content = rows.getter(c for c in rows.index if c not in (*PLACE, SCENARIO, CASE))
-    place = [""] * len(places)
+    own = rows.getter((*PLACE, SCENARIO, CASE, *HEAD))
+    place, opened = [""] * len(places), None
     block: Block | None = None
     for row in rows.rows:
         cells = row.cells
+        if block and own(cells) == opened and not rows.wide:
+            block.lines.append(row)
+            block.cases.append(block.cases[0])
+            continue
         if (here := [cells[at] for at in places]) != place:
             before, place = place, _filled(here, place)
             for at, text in zip(places, place, strict=True):
@@ -121,6 +126,7 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
         elif any(opens(cells)):
             site, name = rows.text(row, SITE) or default_site, rows.text(row, SCENARIO)
             block = Block(rows, [row], [case_name(case)], site, name, cells)
+            opened = own(cells)
             yield block
         elif block:
             block.lines.append(row)
@@ -143,6 +149,8 @@ def _filled(here: list[str], above: list[str]) -> list[str]:
 
 def _inherit(blocks: list[Block]) -> None:
     """A blank cause or consequence is that of the same scenario, or else of the row above."""
+    if all(block.text(CAUSE) and block.text(CONSEQUENCE) for block in blocks):
+        return
     told = {
         (tag_key(block.site), tag_key(block.name)): block
         for block in reversed(blocks)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import reduce
-from typing import Any, TypeVar
+from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
@@ -39,7 +39,6 @@ from kb.schema.scenarios import (
 )
 from kb.statements import combine
 
-N = TypeVar("N", bound=Node)
 PFD = columns(Claims)["pfd"]
 BARRIER_CELLS = (TAG, *columns(Barrier).values(), LAST_TESTED, *(k.column for k in BARRIER_LINKS))
 CLAIM_CELLS = tuple(column for column in columns(Claims).values() if column is not CASE)
@@ -69,35 +68,45 @@ class _Reader:
 
     def scenario(self, group: Group) -> None:
         builder, first = self.builder, group.blocks[0]
-        lines = [
-            (block.rows, row, case)
-            for block in group.blocks
-            for row, case in zip(block.lines, block.cases, strict=True)
-        ]
-        for rows, row, _ in lines:
-            builder.enter(rows, row, first.site)
-        if len({block.rows for block in group.blocks}) > 1:
-            _refuse_two_versions(builder, group.name, lines)
-        distinct = {
-            (rows, case, self.head[rows](row.cells)): row for rows, row, case in lines[::-1]
-        }
-        heads = [(rows, row, case) for (rows, case, _), row in distinct.items()][::-1]
+        lines: list[Line] = []
+        distinct: dict[object, Line] = {}
+        for block in group.blocks:
+            rows, head = block.rows, self.head[block.rows]
+            for row, case in zip(block.lines, block.cases, strict=True):
+                builder.enter(rows, row, first.site)
+                lines.append(line := (rows, row, case))
+                distinct.setdefault((rows, case, head(row.cells)), line)
+        if rows is not first.rows:
+            self._refuse_two_versions(group.name, lines)
+        heads = list(distinct.values())
         top = self._top_event(first)
         threat = self._threat(top, first.text(CAUSE), heads)
-        harm = _merged(Consequence, top, first.text(CONSEQUENCE), heads, [])
+        harm = self._end(Consequence, top, first.text(CONSEQUENCE), heads, [])
         id = named_id(Scenario, first.lines[0].part, group.name)
         for rows, row, case in heads:
             origins = row.origins
             builder.node(Scenario, id, group.name, row, **rows.values(row, Scenario))
-            builder.node(Consequence, harm.id, harm.name, row, **rows.values(row, Consequence))
             start: dict[str, Any] = rows.values(row, StartsWith) | {"case": case}
             builder.add(StartsWith(id, threat, origins=origins, **start))
-            builder.add(EndsIn(id, harm.id, origins=origins))
-            builder.add(LeadsTo(top, harm.id, origins=origins))
+            builder.add(EndsIn(id, harm, origins=origins))
+            builder.add(LeadsTo(top, harm, origins=origins))
             self._conditions(id, rows, row, case)
         places: dict[str, dict[str, int]] = defaultdict(dict)
         for rows, row, case in lines:
             self._claim(id, rows, row, case, places[tag_key(case)])
+
+    def _refuse_two_versions(self, name: str, lines: list[Line]) -> None:
+        first: dict[str, tuple[Rows, Row]] = {}
+        for rows, row, case in lines:
+            if (
+                rows.text(row, PFD)
+                and (other := first.setdefault(case, (rows, row)))[0] is not rows
+            ):
+                self.builder.problems.append(
+                    f"{rows.place(row)}: scenario {name} is also given at {other[0].place(other[1])}. "
+                    "Adding up two versions would count the layers of both: read only one."
+                )
+                return
 
     def _top_event(self, block: Block) -> str:
         builder, row = self.builder, block.lines[0]
@@ -120,24 +129,40 @@ class _Reader:
     def _threat(self, top: str, name: str, heads: list[Line]) -> str:
         builder = self.builder
         linked = {
-            f"{link.column.header}:{tag_key(each)}"
+            f"{link.edge.__name__}:{key_of(each)}"
             for rows, row, _ in heads
             for link in CAUSE_LINKS
-            for each in builder.names(link, rows.text(row, link.column))
+            for each in builder.linked(rows, row, link)
         }
-        threat = _merged(Threat, top, name, heads, sorted(linked))
+        threat = self._end(Threat, top, name, heads, sorted(linked))
         for rows, row, _ in heads:
-            builder.node(Threat, threat.id, name, row, **rows.values(row, Threat))
-            builder.add(LeadsTo(threat.id, top, origins=row.origins))
+            builder.add(LeadsTo(threat, top, origins=row.origins))
             for link in CAUSE_LINKS:
-                builder.link(rows, row, threat.id, link)
-        return threat.id
+                builder.link(rows, row, threat, link)
+        return threat
+
+    def _end(
+        self, kind: type[Node], top: str, name: str, heads: list[Line], more: list[str]
+    ) -> str:
+        """A threat or consequence is one node only where its words and all its facts agree."""
+        said = [rows.values(row, kind) for rows, row, _ in heads]
+        agreed = said[0]
+        if len(said) > 1 or "flaws" in agreed:
+            agreed = content(reduce(combine, [kind("", "", "", **each) for each in said]))
+        facts = [
+            f"{field}={agreed[field]}" for field in columns(kind) if agreed.get(field) is not None
+        ]
+        key = digest(key_of(top), text_key(name), *map(text_key, facts), *more)
+        id = node_id(kind, heads[0][1].part, key)
+        for (_, row, _), fields in zip(heads, said, strict=True):
+            self.builder.node(kind, id, name, row, **fields)
+        return id
 
     def _conditions(self, scenario: str, rows: Rows, row: Row, case: str) -> None:
         for role, (named, figure) in CONDITION_COLUMNS.items():
-            name = _said(rows, row, named)
-            if not name and not rows.text(row, figure):
+            if not rows.text(row, named) and not rows.text(row, figure):
                 continue
+            name = _said(rows, row, named)
             fields: dict[str, Any] = {"case": case, "role": role}
             rows.read(row, figure, "probability", fields)
             if name or fields.get("probability", 1) < 1 or "flaws" in fields or case != "base":
@@ -172,16 +197,8 @@ class _Reader:
 
 
 def _said(rows: Rows, row: Row, column: Column) -> str:
-    text = rows.text(row, column)
+    text = row.cells[rows.index.get(column, -1)]
     return "" if text.lower().rstrip(".") in NOTHING else text
-
-
-def _merged(kind: type[N], top: str, name: str, heads: list[Line], linked: list[str]) -> N:
-    """A threat or consequence is one node only where its words and all its facts agree."""
-    said = [kind("", "", "", **rows.values(row, kind)) for rows, row, _ in heads]
-    facts = [text_key(str(value)) for value in content(reduce(combine, said)).values() if value]
-    key = digest(key_of(top), text_key(name), *facts, *linked)
-    return kind(node_id(kind, heads[0][1].part, key), name, "")
 
 
 def _untagged_names(groups: list[Group]) -> dict[int, str]:
@@ -200,14 +217,3 @@ def _untagged_names(groups: list[Group]) -> dict[int, str]:
             which = ", ".join(filter(None, [asset * assets, needs * parts]))
             names[id(row)] = f"{text} ({which})" if which else text
     return names
-
-
-def _refuse_two_versions(builder: Builder, name: str, lines: list[Line]) -> None:
-    first: dict[str, tuple[Rows, Row]] = {}
-    for rows, row, case in lines:
-        if rows.text(row, PFD) and (other := first.setdefault(case, (rows, row)))[0] is not rows:
-            builder.problems.append(
-                f"{rows.place(row)}: scenario {name} is also given at {other[0].place(other[1])}. "
-                "Adding up two versions would count the layers of both: read only one."
-            )
-            return

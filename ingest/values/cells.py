@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ingest.options import ReadOptions
@@ -47,6 +47,7 @@ def value(column: Column, text: str, style: ReadOptions, unit: str = "") -> Any:
     return found
 
 
+@lru_cache(maxsize=256)
 def case_name(text: str) -> str:
     return BASE if text.lower() in NOTHING else _CASES.get(tag_key(text), str(text)) or BASE
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import prod
 from typing import TYPE_CHECKING
 
 from rules.lopa import BY_PEOPLE, Context
@@ -30,8 +29,9 @@ def high_demand(context: Context, assessed: Assessed, credit: Credit) -> str | N
     in two test intervals."""
     if assessed.cause is None or credit.layer.device.type not in HARDWARE:
         return None
-    enabling = [a.probability for a in assessed.lopa.assumptions if a.edge.role == "enabling"]
-    demands = assessed.cause * prod(enabling)
+    demands = assessed.cause
+    for each in assessed.lopa.assumptions:
+        demands *= each.probability if each.edge.role == "enabling" else 1
     limit = context.policy.warn.demands_per_year_above
     if interval := credit.layer.device.barrier.test_interval:
         limit = min(limit, 365 / (2 * interval))

@@ -104,6 +104,9 @@ def no_test_record(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 def fact_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """A cell that could not be read may hold the very fact that denies the credit."""
     last = layer.device.last_test
+    if not (layer.device.barrier.flaws or layer.claim.flaws or lopa.scenario.flaws):
+        if not (last and last.flaws):
+            return None
     items = [layer.device.barrier, layer.claim, *([last] if last else [])]
     headers = [
         columns(type(item))[flaw.field].header
@@ -113,7 +116,7 @@ def fact_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
         and not columns(type(item))[flaw.field].loose
         and getattr(item, flaw.field) is None
     ]
-    if lopa.scenario.flaws and lopa.scenario.unread("process_safety_time"):
+    if lopa.scenario.unread("process_safety_time"):
         headers.append("Process safety time")
     if headers:
         return f"{layer.name} cannot be judged in full: {', '.join(headers)} could not be read."

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+from kb.model import Node
 from kb.schema.plant import OfModel
 from kb.schema.scenarios import CONDITION_COLUMNS
 from rules import infer
@@ -67,18 +68,15 @@ def met_by_conditions(assessment: Assessment, at: int) -> Iterator[str]:
 @rule("SC01", "scenario", "warning", "Check the drawings, and list each side's components.")
 def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str]:
     """Tags with the same measured variable and loop number often come from one transmitter."""
-    assessed, graph = assessment.scenarios[at], assessment.context.graph
+    assessed, context = assessment.scenarios[at], assessment.context
     lopa = assessed.lopa
-    sides = [("the cause", [lopa.threat.name], lopa.cause_closure)]
-    for credit in assessed.standing:
-        device = credit.layer.device
-        texts = [device.barrier.name, device.barrier.description or ""]
-        sides.append((credit.layer.name, texts, device.closure))
+    sides: list[tuple[str, Node, dict[str, str]]] = [("the cause", lopa.threat, lopa.cause_closure)]
+    sides += [
+        (c.layer.name, c.layer.device.barrier, c.layer.device.closure) for c in assessed.standing
+    ]
     seen: dict[str, tuple[str, str, dict[str, str]]] = {}
-    for side, texts, closure in sides:
-        tags: dict[str, str] = {}
-        for text in [*[graph.node(id).name for id in closure], *texts]:
-            tags |= infer.instruments(text)
+    for side, node, closure in sides:
+        tags = context.instruments(node, closure)
         for loop, tag in tags.items():
             other, other_tag, theirs = seen.setdefault(loop, (side, tag, closure))
             # A part that is known to be shared is the independence rules' business.

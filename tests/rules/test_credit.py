@@ -76,10 +76,7 @@ def test_a_loop_of_dependencies_is_survived():
         Q,P
     """)
     assert verdicts(found) == {"X": "rejected"}
-    assert (
-        "shares P with" in messages(found, "shares-with-cause")[0]
-        or "shares Q" in (messages(found, "shares-with-cause")[0])
-    )
+    assert messages(found, "shares-with-cause") == ["X shares Q with the cause."]
 
 
 @pytest.mark.parametrize(
