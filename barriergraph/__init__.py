@@ -18,7 +18,10 @@ from barriergraph.store import Draft, Store, open_store
 from barriergraph.study import Settings, Study, read
 from evaluators.bowtie import Bowtie, Degradation, Lane, LaneBarrier
 from evaluators.check import CheckResult, Claim, RuleCount
+from evaluators.depends import Dependency, DependsResult, Thing, Use
+from evaluators.diff import DiffResult, RiskChange
 from evaluators.explain import ExplainResult, Explanation, Factor
+from evaluators.impact import ImpactResult, ScenarioImpact
 from evaluators.risk import (
     ConsequenceTotal,
     MatrixCell,
@@ -28,6 +31,7 @@ from evaluators.risk import (
     Total,
     ranked,
 )
+from evaluators.shared import CriticalControl, SharedResult, Tie
 from evaluators.subject import Result
 from ingest.account import Account, Skipped
 from ingest.export.files import csv_text
@@ -36,7 +40,8 @@ from ingest.options import ReadOptions, Upload
 from kb.change import Difference, FieldChange
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
 from kb.graph import Graph
-from kb.stores.base import Revision
+from kb.stores.base import QueryResult
+from kb.stores.history import Revision
 from rules.catalogue import RuleInfo, list_rules
 from rules.findings import Finding
 from rules.numbers import figure, half_order, sil_words
@@ -51,7 +56,11 @@ __all__ = [
     "CheckResult",
     "Claim",
     "ConsequenceTotal",
+    "CriticalControl",
     "Degradation",
+    "Dependency",
+    "DependsResult",
+    "DiffResult",
     "Difference",
     "Draft",
     "ExplainResult",
@@ -60,27 +69,35 @@ __all__ = [
     "FieldChange",
     "Finding",
     "Graph",
+    "ImpactResult",
     "InputError",
     "Lane",
     "LaneBarrier",
     "MatrixCell",
     "Policy",
+    "QueryResult",
     "Rank",
     "ReadOptions",
     "Result",
     "Revision",
+    "RiskChange",
     "RiskResult",
     "RuleCount",
     "RuleInfo",
+    "ScenarioImpact",
     "ScenarioRisk",
     "Settings",
+    "SharedResult",
     "Skipped",
     "StaleWriteError",
     "Store",
     "StoreError",
     "Study",
+    "Thing",
+    "Tie",
     "Total",
     "Upload",
+    "Use",
     "csv_text",
     "example_names",
     "example_path",

@@ -3,21 +3,25 @@
 import os
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import Self, Unpack
 
 from msgspec import Struct
 
-from barriergraph.study import Settings, Study, site_list
+from barriergraph.study import Settings, Study, compared, site_list
+from evaluators.depends import DependsResult
+from evaluators.diff import DiffResult
 from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
 from ingest.read import read
 from kb.change import Difference, differences
 from kb.collector import paused_collector
+from kb.errors import InputError
 from kb.graph import Graph
-from kb.stores.base import Backend, Revision, Snapshot
+from kb.stores.base import Backend, QueryResult, Snapshot
 from kb.stores.embedded import Embedded
-from kb.update import updated
+from kb.stores.history import Revision
+from kb.update import reaches_other_sites, updated
 
 DEFAULT_STORE = "barriergraph.db"
 
@@ -35,6 +39,11 @@ class Draft(Struct, frozen=True):
     def differences(self) -> list[Difference]:
         return differences(self.before, self.after)
 
+    @paused_collector()
+    def review(self, **settings: Unpack[Settings]) -> DiffResult:
+        """The differences, and what they do to each scenario's risk."""
+        return compared(self.before, self.after, settings)
+
     def flaws(self) -> list[str]:
         """The unreadable cells and contradictions that this change brings in."""
         return sorted(set(self.after.flaws) - set(self.before.flaws))
@@ -50,36 +59,89 @@ class Store:
     def __repr__(self) -> str:
         return f"<Store {self.name}>"
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._backend.close()
+
+    @property
+    def on_server(self) -> bool:
+        return not isinstance(self._backend, Embedded)
+
     def revision(self) -> int:
         """The number of the newest revision; 0 while the store is empty."""
-        with self._backend.reading() as reader:
-            return reader.head()
+        return self._backend.read(lambda reader: reader.head())
 
     def sites(self) -> list[str]:
-        with self._backend.reading() as reader:
-            return sorted(reader.sites().values())
+        return sorted(self._backend.read(lambda reader: reader.sites()).values())
 
     def history(self) -> list[Revision]:
         """Every revision, oldest first."""
-        with self._backend.reading() as reader:
-            return reader.revisions()
+        return self._backend.read(lambda reader: reader.revisions())
 
     @paused_collector()
-    def study(self, **settings: Unpack[Settings]) -> Study:
-        """What is stored now. With `sites`, only those are loaded."""
-        snapshot = self._backend.load(site_list(settings))
-        return Study(snapshot.graph, revision=snapshot.revision, **settings | Settings(sites=()))
+    def study(self, revision: int | None = None, **settings: Unpack[Settings]) -> Study:
+        """What is stored now, or was at a revision. With `sites`, only those are loaded."""
+        return _study(self._backend.load(site_list(settings), revision), settings)
+
+    @paused_collector()
+    def depends(self, name: str, **settings: Unpack[Settings]) -> DependsResult:
+        """As `study().depends`, but only the sites that need the thing are loaded."""
+        if site_list(settings) or settings.get("case", "base") != "base":
+            return self.study(**settings).depends(name)
+        return _study(self._backend.load_around(name), settings).depends(name)
+
+    @paused_collector()
+    def diff(
+        self, old: int | None = None, new: int | None = None, **settings: Unpack[Settings]
+    ) -> DiffResult:
+        """From one revision to another: by default to the newest, and from the one before."""
+        after = self._backend.load(revision=new)
+        before = self._backend.load(revision=max(after.revision - 1, 0) if old is None else old)
+        return compared(before.graph, after.graph, settings)
+
+    def cypher(self, query: str, *, timeout: float = 30, limit: int = 1000) -> QueryResult:
+        """Run a query that only reads, on a Neo4j store. `timeout` is in seconds."""
+        if not (timeout > 0 and limit > 0):
+            raise InputError("The time-out and the row limit must be above 0.")
+        return self._backend.cypher(query, seconds=timeout, rows=limit)
+
+    @paused_collector()
+    def copy_to(self, target: "Store") -> int:
+        """Copy the graph and its history into an empty store. Returns the number of revisions."""
+        return self._backend.copy_to(target._backend)
 
     @paused_collector()
     def draft_import(
-        self, *files: File, options: ReadOptions | None = None, replace: bool = False
+        self,
+        *files: File,
+        options: ReadOptions | None = None,
+        replace: bool = False,
+        whole: bool = False,
     ) -> Draft:
-        """What importing these files would do. With `replace` they replace their sites whole."""
-        reading = read(files, options or ReadOptions())
-        before = self._backend.load()
-        after, notes = updated(before.graph, reading.said, reading.files, replace=replace)
+        """What importing these files would do. With `replace` they replace their sites whole.
+
+        The draft holds only the sites concerned. Ask for it `whole` to review the risk at all.
+        """
+        reading = read(files, options or ReadOptions(), self.sites())
+        said = reading.said
+        before = self._backend.load() if whole else self._backend.load_parts(said.parts)
+        after, notes = updated(before.graph, said, reading.files, replace=replace)
+        if not whole and before.revision and reaches_other_sites(before.graph, after):
+            before = self._backend.load()
+            after, notes = updated(before.graph, said, reading.files, replace=replace)
         why = f"Import {', '.join(sorted(reading.files))}"
         return Draft(before.revision, before.graph, after, why, reading.accounts, tuple(notes))
+
+    @paused_collector()
+    def draft_restore(self, revision: int) -> Draft:
+        """What going back to a revision would do. Saving it adds a revision, and removes none."""
+        now, then = self._backend.load(), self._backend.load(revision=revision)
+        return Draft(now.revision, now.graph, then.graph, f"Restore revision {revision}")
 
     @paused_collector()
     def save(
@@ -103,7 +165,15 @@ class Store:
         )
 
 
+def _study(snapshot: Snapshot, settings: Settings) -> Study:
+    return Study(snapshot.graph, revision=snapshot.revision, **settings | Settings(sites=()))
+
+
 def open_store(location: str | PathLike[str] | None = None) -> Store:
-    """The store at a path; by default $BARRIERGRAPH_STORE, or barriergraph.db in this folder."""
+    """A file's path or a neo4j:// address; by default $BARRIERGRAPH_STORE, or ./barriergraph.db."""
     where = os.fspath(location or os.environ.get("BARRIERGRAPH_STORE") or DEFAULT_STORE)
+    if "://" in where:
+        from kb.stores.neo4j.backend import Neo4j
+
+        return Store(Neo4j(where))
     return Store(Embedded(Path(where).expanduser()))

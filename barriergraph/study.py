@@ -1,12 +1,14 @@
 """A graph with the policy, case and date by which it is judged. Every analysis is a method."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from datetime import date
 from os import PathLike
 from typing import TypedDict, Unpack
 
 from barriergraph import exchange
-from evaluators import bowtie, check, explain, risk
+from evaluators import bowtie, check, depends, diff, explain, impact, risk, shared
 from evaluators.subject import Subject
 from ingest.account import Account
 from ingest.files import File
@@ -14,7 +16,8 @@ from ingest.options import ReadOptions
 from ingest.read import read as read_files
 from kb.collector import paused_collector
 from kb.errors import InputError
-from kb.graph import Graph
+from kb.graph import Graph, site_parts
+from kb.names import tag_key
 from kb.update import updated
 from rules.cases import case_names
 from rules.policy import Policy, load_policy
@@ -61,7 +64,7 @@ class Study:
     def cases(self) -> list[str]:
         return case_names(self.graph)
 
-    def using(self, **settings: Unpack[Settings]) -> "Study":
+    def using(self, **settings: Unpack[Settings]) -> Study:
         """The same graph, or some of its sites, under other settings."""
         now: Settings = {"case": self.case, "policy": self.policy, "as_of": self.as_of}
         return Study(self.graph, revision=self.revision, accounts=self.accounts, **now | settings)
@@ -84,6 +87,30 @@ class Study:
         """The bowtie that a scenario runs through."""
         return bowtie.bowtie(self._subject, scenario, site)
 
+    def search(self, text: str) -> list[depends.Thing]:
+        """Components, barriers, models and management systems by a part of their name."""
+        return depends.search(self.graph, text)
+
+    @paused_collector()
+    def depends(self, name: str) -> depends.DependsResult:
+        """What a thing needs and what needs it. Write "Site/Name" where several sites have one."""
+        return depends.depends(self._subject, name)
+
+    @paused_collector()
+    def impact(self, *fail: str) -> impact.ImpactResult:
+        """Every scenario before and after these things fail."""
+        return impact.impact(self._subject, fail)
+
+    @paused_collector()
+    def shared(self) -> shared.SharedResult:
+        """What ties barriers together, and the critical controls, each by risk."""
+        return shared.shared(self._subject)
+
+    @paused_collector()
+    def diff(self, after: Study) -> diff.DiffResult:
+        """What changes from this study to another, and what that does to the risk."""
+        return diff.diff(self._subject, after._subject)
+
     @paused_collector()
     def to_workbook(self) -> bytes:
         """The graph as an xlsx file that imports back to the same graph."""
@@ -101,6 +128,21 @@ def read(*files: File, options: ReadOptions | None = None, **settings: Unpack[Se
     reading = read_files(files, options or ReadOptions())
     graph, _ = updated(Graph(), reading.said, reading.files)
     return Study(graph, accounts=reading.accounts, **settings)
+
+
+def compared(before: Graph, after: Graph, settings: Settings) -> diff.DiffResult:
+    """A site or a case need exist on only one side."""
+    sites, case = site_list(settings), settings.get("case", "base")
+    site_parts(sites, before.sites | after.sites)
+    has_case = [tag_key(case) in map(tag_key, case_names(graph)) for graph in (before, after)]
+    studies = [
+        Study(
+            graph.only(name for name in sites if tag_key(name) in graph.sites) if sites else graph,
+            **settings | Settings(sites=(), case=case if has or not any(has_case) else "base"),
+        )
+        for graph, has in zip((before, after), has_case, strict=True)
+    ]
+    return studies[0].diff(studies[1])
 
 
 def site_list(settings: Settings) -> list[str]:

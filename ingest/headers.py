@@ -14,6 +14,10 @@ from kb.table import Table
 
 SEARCHED_ROWS = 50
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]|,? ((?:per |/ ?|in )[a-z]+|%)$|(/[a-z]{1,5})$")
+# "Frequency (mitigated)" is not the cause's frequency, nor "PFD (required)" a claim.
+_OTHER_FIGURE = re.compile(
+    r"[(\[].*\b(mitigated|residual|after|final|total|overall|required|needed|target|tolerable)\b"
+)
 
 
 class Header(Struct, frozen=True):
@@ -57,7 +61,9 @@ def lookup(table: Table, label: str) -> tuple[int, Column] | None:
     if not label or len(label) > 120:
         return None
     words = vocabulary(table)
-    return words.get(squash(label)) or words.get(split_label(label)[0])
+    if exact := words.get(squash(label)):
+        return exact
+    return None if _OTHER_FIGURE.search(label.lower()) else words.get(split_label(label)[0])
 
 
 def known_words(row: list[str]) -> int:

@@ -1,6 +1,6 @@
 """Reads a set of files into what they say together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from msgspec import Struct
 
@@ -30,8 +30,11 @@ class Reading(Struct, frozen=True):
     accounts: tuple[Account, ...]
 
 
-def read(files: Iterable[File], options: ReadOptions) -> Reading:
-    """All or nothing: one file that cannot be understood refuses the lot, with every problem."""
+def read(files: Iterable[File], options: ReadOptions, stored: Sequence[str] = ()) -> Reading:
+    """All or nothing: one file that cannot be understood refuses the lot, with every problem.
+
+    `stored` names the sites of the store that the files are meant for.
+    """
     builder = Builder()
     found: list[Rows | Account] = []
     for upload in uploads(files, builder.problems):
@@ -40,14 +43,16 @@ def read(files: Iterable[File], options: ReadOptions) -> Reading:
         except InputError as error:
             builder.problems += error.problems
     known = [each for each in found if isinstance(each, Rows)]
-    _state(builder, known, options)
+    _state(builder, known, options, stored)
     if builder.problems:
         raise InputError(*builder.problems)
     accounts = tuple(each.account() if isinstance(each, Rows) else each for each in found)
     return Reading(builder.graph(), {rows.file for rows in known}, accounts)
 
 
-def _state(builder: Builder, known: list[Rows], options: ReadOptions) -> None:
+def _state(
+    builder: Builder, known: list[Rows], options: ReadOptions, stored: Sequence[str]
+) -> None:
     for rows in known:
         rows.settle_style(options)
         if rows.table is COMPONENTS:
@@ -56,13 +61,14 @@ def _state(builder: Builder, known: list[Rows], options: ReadOptions) -> None:
     worksheets = [(r, _default_site(r, options.site)) for r in known if r.table is WORKSHEET]
     read_worksheets(builder, worksheets)
     sites = {row.part: row.site for rows, _ in worksheets for row in rows.rows if row.site}
-    only_site = next(iter(sites.values())) if len(sites) == 1 else None
+    candidates = list(sites.values()) or stored
+    only_site = candidates[0] if len(candidates) == 1 else None
     for rows in known:
         if rows.table is AUDITS:
             read_audits(builder, rows)
         elif rows.table.kind:
             site = _default_site(rows, options.site or only_site)
-            read_register(builder, rows, site, _scope(rows, known))
+            read_register(builder, rows, site, _scope(rows, known, sites))
 
 
 def _default_site(rows: Rows, given: str | None) -> str:
@@ -73,9 +79,10 @@ def _default_site(rows: Rows, given: str | None) -> str:
     return site
 
 
-def _scope(rows: Rows, known: list[Rows]) -> str:
-    """Two sites may each have a components.csv: a company-wide row goes with its file's sites."""
+def _scope(rows: Rows, known: list[Rows], read_with: Iterable[str]) -> str:
+    """Two sites may each have a components.csv: a company-wide row goes with its file's sites,
+    or else with those of the worksheets that it is read with."""
     if rows.table.sites == "must":
         return ""
     named = {r.text(row, SITE) for r in known if r.file == rows.file for row in r.rows}
-    return "|".join([EVERY, *sorted({tag_key(site) for site in named if site})])
+    return "|".join([EVERY, *sorted({tag_key(site) for site in named if site} or read_with)])

@@ -18,6 +18,7 @@ from ingest.values.dates import date_order
 from ingest.values.numbers import Unreadable, decimal_mark
 from kb.errors import InputError
 from kb.model import Column, Flaw, Form, Item, Origin, columns
+from kb.schema.barriers import TAG, Barrier
 from kb.table import Table
 
 
@@ -172,6 +173,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
             rows.skip(row, "a banner across the sheet")
         else:
             rows.rows.append(row)
+    _count_merged_figures_once(sheet, rows)
     used = set(header.index.values())
     rows.unused = [
         label or f"column {letter(at)}"
@@ -179,6 +181,23 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
         if at not in used and any(row.cells[at] for row in rows.rows)
     ]
     return rows
+
+
+def _count_merged_figures_once(sheet: Sheet, rows: Rows) -> None:
+    """One PFD merged over an alarm's row and its operator's is one layer, not two."""
+    barrier = rows.getter([TAG, columns(Barrier)["description"]])
+    figures = {at for column, at in rows.index.items() if column.form is Form.PFD}
+    by_number = {row.number: row for row in rows.rows} if sheet.merged else {}
+    for (top, left), (bottom, _) in sheet.merged:
+        if left in figures and (first := by_number.get(top + 1)):
+            for row in filter(
+                None, map(by_number.get, range(top + 2, min(bottom, len(sheet.rows)) + 2))
+            ):
+                if barrier(row.cells) != barrier(first.cells):
+                    row.cells[left] = ""
+                    rows.notes.append(
+                        "A PFD that is merged over several barriers counts for the first."
+                    )
 
 
 def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]]) -> None:

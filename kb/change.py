@@ -19,6 +19,15 @@ class Change(Struct, frozen=True, array_like=True):
     def __bool__(self) -> bool:
         return bool(self.put or self.remove)
 
+    def undone(self, before: Graph) -> "Change":
+        """The change that leads back."""
+        keys = [item.key for item in self.put]
+        old = before.items
+        return Change(
+            [old[key] for key in (*keys, *self.remove) if key in old],
+            [key for key in keys if key not in old],
+        )
+
 
 class FieldChange(Struct, frozen=True):
     field: str
@@ -37,14 +46,17 @@ class Difference(Struct, frozen=True):
 def change(before: Graph, after: Graph) -> Change:
     old = before.items
     return Change(
-        put=[item for key, item in after.items.items() if old.get(key) != item],
+        put=[
+            item
+            for key, item in after.items.items()
+            if (was := old.get(key)) is not item and was != item
+        ],
         remove=[key for key in old if key not in after.items],
     )
 
 
-def _pairs(before: Graph, after: Graph) -> Iterator[tuple[Item | None, Item | None]]:
+def _pairs(before: Graph, step: Change) -> Iterator[tuple[Item | None, Item | None]]:
     """The items that say something else now. A row that only moved is no difference."""
-    step = change(before, after)
     for item in step.put:
         old = before.items.get(item.key)
         if old is None or content(old) != content(item):
@@ -53,17 +65,17 @@ def _pairs(before: Graph, after: Graph) -> Iterator[tuple[Item | None, Item | No
         yield before.items[key], None
 
 
-def tally(before: Graph, after: Graph) -> tuple[int, int, int]:
+def tally(before: Graph, step: Change) -> tuple[int, int, int]:
     """How many items were added, changed and removed."""
     counts = [0, 0, 0]
-    for old, new in _pairs(before, after):
+    for old, new in _pairs(before, step):
         counts[0 if old is None else 2 if new is None else 1] += 1
     return counts[0], counts[1], counts[2]
 
 
 def differences(before: Graph, after: Graph) -> list[Difference]:
     found = []
-    for old, new in _pairs(before, after):
+    for old, new in _pairs(before, change(before, after)):
         graph, item = (before, old) if new is None else (after, new)
         assert item is not None
         was, now = (content(each) if each else {} for each in (old, new))

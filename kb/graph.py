@@ -101,6 +101,10 @@ class Graph:
         """Each site's name by its part, in order of name."""
         return {s.part: s.name for s in sorted(self.all(Site), key=lambda s: natural(s.name))}
 
+    @property
+    def parts(self) -> set[str]:
+        return {part_of(key) for key in self.items if isinstance(key, str)}
+
     def site_of(self, id: str) -> str:
         return self.sites.get(part_of(id), "")
 

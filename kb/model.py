@@ -7,7 +7,7 @@ from typing import Any, Literal, get_type_hints
 
 from msgspec import Struct, structs
 
-from kb.names import is_site, part_of
+from kb.names import part_of
 
 Key = str | tuple[str, str, str, str]
 
@@ -150,11 +150,8 @@ class Edge(Item, frozen=True):
 
     @property
     def part(self) -> str:
-        source = part_of(self.source)
-        if is_site(source):
-            return source
-        target = part_of(self.target)
-        return target if is_site(target) else source
+        """Its source's. Nothing company-wide points into a site, so a site loads on its own."""
+        return part_of(self.source)
 
 
 @cache

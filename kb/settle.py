@@ -16,7 +16,7 @@ def settle(graph: Graph) -> Graph:
     """Finish a graph. The edges added here have no origin, and are made anew each time."""
     if moves := _component_moves(graph):
         graph = _moved(graph, moves)
-    derived = [*_own_tags(graph), *_places(graph)]
+    derived = [*_namesakes(graph), *_places(graph)]
     return graph.changed(edge for edge in derived if edge.key not in graph.items)
 
 
@@ -52,14 +52,15 @@ def _moved(graph: Graph, moves: dict[tuple[str, str], str]) -> Graph:
     return graph.changed(put, gone)
 
 
-def _own_tags(graph: Graph) -> list[Edge]:
-    """A barrier whose tag is also a component's is that component, whether or not a row says so."""
+def _namesakes(graph: Graph) -> list[Edge]:
+    """A barrier whose tag is also a component's needs that component, whether or not a row says so.
+    Likewise a site's own component and the company-wide one of its name: a spelling hides nothing."""
     found: list[Edge] = []
-    for barrier in graph.all(Barrier):
-        _, part, key = barrier.id.split("|", 2)
+    for node in (*graph.all(Barrier), *(c for c in graph.all(Component) if c.declared)):
+        _, part, key = node.id.split("|", 2)
         for id in (f"Component|{part}|{key}", f"Component|{COMPANY}|{key}"):
-            if id in graph.items:
-                found.append(DependsOn(barrier.id, id))
+            if id != node.id and id in graph.items:
+                found.append(DependsOn(node.id, id))
                 break
     return found
 

@@ -6,10 +6,19 @@ from collections.abc import Callable
 from kb.errors import InputError
 from kb.graph import Graph
 from kb.model import Edge, Item, Key, Origin
-from kb.names import is_site, text_key
+from kb.names import is_site, part_of, text_key
 from kb.schema.barriers import Verifies
-from kb.schema.plant import Site
-from kb.schema.scenarios import Assumes, Claims, Consequence, EndsIn, StartsWith, Threat
+from kb.schema.plant import Component, DependsOn, Site
+from kb.schema.scenarios import (
+    CONDITION_COLUMNS,
+    Assumes,
+    Claims,
+    Consequence,
+    EndsIn,
+    Scenario,
+    StartsWith,
+    Threat,
+)
 from kb.settle import settle
 from kb.statements import together, without
 
@@ -27,7 +36,7 @@ def updated(
     """
     if not graph.items:
         return settle(said), []
-    withdrawn = _withdrawn(said, files, replace)
+    withdrawn = _withdrawn(graph, said, files, replace)
     items = _keep(graph, lambda key: withdrawn)
     notes = []
     if taken := _taken_over(Graph(items), said):
@@ -41,26 +50,54 @@ def updated(
         known = items.get(key)
         items[key] = together([known, item]) if known else item
     _keep_ends(items, graph)
-    return settle(Graph(items)), notes
+    after = settle(Graph(items))
+    for kind, what in ((Scenario, "scenario(s)"), (DependsOn, "dependencies")):
+        if gone := sum(
+            bool(each.origins) and each.key not in after.items for each in graph.all(kind)
+        ):
+            notes.append(f"Removes {gone:,} {what} that an earlier import gave.")
+    return after, notes
 
 
-def _withdrawn(said: Graph, files: set[str], replace: bool) -> Callable[[Origin], bool]:
+def reaches_other_sites(before: Graph, after: Graph) -> bool:
+    """Whether an update that was worked out on some sites alone could matter to the others."""
+
+    def company_wide(graph: Graph) -> set[Key]:
+        return {key for key in graph.items if isinstance(key, str) and not is_site(part_of(key))}
+
+    old, new = company_wide(before), company_wide(after)
+    return bool(old - new) or any(isinstance(after.items[id], Component) for id in new - old)
+
+
+def _withdrawn(
+    graph: Graph, said: Graph, files: set[str], replace: bool
+) -> Callable[[Origin], bool]:
     spoken: dict[str, set[str]] = defaultdict(set)
-    for file, scope in {(o.file, o.scope) for item in said.items.values() for o in item.origins}:
+    for file, scope in _scopes(said):
         spoken[file] |= _parts(scope)
     everything = set().union(*spoken.values()) - {EVERY}
+    stored = _scopes(graph)
+    for file in files:
+        # With no site to go by, a file can only be the stored one of its name if there is just one.
+        alike = [scope for name, scope in stored if name == file and scope.startswith(EVERY)]
+        if len(alike) == 1 and (spoken[file] == {EVERY} or alike == [EVERY]):
+            spoken[file] |= {alike[0]}
     verdicts: dict[tuple[str, str], bool] = {}
 
     def withdrawn(origin: Origin) -> bool:
         key = origin.file, origin.scope
         if key not in verdicts:
             parts = _parts(origin.scope)
-            again = origin.file in files and not parts.isdisjoint(spoken[origin.file])
+            again = not spoken[origin.file].isdisjoint([*parts, origin.scope])
             # Other sites may rest on a company-wide row, so only its own file withdraws it.
             verdicts[key] = again or (replace and origin.scope in everything)
         return verdicts[key]
 
     return withdrawn
+
+
+def _scopes(graph: Graph) -> set[tuple[str, str]]:
+    return {(origin.file, origin.scope) for item in graph.items.values() for origin in item.origins}
 
 
 def _parts(scope: str) -> set[str]:
@@ -125,7 +162,16 @@ def _hand_over(graph: Graph, source: Source, starts: list[StartsWith]) -> dict[K
             if end not in held:
                 held.add(end)
                 todo.append(end)
-    return _keep(graph, lambda key: (lambda origin: False) if key in held else ours)
+    # An export moves a worksheet's conditions to a table of their own. They go with it all the same.
+    unnamed = {named.header for named, _ in CONDITION_COLUMNS.values()}
+    assumed = {
+        edge.key
+        for edge in graph.all(Assumes)
+        if (edge.source, edge.qualifier) in gone
+        and (graph.node(edge.target).name in unnamed or edge.origins[0].file == source[0])
+    }
+    kept = _keep(graph, lambda key: (lambda origin: False) if key in held else ours)
+    return {key: item for key, item in kept.items() if key not in assumed}
 
 
 def _keep_ends(items: dict[Key, Item], before: Graph) -> None:

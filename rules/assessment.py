@@ -7,6 +7,7 @@ from math import fsum
 
 from msgspec import Struct
 
+from kb.names import text_key
 from rules.credit import Assessed, Judge
 from rules.lopa import Context
 from rules.numbers import above
@@ -47,10 +48,10 @@ class Assessment:
 
     @cached_property
     def consequences(self) -> list[list[int]]:
-        """The places of the scenarios that end in each consequence."""
+        """The places of the scenarios that end in each consequence, whatever they say of it."""
         places = defaultdict(list)
         for at, assessed in enumerate(self.scenarios):
-            places[assessed.lopa.consequence.id].append(at)
+            places[assessed.lopa.top.id, text_key(assessed.lopa.consequence.name)].append(at)
         return list(places.values())
 
     def summed(self, places: list[int], figures: Sequence[float | None]) -> Standing:

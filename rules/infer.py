@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from kb.schema.barriers import BARRIER_TYPES
+
 # Instrument letters follow the usual convention: what is measured, then what the device does.
 _RELIEF = r"[PT]V?[SR]V|PSE|[SP]?RV|RD"
 _BY_PREFIX = [
@@ -74,13 +76,17 @@ def barrier_type(tag: str, description: str) -> str | None:
     words = text.lower()
     if own == "alarm":
         return _first(_ALARM_WORDS, words) or own
-    return (
-        own
-        or _first(_NOT_LAYERS, re.sub(r"\(.*?\)", "", words))
-        or _first(_ALARM_WORDS, words)
-        or _tagged(text)
-        or _first(_WORDS, words)
-    )
+    if own:
+        return own
+    kinds = {_first(_NOT_LAYERS, re.sub(r"\(.*?\)", "", words)), _first(_ALARM_WORDS, words)}
+    kinds |= {_tagged(text), *(kind for kind, pattern in _WORDS if pattern.search(words))}
+    if "independent alarm" in kinds:
+        kinds.discard("bpcs")  # as in "independent of the DCS"
+    return next((kind for kind in BARRIER_TYPES if kind in kinds), None)  # the most cautious
+
+
+def sil(text: str) -> int | None:
+    return min(map(int, re.findall(r"\bsil[ -]?([1-4])\b", text.lower())), default=None)
 
 
 @lru_cache(maxsize=4096)

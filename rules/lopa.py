@@ -38,6 +38,7 @@ class Device(Struct, frozen=True, gc=False):
     barrier: Barrier
     type: str
     inferred: bool
+    sil: int | None  # of a SIF, as given or as its text says
     closure: dict[str, str]
     tests: list[Evidence]
     last_test: Evidence | None  # the newest on or before the as-of date
@@ -157,6 +158,7 @@ class Context:
                 barrier,
                 kind or "other",
                 bool(kind and not barrier.type),
+                _sil(barrier) if kind == "sif" else None,
                 closure(self.graph, id),
                 tests,
                 done[max(done)] if done else None,
@@ -178,3 +180,8 @@ class Context:
 def _inferred_type(barrier: Barrier) -> str | None:
     words = " ".join(filter(None, [barrier.unread("type"), barrier.description]))
     return infer.barrier_type(barrier.name, words) or ("sif" if barrier.sil else None)
+
+
+def _sil(barrier: Barrier) -> int | None:
+    said = f"{barrier.name} {barrier.description} {barrier.unread('type')}"
+    return infer.sil(said) if barrier.sil is None else barrier.sil

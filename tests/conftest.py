@@ -8,7 +8,8 @@ import pytest
 from hypothesis import settings
 
 import barriergraph as bg
-from tests.helpers import TANK_FARM, TODAY
+from tests.helpers import TANK_FARM, TODAY, program
+from tests.neo4j.server import Server
 from ui.cli.main import main
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -19,7 +20,7 @@ settings.load_profile("quick")
 def _own_environment(monkeypatch, tmp_path):
     """No test reads the developer's store or writes into the checkout."""
     for name in list(os.environ):
-        if name.startswith("BARRIERGRAPH_") and name != "BARRIERGRAPH_OUTSIDE_FILES":
+        if name.startswith(("BARRIERGRAPH_", "NEO4J_")) and name != "BARRIERGRAPH_OUTSIDE_FILES":
             monkeypatch.delenv(name)
     monkeypatch.chdir(tmp_path)
 
@@ -42,9 +43,43 @@ def farm_copy(tmp_path):
     return Path(shutil.copytree(TANK_FARM, tmp_path / "farm"))
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that need the server go to one worker, so that only one server is started."""
+    for item in items:
+        kinds = getattr(getattr(item, "callspec", None), "params", {})
+        if "neo4j_server" in item.fixturenames or kinds.get("address") == "neo4j":
+            item.add_marker(pytest.mark.xdist_group("neo4j"))
+
+
+@pytest.fixture(scope="session")
+def neo4j_server(tmp_path_factory):
+    program("java"), program("mvn")
+    server = Server(tmp_path_factory.mktemp("neo4j"))
+    yield server
+    server.kill()
+
+
 @pytest.fixture
-def store(tmp_path):
-    return bg.open_store(tmp_path / "test.db")
+def neo4j(neo4j_server, monkeypatch):
+    """The server, emptied."""
+    monkeypatch.setenv("NEO4J_PASSWORD", neo4j_server.password)
+    neo4j_server.run("MATCH (n) DETACH DELETE n")
+    return neo4j_server
+
+
+@pytest.fixture(params=["embedded", "neo4j"])
+def address(request, tmp_path):
+    """Of an empty store, of each kind in turn."""
+    if request.param == "neo4j":
+        return request.getfixturevalue("neo4j").address
+    return str(tmp_path / "test.db")
+
+
+@pytest.fixture
+def store(address):
+    with bg.open_store(address) as opened:
+        yield opened
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import barriergraph as bg
 
 # Each verdict has a sign as well as a colour, for print and for the colour-blind.
 SIGNS = {"credited": "✓", "capped": "▲", "rejected": "✗", "unverified": "?"}
+SINGLE_POINT = "Losing a single point of failure leaves some scenarios with no layer."
 
 
 def verdict(name: str | None) -> str:
@@ -120,4 +121,44 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
             at_least(whole.expected_loss, whole.loss_complete),
             f"{risk.currency} a year",
         ),
+    ]
+
+
+def saved(revision: bg.Revision | None, had_changes: bool = False) -> str:
+    if revision:
+        return f"Stored as revision {revision.number}: {tally(revision)}."
+    return "Dry run: nothing was stored." if had_changes else "Nothing changed."
+
+
+def risk_changes(result: bg.DiffResult) -> str:
+    if not result.scenarios:
+        return "No scenario's risk changes." if result.changes else "Nothing changed."
+    counts = Counter(row.change for row in result.scenarios)
+    return (
+        "Scenarios: " + ", ".join(f"{number:,} {change}" for change, number in counts.items()) + "."
+    )
+
+
+def reach(result: bg.DependsResult) -> str:
+    thing = result.thing
+    scenarios = len({(use.site, use.scenario) for use in result.scenarios})
+    barriers = sum(each.kind == "barrier" for each in result.needed_by)
+    through = f"{count(barriers, 'barrier')} and " if barriers else ""
+    return (
+        f"{thing.name} ({thing.kind}, {thing.site or 'company-wide'}) is needed by "
+        f"{through}{count(scenarios, 'scenario')} "
+        f"at {count(len(result.sites), 'site')}."
+    )
+
+
+def impact(result: bg.ImpactResult) -> list[tuple[str, str, str]]:
+    flags = {
+        "affected": ("Scenarios affected", f"of {len(result.scenarios):,}"),
+        "now_misses_target": ("Now miss their target", "and did not before"),
+        "no_layer_left": ("Left with no layer", "and had one before"),
+        "sets_off_cause": ("Cause set off", "by this very failure"),
+    }
+    return [
+        (label, f"{sum(getattr(row, flag) for row in result.scenarios):,}", remark)
+        for flag, (label, remark) in flags.items()
     ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.values.cells import NOTHING
+from ingest.values.lists import MAY_JOIN, components
 from kb.graph import COMPANY_WIDE, Graph, named_id
 from kb.model import Item, Key, Node, Origin
 from kb.names import COMPANY, tag_key
@@ -14,16 +15,13 @@ from kb.statements import combine, merge
 from kb.table import Link
 
 _LIST = re.compile(r"[;\n•]")
-_TAG = r"[A-Za-z]{1,5}[- ]?\d+[A-Za-z]?"
-_JOINED_TAGS = re.compile(rf"{_TAG}(?:(?: ?[/+&|] ?| and | ){_TAG})+")
-_MAY_JOIN = re.compile(r"[,/+&|]|\d[A-Za-z]? ")
 
 
 class Builder:
     def __init__(self) -> None:
         self.items: dict[Key, Item] = {}
         self.problems: list[str] = []
-        # Declared names that have a comma in them, and so are not lists.
+        # Declared components, which are one name however much they look like a list.
         self.whole_names: set[str] = set()
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
         self._mentioned: dict[tuple[type, str], str] = {}
@@ -71,21 +69,14 @@ class Builder:
         return id
 
     def names(self, link: Link, text: str) -> list[str]:
-        """The names in a cell. A list of components read as one name would hide a shared part."""
+        """The names in a cell."""
         pieces = [piece.strip() for piece in _LIST.split(text)] if link.many else [text]
-        if link.to is Component and _MAY_JOIN.search(text):
+        if link.to is Component and MAY_JOIN.search(text):
             pieces = [name for piece in pieces for name in self._components(piece)]
         return [piece for piece in pieces if piece and piece.lower() not in NOTHING]
 
     def _components(self, text: str) -> list[str]:
-        if tag_key(text) in self.whole_names:
-            return [text]
-        pieces = [piece.strip() for piece in text.split(",")]
-        return [
-            name
-            for piece in pieces
-            for name in (re.findall(_TAG, piece) if _JOINED_TAGS.fullmatch(piece) else [piece])
-        ]
+        return [text] if tag_key(text) in self.whole_names else components(text)
 
     def linked(self, rows: Rows, row: Row, link: Link) -> list[str]:
         """The ids of the nodes that a row names in a link's column."""

@@ -5,11 +5,12 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
+from ingest.tables.tests import LastTests
 from ingest.values.cells import case_name
 from kb.graph import named_id
 from kb.model import Column, Form, columns
 from kb.names import node_id, tag_key
-from kb.schema.barriers import LAST_TESTED, TAG, Barrier, Evidence, Verifies
+from kb.schema.barriers import TAG, Barrier
 from kb.table import SITE
 
 DESCRIPTION = columns(Barrier)["description"]
@@ -49,6 +50,7 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     table = rows.table
     assert table.kind
     _spell_cases(rows)
+    tests = LastTests()
     for row in filled_down(builder, rows):
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
         builder.enter(rows, row, site, scope)
@@ -63,7 +65,8 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         for link in table.links:
             builder.link(rows, row, id, link)
         if table.kind is Barrier:
-            last_test(builder, rows, row, id)
+            tests.read(rows, row, id)
+    tests.state(builder)
 
 
 def _spell_cases(rows: Rows) -> None:
@@ -77,14 +80,3 @@ def _key(rows: Rows, row: Row, column: Column) -> str:
     found: dict[str, Any] = {}
     rows.read(row, column, "key", found)
     return tag_key(str(found.get("key", rows.text(row, column))))
-
-
-def last_test(builder: Builder, rows: Rows, row: Row, barrier: str) -> None:
-    """The Last tested column is a short way to give one row of the Tests table."""
-    found: dict[str, Any] = {}
-    rows.read(row, LAST_TESTED, "day", found)
-    if found:
-        when = tag_key(str(found.get("day", rows.text(row, LAST_TESTED))))
-        id = node_id(Evidence, row.part, f"{barrier.rpartition('|')[2]}/{when}")
-        builder.node(Evidence, id, "", row, **found)
-        builder.add(Verifies(id, barrier, origins=row.origins))

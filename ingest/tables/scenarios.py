@@ -123,6 +123,11 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
         case = rows.text(row, CASE)
         if not any(content(cells)):
             rows.skip(row, "no cause, consequence or barrier (a heading or a note)")
+            block = None if rows.text(row, SCENARIO) else block
+            if case:
+                problems.append(
+                    f"{rows.place(row)}: it has only a Case. Put it on the case's rows."
+                )
         elif any(opens(cells)):
             site, name = rows.text(row, SITE) or default_site, rows.text(row, SCENARIO)
             block = Block(rows, [row], [case_name(case)], site, name, cells)

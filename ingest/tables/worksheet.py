@@ -7,8 +7,9 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.registers import DESCRIPTION, last_test
+from ingest.tables.registers import DESCRIPTION
 from ingest.tables.scenarios import HEAD, Block, Group, scenarios
+from ingest.tables.tests import LastTests
 from ingest.values.cells import NOTHING
 from kb.graph import named_id
 from kb.model import Column, Flaw, Node, columns, content
@@ -50,6 +51,7 @@ def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> Non
     reader = _Reader(builder, [rows for rows, _ in worksheets], groups)
     for group in groups:
         reader.scenario(group)
+    reader.tests.state(builder)
 
 
 class _Reader:
@@ -58,6 +60,7 @@ class _Reader:
         self.head = {rows: rows.getter(HEAD) for rows in tables}
         self.barrier = {rows: rows.getter(BARRIER_CELLS) for rows in tables}
         self.names = _untagged_names(groups)
+        self.tests = LastTests()
         self.known: dict[tuple[object, ...], str] = {}
 
     def once(self, key: tuple[object, ...], make: Callable[[], str]) -> str:
@@ -192,7 +195,7 @@ class _Reader:
         self.builder.node(Barrier, barrier, name, row, **rows.values(row, Barrier))
         for link in BARRIER_LINKS:
             self.builder.link(rows, row, barrier, link)
-        last_test(self.builder, rows, row, barrier)
+        self.tests.read(rows, row, barrier)
         return barrier
 
 

@@ -217,7 +217,14 @@ class Claims(InCase, frozen=True):
             ("barrier status", "ipl status"),
             choices={
                 "removed": (),
-                "proposed": ("planned", "recommended", "new", "future", "intended"),
+                "proposed": (
+                    "planned",
+                    "recommended",
+                    "new",
+                    "future",
+                    "intended",
+                    "not installed",
+                ),
                 "existing": ("installed", "in place", "in service", "active", "implemented"),
             },
         ),

@@ -1,38 +1,23 @@
 """What a store must do, and what follows from that for every store."""
 
 import getpass
-import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
-from itertools import islice
 from typing import TypeVar
 
-import msgspec
 from msgspec import Struct
 
 from kb.change import Change, change, tally
-from kb.codec import encode, unknown_content, validate
-from kb.errors import StaleWriteError
+from kb.codec import validate
+from kb.errors import InputError, StaleWriteError, StoreError
 from kb.graph import Graph, gather, site_parts
-from kb.model import Item, Key
-from kb.schema import ANY_KIND
+from kb.lookup import FAILABLE, USES, resolve, split_name
+from kb.model import Edge, Item, Node
+from kb.names import is_site, part_of, tag_key
+from kb.stores.history import Entry, Revision, pack, unpack
 
 T = TypeVar("T")
-UNDO_BATCH = 20_000
-
-
-class Revision(Struct, frozen=True):
-    """One atomic write: who made it, when and why, and how many items it touched."""
-
-    number: int
-    who: str
-    when: datetime
-    why: str
-    added: int
-    changed: int
-    removed: int
 
 
 class Snapshot(Struct, frozen=True):
@@ -40,16 +25,15 @@ class Snapshot(Struct, frozen=True):
     revision: int
 
 
-class Entry(Struct, frozen=True):
-    """A revision, with the compressed changes that undo it."""
+class QueryResult(Struct, frozen=True):
+    """`truncated` says that the row cap cut the answer short."""
 
-    revision: Revision
-    undo: list[bytes]
+    columns: tuple[str, ...]
+    rows: tuple[tuple[object, ...], ...]
+    truncated: bool
 
 
 class Reader(ABC):
-    """A view of the store in which no write is seen half done."""
-
     @abstractmethod
     def head(self) -> int:
         """The number of the newest revision; 0 for an empty store."""
@@ -63,63 +47,120 @@ class Reader(ABC):
         """Each site's name by its part."""
 
     @abstractmethod
+    def named(self, key: str) -> list[Node]:
+        """The nodes whose id ends in this key."""
+
+    @abstractmethod
+    def names(self, kinds: Sequence[type[Node]]) -> set[str]:
+        """Every name that a node of these kinds has."""
+
+    @abstractmethod
+    def walk(self, ids: Sequence[str], kinds: Sequence[type[Edge]]) -> set[str]:
+        """The ids of all nodes from which these are reached over edges of these kinds."""
+
+    @abstractmethod
     def revisions(self) -> list[Revision]:
         """Oldest first."""
+
+    @abstractmethod
+    def undo(self, revision: int) -> list[bytes]:
+        """The compressed changes that take this revision back."""
 
 
 class Backend(ABC):
     name: str
 
     @abstractmethod
-    def reading(self) -> AbstractContextManager[Reader]: ...
+    def read(self, work: Callable[[Reader], T], *, steady: bool = False) -> T:
+        """With `steady`, all that `work` reads belongs to one revision. It may be run again."""
 
     @abstractmethod
     def write(self, base: int, step: Change, entries: Sequence[Entry]) -> None:
         """Apply all of it or none, and raise StaleWriteError unless the head is still `base`."""
 
-    def load(self, sites: Sequence[str] = ()) -> Snapshot:
-        """Everything, or some sites with what they depend on."""
-        with self.reading() as reader:
+    def close(self) -> None:
+        """Let go of any connection."""
+        return
+
+    def cypher(self, query: str, *, seconds: float, rows: int) -> QueryResult:
+        raise StoreError(
+            f"Cypher needs a Neo4j server, and {self.name} is a file. Start one with `docker compose "
+            "up`, or use Neo4j Desktop or Aura; then run `barriergraph copy neo4j://HOST`. "
+            "`depends`, `impact` and `shared` work on the file as it is."
+        )
+
+    def load(self, sites: Sequence[str] = (), revision: int | None = None) -> Snapshot:
+        """Everything, or some sites with what they depend on; now, or at an earlier revision."""
+
+        def work(reader: Reader) -> Snapshot:
+            head = reader.head()
+            if revision not in (None, head):
+                graph = _as_it_was(reader, revision or 0)
+                return Snapshot(graph.only(sites) if sites else graph, revision or 0)
             if sites:
-                graph = gather(site_parts(sites, reader.sites()), reader.items)
-            else:
-                graph = Graph.of(reader.items())
-            return Snapshot(graph, reader.head())
+                return Snapshot(gather(site_parts(sites, reader.sites()), reader.items), head)
+            return Snapshot(Graph.of(reader.items()), head)
+
+        return self.read(work, steady=True)
+
+    def load_parts(self, parts: Iterable[str]) -> Snapshot:
+        wanted = list(parts)
+        return self.read(lambda r: Snapshot(gather(wanted, r.items), r.head()), steady=True)
+
+    def load_around(self, name: str) -> Snapshot:
+        """Only the sites that need the thing of this name. The store does the walking."""
+
+        def work(reader: Reader) -> Snapshot:
+            sites = reader.sites()
+            found = reader.named(tag_key(split_name(name, sites)[1]))
+            ids = [node.id for node in resolve(name, found, sites, lambda: reader.names(FAILABLE))]
+            parts = {part for part in map(part_of, reader.walk(ids, USES)) if is_site(part)}
+            return Snapshot(gather(parts | set(map(part_of, ids)), reader.items), reader.head())
+
+        return self.read(work, steady=True)
 
     def commit(self, before: Snapshot, after: Graph, who: str | None, why: str) -> Revision | None:
         """Store `after` as the revision that follows `before`. None if they do not differ."""
         step = change(before.graph, after)
         if not step:
-            with self.reading() as reader:
-                if reader.head() != before.revision:
-                    raise StaleWriteError(before.revision, reader.head())
+            if (head := self.read(lambda reader: reader.head())) != before.revision:
+                raise StaleWriteError(before.revision, head)
             return None
         validate(step.put)
         now = datetime.now(UTC).replace(microsecond=0)
-        counts = tally(before.graph, after)
+        counts = tally(before.graph, step)
         revision = Revision(before.revision + 1, who or _user(), now, why, *counts)
-        self.write(before.revision, step, [Entry(revision, _pack(change(after, before.graph)))])
+        self.write(before.revision, step, [Entry(revision, pack(step.undone(before.graph)))])
         return revision
 
+    def copy_to(self, target: "Backend") -> int:
+        """Copy the graph and its whole history in one write. Returns the number of revisions."""
+        if held := target.read(lambda reader: reader.head()):
+            raise InputError(
+                f"{target.name} already holds {held} revision(s). Copy to an empty store."
+            )
 
-def batches(things: Iterable[T], size: int) -> Iterator[list[T]]:
-    rest = iter(things)
-    while batch := list(islice(rest, size)):
-        yield batch
+        def work(reader: Reader) -> tuple[list[Item], list[Entry]]:
+            return reader.items(), [Entry(r, reader.undo(r.number)) for r in reader.revisions()]
+
+        items, entries = self.read(work, steady=True)
+        if not entries:
+            raise InputError(f"Nothing is stored in {self.name}.")
+        target.write(0, Change(items, []), entries)
+        return len(entries)
 
 
-def _pack(undo: Change) -> list[bytes]:
-    pieces = [Change(some, []) for some in batches(undo.put, UNDO_BATCH)]
-    pieces += [Change([], some) for some in batches(undo.remove, UNDO_BATCH)]
-    return [zlib.compress(encode(piece), 1) for piece in pieces]
-
-
-def unpack(piece: bytes) -> Change:
-    try:
-        shape = tuple[list[ANY_KIND], list[Key]]
-        return Change(*msgspec.json.decode(zlib.decompress(piece), type=shape))
-    except (msgspec.DecodeError, zlib.error) as error:
-        raise unknown_content(error) from None
+def _as_it_was(reader: Reader, revision: int) -> Graph:
+    head = reader.head()
+    if not 0 <= revision <= head:
+        raise InputError(f"There is no revision {revision}: the newest is {head}.")
+    items = {item.key: item for item in reader.items()}
+    for number in range(head, revision, -1):
+        for step in map(unpack, reader.undo(number)):
+            for key in step.remove:
+                items.pop(key, None)
+            items.update((item.key, item) for item in step.put)
+    return Graph(items)
 
 
 def _user() -> str:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 import msgspec
 
@@ -14,8 +15,10 @@ from kb.codec import decode, encode
 from kb.errors import StaleWriteError, StoreError
 from kb.model import Edge, Item, Node
 from kb.names import key_of
-from kb.stores.base import Backend, Entry, Reader, Revision
+from kb.stores.base import Backend, Reader
+from kb.stores.history import Entry, Revision, newer_format
 
+T = TypeVar("T")
 APPLICATION_ID = 0x42475246  # "BGRF", so that we never write into another program's database
 FORMAT = 1
 # For each older format, the step that raises it by one. It runs inside a transaction.
@@ -61,6 +64,29 @@ class EmbeddedReader(Reader):
         found = self._select("SELECT data FROM nodes WHERE id > 'Site|' AND id < 'Site}'")
         return {site.part: site.name for site in found if isinstance(site, Node)}
 
+    def named(self, key: str) -> list[Node]:
+        found = self._select("SELECT data FROM nodes WHERE key = ?", key)
+        return [node for node in found if isinstance(node, Node)]
+
+    def names(self, kinds: Sequence[type[Node]]) -> set[str]:
+        query = "SELECT DISTINCT json_extract(data, '$.name') FROM nodes WHERE id > ? AND id < ?"
+        ranges = [(f"{kind.__name__}|", f"{kind.__name__}}}") for kind in kinds]
+        return {name for ends in ranges for (name,) in self.db.execute(query, ends)}
+
+    def walk(self, ids: Sequence[str], kinds: Sequence[type[Edge]]) -> set[str]:
+        query = f"""
+            WITH RECURSIVE reached(id) AS (
+                SELECT value FROM json_each(?)
+                UNION SELECT source FROM reached JOIN edges ON target = id WHERE kind {AMONG}
+            ) SELECT id FROM reached
+        """
+        values = json.dumps(ids), json.dumps([kind.__name__ for kind in kinds])
+        return {id for (id,) in self.db.execute(query, values)}
+
+    def undo(self, revision: int) -> list[bytes]:
+        query = "SELECT piece FROM undo WHERE revision = ? ORDER BY rowid"
+        return [piece for (piece,) in self.db.execute(query, (revision,))]
+
     def revisions(self) -> list[Revision]:
         rows = self.db.execute("SELECT data FROM revisions ORDER BY number")
         return [msgspec.json.decode(data, type=Revision) for (data,) in rows]
@@ -73,21 +99,19 @@ class Embedded(Backend):
         self.path = path
         self.name = str(path)
 
-    @contextmanager
-    def reading(self) -> Iterator[EmbeddedReader]:
+    def read(self, work: Callable[[Reader], T], *, steady: bool = False) -> T:
+        """A transaction sees one revision, so every read is steady."""
         with self._connected(self.path if self.path.exists() else ":memory:") as db:
-            version = self._format(db)
-            if version:
+            if version := self._format(db):
                 if version < FORMAT:
                     self._begin_write(db)
                     db.execute("COMMIT")
                 db.execute("BEGIN")
-                yield EmbeddedReader(db)
-                return
+                return work(EmbeddedReader(db))
         # Reading never creates a file: a store that is not there yet is an empty one.
         with self._connected(":memory:") as db:
             _create(db)
-            yield EmbeddedReader(db)
+            return work(EmbeddedReader(db))
 
     def write(self, base: int, step: Change, entries: Sequence[Entry]) -> None:
         with self._connected(self.path) as db:
@@ -141,13 +165,6 @@ class Embedded(Backend):
             for older in range(version, FORMAT):
                 MIGRATIONS[older](db)
             db.execute(f"PRAGMA user_version = {FORMAT}")
-
-
-def newer_format(name: str, version: int, ours: int) -> StoreError:
-    return StoreError(
-        f"The store {name} has format {version}, and this release reads up to {ours}. "
-        "Upgrade barriergraph. The store was not touched."
-    )
 
 
 def _use_wal(db: sqlite3.Connection) -> None:

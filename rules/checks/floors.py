@@ -7,9 +7,8 @@ from rules.rule import rule
 
 def floor_of(context: Context, layer: Layer) -> float:
     device, floors = layer.device, context.policy.floors
-    sil = device.barrier.sil
-    if device.type == "sif" and sil is not None:
-        return float(f"1e-{sil + 1}")
+    if device.sil is not None:
+        return float(f"1e-{device.sil + 1}")
     return floors.get(device.type, floors["other"])
 
 
@@ -24,7 +23,7 @@ def pfd_floor(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     floor = floor_of(context, layer)
     if not above(floor, layer.claimed):
         return None
-    sil = layer.device.barrier.sil if layer.device.type == "sif" else None
+    sil = layer.device.sil
     kind = layer.device.typed + ("" if sil is None else f" with SIL {sil}")
     return (
         f"{layer.name} claims a PFD of {figure(layer.claimed)}, but the best for type {kind} "

@@ -47,12 +47,18 @@ def shares_with_cause(context: Context, lopa: Lopa, layer: Layer) -> Reason | No
 def shares_with_layer(context: Context, layer: Layer, credited: list[Layer]) -> Reason | None:
     """Two layers that need the same part fail together. Of all sets of layers that share nothing,
     the one with the lowest product of PFDs is credited."""
-    for other in credited:
-        if other is not layer and not layer.device.closure.keys().isdisjoint(other.device.closure):
-            parts, paths = _meeting(context, layer.device.closure, other.device.closure)
-            message = f"{layer.name} shares {parts} with {other.name}, which has the credit."
-            return Reason(rule_of(shares_with_layer), message, paths)
-    return None
+    clashes = [
+        (other.name, *_meeting(context, layer.device.closure, other.device.closure))
+        for other in credited
+        if other is not layer and not layer.device.closure.keys().isdisjoint(other.device.closure)
+    ]
+    if not clashes:
+        return None
+    shares = ", and ".join(f"{parts} with {name}" for name, parts, _ in clashes)
+    message = f"{layer.name} shares {shares}, which {'have' if clashes[1:] else 'has'} the credit."
+    return Reason(
+        rule_of(shares_with_layer), message, tuple(p for *_, some in clashes for p in some)
+    )
 
 
 @rule("IN03", "independence", "error", "Use a layer outside the control system, such as a SIF.")

@@ -1,8 +1,9 @@
 """Claims that earn nothing, and claims that cannot be judged. Each check returns why, or None."""
 
-from kb.model import columns
+from kb.model import Item, columns
+from kb.schema.barriers import Evidence
 from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
-from rules.lopa import Context, Layer, Lopa
+from rules.lopa import Context, Device, Layer, Lopa
 from rules.numbers import above, figure
 from rules.rule import rule
 
@@ -42,13 +43,21 @@ def no_pfd(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 def test_overdue(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """A PFD holds only while the layer is tested at the interval that it assumes."""
     last, interval = layer.device.last_test, layer.device.barrier.test_interval
+    if last and interval and (days := overdue(context, layer.device)):
+        return (
+            f"{layer.name} was last tested on {last.day}, and is {days:,.0f} days past its "
+            f"interval of {interval:,.0f} days."
+        )
+    return None
+
+
+def overdue(context: Context, device: Device) -> float | None:
+    """The days since its test was due, if they are more than the policy allows."""
+    last, interval = device.last_test, device.barrier.test_interval
     if last and last.day and interval:
         age = (context.as_of - last.day).days
         if above(age, interval * (1 + context.policy.test_grace)):
-            return (
-                f"{layer.name} was last tested on {last.day}, and is {age - interval:,.0f} days "
-                f"past its interval of {interval:,.0f} days."
-            )
+            return age - interval
     return None
 
 
@@ -81,6 +90,25 @@ def only_proposed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     return None
 
 
+@rule("NC08", "no credit", "error", "Correct the cell.")
+def denial_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """A cell that should say yes, existing or pass, and says something else, may well mean no."""
+    device = layer.device
+    for item in (device.barrier, layer.claim, *device.tests):
+        for flaw in item.flaws:
+            if flaw.kind == "unreadable" and _may_deny(device, item, flaw.field):
+                header = columns(type(item))[flaw.field].header
+                return f'{layer.name} has "{flaw.text}" as its {header}, which may deny it credit.'
+    return None
+
+
+def _may_deny(device: Device, item: Item, field: str) -> bool:
+    if isinstance(item, Evidence):
+        undated = item.day is None and (item.result == "fail" or field == "result")
+        return undated or (item is device.last_test and field == "result")
+    return field in ("effective", "independent", "auditable", "status", "ipl")
+
+
 @rule("UV01", "unverified", "warning", "List what it needs in the Components column.")
 def no_components(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """Independence is worked out from components. With none, it is taken on trust."""
@@ -103,11 +131,11 @@ def no_test_record(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 @rule("UV03", "unverified", "warning", "Correct the cell.")
 def fact_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """A cell that could not be read may hold the very fact that denies the credit."""
-    last = layer.device.last_test
-    if not (layer.device.barrier.flaws or layer.claim.flaws or lopa.scenario.flaws):
-        if not (last and last.flaws):
-            return None
-    items = [layer.device.barrier, layer.claim, *([last] if last else [])]
+    items = [
+        item for item in (layer.device.barrier, layer.claim, *layer.device.tests) if item.flaws
+    ]
+    if not items and not lopa.scenario.flaws:
+        return None
     headers = [
         columns(type(item))[flaw.field].header
         for item in items

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from kb.model import Item
+from kb.names import key_of
 from kb.schema.barriers import Barrier, Controls, DegradationFactor, Degrades
-from kb.schema.scenarios import Claims, Scenario, StartsWith
+from kb.schema.plant import Component, DependsOn
+from kb.schema.scenarios import BASE, DEFAULT, Claims, Scenario, StartsWith
 from kb.schema.waivers import Waiver
 from kb.views import scenarios_of
 from rules.numbers import figure
@@ -71,6 +73,51 @@ def barrier_not_used(assessment: Assessment) -> Found:
     for barrier in graph.all(Barrier):
         if not graph.into(barrier.id, Claims) and not graph.out(barrier.id, Controls):
             yield barrier, f"{barrier.name} is in no scenario."
+
+
+@rule("DA07", "records", "error", "Import it again with --site, or add a Site column.")
+def site_mismatch(assessment: Assessment) -> Found:
+    """Tests and dependencies count only at their own site. A site that has no scenario, but has
+    another site's tags, is most likely that site under another name."""
+    graph = assessment.context.graph
+    busy = {scenario.part for scenario in graph.all(Scenario) if graph.out(scenario.id, StartsWith)}
+    if not busy or busy == graph.sites.keys():
+        return
+    things = sorted([*graph.all(Barrier), *graph.all(Component)], key=lambda node: node.id)
+    used = {key_of(node.id): node for node in reversed(things) if node.part in busy}
+    for node in things:
+        if node.part and node.part not in busy and (twin := used.get(key_of(node.id))):
+            busy.add(node.part)
+            yield (
+                node,
+                (
+                    f"{graph.site_of(node.id)} has no scenario, so what it says of {node.name} does "
+                    f"not reach {twin.name} at {graph.site_of(twin.id)}."
+                ),
+            )
+
+
+@rule(
+    "DA08", "records", "warning", "Rename one of them if they are two; list it once if it is one."
+)
+def site_and_company_wide(assessment: Assessment) -> Found:
+    """A site's own component with a company-wide one's name is taken to depend on it. What only
+    the site says of it does not reach the company-wide one."""
+    graph = assessment.context.graph
+    for component in graph.all(Component):
+        if component.declared and any(not e.origins for e in graph.out(component.id, DependsOn)):
+            yield component, f"{component.name} is both the site's own and company-wide."
+
+
+@rule("DA09", "records", "error", "Correct the barrier's tag, or delete the row.")
+def nothing_to_remove(assessment: Assessment) -> Found:
+    """If a case removes a layer under a mistyped tag, the real layer stays in."""
+    graph = assessment.context.graph
+    for claim in graph.all(Claims):
+        if claim.status == "removed" and claim.case not in (BASE, DEFAULT):
+            if sum(each.target == claim.target for each in graph.out(claim.source, Claims)) == 1:
+                name = graph.node(claim.target).name
+                yield claim, f"Case {claim.case} removes {name}, which the scenario does not have."
 
 
 @rule("BT01", "records", "warning", "Add a barrier, or record why none is needed.")

@@ -98,6 +98,8 @@ def test_an_unreadable_cell_is_unknown_and_named():
         (b"Cause,Consequence,Frequency\nA,B,0,1\nC,D,1", "row 2: it has 4 cells"),
         (b'Cause,Consequence\n"A,B\nC,D', "quotation mark"),
         (b"Cause,Consequence,Tag\n,,X", "row 2: it belongs to no scenario"),
+        (b"Scenario,Cause,Consequence,Tag\n1,A,B,X\n2,,,\n,,,Y", "row 4: it belongs to no"),
+        (b"Case,Cause,Consequence,Tag\n,A,B,X\nNew,,,\n,,,Y", "row 3: it has only a Case"),
         (b"Cause,Consequence,Tag,PFD\nA,B,,0.1", "names no barrier"),
         (b"Cause,Consequence,Severity,Severity\nA,B,C1,C2", "columns C and D"),
         (b"PK\x03\x04 broken", "cannot be opened"),
@@ -118,3 +120,26 @@ def test_every_problem_is_listed():
 def test_two_versions_of_a_worksheet_are_not_added_up():
     with pytest.raises(bg.InputError, match="read only one"):
         bg.read(TANK_FARM, as_csv(farm_rows(), "lopa-old.csv"))
+
+
+def test_two_dates_of_one_last_test_give_the_older():
+    found = study("""
+        Scenario,Cause,Frequency,Consequence,Tag,PFD,Last tested,Test interval
+        1,A,1,F,X,0.1,2026-06-01,1 year
+        2,B,1,F,X,0.1,2020-06-01,1 year
+    """)
+    assert credited(found) == {"1": 1, "2": 1} and messages(found, "rows-disagree")
+
+
+def test_a_pfd_merged_over_two_barriers_counts_once():
+    rows = [["Scenario", "Cause", "Freq", "Consequence", "Tag", "PFD"], [1, "A", 1, "F", "X", 0.1]]
+    sheet = {"S": [*rows, ["", "", "", "", "Y"]]}
+    assert credited(bg.read(as_xlsx(sheet, touch=lambda b: b["S"].merge_cells("F2:F3")))) == {
+        "1": 0.1
+    }
+
+
+def test_a_mitigated_frequency_is_not_taken_for_the_causes():
+    assert credited(study("Scenario,Cause,Frequency (mitigated),Consequence\n1,A,1e-5,B")) == {
+        "1": None
+    }

@@ -7,6 +7,16 @@ import pytest
 import barriergraph as bg
 from tests.helpers import TANK_FARM, TODAY, as_csv, credited, farm_rows, tables, verdicts
 
+ANALYSES = [
+    ["check", "--case", "all"],
+    ["risk", "--case", "all"],
+    ["risk", "--site", "South Terminal"],
+    ["explain", "NT-03"],
+    ["depends", "Regional grid"],
+    ["impact", "--fail", "Regional grid"],
+    ["shared"],
+]
+
 
 def test_what_is_stored_is_what_was_read(store, tank_farm):
     revision = store.import_files(TANK_FARM, who="Lead engineer", why="First study")
@@ -77,7 +87,7 @@ def test_a_renamed_worksheet_takes_its_scenarios_over(store):
     ]
     edited = as_csv([row for row in rows if "PSV-203" not in row], "lopa-v2.csv")
     draft = store.draft_import(edited)
-    assert draft.notes == ("Takes over 7 scenario(s) from lopa.csv.",)
+    assert draft.notes[0] == "Takes over 7 scenario(s) from lopa.csv."
     others = [path for path in TANK_FARM.glob("*.csv") if path.name != "lopa.csv"]
     assert draft.after == bg.read(edited, *others).graph
 
@@ -121,3 +131,98 @@ def test_one_site_loads_with_all_that_it_depends_on(store, tank_farm):
     )
     with pytest.raises(bg.InputError, match="Did you mean: South Terminal"):
         store.study(sites="Suoth Terminal")
+
+
+def test_every_revision_can_be_read_compared_and_restored(store):
+    graphs = [bg.Graph()]
+    weaker = [
+        [cell.replace("0.005", "0.008") for cell in row] for row in farm_rows() if row[4] != "NT-05"
+    ]
+    for files in (TANK_FARM, as_csv(weaker, "lopa.csv"), bg.example_path("arsine")):
+        store.import_files(files)
+        graphs.append(store.study().graph)
+    assert [store.study(number).graph.items for number in range(4)] == [g.items for g in graphs]
+    changes = store.diff(1, 2, as_of=TODAY).scenarios
+    assert [(row.id, row.change) for row in changes] == [("NT-03", "worse"), ("NT-05", "removed")]
+    assert (changes[0].before, changes[0].after) == (pytest.approx(5e-6), pytest.approx(8e-6))
+    assert store.save(store.draft_restore(1)).number == 4
+    assert store.study().graph.items == graphs[1].items
+    assert store.study(3).graph.items == graphs[3].items
+    with pytest.raises(bg.InputError, match="no revision 9"):
+        store.study(9)
+
+
+def test_a_copy_there_and_back_keeps_graph_and_history(store):
+    first, last = bg.open_store("first.db"), bg.open_store("last.db")
+    first.import_files(TANK_FARM, who="One")
+    first.import_files(
+        *tables("Site,Cause,Frequency,Consequence\nNorth Terminal,A,often,B", "lopa")
+    )
+    assert first.copy_to(store) == store.copy_to(last) == 2
+    assert first.history() == store.history() == last.history()
+    for number in (1, 2):
+        assert first.study(number).graph.items == last.study(number).graph.items
+    with pytest.raises(bg.InputError, match="already holds"):
+        first.copy_to(store)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Regional grid",
+        "north terminal/sif102",
+        "Level switch type A",
+        "North operations",
+        "PSV-203",
+    ],
+)
+def test_a_walk_in_the_store_finds_what_a_walk_in_memory_finds(store, tank_farm, name):
+    store.import_files(TANK_FARM, bg.example_path("arsine"))
+    assert store.depends(name, as_of=TODAY) == tank_farm.depends(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [("Regoinal grid", "Did you mean: Regional grid"), ("LT-101", "North Terminal, South")],
+)
+def test_the_store_helps_with_a_wrong_name(store, name, said):
+    store.import_files(TANK_FARM)
+    with pytest.raises(bg.InputError, match=said):
+        store.depends(name)
+
+
+def test_every_analysis_gives_the_same_json_from_the_store_as_from_the_files(store, address, cli):
+    folders = [bg.example_path(name) for name in bg.example_names()]
+    store.import_files(*folders)
+    for analysis in ANALYSES:
+        options = [*analysis, "--as-of", TODAY, "--format", "json"]
+        stored, read = cli(*options, "--store", address), cli(*options, *folders)
+        assert stored.json and stored.out == read.out, analysis
+
+
+def test_two_sites_folders_with_a_site_less_table_each_keep_their_own(store):
+    for site in "NS":
+        store.import_files(
+            *tables(f"""
+                Site,Cause,Cause components,Consequence,Tag,PFD,Components
+                {site},A,Air {site},B,X,0.1,Valve {site}
+
+                Component,Depends on
+                Valve {site},Air {site}
+            """)
+        )
+    assert [claim.verdict for claim in store.study().check().claims] == ["rejected"] * 2
+
+
+def test_an_edit_counts_after_an_export_was_imported_in_between(store):
+    text = "Site,Scenario,Cause,Frequency,Modifier probability,Consequence\nN,1,A,1,0.1,B"
+    store.import_files(*tables(text))
+    store.import_files(*store.study().export("out"))
+    store.import_files(*tables(text.replace("0.1", "")))
+    assert credited(store.study()) == {"1": 1}
+
+
+def test_a_table_with_no_site_joins_the_only_stored_one(store):
+    store.import_files(*tables("Site,Cause,Consequence,Tag,PFD\nN,A,B,X,0.1"))
+    store.import_files(*tables("Tag,Test date,Result\nX,2026-01-01,fail", "tests"))
+    assert verdicts(store.study()) == {"X": "rejected"}

@@ -80,7 +80,16 @@ def test_a_loop_of_dependencies_is_survived():
 
 
 @pytest.mark.parametrize(
-    "cell", ["lt101", "XV-1, LT-101", "XV-1 / LT-101", "XV-1\nLT-101", "ＬＴ－１０１"]
+    "cell",
+    [
+        "lt101",
+        "XV-1, LT-101",
+        "Operator / LT-101",
+        "LT-101 (level)",
+        "DCS + LT-101 + XV-1",
+        "XV-1\nLT-101",
+        "ＬＴ－１０１",
+    ],
 )
 def test_no_spelling_hides_a_shared_part(cell):
     found = study(
@@ -179,6 +188,8 @@ def test_cases_that_loop_or_do_not_exist_are_refused():
         ("FIC-7 throttles the feed", "bpcs"),
         ("Operator training on alarm response", "training"),
         ("Relief valve (yearly inspection)", "relief"),
+        ("Operator trips the pump", "procedure"),
+        ("DCS interlock LSHH-101", "bpcs"),
         ("Tank stands in a bund", "dike"),
     ],
 )
@@ -214,3 +225,30 @@ def test_policy_switches(tmp_path):
 def test_a_bad_policy_is_refused(tmp_path, text, said):
     with pytest.raises(bg.InputError, match=said):
         study("Cause,Consequence\nA,B", policy=policy(tmp_path, text)).check()
+
+
+def test_a_sil_in_the_text_sets_the_floor():
+    (claim,) = study("Cause,Consequence,IPL,PFD\nA,B,SIL 1 high level trip,1e-4").check().claims
+    assert claim.credited_pfd == 0.01
+
+
+def test_a_failed_test_with_an_unclear_date_denies_credit():
+    found = study("Cause,Consequence,Tag,PFD\nA,B,X,0.1\n\nTag,Test date,Result\nX,05/11/2026,fail")
+    assert verdicts(found) == {"X": "rejected"}
+
+
+def test_a_company_wide_component_reaches_the_sites_one_of_that_name():
+    found = study("""
+        Site,Cause,Cause components,Consequence,Barrier tag,PFD,Components
+        N,A,Air,B,X,0.1,XV-1
+
+        Site,Component,Depends on
+        N,Air,Compressor
+        ,XV-1,Air
+    """)
+    assert verdicts(found) == {"X": "rejected"}
+
+
+def test_a_consequence_is_summed_even_if_its_rows_give_different_losses():
+    found = study("Cause,Frequency,Consequence,Loss\nA,1,Fire,5\nB,2,Fire,")
+    assert [each.credited_frequency for each in found.risk().consequences] == [3]

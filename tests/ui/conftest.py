@@ -10,7 +10,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.helpers import TODAY, free_port, program
 
-expect.set_options(timeout=60_000)
+PATIENCE = 60_000 if os.environ.get("CI") else 20_000
+expect.set_options(timeout=PATIENCE)
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +46,7 @@ class Dashboard:
     def __init__(self, browser, address):
         self.address, self.browser = address, browser
         self.page = browser.new_page(viewport={"width": 1366, "height": 768})
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(PATIENCE)
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
 
@@ -78,7 +79,7 @@ class Dashboard:
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        self.page.evaluate("document.activeElement.blur()")  # closes the list
         self.settle()
 
     def upload(self, *paths):

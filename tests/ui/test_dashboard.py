@@ -45,3 +45,54 @@ def test_a_bad_upload_is_explained_and_a_stale_one_is_refused(dashboard):
     user.click("Import")
     assert user.sees("Somebody else saved first")
     assert bg.open_store().revision() == 1
+
+
+def test_dependencies_history_and_console(dashboard, store, address):
+    store.import_files(TANK_FARM)
+    store.import_files(bg.example_path("arsine"))
+    user = dashboard("--store", address)
+    user.open("dependencies")
+    user.fill("Search", "regional")
+    assert user.sees("is needed by 4 barriers and 5 scenarios at 2 sites")
+    assert user.sees("now misses its target")
+    user.click("Hydraulic unit")
+    assert user.sees("is needed by 1 barrier and 1 scenario at 1 site")
+
+    user.click("History")
+    user.click("Restore")
+    user.choose("Go back to", "1: Import")
+    user.click("Restore it")
+    assert user.sees("Stored as revision 3")
+    assert store.sites() == ["North Terminal", "South Terminal"]
+
+    user.click("Cypher")
+    if store.on_server:
+        user.click("Run")
+    assert user.sees("Regional grid" if store.on_server else "Cypher needs a Neo4j server")
+
+
+def test_sign_in_guards_the_pages_and_names_the_revision(dashboard):
+    bg.open_store().import_files(TANK_FARM)
+    user = dashboard(environment={"BARRIERGRAPH_PASSWORD": "correct horse battery"})
+    user.open("data")
+    for password in ("wrong", "correct horse battery"):
+        assert (
+            user.page.get_by_text("All sites").count()
+            == user.page.get_by_text("Load it").count()
+            == 0
+        )
+        user.fill("Your name, for the history", "Shift lead")
+        user.fill("Password", password)
+        user.click("Enter")
+    user.click("Load it")
+    assert user.sees("Stored as revision 2")
+    assert bg.open_store().history()[-1].who == "Shift lead"
+
+
+def test_a_read_only_dashboard_previews_but_cannot_save(dashboard):
+    user = dashboard("--read-only")
+    user.open("data")
+    user.upload(TANK_FARM / "lopa.csv")
+    assert user.sees("This dashboard is read-only")
+    assert user.page.get_by_role("button", name="Import", exact=True).count() == 0
+    assert user.page.get_by_role("button", name="Load it").is_disabled()

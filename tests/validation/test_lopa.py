@@ -78,3 +78,10 @@ def test_open_pha_sample_study(outside):
     assert (blank.id, blank.credited_frequency) == ("1.1.1.2", None)
     assert [(each.complete, each.meets_target) for each in risk.consequences] == [(False, None)]
     assert "External fire" in risk.warnings[0] and messages(found, "no-frequency")
+
+
+@pytest.mark.parametrize("answer", TANK_FARM, ids=lambda row: row["Scenario"])
+def test_tank_farm_without_the_regional_grid(tank_farm, answer):
+    (row,) = (r for r in tank_farm.impact("Regional grid").scenarios if r.id == answer["Scenario"])
+    assert row.before == expected(answer["Credited"])
+    assert row.after == expected(answer["Credited with Regional grid failed"])

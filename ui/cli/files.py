@@ -3,16 +3,18 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import barriergraph as bg
 from ui import words
 from ui.cli.options import (
+    DryRun,
     Everything,
     Files,
     Force,
     FormatOption,
     Reading,
+    Replace,
     Source,
     StoreOption,
     Who,
@@ -28,12 +30,8 @@ def import_files(
     reading: Reading,
     files: Annotated[list[Path], Argument(help="Files or folders.", show_default=False)],
     store: StoreOption = None,
-    dry_run: Annotated[
-        bool, Option("--dry-run", help="Show the change, and store nothing.")
-    ] = False,
-    replace: Annotated[
-        bool, Option("--replace", help="Drop what other files gave for these files' sites.")
-    ] = False,
+    dry_run: DryRun = False,
+    replace: Replace = False,
     who: Who = None,
     why: Why = None,
     form: FormatOption = Format.TABLE,
@@ -42,9 +40,9 @@ def import_files(
     """Store files as one revision. A file replaces what it gave before for its sites."""
     if reading.site and len(reading.site) > 1:
         raise bg.InputError("Give --site once: it names the site of rows that have none.")
-    target = bg.open_store(store)
-    draft = target.draft_import(*files, options=reading.options, replace=replace)
-    revision = None if dry_run else target.save(draft, who=who, why=why)
+    with bg.open_store(store) as target:
+        draft = target.draft_import(*files, options=reading.options, replace=replace)
+        revision = None if dry_run else target.save(draft, who=who, why=why)
     tell_accounts(draft.accounts, always=True)
     warn([*draft.notes, *draft.flaws()], everything=everything)
     # A first import adds everything, which nobody needs listed.
@@ -53,10 +51,7 @@ def import_files(
     if machine(form, result | {"changes": changes}, changes, bg.Difference):
         return
     table(words.changes(changes), CHANGES, changes, everything=everything)
-    if revision:
-        say(f"Stored as revision {revision.number} in {target.name}: {words.tally(revision)}.")
-    else:
-        say("Dry run: nothing was stored." if changes else "Nothing changed.")
+    say(words.saved(revision, bool(changes)))
 
 
 @command()

@@ -1,5 +1,6 @@
 """The options that commands share, declared once and added to each command that wants them."""
 
+import atexit
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
@@ -28,11 +29,18 @@ Files = Annotated[
 ]
 StoreOption = Annotated[
     str | None,
-    Option(metavar="PATH", help="The store. Default: $BARRIERGRAPH_STORE or ./barriergraph.db."),
+    Option(
+        metavar="PATH|neo4j://…",
+        help="The store. Default: $BARRIERGRAPH_STORE or ./barriergraph.db.",
+    ),
 ]
 FormatOption = Annotated[Format, Option("--format", help="How to print the result.")]
 Everything = Annotated[bool, Option("--all", help="Print every row of long tables.")]
 Force = Annotated[bool, Option("--force", help="Replace files that exist.")]
+DryRun = Annotated[bool, Option("--dry-run", help="Show the change, and store nothing.")]
+Replace = Annotated[
+    bool, Option("--replace", help="Drop what other files gave for these files' sites.")
+]
 Who = Annotated[str | None, Option(help="Who makes the change. Default: your login.")]
 Why = Annotated[str | None, Option(help="Why, for the history.")]
 
@@ -80,6 +88,10 @@ class Judging:
 class Source(Reading, Judging):
     """Where a study comes from, and how it is judged."""
 
+    revision: Annotated[
+        int | None, Option(metavar="N", help="Read the store as it was at this revision.")
+    ] = None
+
     @property
     def settings(self) -> bg.Settings:
         return bg.Settings(
@@ -89,6 +101,7 @@ class Source(Reading, Judging):
     def opened(self) -> bg.Store:
         """An empty store has no errors and no risk, which must not pass for a clean result."""
         store = bg.open_store(self.store)
+        atexit.register(store.close)
         if not store.revision():
             raise bg.InputError(
                 f"Nothing is stored in {store.name}. Name a file to read, or import one first: "
@@ -98,7 +111,9 @@ class Source(Reading, Judging):
 
     def study(self, files: list[Path] | None) -> bg.Study:
         if not files:
-            return self.opened().study(**self.settings)
+            return self.opened().study(self.revision, **self.settings)
+        if self.revision is not None:
+            raise bg.InputError("--revision reads the store, so it cannot go with files.")
         study = bg.read(*files, options=self.options, **self.settings)
         tell_accounts(study.accounts)
         return study

@@ -89,10 +89,10 @@ def table(
 def machine(form: Format, result: object, rows: Sequence[Any], kind: Any) -> bool:
     """Print the result as JSON, or its main rows as CSV. False if a table is wanted."""
     if form is Format.JSON:
-        _write(msgspec.json.format(msgspec.json.encode(result), indent=1) + b"\n")
+        write(msgspec.json.format(msgspec.json.encode(result), indent=1) + b"\n")
     elif form is Format.CSV:
         cells = ([_flat(value) for value in msgspec.structs.astuple(row)] for row in rows)
-        _write(bg.csv_text(kind.__struct_fields__, cells).encode())
+        write(bg.csv_text(kind.__struct_fields__, cells).encode())
     return form is not Format.TABLE
 
 
@@ -104,7 +104,7 @@ def _flat(value: object) -> object:
     return str(value).lower() if isinstance(value, bool) else value
 
 
-def _write(data: bytes) -> None:
+def write(data: bytes) -> None:
     sys.stdout.flush()
     sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()

@@ -1,9 +1,13 @@
 """`ui` and `demo`: start the dashboard."""
 
+import gc
 import os
 import socket
 import sys
 import tempfile
+import threading
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -17,9 +21,9 @@ from ui.cli.output import Format, note, say
 Port = Annotated[int | None, Option(min=1, max=65535, help="Default: 8501, or the next free one.")]
 NoBrowser = Annotated[bool, Option("--no-browser", help="Do not open a browser.")]
 LOOPBACK = "127.0.0.1"
+SHORTEST_PASSWORD = 12
 APP = Path(__file__).parents[1] / "dashboard" / "app.py"
 STREAMLIT = {
-    "server.address": LOOPBACK,
     "server.headless": "true",  # otherwise Streamlit asks for an e-mail address
     "server.fileWatcherType": "none",
     "browser.gatherUsageStats": "false",
@@ -34,20 +38,56 @@ STREAMLIT = {
 
 
 @command()
-def ui(judging: Judging, port: Port = None, no_browser: NoBrowser = False) -> None:
+def ui(
+    judging: Judging,
+    port: Port = None,
+    no_browser: NoBrowser = False,
+    host: Annotated[
+        str, Option(help="The address to listen on. Beyond loopback needs sign-in.")
+    ] = LOOPBACK,
+    read_only: Annotated[bool, Option("--read-only", help="Let nobody save.")] = False,
+    oidc: Annotated[
+        bool, Option("--oidc", help="Sign in through [auth] in Streamlit's secrets.toml.")
+    ] = False,
+) -> None:
     """Open the dashboard on the store."""
-    store = bg.open_store(judging.store)
-    store.revision()  # a wrong store, policy or date should fail here, not in the browser
+    local = host in (LOOPBACK, "localhost", "::1")
+    _check_sign_in(local, oidc)
+    with bg.open_store(judging.store) as store:
+        store.revision()  # a wrong store, policy or date should fail here, not in the browser
     bg.Study(bg.Graph(), policy=judging.policy, as_of=judging.as_of)
-    port = _free_port(port)
+    port = _free_port(host, port)
     given = {"STORE": judging.store, "POLICY": judging.policy, "AS_OF": judging.as_of}
-    given["CASE"] = judging.case
+    given |= {"CASE": judging.case, "READ_ONLY": "1" * read_only, "OIDC": "1" * oidc}
     os.environ.update({f"BARRIERGRAPH_{key}": value for key, value in given.items() if value})
-    address = f"http://{LOOPBACK}:{port}"
+    address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     note(f"The dashboard is at {address} (store {store.name}). Press Ctrl+C to stop it.")
-    if not no_browser:
-        _open_when_ready(port, address)
-    _run_streamlit(STREAMLIT | {"server.port": str(port)})
+    if local and not no_browser:
+        _open_when_ready(host, port, address)
+    flags = [f"--{key}={value}" for key, value in STREAMLIT.items()]
+    flags += [f"--server.address={host}", f"--server.port={port}"]
+    if not oidc and not os.environ.get("BARRIERGRAPH_PASSWORD"):
+        # Another site's page must not reach an open dashboard by pointing its own name at loopback.
+        flags += [f"--server.allowedHosts={name}" for name in (LOOPBACK, "localhost", host)]
+    _run_streamlit(flags)
+
+
+def _check_sign_in(local: bool, oidc: bool) -> None:
+    password = os.environ.get("BARRIERGRAPH_PASSWORD", "")
+    if oidc:
+        from importlib.util import find_spec
+
+        import streamlit as st
+
+        if not find_spec("authlib"):
+            raise bg.InputError("--oidc needs an extra: pip install '.[oidc]'")
+        if not (st.secrets.load_if_toml_exists() and st.secrets.get("auth", {}).get("client_id")):
+            raise bg.InputError("--oidc needs an [auth] section in .streamlit/secrets.toml.")
+    elif not local and len(password) < SHORTEST_PASSWORD:
+        raise bg.InputError(
+            "Beyond loopback the dashboard needs sign-in. Set BARRIERGRAPH_PASSWORD to at least "
+            f"{SHORTEST_PASSWORD} characters, or use --oidc."
+        )
 
 
 @command()
@@ -71,30 +111,26 @@ def demo(
         risk.risk(source, form=Format.TABLE)
 
 
-def _free_port(wanted: int | None) -> int:
+def _free_port(host: str, wanted: int | None) -> int:
     for port in [wanted] if wanted else range(8501, 8601):
-        with socket.socket() as probe:
-            if os.name == "posix":  # as the server will, or a port just closed looks taken
-                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            try:
-                probe.bind((LOOPBACK, port))
-            except OSError:
-                continue
-        return port
-    raise bg.InputError(f"Port {wanted or 8501} is in use. Choose another with --port.")
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            socket.create_server((host, port), family=family).close()
+        except OSError as error:
+            why = error.strerror
+        else:
+            return port
+    raise bg.InputError(f"Cannot listen on {host}, port {wanted or 8501}: {why}.")
 
 
-def _open_when_ready(port: int, address: str) -> None:
-    import threading
-    import time
+def _open_when_ready(host: str, port: int, address: str) -> None:
     import webbrowser
 
     def wait() -> None:
         for _ in range(300):
-            with socket.socket() as probe:
-                if probe.connect_ex((LOOPBACK, port)) == 0:
-                    webbrowser.open(address)
-                    return
+            with suppress(OSError), socket.create_connection((host, port), 1):
+                webbrowser.open(address)
+                return
             time.sleep(0.2)
 
     # With no display, Python would fall back on a text browser and take over the terminal.
@@ -102,13 +138,8 @@ def _open_when_ready(port: int, address: str) -> None:
         threading.Thread(target=wait, daemon=True).start()
 
 
-def _run_streamlit(settings: dict[str, str]) -> None:
-    import gc
-
+def _run_streamlit(flags: list[str]) -> None:
     from streamlit.web import cli
 
     gc.enable()  # a command leaves the collector off, which a server cannot
-    flags = [f"--{key}={value}" for key, value in settings.items()]
-    # Another site's page must not reach the dashboard by pointing its own name at loopback.
-    flags += [f"--server.allowedHosts={host}" for host in (LOOPBACK, "localhost")]
     cli.main(["run", str(APP), *flags], standalone_mode=False)

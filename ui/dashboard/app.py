@@ -3,8 +3,8 @@
 import streamlit as st
 
 import barriergraph as bg
-from ui.dashboard import session, widgets
-from ui.dashboard.views import bowtie, claims, data, portfolio
+from ui.dashboard import access, session, widgets
+from ui.dashboard.views import bowtie, claims, console, data, dependencies, history, portfolio
 
 # Pages, grouped by the question that a user brings: the address, title, icon and function of each.
 SECTIONS = {
@@ -14,9 +14,12 @@ SECTIONS = {
     ],
     "Do the barriers hold?": [
         ("claims", "IPL claims", "fact_check", claims.page),
+        ("dependencies", "Dependencies", "hub", dependencies.page),
     ],
     "Records": [
         ("data", "Data", "upload_file", data.page),
+        ("history", "History", "history", history.page),
+        ("cypher", "Cypher", "terminal", console.page),
     ],
 }
 # Streamlit leaves room above a page that a laptop's screen cannot spare.
@@ -47,6 +50,7 @@ def main() -> None:
     current = st.navigation(
         {name: list(some.values()) for name, some in menu.items()}, expanded=True
     )
+    access.sign_in()
     try:
         session.filters()
         current.run()

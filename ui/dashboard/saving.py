@@ -7,8 +7,9 @@ import streamlit as st
 
 import barriergraph as bg
 from ui import words
-from ui.dashboard import session, widgets
+from ui.dashboard import access, session, widgets
 from ui.tables.check import CHANGES
+from ui.tables.dependencies import RISK_CHANGES
 
 
 def kept(inputs: object, make: Callable[[], bg.Draft]) -> bg.Draft:
@@ -17,18 +18,34 @@ def kept(inputs: object, make: Callable[[], bg.Draft]) -> bg.Draft:
         with st.spinner("Working out the change…"):
             draft = make()
             st.session_state["draft"] = draft
-            st.session_state["draft changes"] = draft.differences()
+            st.session_state["draft review"] = draft.review(**_judged_by())
         st.session_state["draft inputs"] = inputs
     return cast(bg.Draft, st.session_state["draft"])
 
 
+def _judged_by() -> bg.Settings:
+    """A change is reviewed at every site and in every case, whatever the filters hide."""
+    return session.view().settings | bg.Settings(sites=(), case="all")
+
+
+def show_diff(result: bg.DiffResult) -> None:
+    worse = any(row.change == "worse" for row in result.scenarios)
+    widgets.notice(words.risk_changes(result), tone="bad" if worse else "")
+    if result.scenarios:
+        widgets.table(RISK_CHANGES, result.scenarios, "risk changes", size=8)
+    if result.changes:
+        with st.expander(words.changes(result.changes), expanded=len(result.changes) <= 10):
+            widgets.table(CHANGES, result.changes, "changes", size=10)
+
+
 def review(draft: bg.Draft, verb: str) -> None:
-    changes = st.session_state["draft changes"]
-    if not changes:
-        widgets.notice("This changes nothing: the store already holds it.", tone="good")
+    result = st.session_state["draft review"]
+    show_diff(result)
+    if not result.changes:
         return
-    with st.expander(words.changes(changes), expanded=bool(draft.base)):
-        widgets.table(CHANGES, changes, "changes", size=10)
+    if access.read_only():
+        st.caption("This dashboard is read-only, so the change cannot be saved here.")
+        return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         why = st.text_input("Why, for the history", placeholder=draft.why)
         if st.button(verb, type="primary"):
@@ -36,16 +53,17 @@ def review(draft: bg.Draft, verb: str) -> None:
 
 
 def save(draft: bg.Draft, why: str) -> None:
+    if access.read_only():
+        raise bg.StoreError("This dashboard is read-only.")
     st.session_state.pop("draft inputs", None)
     try:
         with st.spinner("Saving…"):
-            revision = session.store().save(draft, why=why)
+            revision = session.store().save(draft, who=access.user(), why=why)
     except bg.StaleWriteError:
         message = "Somebody else saved first, so nothing was stored. Review the change again."
         st.session_state["saved"] = message, "warn"
     else:
-        done = f"Stored as revision {revision.number}: {words.tally(revision)}." if revision else ""
-        st.session_state["saved"] = done or "Nothing changed.", "good"
+        st.session_state["saved"] = words.saved(revision), "good"
         st.session_state["saves"] = st.session_state.get("saves", 0) + 1
     st.rerun()
 

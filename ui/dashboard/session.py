@@ -29,6 +29,10 @@ class View:
     sites: tuple[str, ...] = ()
     case: str = "base"
 
+    @property
+    def settings(self) -> bg.Settings:
+        return bg.Settings(sites=self.sites, case=self.case, policy=self.policy, as_of=self.as_of)
+
 
 @st.cache_resource(show_spinner=False)
 def store() -> bg.Store:
@@ -47,8 +51,7 @@ def _cases(revision: str) -> list[str]:
 
 @st.cache_resource(max_entries=6, show_spinner=False, hash_funcs={View: repr})
 def _study(view: View) -> bg.Study:
-    whole = _stored(repr(view.revision))
-    return whole.using(sites=view.sites, case=view.case, policy=view.policy, as_of=view.as_of)
+    return _stored(repr(view.revision)).using(**view.settings)
 
 
 @st.cache_resource(max_entries=40, show_spinner="Working it out…", hash_funcs={View: repr})

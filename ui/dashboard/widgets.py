@@ -5,7 +5,7 @@ Streamlit reads most strings as Markdown, so users' text never goes to it direct
 """
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -179,3 +179,12 @@ def footer(result: bg.Result) -> None:
     revision = session.view().revision
     text = words.basis(result) + (f" Revision {revision.number}." if revision else "")
     show(markup.quiet(text))
+
+
+def tabs(contents: Mapping[str, Callable[[], object]], key: str = "tab") -> None:
+    """Only the open tab is worked out."""
+    made = st.tabs(list(contents), on_change="rerun", key=f"{key} {next(iter(contents))}")
+    for tab, fill in zip(made, contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                fill()

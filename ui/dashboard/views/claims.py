@@ -24,16 +24,13 @@ def page() -> None:
     result = session.result(bg.Study.check)
     verdicts = Counter[str](claim.verdict for claim in result.claims)
     widgets.tiles(*((words.verdict(v), f"{verdicts[v]:,}", MEANINGS[v]) for v in MEANINGS))
-    findings, claims, rules = st.tabs(["Findings", "Claims", "Rules"], on_change="rerun", key="tab")
-    if findings.open:
-        with findings:
-            _findings(result)
-    if claims.open:
-        with claims:
-            _claims(result)
-    if rules.open:
-        with rules:
-            widgets.table(tables.RULES, bg.list_rules(), "rules", size=100)
+    widgets.tabs(
+        {
+            "Findings": lambda: _findings(result),
+            "Claims": lambda: _claims(result),
+            "Rules": lambda: widgets.table(tables.RULES, bg.list_rules(), "rules", size=100),
+        }
+    )
     widgets.footer(result)
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 import barriergraph as bg
 from ui import words
-from ui.dashboard import saving, session, widgets
+from ui.dashboard import access, saving, session, widgets
 
 DATES = {"Work it out": None, "Day first": "dmy", "Month first": "mdy"}
 DECIMALS = {"Work it out": None, "Point": "point", "Comma": "comma"}
@@ -45,7 +45,9 @@ def _preview(uploads: Sequence[bg.Upload], ids: Sequence[str]) -> None:
     try:
         draft = saving.kept(
             (ids, options, replace),
-            lambda: session.store().draft_import(*uploads, options=options, replace=replace),
+            lambda: session.store().draft_import(
+                *uploads, options=options, replace=replace, whole=True
+            ),
         )
     except bg.InputError as error:
         widgets.problem(error)
@@ -76,7 +78,7 @@ def _examples() -> None:
     st.caption("Its sites are added to this store.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Example", bg.example_names(), label_visibility="collapsed")
-        if st.button("Load it"):
+        if st.button("Load it", disabled=access.read_only()):
             saving.save(
                 session.store().draft_import(bg.example_path(name)), f"Load the {name} example"
             )

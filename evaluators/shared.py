@@ -1,0 +1,177 @@
+"""What ties barriers together, and which barriers hold back the most risk."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+from functools import cache
+from math import prod
+from typing import Literal
+
+from msgspec import Struct
+
+from evaluators.depends import Thing, steps, thing
+from evaluators.subject import Result, Subject
+from kb.names import natural
+from kb.schema.barriers import Barrier
+from kb.schema.management import ManagedBy, ManagementSystem
+from rules.assessment import Assessment, total
+from rules.checks.no_credit import overdue
+from rules.credit import Assessed
+from rules.lopa import Context
+
+TestStatus = Literal["failed", "overdue", "due", "no record", "no interval", "in date"]
+_LossFields = tuple[str, str | None, str, str, int, int, float | None, float | None, bool]
+
+
+class Loss(Thing, frozen=True):
+    """What losing one thing adds each year. `complete` is false if it touches a scenario of unknown
+    frequency, and `added_loss` is None unless every scenario that it touches has a loss."""
+
+    scenarios: int
+    left_with_no_layer: int
+    added_frequency: float | None
+    added_loss: float | None
+    complete: bool
+
+
+class Tie(Loss, frozen=True):
+    """It is a `single_point` of failure if losing it leaves some scenario with no layer."""
+
+    single_point: bool
+    barriers: int
+    causes: int
+    sites: tuple[str, ...]
+
+
+class CriticalControl(Loss, frozen=True):
+    """With no Owner of its own, `owner` is its management system."""
+
+    description: str | None
+    type: str
+    owner: str | None
+    last_tested: date | None
+    test_due: date | None
+    test_status: TestStatus
+
+
+class SharedResult(Result, frozen=True):
+    """Single points of failure come first, and so do controls that are failed or overdue: these
+    hold back nothing today. Then by added loss, or by frequency if some loss is not known."""
+
+    ranked_by: Literal["loss", "frequency"]
+    currency: str
+    shared: tuple[Tie, ...]
+    barriers: tuple[CriticalControl, ...]
+
+
+class _Harm(Struct, gc=False):
+    frequency: float | None
+    loss: float | None
+    no_layer: bool
+
+
+def shared(subject: Subject) -> SharedResult:
+    assessment = subject.one("Ranking what is shared")
+    context = assessment.context
+    harms, users = _tally(assessment)
+    barriers = {barrier.id for barrier in context.graph.all(Barrier)}
+    ties, controls = [], []
+    for id, some in harms.items():
+        if id in barriers:
+            controls.append(_control(context, id, some))
+        elif len(users[id]) > 1 and not barriers.isdisjoint(users[id]):
+            ties.append(_tie(context, id, some, users[id]))
+    by_loss = all(each.lopa.loss is not None for each in assessment.scenarios)
+
+    def order(row: Loss, first: bool) -> tuple[object, ...]:
+        added = row.added_loss if by_loss else row.added_frequency
+        return not first, row.complete, -float(f"{added or 0:.9g}"), natural(row.ref), row.kind
+
+    return SharedResult(
+        "loss" if by_loss else "frequency",
+        subject.policy.currency,
+        tuple(sorted(ties, key=lambda tie: order(tie, tie.single_point))),
+        tuple(sorted(controls, key=lambda c: order(c, c.test_status in ("failed", "overdue")))),
+        **subject.basis,
+    )
+
+
+def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, set[str]]]:
+    """For everything that scenarios rest on: the harm of its loss to each, and who needs it."""
+    graph = assessment.context.graph
+    below = cache(lambda id: [each for each, trips in steps(graph, id, upward=False) if not trips])
+
+    @cache
+    def rests_on(start: str) -> list[str]:
+        found = {start: None}
+        todo = [start]
+        while todo:
+            fresh = [id for id in below(todo.pop()) if id not in found]
+            found |= dict.fromkeys(fresh)
+            todo += fresh
+        return list(found)
+
+    harms: dict[str, list[_Harm]] = defaultdict(list)
+    users: dict[str, set[str]] = defaultdict(set)
+    for assessed in assessment.scenarios:
+        takes: dict[str, list[str]] = defaultdict(list)
+        for layer in assessed.lopa.layers:
+            for id in rests_on(layer.claim.target) if layer.claimed < 1 else ():
+                takes[id].append(layer.claim.target)
+        for id in rests_on(assessed.lopa.threat.id)[1:]:
+            users[id].add(assessed.lopa.threat.id)
+        known: dict[tuple[str, ...], _Harm] = {}
+        for id, barriers in takes.items():
+            if (key := tuple(barriers)) not in known:
+                known[key] = _harm(assessment, assessed, set(barriers))
+            harms[id].append(known[key])
+            users[id].update(barriers)
+    return harms, users
+
+
+def _harm(assessment: Assessment, was: Assessed, failed: set[str]) -> _Harm:
+    if any(r.rule.stage == "independence" for credit in was.credits for r in credit.reasons):
+        left = assessment.judge.assess(was.lopa, failed).standing  # a twin may step in
+    else:
+        left = [credit for credit in was.standing if credit.layer.claim.target not in failed]
+    worse = prod([credit.pfd for credit in left]) - was.protection
+    added = None if was.cause is None else was.cause * was.conditions * max(worse, 0.0)
+    return _Harm(added, was.lopa.loss, was.protection < 1 and not left)
+
+
+def _loss(context: Context, id: str, harms: list[_Harm]) -> _LossFields:
+    own = thing(context.graph, context.graph.node(id))
+    frequencies = [harm.frequency for harm in harms]
+    losses = [h.frequency and h.frequency * (h.loss or 0) for h in harms]
+    return (
+        *(own.kind, own.site, own.name, own.ref),
+        len(harms),
+        sum([harm.no_layer for harm in harms]),
+        total(frequencies),
+        None if any(harm.loss is None for harm in harms) else total(losses),
+        None not in frequencies,
+    )
+
+
+def _tie(context: Context, id: str, harms: list[_Harm], users: set[str]) -> Tie:
+    barriers = sum(bool(context.graph.get(Barrier, user)) for user in users)
+    sites = sorted({context.graph.site_of(user) for user in users}, key=natural)
+    single = any(harm.no_layer for harm in harms)
+    return Tie(*_loss(context, id, harms), single, barriers, len(users) - barriers, tuple(sites))
+
+
+def _control(context: Context, id: str, harms: list[_Harm]) -> CriticalControl:
+    device = context.device(id)
+    barrier, last = device.barrier, device.last_test
+    systems = [each.name for each in context.graph.targets(id, ManagedBy, ManagementSystem)]
+    day, interval = last.day if last else None, barrier.test_interval
+    due = day + timedelta(days=min(interval, 1e5)) if day and interval else None
+    status: TestStatus = "in date"
+    if last and last.result == "fail":
+        status = "failed"
+    elif not due:
+        status = "no interval" if day else "no record"
+    elif due < context.as_of:
+        status = "overdue" if overdue(context, device) else "due"
+    owner = barrier.owner or ", ".join(systems) or None
+    facts = barrier.description, device.type, owner, day, due, status
+    return CriticalControl(*_loss(context, id, harms), *facts)

@@ -1,0 +1,25 @@
+"""Lists of components. One that is read as a single name would hide a shared part."""
+
+import re
+
+_TAG = r"(?:\d{1,3}-)?[A-Za-z]{1,5}[- ]?\d+"
+_JOINED = re.compile(rf"{_TAG}[A-Za-z]?(?:(?:[/+&|]| ){_TAG}[A-Za-z]?)+")
+_TWINS = re.compile(rf"({_TAG}) ?([A-Za-z](?:/[A-Za-z])+)")
+_REMARK = re.compile(rf"({_TAG}[A-Za-z]?) ?\(.*\)")
+_BETWEEN = re.compile(rf",(?![^(]*\))| [/+&|] |(?<=\d) and | and (?={_TAG})")
+MAY_JOIN = re.compile(r"[,/+&|(]| and |\d[A-Za-z]? ")
+
+
+def components(text: str) -> list[str]:
+    """ "LT-1A/B, XV-2 (inlet) + Operator" is LT-1A, LT-1B, XV-2 and Operator."""
+    found = []
+    for piece in map(str.strip, _BETWEEN.split(text)):
+        if remarked := _REMARK.fullmatch(piece):
+            found.append(remarked[1])
+        elif twins := _TWINS.fullmatch(piece):
+            found += [twins[1] + letter for letter in twins[2].split("/")]
+        elif _JOINED.fullmatch(piece):
+            found += re.findall(rf"{_TAG}[A-Za-z]?", piece)
+        else:
+            found.append(piece)
+    return found

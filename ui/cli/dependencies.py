@@ -1,0 +1,108 @@
+"""`depends`, `impact`, `shared` and `cypher`."""
+
+from typing import Annotated, Literal
+
+import msgspec
+from typer import Argument, Option
+
+import barriergraph as bg
+from ui import words
+from ui.cli.options import Everything, Files, FormatOption, Source, StoreOption, command, name_first
+from ui.cli.output import Format, machine, note, say, table, warn, write
+from ui.tables import dependencies as tables
+
+NAME = "A component, barrier, model or management system; SITE/NAME if several sites have one."
+
+
+@command()
+def depends(
+    source: Source,
+    name: Annotated[str, Argument(help=NAME, show_default=False)],
+    files: Files = None,
+    form: FormatOption = Format.TABLE,
+    everything: Everything = False,
+) -> None:
+    """Show what a thing needs, and what needs it."""
+    name, files = name_first(name, files)
+    if files or source.revision is not None:
+        result = source.study(files).depends(name)
+    else:
+        result = source.opened().depends(name, **source.settings)
+    if machine(form, result, result.scenarios, bg.Use):
+        return
+    table(f"{result.thing.name} needs", tables.DEPENDENCIES, result.needs, everything=everything)
+    table("It is needed by", tables.DEPENDENCIES, result.needed_by, everything=everything)
+    table("Scenarios that need it", tables.USES, result.scenarios, everything=everything)
+    say(f"{words.reach(result)} {words.basis(result)}")
+
+
+@command()
+def impact(
+    source: Source,
+    fail: Annotated[list[str], Option(metavar="NAME", help=f"{NAME} Repeatable.")],
+    files: Files = None,
+    form: FormatOption = Format.TABLE,
+    everything: Everything = False,
+) -> None:
+    """Fail or bypass something, and run the rules again."""
+    study = source.study(files)
+    result = study.impact(*fail)
+    warn(study.graph.flaws)
+    if machine(form, result, result.scenarios, bg.ScenarioImpact):
+        return
+    affected = [row for row in result.scenarios if row.affected]
+    failed = " and ".join(each.name for each in result.failed)
+    table(f"Without {failed}", tables.IMPACT, affected, everything=everything)
+    say(", ".join(f"{label}: {value}" for label, value, _ in words.impact(result)) + ".", bold=True)
+    say(f"Frequencies are per year. {words.basis(result)}")
+
+
+@command()
+def shared(
+    source: Source,
+    files: Files = None,
+    only: Annotated[
+        Literal["shared", "barriers"] | None,
+        Option(help="One table. CSV has the first by default."),
+    ] = None,
+    form: FormatOption = Format.TABLE,
+    everything: Everything = False,
+) -> None:
+    """Rank what ties barriers together, and list the critical controls."""
+    study = source.study(files)
+    result = study.shared()
+    warn(study.graph.flaws)
+    kind = bg.CriticalControl if only == "barriers" else bg.Tie
+    if machine(form, result, getattr(result, only or "shared"), kind):
+        return
+    if only != "barriers":
+        title = "What ties barriers together, by the risk that its loss adds"
+        table(title, tables.ties(result.currency), result.shared, everything=everything)
+    if only != "shared":
+        title = "Critical controls, by the risk that they hold back"
+        table(title, tables.controls(result.currency), result.barriers, everything=everything)
+    say(f"{words.SINGLE_POINT} {words.basis(result)}")
+
+
+@command()
+def cypher(
+    query: Annotated[str, Argument(help="A query that only reads.", show_default=False)],
+    store: StoreOption = None,
+    timeout: Annotated[float, Option(min=0.1, help="In seconds.")] = 30,
+    limit: Annotated[int, Option(min=1, help="The most rows.")] = 1000,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Run a read-only Cypher query on a Neo4j store."""
+    with bg.open_store(store) as opened:
+        result = opened.cypher(query, timeout=timeout, limit=limit)
+    if result.truncated:
+        note(f"warning: only the first {limit:,} rows are shown: raise --limit.", "yellow")
+    if form is Format.CSV:
+        cells = (
+            [msgspec.json.encode(c).decode() if isinstance(c, list | dict) else c for c in row]
+            for row in result.rows
+        )
+        write(bg.csv_text(result.columns, cells).encode())
+    elif not machine(form, result, (), None):
+        table("Result", tables.query_columns(result), result.rows)
+        say(words.count(len(result.rows), "row"))

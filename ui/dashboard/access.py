@@ -1,0 +1,52 @@
+"""Who may see the dashboard, and whether they may write."""
+
+import hmac
+import os
+import threading
+import time
+
+import streamlit as st
+
+_ONE_GUESS_AT_A_TIME = threading.Lock()
+
+
+def read_only() -> bool:
+    return os.environ.get("BARRIERGRAPH_READ_ONLY", "").lower() not in ("", "0", "false", "no")
+
+
+def user() -> str | None:
+    """The name for revisions; None where there is no sign-in, and the login name serves."""
+    return st.session_state.get("user")
+
+
+def sign_in() -> None:
+    """Stops the run, before anything is read from the store, until the visitor has signed in."""
+    if os.environ.get("BARRIERGRAPH_OIDC"):
+        _by_provider()
+    elif (password := os.environ.get("BARRIERGRAPH_PASSWORD")) and not user():
+        _by_password(password)
+
+
+def _by_provider() -> None:
+    if not st.user.get("is_logged_in"):
+        st.header("Sign in", anchor=False)
+        st.button("Sign in with your company account", on_click=st.login, type="primary")
+        st.stop()
+    st.session_state["user"] = str(st.user.get("email") or st.user.get("name") or st.user["sub"])
+    st.sidebar.button("Sign out", on_click=st.logout, type="tertiary")
+
+
+def _by_password(password: str) -> None:
+    st.header("Sign in", anchor=False)
+    with st.form("sign in", width=420):
+        name = st.text_input("Your name, for the history").strip()
+        typed = st.text_input("Password", type="password")
+        sent = st.form_submit_button("Enter", type="primary")
+    if sent:
+        with _ONE_GUESS_AT_A_TIME:
+            if name and hmac.compare_digest(typed.encode(), password.encode()):
+                st.session_state["user"] = name
+                st.rerun()
+            time.sleep(1)
+        st.error("Give your name and the right password.")
+    st.stop()

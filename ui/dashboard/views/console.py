@@ -1,0 +1,30 @@
+"""Read-only Cypher."""
+
+import streamlit as st
+
+from ui import words
+from ui.dashboard import session, widgets
+from ui.tables.dependencies import query_columns
+
+FIRST = """MATCH (b:Barrier)-[:DEPENDS_ON*]->(c:Component)
+RETURN c.name AS component, c.site AS site, count(DISTINCT b) AS barriers
+ORDER BY barriers DESC LIMIT 20"""
+
+
+def page() -> None:
+    widgets.heading(
+        "Cypher", "Read-only queries on the whole store: 30 seconds and 1,000 rows at most."
+    )
+    store = session.store()
+    if not store.on_server:
+        store.cypher(FIRST)  # its error says how to get a server
+    with st.form("query", border=False):
+        query = st.text_area("Query", FIRST, height=130)
+        if st.form_submit_button("Run", type="primary"):
+            st.session_state.pop("answer", None)
+            with st.spinner("Asking the server…"):
+                st.session_state["answer"] = store.cypher(query)
+    if result := st.session_state.get("answer"):
+        cut = " The answer has more, which are not shown." * result.truncated
+        st.caption(f"{words.count(len(result.rows), 'row')}.{cut}")
+        widgets.table(query_columns(result), result.rows, "query")

@@ -1,0 +1,77 @@
+"""What else falls if this fails?"""
+
+import streamlit as st
+
+import barriergraph as bg
+from ui import markup, words
+from ui.dashboard import session, widgets
+from ui.drawings.dependencies import draw_dependencies
+from ui.tables import dependencies as tables
+
+
+def page() -> None:
+    widgets.heading("Dependencies", "What a thing needs, and what else falls if it fails.")
+    widgets.needs_scenarios()
+    name = st.query_params.get("name", "")
+    typed = st.text_input(
+        "Search",
+        key=f"search {name}",
+        placeholder="A component, barrier, model or management system",
+    )
+    if typed:
+        _matches(typed)
+    elif name:
+        _thing(name)
+    else:
+        _rankings()
+
+
+def _matches(typed: str) -> None:
+    found = session.result(bg.Study.search, typed)
+    if len(found) == 1 and (target := tables.to_thing(found[0])):
+        widgets.go(target)
+    if not found:
+        session.study().depends(typed)  # its error suggests the nearest names
+    widgets.table(tables.DEPENDENCIES[:3], found, "matches")
+
+
+def _rankings() -> None:
+    result = session.result(bg.Study.shared)
+    widgets.tabs(
+        {
+            "What ties barriers together": lambda: _ties(result),
+            "Critical controls": lambda: widgets.table(
+                tables.controls(result.currency), result.barriers, "critical controls"
+            ),
+        }
+    )
+    widgets.footer(result)
+
+
+def _ties(result: bg.SharedResult) -> None:
+    st.caption(f"Ranked by the risk that losing each one adds. {words.SINGLE_POINT}")
+    widgets.table(tables.ties(result.currency), result.shared, "shared")
+
+
+def _thing(name: str) -> None:
+    widgets.show(markup.link("← All that is shared", {"page": "dependencies"}))
+    result = session.result(bg.Study.depends, name)
+    widgets.notice(f"{words.reach(result)} Click a box to follow it.")
+    widgets.drawing(draw_dependencies(result), "neighbourhood")
+    widgets.tabs(
+        {
+            "If it fails": lambda: _impact(result.thing),
+            "Scenarios": lambda: widgets.table(tables.USES, result.scenarios, "uses"),
+            "Needed by": lambda: widgets.table(tables.DEPENDENCIES, result.needed_by, "needed by"),
+            "Needs": lambda: widgets.table(tables.DEPENDENCIES, result.needs, "needs"),
+        }
+    )
+    widgets.footer(result)
+
+
+def _impact(thing: bg.Thing) -> None:
+    typed = st.text_input("Also out of service", placeholder="Other names, with ; between")
+    others = [name.strip() for name in typed.split(";") if name.strip()]
+    result = session.result(bg.Study.impact, thing.ref, *others)
+    widgets.tiles(*words.impact(result))
+    widgets.table(tables.IMPACT, [row for row in result.scenarios if row.affected], "impact")

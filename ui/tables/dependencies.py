@@ -1,0 +1,126 @@
+"""Columns for dependencies, impact and history."""
+
+from typing import Any
+
+import barriergraph as bg
+from ui import words
+from ui.tables.columns import Col, Target, in_case, mark, number, text, to_scenario
+
+
+def to_thing(row: Any) -> Target | None:
+    return None if row.kind == "cause" else {"page": "dependencies", "name": row.ref}
+
+
+_SITE = text("Site", lambda row: row.site or "Company-wide")
+_SCENARIO = text("Scenario", lambda r: in_case(r.id, r.case), lambda r: to_scenario(r.site, r.id))
+_PATH = text("Path", lambda row: words.path(row.path) + " (fail-safe)" * row.fail_safe)
+
+DEPENDENCIES = [text("Kind", "kind"), _SITE, text("Name", "name", to_thing), _PATH]
+USES = [
+    text("Site", "site"),
+    text(
+        "Scenario", lambda r: in_case(r.scenario, r.case), lambda r: to_scenario(r.site, r.scenario)
+    ),
+    text("Through", lambda row: row.barrier or "its cause"),
+    mark("Verdict", lambda row: words.verdict(row.verdict)),
+    _PATH,
+]
+
+
+def _effect(row: bg.ScenarioImpact) -> str:
+    effects = [
+        "no layer left" * row.no_layer_left,
+        "now misses its target" * row.now_misses_target,
+        "already missed its target" * (row.met_target_before is False),
+        f"sets off its cause (chance of harm {bg.figure(row.chance_on_demand)})"
+        * row.sets_off_cause,
+    ]
+    if said := "; ".join(filter(None, effects)):
+        return f"✗ {said}"
+    return "✓ still meets its target" if row.meets_target else "? cannot be judged"
+
+
+IMPACT = [
+    text("Site", "site"),
+    _SCENARIO,
+    number("Before", "before"),
+    number("After", "after"),
+    number("Target", "target_frequency"),
+    mark("Effect", _effect),
+    text("Loses", "lost"),
+    text("Regains", "regained"),
+]
+
+
+def _added(label: str, field: str) -> Col:
+    return number(label, field, lambda row: words.at_least(getattr(row, field), row.complete))
+
+
+def _sites(row: bg.Tie) -> str:
+    return ", ".join(row.sites) if len(row.sites) <= 2 else words.count(len(row.sites), "site")
+
+
+def ties(currency: str) -> list[Col]:
+    return [
+        text("Name", "name", to_thing),
+        text("Kind", "kind"),
+        text("Sites", _sites),
+        number("Barriers", "barriers"),
+        number("Causes", "causes"),
+        mark("Single point", lambda r: f"✗ in {r.left_with_no_layer:,}" * r.single_point),
+        _added("Adds a year", "added_frequency"),
+        _added(f"Adds {currency}", "added_loss"),
+    ]
+
+
+def controls(currency: str) -> list[Col]:
+    signs = {"failed": "✗", "overdue": "✗", "due": "▲", "in date": "✓"}
+    return [
+        text("Site", "site"),
+        text("Barrier", "name", to_thing),
+        text("Owner", "owner"),
+        number("Only layer in", "left_with_no_layer"),
+        _added("Holds back a year", "added_frequency"),
+        _added(f"Holds back {currency}", "added_loss"),
+        text("Test due", "test_due"),
+        mark("Test", lambda row: f"{signs.get(row.test_status, '?')} {row.test_status}"),
+    ]
+
+
+def _side(label: str, field: str, absent: str) -> Col:
+    return number(
+        label, field, lambda r: "" if r.change == absent else bg.figure(getattr(r, field))
+    )
+
+
+def _target(row: bg.RiskChange) -> str:
+    if row.change == "removed":
+        return ""
+    now = "now " * (row.meets_target != row.met_target_before and row.change != "added")
+    return {True: f"✓ {now}meets", False: f"✗ {now}misses", None: "? unknown"}[row.meets_target]
+
+
+RISK_CHANGES = [
+    text("Site", "site"),
+    _SCENARIO,
+    mark("Change", lambda r: {"worse": "✗ ", "better": "✓ "}.get(r.change, "") + r.change),
+    _side("Before", "before", "added"),
+    _side("After", "after", "removed"),
+    mark("Target", _target),
+    text("Loses", "lost"),
+    text("Gains", "gained"),
+]
+REVISIONS = [
+    number("Revision", "number"),
+    text("When (UTC)", lambda row: f"{row.when:%Y-%m-%d %H:%M}"),
+    text("Who", "who"),
+    text("Why", "why"),
+    text("Items", words.tally),
+]
+
+
+def query_columns(result: bg.QueryResult) -> list[Col]:
+    def column(at: int, label: str) -> Col:
+        return text(label, lambda row: None if row[at] is None else words.value(row[at]))
+
+    return [column(at, label) for at, label in enumerate(result.columns)]
