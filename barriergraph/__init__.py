@@ -22,6 +22,21 @@ from evaluators.depends import Dependency, DependsResult, Thing, Use
 from evaluators.diff import DiffResult, RiskChange
 from evaluators.explain import ExplainResult, Explanation, Factor
 from evaluators.impact import ImpactResult, ScenarioImpact
+from evaluators.management.results import (
+    BaseEvent,
+    CommonMode,
+    Crossing,
+    Importance,
+    ManagementResult,
+    Moment,
+    PastAudit,
+    ProjectionResult,
+    ScoreChange,
+    Shift,
+    SystemSummary,
+    Watch,
+    WhatIfResult,
+)
 from evaluators.risk import (
     ConsequenceTotal,
     MatrixCell,
@@ -40,28 +55,36 @@ from ingest.options import ReadOptions, Upload
 from kb.change import Difference, FieldChange
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
 from kb.graph import Graph
+from kb.schema.management import DELIVERY_SYSTEMS, PARAMETERS
 from kb.stores.base import QueryResult
 from kb.stores.history import Revision
 from rules.catalogue import RuleInfo, list_rules
 from rules.findings import Finding
+from rules.management.scores import Disagreement
 from rules.numbers import figure, half_order, sil_words
 from rules.policy import Policy, load_policy, preset_text
 
 __all__ = [
+    "DELIVERY_SYSTEMS",
     "EXAMPLE_DATE",
+    "PARAMETERS",
     "SUFFIXES",
     "Account",
     "BarriergraphError",
+    "BaseEvent",
     "Bowtie",
     "CheckResult",
     "Claim",
+    "CommonMode",
     "ConsequenceTotal",
     "CriticalControl",
+    "Crossing",
     "Degradation",
     "Dependency",
     "DependsResult",
     "DiffResult",
     "Difference",
+    "Disagreement",
     "Draft",
     "ExplainResult",
     "Explanation",
@@ -70,11 +93,16 @@ __all__ = [
     "Finding",
     "Graph",
     "ImpactResult",
+    "Importance",
     "InputError",
     "Lane",
     "LaneBarrier",
+    "ManagementResult",
     "MatrixCell",
+    "Moment",
+    "PastAudit",
     "Policy",
+    "ProjectionResult",
     "QueryResult",
     "Rank",
     "ReadOptions",
@@ -86,18 +114,23 @@ __all__ = [
     "RuleInfo",
     "ScenarioImpact",
     "ScenarioRisk",
+    "ScoreChange",
     "Settings",
     "SharedResult",
+    "Shift",
     "Skipped",
     "StaleWriteError",
     "Store",
     "StoreError",
     "Study",
+    "SystemSummary",
     "Thing",
     "Tie",
     "Total",
     "Upload",
     "Use",
+    "Watch",
+    "WhatIfResult",
     "csv_text",
     "example_names",
     "example_path",

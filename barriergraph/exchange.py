@@ -1,15 +1,16 @@
 """Writing files for people: exports, the template and the examples."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from os import PathLike
 from pathlib import Path
 
 from ingest.export.files import csv_files, workbook
-from ingest.export.tables import Cells, exported
+from ingest.export.tables import Cells, exported, scoring_rows
 from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.schema import TABLES
+from kb.schema.management import AUDITS
 from kb.schema.scenarios import WORKSHEET
 from kb.table import Table
 
@@ -77,3 +78,7 @@ def write_files(files: Mapping[Path, bytes], *, overwrite: bool = False) -> list
             f"Cannot write {error.filename2 or error.filename}: {error.strerror}."
         ) from None
     return sorted(map(str, files))
+
+
+def scoring_sheet(graph: Graph, boxes: Sequence[int | None]) -> bytes:
+    return workbook({AUDITS: scoring_rows(graph, boxes)}, every_column=True)

@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["check", "stores"]
+NAMES = ["check", "stores", "management"]
 
 with tempfile.TemporaryDirectory() as scratch:
     for name in sys.argv[1:] or NAMES:

@@ -12,6 +12,13 @@ from statistics import median
 BARRIERGRAPH = str(Path(sys.executable).with_name("barriergraph"))
 AS_OF = ("--as-of", "2026-12-01")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed product has its bytecode
+# A child's peak memory starts at its parent's, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+print(code, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -27,15 +34,11 @@ def process(*command: object, runs: int = 3, codes: tuple[int, ...] = (0,)) -> C
     """The median wall time and the peak memory."""
     costs = []
     for _ in range(runs):
-        start = time.perf_counter()
-        child = subprocess.Popen(
-            list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / 1024))
-        child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode not in codes:
-            raise SystemExit(f"{command} ended with {child.returncode}")
+        report = subprocess.check_output([sys.executable, "-S", "-c", LAUNCHER, *map(str, command)])
+        code, seconds, kilobytes = map(float, report.split())
+        if code not in codes:
+            raise SystemExit(f"{command} ended with {code:.0f}")
+        costs.append(Cost(seconds, kilobytes / 1024))
     return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 

@@ -24,6 +24,8 @@ class RiskChange(Struct, frozen=True):
     meets_target: bool | None
     lost: tuple[str, ...]
     gained: tuple[str, ...]
+    adjusted_before: float | None
+    adjusted_after: float | None
 
 
 class DiffResult(Result, frozen=True):
@@ -55,6 +57,7 @@ def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | 
     assert row
     was, now = (each.credited_frequency if each else None for each in (old, new))
     met, meets = (each.meets_target if each else None for each in (old, new))
+    adjusted = [each.adjusted_frequency if each else None for each in (old, new)]
     had, has = (each.credited_layers if each else () for each in (old, new))
     lost, gained = tuple(n for n in had if n not in has), tuple(n for n in has if n not in had)
     change: Literal["worse", "added", "removed", "changed", "better"] = "changed"
@@ -64,9 +67,17 @@ def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | 
         change = "worse"
     elif was and now and above(was, now):
         change = "better"
+    elif (
+        adjusted[0]
+        and adjusted[1]
+        and above(max(adjusted[0], adjusted[1]), min(adjusted[0], adjusted[1]))
+    ):
+        change = "worse" if adjusted[1] > adjusted[0] else "better"
     elif not (lost or gained) and _terms(old) == _terms(new):
         return None
-    return RiskChange(row.site, row.id, row.case, change, was, now, met, meets, lost, gained)
+    return RiskChange(
+        row.site, row.id, row.case, change, was, now, met, meets, lost, gained, *adjusted
+    )
 
 
 def _terms(row: ScenarioRisk) -> tuple[object, ...]:

@@ -11,6 +11,8 @@ from evaluators.subject import Result, Subject
 from rules.assessment import Assessment
 from rules.credit import Assessed, Credit
 from rules.findings import Finding, Inspector
+from rules.management.terms import Term
+from rules.numbers import figure
 
 
 class Factor(Struct, frozen=True):
@@ -27,6 +29,8 @@ class Factor(Struct, frozen=True):
     reason: str
     basis: str | None
     source: str
+    adjusted: float | None = None
+    management: str | None = None
 
 
 class Explanation(Struct, frozen=True):
@@ -47,14 +51,21 @@ def explain(subject: Subject, scenario: str, site: str | None = None) -> Explain
 
 
 def explanation(assessment: Assessment, at: int) -> Explanation:
-    assessed = assessment.scenarios[at]
-    factors = [_cause(assessed), *_conditions(assessment, assessed, "enabling")]
-    factors += [_layer(assessed, credit) for credit in in_order(assessed)]
+    assessed, adjusted = assessment.scenarios[at], assessment.adjusted[at]
+    terms = {c.layer.name: term for c, term in zip(assessed.standing, adjusted.layers, strict=True)}
+    factors = [_managed(assessment, _cause(assessed), adjusted.cause)]
+    factors += _conditions(assessment, assessed, "enabling")
+    factors += [
+        _managed(assessment, _layer(assessed, credit), terms.get(credit.layer.name))
+        for credit in in_order(assessed)
+    ]
     factors += _conditions(assessment, assessed, "modifier")
     running = assessed.cause
     for place, factor in enumerate(factors[1:], 1):
         running = running and running * (factor.credited or 1)
-        factors[place] = replace(factor, running=running)
+        factors[place] = replace(
+            factor, running=running, adjusted=factor.adjusted or factor.credited
+        )
     findings = tuple(Inspector(assessment).of_scenario(at))
     return Explanation(scenario_risk(assessment, at), tuple(factors), findings)
 
@@ -63,6 +74,16 @@ def in_order(assessed: Assessed) -> list[Credit]:
     """As the scenario meets them: prevention, then mitigation, each by position."""
     return sorted(
         assessed.credits, key=lambda c: (c.layer.side != "prevention", c.layer.claim.position or 0)
+    )
+
+
+def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Factor:
+    if term is None:
+        return factor
+    names = " and ".join(assessment.context.graph.node(id).name for id in term.systems)
+    said = "no audit" if term.quality is None else f"{term.parameter} {figure(term.quality)}"
+    return replace(
+        factor, adjusted=term.at(term.quality), management=f"{names}: {said}" if names else None
     )
 
 

@@ -11,6 +11,7 @@ from evaluators.subject import Result, Subject
 from kb.views import scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
+from rules.findings import audit_warnings
 from rules.numbers import above, sil_needed
 from rules.policy import Policy
 
@@ -19,7 +20,10 @@ Band = Literal["insignificant", "minor", "significant", "intolerable"]
 
 
 class ScenarioRisk(Struct, frozen=True, gc=False):
-    """Frequencies are per year, and None is unknown. `gap` is frequency over target."""
+    """Frequencies are per year, and None is unknown. `gap` is frequency over target.
+
+    If it is not `audited`, no audit touches it, and its adjusted frequency is the credited one.
+    """
 
     site: str
     id: str
@@ -31,9 +35,14 @@ class ScenarioRisk(Struct, frozen=True, gc=False):
     severity: str | None
     claimed_frequency: float | None
     credited_frequency: float | None
+    adjusted_frequency: float | None
+    best_managed_frequency: float | None
+    worst_managed_frequency: float | None
+    audited: bool
     target_frequency: float | None
     meets_target: bool | None
     meets_target_as_claimed: bool | None
+    meets_target_adjusted: bool | None
     gap: float | None
     risk_reduction_needed: float | None
     sil_needed: int | None
@@ -57,6 +66,9 @@ class Total(Struct, frozen=True):
     complete: bool
     claimed_frequency: float | None
     credited_frequency: float | None
+    adjusted_frequency: float | None
+    best_managed_frequency: float | None
+    worst_managed_frequency: float | None
     expected_loss: float | None
     loss_complete: bool
     gap: float | None
@@ -125,7 +137,7 @@ def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
     lopa, standing, credited = assessed.lopa, assessment.as_credited[at], assessed.credited
     needed = standing.ratio if standing.meets is False else None
     column = likelihood(policy, credited)
-    loss = lopa.loss
+    loss, adjusted = lopa.loss, assessment.adjusted[at]
     return ScenarioRisk(
         site=lopa.site,
         id=lopa.scenario.name,
@@ -137,6 +149,11 @@ def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
         severity=lopa.severity.code if lopa.severity else lopa.consequence.severity,
         claimed_frequency=assessed.claimed,
         credited_frequency=credited,
+        adjusted_frequency=adjusted.frequency,
+        best_managed_frequency=adjusted.best,
+        worst_managed_frequency=adjusted.worst,
+        audited=any(term.quality is not None for term in adjusted.terms),
+        meets_target_adjusted=assessment.as_adjusted[at].meets,
         target_frequency=standing.target,
         meets_target=standing.meets,
         meets_target_as_claimed=assessment.as_claimed[at].meets,
@@ -211,6 +228,9 @@ def _total(site: str, name: str, case: str, rows: list[ScenarioRisk]) -> Total:
         complete=None not in credited,
         claimed_frequency=total([row.claimed_frequency for row in rows]),
         credited_frequency=total(credited),
+        adjusted_frequency=total([row.adjusted_frequency for row in rows]),
+        best_managed_frequency=total([row.best_managed_frequency for row in rows]),
+        worst_managed_frequency=total([row.worst_managed_frequency for row in rows]),
         expected_loss=total(losses),
         loss_complete=None not in losses,
         gap=max([row.gap for row in rows if row.gap is not None], default=None),
@@ -272,7 +292,7 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
         for row in scenarios
         if row.credited_frequency is None
     ]
-    found += subject.graph.flaws
+    found += [*subject.graph.flaws, *audit_warnings(subject.assessments[0])]
     if subject.case != ALL and (others := len(scenarios_of(subject.graph)) - len(scenarios)):
         found.append(f"{others} scenario(s) exist only in other cases: --case all shows them.")
     return list(dict.fromkeys(found))

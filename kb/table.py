@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from kb.model import Column, Edge, Form, Item, Node, columns, facts
+from kb.model import Column, Edge, Form, Item, Node, columns
 
 SITE = Column("Site", Form.TEXT, "The plant or location.", ("facility", "plant", "site name"))
 
@@ -29,10 +29,7 @@ class Link(Struct, frozen=True, eq=False):
 
     def describes(self, edge: Edge) -> bool:
         """Whether an edge of this kind belongs in this column."""
-        return self.fixed is None or all(
-            getattr(edge, field) == self.fixed.get(field, default)
-            for field, default in facts(self.edge).items()
-        )
+        return all(getattr(edge, field) == value for field, value in (self.fixed or {}).items())
 
 
 class Table(Struct, frozen=True, eq=False, kw_only=True):

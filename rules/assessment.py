@@ -10,6 +10,7 @@ from msgspec import Struct
 from kb.names import text_key
 from rules.credit import Assessed, Judge
 from rules.lopa import Context
+from rules.management.terms import Adjusted, Manager
 from rules.numbers import above
 
 
@@ -83,3 +84,15 @@ class Assessment:
     @cached_property
     def without_conditions(self) -> list[Standing]:
         return self.standings([a.cause and a.cause * a.protection for a in self.scenarios])
+
+    @cached_property
+    def manager(self) -> Manager:
+        return Manager(self.context)
+
+    @cached_property
+    def adjusted(self) -> list[Adjusted]:
+        return [self.manager.adjust(each) for each in self.scenarios]
+
+    @cached_property
+    def as_adjusted(self) -> list[Standing]:
+        return self.standings([each.frequency for each in self.adjusted])

@@ -10,6 +10,7 @@ from kb.names import digest
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
 from rules.assessment import Assessment
+from rules.checks import management
 from rules.credit import Assessed, Credit
 from rules.policy import Policy
 from rules.rule import Level, Reason, Rule, find_rule, staged
@@ -38,6 +39,12 @@ def silenced(policy: Policy) -> set[Rule]:
     if loud := sorted(r.name for r in rules if r.decides_credit or r.severity == "error"):
         raise InputError(f"Policy {policy.name}: {', '.join(loud)} cannot be silenced.")
     return rules
+
+
+def audit_warnings(assessment: Assessment) -> list[str]:
+    """What a reader of adjusted figures must know about the audits behind them."""
+    checks = (management.no_audit, management.audit_incomplete, management.audit_stale)
+    return [message for check in checks for message in sorted(m for _, m in check(assessment))]
 
 
 class Inspector:

@@ -6,20 +6,15 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
-from msgspec import Meta, Struct
+from msgspec import Meta
 
 from kb.errors import InputError
 from kb.names import tag_key
 from kb.schema.barriers import BARRIER_TYPES
+from rules.management.settings import Management
+from rules.sections import Amount, Positive, Probability, Section
 
 PRESETS = Path(__file__).parent / "presets"
-Positive = Annotated[float, Meta(gt=0, le=1e18)]
-Amount = Annotated[float, Meta(ge=0, le=1e18)]
-Probability = Annotated[float, Meta(gt=0, le=1)]
-
-
-class Section(Struct, frozen=True, forbid_unknown_fields=True):
-    """A misspelt key must not pass for a setting that took effect."""
 
 
 class Severity(Section, frozen=True):
@@ -58,6 +53,7 @@ class Policy(Section, frozen=True):
     bands: Bands
     likelihoods: Annotated[dict[str, Positive], Meta(min_length=1)]
     severities: tuple[Severity, ...]
+    management: Management
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():
@@ -85,7 +81,9 @@ def load_policy(source: str | PathLike[str] | Policy | None = None) -> Policy:
         settings = tomllib.loads(preset_text())
         if own.get("extends") == "strict":
             settings = _overlaid(settings, tomllib.loads(preset_text("strict")))
-        return msgspec.convert(_overlaid(settings | {"name": Path(name).name}, own), Policy)
+        return msgspec.convert(
+            _overlaid(settings | {"name": Path(name).name}, own), Policy, str_keys=True
+        )
     except OSError as error:
         raise InputError(
             f'Policy {name}: {error.strerror}. The presets are "default" and "strict".'
@@ -102,6 +100,10 @@ def _read(path: Path) -> str:
 def _overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     merged = under | over
     for key, value in over.items():
-        if isinstance(value, dict) and isinstance(under.get(key), dict) and key != "likelihoods":
+        if (
+            isinstance(value, dict)
+            and isinstance(under.get(key), dict)
+            and key not in ("likelihoods", "loop")
+        ):
             merged[key] = _overlaid(under[key], value)
     return merged

@@ -11,6 +11,7 @@ import pytest
 import barriergraph as bg
 
 TODAY = "2026-12-01"
+AUDITS = "Management system,Date,Auditor,Delivery system,Box,Score\n"
 TANK_FARM = bg.example_path("tank-farm")
 
 
@@ -84,3 +85,12 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def audit(system, scores, day="2026-06-01", auditor="A"):
+    """Rows of an Audits table under AUDITS. One score stands for all eight."""
+    each = scores if isinstance(scores, list | tuple) else [scores] * 8
+    return "".join(
+        f"{system},{day},{auditor},{d},,{s}\n"
+        for d, s in zip(bg.DELIVERY_SYSTEMS, each, strict=True)
+    )

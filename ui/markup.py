@@ -1,7 +1,7 @@
 """Results as HTML. Every piece of a user's text passes through `escape` here."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,10 @@ def _cell(column: Col, row: Any) -> str:
 
 
 def table(
-    columns: Sequence[Col], rows: Iterable[Any], order: tuple[str, bool] | None = None
+    columns: Sequence[Col],
+    rows: Iterable[Any],
+    order: tuple[str, bool] | None = None,
+    cell: Callable[[Col, Any], str] = _cell,
 ) -> str:
     """With an `order` (a label, and whether it is descending), the headers can be clicked."""
     heads = []
@@ -43,7 +46,7 @@ def table(
         heads.append(
             f'<th class="{"figure" * column.numeric}"{click}>{escape(column.label)}{arrow}</th>'
         )
-    body = "".join(f"<tr>{''.join(_cell(c, row) for c in columns)}</tr>" for row in rows)
+    body = "".join(f"<tr>{''.join(cell(c, row) for c in columns)}</tr>" for row in rows)
     head = f"<thead><tr>{''.join(heads)}</tr></thead>"
     return f'<div class="scroll"><table>{head}<tbody>{body}</tbody></table></div>'
 
@@ -97,3 +100,17 @@ def matrix(cells: Sequence[bg.MatrixCell]) -> str:
     key = " ".join(f'<span class="key {band}">{band}</span>' for band in bands)
     body = "".join(f"<tr>{row}</tr>" for row in rows.values())
     return f'<table class="matrix"><tr><th></th>{head}</tr>{body}</table><p>{key}</p>'
+
+
+def heat_map(columns: Sequence[Col], rows: Iterable[Any]) -> str:
+    """Scores from 0 to 10: orange below 5 and blue above, with the figure in each cell."""
+
+    def cell(column: Col, row: Any) -> str:
+        score = column.value(row)
+        if not column.numeric or score is None:
+            return _cell(column, row)
+        colour = "230, 110, 20" if score < 5 else "47, 116, 192"
+        shade = f"background: rgba({colour}, {abs(score - 5) / 6:.2f})"
+        return f'<td class="figure" style="{shade}">{escape(column.show(row))}</td>'
+
+    return f'<div class="heat">{table(columns, rows, cell=cell)}</div>'

@@ -26,7 +26,7 @@ def standing(row: bg.ScenarioRisk) -> str:
             else "? unknown"
         )
     if row.meets_target:
-        return "✓ meets"
+        return "▲ meets, but not once adjusted" if row.meets_target_adjusted is False else "✓ meets"
     sil = f" ({bg.sil_words(row.sil_needed)})" if row.sil_needed else ""
     return f"✗ misses {bg.figure(row.risk_reduction_needed)}×{sil}"
 
@@ -97,7 +97,9 @@ def frequencies(row: bg.ScenarioRisk) -> str:
     return (
         f"A year: claimed {bg.figure(row.claimed_frequency)}, credited "
         f"{bg.figure(row.credited_frequency)}{about}, target {bg.figure(row.target_frequency)}. "
-        f"{standing(row)}"
+        f"{standing(row)}. Adjusted: {adjusted(row)}"
+        + f" (best to worst managed: {managed_range(row)})" * bool(managed_range(row))
+        + "."
     )
 
 
@@ -115,6 +117,11 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
             "Credited, a year",
             at_least(whole.credited_frequency, whole.complete),
             f"claimed {at_least(whole.claimed_frequency, whole.complete)}",
+        ),
+        (
+            "Adjusted, a year",
+            at_least(whole.adjusted_frequency, whole.complete),
+            managed_range(whole) or "no management system",
         ),
         (
             "Expected loss",
@@ -161,4 +168,37 @@ def impact(result: bg.ImpactResult) -> list[tuple[str, str, str]]:
     return [
         (label, f"{sum(getattr(row, flag) for row in result.scenarios):,}", remark)
         for flag, (label, remark) in flags.items()
+    ]
+
+
+def some(names: Sequence[str], thing: str, most: int = 2) -> str:
+    return ", ".join(names) if len(names) <= most else count(len(names), thing)
+
+
+def adjusted(row: bg.ScenarioRisk) -> str:
+    return bg.figure(row.adjusted_frequency) if row.audited else "no audit"
+
+
+def managed_range(row: bg.ScenarioRisk | bg.Total) -> str:
+    best, worst = row.best_managed_frequency, row.worst_managed_frequency
+    return "" if best == worst else f"{bg.figure(best)} to {bg.figure(worst)}"
+
+
+def managed(result: bg.ManagementResult) -> list[tuple[str, str, str]]:
+    figures = {
+        "Best managed": result.best,
+        "As audited": result.risk,
+        "Worst managed": result.worst,
+    }
+    return [(label, bg.figure(value), result.measure) for label, value in figures.items()]
+
+
+def what_if(result: bg.WhatIfResult) -> list[tuple[str, str, str]]:
+    return [
+        (
+            f"Risk in {result.measure}",
+            bg.figure(result.risk_after),
+            f"as audited {bg.figure(result.risk)}",
+        ),
+        ("Miss their target", f"{result.missing_after:,}", f"as audited {result.missing_before:,}"),
     ]

@@ -19,6 +19,7 @@ from kb.schema.management import (
     Audits,
     AuditScore,
     DeliverySystem,
+    ManagedBy,
     ManagementSystem,
     Rates,
     Records,
@@ -75,7 +76,12 @@ def _linked(graph: Graph, node: Node, link: Link) -> list[Cells]:
     for edge in edges:
         other = graph.get(link.to, edge.source if link.inward else edge.target)
         if other and edge.origins and link.describes(edge):
-            names[tuple(_fields(edge).items()) if link.fixed is None else ()].append(other.name)
+            scope = (
+                f" ({edge.parameters})" if isinstance(edge, ManagedBy) and edge.parameters else ""
+            )
+            names[tuple(_fields(edge).items()) if link.fixed is None else ()].append(
+                other.name + scope
+            )
     rows: list[Cells] = []
     for fields, some in names.items():
         some.sort(key=natural)
@@ -165,3 +171,13 @@ def _audits(graph: Graph) -> Iterator[Cells]:
         for score in graph.targets(audit.id, Records, AuditScore):
             (delivery,) = graph.targets(score.id, Rates, DeliverySystem)
             yield {SYSTEM: system.name, DELIVERY: delivery.name, **_fields(audit), **_fields(score)}
+
+
+def scoring_rows(graph: Graph, boxes: Sequence[int | None]) -> list[Cells]:
+    """The Audits table with a row for every score to be given."""
+    return [
+        {SYSTEM: system.name, DELIVERY: delivery, columns(AuditScore)["box"]: box}
+        for system in sorted(graph.all(ManagementSystem), key=lambda each: natural(each.name))
+        for delivery in DELIVERY.choices
+        for box in boxes
+    ]

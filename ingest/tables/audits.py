@@ -1,6 +1,6 @@
 """Reads audit scores."""
 
-from ingest.rows import Rows
+from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.registers import filled_down
 from ingest.values.cells import value
@@ -21,39 +21,51 @@ from kb.schema.management import (
 )
 
 DAY, AUDITOR = columns(Audit)["day"], columns(Audit)["auditor"]
+SCORE, BOX = columns(AuditScore)["score"], columns(AuditScore)["box"]
 
 
 def read_audits(builder: Builder, rows: Rows) -> None:
     _fill_visits(rows)
     for row in filled_down(builder, rows):
-        name = rows.text(row, SYSTEM)
-        part = f"#{tag_key(name)}"
-        builder.enter(rows, row, "", part)
         text = rows.text(row, DELIVERY)
+        if not rows.text(row, SCORE):
+            rows.skip(row, "no score")
+            continue
         try:
-            delivered = value(DELIVERY, text, rows.style) or text
+            every = text.lower() == "all" and rows.text(row, BOX)
+            deliveries = DELIVERY.choices if every else [value(DELIVERY, text, rows.style) or ""]
+            for delivered in filter(None, deliveries):
+                _score(builder, rows, row, delivered)
         except Unreadable as why:
             builder.problems.append(f'{rows.place(row)}: "{text}" is no delivery system: {why}.')
-            continue
-        system = builder.mention(ManagementSystem, name, row)
-        visit = rows.values(row, Audit)
-        when = str(visit.get("day") or rows.text(row, DAY))
-        key = f"{tag_key(when)}/{tag_key(rows.text(row, AUDITOR))}"
-        audit = builder.node(Audit, node_id(Audit, part, key), "", row, **visit)
-        delivery = node_id(DeliverySystem, part, delivered)
-        builder.node(DeliverySystem, delivery, delivered, row)
-        score = node_id(AuditScore, part, f"{key}/{delivered}")
-        builder.node(AuditScore, score, "", row, **rows.values(row, AuditScore))
-        builder.add(Has(system, delivery, origins=row.origins))
-        builder.add(Audits(audit, system, origins=row.origins))
-        builder.add(Records(audit, score, origins=row.origins))
-        builder.add(Rates(score, delivery, origins=row.origins))
+
+
+def _score(builder: Builder, rows: Rows, row: Row, delivered: str) -> None:
+    name = rows.text(row, SYSTEM)
+    part = f"#{tag_key(name)}"
+    builder.enter(rows, row, "", part)
+    system = builder.mention(ManagementSystem, name, row)
+    visit, mark = rows.values(row, Audit), rows.values(row, AuditScore)
+    when = str(visit.get("day") or rows.text(row, DAY))
+    key = f"{tag_key(when)}/{tag_key(rows.text(row, AUDITOR))}"
+    audit = builder.node(Audit, node_id(Audit, part, key), "", row, **visit)
+    delivery = builder.node(
+        DeliverySystem, node_id(DeliverySystem, part, delivered), delivered, row
+    )
+    box = tag_key(str(mark.get("box", rows.text(row, BOX))))
+    score = node_id(AuditScore, part, f"{key}/{delivered}" + f"/{box}" * bool(box))
+    builder.node(AuditScore, score, "", row, **mark)
+    builder.add(Has(system, delivery, origins=row.origins))
+    builder.add(Audits(audit, system, origins=row.origins))
+    builder.add(Records(audit, score, origins=row.origins))
+    builder.add(Rates(score, delivery, origins=row.origins))
 
 
 def _fill_visits(rows: Rows) -> None:
-    """A row that names no system goes on with the audit above it."""
+    """A row with no date and no other system goes on with the audit above it."""
     for above, row in zip(rows.rows, rows.rows[1:], strict=False):
-        if not rows.text(row, SYSTEM) and rows.text(row, DELIVERY):
+        same = rows.text(row, SYSTEM) in ("", rows.text(above, SYSTEM))
+        if same and not rows.text(row, DAY) and rows.text(row, DELIVERY):
             for column in (DAY, AUDITOR):
                 if column in rows.index and not rows.text(row, column):
                     row.cells[rows.at(column)] = rows.text(above, column)

@@ -6,10 +6,11 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.values.cells import NOTHING
-from ingest.values.lists import MAY_JOIN, components
+from ingest.values.lists import MAY_JOIN, components, with_parameters
 from kb.graph import COMPANY_WIDE, Graph, named_id
 from kb.model import Item, Key, Node, Origin
 from kb.names import COMPANY, tag_key
+from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, Site
 from kb.statements import combine, merge
 from kb.table import Link
@@ -25,7 +26,7 @@ class Builder:
         self.whole_names: set[str] = set()
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
         self._mentioned: dict[tuple[type, str], str] = {}
-        self._linked: dict[tuple[Link, str], list[str]] = {}
+        self._linked: dict[tuple[Link, str], list[tuple[str, dict[str, Any]]]] = {}
         self._source: tuple[Rows, str, str] | None = None
         self._site = self._part = self._scope = ""
 
@@ -78,18 +79,21 @@ class Builder:
     def _components(self, text: str) -> list[str]:
         return [text] if tag_key(text) in self.whole_names else components(text)
 
-    def linked(self, rows: Rows, row: Row, link: Link) -> list[str]:
-        """The ids of the nodes that a row names in a link's column."""
+    def linked(self, rows: Rows, row: Row, link: Link) -> list[tuple[str, dict[str, Any]]]:
+        """The id of each node that a row names in a link's column, and what the cell adds to it."""
         text = row.cells[rows.index.get(link.column, -1)]
-        ids = self._linked.get((link, text))
-        if ids is None:
-            ids = [self.mention(link.to, name, row) for name in self.names(link, text)]
-            self._linked[link, text] = ids
-        return ids
+        found = self._linked.get((link, text))
+        if found is None:
+            found = self._linked[link, text] = []
+            for each in self.names(link, text):
+                name, parameters = with_parameters(each) if link.edge is ManagedBy else (each, None)
+                more = {"parameters": parameters} if parameters else {}
+                found.append((self.mention(link.to, name, row), {**(link.fixed or {}), **more}))
+        return found
 
     def link(self, rows: Rows, row: Row, id: str, link: Link) -> None:
-        for other in self.linked(rows, row, link):
-            fields = rows.values(row, link.edge) if link.fixed is None else link.fixed
+        for other, fixed in self.linked(rows, row, link):
+            fields = rows.values(row, link.edge) if link.fixed is None else fixed
             source, target = (other, id) if link.inward else (id, other)
             self.add(link.edge(source, target, origins=row.origins, **fields))
 

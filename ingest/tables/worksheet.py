@@ -135,7 +135,7 @@ class _Reader:
             f"{link.edge.__name__}:{key_of(each)}"
             for rows, row, _ in heads
             for link in CAUSE_LINKS
-            for each in builder.linked(rows, row, link)
+            for each, _ in builder.linked(rows, row, link)
         }
         threat = self._end(Threat, top, name, heads, sorted(linked))
         for rows, row, _ in heads:

@@ -1,6 +1,8 @@
-"""Lists of components. One that is read as a single name would hide a shared part."""
+"""Names in lists. A list of components that is read as a single name would hide a shared part."""
 
 import re
+
+from kb.schema.management import PARAMETERS
 
 _TAG = r"(?:\d{1,3}-)?[A-Za-z]{1,5}[- ]?\d+"
 _JOINED = re.compile(rf"{_TAG}[A-Za-z]?(?:(?:[/+&|]| ){_TAG}[A-Za-z]?)+")
@@ -23,3 +25,13 @@ def components(text: str) -> list[str]:
         else:
             found.append(piece)
     return found
+
+
+def with_parameters(text: str) -> tuple[str, str | None]:
+    """ "Workshop (λ, tr)" as the system's name and "lambda, Tr". Other brackets are part of a name."""
+    name, _, inside = text.removesuffix(")").rpartition("(")
+    words = {word.replace("λ", "lambda") for word in re.findall(r"\w+", inside.lower())}
+    known = [each for each in PARAMETERS if each.lower() in words]
+    if name.strip() and known and len(known) == len(words):
+        return name.strip(), ", ".join(known)
+    return text, None

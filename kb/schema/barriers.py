@@ -93,6 +93,19 @@ class Barrier(Node, frozen=True):
         bool | None,
         Column("Field response", Form.FLAG, "No if nobody goes to the spot.", keep="high"),
     ] = None
+    best_pfd: Annotated[
+        float | None,
+        Column(
+            "Best PFD",
+            Form.PROBABILITY,
+            "Under the best management; by the policy if blank.",
+            keep="high",
+        ),
+    ] = None
+    worst_pfd: Annotated[
+        float | None,
+        Column("Worst PFD", Form.PROBABILITY, "Under the worst management.", keep="high"),
+    ] = None
     owner: Annotated[
         str | None,
         Column("Owner", Form.TEXT, "The role that answers for it.", ("barrier owner",), loose=True),
@@ -145,7 +158,7 @@ NEEDS = name_column(
 )
 TRIPS = name_column("Fail-safe components", "Supplies whose loss trips it to safety.")
 BARRIER_LINKS = (
-    Link(NEEDS, DependsOn, Component, many=True, fixed={}),
+    Link(NEEDS, DependsOn, Component, many=True, fixed={"fail_safe": False}),
     Link(TRIPS, DependsOn, Component, many=True, fixed={"fail_safe": True}),
     MANAGED,
 )

@@ -17,11 +17,19 @@ DELIVERY_SYSTEMS = {
     "spares": ("spares and tools", "spares tools", "spare parts"),
 }
 
+# The technical parameters through which management acts.
+PARAMETERS = ("Qo1", "Qo2", "Qm1", "Qm2", "fi", "lambda", "T", "fm", "Tr", "Tm")
+
 SYSTEM = name_column(
-    "Management system", "The team or contractor that looks after it.", "managed by"
+    "Management system",
+    "The team or contractor that looks after it. Several may, as in: Operations (Qo1); Workshop.",
+    "managed by",
 )
 DELIVERY = Column(
-    "Delivery system", Form.CHOICE, "What management delivers.", choices=DELIVERY_SYSTEMS
+    "Delivery system",
+    Form.CHOICE,
+    "What management delivers. With a Box, all means each of them.",
+    choices=DELIVERY_SYSTEMS,
 )
 
 
@@ -47,6 +55,10 @@ class Audit(Node, frozen=True):
 class AuditScore(Node, frozen=True):
     """One auditor's score for one delivery system."""
 
+    box: Annotated[
+        int | None,
+        Column("Box", Form.WHOLE, "The box of the loop, if it is not the whole delivery system."),
+    ] = None
     score: Annotated[
         float | None,
         Column("Score", Form.NUMBER, "From 0 (worst) to 10 (best).", ("rating",), limits=(0, 10)),
@@ -55,6 +67,10 @@ class AuditScore(Node, frozen=True):
 
 class ManagedBy(Edge, frozen=True):
     """From a barrier, threat or component to its management system."""
+
+    parameters: Annotated[
+        str | None, Column("Parameters", Form.TEXT, "Those that it manages; all others if blank.")
+    ] = None
 
 
 class Has(Edge, frozen=True):

@@ -40,7 +40,9 @@ def is_whole(store):
 def test_format_1_opens_whole_and_its_files_still_match(old, store):
     old.copy_to(store)
     assert is_whole(old) and is_whole(store)
-    (change,) = old.draft_import(TANK_FARM).differences()
+    (change,) = old.draft_import(
+        *(TANK_FARM / f"{n}.csv" for n in ("lopa", "components", "audits"))
+    ).differences()
     assert change.name == "NT-03 → SIF-201"
 
 

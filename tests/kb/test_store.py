@@ -15,6 +15,8 @@ ANALYSES = [
     ["depends", "Regional grid"],
     ["impact", "--fail", "Regional grid"],
     ["shared"],
+    ["management"],
+    ["management", "--show", "trend"],
 ]
 
 

@@ -27,7 +27,7 @@ def test_from_upload_to_portfolio_to_bowtie_to_finding(dashboard):
 
     user.click("IPL claims")
     user.fill("Search", "Switchboard")
-    assert user.sees("1 of 20 findings")
+    assert user.sees("1 of 25 findings")
     assert user.sees("SIF-202 → XV-202 → Air header → Air compressor → Switchboard 2")
     assert all(url.startswith((user.address, "data:", "blob:")) for url in user.requests)
 
@@ -96,3 +96,17 @@ def test_a_read_only_dashboard_previews_but_cannot_save(dashboard):
     assert user.sees("This dashboard is read-only")
     assert user.page.get_by_role("button", name="Import", exact=True).count() == 0
     assert user.page.get_by_role("button", name="Load it").is_disabled()
+
+
+def test_a_slider_moves_the_portfolio(dashboard):
+    bg.open_store().import_files(TANK_FARM)
+    user = dashboard()
+    user.open("management")
+    for tab in ("What to mend", "Common mode", "Over time", "For auditors", "What if"):
+        user.click(tab)
+    user.page.get_by_role("slider", name="Spares").press("End")
+    user.settle()
+    after = bg.read(TANK_FARM, as_of="2026-12-01").what_if(
+        bg.ScoreChange("Instrument contractor", "spares", to=10)
+    )
+    assert user.sees(bg.figure(after.risk_after)) and user.sees("Would meet it")

@@ -22,6 +22,7 @@ def test_tank_farm(tank_farm, answer):
     assert row.site == answer["Site"]
     assert row.claimed_frequency == expected(answer["Claimed"])
     assert row.credited_frequency == expected(answer["Credited"])
+    assert row.adjusted_frequency == expected(answer["Adjusted"])
     assert row.meets_target == {"yes": True, "no": False, "": None}[answer["Meets target"]]
     if answer["Layers with credit"]:
         assert "; ".join(row.credited_layers) == answer["Layers with credit"]

@@ -7,12 +7,12 @@ import altair as alt
 
 import barriergraph as bg
 from ui import words
-from ui.charts.common import BLUE, GREY, chart, legend, log_axis, names
+from ui.charts.common import BLUE, GREY, ORANGE, chart, legend, log_axis, names
 
 
 def claimed_and_credited(sites: Sequence[bg.Total]) -> Any:
     """Dots, since the length of a bar means nothing on a logarithmic axis."""
-    colours = {"claimed": GREY, "credited": BLUE}
+    colours = {"claimed": GREY, "credited": BLUE, "adjusted": ORANGE}
     rows = [
         {
             "site": site.name + " (incomplete)" * (not site.complete),
@@ -26,7 +26,7 @@ def claimed_and_credited(sites: Sequence[bg.Total]) -> Any:
     ]
     axis = log_axis((row["value"] for row in rows), "Sum of scenario frequencies, a year")
     base = chart(rows).encode(x=alt.X("value:Q", **axis), y=names("site"))
-    shapes = alt.Scale(domain=list(colours), range=["square", "circle"])
+    shapes = alt.Scale(domain=list(colours), range=["square", "circle", "diamond"])
     dots = base.mark_point(filled=True, size=110, opacity=0.9).encode(
         color=legend("figure", colours),
         shape=alt.Shape("figure:N", scale=shapes),

@@ -80,7 +80,7 @@ def _compared(
 
 def print_diff(result: bg.DiffResult, everything: bool) -> None:
     table(words.changes(result.changes), CHANGES, result.changes, everything=everything)
-    table("Credited frequencies that change", RISK_CHANGES, result.scenarios, everything=everything)
+    table("Frequencies that change", RISK_CHANGES, result.scenarios, everything=everything)
     say(f"{words.risk_changes(result)} {words.basis(result)}")
 
 

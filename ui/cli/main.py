@@ -14,14 +14,8 @@ from ui.cli.output import note, say
 
 MOST_PROBLEMS = 200
 
-for _module in (
-    "check",
-    "risk",
-    "dependencies",
-    "files",
-    "history",
-    "serve",
-):  # in the order that --help lists them
+# In the order that --help lists them.
+for _module in ("check", "risk", "dependencies", "management", "files", "history", "serve"):
     import_module(f"ui.cli.{_module}")
 
 

@@ -99,6 +99,8 @@ def machine(form: Format, result: object, rows: Sequence[Any], kind: Any) -> boo
 def _flat(value: object) -> object:
     if isinstance(value, tuple):
         return "; ".join(words.path(v) if isinstance(v, tuple) else str(_flat(v)) for v in value)
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {each}" for key, each in value.items())
     if isinstance(value, msgspec.Struct):
         return " ".join(str(_flat(each)) for each in msgspec.structs.astuple(value))
     return str(value).lower() if isinstance(value, bool) else value

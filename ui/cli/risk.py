@@ -31,7 +31,7 @@ def risk(
     if machine(form, result, getattr(result, f"{by}s"), kind):
         return
     if by == "scenario":
-        columns = without(tables.scenarios(result.currency), "Cause and consequence")
+        columns = without(tables.scenarios(result.currency), "Cause and consequence", "Cell")
         table(f"Scenarios, by {rank}", columns, result.scenarios, everything=everything)
         by = "site"
     columns, totals = tables.totals(by, result.currency), getattr(result, f"{by}s")
@@ -62,7 +62,7 @@ def _explanation(explanation: bg.Explanation) -> None:
     row = explanation.scenario
     table(
         f"{row.site} {row.id} ({row.case}): {row.cause} → {row.consequence}",
-        without(tables.FACTORS, "Rule", "Basis"),
+        without(tables.FACTORS, "Rule", "Basis", "Management"),
         explanation.factors,
     )
     say(f"{words.frequencies(row)}\n", bold=True)

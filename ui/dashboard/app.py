@@ -4,7 +4,16 @@ import streamlit as st
 
 import barriergraph as bg
 from ui.dashboard import access, session, widgets
-from ui.dashboard.views import bowtie, claims, console, data, dependencies, history, portfolio
+from ui.dashboard.views import (
+    bowtie,
+    claims,
+    console,
+    data,
+    dependencies,
+    history,
+    management,
+    portfolio,
+)
 
 # Pages, grouped by the question that a user brings: the address, title, icon and function of each.
 SECTIONS = {
@@ -15,6 +24,7 @@ SECTIONS = {
     "Do the barriers hold?": [
         ("claims", "IPL claims", "fact_check", claims.page),
         ("dependencies", "Dependencies", "hub", dependencies.page),
+        ("management", "Management", "groups", management.page),
     ],
     "Records": [
         ("data", "Data", "upload_file", data.page),

@@ -81,17 +81,21 @@ def heading(title: str, purpose: str) -> None:
     st.caption(purpose)
 
 
+def needs_anything() -> None:
+    """With an empty store, say what to do, and stop the page."""
+    if not len(session.study().graph):
+        notice("Nothing is stored yet. Upload a LOPA worksheet, or load an example.")
+        st.page_link(
+            st.session_state["pages"]["data"], label="Go to Data", icon=":material/upload:"
+        )
+        st.stop()
+
+
 def needs_scenarios() -> bg.RiskResult:
-    """The risk under the current filters. With no scenarios, say what to do, and stop the page."""
+    needs_anything()
     risk = session.result(bg.Study.risk)
     if not risk.scenarios:
-        if session.study().sites:
-            notice("No scenario matches the sites and the case chosen on the left.")
-        else:
-            notice("Nothing is stored yet. Upload a LOPA worksheet, or load an example.")
-            st.page_link(
-                st.session_state["pages"]["data"], label="Go to Data", icon=":material/upload:"
-            )
+        notice("No scenario matches the sites and the case chosen on the left.")
         st.stop()
     return risk
 

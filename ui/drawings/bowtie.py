@@ -97,6 +97,11 @@ def _scenario_lines(lane: bg.Lane) -> list[Line]:
         sign = words.standing(row)[0]
         text = f"{sign} {row.id}: {bg.figure(row.credited_frequency)}"
         lines += wrapped(text, END, 2, colour=TONES[markup.TONES[sign]][0], bold=sign == "✗")
+        if row.audited and row.credited_frequency:
+            lines += [
+                Line(f"adjusted {words.adjusted(row)}"),
+                Line(words.managed_range(row), colour=GREY),
+            ]
     return lines
 
 

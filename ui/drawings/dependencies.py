@@ -11,7 +11,7 @@ from ui.tables.dependencies import to_thing
 
 WIDTH, MARGIN = 128, 12
 MOST_IN_A_COLUMN, MOST_COLUMNS = 9, 6
-TONES = {"barrier": "good", "cause": "warn", "component": "plain"}
+TONES = {"barrier": "blue", "cause": "plain", "component": "plain"}
 
 
 def draw_dependencies(result: bg.DependsResult) -> str:
@@ -19,7 +19,7 @@ def draw_dependencies(result: bg.DependsResult) -> str:
     used: dict[str, list[str]] = defaultdict(list)
     for use in result.scenarios:
         used[use.via].append(use.scenario)
-    centre = _box(result.thing, used, with_site=True, tone="blue")
+    centre = _box(result.thing, used, with_site=True, tone="warn")
     left, right = (_tree(result, centre, side, used) for side in (result.needs, result.needed_by))
     height = max(left.height, right.height) + 2 * MARGIN + 18
     width = max(left.reach + WIDTH + right.reach + 2 * MARGIN, 560)

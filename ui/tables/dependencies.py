@@ -56,15 +56,11 @@ def _added(label: str, field: str) -> Col:
     return number(label, field, lambda row: words.at_least(getattr(row, field), row.complete))
 
 
-def _sites(row: bg.Tie) -> str:
-    return ", ".join(row.sites) if len(row.sites) <= 2 else words.count(len(row.sites), "site")
-
-
 def ties(currency: str) -> list[Col]:
     return [
         text("Name", "name", to_thing),
         text("Kind", "kind"),
-        text("Sites", _sites),
+        text("Sites", lambda row: words.some(row.sites, "site")),
         number("Barriers", "barriers"),
         number("Causes", "causes"),
         mark("Single point", lambda r: f"✗ in {r.left_with_no_layer:,}" * r.single_point),
@@ -106,6 +102,8 @@ RISK_CHANGES = [
     mark("Change", lambda r: {"worse": "✗ ", "better": "✓ "}.get(r.change, "") + r.change),
     _side("Before", "before", "added"),
     _side("After", "after", "removed"),
+    _side("Adjusted before", "adjusted_before", "added"),
+    _side("Adjusted after", "adjusted_after", "removed"),
     mark("Target", _target),
     text("Loses", "lost"),
     text("Gains", "gained"),

@@ -12,6 +12,8 @@ def scenarios(currency: str) -> list[Col]:
         text("Cause and consequence", lambda row: f"{row.cause} → {row.consequence}"),
         number("Claimed", "claimed_frequency"),
         number("Credited", "credited_frequency"),
+        number("Adjusted", "adjusted_frequency", words.adjusted),
+        number("Best to worst", "worst_managed_frequency", words.managed_range),
         number("Target", "target_frequency"),
         mark("Against target", words.standing),
         text("Cell", "matrix_cell"),
@@ -35,6 +37,8 @@ def totals(by: str, currency: str) -> list[Col]:
         number("Miss target", "missing_target"),
         _sum("Claimed", "claimed_frequency"),
         _sum("Credited", "credited_frequency"),
+        _sum("Adjusted", "adjusted_frequency"),
+        number("Best to worst", "worst_managed_frequency", words.managed_range),
         _sum(f"{currency} a year", "expected_loss", "loss_complete"),
     ]
     if by == "consequence":
@@ -54,6 +58,8 @@ FACTORS = [
     number("Claimed", "claimed"),
     number("Credited", "credited"),
     number("So far", "running"),
+    number("Adjusted", "adjusted"),
+    text("Management", "management"),
     mark("Verdict", lambda row: words.verdict(row.verdict)),
     text("Rule", "rules"),
     text("Basis", "basis"),

@@ -12,7 +12,7 @@ def page() -> None:
     saving.confirm()
     revisions = session.store().history()[::-1]
     if not revisions:
-        widgets.needs_scenarios()
+        widgets.needs_anything()
     widgets.table(REVISIONS, revisions, "revisions", size=8)
     names = {each.number: f"{each.number}: {each.why}" for each in revisions} | {0: "0: Empty"}
     widgets.tabs({"Compare": lambda: _compare(names), "Restore": lambda: _restore(names)})

@@ -7,6 +7,7 @@ from ui import markup, words
 from ui.charts.risk import claimed_and_credited
 from ui.dashboard import widgets
 from ui.tables import risk as tables
+from ui.tables.columns import without
 
 RANKS: dict[str, bg.Rank] = {
     "Gap to target": "gap",
@@ -27,7 +28,7 @@ def page() -> None:
     with left:
         _matrix(risk)
     with right:
-        st.subheader("Claimed against credited", anchor=False)
+        st.subheader("Claimed, credited and adjusted", anchor=False)
         widgets.chart(claimed_and_credited(risk.sites[:MOST_SITES]))
         if len(risk.sites) > MOST_SITES:
             st.caption(f"The {MOST_SITES} worst of {len(risk.sites):,} sites.")
@@ -63,4 +64,4 @@ def _ranking(risk: bg.RiskResult) -> None:
             del st.session_state["cell"]
         else:
             rows = tuple(row for row in rows if row.matrix_cell == cell)
-    widgets.table(tables.scenarios(risk.currency), rows, "scenarios")
+    widgets.table(without(tables.scenarios(risk.currency), "Cell"), rows, "scenarios")

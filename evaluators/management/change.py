@@ -1,0 +1,130 @@
+"""Other scores than today's: a change in the organisation, or the passing of time."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evaluators.management.importance import DELIVERIES
+from evaluators.management.model import Levers, Model
+from evaluators.management.results import (
+    Crossing,
+    Moment,
+    ProjectionResult,
+    ScoreChange,
+    Shift,
+    WhatIfResult,
+)
+from evaluators.subject import Basis
+from kb.errors import InputError, not_found
+from rules.management.loop import Array, drift, score_weights
+from rules.management.scores import Scores
+
+YEAR = 365.25
+ASSUMPTIONS = {
+    "loop": "Boxes drift as the policy's loop says, from the day of their audit. The default loop is "
+    "an assumption. A delivery system that was not rated box by box stays where it is.",
+    "trend": "Each score goes on along the straight line through its past audits.",
+}
+
+
+def changed(levers: Levers, changes: Sequence[ScoreChange]) -> Array:
+    scores = levers.scores.copy()
+    for change in changes:
+        delivery = change.delivery and " ".join(change.delivery.lower().split())
+        if delivery and delivery not in DELIVERIES:
+            raise not_found("delivery system", delivery, DELIVERIES)
+        if not (abs(change.by) <= 10 and (change.to is None or 0 <= change.to <= 10)):
+            raise InputError(f"{change.system}: a score runs from 0 to 10.")
+        at = levers.find(change.system), DELIVERIES.index(delivery) if delivery else slice(None)
+        scores[at] = (scores[at] if change.to is None else change.to) + change.by
+    return np.clip(scores, 0, 10)
+
+
+def what_if(model: Model, changes: Sequence[ScoreChange], basis: Basis) -> WhatIfResult:
+    before, after = model.frequency, model.frequencies(changed(model.levers, changes))
+    missed, misses = model.misses(before), model.misses(after)
+
+    def shifts(which: NDArray[np.bool_]) -> tuple[Shift, ...]:
+        rows = np.flatnonzero(which)
+        figures = zip(rows.tolist(), before[rows].tolist(), after[rows].tolist(), strict=True)
+        return tuple(
+            Shift(model.lopas[r].site, model.lopas[r].scenario.name, *two) for r, *two in figures
+        )
+
+    sites = [
+        Shift(site, None, *(float(each[rows] @ model.weight[rows]) for each in (before, after)))
+        for site, rows in model.sites.items()
+    ]
+    return WhatIfResult(
+        *(model.measure, model.risk, model.warnings),
+        float(after @ model.weight),
+        int(missed.sum()),
+        int(misses.sum()),
+        tuple(sorted(sites, key=lambda each: -each.after)),
+        shifts(misses & ~missed),
+        shifts(missed & ~misses),
+        **basis,
+    )
+
+
+def slopes(audits: Sequence[Scores]) -> Array:
+    """Of each score over its audits, in points a year, by least squares."""
+    if len(audits) < 2:
+        return np.zeros(len(DELIVERIES))
+    years = np.array([(each.day - audits[-1].day).days / YEAR for each in audits])
+    return np.asarray(np.polyfit(years, [list(each.scores.values()) for each in audits], 1)[0])
+
+
+def future_scores(levers: Levers, method: str, years: float) -> tuple[list[date], Array]:
+    """A day for each month from the as-of date on, and every system's scores on it."""
+    from scipy.linalg import expm
+
+    if not 0 < years <= 30:
+        raise InputError("A projection runs for more than 0 and at most 30 years.")
+    as_of, loop = levers.manager.context.as_of, levers.manager.settings.loop
+    days = [
+        as_of + timedelta(round(month * YEAR / 12)) for month in range(int(np.ceil(years * 12)) + 1)
+    ]
+    scores = np.tile(levers.scores, (len(days), 1, 1))
+    rates, weights = drift(loop), score_weights(loop)
+    for system, id in enumerate(levers.ids):
+        audits = levers.manager.audits[id]
+        since = np.array([(day - audits[-1].day).days / YEAR for day in days])
+        if method == "trend":
+            scores[:, system] += since[:, None] * slopes(audits)
+        elif audits[-1].boxes:
+            moved = weights @ expm(since[:, None, None] * rates) - weights
+            for delivery, states in audits[-1].boxes.items():
+                scores[:, system, DELIVERIES.index(delivery)] += moved @ states
+    return days, np.clip(scores, 0, 10)
+
+
+def projection(
+    model: Model, method: Literal["loop", "trend"], years: float, basis: Basis
+) -> ProjectionResult:
+    days, scores = future_scores(model.levers, method, years)
+    crossed, earlier = model.misses(model.frequency), model.summed(model.frequency)
+    moments, crossings = [], []
+    for month, (day, then) in enumerate(zip(days, scores, strict=True)):
+        frequency = model.frequencies(then)
+        misses, summed = model.misses(frequency), model.summed(frequency)
+        for row in np.flatnonzero(misses & ~crossed).tolist():
+            share = np.log(model.limit[row] / earlier[row]) / np.log(summed[row] / earlier[row])
+            start, lopa = days[max(month - 1, 0)], model.lopas[row]
+            crossings.append(
+                Crossing(lopa.site, lopa.scenario.name, start + (day - start) * float(share))
+            )
+        crossed, earlier = crossed | misses, summed
+        means = dict(zip(model.levers.names, then.mean(axis=1).tolist(), strict=True))
+        moments.append(Moment(day, float(frequency @ model.weight), int(misses.sum()), means))
+    return ProjectionResult(
+        *(model.measure, model.risk, model.warnings),
+        method,
+        ASSUMPTIONS[method],
+        tuple(moments),
+        tuple(sorted(crossings, key=lambda each: each.day)),
+        **basis,
+    )

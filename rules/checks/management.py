@@ -1,0 +1,94 @@
+"""What audits add to the findings. They never change the credited figure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from kb.model import Item
+from kb.schema.management import Audit, Audits, ManagementSystem
+from rules.numbers import above, figure
+from rules.rule import rule
+
+if TYPE_CHECKING:
+    from rules.assessment import Assessment
+    from rules.management.scores import Scores
+
+Found = Iterator[tuple[Item, str]]
+
+
+@rule("MG01", "scenario", "warning", "Mend that system, or add a layer that another team keeps.")
+def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
+    """Layers that are all kept by one weak team are not independent chances."""
+    layers = assessment.adjusted[at].layers
+    if len(layers) > 1 and (
+        common := set(layers[0].systems).intersection(*[t.systems for t in layers])
+    ):
+        manager = assessment.manager
+        for id in sorted(id for id in common if manager.audits[id]):
+            quality = fmean(manager.quality((id,), term.parameter) or 0 for term in layers)
+            if above(manager.settings.weak_below, quality):
+                name = assessment.context.graph.node(id).name
+                yield f"All {len(layers)} layers rest on {name}, whose quality is {figure(quality)} of 10."
+
+
+@rule("MG02", "scenario", "warning", "Run `management --scenario` to see which scores to raise.")
+def missed_once_adjusted(assessment: Assessment, at: int) -> Iterator[str]:
+    """The credited figure assumes average management. The audits say that it is worse."""
+    standing = assessment.as_adjusted[at]
+    if assessment.as_credited[at].meets and standing.meets is False:
+        yield (
+            f"It meets its target on credit, but after the audits it is {figure(standing.frequency)} "
+            f"a year against {figure(standing.target)}."
+        )
+
+
+def _latest(assessment: Assessment) -> Iterator[tuple[Item, str, Scores]]:
+    for id, audits in assessment.manager.audits.items():
+        if audits:
+            system = assessment.context.graph.node(id)
+            yield system, f"The audit of {system.name} on {audits[-1].day}", audits[-1]
+
+
+@rule("MG03", "records", "warning", "Import an audit, or correct the system's name.")
+def no_audit(assessment: Assessment) -> Found:
+    """A system with no audit leaves its figures as they are, which assumes that it is average."""
+    for id, audits in assessment.manager.audits.items():
+        if not audits:
+            system = assessment.context.graph.node(id)
+            yield system, f"{system.name} has no audit on or before {assessment.context.as_of}."
+
+
+@rule("MG04", "records", "warning", "Complete the audit.")
+def audit_incomplete(assessment: Assessment) -> Found:
+    """A missing score takes the audit's lowest one, and never more than 5. An audit with no date
+    is not used."""
+    graph = assessment.context.graph
+    for system, which, scores in _latest(assessment):
+        yield from ((system, f"{which} is incomplete. {gap}") for gap in scores.gaps)
+    for audit in graph.all(Audit):
+        if not audit.day:
+            (system,) = graph.targets(audit.id, Audits, ManagementSystem)
+            yield audit, f"An audit of {system.name} has no date, and is not used."
+
+
+@rule("MG05", "records", "warning", "Audit it again.")
+def audit_stale(assessment: Assessment) -> Found:
+    """Management changes. An old audit is still used, but says little about today."""
+    for system, which, scores in _latest(assessment):
+        months = (assessment.context.as_of - scores.day).days * 12 / 365.25
+        if months > assessment.manager.settings.stale_after_months:
+            yield system, f"{which} is {months:.0f} months old."
+
+
+@rule("MG06", "records", "warning", "Have the auditors compare their evidence.")
+def auditors_disagree(assessment: Assessment) -> Found:
+    """Scores are averaged, and an average hides that the auditors saw different things."""
+    for system, which, scores in _latest(assessment):
+        for each in scores.disagreements:
+            box = "" if each.box is None else f" box {each.box}"
+            yield (
+                system,
+                f"{which} has {each.delivery}{box} from {each.lowest:g} to {each.highest:g}.",
+            )

@@ -1,0 +1,131 @@
+"""A figure under management: ln f runs from its worst value at quality 0 to its best at 10."""
+
+from functools import cached_property
+from math import inf, prod
+from statistics import fmean
+
+from msgspec import Struct
+
+from kb.schema.management import ManagedBy, ManagementSystem
+from rules.checks.floors import cause_floor_of
+from rules.credit import Assessed, Credit
+from rules.lopa import BY_PEOPLE, Context
+from rules.management.scores import NEUTRAL, Scores, audits_of, quality
+
+
+class Term(Struct, frozen=True, gc=False):
+    """`quality` is None where no system of it has an audit: then it stays at its `value`."""
+
+    systems: tuple[str, ...]
+    parameter: str
+    value: float
+    best: float
+    worst: float
+    floor: float
+    ceiling: float
+    quality: float | None
+
+    def at(self, quality: float | None) -> float:
+        if quality is None or not self.systems or not self.value:
+            return self.value
+        moved: float = self.worst * (self.best / self.worst) ** (quality / 10)
+        return min(max(moved, self.floor), self.ceiling)
+
+
+class Adjusted(Struct, frozen=True, gc=False):
+    """`layers` follows the scenario's standing credits."""
+
+    cause: Term | None
+    layers: list[Term]
+    frequency: float | None
+    best: float | None
+    worst: float | None
+
+    @property
+    def terms(self) -> list[Term]:
+        return [self.cause, *self.layers] if self.cause else self.layers
+
+
+class Manager:
+    def __init__(self, context: Context) -> None:
+        self.context, self.settings = context, context.policy.management
+        self._terms: dict[object, tuple[Term, tuple[float, float, float]]] = {}
+        self._qualities: dict[tuple[tuple[str, ...], str], float | None] = {}
+
+    @cached_property
+    def audits(self) -> dict[str, list[Scores]]:
+        """Of every management system, by its id."""
+        graph, as_of = self.context.graph, self.context.as_of
+        systems = sorted(graph.all(ManagementSystem), key=lambda each: each.id)
+        return {each.id: audits_of(graph, each, self.settings, as_of) for each in systems}
+
+    def systems(
+        self, id: str, parameter: str, needs: dict[str, str] | None = None
+    ) -> tuple[str, ...]:
+        """Those named for this parameter, else the general ones, else those of its components."""
+        graph = self.context.graph
+        edges = graph.out(id, ManagedBy) or [
+            e for each in needs or () for e in graph.out(each, ManagedBy)
+        ]
+        if len(edges) == 1 and not edges[0].parameters:
+            return (edges[0].target,)
+        named = {e.target for e in edges if parameter in (e.parameters or "").split(", ")}
+        return tuple(sorted(named or {edge.target for edge in edges if not edge.parameters}))
+
+    def quality(self, systems: tuple[str, ...], parameter: str) -> float | None:
+        """Systems that share a parameter count equally, and one with no audit as neutral."""
+        if (systems, parameter) not in self._qualities:
+            audits = [self.audits[id] for id in systems]
+            each = [
+                quality(self.settings, a[-1].scores, parameter) if a else NEUTRAL for a in audits
+            ]
+            self._qualities[systems, parameter] = fmean(each) if any(audits) else None
+        return self._qualities[systems, parameter]
+
+    def term(
+        self,
+        systems: tuple[str, ...],
+        parameter: str,
+        value: float,
+        limits: tuple[float, float],
+        bounds: tuple[float | None, float | None] = (None, None),
+    ) -> Term:
+        """Bounds of the user's own always have the value between them."""
+        spread = self.settings.spread
+        best, worst = (
+            min(bounds[0] or value / spread, value),
+            max(bounds[1] or value * spread, value),
+        )
+        return Term(
+            systems, parameter, value, best, worst, *limits, self.quality(systems, parameter)
+        )
+
+    def _figures(self, *facts: object) -> tuple[Term, tuple[float, float, float]]:
+        found = self._terms.get(facts)
+        if found is None:
+            term = self.term(*facts)  # type: ignore[arg-type]
+            found = self._terms[facts] = term, (term.at(term.quality), term.at(10), term.at(0))
+        return found
+
+    def _layer(self, credit: Credit) -> tuple[Term, tuple[float, float, float]]:
+        device = credit.layer.device
+        parameter = "Qo1" if device.type in BY_PEOPLE else "lambda"
+        systems = self.systems(device.barrier.id, parameter, device.closure)
+        bounds = device.barrier.best_pfd, device.barrier.worst_pfd
+        return self._figures(systems, parameter, credit.pfd, (credit.floor, 1.0), bounds)
+
+    def adjust(self, assessed: Assessed) -> Adjusted:
+        lopa = assessed.lopa
+        layers = [self._layer(credit) for credit in assessed.standing]
+        terms = [term for term, _ in layers]
+        if assessed.cause is None:
+            return Adjusted(None, terms, None, None, None)
+        systems = self.systems(lopa.threat.id, "fi", lopa.cause_closure)
+        floor = min(cause_floor_of(self.context, lopa), assessed.cause)
+        cause, first = self._figures(systems, "fi", assessed.cause, (floor, inf))
+        # In the order of the credited figure, so that with no audit the two are the very same.
+        now, best, worst = (
+            first[at] * assessed.conditions * prod([each[at] for _, each in layers])
+            for at in range(3)
+        )
+        return Adjusted(cause, terms, now, best, worst)
