@@ -8,6 +8,7 @@
 
 from barriergraph.exchange import (
     EXAMPLE_DATE,
+    column_headers,
     example_names,
     example_path,
     template,
@@ -51,6 +52,7 @@ from evaluators.subject import Result
 from ingest.account import Account, Skipped
 from ingest.export.files import csv_text
 from ingest.files import SUFFIXES
+from ingest.layouts.recognise import UnknownColumnsError
 from ingest.options import ReadOptions, Upload
 from kb.change import Difference, FieldChange
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
@@ -127,10 +129,12 @@ __all__ = [
     "Thing",
     "Tie",
     "Total",
+    "UnknownColumnsError",
     "Upload",
     "Use",
     "Watch",
     "WhatIfResult",
+    "column_headers",
     "csv_text",
     "example_names",
     "example_path",

@@ -82,3 +82,8 @@ def write_files(files: Mapping[Path, bytes], *, overwrite: bool = False) -> list
 
 def scoring_sheet(graph: Graph, boxes: Sequence[int | None]) -> bytes:
     return workbook({AUDITS: scoring_rows(graph, boxes)}, every_column=True)
+
+
+def column_headers() -> list[str]:
+    """Every header that one of your own can be said to mean, the worksheet's first."""
+    return list(dict.fromkeys(column.header for table in TABLES for column in table.columns))

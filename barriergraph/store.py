@@ -18,6 +18,7 @@ from kb.change import Difference, differences
 from kb.collector import paused_collector
 from kb.errors import InputError
 from kb.graph import Graph
+from kb.schema.scenarios import StartsWith
 from kb.stores.base import Backend, QueryResult, Snapshot
 from kb.stores.embedded import Embedded
 from kb.stores.history import Revision
@@ -127,13 +128,18 @@ class Store:
 
         The draft holds only the sites concerned. Ask for it `whole` to review the risk at all.
         """
-        reading = read(files, options or ReadOptions(), self.sites())
+        reading = read(
+            files, options or ReadOptions(), self.sites(), self._backend.load_parts([]).graph
+        )
         said = reading.said
         before = self._backend.load() if whole else self._backend.load_parts(said.parts)
         after, notes = updated(before.graph, said, reading.files, replace=replace)
         if not whole and before.revision and reaches_other_sites(before.graph, after):
             before = self._backend.load()
             after, notes = updated(before.graph, said, reading.files, replace=replace)
+        notes += (
+            Study(after).compare_stated() if any(s.stated for s in said.all(StartsWith)) else ()
+        )
         why = f"Import {', '.join(sorted(reading.files))}"
         return Draft(before.revision, before.graph, after, why, reading.accounts, tuple(notes))
 

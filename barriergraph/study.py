@@ -19,6 +19,7 @@ from kb.collector import paused_collector
 from kb.errors import InputError
 from kb.graph import Graph, site_parts
 from kb.names import tag_key
+from kb.schema.conventions import ColumnName
 from kb.update import updated
 from rules.cases import case_names
 from rules.policy import Policy, load_policy
@@ -70,6 +71,11 @@ class Study:
     def cases(self) -> list[str]:
         return case_names(self.graph)
 
+    @property
+    def column_names(self) -> dict[str, str]:
+        """The company's own headers, with what each means."""
+        return {each.name: each.means or "" for each in self.graph.all(ColumnName)}
+
     def using(self, **settings: Unpack[Settings]) -> Study:
         """The same graph, or some of its sites, under other settings."""
         now: Settings = {"case": self.case, "policy": self.policy, "as_of": self.as_of}
@@ -92,6 +98,10 @@ class Study:
     def bowtie(self, scenario: str, site: str | None = None) -> bowtie.Bowtie:
         """The bowtie that a scenario runs through."""
         return bowtie.bowtie(self._subject, scenario, site)
+
+    def compare_stated(self) -> list[str]:
+        """Where a worksheet's own result differs from the product of its figures."""
+        return risk.stated_differences(self._subject)
 
     def search(self, text: str) -> list[depends.Thing]:
         """Components, barriers, models and management systems by a part of their name."""

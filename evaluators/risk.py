@@ -11,6 +11,7 @@ from evaluators.subject import Result, Subject
 from kb.views import scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
+from rules.checks.imports import stated_differs
 from rules.findings import audit_warnings
 from rules.numbers import above, sil_needed
 from rules.policy import Policy
@@ -292,7 +293,19 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
         for row in scenarios
         if row.credited_frequency is None
     ]
-    found += [*subject.graph.flaws, *audit_warnings(subject.assessments[0])]
+    found += [
+        *subject.graph.flaws,
+        *stated_differences(subject),
+        *audit_warnings(subject.assessments[0]),
+    ]
     if subject.case != ALL and (others := len(scenarios_of(subject.graph)) - len(scenarios)):
         found.append(f"{others} scenario(s) exist only in other cases: --case all shows them.")
     return list(dict.fromkeys(found))
+
+
+def stated_differences(subject: Subject) -> list[str]:
+    return [
+        f"{each.scenarios[at].lopa.site} {each.scenarios[at].lopa.scenario.name}: {message}"
+        for each, at in subject.shown()
+        for message in stated_differs(each, at)
+    ]

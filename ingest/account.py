@@ -9,7 +9,7 @@ class Skipped(Struct, frozen=True):
 
 
 class Account(Struct, frozen=True):
-    """`table` is None for a sheet that was not read."""
+    """`table` is None for a sheet that was not read. `suggestions` says what unused columns may mean."""
 
     file: str
     sheet: str
@@ -18,3 +18,4 @@ class Account(Struct, frozen=True):
     skipped: tuple[Skipped, ...] = ()
     unused_columns: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    suggestions: dict[str, str] = {}

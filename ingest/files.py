@@ -1,13 +1,15 @@
 """Finds the files, and tells their format by content, since names lie."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
+from ingest import limits
 from ingest.account import Account
-from ingest.headers import find_header
+from ingest.layouts.recognise import UnknownColumnsError, advice, name_assets_by_sheet, recognise
 from ingest.options import ReadOptions, Upload
-from ingest.rows import Rows, rows_under
+from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
 from ingest.sheets.text import decode, read_text
 from kb.errors import InputError
@@ -30,7 +32,8 @@ def uploads(files: Iterable[File], problems: list[str]) -> list[Upload]:
             for path in _paths(Path(file)):
                 if path.resolve() not in seen:
                     seen.add(path.resolve())
-                    found.append(Upload(path.name, path.read_bytes()))
+                    with path.open("rb") as stream:
+                        found.append(Upload(path.name, stream.read(limits.FILE_BYTES + 1)))
         except OSError as error:
             problems.append(f"{error.filename or file}: {error.strerror}.")
         except InputError as error:
@@ -51,42 +54,63 @@ def _paths(path: Path) -> list[Path]:
     return inside
 
 
-def tables(file: Upload, options: ReadOptions) -> list[Rows | Account]:
-    """The tables of a file, and an account for each sheet that holds none."""
+def sheets_or_tables(file: Upload, options: ReadOptions) -> list[Sheet] | list[Rows]:
+    """Sheets that are still to be recognised, or the tables of a format that names its own."""
+    limits.within(file.name, len(file.data), limits.FILE_BYTES, "bytes")
     if file.data.startswith(WORKBOOK_MARKS):
         from ingest.sheets.workbook import read_workbook
 
-        return _recognised(file, read_workbook(file.name, file.data))
+        return [
+            sheet
+            for sheet in read_workbook(file.name, file.data)
+            if sheet.name not in OUR_OWN_SHEETS
+        ]
     text, notes = decode(file.name, file.data, options.encoding)
-    if text.lstrip().startswith("<") and "kxskey" in text:
-        from ingest.openpha.html import records
-        from ingest.openpha.worksheet import worksheet
+    start = text[:1000].lstrip()
+    if start.startswith("{") or (start.startswith("<") and "kxskey" in text):
+        from ingest.openpha import tables
 
-        return [worksheet(file.name, *records(text))]
-    return _recognised(file, [read_text(file.name, text, notes)])
+        try:
+            return (tables.from_study if start[0] == "{" else tables.from_export)(file.name, text)
+        except (TypeError, AttributeError, KeyError) as error:
+            raise InputError(
+                f"{file.name}: it is not laid out as Open PHA's files are ({error})."
+            ) from None
+    if re.match(r"<(\?xml|!doctype|html)", start, re.IGNORECASE):
+        raise InputError(
+            f"{file.name}: it is a web page or XML. Open it in a spreadsheet and save it as xlsx."
+        )
+    if re.fullmatch(r'"?[A-Za-z0-9+/]{60,}={0,2}"?\s*', text):
+        raise InputError(
+            f"{file.name}: it is an encrypted Open PHA study. Save it unencrypted, and read that."
+        )
+    return [read_text(file.name, text, notes)]
 
 
-def _recognised(file: Upload, sheets: list[Sheet]) -> list[Rows | Account]:
+def recognised(file: str, sheets: list[Sheet], names: Mapping[str, str]) -> list[Rows | Account]:
+    """The tables of a file, and an account for each sheet that holds none."""
     found: list[Rows | Account] = []
-    problems: list[str] = []
+    errors: list[InputError] = []
     for sheet in sheets:
         try:
-            if sheet.name in OUR_OWN_SHEETS:
-                continue
-            if header := find_header(sheet):
-                found.append(rows_under(sheet, header))
-            elif any(map(any, sheet.rows)):
-                found.append(Account(file.name, sheet.name, None))
+            found += [recognise(sheet, names)] if any(map(any, sheet.rows)) else []
         except InputError as error:
-            problems += error.problems
-    if not problems and not any(isinstance(each, Rows) for each in found):
+            errors.append(error)
+    tables = [each for each in found if isinstance(each, Rows)]
+    accounts = tuple(each for each in found if isinstance(each, Account))
+    if errors:
+        raise joined(errors)
+    if not found:
+        raise InputError(f"{file}: it is empty.")
+    if not tables:
         needs = " and ".join(column.header for column in TABLES[0].needs)
-        problems.append(
-            f"{file.name}: no table was found. A worksheet needs the columns {needs}; "
-            "`barriergraph template` writes a workbook with every table."
-            if found
-            else f"{file.name}: it is empty."
-        )
-    if problems:
-        raise InputError(*problems)
+        problem = f"{file}: no table was found. A worksheet needs the columns {needs}.{advice(accounts[0])}"
+        raise UnknownColumnsError(problem, accounts=accounts)
+    name_assets_by_sheet(tables)
     return found
+
+
+def joined(errors: list[InputError]) -> InputError:
+    problems = [problem for error in errors for problem in error.problems]
+    accounts = tuple(a for e in errors if isinstance(e, UnknownColumnsError) for a in e.accounts)
+    return UnknownColumnsError(*problems, accounts=accounts) if accounts else InputError(*problems)

@@ -1,31 +1,32 @@
-"""Which table a sheet holds, told from its header."""
+"""Which table a sheet holds, told from a header of one row or two."""
 
 import re
-from functools import cache, lru_cache
+from collections.abc import Iterator, Mapping
 
 from msgspec import Struct
 
 from ingest.sheets.sheet import Sheet, letter
+from ingest.values.cells import FLAGS
+from ingest.vocabulary import OTHER_FIGURE, known_words, lookup, split_label, squash
 from kb.errors import InputError
-from kb.model import Column
-from kb.names import tag_key
+from kb.model import Column, columns
 from kb.schema import TABLES
+from kb.schema.barriers import BARRIERS, DESCRIPTION, TAG
+from kb.schema.scenarios import WORKSHEET, Claims
 from kb.table import Table
 
 SEARCHED_ROWS = 50
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]|,? ((?:per |/ ?|in )[a-z]+|%)$|(/[a-z]{1,5})$")
-# "Frequency (mitigated)" is not the cause's frequency, nor "PFD (required)" a claim.
-_OTHER_FIGURE = re.compile(
-    r"[(\[].*\b(mitigated|residual|after|final|total|overall|required|needed|target|tolerable)\b"
-)
+_GENERIC = {"description", "name", "text", "details"}
 
 
 class Header(Struct, frozen=True):
-    """`row` is the header's last row, counted from 0."""
+    """`row` is the header's last row, counted from 0. `labels` are as the user sees them, and
+    `words` as they are looked up: after the user's own column names, and with two rows joined."""
 
     table: Table
     row: int
     labels: list[str]
+    words: list[str]
     index: dict[Column, int]
 
     @property
@@ -33,76 +34,86 @@ class Header(Struct, frozen=True):
         return [column.header for column in self.table.needs if column not in self.index]
 
 
-def squash(words: str) -> str:
-    return tag_key(words).replace(" ", "")
+def meant(names: Mapping[str, str], label: str) -> str:
+    words, unit = split_label(label) if names and label else (label, "")
+    means = names.get(squash(label)) or names.get(squash(words)) if names else None
+    if means is None:
+        return label
+    return (
+        "" if means.lower() == "ignore" else means + f" ({unit})" * bool(unit and "(" not in means)
+    )
 
 
-@lru_cache(maxsize=4096)
-def split_label(label: str) -> tuple[str, str]:
-    """ "Test interval (months)" as its words and its unit."""
-    label = " ".join(label.lower().split())
-    units = [next(filter(None, found), "") for found in _BRACKETS.findall(label)]
-    return squash(_BRACKETS.sub("", label)), units[-1].removeprefix("in ").strip() if units else ""
-
-
-@cache
-def vocabulary(table: Table) -> dict[str, tuple[int, Column]]:
-    """Each wording of a header, ranked so that a column's own header beats its synonyms."""
-    found: dict[str, tuple[int, Column]] = {}
-    for column in table.columns:
-        for rank, words in enumerate((column.header, *column.aliases)):
-            if rank < found.get(squash(words), (99, None))[0]:
-                found[squash(words)] = rank, column
-    return found
-
-
-@lru_cache(maxsize=1 << 14)
-def lookup(table: Table, label: str) -> tuple[int, Column] | None:
-    if not label or len(label) > 120:
-        return None
-    words = vocabulary(table)
-    if exact := words.get(squash(label)):
-        return exact
-    return None if _OTHER_FIGURE.search(label.lower()) else words.get(split_label(label)[0])
-
-
-def known_words(row: list[str]) -> int:
-    return sum(map(_known, row))
-
-
-@lru_cache(maxsize=4096)
-def _known(label: str) -> bool:
-    return any(lookup(table, label) for table in TABLES)
-
-
-def match(table: Table, row: int, labels: list[str]) -> Header:
-    hits = [(hit, at) for at, label in enumerate(labels) if (hit := lookup(table, label))]
+def _match(table: Table, row: int, labels: list[str], words: list[str]) -> Header:
+    hits = [(hit, at) for at, each in enumerate(words) if (hit := lookup(table, each))]
     index: dict[Column, int] = {}
     for (_, column), at in sorted(hits, key=lambda each: each[0][0]):
         index.setdefault(column, at)
-    return Header(table, row, labels, index)
+    if table is BARRIERS and TAG not in index and DESCRIPTION in index and len(index) > 1:
+        index[TAG] = index.pop(DESCRIPTION)
+    return Header(table, row, labels, words, index)
 
 
-def find_header(sheet: Sheet) -> Header | None:
-    """None if nothing in the sheet looks like one of our tables."""
-    filled = [(at, row) for at, row in enumerate(sheet.rows[:1000]) if any(row)][:SEARCHED_ROWS]
-    found = [match(table, at, row) for at, row in filled if known_words(row) for table in TABLES]
+def _stacked(sheet: Sheet, row: int) -> list[tuple[str, str]]:
+    """Each column's group label and its own. A group runs to its merge's end, or to the next one."""
+    ends = {left: right for (top, left), (_, right) in sheet.merged if top == row - 1}
+    pairs, group, last = [], "", 0
+    for at in range(max(len(sheet.rows[row - 1]), len(sheet.rows[row]))):
+        above, own = sheet.cell(row - 1, at), sheet.cell(row, at)
+        if above:
+            group, last = above, ends.get(at, 1 << 20) if own and own != above else at
+        pairs.append(("", above) if own in ("", above) else (group * (at <= last), own))
+    return pairs
+
+
+def _joined(table: Table, pairs: list[tuple[str, str]], names: Mapping[str, str]) -> list[str]:
+    words: list[str] = []
+    for group, own in pairs:
+        whole = meant(names, f"{group} {own}".strip())
+        tries = [whole, *[group] * (squash(own) in _GENERIC)]
+        # "Severity" alone will do, but not under "After safeguards", "IPL 2" or a second time.
+        if not (OTHER_FIGURE.search(group.lower()) or re.search(r"\d", group) or own in words):
+            tries.append(meant(names, own))
+        words.append(next((each for each in tries if lookup(table, each)), whole))
+    return words
+
+
+def _candidates(sheet: Sheet, names: Mapping[str, str]) -> Iterator[Header]:
+    filled = [at for at, row in enumerate(sheet.rows[:1000]) if any(row)][:SEARCHED_ROWS]
+    words = {at: [meant(names, label) for label in sheet.rows[at]] for at in filled}
+    likely = sorted(filled, key=lambda at: -known_words(words[at]))[:3]
+    for at in sorted(likely):
+        yield from (_match(table, at, sheet.rows[at], words[at]) for table in TABLES)
+    for at in sorted({*likely, *(at + 1 for at in likely)}):
+        if at in words and at - 1 in words:
+            pairs = _stacked(sheet, at)
+            labels = [" ".join(pair).strip() for pair in pairs]
+            yield from (_match(table, at, labels, _joined(table, pairs, names)) for table in TABLES)
+
+
+def find_header(sheet: Sheet, names: Mapping[str, str]) -> Header | None:
+    """None if nothing in the sheet looks like one of our tables. One row wins a tie with two."""
+    found = list(_candidates(sheet, names))
     whole = [each for each in found if not each.missing and _believable(each, sheet)]
     best = max(whole, key=_fit, default=None)
-    nearest = max(found, key=_fit, default=None)
+    nearest = max(found, key=lambda each: len(each.index), default=None)
     # A worksheet that lost a column must not pass as the barrier register that it then resembles.
-    if nearest and len(nearest.index) > (len(best.index) + 2 if best else 3):
-        raise InputError(
-            f"{sheet.place}, row {nearest.row + 1}: this looks like a {nearest.table.title} table, "
-            f"but it has no column {' or '.join(nearest.missing)}."
-        )
-    if best:
-        _refuse_twins(sheet, best)
+    if nearest and nearest.missing and len(nearest.index) > (len(best.index) + 1 if best else 3):
+        if not best or best.table is not WORKSHEET:
+            return nearest
+    if best and best.table is WORKSHEET:
+        _ticks_are_no_barriers(sheet, best)
     return best
 
 
-def _fit(header: Header) -> tuple[int, int]:
-    return len(header.index), len(header.table.needs)
+def _fit(header: Header) -> tuple[bool, int, int]:
+    """A worksheet counts its numbered columns too, which only a second row may complete."""
+    numbered = sum(
+        bool(re.search(r"\d.*(pfd|rrf|credit)|(pfd|rrf|credit).*\d", w.lower()))
+        for w in header.words
+    )
+    is_worksheet = header.table is WORKSHEET
+    return is_worksheet, len(header.index) + numbered * is_worksheet, len(header.table.needs)
 
 
 def _believable(header: Header, sheet: Sheet) -> bool:
@@ -111,13 +122,32 @@ def _believable(header: Header, sheet: Sheet) -> bool:
     return len(header.index) > 1 or title == squash(header.table.title)
 
 
-def _refuse_twins(sheet: Sheet, header: Header) -> None:
+def _ticks_are_no_barriers(sheet: Sheet, header: Header) -> None:
+    """A column "IPL" of yes and no, beside "Safeguard", says which safeguards are IPLs."""
+    described = [
+        at
+        for at, w in enumerate(header.words)
+        if (hit := lookup(WORKSHEET, w)) and hit[1] is DESCRIPTION
+    ]
+    for at in described if len(described) > 1 or TAG in header.index else ():
+        said = {sheet.cell(row, at).lower() for row in range(header.row + 1, len(sheet.rows))} - {
+            ""
+        }
+        if said and said <= FLAGS.keys():
+            header.words[at] = columns(Claims)["ipl"].header
+            header.index.clear()
+            header.index.update(_match(WORKSHEET, 0, [], header.words).index)
+
+
+def refuse_twins(sheet: Sheet, header: Header, spoken_for: set[int]) -> None:
     problems = [
-        f'{sheet.place}, row {header.row + 1}: columns {letter(used)} and {letter(at)} are both "'
-        f'{column.header}". Rename the one that should not be read.'
+        f"{sheet.place}, row {header.row + 1}: columns {letter(used)} and {letter(at)} are both "
+        f'"{column.header}". Rename the one that should not be read.'
         for column, used in header.index.items()
-        for at, label in enumerate(header.labels)
-        if at != used and lookup(header.table, label) == lookup(header.table, header.labels[used])
+        for at, words in enumerate(header.words)
+        if at != used
+        and at not in spoken_for
+        and lookup(header.table, words) == lookup(header.table, header.words[used])
     ]
     if problems:
         raise InputError(*problems)

@@ -5,16 +5,19 @@ from collections.abc import Iterable, Sequence
 from msgspec import Struct
 
 from ingest.account import Account
-from ingest.files import File, tables, uploads
+from ingest.files import File, joined, recognised, sheets_or_tables, uploads
 from ingest.options import ReadOptions
 from ingest.rows import Rows
+from ingest.sheets.sheet import Sheet
 from ingest.tables.audits import read_audits
 from ingest.tables.builder import Builder
 from ingest.tables.registers import read_register
 from ingest.tables.worksheet import read_worksheets
+from ingest.vocabulary import squash
 from kb.errors import InputError
 from kb.graph import Graph
 from kb.names import tag_key
+from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.management import AUDITS
 from kb.schema.plant import COMPONENT, COMPONENTS
 from kb.schema.scenarios import WORKSHEET
@@ -30,24 +33,53 @@ class Reading(Struct, frozen=True):
     accounts: tuple[Account, ...]
 
 
-def read(files: Iterable[File], options: ReadOptions, stored: Sequence[str] = ()) -> Reading:
+def read(
+    files: Iterable[File],
+    options: ReadOptions,
+    stored: Sequence[str] = (),
+    company: Graph | None = None,
+) -> Reading:
     """All or nothing: one file that cannot be understood refuses the lot, with every problem.
 
-    `stored` names the sites of the store that the files are meant for.
+    For a store, `stored` names its sites, and `company` holds the column names that it has learnt.
     """
     builder = Builder()
     found: list[Rows | Account] = []
+    errors: list[InputError] = []
+    opened: list[tuple[str, list[Sheet]]] = []
     for upload in uploads(files, builder.problems):
         try:
-            found += tables(upload, options)
+            held = sheets_or_tables(upload, options)
         except InputError as error:
-            builder.problems += error.problems
+            errors.append(error)
+            continue
+        found += [each for each in held if isinstance(each, Rows)]
+        if not any(isinstance(each, Rows) for each in held):
+            opened.append((upload.name, [each for each in held if isinstance(each, Sheet)]))
+    names = _column_names(company or Graph(), [sheet for _, sheets in opened for sheet in sheets])
+    while opened:  # one at a time, so that each file's cells are let go of
+        try:
+            found += recognised(*opened.pop(0), names)
+        except InputError as error:
+            errors.append(error)
     known = [each for each in found if isinstance(each, Rows)]
     _state(builder, known, options, stored)
-    if builder.problems:
-        raise InputError(*builder.problems)
+    if errors or builder.problems:
+        raise joined([*errors, InputError(*dict.fromkeys(builder.problems))])
     accounts = tuple(each.account() if isinstance(each, Rows) else each for each in found)
     return Reading(builder.graph(), {rows.file for rows in known}, accounts)
+
+
+def _column_names(company: Graph, sheets: list[Sheet]) -> dict[str, str]:
+    """What the user's own headers mean: as stored, and as a table among these sheets says."""
+    names = {squash(each.name): each.means or "" for each in company.all(ColumnName)}
+    wanted = [squash(column.header) for column in COLUMN_NAMES.needs]
+    for sheet in sheets:
+        if sheet.rows and list(map(squash, sheet.rows[0][:2])) == wanted:
+            names |= {
+                squash(row[0]): row[1] for row in sheet.rows[1:] if len(row) > 1 and all(row[:2])
+            }
+    return {words: means for words, means in names.items() if words not in wanted}
 
 
 def _state(
@@ -72,6 +104,7 @@ def _state(
 
 
 def _default_site(rows: Rows, given: str | None) -> str:
+    given = given or rows.site
     site = given or rows.file.rpartition(".")[0] or rows.file
     if rows.table.sites == "must" and rows.rows and not rows.text(rows.rows[0], SITE):
         hint = "" if given else " Give --site for another name."

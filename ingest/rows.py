@@ -10,15 +10,13 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ingest.account import Account, Skipped
-from ingest.headers import Header, split_label
 from ingest.options import ReadOptions
-from ingest.sheets.sheet import Sheet, letter
+from ingest.sheets.sheet import letter
 from ingest.values.cells import NUMERIC, value
 from ingest.values.dates import date_order
 from ingest.values.numbers import Unreadable, decimal_mark
-from kb.errors import InputError
+from ingest.vocabulary import suggestions
 from kb.model import Column, Flaw, Form, Item, Origin, columns
-from kb.schema.barriers import TAG, Barrier
 from kb.table import Table
 
 
@@ -44,12 +42,18 @@ class Rows:
         self.file, self.sheet, self.table = file, sheet, table
         self.index = dict(index)
         self.rows: list[Row] = []
+        self.width = len(self.index)
+        self.site = ""  # as the file itself names it
+        self.headings: dict[int, str] = {}  # banners that name a node, by row
+        self.breaks: set[int] = set()  # rows that began a scenario and were dropped
+        self.nameless: set[int] = set()  # rows whose barrier was struck through
         self.wide = False  # in the file, one row held a whole scenario
         self.units: dict[Column, str] = {}
         self.style = ReadOptions()
         self.unused: list[str] = []
         self.notes: list[str] = []
         self.skipped: dict[str, list[int]] = defaultdict(list)
+        self._dropped: dict[int, Row] = {}
         self._parsed: dict[Column, dict[str, Any]] = defaultdict(dict)
         self._plans: dict[type, list[tuple[str, int, Column, dict[str, Any]]]] = {}
 
@@ -61,6 +65,22 @@ class Rows:
     def append(self, number: int, cells: Mapping[Column, str]) -> None:
         texts = [cells.get(column, "") for column in self.index]
         self.rows.append(Row(number, [*texts, ""], _own_labels(self.table)))
+
+    def add_column(self, column: Column, texts: list[str]) -> None:
+        self.index[column] = self.width
+        self.units.pop(column, None)
+        self.width += 1
+        longer: dict[int, list[str]] = {}
+        for row, text in zip(self.rows, texts, strict=True):
+            row.cells.insert(-1, text)
+            row.labels = longer.setdefault(id(row.labels), [*row.labels, column.header])
+
+    def list_unused(self, labels: list[str], used: set[int]) -> None:
+        self.unused = [
+            label or f"column {letter(at)}"
+            for at, label in enumerate(labels)
+            if at not in used and any(row.cells[at] for row in self.rows)
+        ]
 
     def place(self, row: Row) -> str:
         return str(Origin(self.file, self.sheet, row.number))
@@ -77,6 +97,7 @@ class Rows:
 
     def skip(self, row: Row, reason: str) -> None:
         self.skipped[reason].append(row.number)
+        self._dropped[id(row)] = row
 
     def values(self, row: Row, kind: type[Item]) -> dict[str, Any]:
         """The fields of a kind that this row gives, with `flaws` for the cells not understood."""
@@ -132,7 +153,12 @@ class Rows:
 
     def account(self) -> Account:
         skipped = tuple(Skipped(why, tuple(sorted(set(at)))) for why, at in self.skipped.items())
-        read = {row.number for row in self.rows}.difference(*(each.rows for each in skipped))
+        read = {row.number for row in self.rows if id(row) not in self._dropped}
+        skipped = tuple(
+            Skipped(s.reason, rest)
+            for s in skipped
+            if (rest := tuple(n for n in s.rows if n not in read))
+        )
         return Account(
             self.file,
             self.sheet,
@@ -141,77 +167,10 @@ class Rows:
             skipped,
             tuple(self.unused),
             tuple(dict.fromkeys(self.notes)),
+            suggestions(self.table, self.unused, set(self.index)),
         )
 
 
 @cache
 def _own_labels(table: Table) -> list[str]:
     return [column.header for column in table.columns]
-
-
-def rows_under(sheet: Sheet, header: Header) -> Rows:
-    """The data rows below a header."""
-    rows = Rows(sheet.file, sheet.name, header.table, header.index)
-    rows.notes += sheet.notes
-    rows.units = {column: split_label(header.labels[at])[1] for column, at in header.index.items()}
-    width = len(header.labels)
-    labels = [f"{letter(at)} ({label})" for at, label in enumerate(header.labels)]
-    heading, *body = sheet.rows[header.row :]
-    if sheet.delimited:
-        _refuse_shifted(sheet, header, body)
-    banners = {
-        top for (top, left), (_, right) in sheet.merged if right - left >= max(2, width // 2)
-    }
-    for at, cells in enumerate(body, header.row + 1):
-        if not any(cells):
-            continue
-        padded = cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
-        row = Row(at + 1, [*padded, ""], labels)
-        if cells == heading:
-            rows.skip(row, "the header again")
-        elif at in banners and sum(map(bool, cells)) == 1:
-            rows.skip(row, "a banner across the sheet")
-        else:
-            rows.rows.append(row)
-    _count_merged_figures_once(sheet, rows)
-    used = set(header.index.values())
-    rows.unused = [
-        label or f"column {letter(at)}"
-        for at, label in enumerate(header.labels)
-        if at not in used and any(row.cells[at] for row in rows.rows)
-    ]
-    return rows
-
-
-def _count_merged_figures_once(sheet: Sheet, rows: Rows) -> None:
-    """One PFD merged over an alarm's row and its operator's is one layer, not two."""
-    barrier = rows.getter([TAG, columns(Barrier)["description"]])
-    figures = {at for column, at in rows.index.items() if column.form is Form.PFD}
-    by_number = {row.number: row for row in rows.rows} if sheet.merged else {}
-    for (top, left), (bottom, _) in sheet.merged:
-        if left in figures and (first := by_number.get(top + 1)):
-            for row in filter(
-                None, map(by_number.get, range(top + 2, min(bottom, len(sheet.rows)) + 2))
-            ):
-                if barrier(row.cells) != barrier(first.cells):
-                    row.cells[left] = ""
-                    rows.notes.append(
-                        "A PFD that is merged over several barriers counts for the first."
-                    )
-
-
-def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]]) -> None:
-    """An unquoted separator moves every later cell into the wrong column."""
-    width = len(header.labels)
-    long = [
-        (at, row) for at, row in enumerate(body, header.row + 2) if len(row) > width and any(row)
-    ]
-    padded = long and len(long) == sum(map(any, body)) and len({len(row) for _, row in long}) == 1
-    problems = [
-        f"{sheet.place}, row {at}: it has {len(row)} cells, and the header has {width}. "
-        "Put quotation marks round a cell that holds the separator."
-        for at, row in long
-        if not padded or any(row[width:])
-    ]
-    if problems:
-        raise InputError(*problems)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from kb.errors import not_found
 from kb.model import Edge, Item, Key, Node, content
 from kb.names import COMPANY, is_site, natural, node_id, part_of, tag_key
+from kb.schema.conventions import ColumnName
 from kb.schema.management import ManagementSystem
 from kb.schema.plant import Model, Site
 
@@ -19,7 +20,7 @@ N = TypeVar("N", bound=Node)
 E = TypeVar("E", bound=Edge)
 T = TypeVar("T", bound=Item)
 _SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
-COMPANY_WIDE = frozenset({Model, ManagementSystem})  # at whichever site they are named
+COMPANY_WIDE = frozenset({Model, ManagementSystem, ColumnName})  # at whichever site they are named
 
 
 class Graph:

@@ -49,6 +49,7 @@ class Table(Struct, frozen=True, eq=False, kw_only=True):
     links: tuple[Link, ...] = ()
     sites: Literal["must", "may", "cannot"] = "must"
     marks: Mapping[str, Any] = {}
+    aliases: Mapping[str, Column] = {}  # headers that are clear in this table alone
     more: tuple[Column | type[Item], ...] = ()
 
     @property

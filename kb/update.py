@@ -7,6 +7,7 @@ from kb.errors import InputError
 from kb.graph import Graph
 from kb.model import Edge, Item, Key, Origin
 from kb.names import is_site, part_of, text_key
+from kb.schema.actions import Addresses
 from kb.schema.barriers import Verifies
 from kb.schema.plant import Component, DependsOn, Site
 from kb.schema.scenarios import (
@@ -148,7 +149,7 @@ def _hand_over(graph: Graph, source: Source, starts: list[StartsWith]) -> dict[K
     steps: dict[str, list[tuple[Edge, str]]] = defaultdict(list)
     for item in graph.items.values():
         if isinstance(item, Edge) and any(map(ours, item.origins)):
-            if isinstance(item, Verifies):
+            if isinstance(item, Verifies | Addresses):
                 steps[item.target].append((item, item.source))
             elif not isinstance(item, StartsWith | Claims | Assumes) or (
                 (item.source, item.qualifier) not in gone

@@ -55,6 +55,10 @@ class Assessment:
             places[assessed.lopa.top.id, text_key(assessed.lopa.consequence.name)].append(at)
         return list(places.values())
 
+    @cached_property
+    def siblings(self) -> dict[int, list[int]]:
+        return {at: places for places in self.consequences for at in places}
+
     def summed(self, places: list[int], figures: Sequence[float | None]) -> Standing:
         targets = [target for at in places if (target := self.scenarios[at].lopa.target)]
         some = [figures[at] for at in places]

@@ -65,7 +65,7 @@ def _over(older: C, newer: C) -> C:
     kept = {
         field: getattr(older, field)
         for field in facts(type(newer))
-        if getattr(newer, field) is None and newer.unread(field) is None
+        if field != "stated" and getattr(newer, field) is None and newer.unread(field) is None
     }
     if "position" in facts(type(newer)):  # a case lists few layers, so its row order says nothing
         kept["position"] = getattr(older, "position")  # noqa: B009

@@ -6,10 +6,11 @@ from math import prod
 
 from msgspec import Struct
 
-from kb.graph import Graph
+from kb.graph import Graph, named_id
 from kb.model import Node
 from kb.names import tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
+from kb.schema.conventions import SeverityClass
 from kb.schema.plant import Asset
 from kb.schema.scenarios import (
     Assumes,
@@ -101,6 +102,10 @@ class Context:
     def __init__(self, graph: Graph, policy: Policy, as_of: date) -> None:
         self.graph, self.policy, self.as_of = graph, policy, as_of
         self._severities = {tag_key(each.code): each for each in policy.severities}
+        self._own_classes = {
+            each.id: Severity(each.name, each.meaning or "", each.loss, each.target_frequency)
+            for each in graph.all(SeverityClass)
+        }
         self._devices: dict[str, Device] = {}
         self._instruments: dict[str, dict[str, str]] = {}
 
@@ -119,6 +124,10 @@ class Context:
         assumed = in_force(graph.out(id, Assumes), keys)
         threat, consequence = ends_of(graph, scenario)
         severity = self._severities.get(tag_key(consequence.severity or ""))
+        if self._own_classes and consequence.severity:
+            severity = self._own_classes.get(
+                named_id(SeverityClass, scenario.part, consequence.severity), severity
+            )
         target = scenario.target_frequency
         if target is None and severity and not scenario.unread("target_frequency"):
             target = severity.target

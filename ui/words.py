@@ -63,8 +63,9 @@ def account(each: bg.Account) -> Iterator[str]:
         yield f"{place}: {count(each.rows_read, 'row')} read as {each.table}."
     for skipped in each.skipped:
         yield f"Skipped {rows(skipped.rows)}: {skipped.reason}."
-    if each.unused_columns:
-        yield f"Columns not used: {', '.join(each.unused_columns)}."
+    if each.unused_columns and each.table:
+        hints = {label: f"{label} ({means}?)" for label, means in each.suggestions.items()}
+        yield f"Columns not used: {', '.join(hints.get(c, c) for c in each.unused_columns)}."
     yield from each.notes
 
 

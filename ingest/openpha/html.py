@@ -1,20 +1,26 @@
 """Open PHA's `.xls` exports, which are HTML with a table nested in a cell for every list."""
 
+import re
+from itertools import accumulate
 from typing import Any
 
 import lxml.html
 from lxml.html import HtmlElement
 
+from ingest import limits
+from ingest.openpha.records import HIDDEN, NUMBER, ROW, Record
 from ingest.sheets.sheet import clean
 
-# A record has the export's field names, and these besides.
-ROW, NUMBER, HIDDEN = "_row", "_number", "_hidden"
-Record = dict[str, Any]
 
-
-def records(text: str) -> tuple[str, list[Record]]:
+def records(file: str, text: str) -> tuple[str, list[Record]]:
     """The title above the table, and the top-level records."""
-    page = lxml.html.document_fromstring(text)
+    depths = accumulate(
+        -1 if closes else 1 for closes in re.findall(r"<(/?)table\b", text, re.IGNORECASE)
+    )
+    limits.within(file, max(depths, default=0), limits.NESTING // 4, "levels of nesting")
+    page = lxml.html.document_fromstring(
+        text.encode(), lxml.html.HTMLParser(encoding="utf-8", huge_tree=True)
+    )
     table = page.find(".//table")
     if table is None:
         return "", []

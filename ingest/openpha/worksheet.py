@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 
-from ingest.openpha.html import HIDDEN, NUMBER, ROW, Record
+from ingest.openpha.records import HIDDEN, NUMBER, ROW, Cells, Record, cells
 from ingest.rows import Rows
-from kb.model import Column, columns
+from ingest.tables.scenarios import STATED
+from kb.model import columns
 from kb.schema.barriers import TAG, Barrier
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
     CAUSE,
     CONDITION_COLUMNS,
     CONSEQUENCE,
+    RECOMMENDATION,
     SCENARIO,
     TOP_EVENT,
-    WORKSHEET,
     Claims,
     Consequence,
     Scenario,
@@ -21,16 +22,14 @@ from kb.schema.scenarios import (
     Threat,
 )
 
-Cells = dict[Column, str]
 SCENARIO_FIELDS = {
     "Cause": CAUSE,
     "Cause_Type": columns(Threat)["type"],
     "Frequency": columns(StartsWith)["frequency"],
     "Consequence": CONSEQUENCE,
     "Consequence_Severity_ID": columns(Consequence)["severity"],
-    "Safety_Severity_ID": columns(Consequence)["severity"],
     "Tmel": columns(Scenario)["target_frequency"],
-    "Tmel_Safety": columns(Scenario)["target_frequency"],
+    "Mel": STATED,
 }
 SAFEGUARD_FIELDS = {
     "Safeguard": columns(Barrier)["description"],
@@ -44,51 +43,84 @@ SAFEGUARD_FIELDS = {
     "Selected_Sil": columns(Barrier)["sil"],
     "Test_Interval": columns(Barrier)["test_interval"],
 }
-CONDITION_LISTS = {
-    "Enabling_Events": ("enabling", "EE"),
-    "Conditional_Modifiers": ("modifier", "CM"),
-    "Conditional_Modifiers_Safety": ("modifier", "CM_S"),
-}
+CATEGORIES = ("Environment", "Asset", "Community", "Reputation")
 
 
-def worksheet(file: str, node: str, deviations: list[Record]) -> Rows:
-    rows = Rows.of(file, "", WORKSHEET)
-    for deviation in _shown(rows, deviations, "a deviation"):
+def add_node(rows: Rows, node: str, deviations: list[Record]) -> None:
+    for deviation in shown(rows, deviations, "a deviation"):
+        place = {ASSET: node, TOP_EVENT: str(deviation.get("Deviation", ""))}
         for pair in _pairs(rows, deviation):
-            head = {ASSET: node, TOP_EVENT: deviation.get("Deviation", "")}
-            head |= {SCENARIO: pair.get(NUMBER, "")} | cells(pair, SCENARIO_FIELDS)
-            layers = _shown(rows, pair.get("Safeguard_IDs", []), "a safeguard")
-            rows.append(pair[ROW], head)
-            for layer in layers:
-                rows.append(layer[ROW], cells(layer, SAFEGUARD_FIELDS))
-            for row, condition in _conditions(pair):
-                rows.append(row, condition)
-    return rows
+            layers = shown(rows, pair.get("Safeguard_IDs") or [], "a safeguard")
+            for category in _categories(pair):
+                rows.append(pair[ROW], place | _head(pair, category))
+                for layer in layers:
+                    rows.append(layer[ROW], cells(layer, SAFEGUARD_FIELDS))
+                for row, more in [*_conditions(pair, category), *_recommendations(pair)]:
+                    rows.append(row, more)
 
 
-def cells(record: Record, fields: dict[str, Column]) -> Cells:
-    return {column: record[field] for field, column in fields.items() if record.get(field)}
+def _categories(pair: Record) -> list[str]:
+    """Safety, and each other kind of harm that has a target in a LOPA. Each is a scenario."""
+    others = [
+        each
+        for each in CATEGORIES
+        if pair.get(f"Tmel_{each}") and pair.get("Lopa_Required") != "false"
+    ]
+    return ["Safety", *others]
 
 
-def _shown(rows: Rows, records: list[Record], what: str) -> list[Record]:
+def _head(pair: Record, category: str) -> Cells:
+    """Fields that name no category belong to the other shape of tree, and come first."""
+    fields = {
+        f"{category}_Severity_ID": columns(Consequence)["severity"],
+        f"Tmel_{category}": columns(Scenario)["target_frequency"],
+        f"Mel_{category}": STATED,
+    }
+    found = cells(pair, SCENARIO_FIELDS | fields) | {SCENARIO: pair.get(NUMBER, "")}
+    if found.get(STATED) == "0":  # its way of saying that a frequency is missing
+        del found[STATED]
+    if category != "Safety":
+        for column in (SCENARIO, CONSEQUENCE):
+            found[column] = f"{found.get(column, '')} ({category.lower()})"
+    # A blank would repeat the row above, but here every record stands for itself.
+    return {CAUSE: "(no cause given)", CONSEQUENCE: "(no consequence given)"} | found
+
+
+def shown(rows: Rows, records: list[Record], what: str) -> list[Record]:
     for record in records:
         if record.get(HIDDEN):
-            rows.skipped[f"{what} that Open PHA hides, as no part of the LOPA"].append(record[ROW])
+            rows.skipped[f"{what} that Open PHA hides or has disabled"].append(record[ROW])
     return [record for record in records if not record.get(HIDDEN)]
 
 
 def _pairs(rows: Rows, deviation: Record) -> Iterator[Record]:
     """Each cause with each of its consequences as one record, whichever holds the other."""
     for outer, inner in (("Causes", "Consequences"), ("Consequences", "Causes")):
-        for first in _shown(rows, deviation.get(outer, []), f"a {outer[:-1].lower()}"):
-            for second in _shown(rows, first.get(inner) or [{}], f"a {inner[:-1].lower()}"):
+        for first in shown(rows, deviation.get(outer, []), f"a {outer[:-1].lower()}"):
+            for second in shown(rows, first.get(inner) or [{}], f"a {inner[:-1].lower()}"):
                 yield first | second
 
 
-def _conditions(pair: Record) -> Iterator[tuple[int, Cells]]:
-    for field, (role, prefix) in CONDITION_LISTS.items():
+def _conditions(pair: Record, category: str) -> Iterator[tuple[int, Cells]]:
+    lists = {
+        "Enabling_Events": ("enabling", "EE"),
+        "Conditional_Modifiers": ("modifier", "CM"),
+        f"Conditional_Modifiers_{category}": ("modifier", f"CM_{category[0]}"),
+    }
+    for field, (role, prefix) in lists.items():
         named, figure = CONDITION_COLUMNS[role]
-        for each in pair.get(field, []):
-            fields = {f"{prefix}_Description": named, f"{prefix}_Probability": figure}
+        fields = {
+            f"{prefix}_Description": named,
+            "CM_Probability": figure,
+            f"{prefix}_Probability": figure,
+        }
+        for at, each in enumerate(pair.get(field) or [], 1):
             if found := cells(each, fields):
-                yield each[ROW], found
+                yield each[ROW], {named: f"{named.header} {at}"} | found
+
+
+def _recommendations(pair: Record) -> Iterator[tuple[int, Cells]]:
+    for kind in ("Pha", "Lopa"):
+        for each in pair.get(f"{kind}_Recommendation_IDs") or []:
+            if text := " ".join(str(each.get(f"{kind}_Recommendation", "")).split()):
+                yield each[ROW], {RECOMMENDATION: text}

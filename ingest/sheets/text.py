@@ -6,8 +6,9 @@ import io
 import re
 from itertools import islice
 
-from ingest.headers import known_words
+from ingest import limits
 from ingest.sheets.sheet import Sheet, visible
+from ingest.vocabulary import known_words
 from kb.errors import InputError
 
 _MARKS = (
@@ -55,6 +56,8 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{name}: it is neither text nor a workbook.")
     text = visible(text)
+    limits.within(name, text.count("\n"), limits.ROWS, "rows")
+    limits.within(name, max(map(text.count, ",;\t|")), limits.CELLS, "cells")
     declared = re.match(r'"?sep=(.)"?\n', text)
     separator = declared[1] if declared else max(",;\t|", key=lambda each: _fit(text, each))
     csv.field_size_limit(1 << 24)
@@ -68,6 +71,7 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
             f"{name}, row {len(rows) + 1}: a quotation mark is not closed, or is followed by "
             f"more text ({error})."
         ) from None
+    limits.within(name, len(rows) * max(map(len, rows), default=0), limits.CELLS, "cells")
     if "'" in text and _GUARDED.search(text):
         rows = [[cell[1:] if _GUARDED.match(cell) else cell for cell in row] for row in rows]
     return Sheet(name, "", rows, notes=notes, delimited=True)

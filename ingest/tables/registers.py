@@ -8,12 +8,10 @@ from ingest.tables.builder import Builder
 from ingest.tables.tests import LastTests
 from ingest.values.cells import case_name
 from kb.graph import named_id
-from kb.model import Column, Form, columns
+from kb.model import Column, Form
 from kb.names import node_id, tag_key
-from kb.schema.barriers import TAG, Barrier
+from kb.schema.barriers import DESCRIPTION, TAG, Barrier
 from kb.table import SITE
-
-DESCRIPTION = columns(Barrier)["description"]
 
 
 def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
@@ -27,7 +25,7 @@ def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
         cells = row.cells
         given = sum(map(bool, everything(cells)))
         if table.kind is Barrier and not rows.text(row, TAG):
-            cells[rows.at(TAG)] = rows.text(row, DESCRIPTION)
+            cells[rows.at(TAG)] = " ".join(rows.text(row, DESCRIPTION).split())
         if not given or (given == 1 and not all(cells[at] for at in leading) and cells[0]):
             rows.skip(row, "a heading, a note or a footer")
             continue

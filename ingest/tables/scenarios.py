@@ -15,6 +15,7 @@ from ingest.sheets.sheet import letter
 from ingest.values.cells import case_name
 from kb.model import Column, columns
 from kb.names import digest, tag_key, text_key
+from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
     CASE,
@@ -23,6 +24,7 @@ from kb.schema.scenarios import (
     CONDITION_COLUMNS,
     CONSEQUENCE,
     HAZARD,
+    PFD,
     SCENARIO,
     TOP_EVENT,
     Consequence,
@@ -32,11 +34,12 @@ from kb.schema.scenarios import (
 )
 from kb.table import SITE
 
+STATED = columns(StartsWith)["stated"]
 PLACE = (SITE, ASSET, HAZARD, TOP_EVENT)
 CAUSE_CELLS = (
     CAUSE,
     *columns(Threat).values(),
-    *(column for column in columns(StartsWith).values() if column is not CASE),
+    *(column for column in columns(StartsWith).values() if column not in (CASE, STATED)),
     *(link.column for link in CAUSE_LINKS),
     *CONDITION_COLUMNS["enabling"],
 )
@@ -105,17 +108,24 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
     places = [rows.index[column] for column in PLACE if column in rows.index]
     opens = rows.getter((SCENARIO, CAUSE, CONSEQUENCE))
     content = rows.getter(c for c in rows.index if c not in (*PLACE, SCENARIO, CASE))
+    layer = rows.getter((TAG, DESCRIPTION, PFD))
     own = rows.getter((*PLACE, SCENARIO, CASE, *HEAD))
     place, opened = [""] * len(places), None
     block: Block | None = None
     for row in rows.rows:
         cells = row.cells
+        if (
+            rows.breaks
+            and block
+            and any(block.lines[-1].number < at < row.number for at in rows.breaks)
+        ):
+            block = None
         if block and own(cells) == opened and not rows.wide:
             block.lines.append(row)
             block.cases.append(block.cases[0])
             continue
         if (here := [cells[at] for at in places]) != place:
-            before, place = place, _filled(here, place)
+            before, place = place, filled_place(here, place)
             for at, text in zip(places, place, strict=True):
                 cells[at] = text
             if list(map(tag_key, before)) != list(map(tag_key, place)):
@@ -128,7 +138,9 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
                 problems.append(
                     f"{rows.place(row)}: it has only a Case. Put it on the case's rows."
                 )
-        elif any(opens(cells)):
+        elif any(opens(cells)) or (
+            not block and rows.text(row, TOP_EVENT) and not any(layer(cells))
+        ):
             site, name = rows.text(row, SITE) or default_site, rows.text(row, SCENARIO)
             block = Block(rows, [row], [case_name(case)], site, name, cells)
             opened = own(cells)
@@ -142,7 +154,7 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
             )
 
 
-def _filled(here: list[str], above: list[str]) -> list[str]:
+def filled_place(here: list[str], above: list[str]) -> list[str]:
     """Site, asset, hazard and top event: a blank repeats the one above, until a higher changes."""
     filled = list(here)
     for level, (text, before) in enumerate(zip(here, above, strict=True)):

@@ -7,22 +7,24 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.registers import DESCRIPTION
-from ingest.tables.scenarios import HEAD, Block, Group, scenarios
+from ingest.tables.scenarios import HEAD, STATED, Block, Group, scenarios
 from ingest.tables.tests import LastTests
 from ingest.values.cells import NOTHING
+from ingest.values.lists import items
 from kb.graph import named_id
 from kb.model import Column, Flaw, Node, columns, content
 from kb.names import digest, key_of, node_id, tag_key, text_key
-from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, NEEDS, TAG, Barrier
+from kb.schema.actions import Action, Addresses
+from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG, Barrier
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
-    CASE,
     CAUSE,
     CAUSE_LINKS,
     CONDITION_COLUMNS,
     CONSEQUENCE,
     HAZARD,
+    PFD,
+    RECOMMENDATION,
     TOP_EVENT,
     Assumes,
     At,
@@ -40,9 +42,7 @@ from kb.schema.scenarios import (
 )
 from kb.statements import combine
 
-PFD = columns(Claims)["pfd"]
 BARRIER_CELLS = (TAG, *columns(Barrier).values(), LAST_TESTED, *(k.column for k in BARRIER_LINKS))
-CLAIM_CELLS = tuple(column for column in columns(Claims).values() if column is not CASE)
 Line = tuple[Rows, Row, str]  # a row, with its table and its case
 
 
@@ -57,7 +57,7 @@ def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> Non
 class _Reader:
     def __init__(self, builder: Builder, tables: list[Rows], groups: list[Group]) -> None:
         self.builder = builder
-        self.head = {rows: rows.getter(HEAD) for rows in tables}
+        self.head = {rows: rows.getter((*HEAD, STATED)) for rows in tables}
         self.barrier = {rows: rows.getter(BARRIER_CELLS) for rows in tables}
         self.names = _untagged_names(groups)
         self.tests = LastTests()
@@ -97,6 +97,11 @@ class _Reader:
         places: dict[str, dict[str, int]] = defaultdict(dict)
         for rows, row, case in lines:
             self._claim(id, rows, row, case, places[tag_key(case)])
+            if RECOMMENDATION in rows.index:
+                for text in items(_said(rows, row, RECOMMENDATION), sentences=True):
+                    builder.add(
+                        Addresses(builder.mention(Action, text, row), id, origins=row.origins)
+                    )
 
     def _refuse_two_versions(self, name: str, lines: list[Line]) -> None:
         first: dict[str, tuple[Rows, Row]] = {}
@@ -176,6 +181,8 @@ class _Reader:
         name = _said(rows, row, TAG) or self.names.get(id(row))
         fields = rows.values(row, Claims)
         if not name:
+            if row.number in rows.nameless:
+                return
             if "flaws" in fields or fields.get("pfd", 1) < 1 or _said(rows, row, NEEDS):
                 self.builder.problems.append(
                     f"{rows.place(row)}: it has a layer's PFD or components, but names no barrier."

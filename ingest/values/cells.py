@@ -14,8 +14,9 @@ from kb.names import tag_key
 from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
 
 NOTHING = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "nil", "not applicable"})
-_FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui"], True)
-_FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "nein", "non"], False)
+ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
+FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui"], True)
+FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "nein", "non"], False)
 _CASES = dict.fromkeys(["base", "base case", "as is", "current", "existing", "baseline"], BASE)
 _CASES |= {"default": DEFAULT, "default case": DEFAULT, "verification": VERIFICATION}
 _DATE_LIKE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[a-zA-Z]{3}|[a-zA-Z]{3}-\d\d")
@@ -41,7 +42,14 @@ def value(column: Column, text: str, style: ReadOptions, unit: str = "") -> Any:
         return case_name(text)
     if text.lower() in NOTHING:
         return None
-    found = _parse(column, text, style, unit)
+    try:
+        found = _parse(column, text.removeprefix("=") if text[0] == "=" else text, style, unit)
+    except Unreadable:
+        if text[0] == "=":
+            raise Unreadable(
+                "it is a formula with no saved value; open the file and save it"
+            ) from None
+        raise
     if why := column.problem(found):
         raise Unreadable(why)
     return found
@@ -54,13 +62,13 @@ def case_name(text: str) -> str:
 
 def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
     if column.form is Form.CHOICE:
-        return _choices(column).get(tag_key(text), text)
+        return choice(column, text) or text
     if column.form is Form.DATE:
         return day(text, style.dates)
     if column.form is Form.FLAG:
-        if text.lower() not in _FLAGS:
+        if text.lower() not in FLAGS:
             raise Unreadable("it is neither yes nor no")
-        return _FLAGS[text.lower()]
+        return FLAGS[text.lower()]
     if column.form is Form.SIL:
         match = re.fullmatch(r"(?:sil ?)?([0-4])(?: 0)?|no ?sil|sil a", tag_key(text))
         if not match:
@@ -71,7 +79,7 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
             raise Unreadable(
                 "it is a date, which is what Excel makes of 1/10 or 10-2; type it as 0.1 or 1E-2"
             )
-    found = NUMERIC[column.form](_with_unit(column, text, unit), style.decimal)
+    found = NUMERIC[column.form](with_unit(column, text, unit), style.decimal)
     if column.form is Form.WHOLE:
         if found % 1 or abs(found) > 1e9:
             raise Unreadable("it is not a whole number")
@@ -79,9 +87,13 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
     return found
 
 
-def _with_unit(column: Column, text: str, unit: str) -> str:
+def with_unit(column: Column, text: str, unit: str) -> str:
     """A bare number takes the header's unit. One that we cannot apply must not be passed over."""
-    if not _UNIT_LIKE.search(unit) or re.search(r"[a-df-wyzA-DF-WYZ%]", text):
+    if (
+        column.form not in NUMERIC
+        or not _UNIT_LIKE.search(unit)
+        or re.search(r"[a-df-wyzA-DF-WYZ%\n;]", text)
+    ):
         return text
     if span := re.fullmatch(r"(\d+) ?(?:-|–|to|\.\.) ?(\d+)", unit):
         if (float(span[1]), float(span[2])) == (column.limits or (0, 1)):
@@ -93,6 +105,10 @@ def _with_unit(column: Column, text: str, unit: str) -> str:
 
 def _without_currency(text: str) -> str:
     return text if isinstance(text, Numeric) else text.strip("$€£ ")
+
+
+def choice(column: Column, text: str) -> str | None:
+    return _choices(column).get(tag_key(text))
 
 
 @cache

@@ -9,6 +9,9 @@ _JOINED = re.compile(rf"{_TAG}[A-Za-z]?(?:(?:[/+&|]| ){_TAG}[A-Za-z]?)+")
 _TWINS = re.compile(rf"({_TAG}) ?([A-Za-z](?:/[A-Za-z])+)")
 _REMARK = re.compile(rf"({_TAG}[A-Za-z]?) ?\(.*\)")
 _BETWEEN = re.compile(rf",(?![^(]*\))| [/+&|] |(?<=\d) and | and (?={_TAG})")
+_BULLET = re.compile(
+    r"(?:^|\n)\s*(?:[-*–·▪o]\s|\(?\d{1,2}[.)]\s|\(?[a-z]\)\s)|•|(?<=[.;])\s+\d{1,2}[.)]\s"
+)
 MAY_JOIN = re.compile(r"[,/+&|(]| and |\d[A-Za-z]? ")
 
 
@@ -35,3 +38,15 @@ def with_parameters(text: str) -> tuple[str, str | None]:
     if name.strip() and known and len(known) == len(words):
         return name.strip(), ", ".join(known)
     return text, None
+
+
+def items(text: str, *, sentences: bool = False) -> list[str]:
+    """The entries of a list in a cell. Where there are bullets or numbers, only those begin one."""
+    if not any(mark in text for mark in "\n;•") and not _BULLET.match(text):
+        return [text] if text else []
+    marked = (
+        _BULLET.split(text)
+        if _BULLET.match(text)
+        else re.split("[\n•]" if sentences else "[\n;•]", text)
+    )
+    return [" ".join(each.split()).rstrip(";") for each in marked if each.strip(" \n;")]

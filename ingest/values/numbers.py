@@ -127,11 +127,11 @@ def _ungrouped(digits: str, decimal: str | None, *, scientific: bool) -> str:
 
 def pfd(text: str, decimal: str | None = None) -> float:
     """A PFD, a risk reduction factor, a count of credits, or the cautious end of a SIL's band."""
-    words = plain(text)
+    words, decimal = plain(text), "point" if isinstance(text, Numeric) else decimal
     if match := re.fullmatch(r"sil ?-?([1-4])", words):
         return float(f"1e-{match[1]}")
     if match := re.fullmatch(r"rrf ?(?:[=:]|of)? ?(.+)|(.+?) ?rrf", words):
-        factor = number(match[1] or match[2], "point" if isinstance(text, Numeric) else decimal)
+        factor = number(match[1] or match[2], decimal)
         if factor < 1:
             raise Unreadable("a risk reduction factor is at least 1")
         return 1 / factor

@@ -55,7 +55,30 @@ class Barrier(Node, frozen=True):
             "Barrier",
             Form.TEXT,
             "What it is and does.",
-            ("ipl", "ipl description", "barrier description", "protection layer", "layer"),
+            (
+                "ipl",
+                "ipl description",
+                "barrier description",
+                "protection layer",
+                "layer",
+                "ipls",
+                "independent protection layer",
+                "independent protection layers",
+                "barriers",
+                "barrier name",
+                "ipl name",
+                "safeguard",
+                "safeguards",
+                "safeguard description",
+                "existing safeguards",
+                "protective systems",
+                "safeguard protection",
+                "critical control",
+                "critical controls",
+                "control name",
+                "existing controls",
+                "existing barriers",
+            ),
             loose=True,
         ),
     ] = None
@@ -93,6 +116,15 @@ class Barrier(Node, frozen=True):
         bool | None,
         Column("Field response", Form.FLAG, "No if nobody goes to the spot.", keep="high"),
     ] = None
+    rated_pfd: Annotated[
+        float | None,
+        Column(
+            "Rated PFD",
+            Form.PFD,
+            "What its own design supports. It earns no credit by itself.",
+            keep="high",
+        ),
+    ] = None
     best_pfd: Annotated[
         float | None,
         Column(
@@ -108,7 +140,13 @@ class Barrier(Node, frozen=True):
     ] = None
     owner: Annotated[
         str | None,
-        Column("Owner", Form.TEXT, "The role that answers for it.", ("barrier owner",), loose=True),
+        Column(
+            "Owner",
+            Form.TEXT,
+            "The role that answers for it.",
+            ("barrier owner", "control owner"),
+            loose=True,
+        ),
     ] = None
 
 
@@ -162,6 +200,7 @@ BARRIER_LINKS = (
     Link(TRIPS, DependsOn, Component, many=True, fixed={"fail_safe": True}),
     MANAGED,
 )
+DESCRIPTION = columns(Barrier)["description"]
 TEST_DATE = columns(Evidence)["day"]
 
 BARRIERS = Table(
@@ -172,6 +211,12 @@ BARRIERS = Table(
     needs=(TAG,),
     links=BARRIER_LINKS,
     more=(LAST_TESTED,),
+    aliases={
+        **dict.fromkeys(("id", "ref"), TAG),
+        **dict.fromkeys(("description", "name", "control"), DESCRIPTION),
+        **dict.fromkeys(("pfd", "pfdavg", "rrf"), columns(Barrier)["rated_pfd"]),
+        "type": columns(Barrier)["type"],
+    },
 )
 TESTS = Table(
     title="Tests",
@@ -179,6 +224,7 @@ TESTS = Table(
     kind=Evidence,
     key=(TAG, TEST_DATE),
     needs=(TAG, TEST_DATE),
+    aliases={"date": TEST_DATE, "pass fail": columns(Evidence)["result"], "barrier": TAG},
     links=(Link(TAG, Verifies, Barrier),),
 )
 DEGRADATION = Table(

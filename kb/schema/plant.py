@@ -7,7 +7,7 @@ from kb.schema.management import SYSTEM, ManagedBy, ManagementSystem
 from kb.table import SITE, Link, Table, name_column
 
 ASSET = name_column(
-    "Asset", "The unit or item of plant.", "node", "equipment", "unit", "study node"
+    "Asset", "The unit or item of plant.", "node", "equipment", "unit", "study node", "hazop node"
 )
 PARENT_ASSET = name_column("Part of", "The larger asset that holds this one.", "parent asset")
 COMPONENT = name_column("Component", "A tag, a utility or a person's role.", "component tag")

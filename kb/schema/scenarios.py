@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from kb.model import Column, Edge, Form, Node
+from kb.model import Column, Edge, Form, Node, columns
 from kb.names import tag_key
 from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, TAG, Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
@@ -22,7 +22,16 @@ TOP_EVENT = name_column(
 SCENARIO = name_column(
     "Scenario",
     "An id that is unique within the site.",
-    *("scenario id", "scenario no", "scenario number", "scenario ref", "lopa id", "lopa no"),
+    *(
+        "scenario id",
+        "scenario no",
+        "scenario number",
+        "scenario ref",
+        "lopa id",
+        "lopa no",
+        "hazop case id",
+        "hazop case",
+    ),
 )
 CAUSE = name_column(
     "Cause",
@@ -38,6 +47,14 @@ CONSEQUENCE = name_column(
 )
 CASE = Column(
     "Case", Form.CASE, "base if blank; default, verification, or a proposal's name.", loose=True
+)
+RECOMMENDATION = name_column(
+    "Recommendation",
+    "Kept as an action.",
+    "recommendations",
+    "actions",
+    "action required",
+    "actions required",
 )
 CONDITION = name_column("Condition", "What must also be true for the harm to follow.")
 Basis = Annotated[
@@ -189,6 +206,25 @@ class StartsWith(InCase, frozen=True):
     basis: Annotated[
         str | None, Column("Cause basis", Form.TEXT, "Where the frequency comes from.", loose=True)
     ] = None
+    stated: Annotated[
+        float | None,
+        Column(
+            "Stated frequency",
+            Form.FREQUENCY,
+            "The worksheet's own result. It is only compared with ours.",
+            (
+                "mel",
+                "mitigated frequency",
+                "mitigated event likelihood",
+                "mitigated event frequency",
+                "mitigated likelihood",
+                "frequency mitigated",
+                "residual frequency",
+                "mitigated",
+            ),
+            loose=True,
+        ),
+    ] = None
 
 
 class Claims(InCase, frozen=True):
@@ -200,7 +236,20 @@ class Claims(InCase, frozen=True):
             "PFD",
             Form.PFD,
             "The probability of failure on demand that is claimed.",
-            ("ipl pfd", "pfdavg", "pfd avg", "probability of failure on demand", "barrier pfd"),
+            (
+                "ipl pfd",
+                "pfdavg",
+                "pfd avg",
+                "probability of failure on demand",
+                "barrier pfd",
+                "ipl rrf",
+                "ipl credit",
+                "ipl credits",
+                "rrf",
+                "risk reduction factor",
+                "credit",
+                "credits",
+            ),
             keep="high",
         ),
     ] = None
@@ -269,6 +318,7 @@ class Assumes(InCase, frozen=True):
     basis: Basis = None
 
 
+PFD = columns(Claims)["pfd"]
 CAUSE_LINKS = (
     Link(
         name_column(
@@ -321,6 +371,7 @@ WORKSHEET = Table(
         *(column for pair in CONDITION_COLUMNS.values() for column in pair),
         *(CONSEQUENCE, Consequence, Scenario, TAG, Barrier, Claims, LAST_TESTED),
         *(link.column for link in BARRIER_LINKS),
+        RECOMMENDATION,
     ),
 )
 CONDITIONS = Table(

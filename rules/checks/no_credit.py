@@ -92,7 +92,8 @@ def only_proposed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 
 @rule("NC08", "no credit", "error", "Correct the cell.")
 def denial_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
-    """A cell that should say yes, existing or pass, and says something else, may well mean no."""
+    """A cell that should say yes, existing or pass, and says something else, may well mean no.
+    A test date or interval that cannot be read may hide an overdue test."""
     device = layer.device
     for item in (device.barrier, layer.claim, *device.tests):
         for flaw in item.flaws:
@@ -104,8 +105,11 @@ def denial_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 
 def _may_deny(device: Device, item: Item, field: str) -> bool:
     if isinstance(item, Evidence):
-        undated = item.day is None and (item.result == "fail" or field == "result")
-        return undated or (item is device.last_test and field == "result")
+        if item.day is None:
+            return field == "result" or item.result == "fail" or device.last_test is None
+        return item is device.last_test and field == "result"
+    if field == "test_interval":
+        return device.last_test is not None and device.barrier.test_interval is None
     return field in ("effective", "independent", "auditable", "status", "ipl")
 
 

@@ -110,3 +110,18 @@ def test_a_slider_moves_the_portfolio(dashboard):
         bg.ScoreChange("Instrument contractor", "spares", to=10)
     )
     assert user.sees(bg.figure(after.risk_after)) and user.sees("Would meet it")
+
+
+def test_unknown_headers_are_mapped_once_and_remembered(dashboard):
+    text = "Site,Initiating evnt,Harm,Freq\n{},Overfill,Fire,0.1"
+    Path("own.csv").write_text(text.format("N"))
+    user = dashboard()
+    user.open("data")
+    user.upload("own.csv")
+    assert user.sees("Initiating evnt")
+    user.choose("Column 2 means", "Consequence")
+    user.click("Use these meanings")
+    user.click("Import")
+    assert user.sees("Stored as revision 1")
+    bg.open_store().import_files(bg.Upload("next.csv", text.format("S").encode()))
+    assert [row.consequence for row in bg.open_store().study().risk().scenarios] == ["Fire"] * 2

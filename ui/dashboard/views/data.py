@@ -42,20 +42,68 @@ def _options() -> tuple[bg.ReadOptions, bool]:
 
 def _preview(uploads: Sequence[bg.Upload], ids: Sequence[str]) -> None:
     options, replace = _options()
+    chosen = st.session_state.setdefault(f"meanings {ids}", {})
+    files = [*uploads, *_column_names(chosen)]
     try:
         draft = saving.kept(
-            (ids, options, replace),
+            (ids, options, replace, dict(chosen)),
             lambda: session.store().draft_import(
-                *uploads, options=options, replace=replace, whole=True
+                *files, options=options, replace=replace, whole=True
             ),
         )
     except bg.InputError as error:
-        widgets.problem(error)
+        widgets.notice(
+            *(problem.partition(" If your headers")[0] for problem in error.problems[:100]),
+            tone="bad",
+        )
+        _map_columns(
+            error.accounts if isinstance(error, bg.UnknownColumnsError) else (), chosen, needed=True
+        )
         return
     st.subheader("Preview", anchor=False)
     widgets.notice(*(line for each in draft.accounts for line in words.account(each)))
+    _map_columns([each for each in draft.accounts if each.table], chosen, needed=False)
     widgets.warnings([*draft.notes, *draft.flaws()], 10)
     saving.review(draft, "Import")
+
+
+def _column_names(chosen: dict[str, str]) -> list[bg.Upload]:
+    """The choices as the table that the store keeps for next time, with those made before."""
+    rows = session.study().column_names | chosen
+    text = bg.csv_text(["Your header", "Means"], rows.items())
+    return [bg.Upload("column-names.csv", text.encode())] if chosen else []
+
+
+def _map_columns(accounts: Sequence[bg.Account], chosen: dict[str, str], *, needed: bool) -> None:
+    hints = {label: means for each in accounts for label, means in each.suggestions.items()}
+    labels = list(
+        dict.fromkeys([*chosen, *(label for each in accounts for label in each.unused_columns)])
+    )
+    if not labels:
+        return
+    with (
+        st.expander("Say what your columns mean", expanded=needed),
+        st.form("meanings", border=False),
+    ):
+        picked = {}
+        for at, label in enumerate(labels[:60]):
+            left, right = st.columns(2, vertical_alignment="center")
+            left.text(label)
+            first = chosen.get(label) or hints.get(label)
+            headers = list(dict.fromkeys([*filter(None, [first]), *bg.column_headers(), "ignore"]))
+            picked[label] = right.selectbox(
+                f"Column {at + 1} means",
+                headers,
+                0 if first else None,
+                key=f"means {label}",
+                placeholder="Not used",
+                label_visibility="collapsed",
+                accept_new_options=True,
+            )
+        if st.form_submit_button("Use these meanings"):
+            chosen.clear()
+            chosen.update({label: means for label, means in picked.items() if means})
+            st.rerun()
 
 
 def _downloads() -> None:

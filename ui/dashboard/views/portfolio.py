@@ -40,10 +40,11 @@ def _matrix(risk: bg.RiskResult) -> None:
     st.subheader("Risk matrix", anchor=False)
     if picked := widgets.show(markup.matrix(risk.matrix), "matrix"):
         st.session_state["cell"] = picked["cell"]
-    outside = sum(row.matrix_cell is None for row in risk.scenarios)
+    outside = len(risk.scenarios) - sum(cell.scenarios for cell in risk.matrix)
     st.caption(
         "Scenarios by severity and credited frequency; ✗ counts those that miss their target."
-        + f" Not shown: {outside:,} with no frequency or no known severity." * bool(outside)
+        + f" Not shown: {outside:,} with no frequency or a severity that the policy lacks."
+        * bool(outside)
     )
 
 

@@ -1,0 +1,196 @@
+"""The data rows under a header, without the banners, repeats and struck-out rows among them."""
+
+import re
+from bisect import bisect
+
+from ingest import limits
+from ingest.headers import Header
+from ingest.rows import Row, Rows
+from ingest.sheets.sheet import Formula, Sheet, letter
+from ingest.values.cells import ERRORS
+from ingest.vocabulary import lookup, unit_of
+from kb.errors import InputError
+from kb.model import Form, columns
+from kb.schema.barriers import DESCRIPTION, TAG
+from kb.schema.management import AUDITS, SYSTEM, Audit
+from kb.schema.plant import ASSET
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, HAZARD, SCENARIO, TOP_EVENT, WORKSHEET
+from kb.table import SITE
+
+_FOOTER = re.compile(
+    r"(notes?|legend|key|source|totals?|page \d|end of|rev(ision)?\b|confidential|generated|printed|exported"
+    r"|(prepared|checked|approved|reviewed) by)\b|[#*©]",
+    re.IGNORECASE,
+)
+_IN_TITLES = {
+    WORKSHEET: (SITE, ASSET, HAZARD, TOP_EVENT),
+    AUDITS: (SYSTEM, *columns(Audit).values()),
+}
+
+
+def rows_under(sheet: Sheet, header: Header) -> Rows:
+    rows = Rows(sheet.file, sheet.name, header.table, header.index)
+    rows.notes += sheet.notes
+    rows.units = {column: unit_of(column, header.words[at]) for column, at in header.index.items()}
+    rows.width = width = len(header.labels)
+    labels = [f"{letter(at)} ({label})" for at, label in enumerate(header.labels)]
+    body = sheet.rows[header.row + 1 :]
+    if sheet.delimited:
+        _refuse_shifted(sheet, header, body, rows)
+    headings = sheet.rows[max(header.row - 1, 0) : header.row + 1]
+    banners = {
+        top for (top, left), (_, right) in sheet.merged if right - left >= max(2, width // 2)
+    }
+    struck = {row for row, _ in sheet.struck}
+    for at, cells in enumerate(body, header.row + 1):
+        if not any(cells):
+            continue
+        padded = cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
+        row = Row(at + 1, [*padded, ""], labels)
+        if cells in headings:
+            rows.skip(row, "the header again")
+        elif cells.count("") == len(cells) - 1 and _is_no_data(sheet, at, at in banners, rows, row):
+            rows.skip(row, "a banner, a note or a footer")
+        elif cells[0].lower().rstrip(":") in ("total", "totals", "sum") and not rows.text(
+            row, CAUSE
+        ):
+            rows.skip(row, "a total")
+        elif at not in struck or _survives_striking(sheet, rows, row):
+            rows.rows.append(row)
+    if hidden := [row.number for row in rows.rows if row.number - 1 in sheet.hidden]:
+        rows.notes.append(
+            f"{len(hidden):,} hidden row(s), from row {hidden[0]} on, were read like any other."
+        )
+    _count_merged_figures_once(sheet, rows)
+    _take_titles(sheet, header, rows)
+    return rows
+
+
+def _is_no_data(sheet: Sheet, at: int, merged_across: bool, rows: Rows, row: Row) -> bool:
+    """For a row with one filled cell."""
+    text = next(filter(None, sheet.rows[at]))
+    if (
+        rows.table is WORKSHEET
+        and ASSET not in rows.index
+        and re.match(r"node\b", text, re.IGNORECASE)
+    ):
+        rows.headings[row.number] = text
+        return True
+    apart = not any(sheet.rows[at - 1]) and at + 1 >= len(sheet.rows) - 2
+    first = bool(sheet.cell(at, 0)) and len(rows.index) > 1
+    return merged_across or (first and (apart or bool(_FOOTER.match(text))))
+
+
+def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
+    """A struck-through cell counts as blank. A row whose subject is struck is dropped whole."""
+    before = list(row.cells)
+    for at in range(rows.width):
+        if (row.number - 1, at) in sheet.struck:
+            row.cells[at] = ""
+    subjects = (SCENARIO, CAUSE, CONSEQUENCE) if rows.table is WORKSHEET else rows.table.needs
+    lost = [
+        c for c in (*subjects, TAG, DESCRIPTION) if before[rows.at(c)] and not rows.text(row, c)
+    ]
+    if not any(row.cells) or any(column in subjects for column in lost):
+        rows.skip(row, "struck through")
+        if any(column in subjects for column in lost):
+            rows.breaks.add(row.number)
+        return False
+    if lost:
+        for column in (c for c in rows.index if c in (TAG, DESCRIPTION) or c.form is Form.PFD):
+            row.cells[rows.at(column)] = ""
+        rows.nameless.add(row.number)
+    rows.notes.append("Cells that are struck through count as blank.")
+    return True
+
+
+def _count_merged_figures_once(sheet: Sheet, rows: Rows) -> None:
+    """One PFD merged over an alarm's row and its operator's is one layer, not two."""
+    barrier = rows.getter([TAG, DESCRIPTION])
+    figures = {at for column, at in rows.index.items() if column.form is Form.PFD}
+    by_number = {row.number: row for row in rows.rows} if sheet.merged else {}
+    for (top, left), (bottom, _) in sheet.merged:
+        if left in figures and (first := by_number.get(top + 1)):
+            for row in filter(
+                None, map(by_number.get, range(top + 2, min(bottom, len(sheet.rows)) + 2))
+            ):
+                if barrier(row.cells) != barrier(first.cells):
+                    row.cells[left] = ""
+                    rows.notes.append(
+                        "A PFD that is merged over several barriers counts for the first."
+                    )
+
+
+def _take_titles(sheet: Sheet, header: Header, rows: Rows) -> None:
+    """ "Site: North" above the header, or a banner "Node 2", stands for a column that is missing."""
+    wanted = _IN_TITLES.get(rows.table, (SITE,) * (rows.table.sites == "must"))
+    for cells in sheet.rows[: header.row]:
+        filled = [cell for cell in cells if cell]
+        for cell, following in zip(filled, [*filled[1:], ""], strict=False):
+            label, colon, text = cell.partition(":")
+            hit, text = lookup(rows.table, label), text.strip() or following
+            if (
+                hit
+                and text
+                and (colon or len(filled) == 2)
+                and hit[1] in wanted
+                and hit[1] not in rows.index
+            ):
+                rows.add_column(hit[1], [text] * len(rows.rows))
+                rows.notes.append(f'{hit[1].header} is "{text}", as the title says.')
+    if rows.headings:
+        starts = sorted(rows.headings)
+        places = [bisect(starts, row.number) - 1 for row in rows.rows]
+        names = [
+            rows.headings[starts[at]] if at >= 0 else rows.text(r, ASSET)
+            for at, r in zip(places, rows.rows, strict=True)
+        ]
+        rows.add_column(ASSET, names)
+
+
+def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]], rows: Rows) -> None:
+    """An unquoted separator moves every later cell into the wrong column."""
+    width = len(header.labels)
+    uneven = [
+        (at, row) for at, row in enumerate(body, header.row + 2) if len(row) != width and any(row)
+    ]
+    long = [(at, row) for at, row in uneven if len(row) > width]
+    padded = long and len(long) == sum(map(any, body)) and len({len(row) for _, row in long}) == 1
+    problems = [
+        f"{sheet.place}, row {at}: it has {len(row)} cells, and the header has {width}. "
+        "Put quotation marks round a cell that holds the separator."
+        for at, row in long
+        if not padded or any(row[width:])
+    ]
+    if problems:
+        raise InputError(*problems)
+    if short := [at for at, row in uneven if 1 < len(row) < width]:
+        rows.notes.append(
+            f"{len(short):,} row(s), from row {short[0]} on, end early: the rest counts as blank."
+        )
+
+
+def refuse_broken_names(rows: Rows) -> None:
+    """A figure that is lost is unknown, but a name that is lost would join or part the wrong rows."""
+    problems = []
+    for column, at in rows.index.items():
+        texts = (
+            {row.cells[at] for row in rows.rows} if column.form in (Form.TEXT, Form.CASE) else set()
+        )
+        limits.within(
+            f"{rows.file}, column {column.header}",
+            max(map(len, texts), default=0),
+            limits.CELL_CHARACTERS,
+            "characters in a cell",
+        )
+        if not column.loose and (
+            broken := {t for t in texts if t in ERRORS or isinstance(t, Formula)}
+        ):
+            problems += [
+                f'{rows.place(row)}, column {row.labels[at]}: "{row.cells[at]}" is a formula with no '
+                "usable value. Open the file in a spreadsheet, mend it and save it."
+                for row in rows.rows
+                if row.cells[at] in broken
+            ]
+    if problems:
+        raise InputError(*dict.fromkeys(problems))

@@ -1,0 +1,123 @@
+"""Gives every layer a row of its own, whether it had a group of columns or shared a cell."""
+
+import re
+from collections.abc import Iterator
+
+from ingest.layouts.slots import LAYER_CELLS, Slot
+from ingest.rows import Row, Rows
+from ingest.values.cells import NOTHING, with_unit
+from ingest.values.lists import items
+from ingest.values.numbers import Unreadable
+from kb.model import Column
+from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, TAG
+from kb.schema.scenarios import CAUSE, PFD, SCENARIO
+
+Cells = dict[Column, str]
+LINKED = {link.column for link in BARRIER_LINKS}
+_STATED = re.compile(
+    r"(.+?)[\s,;:(\[-]+((?:pfd|rrf)\s*[=:]?\s*\d[^\s)\]]*)[)\]]?\.?", re.IGNORECASE | re.DOTALL
+)
+_TRAILING = re.compile(
+    r"(.*[^\W\d].*?)[\s:(\[=]+(0[.,]\d+|\d(?:[.,]\d+)?e-\d+)[)\]]?", re.IGNORECASE | re.DOTALL
+)
+
+
+def spread(rows: Rows, slots: list[Slot]) -> None:
+    """Each filled slot becomes a row under the one that it stood in."""
+    used = list(dict.fromkeys(c for slot in slots for c in (*slot.at, *slot.fixed)))
+    if any(slot.is_layer for slot in slots):
+        used = list(dict.fromkeys([*used, DESCRIPTION, PFD]))
+        rows.wide = (
+            any(PFD in slot.at for slot in slots) and sum(slot.is_layer for slot in slots) > 1
+        )
+    for column in used:
+        if column not in rows.index:
+            rows.add_column(column, [""] * len(rows.rows))
+    spread_out, subject = [], ""
+    for row in rows.rows:
+        subject = rows.text(row, SCENARIO) or rows.text(row, CAUSE) or subject
+        spread_out.append(row)
+        for slot in slots:
+            if cells := _filled(slot, row, subject):
+                spread_out.append(_under(rows, row, cells, slot.at))
+    rows.rows = spread_out
+
+
+def _under(rows: Rows, row: Row, cells: Cells, read_from: dict[Column, int]) -> Row:
+    new = Row(row.number, [""] * len(row.cells), list(row.labels))
+    for column, text in cells.items():
+        new.cells[rows.index[column]] = text
+        if column in read_from:
+            new.labels[rows.index[column]] = row.labels[read_from[column]]
+    return new
+
+
+def _filled(slot: Slot, row: Row, subject: str) -> Cells:
+    cells = {
+        c: text
+        for c, at in slot.at.items()
+        if (text := row.cells[at]) and text.lower() not in NOTHING
+    }
+    if (
+        slot.title
+        and (parts := _TRAILING.fullmatch(cells.get(PFD, "")))
+        and DESCRIPTION not in cells
+    ):
+        if parts[1].lower() not in ("pfd", "rrf"):
+            cells |= {DESCRIPTION: parts[1], PFD: parts[2]}
+    for column, text in cells.items():
+        try:
+            cells[column] = with_unit(column, text, slot.units.get(column, ""))
+        except Unreadable:
+            cells[column] = f"{text} ({slot.units[column]})"  # to be reported with the other cells
+    figure = cells.get(PFD, "").lower()
+    if slot.is_layer and not cells.keys() & {TAG, DESCRIPTION}:
+        if figure in ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits"):
+            return {}
+        cells[DESCRIPTION] = f"{row.labels[slot.at[PFD]].partition('(')[2][:-1]} for {subject}"
+    return slot.fixed | cells if cells else {}
+
+
+def split_cells(rows: Rows) -> None:
+    """Several barriers in a cell. With one PFD for them all they stay one, so it counts once."""
+    names = [rows.at(TAG), rows.at(DESCRIPTION), rows.at(PFD)]
+    tag, description, pfd = names
+    if all(
+        row.cells[tag] and ";" not in row.cells[pfd] and "\n" not in row.cells[pfd]
+        for row in rows.rows
+    ):
+        return
+    if PFD not in rows.index and any(
+        _STATED.fullmatch(row.cells[description]) for row in rows.rows
+    ):
+        rows.add_column(PFD, [""] * len(rows.rows))
+    rows.rows = [each for row in rows.rows for each in _split(rows, row)]
+
+
+def _split(rows: Rows, row: Row) -> Iterator[Row]:
+    tagged, figures = bool(rows.text(row, TAG)), items(rows.text(row, PFD))
+    names = items(rows.text(row, TAG if tagged else DESCRIPTION))
+    if len(names) > 1 and len(figures) in (len(names), -tagged):
+        lists = {c: items(text) for c in LAYER_CELLS if (text := rows.text(row, c))}
+        whole = {column: rows.text(row, column) for column in lists}
+        for column in lists:
+            row.cells[rows.index[column]] = ""
+        yield row
+        for at in range(len(names)):
+            # Components stay whole: which of them is whose, a list of the same length cannot prove.
+            own = {
+                c: some[at]
+                for c, some in lists.items()
+                if len(some) == len(names) and c not in LINKED
+            }
+            yield _with_stated(rows, _under(rows, row, whole | own, {}))
+    else:
+        yield _with_stated(rows, row)
+
+
+def _with_stated(rows: Rows, row: Row) -> Row:
+    """ "Relief valve (PFD 0.01)"."""
+    if PFD in rows.index and not rows.text(row, PFD) and not rows.text(row, TAG):
+        if stated := _STATED.fullmatch(rows.text(row, DESCRIPTION)):
+            row.cells[rows.index[DESCRIPTION]], row.cells[rows.index[PFD]] = stated.groups()
+    return row

@@ -1,0 +1,122 @@
+"""A sheet as the rows of one of our tables, whatever its layout."""
+
+import re
+from collections.abc import Mapping
+
+from ingest.account import Account
+from ingest.headers import Header, find_header, refuse_twins
+from ingest.layouts.body import refuse_broken_names, rows_under
+from ingest.layouts.bowties import pair_up
+from ingest.layouts.layers import split_cells, spread
+from ingest.layouts.scores import score_matrix
+from ingest.layouts.slots import SIDE, find_slots
+from ingest.rows import Rows
+from ingest.sheets.sheet import Sheet
+from ingest.vocabulary import lookup, squash, suggestions
+from kb.errors import InputError
+from kb.schema.plant import ASSET
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, PFD, SCENARIO, TOP_EVENT, WORKSHEET
+
+
+class UnknownColumnsError(InputError):
+    """A table lacks a column that it needs. `accounts` has its unknown headers, with suggestions."""
+
+    def __init__(self, *problems: str, accounts: tuple[Account, ...]) -> None:
+        super().__init__(*problems)
+        self.accounts = accounts
+
+
+def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
+    """The account alone, if the sheet holds no table of ours."""
+    header = find_header(sheet, names)
+    if not (header and header.table is WORKSHEET and not header.missing):
+        if matrix := score_matrix(sheet, names):
+            return matrix
+    if not header:
+        return _not_read(sheet, None)
+    if header.missing:
+        account = _not_read(sheet, header)
+        raise UnknownColumnsError(
+            f"{sheet.place}, row {header.row + 1}: this looks like a {header.table.title} table, but "
+            f"it has no column {' or '.join(header.missing)}.{advice(account)}",
+            accounts=(account,),
+        )
+    slots = find_slots(header) if header.table is WORKSHEET else []
+    spoken_for = {at for slot in slots for at in slot.at.values()}
+    refuse_twins(sheet, header, spoken_for)
+    rows = rows_under(sheet, header)
+    if header.table is WORKSHEET:
+        spoken_for |= _deviation_from_guide_word(rows, header) | _qualified(rows, header)
+    rows.list_unused(header.labels, {*header.index.values(), *spoken_for})
+    if slots:
+        spread(rows, slots)
+    refuse_broken_names(rows)
+    if header.table is WORKSHEET:
+        split_cells(rows)
+        mitigations = any(slot.fixed.get(SIDE) == "mitigation" for slot in slots)
+        if mitigations and TOP_EVENT in rows.index and SCENARIO not in rows.index:
+            pair_up(rows)
+    return rows
+
+
+def name_assets_by_sheet(tables: list[Rows]) -> None:
+    """A HAZOP workbook often has a sheet for each node, and no column that names it."""
+    worksheets = [rows for rows in tables if rows.table is WORKSHEET]
+    for rows in worksheets if len(worksheets) > 1 else ():
+        if ASSET not in rows.index and PFD not in rows.index:
+            rows.add_column(ASSET, [rows.sheet] * len(rows.rows))
+
+
+def _deviation_from_guide_word(rows: Rows, header: Header) -> set[int]:
+    places = [
+        at for at, words in enumerate(header.words) if squash(words) in ("guideword", "parameter")
+    ]
+    if TOP_EVENT in rows.index or not places:
+        return set()
+    texts, above = [], [""] * len(places)
+    for row in rows.rows:
+        above = [row.cells[at] or before for at, before in zip(places, above, strict=True)]
+        texts.append(" ".join(above).strip())
+    rows.add_column(TOP_EVENT, texts)
+    return set(places)
+
+
+def _qualified(rows: Rows, header: Header) -> set[int]:
+    """Under a group such as Cause, the node, guide word and parameter tell one cause from another."""
+    used = set()
+    for column in (TOP_EVENT, CAUSE, CONSEQUENCE):
+        if (own := header.index.get(column)) is not None:
+            group = re.escape(squash(header.words[own]).removesuffix("description"))
+            places = [
+                at
+                for at, label in enumerate(header.labels)
+                if re.fullmatch(f"{group}((hazop)?node|guideword|parameter)", squash(label))
+                and at not in header.index.values()
+            ]
+            used.update(places)
+            for row in rows.rows if places else ():
+                if more := ", ".join(filter(None, (row.cells[at] for at in places))):
+                    row.cells[own] = f"{row.cells[own]} ({more})" if row.cells[own] else more
+    return used
+
+
+def _not_read(sheet: Sheet, header: Header | None) -> Account:
+    table = header.table if header else WORKSHEET
+    labels = (
+        header.labels
+        if header
+        else max(sheet.rows[:20], key=lambda r: sum(map(bool, r)), default=[])
+    )
+    taken = {hit[1] for label in labels if (hit := lookup(table, label))}
+    unknown = [label for label in labels[:200] if label and not lookup(table, label)]
+    return Account(
+        sheet.file, sheet.name, None, 0, (), tuple(unknown), (), suggestions(table, unknown, taken)
+    )
+
+
+def advice(account: Account) -> str:
+    rows = "".join(f"\n    {label},{means}" for label, means in account.suggestions.items())
+    return (
+        " If your headers differ from ours, say what they mean on the Data page, or in a CSV file "
+        f"that is read with this one:\n    Your header,Means{rows or chr(10) + '    What goes wrong,Cause'}"
+    )

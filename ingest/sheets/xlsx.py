@@ -1,0 +1,206 @@
+"""xlsx and xlsm workbooks. calamine reads the values, and a quick scan finds what it passes over:
+error cells, formulas with no value, percent formats, and hidden or struck-through cells."""
+
+import html
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from zipfile import ZipFile
+
+from lxml.etree import _Element
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from ingest import limits
+from ingest.sheets.archive import cannot_open, xml
+from ingest.sheets.sheet import Formula, Place, Sheet, clean, percent, text_of
+from ingest.values.numbers import Numeric
+
+_FILLED = re.compile(rb"<c( [^>]*)?(?<!/)>(?!</c>)")
+_PLACE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
+_ERROR = re.compile(rb"""<c( [^>]*t=["']e["'][^>]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)""")
+_UNSAVED = re.compile(rb"<c( [^>]*)><f[^>]*?(?:/>|>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>")
+_HIDDEN = re.compile(rb"""<row( [^>]*hidden=["'](?:1|true)[^>]*)(?<!/)>""")
+_SHARED = re.compile(rb"""t=["']s["'][^>]*><v>(\d+)""")
+_PREFIX = re.compile(rb"(</?)\w+:(?=(?:c|f|v|row)[ >/])")
+
+
+def read_xlsx(name: str, data: bytes, archive: ZipFile) -> list[Sheet]:
+    scan = _Scan(name, archive)
+    sheets = {title: scan.sheet(title, path) for title, path in _paths(archive).items()}
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        found = []
+        for each in (s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet):
+            source = book.get_sheet_by_name(each.name)
+            rows = [list(map(text_of, row)) for row in source.to_python(skip_empty_area=False)]
+            sheet = Sheet(name, each.name, rows, source.merged_cell_ranges or [])
+            if each.visible != SheetVisibleEnum.Visible:
+                sheet.notes.append("The sheet is hidden, and was read like any other.")
+            found.append(sheets[each.name].apply(sheet, scan.partly_struck).fill_merged())
+    except CalamineError as error:
+        raise cannot_open(name, error) from None
+    return found
+
+
+def _paths(archive: ZipFile) -> dict[str, str]:
+    links = xml(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    return {
+        sheet.get("name", ""): posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
+        for sheet in xml(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for key, link in sheet.items()
+        if key.endswith("}id") and link
+    }
+
+
+def _place(letters: bytes, digits: bytes) -> Place:
+    column = 0
+    for code in letters[:4]:
+        column = column * 26 + code - 64
+    return int(digits[:9]) - 1, column - 1
+
+
+def _places(attributes: list[bytes]) -> list[Place]:
+    return [_place(*each) for each in _PLACE.findall(b"\n".join(attributes))]
+
+
+class _Found:
+    def __init__(self) -> None:
+        self.texts: dict[Place, str] = {}
+        self.percents: list[Place] = []
+        self.struck: list[Place] = []
+        self.hidden: set[int] = set()
+
+    def apply(self, sheet: Sheet, partly_struck: dict[str, str]) -> Sheet:
+        sheet.hidden, sheet.struck = self.hidden, set(self.struck)
+        for place in self.percents:
+            if isinstance(text := sheet.cell(*place), Numeric):
+                sheet.put(*place, percent(float(text)))
+        for place, text in self.texts.items():
+            # A formula that only points at an earlier cell needs no spreadsheet to work it out.
+            if pointer := re.fullmatch(rb"=\$?([A-Z]+)\$?(\d+)", text.encode()):
+                text = sheet.cell(*_place(*pointer.groups())) or text
+            sheet.put(*place, text)
+        for row in sheet.rows if partly_struck else ():
+            for at in (at for at, text in enumerate(row) if text in partly_struck):
+                row[at] = partly_struck[row[at]]
+                sheet.notes.append("Words that are struck through inside a cell were left out.")
+        return sheet
+
+
+class _Scan:
+    def __init__(self, name: str, archive: ZipFile) -> None:
+        self.name, self.archive = name, archive
+        self.cells = self.characters = 0
+        self.percent, self.strike = self._styles()
+        self.lengths: list[int] = []
+        self.partly_struck: dict[str, str] = {}
+        if "xl/sharedStrings.xml" in archive.namelist():
+            self._strings()
+
+    def _part(self, path: str) -> bytes:
+        limits.within(
+            self.name, self.archive.getinfo(path).file_size, limits.FILE_BYTES, "bytes in one part"
+        )
+        return self.archive.read(path)
+
+    def _styles(self) -> list[re.Pattern[bytes] | None]:
+        """Patterns for the cells whose style is a percentage, and for those struck through."""
+        if "xl/styles.xml" not in self.archive.namelist():
+            return [None, None]
+        root = xml(self._part("xl/styles.xml"))
+        codes = {
+            f.get("numFmtId"): f.get("formatCode", "")
+            for f in root.iterfind("{*}numFmts/{*}numFmt")
+        }
+        percents = {
+            "9",
+            "10",
+            *(id for id, code in codes.items() if "%" in re.sub(r'".*?"|\\.', "", code)),
+        }
+        struck = {
+            str(at) for at, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _struck(font)
+        }
+        styles = list(enumerate(root.iterfind("{*}cellXfs/{*}xf")))
+        found = [
+            "|".join(str(at) for at, style in styles if style.get(key) in wanted)
+            for key, wanted in (("numFmtId", percents), ("fontId", struck))
+        ]
+        return [
+            re.compile(rf"""\bs=["'](?:{ids})["']""".encode()) if ids else None for ids in found
+        ]
+
+    def _strings(self) -> None:
+        data = self._part("xl/sharedStrings.xml")
+        self.lengths = list(map(len, re.split(rb"<(?:\w+:)?si[ >/]", data)[1:]))
+        if b"strike" in data:
+            for item in xml(data):
+                runs = [
+                    (_struck(r.find("{*}rPr")), r.findtext("{*}t") or "")
+                    for r in item.iterfind("{*}r")
+                ]
+                if any(struck for struck, _ in runs):
+                    whole = clean("".join(text for _, text in runs))
+                    self.partly_struck[whole] = clean(
+                        "".join(t for struck, t in runs if not struck)
+                    )
+
+    def _pieces(self, path: str) -> Iterator[bytes]:
+        rest = b""
+        with self.archive.open(path) as stream:
+            while chunk := stream.read(4 * limits.MEGABYTE):
+                piece, end, rest = (rest + chunk).rpartition(b"row>")
+                if not end and (cut := rest.rfind(b"<row ")) > 0:  # only empty rows
+                    piece, rest = rest[:cut], rest[cut:]
+                limits.within(self.name, len(rest), 64 * limits.MEGABYTE, "bytes in one row")
+                yield _PREFIX.sub(rb"\1", piece) if b":c " in piece else piece
+
+    def sheet(self, title: str, path: str) -> _Found:
+        found, place = _Found(), f"{self.name}, sheet {title}"
+        height = width = count = 0
+        for piece in self._pieces(path):
+            if b"</c>" not in piece:
+                continue
+            cells = _FILLED.findall(piece)
+            count += len(cells)
+            if places := _PLACE.findall(b"\n".join(cells)):
+                letters, digits = (
+                    max(set(each), key=lambda s: (len(s), s)) for each in zip(*places, strict=True)
+                )
+                row, column = _place(letters, digits)
+                height, width = max(height, row + 1), max(width, column + 1)
+            limits.within(
+                place,
+                self.cells + max(count, height * width),
+                limits.CELLS,
+                "cells up to its last filled one",
+            )
+            self.characters += sum(
+                self.lengths[int(at)]
+                for at in _SHARED.findall(piece)
+                if int(at) < len(self.lengths)
+            )
+            limits.within(place, self.characters, limits.CHARACTERS, "characters")
+            self._look(piece, cells, found)
+        self.cells += max(count, height * width)
+        return found
+
+    def _look(self, piece: bytes, cells: list[bytes], found: _Found) -> None:
+        for style, places in ((self.percent, found.percents), (self.strike, found.struck)):
+            places += _places(list(filter(style.search, cells))) if style else ()
+        for attributes, text in _ERROR.findall(piece) if b">#" in piece else ():
+            found.texts.update(dict.fromkeys(_places([attributes]), text.decode()))
+        for attributes, text in _UNSAVED.findall(piece) if b"<f" in piece else ():
+            if b'"str"' not in attributes:  # that one has a value: the empty text
+                formula = Formula("=" + (html.unescape(text.decode()) or "(a shared formula)"))
+                found.texts.update(dict.fromkeys(_places([attributes]), formula))
+        for attributes in _HIDDEN.findall(piece) if b"hidden" in piece else ():
+            found.hidden.update(
+                int(row) - 1 for row in re.findall(rb"""\br=["'](\d+)""", attributes)
+            )
+
+
+def _struck(font: _Element | None) -> bool:
+    strike = None if font is None else font.find("{*}strike")
+    return strike is not None and strike.get("val") not in ("0", "false")

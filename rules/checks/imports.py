@@ -1,0 +1,80 @@
+"""Signs that a file was not meant the way that it reads."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from math import isclose
+from typing import TYPE_CHECKING
+
+from kb.model import Item, Node
+from kb.names import key_of, tag_key
+from kb.schema.barriers import Barrier
+from kb.schema.plant import Component
+from rules.numbers import above, figure
+from rules.rule import rule
+
+if TYPE_CHECKING:
+    from rules.assessment import Assessment
+    from rules.credit import Assessed, Credit
+    from rules.lopa import Context
+
+# Worksheets show their results to two digits or so.
+ROUNDING = 0.06
+
+
+@rule(
+    "IM01",
+    "scenario",
+    "warning",
+    "Look for a column that was not read, or for a slip in the formula.",
+)
+def stated_differs(assessment: Assessment, at: int) -> Iterator[str]:
+    """The worksheet's own result should be the product of its figures, or the sum of those over
+    the consequence's causes."""
+    assessed = assessment.scenarios[at]
+    stated, claimed = assessed.lopa.start.stated, assessed.claimed
+    if stated and not (claimed and isclose(stated, claimed, rel_tol=ROUNDING)):
+        summed = sum(assessment.scenarios[each].claimed or 0 for each in assessment.siblings[at])
+        if not isclose(stated, summed, rel_tol=ROUNDING):
+            yield f"The worksheet states {figure(stated)} a year, and its figures give {figure(claimed)}."
+
+
+@rule("IM02", "records", "warning", "If they are one device, give both rows the same tag.")
+def likely_duplicate(assessment: Assessment) -> Iterator[tuple[Item, str]]:
+    """One device under two names counts as two, and hides what its users share."""
+    graph = assessment.context.graph
+    for kind in (Barrier, Component):
+        first: dict[str, Node] = {}
+        for node in graph.all(kind):
+            other = first.setdefault(
+                node.id.replace(" 00", "").replace(" 0", "").replace(" ", ""), node
+            )
+            if other is not node and _same_numbers(other, node):
+                one, two = sorted((other, node), key=lambda each: each.id)
+                yield one, f"{one.name} and {two.name} may be one {kind.__name__.lower()}."
+    for barrier in graph.all(Barrier):
+        for tag in (
+            set(re.findall(r"\b[A-Z]{2,5}-?\d+[A-Z]?\b", barrier.name))
+            if " " in barrier.name
+            else ()
+        ):
+            twin = graph.get(Barrier, f"Barrier|{barrier.part}|{tag_key(tag)}")
+            if twin and twin is not barrier:
+                yield twin, f'{twin.name} and "{barrier.name}" may be one barrier.'
+
+
+def _same_numbers(one: Node, other: Node) -> bool:
+    numbers = [[int(run) for run in key_of(n.id).split() if run.isdecimal()] for n in (one, other)]
+    return numbers[0] == numbers[1]
+
+
+@rule(
+    "IM03", "claim", "warning", "Claim no more than the rating, or bring the register up to date."
+)
+def better_than_rated(context: Context, assessed: Assessed, credit: Credit) -> str | None:
+    """A scenario cannot get more from a barrier than its own design supports."""
+    rated = credit.layer.device.barrier.rated_pfd
+    if rated and above(rated, credit.pfd):
+        return f"{credit.layer.name} is credited at {figure(credit.pfd)}, but rated at {figure(rated)}."
+    return None
