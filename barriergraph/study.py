@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 from os import PathLike
-from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
+from pathlib import Path
+from typing import TypedDict, Unpack
 
 from barriergraph import exchange
+from barriergraph.managing import Managing
 from evaluators import bowtie, check, depends, diff, explain, impact, risk, shared
-from evaluators.management import results as managed
 from evaluators.subject import Subject
 from ingest.account import Account
 from ingest.files import File
@@ -24,10 +25,6 @@ from kb.update import updated
 from rules.cases import case_names
 from rules.policy import Policy, load_policy
 
-# Analyses that need numpy are imported when they are called, so that a command starts quickly.
-if TYPE_CHECKING:
-    from evaluators.management.model import Model
-
 
 class Settings(TypedDict, total=False):
     """`policy` is "default", "strict", a TOML file or a Policy. `as_of` defaults to today."""
@@ -38,7 +35,7 @@ class Settings(TypedDict, total=False):
     as_of: date | str | None
 
 
-class Study:
+class Study(Managing):
     """It never changes, and remembers its verdicts, so a second analysis is quick."""
 
     def __init__(
@@ -58,7 +55,6 @@ class Study:
         self.as_of = _day(settings.get("as_of"))
         self._subject = Subject(self.graph, self.policy, self.as_of, settings.get("case", "base"))
         self.case = self._subject.case
-        self._whole_model: Model | None = None
 
     def __repr__(self) -> str:
         return f"<Study of {len(self.sites)} site(s), case {self.case}, as of {self.as_of}>"
@@ -127,57 +123,6 @@ class Study:
         """What changes from this study to another, and what that does to the risk."""
         return diff.diff(self._subject, after._subject)
 
-    def _model(self, scenario: str | None = None, site: str | None = None) -> Model:
-        from evaluators.management.model import Model
-
-        assessment = self._subject.one("Weighing management")
-        if scenario:
-            return Model(assessment, self._subject.find(scenario, site)[0][1])
-        self._whole_model = self._whole_model or Model(assessment)
-        return self._whole_model
-
-    @paused_collector()
-    def management(
-        self, scenario: str | None = None, site: str | None = None
-    ) -> managed.ManagementResult:
-        """Scores, qualities, importance and common mode, for everything or for one scenario."""
-        from evaluators.management.overview import management
-
-        return management(self._model(scenario, site), self._subject.basis)
-
-    @paused_collector()
-    def what_if(
-        self, *changes: managed.ScoreChange, scenario: str | None = None
-    ) -> managed.WhatIfResult:
-        """The adjusted risk with other scores. After the first call it is immediate."""
-        from evaluators.management.change import what_if
-
-        return what_if(self._model(scenario), changes, self._subject.basis)
-
-    @paused_collector()
-    def projection(
-        self,
-        years: float = 5,
-        method: Literal["loop", "trend"] = "loop",
-        scenario: str | None = None,
-    ) -> managed.ProjectionResult:
-        """Scores and risk month by month, by the loop model or by the trend of past audits."""
-        from evaluators.management.change import projection
-
-        return projection(self._model(scenario), method, years, self._subject.basis)
-
-    def base_events(self) -> list[managed.BaseEvent]:
-        """Every cause and credited barrier, grouped by management system."""
-        from evaluators.management.overview import base_events
-
-        return base_events(self._subject.one("The base-event table"))
-
-    def scoring_sheet(self, *, boxes: bool = False) -> bytes:
-        """An xlsx workbook for auditors to fill in, which then imports as it is."""
-        return exchange.scoring_sheet(
-            self.graph, self.policy.management.loop.numbers if boxes else [None]
-        )
-
     @paused_collector()
     def to_workbook(self) -> bytes:
         """The graph as an xlsx file that imports back to the same graph."""
@@ -185,7 +130,9 @@ class Study:
 
     @paused_collector()
     def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> list[str]:
-        """Write the graph as a workbook (a path ending in .xlsx) or as a folder of CSV files."""
+        """Write the graph as a workbook (.xlsx) or a folder of CSV files; or its trees as MEF (.xml)."""
+        if Path(path).suffix.lower() == ".xml":
+            return exchange.write_files({Path(path): self.to_mef()}, overwrite=overwrite)
         return exchange.export(self.graph, path, overwrite=overwrite)
 
 

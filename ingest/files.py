@@ -16,7 +16,7 @@ from kb.errors import InputError
 from kb.schema import TABLES
 
 File = str | PathLike[str] | Upload
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".opha")
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".opha", ".xml")
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 OUR_OWN_SHEETS = ("Column help", "Choice lists")  # in the workbooks that we write
 
@@ -114,3 +114,8 @@ def joined(errors: list[InputError]) -> InputError:
     problems = [problem for error in errors for problem in error.problems]
     accounts = tuple(a for e in errors if isinstance(e, UnknownColumnsError) for a in e.accounts)
     return UnknownColumnsError(*problems, accounts=accounts) if accounts else InputError(*problems)
+
+
+def is_mef(file: Upload) -> bool:
+    head = file.data[:100_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return head.startswith(b"<") and b"<opsa-mef" in head and len(file.data) <= limits.FILE_BYTES

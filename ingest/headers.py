@@ -83,7 +83,16 @@ def _candidates(sheet: Sheet, names: Mapping[str, str]) -> Iterator[Header]:
     words = {at: [meant(names, label) for label in sheet.rows[at]] for at in filled}
     likely = sorted(filled, key=lambda at: -known_words(words[at]))[:3]
     for at in sorted(likely):
-        yield from (_match(table, at, sheet.rows[at], words[at]) for table in TABLES)
+        own = words[at]
+        if (
+            at - 1 in words and sum(map(bool, words[at - 1])) > 1
+        ):  # "PFD" under "Proposed" is no claim
+            grouped = zip(_stacked(sheet, at), own, strict=False)
+            own = [
+                f"{group} {word}" if OTHER_FIGURE.search(group.lower()) else word
+                for (group, _), word in grouped
+            ]
+        yield from (_match(table, at, sheet.rows[at], own) for table in TABLES)
     for at in sorted({*likely, *(at + 1 for at in likely)}):
         if at in words and at - 1 in words:
             pairs = _stacked(sheet, at)

@@ -12,6 +12,7 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
     dates: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
+    mission_time: float | None = None  # in hours, for Open-PSA files; a year by default
 
 
 class Upload(Struct, frozen=True):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from msgspec import Struct
 
 from ingest.account import Account
-from ingest.files import File, joined, recognised, sheets_or_tables, uploads
+from ingest.files import File, is_mef, joined, recognised, sheets_or_tables, uploads
 from ingest.options import ReadOptions
 from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
@@ -47,7 +47,15 @@ def read(
     found: list[Rows | Account] = []
     errors: list[InputError] = []
     opened: list[tuple[str, list[Sheet]]] = []
-    for upload in uploads(files, builder.problems):
+    given = uploads(files, builder.problems)
+    if models := list(filter(is_mef, given)):
+        from ingest.mef.read import read_mef
+
+        try:
+            found += read_mef(models, options)
+        except InputError as error:
+            errors.append(error)
+    for upload in (each for each in given if not is_mef(each)):
         try:
             held = sheets_or_tables(upload, options)
         except InputError as error:
@@ -93,20 +101,28 @@ def _state(
     worksheets = [(r, _default_site(r, options.site)) for r in known if r.table is WORKSHEET]
     read_worksheets(builder, worksheets)
     sites = {row.part: row.site for rows, _ in worksheets for row in rows.rows if row.site}
-    candidates = list(sites.values()) or stored
-    only_site = candidates[0] if len(candidates) == 1 else None
+    named = {rows.site for rows in known if rows.site}
+    only = next(iter(sites.values())) if len(sites) == 1 and len(named) < 2 else None
+    guess = stored[0] if len(stored) == 1 and not sites else None
     for rows in known:
         if rows.table is AUDITS:
             read_audits(builder, rows)
         elif rows.table.kind:
-            site = _default_site(rows, options.site or only_site)
+            site = _default_site(rows, options.site or only or rows.site or guess)
+            if rows.table.sites == "must" and not (sites or rows.site or SITE in rows.index):
+                guess = site  # tables that are read together belong together
             read_register(builder, rows, site, _scope(rows, known, sites))
 
 
 def _default_site(rows: Rows, given: str | None) -> str:
     given = given or rows.site
     site = given or rows.file.rpartition(".")[0] or rows.file
-    if rows.table.sites == "must" and rows.rows and not rows.text(rows.rows[0], SITE):
+    if (
+        rows.table.sites == "must"
+        and rows.rows
+        and not rows.text(rows.rows[0], SITE)
+        and not rows.site
+    ):
         hint = "" if given else " Give --site for another name."
         rows.notes.append(f'Rows with no site belong to "{site}".{hint}')
     return site

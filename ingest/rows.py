@@ -44,7 +44,8 @@ class Rows:
         self.rows: list[Row] = []
         self.width = len(self.index)
         self.site = ""  # as the file itself names it
-        self.headings: dict[int, str] = {}  # banners that name a node, by row
+        self.headings: dict[Column, dict[int, str]] = defaultdict(dict)  # banners that name a place
+        self.struck: set[tuple[int, int]] = set()
         self.breaks: set[int] = set()  # rows that began a scenario and were dropped
         self.nameless: set[int] = set()  # rows whose barrier was struck through
         self.wide = False  # in the file, one row held a whole scenario

@@ -14,7 +14,8 @@ _BRACKETS = re.compile(
 )
 # "Frequency (mitigated)" is not the cause's frequency, nor "PFD (required)" a claim.
 OTHER_FIGURE = re.compile(
-    r"\b(mitigated|residual|after|final|total|overall|required|needed|target|tolerable)\b"
+    r"\b(mitigated|residual|after|final|total|overall|required|needed|target|tolerable|gap|req|without"
+    r"|proposed|recommended|planned|future)\b"
 )
 
 

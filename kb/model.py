@@ -28,6 +28,8 @@ class Form(StrEnum):
     DATE = "date"
     DAYS = "interval"
     MINUTES = "duration"
+    HOURS = "time"
+    RATE = "rate, with its unit"
 
 
 class Column(Struct, frozen=True, eq=False):
@@ -52,7 +54,10 @@ class Column(Struct, frozen=True, eq=False):
             return f"it is none of: {', '.join(self.choices)}"
         if self.form in (Form.PROBABILITY, Form.PFD) and not 0 < value <= 1:
             return "a probability must be above 0 and at most 1"
-        if self.form in (Form.FREQUENCY, Form.DAYS, Form.MINUTES) and not 0 < value < 1e15:
+        if (
+            self.form in (Form.FREQUENCY, Form.DAYS, Form.MINUTES, Form.HOURS, Form.RATE)
+            and not 0 < value < 1e15
+        ):
             return "it must be above 0; leave the cell blank if it is not known"
         if self.limits and not self.limits[0] <= value <= self.limits[1]:
             return f"it must be from {self.limits[0]:g} to {self.limits[1]:g}"

@@ -1,6 +1,7 @@
 """What follows from all statements together, so that the order of imports does not matter."""
 
 from collections import defaultdict
+from itertools import chain
 
 from msgspec.structs import replace
 
@@ -9,6 +10,7 @@ from kb.model import Edge, Item, Key, Node
 from kb.names import COMPANY, is_site, key_of, node_id, part_of
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
+from kb.schema.trees import Event, Models
 from kb.statements import statements, together
 
 
@@ -16,7 +18,7 @@ def settle(graph: Graph) -> Graph:
     """Finish a graph. The edges added here have no origin, and are made anew each time."""
     if moves := _component_moves(graph):
         graph = _moved(graph, moves)
-    derived = [*_namesakes(graph), *_places(graph)]
+    derived = [*_namesakes(graph), *_places(graph), *_failure_data(graph)]
     return graph.changed(edge for edge in derived if edge.key not in graph.items)
 
 
@@ -56,7 +58,8 @@ def _namesakes(graph: Graph) -> list[Edge]:
     """A barrier whose tag is also a component's needs that component, whether or not a row says so.
     Likewise a site's own component and the company-wide one of its name: a spelling hides nothing."""
     found: list[Edge] = []
-    for node in (*graph.all(Barrier), *(c for c in graph.all(Component) if c.declared)):
+    declared: list[Node] = [each for each in graph.all(Component) if each.declared]
+    for node in chain(graph.all(Barrier), declared):
         _, part, key = node.id.split("|", 2)
         for id in (f"Component|{part}|{key}", f"Component|{COMPANY}|{key}"):
             if id != node.id and id in graph.items:
@@ -68,3 +71,13 @@ def _namesakes(graph: Graph) -> list[Edge]:
 def _places(graph: Graph) -> list[Edge]:
     assets: list[Node] = [a for a in graph.all(Asset) if not graph.out(a.id, PartOf)]
     return [PartOf(asset.id, node_id(Site, asset.part, asset.part)) for asset in assets]
+
+
+def _failure_data(graph: Graph) -> list[Edge]:
+    """An event under a barrier's or component's tag is its failure."""
+    return [
+        Models(event.id, id)
+        for event in graph.all(Event)
+        for kind, part in ((Barrier, event.part), (Component, event.part), (Component, COMPANY))
+        if (id := node_id(kind, part, key_of(event.id))) in graph.items
+    ]

@@ -8,7 +8,7 @@ from kb.graph import Graph
 from kb.model import Edge, Item, Key, Origin
 from kb.names import is_site, part_of, text_key
 from kb.schema.actions import Addresses
-from kb.schema.barriers import Verifies
+from kb.schema.barriers import Evidence, Verifies
 from kb.schema.plant import Component, DependsOn, Site
 from kb.schema.scenarios import (
     CONDITION_COLUMNS,
@@ -57,6 +57,10 @@ def updated(
             bool(each.origins) and each.key not in after.items for each in graph.all(kind)
         ):
             notes.append(f"Removes {gone:,} {what} that an earlier import gave.")
+    if lost := [e for e in graph.all(Evidence) if e.result == "fail" and e.id not in after.items]:
+        notes.append(
+            f"Removes {len(lost):,} failed test(s). To keep them, give the new file another name."
+        )
     return after, notes
 
 

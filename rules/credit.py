@@ -7,7 +7,7 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from rules.checks import floors, independence, load
+from rules.checks import floors, independence, load, trees
 from rules.checks.independence import CONTROL_TYPES
 from rules.lopa import Context, Layer, Lopa
 from rules.rule import Reason, Rule, rule_of, staged
@@ -18,6 +18,7 @@ load()
 Verdict = Literal["credited", "capped", "rejected", "unverified"]
 NO_CREDIT, UNVERIFIED = staged("no credit"), staged("unverified")
 PFD_FLOOR, CAUSE_FLOOR = rule_of(floors.pfd_floor), rule_of(floors.cause_floor)
+TREE = rule_of(trees.better_than_its_tree)
 SHARED = rule_of(independence.shares_with_layer).name
 CROWDED = rule_of(independence.too_many_bpcs_layers).name
 
@@ -104,6 +105,9 @@ class Judge:
             self._apply(UNVERIFIED, lopa, credit, "unverified")
         if floor > layer.claimed and self._apply([PFD_FLOOR], lopa, credit, "capped"):
             credit.pfd = credit.floor = floor
+        modelled = layer.device.modelled
+        if modelled and self._apply([TREE], lopa, credit, "capped"):
+            credit.pfd = max(credit.pfd, modelled)
         if reason := independence.shares_with_cause(context, lopa, layer):
             credit.hear(reason, "rejected")
         return credit

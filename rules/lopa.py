@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from datetime import date
+from functools import cached_property
 from math import prod
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from kb.graph import Graph, named_id
 from kb.model import Node
@@ -22,11 +25,15 @@ from kb.schema.scenarios import (
     Threat,
     TopEvent,
 )
+from kb.schema.trees import Models
 from kb.views import bowtie_of, ends_of, scenarios_of
 from rules import infer
 from rules.cases import in_force, lineage
 from rules.closure import closure
 from rules.policy import Policy, Severity
+
+if TYPE_CHECKING:
+    from rules.trees.forest import Forest
 
 MITIGATING = frozenset({"dike", "fire suppression", "ppe", "emergency response", "passive"})
 ALARMS = frozenset({"alarm", "independent alarm"})
@@ -41,6 +48,7 @@ class Device(Struct, frozen=True, gc=False):
     inferred: bool
     sil: int | None  # of a SIF, as given or as its text says
     closure: dict[str, str]
+    modelled: float | None  # the PFD that its own tree or failure data gives
     tests: list[Evidence]
     last_test: Evidence | None  # the newest on or before the as-of date
 
@@ -152,8 +160,25 @@ class Context:
 
     def _layer(self, claim: Claims) -> Layer:
         device = self.device(claim.target)
+        if claim.pfd is None and device.modelled is not None and not claim.unread("pfd"):
+            claim = replace(
+                claim, pfd=max(device.modelled, 1e-12), basis=claim.basis or "Its fault tree"
+            )
         claimed = 1.0 if claim.ipl is False else claim.pfd or 1.0
         return Layer(claim, device, device.barrier.name, claimed)
+
+    @cached_property
+    def forest(self) -> "Forest":
+        from rules.trees.forest import Forest
+
+        return Forest(self.graph, self.policy)
+
+    def _modelled(self, barrier: str) -> float | None:
+        for edge in self.graph.into(barrier, Models):
+            return self.forest.probability(
+                self.forest.literal(edge.source), self.graph.node(barrier).name
+            )
+        return None
 
     def device(self, id: str) -> Device:
         device = self._devices.get(id)
@@ -163,14 +188,19 @@ class Context:
             kind = barrier.type or _inferred_type(barrier)
             tests = self.graph.sources(id, Verifies, Evidence)
             done = {test.day: test for test in tests if test.day and test.day <= self.as_of}
+            judged = [done[day] for day in sorted(done) if done[day].result]
+            failed = (
+                judged[-1] if judged and judged[-1].result == "fail" else None
+            )  # only a pass clears it
             device = self._devices[id] = Device(
                 barrier,
                 kind or "other",
                 bool(kind and not barrier.type),
                 _sil(barrier) if kind == "sif" else None,
                 closure(self.graph, id),
+                self._modelled(id),
                 tests,
-                done[max(done)] if done else None,
+                failed or (done[max(done)] if done else None),
             )
         return device
 

@@ -36,6 +36,10 @@ class Bands(Section, frozen=True):
     significant: Positive
 
 
+class Trees(Section, frozen=True):
+    megabytes: Annotated[float, Meta(gt=0, le=150_000)]
+
+
 class Policy(Section, frozen=True):
     name: str
     extends: Literal["default", "strict"]
@@ -54,6 +58,7 @@ class Policy(Section, frozen=True):
     likelihoods: Annotated[dict[str, Positive], Meta(min_length=1)]
     severities: tuple[Severity, ...]
     management: Management
+    trees: Trees
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():

@@ -180,7 +180,7 @@ def adjusted(row: bg.ScenarioRisk) -> str:
     return bg.figure(row.adjusted_frequency) if row.audited else "no audit"
 
 
-def managed_range(row: bg.ScenarioRisk | bg.Total) -> str:
+def managed_range(row: bg.ScenarioRisk | bg.Total | bg.DamageStateRisk) -> str:
     best, worst = row.best_managed_frequency, row.worst_managed_frequency
     return "" if best == worst else f"{bg.figure(best)} to {bg.figure(worst)}"
 

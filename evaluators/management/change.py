@@ -18,6 +18,9 @@ from evaluators.management.results import (
     WhatIfResult,
 )
 from evaluators.subject import Basis
+from evaluators.trees.event_trees import Plant
+from evaluators.trees.importance import over_time
+from evaluators.trees.managed import audited
 from kb.errors import InputError, not_found
 from rules.management.loop import Array, drift, score_weights
 from rules.management.scores import Scores
@@ -43,8 +46,12 @@ def changed(levers: Levers, changes: Sequence[ScoreChange]) -> Array:
     return np.clip(scores, 0, 10)
 
 
-def what_if(model: Model, changes: Sequence[ScoreChange], basis: Basis) -> WhatIfResult:
-    before, after = model.frequency, model.frequencies(changed(model.levers, changes))
+def what_if(
+    model: Model, plant: Plant, changes: Sequence[ScoreChange], basis: Basis
+) -> WhatIfResult:
+    scores = changed(model.levers, changes)
+    before, after = model.frequency, model.frequencies(scores)
+    states = plant.frequencies(audited(model.levers, np.array([model.levers.scores, scores])), 2)
     missed, misses = model.misses(before), model.misses(after)
 
     def shifts(which: NDArray[np.bool_]) -> tuple[Shift, ...]:
@@ -66,6 +73,7 @@ def what_if(model: Model, changes: Sequence[ScoreChange], basis: Basis) -> WhatI
         tuple(sorted(sites, key=lambda each: -each.after)),
         shifts(misses & ~missed),
         shifts(missed & ~misses),
+        tuple(Shift(*state, *both.tolist()) for state, both in states.items()),
         **basis,
     )
 
@@ -103,11 +111,11 @@ def future_scores(levers: Levers, method: str, years: float) -> tuple[list[date]
 
 
 def projection(
-    model: Model, method: Literal["loop", "trend"], years: float, basis: Basis
+    model: Model, plant: Plant, method: Literal["loop", "trend"], years: float, basis: Basis
 ) -> ProjectionResult:
     days, scores = future_scores(model.levers, method, years)
     crossed, earlier = model.misses(model.frequency), model.summed(model.frequency)
-    moments, crossings = [], []
+    moments, crossings, states = [], [], over_time(plant, scores)
     for month, (day, then) in enumerate(zip(days, scores, strict=True)):
         frequency = model.frequencies(then)
         misses, summed = model.misses(frequency), model.summed(frequency)
@@ -119,7 +127,9 @@ def projection(
             )
         crossed, earlier = crossed | misses, summed
         means = dict(zip(model.levers.names, then.mean(axis=1).tolist(), strict=True))
-        moments.append(Moment(day, float(frequency @ model.weight), int(misses.sum()), means))
+        moments.append(
+            Moment(day, float(frequency @ model.weight), int(misses.sum()), means, states[month])
+        )
     return ProjectionResult(
         *(model.measure, model.risk, model.warnings),
         method,

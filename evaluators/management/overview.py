@@ -12,6 +12,8 @@ from evaluators.management.common_mode import common_mode
 from evaluators.management.model import Model
 from evaluators.management.results import BaseEvent, ManagementResult, PastAudit, SystemSummary
 from evaluators.subject import Basis
+from evaluators.trees import importance as trees
+from evaluators.trees.event_trees import Plant
 from kb.model import Node
 from kb.names import natural
 from kb.schema.barriers import Barrier
@@ -22,7 +24,7 @@ from rules.management.scores import quality
 from rules.management.terms import Term
 
 
-def management(model: Model, basis: Basis) -> ManagementResult:
+def management(model: Model, plant: Plant, basis: Basis) -> ManagementResult:
     levers, adjusted = model.levers, model.assessment.adjusted
     scores = importance.of_scores(levers, model.added, model.risk)
     audits = levers.manager.audits
@@ -36,6 +38,7 @@ def management(model: Model, basis: Basis) -> ManagementResult:
         importance.watch_list(model, scores),
         common_mode(model),
         tuple(each for id in levers.ids for each in audits[id][-1].disagreements),
+        tuple(trees.outcomes(plant)),
         **basis,
     )
 
@@ -77,7 +80,7 @@ def _systems(model: Model) -> Iterator[SystemSummary]:
         )
 
 
-def base_events(assessment: Assessment) -> list[BaseEvent]:
+def base_events(assessment: Assessment, plant: Plant) -> list[BaseEvent]:
     """Grouped by management system; those with none come last."""
     graph = assessment.context.graph
     uses = defaultdict(list)
@@ -87,6 +90,7 @@ def base_events(assessment: Assessment) -> list[BaseEvent]:
             facts = term.parameter, term.value, term.at(term.quality)
             uses[system or None, lopa.site, kind, node.name, *facts].append(lopa.scenario.name)
     found = [BaseEvent(*key, tuple(names)) for key, names in uses.items()]
+    found += trees.base_events(plant)
     return sorted(
         found,
         key=lambda e: (not e.system, natural(e.system or ""), e.site, e.kind, natural(e.name)),

@@ -79,6 +79,17 @@ class CommonMode(Struct, frozen=True):
     factor_with_cause: float
 
 
+class OutcomeManagement(Struct, frozen=True):
+    """A damage state's frequency, with the importance of each score for it alone."""
+
+    site: str
+    name: str
+    assessed: float
+    best: float
+    worst: float
+    importance: tuple[Importance, ...]
+
+
 class ManagementResult(Measured, frozen=True):
     """Importance is listed by what raising the score to 10 would gain."""
 
@@ -90,6 +101,7 @@ class ManagementResult(Measured, frozen=True):
     watch: tuple[Watch, ...]
     common_mode: tuple[CommonMode, ...]
     disagreements: tuple[Disagreement, ...]
+    damage_states: tuple[OutcomeManagement, ...] = ()
 
 
 class ScoreChange(Struct, frozen=True):
@@ -102,7 +114,7 @@ class ScoreChange(Struct, frozen=True):
 
 
 class Shift(Struct, frozen=True, gc=False):
-    """A site's risk, or a scenario's frequency."""
+    """A site's risk, or the frequency of a scenario or damage state."""
 
     site: str
     id: str | None
@@ -117,6 +129,7 @@ class WhatIfResult(Measured, frozen=True):
     sites: tuple[Shift, ...]
     newly_missed: tuple[Shift, ...]
     newly_met: tuple[Shift, ...]
+    damage_states: tuple[Shift, ...] = ()
 
 
 class Moment(Struct, frozen=True):
@@ -124,6 +137,7 @@ class Moment(Struct, frozen=True):
     risk: float
     missing_target: int
     mean_scores: dict[str, float]
+    damage_states: dict[str, float] = {}
 
 
 class Crossing(Struct, frozen=True):

@@ -22,6 +22,10 @@ _FOOTER = re.compile(
     r"|(prepared|checked|approved|reviewed) by)\b|[#*©]",
     re.IGNORECASE,
 )
+_TOTAL = re.compile(
+    r"(sub-?)?(total|overall|combined|product)( (of|all|ipls?|pfds?|rrf|credits?))*:?",
+    re.IGNORECASE,
+)
 _IN_TITLES = {
     WORKSHEET: (SITE, ASSET, HAZARD, TOP_EVENT),
     AUDITS: (SYSTEM, *columns(Audit).values()),
@@ -51,9 +55,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
             rows.skip(row, "the header again")
         elif cells.count("") == len(cells) - 1 and _is_no_data(sheet, at, at in banners, rows, row):
             rows.skip(row, "a banner, a note or a footer")
-        elif cells[0].lower().rstrip(":") in ("total", "totals", "sum") and not rows.text(
-            row, CAUSE
-        ):
+        elif _is_total(rows, row):
             rows.skip(row, "a total")
         elif at not in struck or _survives_striking(sheet, rows, row):
             rows.rows.append(row)
@@ -66,16 +68,28 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
     return rows
 
 
+def _is_total(rows: Rows, row: Row) -> bool:
+    if row.cells[0].lower().rstrip(":") in ("total", "totals", "sum") and not rows.text(row, CAUSE):
+        return True
+    return bool(_TOTAL.fullmatch(rows.text(row, TAG) or rows.text(row, DESCRIPTION)))
+
+
 def _is_no_data(sheet: Sheet, at: int, merged_across: bool, rows: Rows, row: Row) -> bool:
     """For a row with one filled cell."""
     text = next(filter(None, sheet.rows[at]))
-    if (
-        rows.table is WORKSHEET
-        and ASSET not in rows.index
-        and re.match(r"node\b", text, re.IGNORECASE)
-    ):
-        rows.headings[row.number] = text
+    named = re.match(r"node\b|site:", text, re.IGNORECASE) if rows.table is WORKSHEET else None
+    column = SITE if named and named[0].endswith(":") else ASSET
+    if named and column not in rows.index:
+        rows.headings[column][row.number] = text[named.end() :].strip() if column is SITE else text
         return True
+    if (
+        merged_across
+        and PFD in rows.index
+        and re.search(r"proposed|recommended|not yet|planned", text.lower())
+    ):
+        raise InputError(
+            f'{rows.place(row)}: "{text}" heads layers that may not exist. Say which in a Status column.'
+        )
     apart = not any(sheet.rows[at - 1]) and at + 1 >= len(sheet.rows) - 2
     first = bool(sheet.cell(at, 0)) and len(rows.index) > 1
     return merged_across or (first and (apart or bool(_FOOTER.match(text))))
@@ -87,6 +101,7 @@ def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
     for at in range(rows.width):
         if (row.number - 1, at) in sheet.struck:
             row.cells[at] = ""
+            rows.struck.add((row.number, at))
     subjects = (SCENARIO, CAUSE, CONSEQUENCE) if rows.table is WORKSHEET else rows.table.needs
     lost = [
         c for c in (*subjects, TAG, DESCRIPTION) if before[rows.at(c)] and not rows.text(row, c)
@@ -138,14 +153,13 @@ def _take_titles(sheet: Sheet, header: Header, rows: Rows) -> None:
             ):
                 rows.add_column(hit[1], [text] * len(rows.rows))
                 rows.notes.append(f'{hit[1].header} is "{text}", as the title says.')
-    if rows.headings:
-        starts = sorted(rows.headings)
-        places = [bisect(starts, row.number) - 1 for row in rows.rows]
-        names = [
-            rows.headings[starts[at]] if at >= 0 else rows.text(r, ASSET)
-            for at, r in zip(places, rows.rows, strict=True)
-        ]
-        rows.add_column(ASSET, names)
+    for column, headings in rows.headings.items():
+        starts = sorted(headings)
+        texts = [rows.text(row, column) for row in rows.rows]
+        for place, row in enumerate(rows.rows):
+            if passed := bisect(starts, row.number):
+                texts[place] = headings[starts[passed - 1]]
+        rows.add_column(column, texts)
 
 
 def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]], rows: Rows) -> None:

@@ -7,6 +7,7 @@ from ingest import limits
 from ingest.layouts.slots import LAYER_CELLS, SIDE
 from ingest.rows import Row, Rows
 from ingest.tables.scenarios import CAUSE_CELLS, HARM_CELLS, PLACE, filled_place
+from kb.errors import InputError
 from kb.model import Column
 from kb.names import text_key
 from kb.schema.barriers import DESCRIPTION, TAG
@@ -52,6 +53,17 @@ def _take(rows: Rows, row: Row, source: Row | None, wanted: tuple[Column, ...]) 
         row.cells[at] = source.cells[at] if source else ""
 
 
+def _agree(rows: Rows, first: Row, again: Row, wanted: tuple[Column, ...]) -> None:
+    for column in wanted[1:]:
+        ours, theirs = rows.text(first, column), rows.text(again, column)
+        if ours and theirs and ours != theirs:
+            raise InputError(
+                f'{rows.place(again)}: {column.header} is "{theirs}", but "{ours}" in row {first.number}.'
+            )
+        if theirs:
+            first.cells[rows.index[column]] = theirs
+
+
 def _bowties(rows: Rows) -> dict[tuple[str, ...], tuple[Lines, Lines]]:
     found: dict[tuple[str, ...], tuple[Lines, Lines]] = defaultdict(lambda: ({}, {}))
     place = [""] * len(PLACE)
@@ -63,6 +75,9 @@ def _bowties(rows: Rows) -> dict[tuple[str, ...], tuple[Lines, Lines]]:
         for column, lines in zip((CAUSE, CONSEQUENCE), found[tuple(place)], strict=True):
             if name := rows.text(row, column):
                 current[column] = lines.setdefault(text_key(name), [row])
+                _agree(
+                    rows, current[column][0], row, CAUSE_CELLS if column is CAUSE else HARM_CELLS
+                )
         if rows.text(row, TAG) or rows.text(row, DESCRIPTION):
             owner = CONSEQUENCE if rows.text(row, SIDE) == "mitigation" else CAUSE
             if owner in current:

@@ -38,7 +38,10 @@ def spread(rows: Rows, slots: list[Slot]) -> None:
         subject = rows.text(row, SCENARIO) or rows.text(row, CAUSE) or subject
         spread_out.append(row)
         for slot in slots:
-            if cells := _filled(slot, row, subject):
+            struck = any(
+                (row.number, slot.at.get(name)) in rows.struck for name in (TAG, DESCRIPTION)
+            )
+            if not struck and (cells := _filled(slot, row, subject)):
                 spread_out.append(_under(rows, row, cells, slot.at))
     rows.rows = spread_out
 

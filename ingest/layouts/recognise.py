@@ -14,6 +14,7 @@ from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
 from ingest.vocabulary import lookup, squash, suggestions
 from kb.errors import InputError
+from kb.model import Form
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, PFD, SCENARIO, TOP_EVENT, WORKSHEET
 
@@ -50,6 +51,13 @@ def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
     rows.list_unused(header.labels, {*header.index.values(), *spoken_for})
     if slots:
         spread(rows, slots)
+        figures = [
+            header.labels[at]
+            for slot in slots
+            for column, at in slot.at.items()
+            if column.form in (Form.PFD, Form.PROBABILITY)
+        ]
+        rows.notes += [f"Read as a layer or condition each: {', '.join(figures)}."] * bool(figures)
     refuse_broken_names(rows)
     if header.table is WORKSHEET:
         split_cells(rows)

@@ -1,5 +1,6 @@
 """Audit scores in a matrix, with the delivery systems along the top or down the side."""
 
+import re
 from collections.abc import Mapping
 
 from ingest.headers import SEARCHED_ROWS, Header, meant
@@ -41,7 +42,10 @@ def score_matrix(sheet: Sheet, names: Mapping[str, str]) -> Rows | None:
 
 
 def _holds_scores(rows: Rows, at: int, label: str) -> bool:
-    summary = label.lower().rstrip(".") in ("average", "mean", "total", "weight", "no", "#")
+    summary = re.search(
+        r"\b(average|mean|total|weight\w*|max\w*|min|target|gap|benchmark)\b|^(no\.?|#)$",
+        label.lower(),
+    )
     return not summary and any(row.cells[at][:1].isdigit() for row in rows.rows)
 
 

@@ -8,6 +8,7 @@ from msgspec import Struct
 from ingest.headers import Header
 from ingest.vocabulary import OTHER_FIGURE, lookup, split_label, squash, unit_of
 from kb.model import Column, columns
+from kb.names import tag_key
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, TAG, Barrier
 from kb.schema.scenarios import CASE, CONDITION_COLUMNS, PFD, WORKSHEET, Claims
 
@@ -24,18 +25,24 @@ _BY_TYPE = {
     "bpcs": r"\b(bpcs|dcs)\b|process control|control system",
     "relief": r"relief|\b(psv|prv)s?\b",
     "dike": r"\b(dike|dyke|bund)s?\b",
-    "sif": r"\b(sif|sis|esd)\b(?!.*(integrity|level|sil))",
+    "sif": r"\b(sif|sis|esd)\b",
     "check valve": r"check valve",
-    "procedure": r"procedur",
-    "other": r"process design|additional mitigation|other (ipl|layer|protection)|restricted access",
+    "procedure": r"procedur\w*",
+    "other": r"process design|additional mitigation|other (ipl|layer|protection)s?|restricted access",
 }
 _BY_SIDE = {
     "prevention": r"prevent\w*( (barrier|control|safeguard|measure)s?)?|(threat|proactive) (barrier|control)s?",
     "mitigation": r"(mitigat\w*|recovery|reactive)( (barrier|control|safeguard|measure)s?)?"
     r"|consequence (barrier|control)s?",
 }
-_MODIFIERS = (
-    r"ignition|occupancy|presence|fatality|fatal injury|vulnerability|personnel (present|in)"
+# A header counts only if all of it is understood: "PFD without SIF" is a result, not a layer.
+_FILLER = re.compile(
+    r"\b(pfd(avg)?|avg|rrf|credits?|ipls?|tags?|description|status|protection|layers?|etc|and|of|for|with|basic|general"
+    r"|existing|systems?|valves?|devices?|pressure|operator|action|response|loop|critical|additional|mitigation)\b|\W"
+)
+_MODIFIER = re.compile(
+    r"((conditional )?(probability|prob|chance|p) (of )?)?(ignition|occupancy|(personnel )?presence|fatality|fatal injury"
+    r"|vulnerability|personnel (present|in (the )?(affected )?area))( (probability|prob|factor))?"
 )
 
 
@@ -129,9 +136,7 @@ def _parts(header: Header, label: str) -> Iterator[Part]:
         yield side, DESCRIPTION, {SIDE: side}, ""
     elif (hit := lookup(WORKSHEET, label)) and hit[1] is DESCRIPTION:
         yield words, DESCRIPTION, {IS_IPL: "no"}, ""  # Safeguards, beside a column of IPLs
-    elif re.search(_MODIFIERS, label.lower()) and not re.search(
-        r"source|frequency of|basis|justif", words
-    ):
+    elif _MODIFIER.fullmatch(tag_key(words)) or _MODIFIER.fullmatch(tag_key(label)):
         named, figure = CONDITION_COLUMNS["modifier"]
         yield label, figure, {named: label}, ""
     elif words.startswith("time at risk"):
@@ -158,12 +163,14 @@ def _numbered(words: str, number: str) -> Iterator[Part]:
 
 def _by_type(words: str) -> Iterator[Part]:
     kind = next((kind for kind, pattern in _BY_TYPE.items() if re.search(pattern, words)), None)
-    if kind and not re.search(r"basis|justif|comment|note", words):
-        column = TAG if "tag" in words else DESCRIPTION if "desc" in words else PFD
-        title = " ".join(
+    rest = _FILLER.sub("", re.sub("|".join(_BY_TYPE.values()), "", words))
+    if kind and not rest:
+        named = (("tag", TAG), ("desc", DESCRIPTION), ("status", columns(Claims)["status"]))
+        column = next((column for word, column in named if word in words), PFD)
+        title = tag_key(
             re.sub(
-                rf"{_FIGURE_WORDS}|\b(ipls?|tag|description|protection layers?)\b", "", words
-            ).split()
+                rf"{_FIGURE_WORDS}|\b(ipls?|tag|description|status|protection layers?)\b", "", words
+            )
         )
         yield title, column, {TYPE: kind}, title
         yield title, DESCRIPTION, {TYPE: kind}, title

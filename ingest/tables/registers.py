@@ -6,11 +6,11 @@ from typing import Any
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.tests import LastTests
-from ingest.values.cells import case_name
+from ingest.values.cells import case_name, choice
 from kb.graph import named_id
 from kb.model import Column, Form
 from kb.names import node_id, tag_key
-from kb.schema.barriers import DESCRIPTION, TAG, Barrier
+from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, Barrier, Evidence
 from kb.table import SITE
 
 
@@ -53,6 +53,12 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
         builder.enter(rows, row, site, scope)
         name = rows.text(row, table.name) if table.name else ""
+        if table.name and table.name.choices:
+            if not choice(table.name, name):
+                builder.problems.append(
+                    f'{rows.place(row)}: "{name}" is none of: {", ".join(table.name.choices)}.'
+                )
+            name = choice(table.name, name) or name
         fields = rows.values(row, table.kind)
         if table.key:
             key = "/".join(_key(rows, row, column) for column in table.key)
@@ -64,6 +70,9 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
             builder.link(rows, row, id, link)
         if table.kind is Barrier:
             tests.read(rows, row, id)
+        elif table.kind is Evidence and rows.text(row, INTERVAL):
+            barrier = builder.mention(Barrier, rows.text(row, TAG), row)
+            builder.node(Barrier, barrier, rows.text(row, TAG), row, **rows.values(row, Barrier))
     tests.state(builder)
 
 

@@ -10,7 +10,7 @@ from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from kb.model import Flaw
 from kb.names import key_of, node_id, tag_key
-from kb.schema.barriers import LAST_TESTED, Evidence, Verifies
+from kb.schema.barriers import LAST_TESTED, RESULT, Evidence, Verifies
 
 _DAY = attrgetter("day")
 
@@ -25,7 +25,8 @@ class LastTests:
     def read(self, rows: Rows, row: Row, barrier: str) -> None:
         found: dict[str, Any] = {}
         rows.read(row, LAST_TESTED, "day", found)
-        if found:
+        rows.read(row, RESULT, "result", found)
+        if rows.text(row, LAST_TESTED) and found:
             when = tag_key(str(found.get("day") or rows.text(row, LAST_TESTED)))
             id = node_id(Evidence, row.part, f"{key_of(barrier)}/{when}")
             self.said[rows, barrier].setdefault(

@@ -8,7 +8,17 @@ from typing import Any
 
 from ingest.options import ReadOptions
 from ingest.values.dates import day
-from ingest.values.numbers import HOURS, UNIT, Numeric, Unreadable, hours, number, per_year, pfd
+from ingest.values.numbers import (
+    HOURS,
+    UNIT,
+    Numeric,
+    Unreadable,
+    hours,
+    number,
+    per_hour,
+    per_year,
+    pfd,
+)
 from kb.model import Column, Form
 from kb.names import tag_key
 from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
@@ -29,6 +39,8 @@ NUMERIC: dict[Form, Callable[[str, str | None], float]] = {
     Form.PROBABILITY: number,
     Form.PFD: pfd,
     Form.FREQUENCY: per_year,
+    Form.RATE: per_hour,
+    Form.HOURS: lambda text, mark: float(f"{hours(text, mark):.15g}"),
     Form.DAYS: lambda text, mark: float(f"{hours(text, mark) / 24:.15g}"),
     Form.MINUTES: lambda text, mark: float(f"{hours(text, mark) * 60:.15g}"),
 }
@@ -74,7 +86,7 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
         if not match:
             raise Unreadable("a SIL is 1, 2, 3 or 4")
         return int(match[1] or 0)
-    if _DATE_LIKE.fullmatch(text) and column.form not in (Form.DAYS, Form.MINUTES):
+    if _DATE_LIKE.fullmatch(text) and column.form not in (Form.DAYS, Form.MINUTES, Form.HOURS):
         if not text.lower().startswith("sil"):
             raise Unreadable(
                 "it is a date, which is what Excel makes of 1/10 or 10-2; type it as 0.1 or 1E-2"
@@ -89,11 +101,9 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
 
 def with_unit(column: Column, text: str, unit: str) -> str:
     """A bare number takes the header's unit. One that we cannot apply must not be passed over."""
-    if (
-        column.form not in NUMERIC
-        or not _UNIT_LIKE.search(unit)
-        or re.search(r"[a-df-wyzA-DF-WYZ%\n;]", text)
-    ):
+    per_something = column.form in (Form.FREQUENCY, Form.RATE) and re.search(r"\bper\b|/", unit)
+    bare = not re.search(r"[a-df-wyzA-DF-WYZ%\n;]", text)
+    if not (column.form in NUMERIC and bare and (per_something or _UNIT_LIKE.search(unit))):
         return text
     if span := re.fullmatch(r"(\d+) ?(?:-|–|to|\.\.) ?(\d+)", unit):
         if (float(span[1]), float(span[2])) == (column.limits or (0, 1)):
@@ -122,6 +132,8 @@ def cell(column: Column, found: Any) -> str | float | date | None:
         return "yes" if found else "no"
     if isinstance(found, float) and column.form in (Form.DAYS, Form.MINUTES):
         return _length(column, found)
+    if isinstance(found, float) and column.form in (Form.HOURS, Form.RATE):
+        return f"{found:.15g}" + (" h" if column.form is Form.HOURS else "/h")
     return found  # type: ignore[no-any-return]
 
 

@@ -167,6 +167,15 @@ def per_year(text: str, decimal: str | None = None) -> float:
     return value if UNITS[unit] == "year" else _tidy(value * HOURS["year"] / HOURS[UNITS[unit]])
 
 
+def per_hour(text: str, decimal: str | None = None) -> float:
+    """Data books give rates per hour and per year, so a bare number could be out by 8,760 times."""
+    if not re.search(rf"({UNIT})(\^?-1)?$", plain(text)):
+        raise Unreadable(
+            'it needs a unit, in the cell or the header, as in "1e-5/h" or "0.1 per year"'
+        )
+    return float(f"{per_year(text, decimal) / HOURS['year']:.14g}")
+
+
 def hours(text: str, decimal: str | None = None) -> float:
     """A length of time. It must name its unit: a bare 12 may be months or years."""
     decimal = "point" if isinstance(text, Numeric) else decimal

@@ -112,6 +112,34 @@ class Barrier(Node, frozen=True):
     effective: Annotated[bool | None, _declared("Effective", "it may not do the job")] = None
     independent: Annotated[bool | None, _declared("Independent", "it is known not to be")] = None
     auditable: Annotated[bool | None, _declared("Auditable", "it cannot be verified")] = None
+    availability: Annotated[
+        str | None,
+        Column(
+            "Availability",
+            Form.CHOICE,
+            "Out of service, it earns no credit anywhere.",
+            choices={
+                "out of service": (
+                    "bypassed",
+                    "impaired",
+                    "failed",
+                    "inhibited",
+                    "removed",
+                    "proposed",
+                    "planned",
+                ),
+                "in service": (
+                    "active",
+                    "in place",
+                    "installed",
+                    "existing",
+                    "operational",
+                    "ok",
+                    "effective",
+                ),
+            },
+        ),
+    ] = None
     field_response: Annotated[
         bool | None,
         Column("Field response", Form.FLAG, "No if nobody goes to the spot.", keep="high"),
@@ -163,7 +191,7 @@ class Evidence(Node, frozen=True):
             "Result",
             Form.CHOICE,
             "A barrier whose last test failed earns no credit.",
-            ("test result", "outcome"),
+            ("test result", "last test result"),
             choices={"fail": ("failed", "not ok", "nok"), "pass": ("passed", "ok", "satisfactory")},
         ),
     ] = None
@@ -201,6 +229,7 @@ BARRIER_LINKS = (
     MANAGED,
 )
 DESCRIPTION = columns(Barrier)["description"]
+RESULT, INTERVAL = columns(Evidence)["result"], columns(Barrier)["test_interval"]
 TEST_DATE = columns(Evidence)["day"]
 
 BARRIERS = Table(
@@ -210,11 +239,12 @@ BARRIERS = Table(
     name=TAG,
     needs=(TAG,),
     links=BARRIER_LINKS,
-    more=(LAST_TESTED,),
+    more=(LAST_TESTED, RESULT),
     aliases={
         **dict.fromkeys(("id", "ref"), TAG),
         **dict.fromkeys(("description", "name", "control"), DESCRIPTION),
         **dict.fromkeys(("pfd", "pfdavg", "rrf"), columns(Barrier)["rated_pfd"]),
+        "status": columns(Barrier)["availability"],
         "type": columns(Barrier)["type"],
     },
 )
@@ -226,6 +256,7 @@ TESTS = Table(
     needs=(TAG, TEST_DATE),
     aliases={"date": TEST_DATE, "pass fail": columns(Evidence)["result"], "barrier": TAG},
     links=(Link(TAG, Verifies, Barrier),),
+    more=(INTERVAL,),
 )
 DEGRADATION = Table(
     title="Degradation",

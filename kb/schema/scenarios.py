@@ -255,7 +255,12 @@ class Claims(InCase, frozen=True):
     ] = None
     ipl: Annotated[
         bool | None,
-        Column("Is IPL", Form.FLAG, "No for a safeguard that claims no credit.", ("credited",)),
+        Column(
+            "Is IPL",
+            Form.FLAG,
+            "No for a safeguard that claims no credit.",
+            ("credited", "credit taken", "valid ipl", "qualifies as ipl"),
+        ),
     ] = None
     status: Annotated[
         str | None,

@@ -78,3 +78,10 @@ def better_than_rated(context: Context, assessed: Assessed, credit: Credit) -> s
     if rated and above(rated, credit.pfd):
         return f"{credit.layer.name} is credited at {figure(credit.pfd)}, but rated at {figure(rated)}."
     return None
+
+
+@rule("IM04", "scenario", "warning", "Write the target as a frequency, such as 1e-4.")
+def target_above_one(assessment: Assessment, at: int) -> Iterator[str]:
+    """A target of 4 is more likely an exponent than four accidents a year."""
+    if (target := assessment.scenarios[at].lopa.target) and target > 1:
+        yield f"Its target is {figure(target)} a year."

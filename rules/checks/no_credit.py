@@ -19,8 +19,10 @@ def not_a_layer(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 
 @rule("NC02", "no credit", "error", "Mend what is wrong with it, or withdraw the claim.")
 def declared_unfit(context: Context, lopa: Lopa, layer: Layer) -> str | None:
-    """An IPL must be effective, independent and auditable."""
+    """An IPL must be in service, effective, independent and auditable."""
     barrier = layer.device.barrier
+    if barrier.availability == "out of service":
+        return f"{layer.name} is out of service."
     if False in (barrier.effective, barrier.independent, barrier.auditable):
         words = [
             w for w in ("effective", "independent", "auditable") if getattr(barrier, w) is False
@@ -110,7 +112,7 @@ def _may_deny(device: Device, item: Item, field: str) -> bool:
         return item is device.last_test and field == "result"
     if field == "test_interval":
         return device.last_test is not None and device.barrier.test_interval is None
-    return field in ("effective", "independent", "auditable", "status", "ipl")
+    return field in ("effective", "independent", "auditable", "availability", "status", "ipl")
 
 
 @rule("UV01", "unverified", "warning", "List what it needs in the Components column.")

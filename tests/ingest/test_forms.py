@@ -366,3 +366,85 @@ def test_heavy_files_under_a_cap_on_memory_and_time(kind):
     code = f"{capped}; from ui.cli.main import main; main(['risk', 'heavy.xlsx'])"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
     assert done.returncode == (0 if said == "no frequency" else 2) and said in done.stderr
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "PFD without SIF",
+        "Likelihood without SIS",
+        "SIF PFD req'd",
+        "Gap SIF RRF",
+        "SIF PFD (proposed)",
+        "Recommended SIF PFD",
+        "Individual risk of fatality",
+        "Combined modifier (ignition x occupancy)",
+    ],
+)
+def test_a_result_or_a_proposal_in_a_column_is_no_layer(header):
+    found = bg.read(
+        as_csv(
+            [
+                ["Scenario", "Cause", "Freq", "Consequence", "Relief", header],
+                [1, "A", 0.1, "B", 0.01, 0.01],
+            ]
+        )
+    )
+    assert credited(found) == {"1": close(1e-3)} and found.accounts[0].unused_columns == (header,)
+
+
+START = ["Scenario", "Cause", "Freq", "Consequence"]
+ONE = [1, "A", 0.1, "B"]
+LONG = [[*START, "Tag", "PFD"], [*ONE, "X", 0.01], ["", "", "", "", "Y", 0.01]]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {
+            "S": [
+                ["", "", "", "", "Existing IPLs", "", "Proposed IPLs", ""],
+                [*START, "IPL", "PFD", "IPL", "PFD"],
+                [*ONE, "X", 0.01, "Y", 0.01],
+            ]
+        },
+        {"S": [[*START, "Relief", "SIF PFD", "SIF status"], [*ONE, 0.01, 0.01, "Proposed"]]},
+        {"S": [[*START, "IPL", "PFD"], [*ONE, "X", 0.01], ["", "", "", "", "Total PFD", 0.01]]},
+        {
+            "S": LONG,
+            "T": [["Tag", "Test date", "Result"], ["Y", "2026-10-01", "Fail"], ["Y", "2026-11-01"]],
+        },
+        {
+            "S": LONG,
+            "T": [
+                ["Tag", "Last test date", "Test interval (months)", "Result"],
+                ["Y", "2026-10-01", 12, "Fail"],
+            ],
+        },
+        {"S": LONG, "T": [["Tag", "Test date", "Test interval (months)"], ["Y", "2020-10-01", 12]]},
+        {"S": LONG, "T": [["Control ID", "Owner", "Status"], ["Y", "Shift lead", "Bypassed"]]},
+    ],
+)
+def test_a_second_layer_that_the_file_takes_away_earns_nothing(sheets):
+    assert credited(bg.read(as_xlsx(sheets), as_of=TODAY)) == {"1": close(1e-3)}
+
+
+def test_a_struck_name_in_a_wide_sheet_takes_its_pfd_along():
+    rows = [[*START, "IPL 1", "PFD 1", "IPL 2", "PFD 2"], [*ONE, "X", 0.01, "Y", 0.01]]
+    file = as_xlsx(
+        {"S": rows}, touch=lambda book: setattr(book["S"]["G2"], "font", Font(strike=True))
+    )
+    assert credited(bg.read(file)) == {"1": close(1e-3)}
+
+
+def test_a_second_site_title_starts_another_site():
+    rows = [["Site: North"], *LONG[:2], [], ["Site: South"], LONG[0], [*ONE, "Y", 0.01]]
+    assert [
+        (r.site, r.credited_frequency) for r in bg.read(as_xlsx({"S": rows})).risk().scenarios
+    ] == [("North", 1e-3), ("South", 1e-3)]
+
+
+def test_a_chance_for_each_opportunity_is_no_frequency():
+    assert credited(
+        bg.read(as_csv([["Scenario", "Cause", "IEF (per opportunity)", "Consequence"], ONE]))
+    ) == {"1": None}

@@ -15,6 +15,9 @@ ANALYSES = [
     ["depends", "Regional grid"],
     ["impact", "--fail", "Regional grid"],
     ["shared"],
+    ["fault-tree", "--cut-sets", 5, "--importance", "--samples", 100],
+    ["event-tree"],
+    ["exact"],
     ["management"],
     ["management", "--show", "trend"],
 ]

@@ -125,3 +125,21 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard):
     assert user.sees("Stored as revision 1")
     bg.open_store().import_files(bg.Upload("next.csv", text.format("S").encode()))
     assert [row.consequence for row in bg.open_store().study().risk().scenarios] == ["Fire"] * 2
+
+
+def test_a_fault_tree_folds_and_an_event_tree_is_drawn(dashboard):
+    bg.open_store().import_files(bg.example_path("lpg-scrubber"))
+    user = dashboard()
+    user.open("trees")
+    user.choose("Top event", "SIF-610")
+    assert user.sees("PT-611")
+    user.click("Two of three transmitters")
+    assert user.page.get_by_text("PT-611").count() == 0
+    for step, said in (
+        ("Cut sets", "Transmitters [PT-611, PT-612]"),
+        ("Event trees", "Bottom line breaks"),
+        ("LOPA made exact", "UPS-6"),
+        ("Direct causes", "erosion"),
+    ):
+        user.click(step)
+        assert user.sees(said)

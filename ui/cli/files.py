@@ -57,7 +57,9 @@ def import_files(
 @command()
 def export(
     source: Source,
-    target: Annotated[Path, Argument(help="A name ending in .xlsx, or a folder for CSV files.")],
+    target: Annotated[
+        Path, Argument(help="A workbook (.xlsx), a folder for CSV files, or Open-PSA trees (.xml).")
+    ],
     files: Files = None,
     force: Force = False,
 ) -> None:

@@ -15,7 +15,16 @@ from ui.cli.output import note, say
 MOST_PROBLEMS = 200
 
 # In the order that --help lists them.
-for _module in ("check", "risk", "dependencies", "management", "files", "history", "serve"):
+for _module in (
+    "check",
+    "risk",
+    "dependencies",
+    "management",
+    "trees",
+    "files",
+    "history",
+    "serve",
+):
     import_module(f"ui.cli.{_module}")
 
 

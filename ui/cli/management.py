@@ -14,10 +14,16 @@ from ui.tables import management as tables
 
 Show = Literal[
     "summary", "quality", "systems", "importance", "boxes", "watch", "common-mode",
-    "disagreements", "projection", "trend", "base-events",
+    "disagreements", "projection", "trend", "base-events", "damage-states",
 ]  # fmt: skip
 # Each view's title, field, columns and kind of row.
 VIEWS = {
+    "damage-states": (
+        "Damage states, a year",
+        "damage_states",
+        tables.DAMAGE_STATES,
+        bg.OutcomeManagement,
+    ),
     "quality": ("Quality of each parameter, of 10", "systems", tables.QUALITY, bg.SystemSummary),
     "systems": ("Management systems", "systems", tables.SYSTEMS, bg.SystemSummary),
     "importance": (
@@ -100,7 +106,9 @@ def _overview(result: bg.ManagementResult, show: str, form: Format, everything: 
     if machine(form, result, getattr(result, field), kind):
         return
     for view in (
-        [show] if show in VIEWS else ["quality", "systems", "importance", "watch", "common-mode"]
+        [show]
+        if show in VIEWS
+        else ["quality", "systems", "importance", "watch", "common-mode", "damage-states"]
     ):
         title, field, columns, _ = VIEWS[view]
         rows = getattr(result, field)
@@ -111,7 +119,7 @@ def _overview(result: bg.ManagementResult, show: str, form: Format, everything: 
             rows[:8] if brief else rows,
             everything=everything,
         )
-        if not rows:
+        if not rows and show in VIEWS:
             say(f"{title}: none.\n")
     figures = ", ".join(f"{label.lower()} {value}" for label, value, _ in words.managed(result))
     say(f"Risk in {result.measure}: {figures}. {words.basis(result)}")
@@ -123,6 +131,7 @@ def _what_if(result: bg.WhatIfResult, form: Format, everything: bool) -> None:
         table(f"Risk in {result.measure}", tables.SHIFTS, result.sites, everything=everything)
         table("Would miss their target", tables.SHIFTS, result.newly_missed, everything=everything)
         table("Would meet their target", tables.SHIFTS, result.newly_met, everything=everything)
+        table("Damage states, a year", tables.STATE_SHIFTS, result.damage_states)
         say(
             "; ".join(f"{label}: {value} ({was})" for label, value, was in words.what_if(result))
             + "."

@@ -63,11 +63,19 @@ class Reading:
         str | None, Option(metavar="NAME", help="Of text files that are not Unicode.")
     ] = None
 
+    mission_time: Annotated[
+        float | None, Option(metavar="HOURS", min=1e-9, help="For Open-PSA files. Default: 8760.")
+    ] = None
+
     @property
     def options(self) -> bg.ReadOptions:
         site = self.site[0] if self.site and len(self.site) == 1 else None
         return bg.ReadOptions(
-            site=site, dates=self.dates, decimal=self.decimal, encoding=self.encoding
+            site=site,
+            dates=self.dates,
+            decimal=self.decimal,
+            encoding=self.encoding,
+            mission_time=self.mission_time,
         )
 
 

@@ -13,6 +13,7 @@ from ui.dashboard.views import (
     history,
     management,
     portfolio,
+    trees,
 )
 
 # Pages, grouped by the question that a user brings: the address, title, icon and function of each.
@@ -25,6 +26,7 @@ SECTIONS = {
         ("claims", "IPL claims", "fact_check", claims.page),
         ("dependencies", "Dependencies", "hub", dependencies.page),
         ("management", "Management", "groups", management.page),
+        ("trees", "Trees", "account_tree", trees.page),
     ],
     "Records": [
         ("data", "Data", "upload_file", data.page),

@@ -85,3 +85,15 @@ BASE_EVENTS = [
     number("Adjusted", "adjusted"),
     text("Scenarios", lambda row: words.some(row.scenarios, "scenario", 4)),
 ]
+STATE_SHIFTS = [text("Site", "site"), text("Damage state", "id"), *SHIFTS[2:]]
+DAMAGE_STATES = [
+    text("Site", "site"),
+    text("Damage state", "name"),
+    number("Best managed", "best"),
+    number("As audited", "assessed"),
+    number("Worst managed", "worst"),
+    text(
+        "Mend first",
+        lambda row: tuple(f"{each.system}: {each.delivery}" for each in row.importance[:2]),
+    ),
+]

@@ -60,6 +60,9 @@ def _importance(result: bg.ManagementResult) -> None:
     widgets.table(tables.WATCH, result.watch, "watch")
     st.subheader("Every score", anchor=False)
     widgets.table(tables.IMPORTANCE, result.importance, "importance", 10)
+    if result.damage_states:
+        st.subheader("Damage states, a year", anchor=False)
+        widgets.table(tables.DAMAGE_STATES, result.damage_states, "damage states", 10)
     if result.box_importance:
         st.subheader("Boxes of the loop", anchor=False)
         st.caption("The default loop is an assumption.")
@@ -102,6 +105,8 @@ def _what_if(systems: list[bg.SystemSummary]) -> None:
             if rows:
                 st.subheader(title, anchor=False)
                 widgets.table(tables.SHIFTS, rows, title, 6)
+        if moved_states := [row for row in result.damage_states if row.after != row.before]:
+            widgets.table(tables.STATE_SHIFTS, moved_states, "state shifts", 6)
 
 
 def _common_mode(result: bg.ManagementResult) -> None:

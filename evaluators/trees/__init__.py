@@ -1,0 +1,1 @@
+"""Fault trees, event trees, and the bridge to them from LOPA."""

@@ -1,0 +1,103 @@
+"""A LOPA scenario as a fault tree, so that a shared part costs what it costs, not a whole layer.
+
+A layer fails if any part that it needs fails, or by itself. "By itself" makes up the PFD that it may
+claim, so thin failure data never makes a layer look better. A shared part with no data is never
+taken as perfect: the scenario then has no exact figure.
+"""
+
+from collections import Counter
+from itertools import islice
+
+from evaluators.subject import Subject
+from evaluators.trees.fault_trees import floats, named_sets
+from evaluators.trees.results import CutSet, ExactResult, ExactScenario
+from kb.names import key_of
+from kb.schema.trees import Event
+from rules.credit import Assessed, Credit
+from rules.lopa import Context
+from rules.trees.cut_sets import CutSets
+from rules.trees.forest import Variable
+
+LISTED, SEARCHED = 5, 200
+
+
+def exact(subject: Subject, scenario: str | None = None, site: str | None = None) -> ExactResult:
+    places = subject.find(scenario, site) if scenario else subject.shown()
+    found = (_scenario(subject.context, each.scenarios[at], bool(scenario)) for each, at in places)
+    return ExactResult(tuple(filter(None, found)), **subject.basis)
+
+
+def _takes_part(credit: Credit) -> bool:
+    """Standing, or rejected only for sharing a part with another layer."""
+    objections = {
+        r.rule.name
+        for r in credit.reasons
+        if not r.waived and r.rule.severity == "error" and r.rule.stage != "floor"
+    }
+    return credit.verdict != "rejected" or objections == {"shares-with-layer"}
+
+
+def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenario | None:
+    graph, lopa = context.graph, assessed.lopa
+    credits = list(filter(_takes_part, assessed.credits))
+    uses = Counter(id for credit in credits for id in credit.layer.device.closure)
+    data = {
+        id: event
+        for id in uses
+        if (event := graph.get(Event, f"Event|{lopa.scenario.part}|{key_of(id)}"))
+    }
+    if not data and not asked:
+        return None
+    shared = sorted(id for id, count in uses.items() if count > 1)
+    head = lopa.site, lopa.scenario.name, assessed.claimed, assessed.credited
+    names = tuple(graph.node(id).name for id in shared)
+    if missing := [graph.node(id).name for id in shared if id not in data]:
+        return ExactScenario(
+            *head, None, names, (), (f"There is no failure data for {', '.join(missing)}.",)
+        )
+    forest = context.forest
+    top = forest.logic.all([_layer(context, credit, data) for credit in credits])
+    compiled = forest.compiled(top, lopa.scenario.name)
+    chances = forest.chances(compiled.variables)
+    demand = assessed.cause and assessed.cause * assessed.conditions
+    sets = list(
+        islice(
+            named_sets(forest, CutSets(compiled, head[1], forest.megabytes), floats(chances)),
+            SEARCHED,
+        )
+    )
+    common = {
+        forest.variables[n].name
+        for id in shared
+        for n in forest.compiled(forest.literal(data[id].id), "").variables
+    }
+    sets = [
+        each for each in sets if common & {*each.events} or len(each.events) < len(credits)
+    ] or sets
+    left_out = [c.layer.name for c in assessed.credits if not _takes_part(c)]
+    return ExactScenario(
+        *head,
+        demand and demand * float(compiled.probability(chances)[0]),
+        names,
+        tuple(CutSet(each.events, each.probability * (demand or 1)) for each in sets[:LISTED]),
+        (f"As in LOPA, no credit goes to {', '.join(left_out)}.",) * bool(left_out),
+    )
+
+
+def _layer(context: Context, credit: Credit, data: dict[str, Event]) -> int:
+    forest, layer = context.forest, credit.layer
+    own = context.graph.get(
+        Event, f"Event|{layer.device.barrier.part}|{key_of(layer.claim.target)}"
+    )
+    events = [*(data[id] for id in layer.device.closure if id in data), *filter(None, [own])]
+    parts = forest.logic.any(forest.literal(event.id) for event in events)
+    known, pfd = forest.probability(parts, layer.name), max(layer.claimed, credit.floor)
+    if known >= pfd:
+        return parts
+    rest = Event(
+        f"{layer.claim.target} itself {pfd!r} {known!r}",
+        f"{layer.name} itself",
+        "",
+        probability=(pfd - known) / (1 - known),
+    )
+    return forest.logic.any([parts, forest.variable(Variable(rest.name, rest))])

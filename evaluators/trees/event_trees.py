@@ -1,0 +1,208 @@
+"""Event trees: each sequence exactly, success branches included, summed into damage states."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import partial
+from math import fsum, isclose
+
+import numpy as np
+from msgspec import Struct
+
+from evaluators.management.model import Levers
+from evaluators.subject import Basis
+from evaluators.trees.fault_trees import floats
+from evaluators.trees.managed import Managed, Quality, all_at, audited
+from evaluators.trees.results import DamageStateRisk, EventTreeResult, SequenceRisk
+from kb.errors import InputError
+from kb.graph import Graph
+from kb.names import natural
+from kb.schema.trees import DamageState, EventTree, Fails, Follows, Reaches, Sequence, Works
+from rules.management.loop import Array
+from rules.numbers import figure
+from rules.trees.compiled import Compiled
+from rules.trees.cut_sets import CutSets
+from rules.trees.forest import Forest
+
+MOST_SEQUENCES = 100_000
+
+
+class Route(Struct, frozen=True):
+    """A sequence, followed through any linked trees to its end."""
+
+    names: tuple[str, ...] = ()
+    path: tuple[str, ...] = ()
+    fails: tuple[str, ...] = ()
+    works: tuple[str, ...] = ()
+    factor: float = 1.0
+    state: DamageState | None = None
+
+
+def end_state(route: Route) -> str:
+    return route.state.name if route.state else "(no damage state)"
+
+
+def roots(graph: Graph) -> list[EventTree]:
+    """Trees that start by themselves: no other leads to them, or they have a frequency."""
+    found = [
+        tree for tree in graph.all(EventTree) if tree.frequency or not graph.into(tree.id, Reaches)
+    ]
+    return sorted(found, key=lambda tree: (natural(graph.site_of(tree.id)), natural(tree.name)))
+
+
+def routes(
+    graph: Graph, tree: EventTree, before: Route | None = None, inside: tuple[str, ...] = ()
+) -> Iterator[Route]:
+    before, inside = before or Route(), (*inside, tree.name)
+    sequences = sorted(
+        graph.sources(tree.id, Follows, Sequence), key=lambda each: natural(each.name)
+    )
+    if tree.name in inside[:-1] or len(inside) > 100:
+        raise InputError(f"{tree.place}: the event trees form a loop: {' → '.join(inside)}.")
+    if not sequences:
+        raise InputError(f"{tree.place}: the event tree {tree.name} has no sequence.")
+    # With no order given, a question that more sequences answer was asked earlier.
+    asked = Counter(
+        edge.target
+        for each in sequences
+        for kind in (Fails, Works)
+        for edge in graph.out(each.id, kind)
+    )
+    for each in sequences:
+        fails, works = (
+            tuple(sorted(edge.target for edge in graph.out(each.id, kind)))
+            for kind in (Fails, Works)
+        )
+        answers = sorted((*fails, *works), key=lambda id: (-asked[id], id))
+        words = (
+            each.path.split("; ")
+            if each.path
+            else [f"{graph.node(id).name} {'fails' if id in fails else 'works'}" for id in answers]
+        )
+        ends = [graph.node(edge.target) for edge in graph.out(each.id, Reaches)]
+        if each.flaws or len(ends) > 1:
+            raise InputError(
+                *(
+                    [flaw.message for flaw in each.flaws]
+                    or [f"{each.place}: a sequence has one end."]
+                )
+            )
+        route = Route(
+            (*before.names, each.name) if len(sequences) > 1 else before.names,
+            (*before.path, *words),
+            (*before.fails, *fails),
+            (*before.works, *works),
+            before.factor * (1.0 if each.factor is None else each.factor),
+            ends[0] if ends and isinstance(ends[0], DamageState) else None,
+        )
+        yield from (
+            routes(graph, ends[0], route, inside)
+            if ends and isinstance(ends[0], EventTree)
+            else [route]
+        )
+
+
+class Plant:
+    """Every sequence, compiled once, so that other probabilities cost only arithmetic."""
+
+    def __init__(self, forest: Forest, levers: Levers) -> None:
+        self.forest, self.levers, self.managed = forest, levers, Managed(forest, levers)
+        self.sequences: list[tuple[EventTree, Route, Compiled]] = []
+        self.states: dict[tuple[str, str], list[int]] = defaultdict(list)
+        graph = forest.graph
+        for tree in sorted(graph.all(EventTree), key=lambda each: each.id):
+            if any(at > MOST_SEQUENCES for at, _ in enumerate(routes(graph, tree))):
+                raise InputError(f"{tree.name} has more than {MOST_SEQUENCES:,} sequences.")
+        for tree in roots(graph):
+            for route in routes(graph, tree):
+                literals = [
+                    *map(forest.literal, route.fails),
+                    *(-forest.literal(id) for id in route.works),
+                ]
+                self.states[graph.site_of(tree.id), end_state(route)].append(len(self.sequences))
+                self.sequences.append(
+                    (tree, route, forest.compiled(forest.logic.all(literals), tree.name))
+                )
+
+    def probabilities(self, quality: Quality | None, width: int = 1) -> Array:
+        """Sequences by sets of scores, each given its initiating event."""
+        variables = {number for _, _, compiled in self.sequences for number in compiled.variables}
+        chances = self.forest.chances(
+            variables, quality and partial(self.managed.chance, quality=quality)
+        )
+        rows = [
+            route.factor * compiled.probability(chances, width)
+            for _, route, compiled in self.sequences
+        ]
+        return np.array(rows).reshape(-1, width)
+
+    def frequencies(self, quality: Quality | None, width: int = 1) -> dict[tuple[str, str], Array]:
+        """Of the damage states whose initiating events all have a frequency."""
+        given = self.probabilities(quality, width)
+        rates = [
+            self.managed.frequency(tree, quality or (lambda term: None))
+            for tree, _, _ in self.sequences
+        ]
+        return {
+            state: np.sum([rates[at] * given[at] for at in places], axis=0)
+            for state, places in self.states.items()
+            if all(self.sequences[at][0].frequency for at in places)
+        }
+
+    def figures(self) -> list[dict[tuple[str, str], Array]]:
+        """As given, as audited, and under the best and the worst management."""
+        as_audited = audited(self.levers, self.levers.scores[None])
+        return [self.frequencies(quality) for quality in (None, as_audited, all_at(10), all_at(0))]
+
+
+def event_trees(plant: Plant, rare_events: bool, basis: Basis) -> EventTreeResult:
+    graph, given = plant.forest.graph, plant.probabilities(None)[:, 0].tolist()
+    sequences = [
+        SequenceRisk(
+            graph.site_of(tree.id),
+            tree.name,
+            ".".join(route.names) or "1",
+            route.path,
+            end_state(route),
+            chance,
+            _rare_event_sum(plant.forest, tree, route) if rare_events else None,
+            tree.frequency and tree.frequency * chance,
+        )
+        for (tree, route, _), chance in zip(plant.sequences, given, strict=True)
+    ]
+    figures = plant.figures()
+    states = [
+        DamageStateRisk(
+            *state,
+            fsum(given[at] for at in places)
+            if len({sequences[at].event_tree for at in places}) == 1
+            else None,
+            *(float(each[state][0]) if state in each else None for each in figures),
+        )
+        for state, places in plant.states.items()
+    ]
+    return EventTreeResult(tuple(sequences), tuple(states), tuple(tree_warnings(plant)), **basis)
+
+
+def _rare_event_sum(forest: Forest, tree: EventTree, route: Route) -> float:
+    """As the I-Risk report has it: the cut sets of the failures, with the successes left out."""
+    compiled = forest.compiled(forest.logic.all(map(forest.literal, route.fails)), tree.name)
+    sets = CutSets(compiled, tree.name, forest.megabytes)
+    return route.factor * sets.rare_event_sum(floats(forest.chances(compiled.variables)))
+
+
+def tree_warnings(plant: Plant) -> Iterator[str]:
+    totals: dict[EventTree, float] = defaultdict(float)
+    for (tree, _, _), chance in zip(
+        plant.sequences, plant.probabilities(None)[:, 0].tolist(), strict=True
+    ):
+        totals[tree] += chance
+    for tree, total in totals.items():
+        if not isclose(total, 1, abs_tol=1e-9):
+            which = (
+                "Some outcomes are missing, so its damage states may be too rare"
+                if total < 1
+                else "Some overlap"
+            )
+            yield f"The sequences of {tree.name} sum to 1 {'-' if total < 1 else '+'} {figure(abs(total - 1))}. {which}."
+        if not tree.frequency:
+            yield f"{tree.name} has no frequency, so its figures are given the initiating event."

@@ -1,0 +1,1 @@
+"""Fault trees, solved exactly on binary decision diagrams."""

@@ -1,0 +1,186 @@
+"""The graph's events as logic and probabilities."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import combinations
+from math import comb, prod
+
+import numpy as np
+from msgspec import Struct
+
+from kb.errors import InputError
+from kb.graph import Graph
+from kb.names import natural
+from kb.schema.trees import CommonCause, Event, Input, MemberOf
+from kb.statements import statements
+from rules.management.loop import Array
+from rules.policy import Policy
+from rules.trees.compiled import Compiled
+from rules.trees.logic import FALSE, TRUE, Logic
+from rules.trees.unavailability import MODELS, model_of
+
+MOST_IN_A_GROUP = 10
+
+
+class Variable(Struct, frozen=True):
+    """A basic event, or one way in which a common cause group fails: a `share` of its members' chance."""
+
+    name: str
+    event: Event
+    share: float = 1.0
+
+
+class Forest:
+    def __init__(self, graph: Graph, policy: Policy) -> None:
+        self.graph, self.megabytes = graph, policy.trees.megabytes
+        self.logic = Logic()
+        self.variables: dict[int, Variable] = {}
+        self._literals: dict[str, int] = {}
+        self._compiled: dict[int, Compiled] = {}
+        self._models: dict[str, tuple[str, dict[str, float]]] = {}
+
+    def event(self, id: str) -> Event:
+        found = self.graph.get(Event, id)
+        assert found
+        return found
+
+    def inputs(self, id: str) -> list[str]:
+        return sorted(edge.target for edge in self.graph.out(id, Input))
+
+    def literal(self, id: str) -> int:
+        path, stack = {id: None}, [iter(self.inputs(id))]
+        while id not in self._literals:
+            below = next((each for each in stack[-1] if each not in self._literals), None)
+            if below is None:
+                done = path.popitem()[0]
+                self._literals[done] = self._made(self.event(done))
+                stack.pop()
+            elif below in path:
+                loop = [
+                    self.event(each).name
+                    for each in [*list(path)[list(path).index(below) :], below]
+                ]
+                raise InputError(
+                    f"{self.event(below).place}: the gates form a loop: {' → '.join(loop[:50])}."
+                )
+            else:
+                path[below] = None
+                stack.append(iter(self.inputs(below)))
+        return self._literals[id]
+
+    def _made(self, event: Event) -> int:
+        logic, inputs = self.logic, [self._literals[each] for each in self.inputs(event.id)]
+        if event.flaws:
+            raise InputError(*(flaw.message for flaw in event.flaws))
+        if (
+            event.said
+            and len(given := [e.place for e in statements(event) if getattr(e, "logic", None)]) > 1
+        ):
+            raise InputError(
+                f"The gate {event.name} is defined twice: {' and '.join(given)}. Import one with --replace."
+            )
+        if event.logic or inputs:
+            wanted = {"not": 1, "xor": 2}.get(event.logic or "", len(inputs))
+            counted = (event.logic == "k of n") == (
+                event.k is not None and 0 < event.k <= len(inputs)
+            )
+            if (
+                not (event.logic and inputs and len(inputs) == wanted and counted)
+                or event.probability is not None
+            ):
+                raise InputError(
+                    f"{event.place}: the gate {event.name} needs a Logic, Inputs to suit it (one for not, "
+                    "two for xor), a K only for k of n, and no probability of its own."
+                )
+            gates: dict[str, Callable[[], int]] = {
+                "and": lambda: logic.all(inputs),
+                "or": lambda: logic.any(inputs),
+                "not": lambda: -inputs[0],
+                "xor": lambda: logic.xor(*inputs),
+                "k of n": lambda: logic.at_least(event.k or 0, inputs),
+            }
+            return gates[event.logic]()
+        if event.state is not None:
+            return TRUE if event.state else FALSE
+        self.model(event)
+        groups = self.graph.targets(event.id, MemberOf, CommonCause)
+        if len(groups) > 1:
+            raise InputError(f"{event.place}: {event.name} is in more than one common cause group.")
+        return (
+            self._expanded(groups[0])[event.id]
+            if groups
+            else self.variable(Variable(event.name, event))
+        )
+
+    def variable(self, about: Variable) -> int:
+        number = self.logic.variable()
+        self.variables[number] = about
+        return number
+
+    def _expanded(self, group: CommonCause) -> dict[str, int]:
+        """Each member fails alone, or with others. Of unequal members, the worst sets the common part."""
+        members = sorted(
+            self.graph.sources(group.id, MemberOf, Event), key=lambda each: natural(each.name)
+        )
+        ways: dict[str, list[int]] = {each.id: [] for each in members}
+        for size, share in _shares(group, len(members)).items():
+            for some in combinations(members, size):
+                worst = max(some, key=lambda each: float(self.chance(each)[0]))
+                name = (
+                    some[0].name
+                    if size == 1
+                    else f"{group.name} [{', '.join(e.name for e in some)}]"
+                )
+                number = self.variable(Variable(name, worst, share))
+                for each in some:
+                    ways[each.id].append(number)
+        self._literals |= {id: self.logic.any(numbers) for id, numbers in ways.items()}
+        return self._literals
+
+    def model(self, event: Event) -> tuple[str, dict[str, float]]:
+        if event.id not in self._models:
+            self._models[event.id] = model_of(event)
+        return self._models[event.id]
+
+    def chance(self, event: Event, values: Mapping[str, Array] | None = None) -> Array:
+        model, given = self.model(event)
+        return MODELS[model][2](
+            {name: np.array([value]) for name, value in given.items()} | dict(values or {})
+        )
+
+    def chances(
+        self, variables: Iterable[int], of: Callable[[Event], Array] | None = None
+    ) -> dict[int, Array]:
+        """`of` gives an event other probabilities than its own."""
+        about = {number: self.variables[number] for number in variables}
+        events = {each.event.id: each.event for each in about.values()}
+        chance = {id: (of or self.chance)(event) for id, event in events.items()}
+        return {number: each.share * chance[each.event.id] for number, each in about.items()}
+
+    def compiled(self, literal: int, name: str) -> Compiled:
+        if literal not in self._compiled:
+            self._compiled[literal] = Compiled(self.logic, literal, name, self.megabytes)
+        return self._compiled[literal]
+
+    def probability(self, literal: int, name: str) -> float:
+        compiled = self.compiled(literal, name)
+        return float(compiled.probability(self.chances(compiled.variables))[0])
+
+
+def _shares(group: CommonCause, size: int) -> dict[int, float]:
+    """For each number of members, the share of a member's chance that one such set has."""
+    try:
+        factors = [float(each) for each in (group.factors or "").replace(",", ".").split(";")]
+    except ValueError:
+        factors = []
+    wanted = size - 1 if group.method == "mgl" else 1
+    if group.flaws or len(factors) != wanted or not all(0 <= f <= 1 for f in factors) or size < 2:
+        raise InputError(
+            f"{group.place}: the group {group.name} needs two members or more, and {max(wanted, 1)} "
+            "factor(s) from 0 to 1 with ; between."
+        )
+    if group.method != "mgl":
+        return {1: 1 - factors[0], size: factors[0]}
+    if size > MOST_IN_A_GROUP:
+        raise InputError(f"{group.place}: an MGL group may have at most {MOST_IN_A_GROUP} members.")
+    greek = [1.0, *factors, 0.0]
+    return {k: prod(greek[:k]) * (1 - greek[k]) / comb(size - 1, k - 1) for k in range(1, size + 1)}

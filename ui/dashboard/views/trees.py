@@ -1,0 +1,108 @@
+"""Fault and event trees."""
+
+import streamlit as st
+
+import barriergraph as bg
+from ui import words
+from ui.dashboard import session, widgets
+from ui.drawings.trees import draw_event_tree, draw_fault_tree
+from ui.tables import trees as tables
+from ui.tables.columns import filled
+
+MOST_DRAWN = 200
+
+
+def page() -> None:
+    widgets.heading("Trees", "Exact figures, for when all or nothing is too coarse.")
+    widgets.needs_anything()
+    widgets.tabs(
+        {
+            "Fault trees": _fault_trees,
+            "Event trees": _event_trees,
+            "LOPA made exact": _exact,
+            "Direct causes": _causes,
+        }
+    )
+
+
+def _folding(svg: str, toggled: set[str], key: str) -> None:
+    if picked := widgets.drawing(svg, key):
+        toggled ^= {picked["fold"]}
+        st.rerun()
+
+
+def _fault_trees() -> None:
+    names = {f"{site}: {name}": (site, name) for site, name in session.result(bg.Study.top_events)}
+    if not names:
+        widgets.notice(
+            "No fault tree is stored. Upload a Fault trees table or an Open-PSA file on the Data page."
+        )
+        return
+    site, name = names[st.selectbox("Top event", list(names))]
+    toggled = st.session_state.setdefault(f"toggled {site} {name}", set())
+    _folding(
+        draw_fault_tree(
+            session.result(bg.Study.fault_tree_view, name, site, tuple(sorted(toggled)))
+        ),
+        toggled,
+        "fault tree",
+    )
+    asked = st.pills(
+        "Also work out", ["Cut sets", "Importance", "Uncertainty"], selection_mode="multi"
+    )
+    if asked:
+        wanted = {
+            "cut_sets": 50 * ("Cut sets" in asked),
+            "importance": "Importance" in asked,
+            "samples": 2000 * ("Uncertainty" in asked),
+        }
+        (top,) = (
+            each
+            for each in session.result(bg.Study.fault_trees, name, **wanted).tops
+            if each.site == site
+        )
+        widgets.table(filled(tables.TOPS, [top]), [top], "top")
+        for columns, rows, key in (
+            (tables.CUT_SETS, top.cut_sets, "cut sets"),
+            (tables.IMPORTANCE, top.importance, "events"),
+        ):
+            if rows:
+                widgets.table(columns, rows, key, 10)
+
+
+def _event_trees() -> None:
+    result = session.result(bg.Study.event_trees)
+    if not result.sequences:
+        widgets.notice(
+            "No event tree is stored. Upload a Sequences table or an Open-PSA file on the Data page."
+        )
+        return
+    widgets.warnings(result.warnings)
+    chosen = st.selectbox(
+        "Initiating event",
+        list(dict.fromkeys(f"{s.site}: {s.event_tree}" for s in result.sequences)),
+    )
+    sequences = [each for each in result.sequences if f"{each.site}: {each.event_tree}" == chosen]
+    folded = st.session_state.setdefault("folded branches", set())
+    if len(sequences) <= MOST_DRAWN:
+        _folding(draw_event_tree(sequences, folded), folded, "event tree")
+    else:
+        widgets.table(tables.SEQUENCES, sequences, "sequences")
+    st.subheader("Damage states", anchor=False)
+    widgets.table(tables.DAMAGE_STATES, result.damage_states, "damage states")
+
+
+def _exact() -> None:
+    st.caption(
+        "Scenarios whose components have failure data, under their tags in the Fault trees table."
+    )
+    widgets.table(tables.EXACT, session.result(bg.Study.exact).scenarios, "exact")
+
+
+def _causes() -> None:
+    found = session.result(bg.Study.direct_causes)
+    missed = sum(each.status == "not considered" for each in found)
+    st.caption(
+        f"{words.count(missed, 'way')} of losing containment not yet considered. Record each in the Direct causes table."
+    )
+    widgets.table(tables.DIRECT_CAUSES, found, "direct causes")
