@@ -6,9 +6,12 @@
 'North Terminal'
 """
 
+from barriergraph.editor import Editor
 from barriergraph.exchange import (
     EXAMPLE_DATE,
+    ColumnHelp,
     column_headers,
+    column_help,
     example_names,
     example_path,
     template,
@@ -17,6 +20,7 @@ from barriergraph.exchange import (
 )
 from barriergraph.store import Draft, Store, open_store
 from barriergraph.study import Settings, Study, read
+from barriergraph.workshop import Workshop
 from evaluators.bowtie import Bowtie, Degradation, Lane, LaneBarrier
 from evaluators.check import CheckResult, Claim, RuleCount
 from evaluators.depends import Dependency, DependsResult, Thing, Use
@@ -65,6 +69,8 @@ from evaluators.trees.results import (
     Uncertainty,
     chance_of,
 )
+from evaluators.workshop.compare import Adoption, CompareResult, FlowRow, Gap, Step
+from evaluators.workshop.delphi import Estimate, Question, Round, Suggestion, WorkshopResult
 from ingest.account import Account, Skipped
 from ingest.export.files import csv_text
 from ingest.files import SUFFIXES
@@ -78,6 +84,7 @@ from kb.stores.base import QueryResult
 from kb.stores.history import Revision
 from rules.catalogue import RuleInfo, list_rules
 from rules.findings import Finding
+from rules.library import Generic
 from rules.management.scores import Disagreement
 from rules.numbers import figure, half_order, sil_words
 from rules.policy import Policy, load_policy, preset_text
@@ -88,6 +95,7 @@ __all__ = [
     "PARAMETERS",
     "SUFFIXES",
     "Account",
+    "Adoption",
     "BarriergraphError",
     "BaseEvent",
     "Bowtie",
@@ -95,7 +103,9 @@ __all__ = [
     "CauseCoverage",
     "CheckResult",
     "Claim",
+    "ColumnHelp",
     "CommonMode",
+    "CompareResult",
     "ConsequenceTotal",
     "CriticalControl",
     "Crossing",
@@ -108,6 +118,8 @@ __all__ = [
     "Difference",
     "Disagreement",
     "Draft",
+    "Editor",
+    "Estimate",
     "EventImportance",
     "EventTreeResult",
     "ExactResult",
@@ -118,6 +130,9 @@ __all__ = [
     "FaultTreeResult",
     "FieldChange",
     "Finding",
+    "FlowRow",
+    "Gap",
+    "Generic",
     "Graph",
     "ImpactResult",
     "Importance",
@@ -132,12 +147,14 @@ __all__ = [
     "Policy",
     "ProjectionResult",
     "QueryResult",
+    "Question",
     "Rank",
     "ReadOptions",
     "Result",
     "Revision",
     "RiskChange",
     "RiskResult",
+    "Round",
     "RuleCount",
     "RuleInfo",
     "ScenarioImpact",
@@ -149,9 +166,11 @@ __all__ = [
     "Shift",
     "Skipped",
     "StaleWriteError",
+    "Step",
     "Store",
     "StoreError",
     "Study",
+    "Suggestion",
     "SystemSummary",
     "Thing",
     "Tie",
@@ -163,8 +182,11 @@ __all__ = [
     "Use",
     "Watch",
     "WhatIfResult",
+    "Workshop",
+    "WorkshopResult",
     "chance_of",
     "column_headers",
+    "column_help",
     "csv_text",
     "example_names",
     "example_path",

@@ -5,10 +5,13 @@ from datetime import date
 from os import PathLike
 from pathlib import Path
 
+from msgspec import Struct
+
 from ingest.export.files import csv_files, workbook
 from ingest.export.tables import Cells, exported, scoring_rows
 from kb.errors import InputError, not_found
 from kb.graph import Graph
+from kb.model import Form
 from kb.schema import TABLES
 from kb.schema.management import AUDITS
 from kb.schema.scenarios import WORKSHEET
@@ -87,3 +90,21 @@ def scoring_sheet(graph: Graph, boxes: Sequence[int | None]) -> bytes:
 def column_headers() -> list[str]:
     """Every header that one of your own can be said to mean, the worksheet's first."""
     return list(dict.fromkeys(column.header for table in TABLES for column in table.columns))
+
+
+class ColumnHelp(Struct, frozen=True):
+    help: str
+    choices: tuple[str, ...]
+
+
+def column_help(title: str) -> dict[str, ColumnHelp]:
+    """The columns of one table, by header."""
+    for table in TABLES:
+        if table.title == title:
+            return {
+                c.header: ColumnHelp(
+                    c.help, ("yes", "no") if c.form is Form.FLAG else tuple(c.choices)
+                )
+                for c in table.columns
+            }
+    raise not_found("table", title, (table.title for table in TABLES))

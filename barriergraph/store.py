@@ -7,6 +7,7 @@ from typing import Self, Unpack
 
 from msgspec import Struct
 
+from barriergraph.editor import Editor
 from barriergraph.study import Settings, Study, compared, site_list
 from evaluators.depends import DependsResult
 from evaluators.diff import DiffResult
@@ -16,8 +17,10 @@ from ingest.options import ReadOptions
 from ingest.read import read
 from kb.change import Difference, differences
 from kb.collector import paused_collector
+from kb.edits import carried_over
 from kb.errors import InputError
 from kb.graph import Graph
+from kb.schema.plant import Site
 from kb.schema.scenarios import StartsWith
 from kb.stores.base import Backend, QueryResult, Snapshot
 from kb.stores.embedded import Embedded
@@ -142,6 +145,24 @@ class Store:
         )
         why = f"Import {', '.join(sorted(reading.files))}"
         return Draft(before.revision, before.graph, after, why, reading.accounts, tuple(notes))
+
+    @paused_collector()
+    def draft_edit(self, editor: Editor, *, why: str = "Edit") -> Draft:
+        """What an editor's changes would do to the store as it is now.
+
+        Others' changes since the editor was opened are kept. If one touches the same thing, it raises.
+        """
+        now, step = self._backend.load(), editor.change()
+        if unseen := {item.part for item in step.put} & now.graph.sites.keys() - editor.sites:
+            if any(
+                item.key in now.graph.items and item.part in unseen
+                for item in step.put
+                if not isinstance(item, Site)
+            ):
+                raise InputError(
+                    f"{now.graph.sites[min(unseen)]} is stored already. Open it before changing it."
+                )
+        return Draft(now.revision, now.graph, carried_over(step, editor.base, now.graph), why)
 
     @paused_collector()
     def draft_restore(self, revision: int) -> Draft:

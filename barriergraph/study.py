@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import TypedDict, Unpack
 
 from barriergraph import exchange
+from barriergraph.editor import Editor
 from barriergraph.managing import Managing
 from evaluators import bowtie, check, depends, diff, explain, impact, risk, shared
 from evaluators.subject import Subject
+from evaluators.workshop import compare, delphi
 from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
@@ -22,7 +24,9 @@ from kb.graph import Graph, site_parts
 from kb.names import tag_key
 from kb.schema.conventions import ColumnName
 from kb.update import updated
+from kb.views import is_template
 from rules.cases import case_names
+from rules.library import Generic
 from rules.policy import Policy, load_policy
 
 
@@ -122,6 +126,39 @@ class Study(Managing):
     def diff(self, after: Study) -> diff.DiffResult:
         """What changes from this study to another, and what that does to the risk."""
         return diff.diff(self._subject, after._subject)
+
+    @property
+    def templates(self) -> list[str]:
+        return [name for part, name in self.graph.sites.items() if is_template(self.graph, part)]
+
+    def library(self) -> list[Generic]:
+        """The built-in generic figures, with the company's own."""
+        return list(self._subject.context.library.entries.values())
+
+    def suggest(self, failures: int, demands: int) -> delphi.Suggestion:
+        """A cautious value from a site's records."""
+        return delphi.from_records(self.policy, failures, demands)
+
+    def suggest_for_task(self, times_a_year: float) -> delphi.Suggestion:
+        """The chance of a human error each time that a task is done."""
+        return delphi.from_task(self._subject.context.library, times_a_year)
+
+    def workshop(self) -> delphi.WorkshopResult:
+        """Every question that has ballots, round by round, with no names."""
+        return delphi.workshop(self._subject)
+
+    def comparable(self) -> list[str]:
+        """The ids of the scenarios that are most worth comparing."""
+        return compare.comparable(self._subject)
+
+    def compare(self, scenario: str | None = None, years: float = 10) -> compare.CompareResult:
+        """One scenario across the sites, or across the cases of the only site."""
+        return compare.compare(self._subject, scenario, years)
+
+    @paused_collector()
+    def editor(self, *sites: str) -> Editor:
+        """The rows of these sites, to change. A site may be new."""
+        return Editor(self.graph.only(name for name in sites if tag_key(name) in self.graph.sites))
 
     @paused_collector()
     def to_workbook(self) -> bytes:

@@ -9,6 +9,7 @@ from kb.names import natural, tag_key
 from kb.schema.plant import Asset
 from kb.schema.scenarios import Scenario
 from kb.schema.trees import DIRECT_CAUSES, CauseReview, Reviews
+from kb.views import is_template
 
 WORDS = {
     "corrosion": r"corro",
@@ -36,6 +37,8 @@ def direct_causes(subject: Subject) -> list[CauseCoverage]:
     for asset in sorted(
         graph.all(Asset), key=lambda each: (natural(graph.site_of(each.id)), natural(each.name))
     ):
+        if is_template(graph, asset.part):
+            continue
         reviews = {
             tag_key(each.name): each for each in graph.sources(asset.id, Reviews, CauseReview)
         }

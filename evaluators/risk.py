@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from evaluators.subject import Result, Subject
-from kb.views import scenarios_of
+from kb.views import is_template, scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
 from rules.checks.imports import stated_differs
@@ -298,7 +298,8 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
         *stated_differences(subject),
         *audit_warnings(subject.assessments[0]),
     ]
-    if subject.case != ALL and (others := len(scenarios_of(subject.graph)) - len(scenarios)):
+    studied = [s for s in scenarios_of(subject.graph) if not is_template(subject.graph, s.part)]
+    if subject.case != ALL and (others := max(len(studied) - len(scenarios), 0)):
         found.append(f"{others} scenario(s) exist only in other cases: --case all shows them.")
     return list(dict.fromkeys(found))
 

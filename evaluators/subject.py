@@ -10,6 +10,7 @@ from msgspec import Struct
 from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.names import tag_key
+from kb.schema.scenarios import BASE, DEFAULT
 from rules.assessment import Assessment
 from rules.cases import ALL, case_names, known_case
 from rules.credit import Assessed
@@ -55,7 +56,14 @@ class Subject:
 
     def shows(self, assessment: Assessment, assessed: Assessed) -> bool:
         """Across all cases, a scenario appears only in those that say something of it."""
-        return self.case != ALL or tag_key(assessed.lopa.case) == tag_key(assessment.case)
+        if self.case != ALL:
+            return True
+        lopa = assessed.lopa
+        if (
+            lopa.case == DEFAULT and lopa.scenario.template
+        ):  # the template's own row shows that case
+            return assessment.case == BASE
+        return tag_key(lopa.case) == tag_key(assessment.case)
 
     def shown(self) -> Iterator[tuple[Assessment, int]]:
         for assessment in self.assessments:

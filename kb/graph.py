@@ -12,6 +12,7 @@ from kb.names import COMPANY, is_site, natural, node_id, part_of, tag_key
 from kb.schema.conventions import ColumnName
 from kb.schema.management import ManagementSystem
 from kb.schema.plant import Model, Site
+from kb.schema.workshop import LibraryEntry
 
 if TYPE_CHECKING:
     import networkx
@@ -20,7 +21,9 @@ N = TypeVar("N", bound=Node)
 E = TypeVar("E", bound=Edge)
 T = TypeVar("T", bound=Item)
 _SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
-COMPANY_WIDE = frozenset({Model, ManagementSystem, ColumnName})  # at whichever site they are named
+COMPANY_WIDE = frozenset(
+    {Model, ManagementSystem, ColumnName, LibraryEntry}
+)  # at whichever site they are named
 
 
 class Graph:

@@ -1,8 +1,8 @@
 """The short walks that every reader of a scenario needs."""
 
 from kb.graph import Graph
-from kb.names import natural
-from kb.schema.plant import Asset
+from kb.names import natural, node_id
+from kb.schema.plant import Asset, Site
 from kb.schema.scenarios import (
     At,
     Consequence,
@@ -33,3 +33,8 @@ def bowtie_of(graph: Graph, threat: Threat) -> tuple[Asset, Hazard, TopEvent]:
     top = graph.targets(threat.id, LeadsTo, TopEvent)[0]
     hazard = graph.targets(top.id, Releases, Hazard)[0]
     return graph.targets(hazard.id, At, Asset)[0], hazard, top
+
+
+def is_template(graph: Graph, part: str) -> bool:
+    site = graph.get(Site, node_id(Site, part, part))
+    return bool(site and site.template)

@@ -10,10 +10,22 @@ from kb.errors import InputError, not_found
 from kb.graph import Graph, named_id
 from kb.model import facts
 from kb.names import natural, tag_key
-from kb.schema.scenarios import BASE, DEFAULT, Assumes, BasedOn, Case, Claims, InCase, StartsWith
+from kb.schema.scenarios import (
+    BASE,
+    DEFAULT,
+    VERIFICATION,
+    Assumes,
+    BasedOn,
+    Case,
+    Claims,
+    InCase,
+    StartsWith,
+)
 
 C = TypeVar("C", bound=InCase)
 ALL = "all"
+TASKS = ("items", "times", "per_time")
+FIGURE = ("frequency", "pfd", "probability", "entry", "features", "basis", *TASKS)
 
 
 def case_names(graph: Graph) -> list[str]:
@@ -35,6 +47,8 @@ def known_case(graph: Graph, name: str) -> str:
 def lineage(graph: Graph, part: str, case: str) -> list[str]:
     """A case's key after those of its ancestors, starting with default."""
     keys = [tag_key(case)]
+    if is_verification(case):  # what was not looked at is as it was, not as it was promised
+        return [DEFAULT, BASE, *keys]
     while keys[-1] != DEFAULT:
         parents = graph.targets(named_id(Case, part, keys[-1]), BasedOn, Case)
         usual = DEFAULT if keys[-1] == BASE else BASE
@@ -46,6 +60,16 @@ def lineage(graph: Graph, part: str, case: str) -> list[str]:
             )
         keys.append(parent)
     return keys[::-1]
+
+
+def is_verification(case: str) -> bool:
+    return case.lower().startswith(VERIFICATION)
+
+
+def promised(graph: Graph, part: str, case: str) -> str | None:
+    """The proposal that a verification checks."""
+    parents = graph.targets(named_id(Case, part, case), BasedOn, Case)
+    return parents[0].name if parents else None
 
 
 def in_force(edges: Sequence[C], keys: list[str]) -> list[C]:
@@ -67,6 +91,16 @@ def _over(older: C, newer: C) -> C:
         for field in facts(type(newer))
         if field != "stated" and getattr(newer, field) is None and newer.unread(field) is None
     }
+    # A figure, the other ways to give it and its reason go together: a new one replaces them all.
+    given = {
+        field for field in FIGURE if getattr(newer, field, None) is not None or newer.unread(field)
+    }
+    if given - {"basis"}:
+        kept = {
+            f: v
+            for f, v in kept.items()
+            if f not in FIGURE or (f in TASKS and given <= {*TASKS, "basis"})
+        }
     if "position" in facts(type(newer)):  # a case lists few layers, so its row order says nothing
         kept["position"] = getattr(older, "position")  # noqa: B009
     if kept.get("status") == "removed":

@@ -16,7 +16,9 @@ from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
 from kb.schema.plant import Asset
 from kb.schema.scenarios import (
+    DEFAULT,
     Assumes,
+    Case,
     Claims,
     Consequence,
     Hazard,
@@ -26,10 +28,11 @@ from kb.schema.scenarios import (
     TopEvent,
 )
 from kb.schema.trees import Models
-from kb.views import bowtie_of, ends_of, scenarios_of
+from kb.views import bowtie_of, ends_of, is_template, scenarios_of
 from rules import infer
-from rules.cases import in_force, lineage
+from rules.cases import in_force, is_verification, lineage
 from rules.closure import closure
+from rules.library import Library
 from rules.policy import Policy, Severity
 
 if TYPE_CHECKING:
@@ -114,12 +117,14 @@ class Context:
             each.id: Severity(each.name, each.meaning or "", each.loss, each.target_frequency)
             for each in graph.all(SeverityClass)
         }
+        self.library = Library(graph)
         self._devices: dict[str, Device] = {}
         self._instruments: dict[str, dict[str, str]] = {}
 
     def lopas(self, case: str) -> list[Lopa]:
         keys = {part: lineage(self.graph, part, case) for part in self.graph.sites}
-        found = (self.lopa(each, keys[each.part]) for each in scenarios_of(self.graph))
+        wanted = {part for part in keys if case == DEFAULT or not is_template(self.graph, part)}
+        found = (self.lopa(s, keys[s.part]) for s in scenarios_of(self.graph) if s.part in wanted)
         return [each for each in found if each]
 
     def lopa(self, scenario: Scenario, keys: list[str]) -> Lopa | None:
@@ -129,7 +134,11 @@ class Context:
         if not starts:
             return None
         claims = in_force(graph.out(id, Claims), keys)
-        assumed = in_force(graph.out(id, Assumes), keys)
+        assumed = [self.library.filled(each) for each in in_force(graph.out(id, Assumes), keys)]
+        starts = [self.library.filled(starts[0])]
+        if is_verification(keys[-1]) and starts[0].qualifier != keys[-1]:
+            if graph.get(Case, named_id(Case, scenario.part, keys[-1])):  # to be determined
+                starts = [replace(starts[0], frequency=None, stated=None)]
         threat, consequence = ends_of(graph, scenario)
         severity = self._severities.get(tag_key(consequence.severity or ""))
         if self._own_classes and consequence.severity:
@@ -160,6 +169,8 @@ class Context:
 
     def _layer(self, claim: Claims) -> Layer:
         device = self.device(claim.target)
+        if claim.pfd is None:
+            claim = self.library.filled(claim)
         if claim.pfd is None and device.modelled is not None and not claim.unread("pfd"):
             claim = replace(
                 claim, pfd=max(device.modelled, 1e-12), basis=claim.basis or "Its fault tree"

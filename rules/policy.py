@@ -40,6 +40,12 @@ class Trees(Section, frozen=True):
     megabytes: Annotated[float, Meta(gt=0, le=150_000)]
 
 
+class Workshop(Section, frozen=True):
+    dissent: Probability
+    confidence: Annotated[float, Meta(ge=0.5, lt=1)]
+    evidence_days: Annotated[int, Meta(ge=1, le=10_000)]
+
+
 class Policy(Section, frozen=True):
     name: str
     extends: Literal["default", "strict"]
@@ -59,6 +65,7 @@ class Policy(Section, frozen=True):
     severities: tuple[Severity, ...]
     management: Management
     trees: Trees
+    workshop: Workshop
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():

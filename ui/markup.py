@@ -1,6 +1,8 @@
 """Results as HTML. Every piece of a user's text passes through `escape` here."""
 
 import json
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -114,3 +116,40 @@ def heat_map(columns: Sequence[Col], rows: Iterable[Any]) -> str:
         return f'<td class="figure" style="{shade}">{escape(column.show(row))}</td>'
 
     return f'<div class="heat">{table(columns, rows, cell=cell)}</div>'
+
+
+def flow(
+    columns: Sequence[Col],
+    steps: Sequence[tuple[str, str]],
+    rows: Iterable[bg.FlowRow],
+    marked: str = "",
+) -> str:
+    """The event flow: each step's power of ten, with its reason beneath."""
+    roles = {
+        "cause": "Initiating event",
+        "enabling": "Enabling conditions",
+        "layer": "Protection layers",
+        "modifier": "Modifiers",
+    }
+    spans = Counter(role for _, role in steps)
+    groups = "".join(
+        f'<th colspan="{spans[role]}" class="{role}">{roles[role]} →</th>'
+        for role in roles
+        if spans[role]
+    )
+
+    def cell(column: Col, row: bg.FlowRow) -> str:
+        step = words.step_of(row, column.label) if column in columns[1 : len(steps) + 1] else None
+        value = re.sub(r"^10\^(.*)", r"10<sup>\1</sup>", escape(column.show(row)))
+        reason = (
+            step.reason
+            if step and not step.inherited
+            else f"due {row.due}"
+            if column is columns[0] and row.due
+            else ""
+        )
+        kind = "quiet" * bool(step and step.inherited) + " marked" * (column.label == marked)
+        return f'<td class="{kind}"><b>{value}</b><br><small>{escape(reason)}</small></td>'
+
+    head = f'<thead><tr><th></th>{groups}<th colspan="3">Unwanted event</th></tr>'
+    return f'<div class="flow">{table(columns, rows, cell=cell).replace("<thead>", head, 1)}</div>'

@@ -203,3 +203,26 @@ def what_if(result: bg.WhatIfResult) -> list[tuple[str, str, str]]:
         ),
         ("Miss their target", f"{result.missing_after:,}", f"as audited {result.missing_before:,}"),
     ]
+
+
+def percent(chance: float | None) -> str:
+    return (
+        "unknown"
+        if chance is None
+        else f"{bg.figure(100 * chance)}%"
+        if chance >= 1e-4
+        else f"1 in {bg.figure(1 / chance)}"
+        if chance
+        else "0"
+    )
+
+
+def step_of(row: bg.FlowRow, name: str) -> bg.Step | None:
+    return next((each for each in row.steps if each.name == name), None)
+
+
+def step(row: bg.FlowRow, name: str) -> str:
+    found = step_of(row, name)
+    if not found:
+        return "none" if row.steps else "TBD"
+    return bg.figure(found.value) if found.role == "cause" else bg.half_order(found.value)

@@ -11,6 +11,7 @@ from kb.graph import named_id
 from kb.model import Column, Form
 from kb.names import node_id, tag_key
 from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, Barrier, Evidence
+from kb.schema.scenarios import BASE
 from kb.table import SITE
 
 
@@ -86,4 +87,6 @@ def _key(rows: Rows, row: Row, column: Column) -> str:
     """By value where there is one, so that two spellings of a date are one test."""
     found: dict[str, Any] = {}
     rows.read(row, column, "key", found)
-    return tag_key(str(found.get("key", rows.text(row, column))))
+    return tag_key(
+        str(found.get("key", rows.text(row, column) or BASE * (column.form is Form.CASE)))
+    )

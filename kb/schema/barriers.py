@@ -166,6 +166,17 @@ class Barrier(Node, frozen=True):
         float | None,
         Column("Worst PFD", Form.PROBABILITY, "Under the worst management.", keep="high"),
     ] = None
+    most_points: Annotated[
+        float | None,
+        Column("Most points", Form.NUMBER, "The cap of a composite layer.", limits=(0, 6)),
+    ] = None
+    failures: Annotated[
+        int | None,
+        Column("Failures", Form.WHOLE, "In the site's records.", keep="high", limits=(0, 1e9)),
+    ] = None
+    demands: Annotated[
+        int | None, Column("Demands", Form.WHOLE, "In those records.", limits=(0, 1e9))
+    ] = None
     owner: Annotated[
         str | None,
         Column(

@@ -19,6 +19,14 @@ class Site(Node, frozen=True):
     description: Annotated[
         str | None, Column("Site description", Form.TEXT, "What the site does.", loose=True)
     ] = None
+    template: Annotated[
+        bool | None,
+        Column(
+            "Is template",
+            Form.FLAG,
+            "Yes for the company's default cases, which are in no portfolio.",
+        ),
+    ] = None
 
 
 class Asset(Node, frozen=True):

@@ -1,5 +1,6 @@
 """The bowtie, and the LOPA scenarios that run through it."""
 
+from datetime import date
 from typing import Annotated
 
 from kb.model import Column, Edge, Form, Node, columns
@@ -60,6 +61,9 @@ CONDITION = name_column("Condition", "What must also be true for the harm to fol
 Basis = Annotated[
     str | None,
     Column("Basis", Form.TEXT, "Where the figure comes from.", ("justification",), loose=True),
+]
+Entry = Annotated[
+    str | None, Column("Library entry", Form.TEXT, "Gives the figure, if that is blank.")
 ]
 Position = Annotated[
     int | None,
@@ -143,6 +147,10 @@ class Scenario(Node, frozen=True):
         float | None,
         Column("Process safety time", Form.MINUTES, "From cause to top event.", ("pst",)),
     ] = None
+    template: Annotated[
+        str | None,
+        Column("Template", Form.TEXT, "The template that its default case was copied from."),
+    ] = None
 
 
 class Condition(Node, frozen=True):
@@ -155,6 +163,7 @@ class Case(Node, frozen=True):
     description: Annotated[
         str | None, Column("Case description", Form.TEXT, "What the case is for.", loose=True)
     ] = None
+    due: Annotated[date | None, Column("Due", Form.DATE, "Of a verification.")] = None
 
 
 class At(Edge, frozen=True):
@@ -205,6 +214,33 @@ class StartsWith(InCase, frozen=True):
     ] = None
     basis: Annotated[
         str | None, Column("Cause basis", Form.TEXT, "Where the frequency comes from.", loose=True)
+    ] = None
+    entry: Annotated[
+        str | None,
+        Column("Cause library entry", Form.TEXT, "Gives the frequency, if that is blank."),
+    ] = None
+    items: Annotated[
+        float | None,
+        Column(
+            "Number of items",
+            Form.NUMBER,
+            "Tanks, say. 1 if blank.",
+            keep="high",
+            limits=(1e-9, 1e9),
+        ),
+    ] = None
+    times: Annotated[
+        float | None,
+        Column(
+            "Times a year",
+            Form.FREQUENCY,
+            "That the task is done on each. The frequency is their product.",
+            keep="high",
+        ),
+    ] = None
+    per_time: Annotated[
+        float | None,
+        Column("Error per task", Form.PROBABILITY, "A further factor; 1 if blank.", keep="high"),
     ] = None
     stated: Annotated[
         float | None,
@@ -298,6 +334,13 @@ class Claims(InCase, frozen=True):
     ] = None
     position: Position = None
     basis: Basis = None
+    entry: Entry = None
+    features: Annotated[
+        str | None,
+        Column(
+            "Features", Form.TEXT, "Of a composite layer, from the Points table, with ; between."
+        ),
+    ] = None
 
 
 class Assumes(InCase, frozen=True):
@@ -321,6 +364,7 @@ class Assumes(InCase, frozen=True):
     ] = None
     position: Position = None
     basis: Basis = None
+    entry: Entry = None
 
 
 PFD = columns(Claims)["pfd"]
@@ -387,7 +431,12 @@ CONDITIONS = Table(
     needs=(SCENARIO, CONDITION),
     links=(Link(SCENARIO, Assumes, Scenario, inward=True),),
 )
-PARENT = Column("Parent", Form.CASE, "The case that it builds on; base if blank.", ("based on",))
+PARENT = Column(
+    "Parent",
+    Form.CASE,
+    "The case that it builds on, or that a verification checks; base if blank.",
+    ("based on",),
+)
 CASES = Table(
     title="Cases",
     help="Optional: describes a case, or builds one proposal on another.",

@@ -2,7 +2,8 @@
 
 from kb.model import Item, columns
 from kb.schema.barriers import Evidence
-from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
+from kb.schema.scenarios import BASE, DEFAULT
+from rules.cases import is_verification
 from rules.lopa import Context, Device, Layer, Lopa
 from rules.numbers import above, figure
 from rules.rule import rule
@@ -87,7 +88,9 @@ def too_slow(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 @rule("NC07", "no credit", "error", "Move the claim to a proposal case until it is installed.")
 def only_proposed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """The base case holds only what is in place today, and a verification only what was found."""
-    if layer.claim.status == "proposed" and lopa.case in (BASE, DEFAULT, VERIFICATION):
+    if layer.claim.status == "proposed" and (
+        lopa.case in (BASE, DEFAULT) or is_verification(lopa.case)
+    ):
         return f"{layer.name} is only proposed, and this is the {lopa.case} case."
     return None
 

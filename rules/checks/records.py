@@ -12,7 +12,7 @@ from kb.schema.barriers import Barrier, Controls, DegradationFactor, Degrades
 from kb.schema.plant import Component, DependsOn
 from kb.schema.scenarios import BASE, DEFAULT, Claims, Scenario, StartsWith
 from kb.schema.waivers import Waiver
-from kb.views import scenarios_of
+from kb.views import is_template, scenarios_of
 from rules.numbers import figure
 from rules.rule import rule
 from rules.waivers import claim_of, defect
@@ -61,7 +61,7 @@ def outside_the_case(assessment: Assessment) -> Found:
     graph = assessment.context.graph
     shown = {assessed.lopa.scenario.id for assessed in assessment.scenarios}
     for scenario in scenarios_of(graph) if len(shown) < len(graph.all(Scenario)) else ():
-        if scenario.id not in shown:
+        if scenario.id not in shown and not is_template(graph, scenario.part):
             cases = ", ".join(sorted(edge.case for edge in graph.out(scenario.id, StartsWith)))
             yield scenario, f"{scenario.name} is left out: it exists only in the case {cases}."
 

@@ -15,6 +15,7 @@ ANALYSES = [
     ["depends", "Regional grid"],
     ["impact", "--fail", "Regional grid"],
     ["shared"],
+    ["compare", "--scenario", "AS-1", "--case", "all"],
     ["fault-tree", "--cut-sets", 5, "--importance", "--samples", 100],
     ["event-tree"],
     ["exact"],

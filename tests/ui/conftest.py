@@ -1,4 +1,5 @@
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -75,7 +76,11 @@ class Dashboard:
         self.settle()
 
     def choose(self, label, option):
-        field = self.page.get_by_role("combobox", name=label).locator("visible=true").first
+        field = (
+            self.page.get_by_role("combobox", name=re.compile(rf"(^|\. ){label}$"))
+            .locator("visible=true")
+            .first
+        )
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option).first.click()

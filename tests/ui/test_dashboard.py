@@ -143,3 +143,76 @@ def test_a_fault_tree_folds_and_an_event_tree_is_drawn(dashboard):
     ):
         user.click(step)
         assert user.sees(said)
+
+
+def test_a_workshop_from_an_empty_store(dashboard):
+    user = dashboard()
+    user.open("workshop")
+    user.choose("Site", "Smelter 4")
+    user.click("Start from it")
+    user.choose("Step", "Cleaning")
+    for number in ("1", "2"):
+        user.fill("Round", number)
+        for seat, estimate in (("1", "10^-1.5"), ("2", "10^-0.5")):
+            user.fill("Seat", seat)
+            user.choose("Estimate", estimate)
+            user.click("Cast ballot")
+    assert user.sees("Stable dissent in round 2")
+    user.click("Take this outcome")
+
+    user.click("Set a value")
+    user.choose("Step", "Metal ban")
+    user.choose("Value", "10^-3 ")
+    user.fill("Reason or evidence", "Our people never slip")
+    user.click("Set it")
+    assert user.sees("The floor stops it")
+
+    user.click("Add a case")
+    user.fill("Name of the proposal", "New fans")
+    user.click("Add the proposal")
+    user.click("Set a value")
+    user.choose("Case being set", "New fans")
+    user.choose("Step", "Ventilation")
+    user.choose("Value", "10^-2 ")
+    user.fill("Reason or evidence", "Fans and a gas test")
+    user.click("Set it")
+    user.click("Save")
+    assert user.sees("Stored as revision 1")
+
+    user.open("compare")
+    assert user.sees("Smelter 4 (New fans)") and user.sees("Fans and a gas test")
+    rows = bg.open_store().study().compare().rows
+    assert [bg.half_order(row.frequency) for row in rows] == ["10^-7.5", "10^-6.5", "10^-7.5"]
+    assert (
+        bg.open_store()
+        .study()
+        .editor("Smelter 4")
+        .rows("Actions")[0]["Action"]
+        .startswith("Gather evidence")
+    )
+
+
+def test_a_bowtie_is_built_with_no_file_while_somebody_else_saves(dashboard):
+    user = dashboard()
+    user.open("edit")
+    user.choose("Site", "Depot")
+    for label, text in {
+        "Scenario": "D-1",
+        "Cause": "Overfill",
+        "Cause frequency": "0.1",
+        "Consequence": "Fire",
+    }.items():
+        user.fill(label, text)
+    user.click("Add the scenario")
+    user.click("Add a barrier")
+    for label, text in {"Barrier tag": "LAH-1", "PFD": "0.01"}.items():
+        user.fill(label, text)
+    user.click("Add the barrier")
+    assert user.sees("▲ capped")
+    user.click("Change or remove")
+    bg.open_store().import_files(TANK_FARM)
+    user.click("Save")
+    assert user.sees("Somebody else saved first")
+    user.click("Save")
+    assert user.sees("Stored as revision 2")
+    assert bg.open_store().sites() == ["Depot", "North Terminal", "South Terminal"]

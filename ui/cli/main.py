@@ -21,6 +21,7 @@ for _module in (
     "dependencies",
     "management",
     "trees",
+    "workshop",
     "files",
     "history",
     "serve",

@@ -7,13 +7,16 @@ from ui.dashboard import access, session, widgets
 from ui.dashboard.views import (
     bowtie,
     claims,
+    compare,
     console,
     data,
     dependencies,
+    edit,
     history,
     management,
     portfolio,
     trees,
+    workshop,
 )
 
 # Pages, grouped by the question that a user brings: the address, title, icon and function of each.
@@ -27,6 +30,11 @@ SECTIONS = {
         ("dependencies", "Dependencies", "hub", dependencies.page),
         ("management", "Management", "groups", management.page),
         ("trees", "Trees", "account_tree", trees.page),
+    ],
+    "What do we agree?": [
+        ("workshop", "Workshop", "forum", workshop.page),
+        ("compare", "Compare", "compare_arrows", compare.page),
+        ("edit", "Edit", "edit", edit.page),
     ],
     "Records": [
         ("data", "Data", "upload_file", data.page),

@@ -38,7 +38,7 @@ def show_diff(result: bg.DiffResult) -> None:
             widgets.table(CHANGES, result.changes, "changes", size=10)
 
 
-def review(draft: bg.Draft, verb: str) -> None:
+def review(draft: bg.Draft, verb: str, then: Callable[[], None] | None = None) -> None:
     result = st.session_state["draft review"]
     show_diff(result)
     if not result.changes:
@@ -49,10 +49,10 @@ def review(draft: bg.Draft, verb: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         why = st.text_input("Why, for the history", placeholder=draft.why)
         if st.button(verb, type="primary"):
-            save(draft, why)
+            save(draft, why, then)
 
 
-def save(draft: bg.Draft, why: str) -> None:
+def save(draft: bg.Draft, why: str, then: Callable[[], None] | None = None) -> None:
     if access.read_only():
         raise bg.StoreError("This dashboard is read-only.")
     st.session_state.pop("draft inputs", None)
@@ -65,6 +65,8 @@ def save(draft: bg.Draft, why: str) -> None:
     else:
         st.session_state["saved"] = words.saved(revision), "good"
         st.session_state["saves"] = st.session_state.get("saves", 0) + 1
+        if then:
+            then()
     st.rerun()
 
 

@@ -67,6 +67,11 @@ def study() -> bg.Study:
     return _study(view())
 
 
+def whole() -> bg.Study:
+    """Every site, whatever the filters say."""
+    return _stored(repr(view().revision))
+
+
 def result(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T:
     """`analysis(study, ...)` under the current filters, worked out once."""
     asked = repr((analysis.__module__, analysis.__qualname__, arguments, options))

@@ -1,0 +1,79 @@
+"""Changing a study with no file. The graph is held as the rows that an export would have, and read
+back as an import would, so an edit is checked exactly as a worksheet is."""
+
+from collections.abc import Iterable
+
+from ingest.export.files import csv_text
+from ingest.export.tables import exported
+from ingest.options import ReadOptions, Upload
+from ingest.read import read
+from kb.change import Change
+from kb.edits import edited
+from kb.errors import InputError, not_found
+from kb.graph import Graph
+from kb.names import tag_key
+from kb.schema import TABLES
+from kb.update import updated
+
+Row = dict[str, str]
+HEADERS = {table.title: [column.header for column in table.columns] for table in TABLES}
+
+
+def rows_of(graph: Graph) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {title: [] for title in HEADERS}
+    for table, rows in exported(graph).items():
+        found[table.title] = [
+            {c.header: _text(cell) for c, cell in row.items() if cell not in (None, "")}
+            for row in rows
+        ]
+    return found
+
+
+def _text(cell: object) -> str:
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def matches(row: Row, **wanted: str) -> bool:
+    """By these columns, with _ for a space. A blank case is the base case."""
+    return all(
+        tag_key(row.get(header.replace("_", " ")) or "base" * (header == "Case")) == tag_key(value)
+        for header, value in wanted.items()
+    )
+
+
+class Editor:
+    """`tables` maps each table's title to its rows, as text by header. Change them freely, then pass
+    the editor to `Store.draft_edit`."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.sites = set(graph.sites)
+        self.tables = rows_of(graph)
+        self.base = self.graph()
+
+    def add(self, table: str, *rows: Row) -> None:
+        if table not in self.tables:
+            raise not_found("table", table, self.tables)
+        self.tables[table] += rows
+
+    def rows(self, table: str, **wanted: str) -> list[Row]:
+        return [row for row in self.tables[table] if matches(row, **wanted)]
+
+    def graph(self) -> Graph:
+        """Raises InputError if the rows cannot be understood."""
+        files = [
+            Upload(f"{title} (edited)", _csv(title, rows))
+            for title, rows in self.tables.items()
+            if rows
+        ]
+        reading = read(files, ReadOptions(decimal="point"))
+        return updated(Graph(), reading.said, reading.files)[0]
+
+    def change(self) -> Change:
+        return edited(self.base, self.graph())
+
+
+def _csv(title: str, rows: Iterable[Row]) -> bytes:
+    header = HEADERS[title]
+    if unknown := sorted({column for row in rows for column in row} - set(header)):
+        raise InputError(f"{title} has no column {', '.join(unknown)}.")
+    return csv_text(header, ([row.get(column, "") for column in header] for row in rows)).encode()

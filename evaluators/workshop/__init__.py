@@ -1,0 +1,1 @@
+"""The working method of Hlouschko, Cramer and Pergler: Delphi rounds and comparison."""

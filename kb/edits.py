@@ -1,0 +1,50 @@
+"""Carrying a change that was made on one graph over to another."""
+
+from kb.change import Change, label
+from kb.errors import InputError
+from kb.graph import Graph
+from kb.model import Item, Key, Node, content
+from kb.names import is_site
+from kb.settle import settle
+
+
+def _says(item: Item | None) -> object:
+    return item and (content(item), getattr(item, "declared", None))
+
+
+def edited(base: Graph, after: Graph) -> Change:
+    """What was changed on purpose. Rows that only moved keep the origins that they had."""
+    put = [item for key, item in after.items.items() if _says(base.items.get(key)) != _says(item)]
+    gone = [item for key, item in base.items.items() if key not in after.items]
+    # Other sites may need a company-wide node that these no longer name.
+    return Change(
+        put, [item.key for item in gone if is_site(item.part) or not isinstance(item, Node)]
+    )
+
+
+def carried_over(step: Change, base: Graph, now: Graph) -> Graph:
+    """Refused where somebody has changed the same thing since, so that neither change is lost."""
+    wanted: dict[Key, Item | None] = dict.fromkeys(step.remove) | {
+        item.key: item for item in step.put
+    }
+    clashes = [
+        label(now, theirs) if (theirs := now.items.get(key)) else label(base, base.items[key])
+        for key, ours in wanted.items()
+        if _says(now.items.get(key)) not in (_says(base.items.get(key)), _says(ours))
+        and (key in base.items or not isinstance(key, str) or is_site(now.items[key].part))
+    ]
+    fresh = [item for item in step.put if item.key in base.items or item.key not in now.items]
+    after = now.changed(fresh, step.remove)
+    loose = {
+        end for key in after.items if isinstance(key, tuple) for end in (key[0], key[2])
+    } - after.items.keys()
+    clashes += [
+        label(graph, graph.items[id])
+        for id in sorted(loose)
+        for graph in [now if id in now.items else base]
+    ]
+    if clashes:
+        raise InputError(
+            f"Somebody else has changed what you changed: {'; '.join(clashes[:10])}. Nothing was stored."
+        )
+    return settle(after)

@@ -1,0 +1,161 @@
+"""What a workshop's method asks of cases, actions and verifications."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import log10
+from typing import TYPE_CHECKING
+
+from kb.model import Item
+from kb.names import key_of
+from kb.schema.actions import Action
+from kb.schema.scenarios import DEFAULT, Assumes, Case, Claims, InCase, StartsWith
+from rules.cases import is_verification, lineage, promised
+from rules.library import HUMAN_ERROR
+from rules.lopa import Lopa
+from rules.numbers import above, figure
+from rules.rule import rule
+
+if TYPE_CHECKING:
+    from rules.assessment import Assessment
+    from rules.credit import Assessed, Credit
+    from rules.lopa import Context
+
+Found = Iterator[tuple[Item, str]]
+# 0.3 for 10^-0.5, and 3 for 10^0.5, are near enough.
+HALF_ORDER_SLACK = 0.05
+
+
+def _steps(lopa: Lopa) -> dict[str, tuple[str, float | None, InCase]]:
+    found: dict[str, tuple[str, float | None, InCase]] = {
+        "": ("The cause", lopa.start.frequency, lopa.start)
+    }
+    found |= {
+        each.edge.target: (each.name, each.probability, each.edge) for each in lopa.assumptions
+    }
+    return found | {
+        each.claim.target: (each.name, each.claimed, each.claim) for each in lopa.layers
+    }
+
+
+def _departures(assessment: Assessment, at: int) -> Iterator[tuple[str, float, float, InCase]]:
+    """Each step that this case moves from its parent's value, in a scenario that has a default."""
+    context, lopa = assessment.context, assessment.scenarios[at].lopa
+    starts = context.graph.out(lopa.scenario.id, StartsWith)
+    if len(starts) > 1 and lopa.case != DEFAULT and any(each.case == DEFAULT for each in starts):
+        parent = context.lopa(
+            lopa.scenario, lineage(context.graph, lopa.scenario.part, lopa.case)[:-1]
+        )
+        before = _steps(parent) if parent else {}
+        for id, (name, now, edge) in _steps(lopa).items():
+            was = before[id][1] if id in before else 1.0
+            if was and now and (above(was, now) or above(now, was)):
+                yield name, was, now, edge
+
+
+@rule("WS01", "scenario", "error", "Give the reason or the evidence under Basis.")
+def departure_without_reason(assessment: Assessment, at: int) -> Iterator[str]:
+    """The default case stands until it is rebutted, and a rebuttal has a reason."""
+    for name, was, now, edge in _departures(assessment, at):
+        if not getattr(edge, "basis", None):
+            yield f"{name} moves from {figure(was)} to {figure(now)} with no reason."
+
+
+@rule("WS02", "scenario", "warning", "Move it by a factor of about 3, 10 or 30.")
+def departure_not_half_order(assessment: Assessment, at: int) -> Iterator[str]:
+    """Judgement cannot tell apart figures that are less than half an order of magnitude apart."""
+    for name, was, now, edge in _departures(assessment, at):
+        halves = 2 * log10(now / was)
+        counted = isinstance(edge, StartsWith) and edge.times
+        if abs(halves - round(halves)) > 2 * HALF_ORDER_SLACK and not counted:
+            yield f"{name} moves from {figure(was)} to {figure(now)}, which is no number of half orders."
+
+
+@rule(
+    "WS03",
+    "claim",
+    "warning",
+    "Confirm it in the base case, or give it a PFD of 1 if the site lacks it.",
+)
+def default_not_confirmed(context: Context, assessed: Assessed, credit: Credit) -> str | None:
+    """A layer that only the template gives may not exist at this site."""
+    lopa = assessed.lopa
+    if credit.layer.claim.case == DEFAULT and lopa.scenario.template:
+        return f"{credit.layer.name} has its credit from the template alone."
+    return None
+
+
+@rule("WS04", "scenario", "warning", "Find out why, and open an action.")
+def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
+    """A verification compares what was found with what the proposal promised."""
+    context, found = assessment.context, assessment.scenarios[at]
+    part = found.lopa.scenario.part
+    if is_verification(found.lopa.case) and (
+        proposal := promised(context.graph, part, found.lopa.case)
+    ):
+        if promise := context.lopa(found.lopa.scenario, lineage(context.graph, part, proposal)):
+            now = _steps(found.lopa)
+            for id, (name, value, _) in _steps(promise).items():
+                there = now[id][1] if id in now else 1.0
+                if value and there and above(there, value):
+                    yield f"{name} was promised at {figure(value)} in {proposal}, and found at {figure(there)}."
+
+
+@rule("WS05", "records", "warning", "Do it, or agree a new date.")
+def action_overdue(assessment: Assessment) -> Found:
+    """An action that is not done leaves the risk where it was."""
+    for action in assessment.context.graph.all(Action):
+        if action.status in (None, "open") and action.due and action.due < assessment.context.as_of:
+            yield (
+                action,
+                f'"{action.name}" was due on {action.due} ({action.owner or "it has no owner"}).',
+            )
+
+
+@rule("WS06", "records", "warning", "Record what was found, as rows of that case.")
+def verification_overdue(assessment: Assessment) -> Found:
+    """Until somebody has looked, a proposal is only a promise."""
+    graph = assessment.context.graph
+    for case in graph.all(Case):
+        if is_verification(case.name) and case.due and case.due < assessment.context.as_of:
+            if not any(
+                e.part == case.part and e.qualifier == key_of(case.id)
+                for e in graph.all(StartsWith)
+            ):
+                yield (
+                    case,
+                    f"The {case.name} case was due on {case.due}, and is still to be determined.",
+                )
+
+
+@rule("WS07", "records", "error", "Correct the name, or add it to the Library or Points table.")
+def unknown_entry(assessment: Assessment) -> Found:
+    """A library entry or a feature that does not exist gives no figure."""
+    graph, library = assessment.context.graph, assessment.context.library
+    edges: list[StartsWith | Claims | Assumes] = [
+        *graph.all(StartsWith),
+        *graph.all(Claims),
+        *graph.all(Assumes),
+    ]
+    for edge in edges:
+        if edge.entry and not library.entry(edge) and edge.entry.lower() != HUMAN_ERROR.lower():
+            yield edge, f'The library has no entry "{edge.entry}".'
+        if isinstance(edge, Claims) and edge.features:
+            for name in (name for name, points in library.features(edge).items() if points is None):
+                yield edge, f'The points table of {graph.node(edge.target).name} has no "{name}".'
+
+
+@rule("WS08", "claim", "warning", "Claim what `workshop --records` suggests, or mend the layer.")
+def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> str | None:
+    """A site's own record of failures outweighs a generic figure."""
+    barrier = credit.layer.device.barrier
+    if (
+        barrier.failures
+        and barrier.demands
+        and barrier.failures / barrier.demands > 10**0.5 * credit.pfd
+    ):
+        return (
+            f"{barrier.name} is credited at {figure(credit.pfd)}, "
+            f"but failed {barrier.failures} of {barrier.demands} demands."
+        )
+    return None
