@@ -2,21 +2,29 @@
 back as an import would, so an edit is checked exactly as a worksheet is."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 
 from ingest.export.files import csv_text
 from ingest.export.tables import exported
 from ingest.options import ReadOptions, Upload
 from ingest.read import read
+from ingest.tables.scenarios import HEAD, PLACE
+from ingest.tables.worksheet import BARRIER_CELLS
 from kb.change import Change
 from kb.edits import edited
 from kb.errors import InputError, not_found
 from kb.graph import Graph
+from kb.model import columns
 from kb.names import tag_key
 from kb.schema import TABLES
+from kb.schema.scenarios import StartsWith
 from kb.update import updated
 
 Row = dict[str, str]
 HEADERS = {table.title: [column.header for column in table.columns] for table in TABLES}
+_SCENARIO_CELLS = {column.header for column in (*PLACE, *HEAD)}
+_CASE_CELLS = {column.header for column in columns(StartsWith).values()}
+_BARRIER_CELLS = {column.header for column in BARRIER_CELLS[1:]}
 
 
 def rows_of(graph: Graph) -> dict[str, list[Row]]:
@@ -48,6 +56,7 @@ class Editor:
     def __init__(self, graph: Graph) -> None:
         self.sites = set(graph.sites)
         self.tables = rows_of(graph)
+        self.opened_as = deepcopy(self.tables)
         self.base = self.graph()
 
     def add(self, table: str, *rows: Row) -> None:
@@ -57,6 +66,33 @@ class Editor:
 
     def rows(self, table: str, **wanted: str) -> list[Row]:
         return [row for row in self.tables[table] if matches(row, **wanted)]
+
+    def repeat(self, before: Row, after: Row) -> bool:
+        """Carry a change in one worksheet row to the others of its scenario or barrier, if any."""
+        others = [
+            row for row in self.rows("Worksheet", Site=before.get("Site", "")) if row is not after
+        ]
+        carried = False
+        for header in (
+            each for each in HEADERS["Worksheet"] if before.get(each) != after.get(each)
+        ):
+            key = (
+                "Scenario"
+                if header in _SCENARIO_CELLS
+                else "Barrier tag"
+                if header in _BARRIER_CELLS
+                else None
+            )
+            for row in others if key and before.get(key) else ():
+                same_case = header not in _CASE_CELLS or row.get("Case") == before.get("Case")
+                if (
+                    key
+                    and row.get(key) == before[key]
+                    and same_case
+                    and row.get(header) == before.get(header)
+                ):
+                    row[header], carried = after.get(header, ""), True
+        return carried
 
     def graph(self) -> Graph:
         """Raises InputError if the rows cannot be understood."""

@@ -5,11 +5,11 @@ from collections import defaultdict
 from msgspec import Struct
 
 from evaluators.check import Claim, claim
-from evaluators.explain import in_order
 from evaluators.risk import ScenarioRisk, scenario_risk
 from evaluators.subject import Subject
 from kb.schema.barriers import Barrier, Controls, DegradationFactor, Degrades
 from rules.assessment import Assessment
+from rules.credit import in_order
 
 
 class Degradation(Struct, frozen=True):

@@ -88,6 +88,7 @@ def steps(graph: Graph, id: str, *, upward: bool) -> list[tuple[str, bool]]:
     return sorted(
         (edge.source if upward else edge.target, isinstance(edge, DependsOn) and edge.fail_safe)
         for edge in edges
+        if not edge.source.startswith("Action|")  # what is only planned needs nothing yet
     )
 
 

@@ -9,7 +9,7 @@ from evaluators.check import claim
 from evaluators.risk import ScenarioRisk, scenario_risk
 from evaluators.subject import Result, Subject
 from rules.assessment import Assessment
-from rules.credit import Assessed, Credit
+from rules.credit import Assessed, Credit, in_order
 from rules.findings import Finding, Inspector
 from rules.management.terms import Term
 from rules.numbers import figure
@@ -68,13 +68,6 @@ def explanation(assessment: Assessment, at: int) -> Explanation:
         )
     findings = tuple(Inspector(assessment).of_scenario(at))
     return Explanation(scenario_risk(assessment, at), tuple(factors), findings)
-
-
-def in_order(assessed: Assessed) -> list[Credit]:
-    """As the scenario meets them: prevention, then mitigation, each by position."""
-    return sorted(
-        assessed.credits, key=lambda c: (c.layer.side != "prevention", c.layer.claim.position or 0)
-    )
 
 
 def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Factor:

@@ -37,6 +37,8 @@ def unit_of(column: Column, label: str) -> str:
             return "rrf"
         if "credit" in label.lower():
             return "credits"
+    if label.lower().split() == column.header.lower().split():
+        return ""  # "Life in years" is the column's name, and no word of it is a unit.
     return split_label(label)[1]
 
 

@@ -1,23 +1,28 @@
 """Everything that a barrier, threat or component needs."""
 
+from collections.abc import Set
 from operator import attrgetter
 
 from kb.graph import Graph
+from kb.names import key_of
 from kb.schema.plant import DependsOn
 
 _TARGET = attrgetter("target")
 
 
-def closure(graph: Graph, start: str) -> dict[str, str]:
+def closure(graph: Graph, start: str, cut: Set[tuple[str, str]] = frozenset()) -> dict[str, str]:
     """Each component reached over DEPENDS_ON, with the step before it on a shortest path.
 
-    Fail-safe edges are skipped: losing that supply trips the layer instead of disabling it.
+    Fail-safe edges are skipped: losing that supply trips the layer instead of disabling it. So are
+    those between the pairs of keys in `cut`.
     """
     came_from: dict[str, str] = {}
     reached = [start]
     for here in reached:  # it grows as we go
         if edges := graph.out(here, DependsOn):
             for edge in sorted(edges, key=_TARGET):
+                if cut and (key_of(here), key_of(edge.target)) in cut:
+                    continue
                 if edge.target not in came_from and not edge.fail_safe and edge.target != start:
                     came_from[edge.target] = here
                     reached.append(edge.target)

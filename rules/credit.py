@@ -146,3 +146,10 @@ class Judge:
                     credit.hear(reason, "rejected")
             if at not in chosen:
                 credit.verdict, credit.pfd = "rejected", 1.0
+
+
+def in_order(assessed: Assessed) -> list[Credit]:
+    """As the scenario meets them: prevention, then mitigation, each by position."""
+    return sorted(
+        assessed.credits, key=lambda c: (c.layer.side != "prevention", c.layer.claim.position or 0)
+    )

@@ -17,11 +17,13 @@ from kb.schema.conventions import SeverityClass
 from kb.schema.plant import Asset
 from kb.schema.scenarios import (
     DEFAULT,
+    AddsTo,
     Assumes,
     Case,
     Claims,
     Consequence,
     Hazard,
+    LossItem,
     Scenario,
     StartsWith,
     Threat,
@@ -95,6 +97,8 @@ class Lopa(Struct, frozen=True, gc=False):
     target: float | None
     assumptions: list[Assumption]
     layers: list[Layer]
+    amount: float | None  # of the loss, in its own unit
+    in_currency: bool
 
     @property
     def conditions(self) -> float:
@@ -102,9 +106,8 @@ class Lopa(Struct, frozen=True, gc=False):
 
     @property
     def loss(self) -> float | None:
-        if self.consequence.loss is not None or self.consequence.unread("loss"):
-            return self.consequence.loss
-        return self.severity.loss if self.severity else None
+        """In the policy's currency. An amount in a damage index is no money."""
+        return self.amount if self.in_currency else None
 
 
 class Context:
@@ -165,6 +168,9 @@ class Context:
             target,
             [Assumption(graph.node(a.target).name, a, a.probability or 1.0) for a in assumed],
             [self._layer(claim) for claim in claims if claim.status != "removed"],
+            _amount(consequence, severity, graph.sources(id, AddsTo, LossItem)),
+            (consequence.loss_unit or self.policy.currency).casefold()
+            == self.policy.currency.casefold(),
         )
 
     def _layer(self, claim: Claims) -> Layer:
@@ -235,3 +241,18 @@ def _inferred_type(barrier: Barrier) -> str | None:
 def _sil(barrier: Barrier) -> int | None:
     said = f"{barrier.name} {barrier.description} {barrier.unread('type')}"
     return infer.sil(said) if barrier.sil is None else barrier.sil
+
+
+def _amount(
+    consequence: Consequence, severity: Severity | None, items: list[LossItem]
+) -> float | None:
+    if consequence.unread("loss") or any(each.unit_cost is None or each.flaws for each in items):
+        return None
+    if items:
+        return (consequence.loss or 0) + sum(
+            (each.unit_cost or 0) * (1 if each.quantity is None else each.quantity)
+            for each in items
+        )
+    if consequence.loss is None and severity and not consequence.loss_unit:
+        return severity.loss
+    return consequence.loss

@@ -12,7 +12,7 @@ from kb.errors import InputError
 from kb.names import tag_key
 from kb.schema.barriers import BARRIER_TYPES
 from rules.management.settings import Management
-from rules.sections import Amount, Positive, Probability, Section
+from rules.sections import Amount, Positive, Probability, Section, Share
 
 PRESETS = Path(__file__).parent / "presets"
 
@@ -46,6 +46,17 @@ class Workshop(Section, frozen=True):
     evidence_days: Annotated[int, Meta(ge=1, le=10_000)]
 
 
+class CostBenefit(Section, frozen=True):
+    years: Annotated[float, Meta(gt=0, le=1000)]
+    discount_rate: Share
+    close_call: Share
+    solver_seconds: Positive
+    disproportion: dict[
+        Literal["insignificant", "minor", "significant", "intolerable"],
+        Annotated[float, Meta(ge=1, le=1e6)],
+    ]
+
+
 class Policy(Section, frozen=True):
     name: str
     extends: Literal["default", "strict"]
@@ -65,6 +76,7 @@ class Policy(Section, frozen=True):
     severities: tuple[Severity, ...]
     management: Management
     trees: Trees
+    cost_benefit: CostBenefit
     workshop: Workshop
 
     def __post_init__(self) -> None:

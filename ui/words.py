@@ -226,3 +226,23 @@ def step(row: bg.FlowRow, name: str) -> str:
     if not found:
         return "none" if row.steps else "TBD"
     return bg.figure(found.value) if found.role == "cause" else bg.half_order(found.value)
+
+
+def money(value: float | None) -> str:
+    """Whole, where it goes into a sum that somebody signs."""
+    return bg.figure(value) if value is None or abs(value) < 1000 else f"{value:,.0f}"
+
+
+def priced(result: bg.Priced) -> str:
+    return f"On {result.figures} figures, in {result.unit}."
+
+
+def interlocks(result: bg.InterlockResult) -> str:
+    if not result.interlocks:
+        return "No barrier has both a Trip cost and Spurious trips."
+    return (
+        f"Their scenarios and trips cost {money(result.expected_loss_now)} {result.unit} now, "
+        f"and {money(result.expected_loss_best)} "
+        f"with the best set, which is {'proven' if result.proven else 'not proven'} best. "
+        "Removing a layer needs a review of its own."
+    )

@@ -13,17 +13,29 @@ _STEPS = np.linspace(-7, 7, 141)
 _CHANCES = np.exp(-(_STEPS**2) / 2) / np.exp(-(_STEPS**2) / 2).sum()
 
 
-def _factors(model: Model, which: Places) -> Array:
-    """For every scenario, the expected product of these terms over the product of expectations."""
-    found, terms = np.ones(len(model.places)), model.terms
+def _expected(model: Model, which: Places) -> tuple[Array, Array]:
+    """For every scenario, how many times uncertainty raises these terms' product: if they move
+    together, and if each moves alone."""
+    together, apart, terms = np.ones(len(model.places)), np.ones(len(model.places)), model.terms
     rows, starts = np.unique(model.owner[which], return_index=True)
     if len(rows):
         shift = model.levers.manager.settings.deviation * _STEPS[:, None] * terms.share[which]
         logs = terms.logs(terms.quality[which] + shift, which) - terms.now[which]
-        together = np.log(_CHANCES @ np.exp(np.add.reduceat(logs, starts, axis=1)))
-        apart = np.add.reduceat(np.log(_CHANCES @ np.exp(logs)), starts)
-        found[rows] = np.exp(together - apart)
-    return found
+        together[rows] = _CHANCES @ np.exp(np.add.reduceat(logs, starts, axis=1))
+        apart[rows] = np.multiply.reduceat(_CHANCES @ np.exp(logs), starts)
+    return together, apart
+
+
+def _factors(model: Model, which: Places) -> Array:
+    return np.asarray(np.divide(*_expected(model, which)))
+
+
+def uncertainty_factors(model: Model) -> list[float]:
+    """For each scenario of the assessment, its expected frequency over its adjusted one."""
+    found = np.ones(len(model.assessment.scenarios))
+    for which in model.terms.under:
+        found[model.places] *= _expected(model, which)[0]
+    return list(map(float, found))
 
 
 def common_mode(model: Model) -> tuple[CommonMode, ...]:

@@ -8,14 +8,13 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from evaluators.explain import in_order
 from evaluators.subject import Result, Subject
 from kb.errors import InputError, not_found
 from kb.names import tag_key
 from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith
 from kb.views import is_template, scenarios_of
 from rules.cases import ALL, case_names, is_verification, lineage
-from rules.credit import Assessed, Judge
+from rules.credit import Assessed, Judge, in_order
 from rules.numbers import above
 
 Role = Literal["cause", "enabling", "layer", "modifier"]

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -139,3 +139,34 @@ def _choices(sheet: Any, lists: list[Column]) -> None:
         for at, column in enumerate(lists):
             if down < len(column.choices):
                 sheet.write_string(down, at, list(column.choices)[down])
+
+
+def plain_workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
+    """Results as an xlsx file: each sheet's first row is its header."""
+    import xlsxwriter
+
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"constant_memory": True, "nan_inf_to_errors": True}) as book:
+        head = book.add_format(
+            {"bold": True, "bg_color": "#DCE6F1", "bottom": 1, "text_wrap": True}
+        )
+        words = book.add_format({"text_wrap": True, "valign": "top", "quote_prefix": True})
+        figure = book.add_format(
+            {"valign": "top", "num_format": "[>=1000]#,##0;[>=0.01]General;0.00E+00"}
+        )
+        other = book.add_format({"valign": "top", "num_format": "#,##0"})
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(title)
+            for at, cells in enumerate(zip(*rows[:200], strict=True)):
+                longest = max(len(cell) if isinstance(cell, str) else 10 for cell in cells)
+                sheet.set_column(at, at, min(longest + 2, 70))
+            for down, row in enumerate(rows):
+                for at, cell in enumerate(row):
+                    if isinstance(cell, int | float):
+                        sheet.write_number(down, at, cell, figure if cell > 0 else other)
+                    elif cell:
+                        sheet.write_string(
+                            down, at, str(cell)[:MOST_CHARACTERS], words if down else head
+                        )
+            sheet.freeze_panes(1, 0)
+    return out.getvalue()

@@ -15,6 +15,7 @@ from ingest.sheets.sheet import Sheet
 from ingest.vocabulary import lookup, squash, suggestions
 from kb.errors import InputError
 from kb.model import Form
+from kb.schema.management import AUDITS
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, PFD, SCENARIO, TOP_EVENT, WORKSHEET
 
@@ -30,7 +31,7 @@ class UnknownColumnsError(InputError):
 def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
     """The account alone, if the sheet holds no table of ours."""
     header = find_header(sheet, names)
-    if not (header and header.table is WORKSHEET and not header.missing):
+    if not header or header.missing or header.table is AUDITS or len(header.index) < 3:
         if matrix := score_matrix(sheet, names):
             return matrix
     if not header:

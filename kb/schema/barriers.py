@@ -4,6 +4,7 @@ from datetime import date
 from typing import Annotated
 
 from kb.model import Column, Edge, Form, Node, columns
+from kb.schema.losses import amount
 from kb.schema.plant import MANAGED, Component, DependsOn
 from kb.table import Link, Table, name_column
 
@@ -176,6 +177,11 @@ class Barrier(Node, frozen=True):
     ] = None
     demands: Annotated[
         int | None, Column("Demands", Form.WHOLE, "In those records.", limits=(0, 1e9))
+    ] = None
+    trip_cost: Annotated[float | None, amount("Trip cost", "Of one trip, real or spurious.")] = None
+    spurious_trips: Annotated[
+        float | None,
+        Column("Spurious trips", Form.FREQUENCY, "How often it acts with no demand.", keep="high"),
     ] = None
     owner: Annotated[
         str | None,

@@ -6,6 +6,7 @@ from typing import Annotated
 from kb.model import Column, Edge, Form, Node, columns
 from kb.names import tag_key
 from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, TAG, Barrier
+from kb.schema.losses import Costly, amount
 from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import ASSET, Component, DependsOn
 from kb.table import Link, Table, name_column
@@ -103,7 +104,7 @@ class Threat(Node, frozen=True):
     ] = None
 
 
-class Consequence(Node, frozen=True):
+class Consequence(Costly, frozen=True):
     """The harm that follows a top event."""
 
     severity: Annotated[
@@ -113,17 +114,6 @@ class Consequence(Node, frozen=True):
             Form.TEXT,
             "A class of the policy: C1 (worst) to C5 by default.",
             ("severity level", "severity class", "severity category", "consequence severity"),
-        ),
-    ] = None
-    loss: Annotated[
-        float | None,
-        Column(
-            "Loss",
-            Form.NUMBER,
-            "What it costs; the severity class's figure if blank.",
-            ("accident cost",),
-            keep="high",
-            limits=(0, 1e15),
         ),
     ] = None
 
@@ -164,6 +154,17 @@ class Case(Node, frozen=True):
         str | None, Column("Case description", Form.TEXT, "What the case is for.", loose=True)
     ] = None
     due: Annotated[date | None, Column("Due", Form.DATE, "Of a verification.")] = None
+
+
+class LossItem(Node, frozen=True):
+    """One part of a scenario's loss, such as repairs, days of downtime or injuries."""
+
+    quantity: Annotated[float | None, amount("Quantity", "Such as days; 1 if blank.")] = None
+    unit_cost: Annotated[float | None, amount("Unit cost", "Of each.")] = None
+
+
+class AddsTo(Edge, frozen=True):
+    """From a loss item to its scenario."""
 
 
 class At(Edge, frozen=True):
@@ -444,4 +445,14 @@ CASES = Table(
     name=CASE,
     needs=(CASE,),
     links=(Link(PARENT, BasedOn, Case),),
+)
+LOSS_ITEM = name_column("Loss item", "Such as repairs, downtime or injuries.")
+LOSSES = Table(
+    title="Losses",
+    help="Builds a scenario's loss from parts. They add to its Loss, and replace its severity's figure.",
+    kind=LossItem,
+    name=LOSS_ITEM,
+    key=(SCENARIO, LOSS_ITEM),
+    needs=(SCENARIO, LOSS_ITEM),
+    links=(Link(SCENARIO, AddsTo, Scenario),),
 )

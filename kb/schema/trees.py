@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from kb.model import Column, Edge, Form, Node
+from kb.schema.losses import Costly
 from kb.schema.management import PARAMETERS
 from kb.schema.plant import ASSET, MANAGED, Asset
 from kb.schema.scenarios import SCENARIO, Scenario
@@ -194,7 +195,7 @@ class Sequence(Node, frozen=True):
     ] = None
 
 
-class DamageState(Node, frozen=True):
+class DamageState(Costly, frozen=True):
     """A plant damage state."""
 
 
@@ -305,4 +306,11 @@ CAUSE_REVIEWS = Table(
     key=(ASSET, DIRECT_CAUSE),
     needs=(ASSET, DIRECT_CAUSE),
     links=(Link(ASSET, Reviews, Asset), Link(SCENARIO, Reviews, Scenario, many=True)),
+)
+DAMAGE_STATES = Table(
+    title="Damage states",
+    help="What each costs, for value at risk. Give a harmless one a Loss of 0.",
+    kind=DamageState,
+    name=DAMAGE_STATE,
+    needs=(DAMAGE_STATE,),
 )

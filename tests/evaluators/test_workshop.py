@@ -182,3 +182,12 @@ def test_removing_a_dependency_restores_credit_and_keeps_other_origins(store):
     found = store.study(as_of=TODAY)
     assert credited(found)["NT-01"] == close(1e-7)
     assert found.explain("NT-01").explanations[0].factors[0].source == "lopa.csv, row 2"
+
+
+def test_a_cell_that_rows_repeat_changes_in_all_of_them(tank_farm):
+    editor = tank_farm.editor("North Terminal")
+    row = editor.rows("Worksheet", Scenario="NT-01")[0]
+    before = dict(row)
+    row["Cause frequency"] = "0.09"
+    assert editor.repeat(before, row)
+    assert credited(bg.Study(editor.graph(), as_of=TODAY))["NT-01"] == close(9e-7)

@@ -216,3 +216,20 @@ def test_a_bowtie_is_built_with_no_file_while_somebody_else_saves(dashboard):
     user.click("Save")
     assert user.sees("Stored as revision 2")
     assert bg.open_store().sites() == ["Depot", "North Terminal", "South Terminal"]
+
+
+def test_the_business_case(dashboard):
+    bg.open_store().import_files(*map(bg.example_path, ("caustic-unloading", "compressor")))
+    user = dashboard()
+    user.open("cba")
+    assert user.sees("-207,250")
+    with user.page.expect_download() as download:
+        user.click("Study sheets")
+    assert "Risk owner" in download.value.path().read_text(encoding="utf-8")
+    user.open("var?site=Ethylene+plant")
+    user.fill("Compare without", "Vibration")
+    assert user.sees("1,080,000") and user.sees("3,310,000")
+    user.open("plan")
+    assert user.sees("Shut the unloading valve")
+    user.click("Interlocks")
+    assert user.sees("not worth its trips")

@@ -22,6 +22,7 @@ for _module in (
     "management",
     "trees",
     "workshop",
+    "money",
     "files",
     "history",
     "serve",

@@ -41,6 +41,7 @@ DryRun = Annotated[bool, Option("--dry-run", help="Show the change, and store no
 Replace = Annotated[
     bool, Option("--replace", help="Drop what other files gave for these files' sites.")
 ]
+FiguresOption = Annotated[bg.Figures, Option(help="Frequencies before or after the audits.")]
 Who = Annotated[str | None, Option(help="Who makes the change. Default: your login.")]
 Why = Annotated[str | None, Option(help="Why, for the history.")]
 

@@ -86,6 +86,11 @@ def table(
     say()
 
 
+def tiles(figures: Iterable[tuple[str, str, str]]) -> None:
+    for label, value, remark in figures:
+        say(f"{label}: {value}" + f" ({remark})" * bool(remark))
+
+
 def machine(form: Format, result: object, rows: Sequence[Any], kind: Any) -> bool:
     """Print the result as JSON, or its main rows as CSV. False if a table is wanted."""
     if form is Format.JSON:

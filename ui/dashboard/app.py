@@ -14,6 +14,7 @@ from ui.dashboard.views import (
     edit,
     history,
     management,
+    money,
     portfolio,
     trees,
     workshop,
@@ -35,6 +36,11 @@ SECTIONS = {
         ("workshop", "Workshop", "forum", workshop.page),
         ("compare", "Compare", "compare_arrows", compare.page),
         ("edit", "Edit", "edit", edit.page),
+    ],
+    "What is it worth?": [
+        ("cba", "Cost-benefit", "balance", money.cost_benefit),
+        ("var", "Value at risk", "monitoring", money.value_at_risk),
+        ("plan", "Plan", "savings", money.plan),
     ],
     "Records": [
         ("data", "Data", "upload_file", data.page),

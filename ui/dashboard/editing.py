@@ -40,7 +40,7 @@ def attempt(change: Callable[[], object]) -> None:
         st.rerun()
 
 
-def review(site: str, why: str) -> bg.Draft:
+def review(site: str, why: str) -> None:
     """Show what the edits do, with the buttons to save or discard them."""
     held = editor(site)
 
@@ -48,6 +48,8 @@ def review(site: str, why: str) -> bg.Draft:
         st.session_state["editors"].pop(site, None)
         st.session_state["grids"] = st.session_state.get("grids", 0) + 1
 
+    if held.tables == held.opened_as:
+        return
     st.subheader("Not yet saved", anchor=False)
     if st.button("Discard these changes", type="tertiary", icon=":material/undo:"):
         forget()
@@ -57,4 +59,3 @@ def review(site: str, why: str) -> bg.Draft:
     )
     widgets.warnings(draft.flaws())
     saving.review(draft, "Save", then=forget)
-    return draft

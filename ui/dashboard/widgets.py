@@ -182,7 +182,7 @@ def scenario_choice(risk: bg.RiskResult) -> bg.ScenarioRisk:
 def footer(result: bg.Result) -> None:
     revision = session.view().revision
     text = words.basis(result) + (f" Revision {revision.number}." if revision else "")
-    show(markup.quiet(text))
+    show(markup.quiet(f"{words.priced(result)} {text}" if isinstance(result, bg.Priced) else text))
 
 
 def tabs(contents: Mapping[str, Callable[[], object]], key: str = "tab") -> None:

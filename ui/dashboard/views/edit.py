@@ -130,6 +130,11 @@ def _grid(editor: bg.Editor, site: str) -> None:
         "More columns", [header for header in about if header not in used and header != "Site"]
     )
     headers = [header for header in about if header in used or header in more]
+    headers.sort(
+        key=lambda header: (
+            title != "Worksheet" or header not in ("Scenario", "Barrier tag", "PFD", "Position")
+        )
+    )
     key = f"grid {site} {title} {more} {st.session_state.get('grids', 0)}"
     # The grid reports its edits against the rows that it was first given, so those are kept.
     if key not in st.session_state:
@@ -149,11 +154,20 @@ def _grid(editor: bg.Editor, site: str) -> None:
         hide_index=True,
         key=key,
     )
-    rows = [
-        {header: text for header, text in row.items() if isinstance(text, str) and text}
-        for row in now.to_dict("records")
+    rows = {
+        at: {header: text for header, text in row.items() if isinstance(text, str) and text}
+        for at, row in now.to_dict("index").items()
+    }
+    editor.tables[title] = [row for row in rows.values() if row.keys() - {"Site"}]
+    before = dict(enumerate(st.session_state["grid rows"])) if title == "Worksheet" else {}
+    changed = [
+        (old, rows[at])
+        for at, old in before.items()
+        if at in rows and rows[at] != {k: v for k, v in old.items() if v}
     ]
-    editor.tables[title] = [row for row in rows if row.keys() - {"Site"}]
+    if sum(editor.repeat(*each) for each in changed):
+        st.session_state["grids"] = st.session_state.get("grids", 0) + 1
+        st.rerun()
     st.caption(
         "Position sets the order of barriers. To remove a row, tick it at its left end and press Delete."
     )

@@ -1,0 +1,233 @@
+"""Which actions must be done, and which of the rest are worth their cost.
+
+Actions are weighed in turn, each after those already to be done, so no benefit is counted twice.
+"""
+
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from typing import Any
+
+from msgspec.structs import asdict, replace
+
+from evaluators.money.costs import annuity, benefit, life_cycle_cost, weighed
+from evaluators.money.outlook import NOTHING, Done, Outlook
+from evaluators.money.results import ActionCase, CbaResult, Effect, Weighing
+from evaluators.risk import band
+from evaluators.subject import Basis
+from kb.errors import InputError
+from kb.names import tag_key
+from kb.schema.actions import Action, Requires
+from rules.numbers import above, figure
+
+LEVEL_1 = ("significant", "intolerable")
+
+
+def prerequisites(outlook: Outlook) -> list[Done]:
+    """For each action, the open ones that it needs, however indirectly."""
+    graph, numbers = outlook.graph, {action.id: at for at, action in enumerate(outlook.actions)}
+    found = []
+    for action in outlook.actions:
+        needed = [action.id]
+        for id in needed:
+            for each in graph.targets(id, Requires, Action):
+                if each.status != "done" and each.id not in numbers:
+                    raise InputError(
+                        f'{action.place}: "{action.name}" requires "{each.name}", which is dropped or has no cost.'
+                    )
+                needed += [each.id] * (each.id not in needed and each.status != "done")
+        found.append(frozenset(numbers[id] for id in needed[1:]))
+    return found
+
+
+def choice_of(action: Action) -> tuple[str, str] | None:
+    return (action.part, tag_key(action.alternatives)) if action.alternatives else None
+
+
+class _Scales:
+    def __init__(self, outlook: Outlook, rate: float) -> None:
+        self.outlook, self.rate, self.policy = outlook, rate, outlook.context.policy
+        self.needs = prerequisites(outlook)
+        self.done = NOTHING
+        self.taken: dict[tuple[str, str], str] = {}
+
+    def effects(self, number: int, done: Done, *, bare: bool = False) -> list[Effect]:
+        """With `bare`, every condition and modifier counts as 1."""
+        outlook, assessment = self.outlook, self.outlook.assessment
+
+        def frequency(at: int, actions: Done) -> float | None:
+            assessed, found = outlook.after(at, actions)
+            return found and found / (assessed.conditions if bare else 1)
+
+        effects = []
+        for at in outlook.touches[number]:
+            before = (done & outlook.on[at] | self.needs[number]) - {number}
+            judged = assessment.siblings[at] if self.policy.targets_per == "consequence" else [at]
+            figures = [frequency(each, before if each == at else done) for each in judged]
+            lopa, target = assessment.scenarios[at].lopa, assessment.as_credited[at].target
+            level = band(
+                self.policy,
+                sum(filter(None, figures)) / target if target and None not in figures else None,
+            )
+            factor = self.policy.cost_benefit.disproportion[level or "intolerable"]
+            without, with_it = frequency(at, before), frequency(at, before | {number})
+            effects.append(
+                Effect(
+                    lopa.site,
+                    lopa.scenario.name,
+                    lopa.consequence.name,
+                    lopa.loss,
+                    without,
+                    with_it,
+                    target,
+                    level,
+                    factor,
+                )
+            )
+        return effects
+
+    def weigh(self, number: int, effects: list[Effect]) -> Weighing:
+        action = self.outlook.actions[number]
+        years = action.life or self.policy.cost_benefit.years
+        return weighed(
+            self.policy,
+            effects,
+            annuity(years, self.rate),
+            life_cycle_cost(action, years, self.rate),
+        )
+
+    def verdict(self, number: int, effects: list[Effect]) -> tuple[Any, str]:
+        action, result = self.outlook.actions[number], self.weigh(number, effects).result
+        helped = [e for e in effects if e.without and e.with_it and above(e.without, e.with_it)]
+        if (choice := choice_of(action)) in self.taken and choice:
+            return "alternative", f'"{self.taken[choice]}" is to be done instead.'
+        if action.duty:
+            return "mandatory", f"Cost-benefit may never excuse {DUTIES[action.duty]}."
+        if urgent := [each for each in helped if each.band in LEVEL_1]:
+            return (
+                "mandatory",
+                f"It is needed to reach minor risk: {urgent[0].id} is {urgent[0].band}.",
+            )
+        if action.level == 1:
+            return "mandatory", "It is marked as level 1."
+        if result is not None and result >= 0 and effects:
+            return "implement", "Its benefit, times the disproportion factor, is at least its cost."
+        if result is None or not effects or any(each.band is None for each in helped):
+            return (
+                "undecided",
+                "It lacks a cost or an effect, or a scenario lacks a frequency, a loss or a target.",
+            )
+        return (
+            "not justified",
+            "Its cost is grossly disproportionate to its benefit."
+            if helped
+            else "It lowers no frequency.",
+        )
+
+    def merit(self, number: int) -> tuple[bool, float, int]:
+        """What must be done comes first, and then the most benefit for the money."""
+        effects = self.effects(number, self.done)
+        weighing = self.weigh(number, effects)
+        gain = weighing.weighted_benefit or sum(
+            (e.without or 0) - (e.with_it or 0) for e in effects
+        )
+        return (
+            self.verdict(number, effects)[0] != "mandatory",
+            -gain / max(weighing.cost or 0, 1),
+            number,
+        )
+
+    def cases(self) -> Iterator[tuple[int, ActionCase]]:
+        queue = sorted(map(self.merit, range(len(self.outlook.actions))))
+        pulled: dict[int, ActionCase] = {}
+        found: dict[int, ActionCase] = {}
+        while queue:
+            now = self.merit(heappop(queue)[2])
+            if queue and now[:2] > queue[0][:2]:
+                heappush(queue, now)
+                continue
+            case = found[now[2]] = self.case(now[2])
+            if case.verdict in ("mandatory", "implement"):
+                self.done |= {now[2]} | self.needs[now[2]]
+                pulled = dict.fromkeys(self.needs[now[2]], case) | pulled
+                if choice := choice_of(self.outlook.actions[now[2]]):
+                    self.taken[choice] = case.name
+        for number, case in found.items():
+            if (by := pulled.get(number)) and case.verdict not in ("mandatory", by.verdict):
+                case = replace(
+                    case, verdict=by.verdict, level=by.level, reason=f'"{by.name}" requires it.'
+                )
+            yield number, case
+
+    def case(self, number: int) -> ActionCase:
+        outlook, action = self.outlook, self.outlook.actions[number]
+        effects = self.effects(number, self.done)
+        verdict, reason = self.verdict(number, effects)
+        years = action.life or self.policy.cost_benefit.years
+        sharing = {other for at in outlook.touches[number] for other in outlook.on[at] & self.done}
+        bare = self.verdict(number, self.effects(number, self.done, bare=True))[0]
+        return ActionCase(
+            **asdict(self.weigh(number, effects)),
+            site=outlook.graph.site_of(action.id),
+            name=action.name,
+            description=action.description,
+            level=1 if verdict == "mandatory" else 2,
+            verdict=verdict,
+            reason=reason,
+            years=years,
+            capital=action.capital,
+            benefit_alone=benefit(self.effects(number, NOTHING), annuity(years, self.rate)),
+            rests_on_modifiers=verdict == "not justified" and bare != verdict,
+            after=tuple(
+                outlook.actions[other].name
+                for other in sorted((sharing | self.needs[number]) - {number})
+            ),
+            effects=tuple(effects),
+            notes=tuple(dict.fromkeys(self._notes(number))),
+        )
+
+    def _notes(self, number: int) -> Iterator[str]:
+        outlook, action = self.outlook, self.outlook.actions[number]
+        if action.delivery and outlook.figures == "credited":
+            yield "A better audit score moves only adjusted figures."
+        for at in outlook.touches[number] if action.layer else ():
+            for credit in outlook.after(at, self.done & outlook.on[at] | {number})[0].credits:
+                if tag_key(credit.layer.name) == tag_key(action.layer or ""):
+                    yield from (reason.message for reason in credit.reasons)
+
+
+DUTIES = {
+    "statutory": "a statutory duty",
+    "good practice": "falling short of good practice",
+    "poor engineering": "poor engineering",
+}
+
+
+def weigh_all(outlook: Outlook, rate: float) -> dict[int, ActionCase]:
+    if not 0 <= rate <= 1:
+        raise InputError("A discount rate is from 0 to 1: write 3.5% as 0.035.")
+    return dict(_Scales(outlook, rate).cases())
+
+
+def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
+    cases = weigh_all(outlook, rate)
+    planned = frozenset(
+        number for number, case in cases.items() if case.verdict in ("mandatory", "implement")
+    )
+    policy, scenarios = outlook.context.policy, outlook.assessment.scenarios
+    standings = outlook.assessment.standings(
+        [outlook.after(at, planned)[1] for at in range(len(scenarios))]
+    )
+    warnings = [
+        f"{each.lopa.site} {each.lopa.scenario.name} stays {level} at {figure(standing.frequency)} a year, "
+        f"which no cost-benefit result can excuse."
+        for each, standing in zip(scenarios, standings, strict=True)
+        if (level := band(policy, standing.ratio)) in LEVEL_1
+    ]
+    return CbaResult(
+        outlook.figures,
+        policy.currency,
+        (*outlook.graph.flaws, *warnings),
+        rate,
+        tuple(cases.values()),
+        **basis,
+    )

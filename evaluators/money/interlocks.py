@@ -1,0 +1,130 @@
+"""Which interlocks are worth their spurious trips. One that a target needs is never dropped."""
+
+from collections import Counter
+from functools import cache, partial
+
+import numpy as np
+
+from evaluators.money.choosing import Program
+from evaluators.money.outcomes import cause_of, trips
+from evaluators.money.outlook import NOTHING, Done
+from evaluators.money.plan import judged_together
+from evaluators.money.results import Figures, Interlock, InterlockResult
+from evaluators.subject import Basis
+from kb.errors import InputError
+from rules.assessment import Assessment
+from rules.numbers import TOLERANCE, above
+
+
+def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> InterlockResult:
+    scenarios, graph = assessment.scenarios, assessment.context.graph
+    claimed = {
+        layer.claim.target: layer.device.barrier for each in scenarios for layer in each.lopa.layers
+    }
+    barriers = [
+        each for _, each in sorted(claimed.items()) if each.spurious_trips and each.trip_cost
+    ]
+    numbers = {each.id: n for n, each in enumerate(barriers)}
+    spurious = [(each.spurious_trips or 0) * (each.trip_cost or 0) for each in barriers]
+    on = {
+        at: some
+        for at, s in enumerate(scenarios)
+        if (
+            some := frozenset(
+                numbers[id] for layer in s.lopa.layers if (id := layer.claim.target) in numbers
+            )
+        )
+    }
+    demands = Counter(
+        (cause_of(each), layer.claim.target) for each in scenarios for layer in each.lopa.layers
+    )
+
+    @cache
+    def without(at: int, dropped: Done) -> tuple[float, float]:
+        """A scenario's frequency, and its yearly loss with its real trips."""
+        assessed = assessment.judge.assess(scenarios[at].lopa, {barriers[n].id for n in dropped})
+        frequency = (
+            assessment.manager.adjust(assessed).frequency
+            if figures == "adjusted"
+            else assessed.credited
+        ) or 0.0
+        tripping = sum(
+            rate * cost / demands[cause_of(assessed), id] for id, _, rate, cost in trips(assessed)
+        )
+        return frequency, frequency * (assessed.lopa.loss or 0) + tripping
+
+    def frequency(at: int, dropped: Done) -> float:
+        return without(at, dropped & on.get(at, NOTHING))[0]
+
+    def loss(dropped: Done) -> float:
+        kept = sum(cost for n, cost in enumerate(spurious) if n not in dropped)
+        return kept + sum(without(at, dropped & on[at])[1] for at in on)
+
+    program = Program(
+        len(barriers),
+        on,
+        lambda at, dropped: without(at, dropped)[1],
+        assessment.context.policy.cost_benefit.solver_seconds,
+    )
+    standings = assessment.as_adjusted if figures == "adjusted" else assessment.as_credited
+    limits: list[tuple[list[int], float]] = []
+    needed: set[int] = set()
+    for places in judged_together(assessment):
+        touched, standing = [at for at in places if at in on], standings[places[0]]
+        if (
+            touched
+            and standing.meets
+            and standing.target
+            and all(scenarios[at].lopa.loss is not None for at in touched)
+        ):
+            limits.append((places, standing.target))
+            room = standing.target * (1 + TOLERANCE) - sum(
+                frequency(at, NOTHING) for at in places if at not in on
+            )
+            program.rows.append(
+                (program.at_most({at: partial(frequency, at) for at in touched}, room), -np.inf, 1)
+            )
+        else:  # missed already, or not known to be met
+            needed.update(*(on[at] for at in touched))
+    if program.unsure:
+        needed.update(*(some for at, some in on.items() if some not in program.combinations[at]))
+    program.rows += [({n: 1.0}, 0, 0) for n in needed]
+    objective = program.risk.copy()
+    objective[: len(barriers)] = np.negative(spurious)
+    answer = program.solve(objective)
+    if answer is None:
+        raise InputError("The solver ran out of time. Try one site at a time.")
+    dropped = answer.chosen
+
+    def row(n: int) -> Interlock:
+        worse = sum(
+            without(at, (dropped | {n}) & some)[1] - without(at, (dropped - {n}) & some)[1]
+            for at, some in on.items()
+            if n in some
+        )
+        breaks = any(
+            above(sum(frequency(at, dropped | {n}) for at in places), target)
+            for places, target in limits
+            if any(n in on.get(at, ()) for at in places)
+        )
+        return Interlock(
+            graph.site_of(barriers[n].id),
+            barriers[n].name,
+            n not in dropped,
+            n in needed or breaks,
+            spurious[n],
+            worse - spurious[n],
+        )
+
+    found = tuple(sorted(map(row, range(len(barriers))), key=lambda each: each.worth))
+    currency = assessment.context.policy.currency
+    return InterlockResult(
+        figures,
+        f"{currency} a year",
+        tuple(graph.flaws),
+        loss(NOTHING),
+        loss(dropped),
+        answer.proven,
+        found,
+        **basis,
+    )

@@ -1,0 +1,138 @@
+"""The loss events of a portfolio: accidents, damage states, and trips both real and spurious."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence, Set
+
+from msgspec import Struct
+
+from evaluators.trees.event_trees import Plant
+from kb.errors import InputError, not_found
+from kb.graph import Graph, named_id
+from kb.names import tag_key, text_key
+from kb.schema.losses import Costly
+from kb.schema.trees import DamageState
+from rules.credit import Assessed, in_order
+
+
+class Loss(Struct, frozen=True, order=True, gc=False):
+    centre: float
+    spread: float = 0.0
+    shape: str = "fixed"
+    alpha: float = 2.0
+    beta: float = 2.0
+
+
+class Outcome(Struct, frozen=True, gc=False):
+    """Outcomes with one `cause` occur together, and not independently."""
+
+    site: str
+    asset: str
+    name: str
+    frequency: float
+    loss: Loss
+    unit: str
+    cause: object = None
+
+
+def loss_of(node: Costly, centre: float, shape: str | None) -> Loss:
+    shape = shape or node.loss_shape or "normal"
+    if not (node.loss_spread and centre) or shape == "fixed":
+        return Loss(centre)
+    return Loss(centre, node.loss_spread, shape, node.loss_alpha or 2.0, node.loss_beta or 2.0)
+
+
+def trips(assessed: Assessed) -> Iterator[tuple[str, str, float, float]]:
+    """Each layer's id and name, how often it acts, and what that costs. A demand goes on to the next
+    layer only if this one fails."""
+    demand = assessed.cause or 0.0
+    for each in assessed.lopa.assumptions if assessed.conditions < 1 else ():
+        demand *= each.probability if each.edge.role == "enabling" else 1
+    for credit in in_order(assessed):
+        if (cost := credit.layer.device.barrier.trip_cost) and credit.pfd < 1:
+            yield credit.layer.claim.target, credit.layer.name, demand * (1 - credit.pfd), cost
+        demand *= credit.pfd
+
+
+def cause_of(assessed: Assessed) -> tuple[str, str]:
+    return assessed.lopa.asset.id, text_key(assessed.lopa.threat.name)
+
+
+def of_scenarios(
+    scenarios: Sequence[Assessed],
+    frequencies: Sequence[float | None],
+    removed: Set[str],
+    currency: str,
+    shape: str | None,
+) -> tuple[list[Outcome], list[str]]:
+    """The outcomes, and the names of the scenarios that lack a frequency or a loss."""
+    found, unknown = [], []
+    tripped: dict[object, Outcome] = {}
+    for assessed, frequency in zip(scenarios, frequencies, strict=True):
+        lopa, cause = assessed.lopa, cause_of(assessed)
+        place, harm = (lopa.site, lopa.asset.name), lopa.consequence
+        if frequency is None or lopa.amount is None:
+            unknown.append(f"{lopa.site} {lopa.scenario.name}")
+        else:
+            loss = loss_of(harm, lopa.amount, shape)
+            found.append(
+                Outcome(
+                    *place, lopa.scenario.name, frequency, loss, harm.loss_unit or currency, cause
+                )
+            )
+        barriers = [layer.device.barrier for layer in lopa.layers if layer.device.barrier.trip_cost]
+        for id, name, rate, cost in trips(assessed) if barriers else ():
+            # One demand trips a layer once, however many consequences it has.
+            if (cause, id) not in tripped or rate > tripped[cause, id].frequency:
+                tripped[cause, id] = Outcome(*place, f"{name} trips", rate, Loss(cost), currency)
+        for each in (b for b in barriers if b.spurious_trips and b.id not in removed):
+            tripped[each.id] = Outcome(
+                *place,
+                f"{each.name} trips spuriously",
+                each.spurious_trips or 0,
+                Loss(each.trip_cost or 0),
+                currency,
+            )
+    return [*found, *tripped.values()], unknown
+
+
+def of_trees(
+    graph: Graph, plant: Plant, adjusted: bool, currency: str, shape: str | None
+) -> tuple[list[Outcome], list[str]]:
+    found, unknown = [], []
+    frequencies = plant.figures()[adjusted] if plant.states else {}
+    for site, name in plant.states:
+        state = graph.get(DamageState, named_id(DamageState, tag_key(site), name))
+        if state and state.loss == 0:
+            continue
+        if not state or state.loss is None or (site, name) not in frequencies:
+            unknown.append(f"{site} {name}")
+        else:
+            rate = float(frequencies[site, name][0])
+            found.append(
+                Outcome(
+                    site,
+                    "",
+                    name,
+                    rate,
+                    loss_of(state, state.loss, shape),
+                    state.loss_unit or currency,
+                )
+            )
+    return found, unknown
+
+
+def in_one_unit(
+    outcomes: list[Outcome], unit: str | None, currency: str
+) -> tuple[list[Outcome], str]:
+    by_unit = defaultdict(list)
+    for each in outcomes:
+        by_unit[each.unit.casefold()].append(each)
+    names = sorted(some[0].unit for some in by_unit.values())
+    if unit is None and len(names) > 1:
+        raise InputError(
+            f"Losses are in {' and '.join(names)}, which do not add up. Choose one with --unit."
+        )
+    if unit and unit.casefold() not in by_unit:
+        raise not_found("loss in", unit, names)
+    chosen = by_unit[unit.casefold()] if unit else outcomes
+    return chosen, chosen[0].unit if chosen else currency

@@ -1,0 +1,212 @@
+"""Each scenario with some actions done. The rules run again, so nothing earns more than it would."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from msgspec.structs import replace
+
+from evaluators.money.results import Figures
+from kb.errors import InputError
+from kb.graph import named_id
+from kb.names import key_of, natural, tag_key
+from kb.schema.actions import Action, Addresses
+from kb.schema.barriers import Barrier, Evidence
+from kb.schema.management import ManagedBy
+from kb.schema.scenarios import Claims
+from rules import infer
+from rules.assessment import Assessment
+from rules.closure import closure
+from rules.credit import Assessed
+from rules.lopa import Device, Layer, Lopa
+from rules.management.terms import Manager
+
+Done = frozenset[int]
+NOTHING: Done = frozenset()
+
+
+class Outlook:
+    """Actions go by their place in `actions`: the open ones that have a cost or an effect."""
+
+    def __init__(self, assessment: Assessment, figures: Figures) -> None:
+        self.assessment, self.figures, self.context = assessment, figures, assessment.context
+        graph = self.graph = assessment.context.graph
+        live = [
+            a
+            for a in graph.all(Action)
+            if a.status in (None, "open")
+            and (_acts(a) or a.capital is not None or a.duty or a.flaws)
+        ]
+        self.actions = sorted(live, key=lambda a: (natural(graph.site_of(a.id)), natural(a.name)))
+        if flaws := [
+            flaw.message
+            for each in self.actions
+            for flaw in each.flaws
+            if flaw.field not in ("due", "owner")
+        ]:
+            raise InputError(*flaws)
+        self._places = {each.lopa.scenario.id: at for at, each in enumerate(assessment.scenarios)}
+        self.touches = [sorted(set(self._touched(action))) for action in self.actions]
+        self.on: dict[int, Done] = defaultdict(frozenset)
+        for number, places in enumerate(self.touches):
+            for at in places:
+                self.on[at] |= {number}
+        self._after: dict[tuple[int, Done], tuple[Assessed, float | None]] = {}
+        self._managers: dict[Done, Manager] = {NOTHING: assessment.manager}
+
+    @cached_property
+    def _under(self) -> dict[str, list[int]]:
+        found = defaultdict(list)
+        for at, adjusted in enumerate(self.assessment.adjusted):
+            for id in {id for term in adjusted.terms for id in term.systems}:
+                found[id].append(at)
+        return found
+
+    def _touched(self, action: Action) -> Iterator[int]:
+        named = [edge.target for edge in self.graph.out(action.id, Addresses)]
+        if (
+            bool(action.layer) != bool(action.new_pfd)
+            or bool(action.frees) != bool(action.freed_from)
+            or bool(action.delivery) != (action.new_score is not None)
+        ):
+            raise InputError(
+                f"{action.place}: Layer goes with New PFD, Frees with From, and Delivery system with New score."
+            )
+        if action.layer and not named:  # it improves the layer wherever that is claimed
+            named = [
+                edge.source
+                for edge in self.graph.into(named_id(Barrier, action.part, action.layer), Claims)
+            ]
+        yield from (self._places[id] for id in named if id in self._places)
+        for at, each in enumerate(self.assessment.scenarios) if action.frees else ():
+            needs = [each.lopa.cause_closure, *(layer.device.closure for layer in each.lopa.layers)]
+            if each.lopa.scenario.part == action.part and self._freed(each.lopa, [action]) != needs:
+                yield at
+        for edge in (
+            self.graph.out(action.id, ManagedBy)
+            if action.delivery and self.figures == "adjusted"
+            else ()
+        ):
+            yield from self._under.get(edge.target, ())
+
+    def after(self, at: int, done: Done = NOTHING) -> tuple[Assessed, float | None]:
+        """A scenario, and its frequency."""
+        done &= self.on.get(at, NOTHING)
+        if (at, done) not in self._after:
+            assessed, actions = (
+                self.assessment.scenarios[at],
+                [self.actions[n] for n in sorted(done)],
+            )
+            if done:
+                assessed = self.assessment.judge.assess(self._changed(assessed.lopa, actions))
+            frequency = assessed.credited
+            if self.figures == "adjusted":
+                frequency = (
+                    self._manager(frozenset(n for n in done if self.actions[n].delivery))
+                    .adjust(assessed)
+                    .frequency
+                )
+            self._after[at, done] = assessed, frequency
+        return self._after[at, done]
+
+    def _manager(self, done: Done) -> Manager:
+        if done not in self._managers:
+            manager = self._managers[done] = Manager(self.context)
+            manager.audits = dict(self.assessment.manager.audits)
+            for action in (self.actions[number] for number in done):
+                for edge in self.graph.out(action.id, ManagedBy):
+                    for last in manager.audits[edge.target][-1:]:
+                        raised = {
+                            d: max(y, action.new_score or 0) if d == action.delivery else y
+                            for d, y in last.scores.items()
+                        }
+                        manager.audits[edge.target] = [replace(last, scores=raised)]
+        return self._managers[done]
+
+    def _addresses(self, action: Action, lopa: Lopa) -> bool | None:
+        """None if the action names no scenario."""
+        edges = self.graph.out(action.id, Addresses)
+        return any(edge.target == lopa.scenario.id for edge in edges) if edges else None
+
+    def _freed(self, lopa: Lopa, actions: Iterable[Action]) -> list[dict[str, str]]:
+        """The closures of the cause and of each layer, without the dependencies that are removed."""
+        cut = {
+            (
+                key_of(lopa.threat.id)
+                if tag_key(a.frees) == "cause" and self._addresses(a, lopa)
+                else tag_key(a.frees),
+                tag_key(a.freed_from),
+            )
+            for a in actions
+            if a.frees and a.freed_from and a.part == lopa.scenario.part
+        }
+        return [
+            closure(self.graph, id, cut)
+            for id in (lopa.threat.id, *(layer.claim.target for layer in lopa.layers))
+        ]
+
+    def _changed(self, lopa: Lopa, actions: list[Action]) -> Lopa:
+        cause, *needs = self._freed(lopa, actions)
+        layers = {
+            layer.claim.target: replace(layer, device=replace(layer.device, closure=own))
+            for layer, own in zip(lopa.layers, needs, strict=True)
+        }
+        start = lopa.start
+        for action in (each for each in actions if each.part == lopa.scenario.part):
+            addressed = self._addresses(action, lopa)
+            if action.new_frequency and addressed and start.frequency:
+                start = replace(start, frequency=min(start.frequency, action.new_frequency))
+            id = named_id(Barrier, action.part, action.layer or "")
+            if (
+                action.layer
+                and action.new_pfd
+                and (addressed or (addressed is None and id in layers))
+            ):
+                layers[id] = self._layer(action, lopa, id, layers.get(id), action.new_pfd)
+        return replace(
+            lopa, start=start, cause_closure=cause, layers=[layers[id] for id in sorted(layers)]
+        )
+
+    def _layer(self, action: Action, lopa: Lopa, id: str, old: Layer | None, pfd: float) -> Layer:
+        name = action.layer or ""
+        if old or id in self.graph.items:
+            device = old.device if old else self.context.device(id)
+        else:
+            kind = (
+                action.layer_type
+                or infer.barrier_type(name, f"{action.name} {action.description or ''}")
+                or "other"
+            )
+            test = Evidence(
+                f"{id} test", "", "", day=self.context.as_of
+            )  # it will be tested when it is put in
+            device = Device(
+                Barrier(id, name, action.site, type=kind, test_interval=365.0),
+                kind,
+                False,
+                None,
+                {},
+                None,
+                [test],
+                test,
+            )
+        sil = action.new_sil if action.new_sil is not None and device.type == "sif" else device.sil
+        device = replace(
+            device, sil=sil, modelled=None, closure=closure(self.graph, action.id) | device.closure
+        )
+        pfd = min(pfd, old.claimed) if old and old.claim.status != "proposed" else pfd
+        claim = Claims(
+            lopa.scenario.id,
+            id,
+            lopa.case,
+            pfd=pfd,
+            side=old.claim.side if old else None,
+            position=old.claim.position if old else 99,
+        )
+        return Layer(claim, device, device.barrier.name, pfd)
+
+
+def _acts(action: Action) -> bool:
+    return bool(
+        action.layer or action.new_pfd or action.frees or action.new_frequency or action.delivery
+    )

@@ -1,0 +1,187 @@
+"""The best use of a budget, and the cheapest way to meet every target."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from evaluators.money.cba import choice_of, prerequisites, weigh_all
+from evaluators.money.choosing import Answer, Program
+from evaluators.money.outlook import NOTHING, Done, Outlook
+from evaluators.money.results import Choice, Goal, PlanResult, Spend
+from evaluators.subject import Basis
+from kb.errors import InputError
+from rules.assessment import Assessment
+from rules.numbers import TOLERANCE, above, figure
+
+CURVE_POINTS = 8
+
+
+def judged_together(assessment: Assessment) -> list[list[int]]:
+    if assessment.context.policy.targets_per == "consequence":
+        return assessment.consequences
+    return [[at] for at in range(len(assessment.scenarios))]
+
+
+class _Planner:
+    def __init__(self, outlook: Outlook, life_cycle: bool) -> None:
+        self.outlook, policy = outlook, outlook.context.policy
+        cases = weigh_all(outlook, policy.cost_benefit.discount_rate)
+        costs = [cases[n].cost if life_cycle else cases[n].capital for n in range(len(cases))]
+        self.unpriced = [n for n, cost in enumerate(costs) if cost is None]
+        self.costs = [cost or 0.0 for cost in costs]
+        self.needs = prerequisites(outlook)
+        self.mandatory = frozenset(n for n, case in cases.items() if case.verdict == "mandatory")
+        scenarios = outlook.assessment.scenarios
+        self.by_loss = all(each.lopa.loss is not None for each in scenarios)
+        self.weights = [each.lopa.loss or 0.0 if self.by_loss else 1.0 for each in scenarios]
+        self.program = program = Program(
+            len(costs), outlook.on, self.risk_of, policy.cost_benefit.solver_seconds
+        )
+        self.untouched = sum(
+            self.risk_of(at, NOTHING) for at in range(len(scenarios)) if at not in outlook.on
+        )
+        choices = defaultdict(list)
+        for n, action in enumerate(outlook.actions):
+            choices[choice_of(action)].append(n)
+            program.rows += [({n: 1.0, other: -1.0}, -1, 0) for other in self.needs[n]]
+            if n in self.mandatory or n in self.unpriced:
+                program.rows.append(({n: 1.0}, n in self.mandatory, n in self.mandatory))
+        program.rows += [
+            (dict.fromkeys(some, 1.0), 0, 1) for choice, some in choices.items() if choice
+        ]
+
+    def frequency(self, at: int, done: Done) -> float:
+        return self.outlook.after(at, done)[1] or 0.0
+
+    def risk_of(self, at: int, done: Done) -> float:
+        return self.weights[at] * self.frequency(at, done)
+
+    def risk(self, done: Done) -> float:
+        return self.untouched + sum(self.risk_of(at, done) for at in self.outlook.on)
+
+    def cost(self, done: Done) -> float:
+        return float(sum(self.costs[n] for n in done))
+
+    def cuts(self, number: int, done: Done) -> float:
+        return sum(
+            self.risk_of(at, done - {number}) - self.risk_of(at, done)
+            for at in self.outlook.touches[number]
+        )
+
+    def _solved(self, answer: Answer | None) -> Answer:
+        if answer is None:
+            raise InputError(
+                "No plan was found: the mandatory actions exclude each other, or the solver ran out of time."
+            )
+        return answer
+
+    def within(self, budget: float) -> Answer:
+        if above(self.cost(self.mandatory), budget):
+            return Answer(self.mandatory, True, 0.0)
+        answer = self._solved(
+            self.program.solve(self.program.risk, [(dict(enumerate(self.costs)), -np.inf, budget)])
+        )
+        chosen = answer.chosen
+        for n in (
+            sorted(chosen - self.mandatory, key=lambda n: -self.costs[n]) * 2
+        ):  # money left is not spent idly
+            if (
+                n in chosen
+                and self.costs[n] >= 0
+                and self.cuts(n, chosen) <= 0
+                and not any(n in self.needs[o] for o in chosen)
+            ):
+                chosen -= {n}
+        return Answer(chosen, answer.proven, answer.gap + self.program.unsure)
+
+    def for_targets(self) -> Answer:
+        """As many targets as can be met, and then as cheaply as can be."""
+        program, assessment, rows = self.program, self.outlook.assessment, []
+        for places in judged_together(assessment):
+            touched, target = (
+                [at for at in places if at in self.outlook.on],
+                assessment.as_credited[places[0]].target,
+            )
+            if touched and target:
+                room = target * (1 + TOLERANCE) - sum(
+                    self.frequency(at, NOTHING) for at in places if at not in touched
+                )
+                row = program.at_most({at: partial(self.frequency, at) for at in touched}, room)
+                rows.append((row | {program.column(): -2.0 * len(touched)}, -np.inf, 1.0))
+        objective = np.zeros(program.width)
+        objective[: program.size] = self.costs
+        objective[program.first_added :] = np.abs(self.costs).sum() + 1
+        answer = self._solved(program.solve(objective, rows))
+        return Answer(
+            answer.chosen,
+            answer.proven,
+            max(answer.gap, self.cost(answer.chosen) * bool(program.unsure)),
+        )
+
+    def curve(self) -> Iterator[Spend]:
+        least, most = self.cost(self.mandatory), sum(cost for cost in self.costs if cost > 0)
+        yield Spend(0.0, self.risk(NOTHING))
+        for share in (
+            np.linspace(0, 1, CURVE_POINTS + 1) ** 2
+        ):  # closer together where it falls fastest
+            chosen = self.within(least + share * max(most - least, 0)).chosen
+            yield Spend(self.cost(chosen), self.risk(chosen))
+
+
+def plan(
+    outlook: Outlook, budget: float | None, life_cycle: bool, curve: bool, basis: Basis
+) -> PlanResult:
+    if budget is not None and not 0 <= budget < 1e18:
+        raise InputError("A budget is 0 or more.")
+    planner, assessment = _Planner(outlook, life_cycle), outlook.assessment
+    spends = tuple(dict.fromkeys(planner.curve())) if curve else ()
+    goal: Goal = "targets" if budget is None else "budget"
+    answer = planner.for_targets() if budget is None else planner.within(budget)
+    chosen, least = answer.chosen, planner.cost(planner.mandatory)
+    frequencies = [outlook.after(at, chosen)[1] for at in range(len(assessment.scenarios))]
+    warnings = [
+        f'"{outlook.actions[n].name}" has no cost, so it is {"counted as free" if n in chosen else "left out"}.'
+        for n in planner.unpriced
+    ]
+    if budget is not None and above(least, budget):
+        warnings.insert(
+            0,
+            f"The mandatory actions alone cost {figure(least)}, which is {figure(least - budget)} over the budget.",
+        )
+    if unknown := frequencies.count(None):
+        warnings.append(f"{unknown} scenario(s) of unknown frequency are left out.")
+    actions = [
+        Choice(
+            outlook.graph.site_of(action.id),
+            action.name,
+            planner.costs[n],
+            n in planner.mandatory,
+            planner.cuts(n, chosen),
+        )
+        for n, action in enumerate(outlook.actions)
+        if n in chosen
+    ]
+    missing = zip(assessment.scenarios, assessment.standings(frequencies), strict=True)
+    return PlanResult(
+        outlook.figures,
+        f"{outlook.context.policy.currency} a year" if planner.by_loss else "events a year",
+        (*warnings, *outlook.graph.flaws),
+        goal,
+        budget,
+        planner.cost(chosen),
+        least,
+        planner.risk(NOTHING),
+        planner.risk(chosen),
+        answer.proven,
+        answer.gap,
+        tuple(sorted(actions, key=lambda each: (not each.mandatory, -each.cuts))),
+        tuple(
+            f"{each.lopa.site} {each.lopa.scenario.name}"
+            for each, standing in missing
+            if standing.meets is False
+        ),
+        spends,
+        **basis,
+    )

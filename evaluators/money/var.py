@@ -1,0 +1,181 @@
+"""Value at risk, after Fang (2006)."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import expm1
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from evaluators.impact import after_failure, fallen
+from evaluators.management.common_mode import uncertainty_factors
+from evaluators.management.model import Model
+from evaluators.money import outcomes as sources
+from evaluators.money.outcomes import Outcome
+from evaluators.money.poisson import Events, mean
+from evaluators.money.results import (
+    Contribution,
+    Exceedance,
+    Exposure,
+    Figures,
+    Level,
+    Quantile,
+    Shape,
+    VarResult,
+)
+from evaluators.subject import Subject
+from evaluators.trees.event_trees import Plant, tree_warnings
+from kb.errors import InputError
+from kb.lookup import find
+from kb.schema.scenarios import BASE
+from rules.assessment import Assessment
+from rules.numbers import figure
+
+CONFIDENCES = (0.99, 0.999, 0.9999, 0.99995, 0.99999)
+MOST_LISTED = 20
+
+
+class Asked(Struct, frozen=True):
+    figures: Figures
+    years: float
+    confidences: tuple[float, ...]
+    by: Level
+    without: tuple[str, ...]
+    unit: str | None
+    shape: Shape | None
+
+
+def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
+    if not (
+        0 < asked.years <= 1000 and all(0.5 <= each <= 0.9999999 for each in asked.confidences)
+    ):
+        raise InputError(
+            "The horizon is above 0 and at most 1,000 years, and a confidence from 50% to 99.99999%."
+        )
+    currency = subject.policy.currency
+    states, no_data = sources.of_trees(
+        subject.graph, plant, asked.figures == "adjusted", currency, asked.shape
+    )
+    variants, unknown, unit = [], list(no_data), asked.unit
+    for name, (found, lacking) in _variants(subject, asked):
+        chosen, unit = sources.in_one_unit(
+            [*found, *states], unit if found or states else None, currency
+        )
+        variants.append((name, chosen, len(found) + len(states) - len(chosen)))
+        unknown += lacking
+    exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
+    parts: dict[tuple[str, str], list[Outcome]] = defaultdict(list)
+    for each in variants[0][1] if asked.by != "portfolio" else ():
+        parts[each.site, {"site": each.site, "asset": each.asset}.get(asked.by, each.name)].append(
+            each
+        )
+    unknown = list(dict.fromkeys(unknown))
+    warnings = [
+        f"Left out, for lack of a frequency or a loss: {', '.join(unknown[:8])}"
+        f"{f' and {len(unknown) - 8:,} more' * (len(unknown) > 8)}."
+    ] * bool(unknown)
+    warnings += [f"{variants[0][2]:,} outcome(s) in other units are left out."] * bool(
+        variants[0][2]
+    )
+    return VarResult(
+        asked.figures,
+        unit or currency,
+        (*warnings, *tree_warnings(plant), *subject.graph.flaws),
+        asked.years,
+        not unknown,
+        _sentence(exposures[0], asked, unit or currency, not unknown)
+        if variants[0][1]
+        else "No outcome has both a frequency and a loss.",
+        tuple(exposures),
+        tuple(
+            sorted(
+                (_exposure(*key, some, asked) for key, some in parts.items()),
+                key=lambda e: -e.expected_loss,
+            )
+        ),
+        **subject.basis,
+    )
+
+
+def _variants(
+    subject: Subject, asked: Asked
+) -> Iterator[tuple[str, tuple[list[Outcome], list[str]]]]:
+    def outcomes(
+        assessment: Assessment, removed: set[str], factors: Sequence[float] = ()
+    ) -> tuple[list[Outcome], list[str]]:
+        scenarios = after_failure(assessment, removed) if removed else assessment.scenarios
+        rates = [each.credited for each in scenarios]
+        if asked.figures == "adjusted":
+            rates = [assessment.manager.adjust(each).frequency for each in scenarios]
+        if factors:
+            rates = [rate and rate * factor for rate, factor in zip(rates, factors, strict=True)]
+        return sources.of_scenarios(scenarios, rates, removed, subject.policy.currency, asked.shape)
+
+    first, *others = sorted(subject.assessments, key=lambda each: each.case != BASE)
+    yield f"Case {first.case}", outcomes(first, set())
+    yield from ((f"Case {each.case}", outcomes(each, set())) for each in others)
+    for name in asked.without:
+        nodes = [node for each in name.split(";") for node in find(subject.graph, each.strip())]
+        yield f"Without {name}", outcomes(first, fallen(subject.graph, (node.id for node in nodes)))
+    if asked.figures == "adjusted" and any(first.manager.audits.values()):
+        yield (
+            "With management uncertainty",
+            outcomes(first, set(), uncertainty_factors(Model(first))),
+        )
+
+
+def _exposure(
+    site: str, name: str, outcomes: list[Outcome], asked: Asked, *, whole: bool = False
+) -> Exposure:
+    events = Events(outcomes, asked.years)
+    totals = [events.total_loss(each) for each in asked.confidences]
+    quantiles = [
+        Quantile(c, events.worst_loss(c), *total[:2])
+        for c, total in zip(asked.confidences, totals, strict=True)
+    ]
+    exposure = Exposure(site, name, events.expected, tuple(quantiles))
+    if not whole or not events.expected:
+        return exposure
+    rates: dict[float, float] = defaultdict(float)
+    for held, count in zip(events.losses, events.counts, strict=True):
+        rates[float(f"{mean(held):.6g}")] += count / asked.years
+    shares = sorted(
+        events.tail_shares(totals[0][0], totals[0][2]).items(), key=lambda each: -each[1]
+    )
+    return replace(
+        exposure,
+        frequencies=tuple(sorted(rates.items())) if len(rates) <= MOST_LISTED else (),
+        curve=tuple(_curve(events, max(events.largest, *(each.total_loss for each in quantiles)))),
+        tail=tuple(Contribution(*key, share) for key, share in shares[:MOST_LISTED]),
+    )
+
+
+def _curve(events: Events, top: float) -> Iterator[Exceedance]:
+    means = sorted({float(f"{mean(held):.6g}") for held in events.losses} - {0.0})
+    bottom = max(means[0] / 2, top / 1e8)
+    losses = sorted(
+        {
+            *np.geomspace(bottom, top * 1.2, 60).tolist(),
+            *(means if len(means) <= MOST_LISTED else ()),
+        }
+    )
+    step, beyond = 0.0, np.zeros(0)
+    for loss in reversed(losses):
+        if loss < step * len(beyond) / 20 or not step:
+            step, beyond = events.total(loss)
+        worst = -expm1(-events.above(loss))
+        # The transform's own noise is about 1e-8, and a total is never below its worst part.
+        total = float(beyond[min(int(loss / step + 1e-9), len(beyond) - 1)])
+        yield Exceedance(loss, worst, max(total * (total > 1e-7), worst))
+
+
+def _sentence(exposure: Exposure, asked: Asked, unit: str, complete: bool) -> str:
+    first = next((each for each in exposure.quantiles if each.total_loss), exposure.quantiles[-1])
+    span = "a year" if asked.years == 1 else f"{asked.years:g} years"
+    return (
+        f"Over {span}, losses average {figure(exposure.expected_loss)} {unit}. There is a 1 in "
+        f"{figure(1 / (1 - first.confidence))} chance that they add up to more than {figure(first.total_loss)}, "
+        f"and in those worst cases they average {figure(first.expected_shortfall)}. This is on {asked.figures} figures"
+        + ("." if complete else ", and leaves out what is not known, so the truth is higher.")
+    )

@@ -1,0 +1,1 @@
+"""Documents to print: self-contained HTML, and workbooks."""

@@ -1,0 +1,161 @@
+"""Columns and words for the business case."""
+
+from collections.abc import Sequence
+
+import barriergraph as bg
+from ui import words
+from ui.tables.columns import Col, mark, number, text, to_scenario
+
+NEVER = "Cost-benefit may never excuse intolerable risk, a statutory duty, good practice or poor engineering."
+
+
+def flags(row: bg.ActionCase) -> str:
+    return "; ".join(
+        filter(
+            None,
+            [
+                "a close call on cost" * (row.close_call and row.level == 2),
+                "rests on modifiers" * row.rests_on_modifiers,
+            ],
+        )
+    )
+
+
+def _multiple(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0%}"
+
+
+ACTIONS = [
+    text("Site", "site"),
+    text("Action", "name"),
+    number("Level", "level"),
+    number("Cost", "cost"),
+    number("Benefit", "benefit"),
+    number("Benefit × D − cost", "result"),
+    text("Verdict", "verdict"),
+    text("Flags", flags),
+    text("Why", lambda row: " ".join([row.reason, *row.notes])),
+]
+ALARP_LIST = [
+    *ACTIONS,
+    text("Scenarios", lambda row: tuple(each.id for each in row.effects)),
+    number("Years", "years"),
+    number("Benefit alone", "benefit_alone"),
+    text("Weighed after", "after"),
+    number("Break-even accident cost", "break_even_accident_cost"),
+    number("Break-even frequency", "break_even_frequency"),
+]
+EFFECTS = [
+    text("Scenario", "id", lambda row: to_scenario(row.site, row.id)),
+    text("Consequence", "consequence"),
+    number("Accident cost", "accident_cost"),
+    number("Without", "without"),
+    number("With", "with_it"),
+    number("Target", "target"),
+    text("Risk without", "band"),
+    number("D", "factor"),
+]
+
+
+def weighing(row: bg.Weighing) -> list[tuple[str, str, str]]:
+    turns = (
+        f"{_multiple(row.break_even_frequency)} of the frequency"
+        if row.break_even_frequency
+        else ""
+    )
+    return [
+        ("Cost", words.money(row.cost), "over its life"),
+        ("Benefit", words.money(row.benefit), f"{words.money(row.weighted_benefit)} with D"),
+        ("Benefit × D − cost", words.money(row.result), "a close call" * row.close_call),
+        (
+            "Breaks even at",
+            f"{_multiple(row.break_even_accident_cost) or 'no multiple'}",
+            f"of the accident cost{', or ' * bool(turns)}{turns}",
+        ),
+    ]
+
+
+def quick_verdict(row: bg.Weighing) -> str:
+    return (
+        "Implement it. "
+        if (row.result or 0) >= 0
+        else "Its cost is grossly disproportionate, if it is a level 2 action. "
+    ) + NEVER
+
+
+QUANTILES = [
+    number("Confidence", "confidence", lambda row: f"{100 * row.confidence:.7g}%"),
+    number("Worst single loss", "worst_loss"),
+    number("Total loss", "total_loss"),
+    number("Expected shortfall", "expected_shortfall"),
+]
+TAIL = [
+    text("Site", "site"),
+    text("Outcome", "name"),
+    number("Share of the tail", "share", lambda row: words.percent(row.share)),
+]
+
+
+def exposures(quantiles: Sequence[bg.Quantile]) -> list[Col]:
+    def total(at: int) -> Col:
+        return number(
+            f"Total, {100 * quantiles[at].confidence:.7g}%",
+            lambda row: row.quantiles[at].total_loss,
+        )
+
+    site = text("Site", lambda row: row.site * (row.site != row.name))
+    return [
+        site,
+        text("Name", "name"),
+        number("Expected", "expected_loss"),
+        *map(total, range(len(quantiles))),
+    ]
+
+
+CHOICES = [
+    text("Site", "site"),
+    text("Action", "name"),
+    number("Cost", "cost"),
+    text("Mandatory", lambda row: "yes" * row.mandatory),
+    number("Risk that it cuts", "cuts"),
+]
+CURVE = [number("Spend", "cost"), number("Risk", "risk")]
+INTERLOCKS = [
+    text("Site", "site"),
+    text("Interlock", "name"),
+    number("Spurious trips cost", "spurious_cost"),
+    number("Keeping it saves", "worth"),
+    mark(
+        "Verdict",
+        lambda r: (
+            "▲ not worth its trips"
+            if not r.keep
+            else "✓ keep" + ": a target needs it" * r.needed_for_target
+        ),
+    ),
+]
+
+
+def plan_figures(result: bg.PlanResult) -> list[tuple[str, str, str]]:
+    return [
+        (
+            "Spend",
+            words.money(result.cost),
+            f"{words.money(result.mandatory_cost)} of it mandatory",
+        ),
+        (
+            f"Risk in {result.unit}",
+            bg.figure(result.risk_after),
+            f"from {bg.figure(result.risk_before)}",
+        ),
+        (
+            "Still miss their target",
+            f"{len(result.still_missing):,}",
+            words.some(result.still_missing, "scenario"),
+        ),
+        (
+            "Best possible?",
+            "proven" if result.proven else "not proven",
+            f"at most {bg.figure(result.gap)} off" * (not result.proven),
+        ),
+    ]
