@@ -10,7 +10,7 @@ from typing import TypedDict, Unpack
 
 from barriergraph import exchange
 from barriergraph.editor import Editor
-from barriergraph.money import Money
+from barriergraph.people import People
 from evaluators import bowtie, check, depends, diff, explain, impact, risk, shared
 from evaluators.subject import Subject
 from evaluators.workshop import compare, delphi
@@ -39,7 +39,7 @@ class Settings(TypedDict, total=False):
     as_of: date | str | None
 
 
-class Study(Money):
+class Study(People):
     """It never changes, and remembers its verdicts, so a second analysis is quick."""
 
     def __init__(

@@ -12,6 +12,7 @@ from kb.names import COMPANY, is_site, natural, node_id, part_of, tag_key
 from kb.schema.conventions import ColumnName
 from kb.schema.management import ManagementSystem
 from kb.schema.plant import Model, Site
+from kb.schema.releases import Substance
 from kb.schema.workshop import LibraryEntry
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ E = TypeVar("E", bound=Edge)
 T = TypeVar("T", bound=Item)
 _SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
 COMPANY_WIDE = frozenset(
-    {Model, ManagementSystem, ColumnName, LibraryEntry}
+    {Model, ManagementSystem, ColumnName, LibraryEntry, Substance}
 )  # at whichever site they are named
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.model import Edge, Node
-from kb.names import COMPANY, is_site, natural, tag_key
+from kb.names import COMPANY, is_site, listed, natural, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import Component, DependsOn, Model, OfModel
@@ -53,8 +53,9 @@ def resolve(
     if not places:
         raise not_found("component, barrier, model or management system", bare, known())
     where = sorted((sites.get(part, COMPANY_NAME) for part in places), key=natural)
-    listed = ", ".join(where[:20]) + (f" and {len(where) - 20} more" if len(where) > 20 else "")
-    raise InputError(f'"{bare}" exists at: {listed}. Say which, as in "{where[0]}/{bare}".')
+    raise InputError(
+        f'"{bare}" exists at: {listed(where, 20)}. Say which, as in "{where[0]}/{bare}".'
+    )
 
 
 def find(graph: Graph, name: str) -> list[Node]:

@@ -7,6 +7,7 @@ anything here needs a new format version.
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import groupby
@@ -62,3 +63,7 @@ def natural(name: str) -> tuple[str, str]:
     """A sort key that puts S-2 before S-10."""
     runs = tag_key(name).split()
     return " ".join([run.zfill(12) if run.isdigit() else run for run in runs]), name
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

@@ -57,6 +57,25 @@ class CostBenefit(Section, frozen=True):
     ]
 
 
+class Societal(Section, frozen=True):
+    name: str
+    deaths: Annotated[int, Meta(ge=1, le=100)]
+    frequency: Positive
+    slope: Annotated[float, Meta(gt=0, le=5)] | None = None
+
+
+class People(Section, frozen=True):
+    workers: Positive
+    public: Positive
+    broadly_acceptable: Positive
+    levels: Annotated[tuple[Positive, ...], Meta(min_length=1, max_length=6)]
+    societal: tuple[Societal, ...]
+    day_share: Share
+    toxic_indoors: Share
+    receptor_height: Amount
+    tnt_efficiency: Probability
+
+
 class Policy(Section, frozen=True):
     name: str
     extends: Literal["default", "strict"]
@@ -78,6 +97,7 @@ class Policy(Section, frozen=True):
     trees: Trees
     cost_benefit: CostBenefit
     workshop: Workshop
+    people: People
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():

@@ -28,6 +28,7 @@ from evaluators.subject import Subject
 from evaluators.trees.event_trees import Plant, tree_warnings
 from kb.errors import InputError
 from kb.lookup import find
+from kb.names import listed
 from kb.schema.scenarios import BASE
 from rules.assessment import Assessment
 from rules.numbers import figure
@@ -71,10 +72,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
             each
         )
     unknown = list(dict.fromkeys(unknown))
-    warnings = [
-        f"Left out, for lack of a frequency or a loss: {', '.join(unknown[:8])}"
-        f"{f' and {len(unknown) - 8:,} more' * (len(unknown) > 8)}."
-    ] * bool(unknown)
+    warnings = [f"Left out, for lack of a frequency or a loss: {listed(unknown)}."] * bool(unknown)
     warnings += [f"{variants[0][2]:,} outcome(s) in other units are left out."] * bool(
         variants[0][2]
     )

@@ -27,6 +27,31 @@ class Site(Node, frozen=True):
             "Yes for the company's default cases, which are in no portfolio.",
         ),
     ] = None
+    latitude: Annotated[
+        float | None,
+        Column("Latitude", Form.NUMBER, "Of its origin, in degrees.", limits=(-89, 89)),
+    ] = None
+    longitude: Annotated[
+        float | None, Column("Longitude", Form.NUMBER, "Likewise.", limits=(-180, 180))
+    ] = None
+    terrain: Annotated[
+        str | None,
+        Column(
+            "Terrain",
+            Form.CHOICE,
+            "For plumes; rural if blank.",
+            choices={"rural": (), "urban": ()},
+        ),
+    ] = None
+    wind_sectors: Annotated[
+        int | None,
+        Column(
+            "Wind sectors",
+            Form.WHOLE,
+            "Of its wind rose; from its directions if blank.",
+            limits=(1, 360),
+        ),
+    ] = None
 
 
 class Asset(Node, frozen=True):

@@ -30,11 +30,11 @@ class Variable(Struct, frozen=True):
 
 
 class Forest:
-    def __init__(self, graph: Graph, policy: Policy) -> None:
+    def __init__(self, graph: Graph, policy: Policy, failed: Iterable[str] = ()) -> None:
         self.graph, self.megabytes = graph, policy.trees.megabytes
         self.logic = Logic()
         self.variables: dict[int, Variable] = {}
-        self._literals: dict[str, int] = {}
+        self._literals: dict[str, int] = dict.fromkeys(failed, TRUE)
         self._compiled: dict[int, Compiled] = {}
         self._models: dict[str, tuple[str, dict[str, float]]] = {}
 

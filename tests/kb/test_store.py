@@ -22,6 +22,7 @@ ANALYSES = [
     ["fault-tree", "--cut-sets", 5, "--importance", "--samples", 100],
     ["event-tree"],
     ["exact"],
+    ["qra", "--cells", 60, "--figures", "adjusted"],
     ["management"],
     ["management", "--show", "trend"],
 ]

@@ -233,3 +233,17 @@ def test_the_business_case(dashboard):
     assert user.sees("Shut the unloading valve")
     user.click("Interlocks")
     assert user.sees("not worth its trips")
+
+
+def test_a_failed_barrier_moves_the_contours(dashboard, tmp_path):
+    bg.open_store().import_files(bg.example_path("lpg-scrubber"))
+    user = dashboard()
+    user.open("people")
+    contours = user.page.locator("svg[aria-label^='Individual risk'] path[fill-rule]")
+    assert user.sees("Expected deaths a year") and contours.count() == 6
+    user.choose("What if these fail", "PSV-620")
+    assert user.sees("- - before") and contours.count() == 12
+    user.page.screenshot(path=tmp_path / "plan.png")
+    user.click("Site plan and zoom")
+    user.upload(tmp_path / "plan.png")
+    assert user.page.locator("svg image").count() == 1

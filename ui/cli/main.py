@@ -23,6 +23,7 @@ for _module in (
     "trees",
     "workshop",
     "money",
+    "people",
     "files",
     "history",
     "serve",

@@ -15,6 +15,7 @@ from ui.dashboard.views import (
     history,
     management,
     money,
+    people,
     portfolio,
     trees,
     workshop,
@@ -25,6 +26,7 @@ SECTIONS = {
     "Where is the risk?": [
         ("portfolio", "Portfolio", "dashboard", portfolio.page),
         ("bowtie", "Bowtie", "mediation", bowtie.page),
+        ("people", "Risk to people", "radar", people.page),
     ],
     "Do the barriers hold?": [
         ("claims", "IPL claims", "fact_check", claims.page),

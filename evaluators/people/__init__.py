@@ -1,0 +1,1 @@
+"""Risk to people: from releases to individual risk and the F-N curve, at screening level."""

@@ -1,0 +1,129 @@
+"""How often each scenario and damage state happens, as its releases need it."""
+
+from collections.abc import Iterable, Iterator, Sequence, Set
+from math import prod
+
+from msgspec import Struct
+
+from evaluators.impact import fallen
+from evaluators.management.model import Levers
+from evaluators.people.effects import FIRES
+from evaluators.trees.event_trees import Plant, tree_warnings
+from kb.graph import Graph
+from kb.model import Node
+from kb.names import listed
+from kb.schema.barriers import Barrier
+from kb.schema.plant import DependsOn
+from kb.schema.releases import ArisesFrom, Release
+from kb.schema.scenarios import StartsWith
+from kb.schema.trees import DamageState, Models
+from rules import infer
+from rules.assessment import Assessment
+from rules.lopa import Assumption, Lopa
+from rules.trees.forest import Forest
+
+FIGURES = ("credited", "adjusted", "best", "worst")
+
+
+class Frequency(Struct, frozen=True):
+    """In the order of FIGURES; None if it is not known. `set_aside` names conditions left out."""
+
+    figures: tuple[float, ...] | None
+    set_aside: tuple[str, ...] = ()
+
+
+def _counts(condition: Assumption, releases: Sequence[Release]) -> bool:
+    """Who is there, and where the wind blows, come from the site's own tables, so no modifier counts.
+
+    Ignition counts only where every release is a fire: otherwise their probabilities hold it.
+    """
+    kind = infer.condition_type(condition.name)
+    if kind == "ignition":
+        return all(each.effect in FIRES for each in releases)
+    return kind == "time at risk" or (condition.edge.role == "enabling" and kind != "occupancy")
+
+
+def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:
+    """A barrier with no event of its own fails through the components that only it needs."""
+    found = set()
+    for id in failed:
+        ids = [id]
+        if graph.get(Barrier, id) and not graph.into(id, Models):
+            needs = (edge.target for edge in graph.out(id, DependsOn))
+            ids = [each for each in needs if len(graph.into(each, DependsOn)) == 1]
+        found |= {edge.source for each in ids for edge in graph.into(each, Models)}
+    return frozenset(found)
+
+
+class Frequencies:
+    def __init__(self, assessment: Assessment) -> None:
+        self.assessment, self.graph = assessment, assessment.context.graph
+        self.scenarios = {each.lopa.scenario.id: each for each in assessment.scenarios}
+        self._states: dict[frozenset[str], list[dict[tuple[str, str], float]]] = {}
+
+    def of(self, node: Node, failed: Set[str]) -> Frequency:
+        if isinstance(node, DamageState):
+            key, found = (self.graph.site_of(node.id), node.name), self._of_states(failed)
+            return Frequency(tuple(each[key] for each in found) if key in found[0] else None)
+        if node.id not in self.scenarios:
+            return Frequency(None)
+        assessment, assessed = self.assessment, self.scenarios[node.id]
+        if any(layer.claim.target in failed for layer in assessed.lopa.layers):
+            assessed = assessment.judge.assess(assessed.lopa, failed)
+        managed = assessment.manager.adjust(assessed)
+        releases = self.graph.sources(node.id, ArisesFrom, Release)
+        credits = assessment.context.policy.credit_conditions
+        aside = [
+            each for each in assessed.lopa.assumptions if credits and not _counts(each, releases)
+        ]
+        figures = assessed.credited, managed.frequency, managed.best, managed.worst
+        back = prod(each.probability for each in aside)
+        known = tuple(each / back for each in figures if each is not None)
+        return Frequency(known or None, tuple(each.name for each in aside))
+
+    def _plant(self, failed: Set[str]) -> Plant:
+        events, context = events_of(self.graph, failed), self.assessment.context
+        forest = Forest(self.graph, context.policy, events) if events else context.forest
+        return Plant(forest, Levers(self.assessment.manager))
+
+    def _of_states(self, failed: Set[str]) -> list[dict[tuple[str, str], float]]:
+        events = events_of(self.graph, failed)
+        if events not in self._states:
+            figures = self._plant(failed).figures()
+            self._states[events] = [{k: float(v[0]) for k, v in each.items()} for each in figures]
+        return self._states[events]
+
+    def exists(self, node: Node) -> bool:
+        """False for a scenario that belongs to another case."""
+        return node.id in self.scenarios or not self.graph.out(node.id, StartsWith)
+
+    def doubts(self, site: Node, origins: Sequence[Node], failed: Set[str]) -> Iterator[str]:
+        """What the site has that these figures leave out."""
+        nodes: list[Node] = [each.lopa.scenario for each in self.scenarios.values()]
+        if any(isinstance(each, DamageState) for each in origins):
+            nodes += sorted(self.graph.all(DamageState), key=lambda each: each.id)
+            yield from tree_warnings(self._plant(failed))
+            unseen = (
+                self.graph.get(Barrier, id)
+                for id in sorted(failed)
+                if not events_of(self.graph, [id])
+            )
+            if names := [each.name for each in unseen if each and each.part == site.part]:
+                yield f"No event has the tag of {listed(names)}, so that failure moves no damage state."
+        if bare := [
+            n.name for n in nodes if n.part == site.part and not self.graph.into(n.id, ArisesFrom)
+        ]:
+            yield f"With no release, and so in none of these figures: {listed(bare)}."
+
+    def lopa(self, node: Node) -> Lopa | None:
+        return found.lopa if (found := self.scenarios.get(node.id)) else None
+
+    def barriers(self, node: Node) -> list[Barrier]:
+        """Those that may stand between its cause and this scenario or state."""
+        if node.id in self.scenarios:
+            return [credit.layer.device.barrier for credit in self.scenarios[node.id].standing]
+        barriers = (each for each in self.graph.all(Barrier) if each.part == node.part)
+        return [each for each in barriers if events_of(self.graph, [each.id])]
+
+    def with_barrier_out(self, node: Node, barrier: Barrier, failed: Set[str]) -> Frequency:
+        return self.of(node, {*failed, *fallen(self.graph, [barrier.id])})

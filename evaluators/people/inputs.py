@@ -1,0 +1,193 @@
+"""A site's releases, weather and people, checked. Nothing here depends on a frequency."""
+
+from collections.abc import Iterable, Sequence
+from math import fsum, isfinite
+
+from msgspec import Struct
+
+from evaluators.people.substances import substance_of
+from kb.errors import InputError
+from kb.graph import Graph
+from kb.model import Node, columns
+from kb.names import natural, tag_key
+from kb.schema.plant import Site
+from kb.schema.releases import (
+    POINTS,
+    ArisesFrom,
+    Lethality,
+    Population,
+    Release,
+    Substance,
+    Tabulates,
+    Weather,
+)
+from rules.numbers import figure
+from rules.policy import People
+
+PERIODS = ("day", "night")
+ROUNDING = 0.005  # of printed shares, which are then scaled to sum to 1
+
+
+class Air(Struct, frozen=True):
+    """A class of weather, whatever its direction. `sigmas` are the user's own."""
+
+    name: str
+    stability: str
+    speed: float
+    sigmas: tuple[float, float, float, float] | None
+    urban: bool
+
+
+class Wind(Struct, frozen=True):
+    """`toward` is a bearing, or None for all alike. `shares` are of the days and of the nights."""
+
+    air: Air
+    toward: float | None
+    shares: tuple[float, ...]
+
+
+class Source(Struct, frozen=True):
+    release: Release
+    substance: Substance | None
+    table: tuple[Lethality, ...]
+    position: tuple[float, float]
+
+
+class Setting(Struct, frozen=True):
+    """All that the footprints depend on."""
+
+    sources: tuple[Source, ...]
+    winds: tuple[Wind, ...]
+    sector: float
+    areas: tuple[Population, ...]
+    policy: People
+
+
+def needed(node: Node, field: str, why: str = "") -> float:
+    found: float | None = getattr(node, field)
+    if found is None:
+        header = columns(type(node))[field].header
+        raise InputError(f"{node.place or why}: {node.name} has no {header}.")
+    return found
+
+
+def total_of(shares: Iterable[float], what: str, place: str) -> float:
+    total = fsum(shares)
+    if abs(total - 1) > ROUNDING:
+        raise InputError(f"{place}: {what} sum to {figure(total)}, not 1.")
+    return total
+
+
+def setting_of(graph: Graph, site: Site, policy: People) -> Setting:
+    releases, weather, areas = (
+        sorted(
+            (n for n in graph.all(kind) if n.part == site.part),
+            key=lambda n: (natural(n.name), n.id),
+        )
+        for kind in (Release, Weather, Population)
+    )
+    sources = tuple(_source(graph, each) for each in releases if isinstance(each, Release))
+    nodes: list[Node] = [site, *weather, *areas]
+    for each in sources:
+        nodes += [each.release, *each.table, *filter(None, [each.substance])]
+    if flaws := [flaw.message for node in nodes for flaw in node.flaws]:
+        raise InputError(*flaws)
+    if not weather:
+        raise InputError(f"{site.name} has releases, but no Weather table.")
+    winds = _winds([each for each in weather if isinstance(each, Weather)], site)
+    for source in sources:
+        _check_table(source, winds)
+    places = tuple(each for each in areas if isinstance(each, Population))
+    for area in places:
+        counted = area.by_day is not None or area.by_night is not None
+        for field in ("east", "north", *("by_day", "by_night") * counted):
+            needed(area, field)
+    return Setting(sources, winds, _sector(site, winds), places, policy)
+
+
+def _source(graph: Graph, release: Release) -> Source:
+    if not graph.out(release.id, ArisesFrom) and not release.flaws:
+        raise InputError(f"{release.place}: {release.name} needs a Scenario or a Damage state.")
+    table = tuple(graph.sources(release.id, Tabulates, Lethality))
+    position = 0.0, 0.0
+    if release.effect != "harmless" and not release.flaws:
+        needed(release, "effect")
+        position = needed(release, "east"), needed(release, "north")
+    return Source(release, substance_of(graph, release), table, position)
+
+
+def _check_table(source: Source, winds: Sequence[Wind]) -> None:
+    release, classes = source.release, {tag_key(wind.air.name) for wind in winds}
+    if source.table and release.effect != "table":
+        raise InputError(
+            f"{release.place}: {release.name} has a Lethality table, so its model must be table."
+        )
+    for row in source.table:
+        if row.weather and tag_key(row.weather) not in classes:
+            raise InputError(f'{row.place}: "{row.weather}" is not in the Weather table.')
+
+
+def _winds(rows: Sequence[Weather], site: Site) -> tuple[Wind, ...]:
+    totals = [
+        total_of(
+            (needed(row, "probability") for row in rows if row.period in (None, period)),
+            f"the weather probabilities of {site.name} by {period}",
+            rows[0].place,
+        )
+        for period in PERIODS
+    ]
+    return tuple(
+        Wind(
+            _air(row, site),
+            _toward(row),
+            tuple(
+                needed(row, "probability") / total * (row.period in (None, period))
+                for period, total in zip(PERIODS, totals, strict=True)
+            ),
+        )
+        for row in rows
+    )
+
+
+def _air(row: Weather, site: Site) -> Air:
+    sigmas = None
+    if any((row.y_factor, row.y_power, row.z_factor, row.z_power)):
+        sigmas = (
+            needed(row, "y_factor"),
+            row.y_power or 1,
+            needed(row, "z_factor"),
+            row.z_power or 1,
+        )
+    needed(row, "stability")
+    return Air(row.name, row.stability or "", needed(row, "speed"), sigmas, site.terrain == "urban")
+
+
+def _toward(row: Weather) -> float | None:
+    if not row.wind_from:
+        return None
+    text = row.wind_from.upper()
+    for word in ("NORTH", "EAST", "SOUTH", "WEST", "-", " "):
+        text = text.replace(word, word[0] * word.isalpha()) if text[:1].isalpha() else text
+    try:
+        degrees = (
+            22.5 * POINTS.index(text)
+            if text in POINTS
+            else float(text.rstrip("° ").replace(",", "."))
+        )
+    except ValueError:
+        degrees = -1
+    if not (isfinite(degrees) and 0 <= degrees <= 360):
+        raise InputError(
+            f'{row.place}: Wind from is "{row.wind_from}". Give 0 to 360, or a point such as WSW.'
+        )
+    return (degrees + 180) % 360
+
+
+def _sector(site: Site, winds: Sequence[Wind]) -> float:
+    """In degrees: the smallest gap between directions, unless so few are given that it tells nothing."""
+    if site.wind_sectors:
+        return 360 / site.wind_sectors
+    bearings = sorted({wind.toward for wind in winds if wind.toward is not None})
+    gaps = [(b - a) % 360 for a, b in zip(bearings, bearings[1:] + bearings[:1], strict=True)]
+    smallest = min(filter(None, gaps), default=30.0)
+    return smallest if smallest <= 45 or len(bearings) >= 4 else 30.0

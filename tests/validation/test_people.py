@@ -1,0 +1,56 @@
+"""The worked cases of Crowl and Louvar, the Yellow Book and the Purple Book."""
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from evaluators.people import dispersion, harm
+from tests.helpers import close, study
+
+AXIS = np.array(0.0)
+
+
+def test_a_plume_from_a_stack():
+    sy, sz = dispersion.plume_sigmas("B")(np.array(1000.0))
+    assert dispersion.plume(10, 3.5, sy, sz, AXIS, height=100) == close(35.1e-6, 0.01)
+
+
+def test_a_puff():
+    assert dispersion.puff(10, *dispersion.puff_sigmas("B")(np.array(100.0)), AXIS) == close(
+        8.86e-4, 0.01
+    )
+
+
+def test_an_explosion():
+    tnt = harm.tnt_mass(1000, 802.3 / 16.04, 0.02)
+    assert (tnt, harm.overpressure(tnt, np.array(50.0))) == close((214, 25_500), 0.01)
+
+
+def test_a_fireball():
+    assert harm.fireball(19_775, 16) == close((80.68, 11.15, 0.314), 0.01)
+
+
+def test_the_probit_of_carbon_monoxide():
+    strength = dispersion.plume(100, 5, np.array(28.8), np.array(10.3), AXIS, 1, 1)
+    probit = harm.toxic_probit(-7.4, 1, 1, strength * 1e6, 30)
+    assert (strength, probit, harm.chance_of_death(probit)) == close((0.0213, 5.97, 0.833), 0.01)
+
+
+def test_the_purple_books_risk_through_the_grid():
+    own = f"{28.8 / 361},{10.3 / 361}"
+    found = study(f"""
+        Site,Scenario,Cause,Frequency,Consequence
+        P,1,Pipe breaks,5e-7,Cloud
+
+        Site,Release,Scenario,Effect model,Substance,Rate kg per s,Duration,Height m,East m,North m
+        P,CO,1,plume,carbon monoxide,100,30 minutes,1,0,0
+
+        Site,Weather,Stability,Wind speed,Wind from,Weather probability,Sigma y factor,Sigma z factor
+        P,D5,D,5,210,0.0368,{own}
+        P,D5,D,5,30,0.9632,{own}
+    """)
+    grid, bearing = found.risk_grid("P"), np.radians(30)
+    risk = RegularGridInterpolator((grid.north, grid.east), np.array(grid.risk))
+    # The book spreads the whole cloud over its sector, so its figure is the risk summed along the arc.
+    arc = bearing + np.radians(np.arange(-45, 45) + 0.5)
+    assert risk(np.c_[361 * np.cos(arc), 361 * np.sin(arc)]).sum() / 30 == close(7.0e-9, 0.05)
+    assert risk([361 * np.cos(bearing), 361 * np.sin(bearing)])[0] == close(7.0e-9, 0.05)
