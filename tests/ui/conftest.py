@@ -25,9 +25,9 @@ def browser():
 
 
 @contextmanager
-def served(*arguments, environment=None):
+def served(*arguments, environment=None, python=sys.executable):
     port = free_port()
-    command = [sys.executable, "-c", "from ui.cli.main import main; main()", *map(str, arguments)]
+    command = [python, "-c", "from ui.cli.main import main; main()", *map(str, arguments)]
     server = subprocess.Popen(
         [*command, "--port", str(port), "--no-browser"], env=os.environ | (environment or {})
     )
@@ -67,6 +67,11 @@ class Dashboard:
 
     def click(self, text):
         self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+        self.settle()
+
+    def go(self, question, page):
+        self.page.get_by_text(question, exact=True).locator("visible=true").first.click()
+        self.page.get_by_role("link", name=page).last.click()
         self.settle()
 
     def fill(self, label, text):

@@ -25,7 +25,7 @@ def test_from_upload_to_portfolio_to_bowtie_to_finding(dashboard):
     drawn = list(ElementTree.parse(download.value.path()).getroot().itertext())
     assert "SIF-202" in drawn and "✗ rejected" in drawn
 
-    user.click("IPL claims")
+    user.go("Do the barriers hold?", "IPL claims")
     user.fill("Search", "Switchboard")
     assert user.sees("1 of 25 findings")
     assert user.sees("SIF-202 → XV-202 → Air header → Air compressor → Switchboard 2")
@@ -58,14 +58,14 @@ def test_dependencies_history_and_console(dashboard, store, address):
     user.click("Hydraulic unit")
     assert user.sees("is needed by 1 barrier and 1 scenario at 1 site")
 
-    user.click("History")
+    user.go("Records", "History")
     user.click("Restore")
     user.choose("Go back to", "1: Import")
     user.click("Restore it")
     assert user.sees("Stored as revision 3")
     assert store.sites() == ["North Terminal", "South Terminal"]
 
-    user.click("Cypher")
+    user.go("Records", "Cypher")
     if store.on_server:
         user.click("Run")
     assert user.sees("Regional grid" if store.on_server else "Cypher needs a Neo4j server")

@@ -39,7 +39,7 @@ def f_n(site: bg.SiteQra, before: bg.SiteQra | None, policy: bg.Policy) -> Any:
             y=alt.Y("frequency:Q", **log_axis(heights, "N or more, a year")),  # type: ignore[arg-type]
             color=legend("line", colours),
         )
-        .properties(height=240)
+        .properties(height=450)
     )
 
 
@@ -61,5 +61,5 @@ def areas(site: bg.SiteQra) -> Any:
             y=alt.Y("hectares:Q", **log_axis((each[2] for each in sizes), "Hectares above it")),
             color=legend("under", colours),
         )
-        .properties(height=220)
+        .properties(height=320)
     )

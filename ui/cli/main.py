@@ -24,6 +24,7 @@ for _module in (
     "workshop",
     "money",
     "people",
+    "report",
     "files",
     "history",
     "serve",

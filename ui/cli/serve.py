@@ -95,11 +95,14 @@ def demo(
     no_ui: Annotated[bool, Option("--no-ui", help="Print the results instead.")] = False,
     port: Port = None,
     no_browser: NoBrowser = False,
+    example: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Load this example instead (repeatable).")
+    ] = None,
 ) -> None:
-    """Load the examples into a store of their own, and open the dashboard."""
+    """Load a made-up company into a store of its own, and open the dashboard."""
     with tempfile.TemporaryDirectory(prefix="barriergraph-demo-") as folder:
         store, as_of = str(Path(folder, "demo.db")), str(bg.EXAMPLE_DATE)
-        for name in bg.example_names():
+        for name in example or ["company"]:
             why = f"Load the {name} example"
             bg.open_store(store).import_files(bg.example_path(name), who="demo", why=why)
         if not no_ui:

@@ -52,9 +52,7 @@ SECTIONS = {
 }
 # Streamlit leaves room above a page that a laptop's screen cannot spare.
 TIGHTER = """<style>
-[data-testid=stMainBlockContainer] { padding: 2.2rem 2rem 3rem; }
-[data-testid=stHeader] { background: none; pointer-events: none; }
-[data-testid=stHeader] button { pointer-events: auto; }
+[data-testid=stMainBlockContainer] { padding: 3.2rem 2rem 3rem; }
 [data-testid=stSidebarHeader] { height: 1.8rem; margin-bottom: 0; }
 [data-testid=stHeading] :is(h2, h3) { padding: 0.2rem 0 0.3rem; }
 h2 { font-size: 1.7rem !important; } h3 { font-size: 1.15rem !important; }
@@ -62,7 +60,7 @@ h2 { font-size: 1.7rem !important; } h3 { font-size: 1.15rem !important; }
 
 
 def main() -> None:
-    st.set_page_config("barriergraph", "🛡", layout="wide", initial_sidebar_state=250)
+    st.set_page_config("barriergraph", "🛡", layout="wide", initial_sidebar_state=210)
     st.html(TIGHTER)
     menu = {
         section: {
@@ -76,7 +74,7 @@ def main() -> None:
     }
     st.session_state["panels"] = 0
     current = st.navigation(
-        {name: list(some.values()) for name, some in menu.items()}, expanded=True
+        {name: list(some.values()) for name, some in menu.items()}, position="top"
     )
     access.sign_in()
     try:

@@ -45,7 +45,6 @@ def page() -> None:
         _map(result, before)
     with right:
         widgets.chart(charts.f_n(site, before, session.study().policy))
-        widgets.chart(charts.areas(site))
     widgets.warnings(site.warnings, 8)
     widgets.tabs(
         {
@@ -57,7 +56,7 @@ def page() -> None:
                 tables.BARRIERS, tables.drivers(site, barriers=True), "barriers"
             ),
             "Criteria": lambda: widgets.table(tables.CRITERIA, site.criteria, "criteria"),
-            "Areas": lambda: widgets.table(tables.CONTOURS, site.contours, "areas"),
+            "Areas": lambda: _areas(site),
             "Releases and models": lambda: widgets.table(
                 tables.RELEASES, site.releases, "releases"
             ),
@@ -71,6 +70,14 @@ def _at_site(
     study: bg.Study, site: str, figures: bg.Managed, failed: tuple[str, ...]
 ) -> bg.QraResult:
     return study.using(sites=site).qra(figures, fail=failed)
+
+
+def _areas(site: bg.SiteQra) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        widgets.chart(charts.areas(site))
+    with right:
+        widgets.table(tables.CONTOURS, site.contours, "areas")
 
 
 def _map(result: bg.QraResult, before: bg.SiteQra | None) -> None:

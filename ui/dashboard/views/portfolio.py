@@ -1,11 +1,14 @@
 """Where the risk is."""
 
+from functools import partial
+
 import streamlit as st
 
 import barriergraph as bg
 from ui import markup, words
 from ui.charts.risk import claimed_and_credited
-from ui.dashboard import widgets
+from ui.dashboard import session, widgets
+from ui.reports.report import report_page, report_workbook
 from ui.tables import risk as tables
 from ui.tables.columns import without
 
@@ -33,6 +36,12 @@ def page() -> None:
         if len(risk.sites) > MOST_SITES:
             st.caption(f"The {MOST_SITES} worst of {len(risk.sites):,} sites.")
     _ranking(risk)
+    with st.container(horizontal=True):
+        for label, write, name in (
+            ("Report to print", report_page, "report.html"),
+            ("Report as a workbook", report_workbook, "report.xlsx"),
+        ):
+            st.download_button(label, partial(write, session.study()), name, on_click="ignore")
     widgets.footer(risk)
 
 

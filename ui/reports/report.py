@@ -1,0 +1,207 @@
+"""The report on a site or the portfolio: one set of chapters, as a page or as a workbook."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+import msgspec
+
+import barriergraph as bg
+from ui import markup, words
+from ui.drawings.bowtie import draw_bowtie
+from ui.drawings.site import draw_site
+from ui.reports import document
+from ui.tables import check, management, money, people, risk
+from ui.tables.columns import Col, filled, text, without
+
+MOST_ROWS, MOST_BOWTIES = 150, 20
+FINDINGS = [
+    text("Level", "severity"),
+    text("About", words.about),
+    text("Rule", "rule"),
+    text("Finding", "message"),
+    text("Remedy", lambda row: row.waiver or row.remedy),
+]
+_PAIRS = [text(label, itemgetter(at)) for at, label in enumerate(("What", "Value", "Remark"))]
+_NOTES = [text("Note", str)]
+_SITE = text("Site", "site")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A table. On the page, `html` stands in for it, and nothing does if it is not `printed`."""
+
+    title: str
+    columns: Sequence[Col] = ()
+    rows: Sequence[Any] = ()
+    html: str = ""
+    printed: bool = True
+
+
+def _figures(title: str, figures: Sequence[tuple[str, str, str]]) -> Part:
+    return Part(title, _PAIRS, figures, markup.tiles(figures))
+
+
+def _notes(title: str, lines: Sequence[str], tone: str = "") -> Part:
+    return Part(title, _NOTES, lines, markup.notice(lines[:MOST_ROWS], tone) + _more(lines))
+
+
+def _summary(study: bg.Study) -> Iterator[Part]:
+    found = study.risk("gap")
+    yield _notes("Basis", [f"Sites: {', '.join(study.sites)}.", document.provenance(study, found)])
+    yield _figures("Headlines", words.headlines(found))
+    yield _notes("Warnings", found.warnings, "warn")
+    yield Part("Sites", risk.totals("site", found.currency), found.sites)
+    yield Part("Risk matrix", html=markup.matrix(found.matrix))
+    yield Part("Scenarios", risk.scenarios(found.currency), found.scenarios)
+
+
+def _findings(study: bg.Study) -> Iterator[Part]:
+    found = study.check()
+    verdicts = Counter(claim.verdict for claim in found.claims)
+    yield _figures(
+        "Verdicts", [(words.verdict(name), f"{n:,}", "") for name, n in sorted(verdicts.items())]
+    )
+    yield Part("Findings", FINDINGS, found.findings)
+    yield Part("Claims", check.CLAIMS, found.claims, printed=False)
+
+
+def _bowties(study: bg.Study) -> Iterator[Part]:
+    tops: dict[tuple[str, ...], bg.ScenarioRisk] = {}
+    for row in study.risk("gap").scenarios:
+        tops.setdefault((row.site, row.asset, row.top_event), row)
+    if len(tops) > MOST_BOWTIES:
+        cut = f"The {MOST_BOWTIES} of {len(tops):,} with the widest gap to target. Choose a site for others."
+        yield Part("", html=markup.quiet(cut))
+    for row in list(tops.values())[:MOST_BOWTIES]:
+        title = ": ".join(filter(None, (row.site, row.asset, row.top_event)))
+        yield Part(title, html=draw_bowtie(study.bowtie(row.id, row.site)))
+
+
+def _management(study: bg.Study) -> Iterator[Part]:
+    found = study.management()
+    yield _notes("Management warnings", found.warnings, "warn")
+    if audited := [each for each in found.systems if each.scores]:
+        yield _figures("Effect of the audits", words.managed(found))
+        yield Part(
+            "Audit scores", management.SCORES, audited, markup.heat_map(management.SCORES, audited)
+        )
+        yield Part(
+            "What to mend first", without(management.IMPORTANCE, "Box"), found.importance[:15]
+        )
+    yield Part("Common mode, worst first", management.COMMON_MODE, found.common_mode[:15])
+
+
+def _people(study: bg.Study) -> Iterator[Part]:
+    found = study.qra()
+    if not found.sites:
+        return
+    for site in found.sites:
+        yield Part(site.name, html=(markup.tiles(people.headlines(site)) + draw_site(site)))
+    yield Part("Places", [_SITE, *people.PLACES], [p for site in found.sites for p in site.places])
+    yield Part(
+        "Societal risk",
+        [_SITE, *people.CRITERIA],
+        [c for site in found.sites for c in site.criteria],
+    )
+    yield Part(
+        "Releases", [_SITE, *people.RELEASES], [r for site in found.sites for r in site.releases]
+    )
+    yield _notes("Limits of these figures", [people.SCREENING, *found.warnings], "warn")
+
+
+def _decisions(study: bg.Study) -> Iterator[Part]:
+    found = study.cba()
+    yield _notes("Basis of decisions", [money.NEVER, words.priced(found), *found.warnings])
+    yield Part("Actions", money.ACTIONS, found.actions)
+
+
+def _settings(name: str, value: Any) -> Iterator[tuple[str, str, str]]:
+    """The policy, with a line for each setting or small table of them."""
+    parts = (
+        value.items()
+        if isinstance(value, dict)
+        else enumerate(value, 1)
+        if isinstance(value, list | tuple)
+        else ()
+    )
+    inner = list(parts)
+    if any(isinstance(each, dict | list | tuple) for _, each in inner):
+        for key, each in inner:
+            yield from _settings(f"{name} {key}".strip(), each)
+    else:
+        plain = (
+            f"{key} {words.value(each)}" if isinstance(value, dict) else words.value(each)
+            for key, each in inner
+        )
+        yield (
+            name.replace("_", " "),
+            "; ".join(plain) if isinstance(value, dict | list | tuple) else words.value(value),
+            "",
+        )
+
+
+def _assumptions(study: bg.Study) -> Iterator[Part]:
+    yield _notes(
+        "Assumptions",
+        [
+            "Frequencies are a year. Layers that share nothing in the tables are taken as independent.",
+            "Only the dependencies that the tables state, or that tags suggest, are found.",
+            "Credited figures assume average management; adjusted figures follow the audits.",
+            "A sum marked ≥ leaves out something that is not known.",
+        ],
+    )
+    settings = msgspec.to_builtins(study.policy)
+    del settings["management"]["loop"]  # only projections use it
+    yield Part("Policy", _PAIRS[:2], list(_settings("", settings)))
+
+
+CHAPTERS = {
+    "Summary": _summary,
+    "Findings": _findings,
+    "Bowties": _bowties,
+    "Management": _management,
+    "Risk to people": _people,
+    "Decisions": _decisions,
+    "Assumptions": _assumptions,
+}
+
+
+def _chapters(study: bg.Study) -> Iterator[tuple[str, list[Part]]]:
+    if study.case == "all":
+        raise bg.InputError("A report needs one case: figures of different cases do not add up.")
+    for heading, parts_of in CHAPTERS.items():
+        if parts := [part for part in parts_of(study) if part.rows or not part.columns]:
+            yield heading, parts
+
+
+def _more(rows: Sequence[Any]) -> str:
+    rest = len(rows) - MOST_ROWS
+    return markup.quiet(f"And {rest:,} more, which the workbook lists.") if rest > 0 else ""
+
+
+def _html(part: Part) -> str:
+    if part.html:
+        return part.html
+    rows = part.rows[:MOST_ROWS]
+    return markup.table(filled(part.columns, rows), rows) + _more(part.rows)
+
+
+def report_page(study: bg.Study) -> bytes:
+    """One HTML file that needs nothing else."""
+    title = f"Process safety report: {study.sites[0] if len(study.sites) == 1 else 'portfolio'}"
+    sections = [
+        (
+            title if heading == "Summary" else heading,
+            [(part.title * (part.title != heading), _html(part)) for part in parts if part.printed],
+        )
+        for heading, parts in _chapters(study)
+    ]
+    return document.page(title, sections, "landscape")
+
+
+def report_workbook(study: bg.Study) -> bytes:
+    parts = [part for _, some in _chapters(study) for part in some if part.columns]
+    return document.workbook({part.title: (part.columns, part.rows) for part in parts})
