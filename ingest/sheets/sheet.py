@@ -9,6 +9,7 @@ from ingest.values.numbers import Numeric
 
 # Control and zero-width characters, which no reader sees and a terminal may obey.
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff]")
+_LITERAL = re.compile(r'".*?"|[\\_*].')
 
 Place = tuple[int, int]
 Range = tuple[Place, Place]
@@ -78,6 +79,11 @@ def text_of(cell: object) -> str:
     if isinstance(cell, timedelta):
         return f"{cell.total_seconds():g} s"
     return cell.isoformat() if isinstance(cell, datetime | date | time) else ""
+
+
+def is_percent(number_format: str) -> bool:
+    """A % that is quoted or escaped is only shown, and does not scale the number."""
+    return "%" in _LITERAL.sub("", number_format)
 
 
 def percent(value: float) -> str:

@@ -1,13 +1,17 @@
 """Excel 97 to 2003 workbooks. xlrd shows their formatting and error cells, which calamine does not."""
 
 import io
+import re
+from datetime import timedelta
 from typing import Any
 
 import xlrd
 
 from ingest import limits
 from ingest.sheets.archive import cannot_open
-from ingest.sheets.sheet import Sheet, percent, text_of
+from ingest.sheets.sheet import Sheet, is_percent, percent, text_of
+
+_ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)  # xlrd takes these durations for dates
 
 
 def read_xls(name: str, data: bytes) -> list[Sheet]:
@@ -20,7 +24,10 @@ def read_xls(name: str, data: bytes) -> list[Sheet]:
     limits.within(
         name, sum(each.nrows * each.ncols for each in book.sheets()), limits.CELLS, "cells"
     )
-    return [_sheet(name, book, source) for source in book.sheets()]
+    try:
+        return [_sheet(name, book, source) for source in book.sheets()]
+    except LookupError as error:  # xlrd does not check that a cell's style, font and format exist
+        raise cannot_open(name, error) from None
 
 
 def _sheet(name: str, book: Any, source: Any) -> Sheet:
@@ -47,8 +54,10 @@ def _text(book: Any, cell: Any, number_format: str | None) -> str:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
     if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_900_000:
+        if _ELAPSED.search(number_format or ""):
+            return text_of(timedelta(days=cell.value))
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
         return text_of(moment.time() if cell.value < 1 else moment.date())
-    if cell.ctype == xlrd.XL_CELL_NUMBER and "%" in (number_format or ""):
+    if cell.ctype == xlrd.XL_CELL_NUMBER and is_percent(number_format or ""):
         return percent(cell.value)
     return text_of(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)

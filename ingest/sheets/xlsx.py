@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from ingest import limits
 from ingest.sheets.archive import cannot_open, xml
-from ingest.sheets.sheet import Formula, Place, Sheet, clean, percent, text_of
+from ingest.sheets.sheet import Formula, Place, Sheet, clean, is_percent, letter, percent, text_of
 from ingest.values.numbers import Numeric
 
 _FILLED = re.compile(rb"<c( [^>]*)?(?<!/)>(?!</c>)")
@@ -23,6 +23,10 @@ _UNSAVED = re.compile(rb"<c( [^>]*)><f[^>]*?(?:/>|>([^<]*)</f>)(?:<v ?/>|<v></v>
 _HIDDEN = re.compile(rb"""<row( [^>]*hidden=["'](?:1|true)[^>]*)(?<!/)>""")
 _SHARED = re.compile(rb"""t=["']s["'][^>]*><v>(\d+)""")
 _PREFIX = re.compile(rb"(</?)\w+:(?=(?:c|f|v|row)[ >/])")
+_INDENT = re.compile(rb">\s+<")
+_UNPLACED = re.compile(rb"<(?:c|row)(?! r=)[\s>/]")
+_START = re.compile(rb"<(c|row)(?=[\s>/])([^>]*)")
+_NUMBER = re.compile(rb"""\br=["'](\d{1,9})""")
 
 
 def read_xlsx(name: str, data: bytes, archive: ZipFile) -> list[Sheet]:
@@ -38,7 +42,11 @@ def read_xlsx(name: str, data: bytes, archive: ZipFile) -> list[Sheet]:
             if each.visible != SheetVisibleEnum.Visible:
                 sheet.notes.append("The sheet is hidden, and was read like any other.")
             found.append(sheets[each.name].apply(sheet, scan.partly_struck).fill_merged())
-    except CalamineError as error:
+    except (CalamineError, OverflowError) as error:  # a duration too long for Python overflows
+        raise cannot_open(name, error) from None
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # Rust's: no Exception, and not importable
+            raise
         raise cannot_open(name, error) from None
     return found
 
@@ -63,6 +71,32 @@ def _place(letters: bytes, digits: bytes) -> Place:
 
 def _places(attributes: list[bytes]) -> list[Place]:
     return [_place(*each) for each in _PLACE.findall(b"\n".join(attributes))]
+
+
+class _Placer:
+    """A row or cell need not say where it is: calamine then puts it after the one before."""
+
+    def __init__(self) -> None:
+        self.row = self.column = -1
+
+    def placed(self, piece: bytes) -> bytes:
+        if _UNPLACED.search(piece):
+            return _START.sub(self._tag, piece)
+        if last := _START.match(piece, max(piece.rfind(b"<row "), 0)):
+            self._tag(last)
+        return piece
+
+    def _tag(self, tag: re.Match[bytes]) -> bytes:
+        kind, attributes = tag.groups()
+        if kind == b"row":
+            number = _NUMBER.search(attributes)
+            self.row, self.column = int(number[1]) - 1 if number else self.row + 1, -1
+            added = "" if number else f'r="{self.row + 1}"'
+        else:
+            place = _PLACE.search(attributes)
+            self.column = _place(*place.groups())[1] if place else self.column + 1
+            added = "" if place else f'r="{letter(self.column)}{self.row + 1}"'
+        return b"<%b %b%b" % (kind, added.encode(), attributes)
 
 
 class _Found:
@@ -117,7 +151,7 @@ class _Scan:
         percents = {
             "9",
             "10",
-            *(id for id, code in codes.items() if "%" in re.sub(r'".*?"|\\.', "", code)),
+            *(id for id, code in codes.items() if is_percent(code)),
         }
         struck = {
             str(at) for at, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _struck(font)
@@ -147,14 +181,18 @@ class _Scan:
                     )
 
     def _pieces(self, path: str) -> Iterator[bytes]:
-        rest = b""
+        """Whole rows, spelt as Excel spells them: no prefixes, no indents, and every place given."""
+        rest, placer = b"", _Placer()
         with self.archive.open(path) as stream:
             while chunk := stream.read(4 * limits.MEGABYTE):
                 piece, end, rest = (rest + chunk).rpartition(b"row>")
+                piece += end
                 if not end and (cut := rest.rfind(b"<row ")) > 0:  # only empty rows
                     piece, rest = rest[:cut], rest[cut:]
                 limits.within(self.name, len(rest), 64 * limits.MEGABYTE, "bytes in one row")
-                yield _PREFIX.sub(rb"\1", piece) if b":c " in piece else piece
+                if b":c>" in piece or b":c " in piece:
+                    piece = _PREFIX.sub(rb"\1", piece)
+                yield placer.placed(_INDENT.sub(b"><", piece) if b"\n" in piece else piece)
 
     def sheet(self, title: str, path: str) -> _Found:
         found, place = _Found(), f"{self.name}, sheet {title}"
