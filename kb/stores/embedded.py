@@ -101,7 +101,7 @@ class Embedded(Backend):
 
     def read(self, work: Callable[[Reader], T], *, steady: bool = False) -> T:
         """A transaction sees one revision, so every read is steady."""
-        with self._connected(self.path if self.path.exists() else ":memory:") as db:
+        with self._connected(self.path if self._exists() else ":memory:") as db:
             if version := self._format(db):
                 if version < FORMAT:
                     self._begin_write(db)
@@ -127,9 +127,17 @@ class Embedded(Backend):
                 db.executemany("INSERT INTO undo VALUES (?, ?)", [(number, p) for p in entry.undo])
             db.execute("COMMIT")
 
+    def _exists(self) -> bool:
+        try:
+            return self.path.exists()
+        except OSError as error:
+            raise StoreError(f"Cannot use the store {self.path}: {error.strerror}.") from None
+
     @contextmanager
     def _connected(self, target: Path | str) -> Iterator[sqlite3.Connection]:
         """Closing without a COMMIT rolls back, so an error anywhere leaves the store as it was."""
+        if isinstance(target, Path):  # to SQLite a bare ":memory:" or "file:…" is no file's name
+            target = target.absolute()
         try:
             with closing(sqlite3.connect(target, BUSY_SECONDS, isolation_level=None)) as db:
                 yield db
@@ -175,7 +183,8 @@ def _use_wal(db: sqlite3.Connection) -> None:
             db.execute("PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+            primary = error.sqlite_errorcode & 0xFF  # SQLITE_BUSY_RECOVERY is busy too
+            if primary != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.05)
 

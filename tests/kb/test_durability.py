@@ -110,3 +110,15 @@ def test_two_writers_and_a_reader_lose_no_update(address):
         for each in writers:
             each.result()
         assert len(store.study().risk().scenarios) == store.revision() == 16
+
+
+@pytest.mark.parametrize("name", [":memory:", "file:study?mode=memory"])
+def test_a_name_that_is_special_to_sqlite_is_a_file_like_any_other(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    bg.open_store(name).import_files(worksheet("kept"))
+    assert bg.open_store(name).revision() == bg.open_store(tmp_path / name).revision() == 1
+
+
+def test_a_path_that_cannot_be_looked_at_is_refused_plainly(tmp_path):
+    with pytest.raises(bg.StoreError, match="Cannot use the store"):
+        bg.open_store(tmp_path / ("x" * 300)).revision()

@@ -4,8 +4,10 @@ from pathlib import Path
 
 import pytest
 import yaml
+from neo4j import exceptions as failures
 
 import barriergraph as bg
+from kb.stores.neo4j import backend
 from tests.helpers import TANK_FARM, TODAY, free_port
 
 ROOT = Path(__file__).parents[2]
@@ -87,6 +89,26 @@ def test_the_console_has_a_row_cap_and_a_time_out(farm):
     assert farm.cypher("RETURN 'LOAD CSV' AS words, date('2026-01-02')").rows == (
         ("LOAD CSV", "2026-01-02"),
     )
+
+
+def test_what_the_driver_cannot_carry_is_not_taken_for_a_lost_server(farm):
+    assert farm.cypher("RETURN 1", timeout=float("inf")).rows == ((1,),)
+    with pytest.raises(bg.InputError, match="toString"):
+        farm.cypher("RETURN date('+12000-01-01')")
+    with pytest.raises(bg.InputError, match="not valid Unicode"):
+        farm.cypher("RETURN '\udc80'")
+    assert farm.revision() == 1
+
+
+@pytest.mark.parametrize("refusal", [failures.ForbiddenOnReadOnlyDatabase, failures.NotALeader])
+def test_a_cluster_member_that_takes_no_writes_can_be_read(neo4j, farm, monkeypatch, refusal):
+    def refuse(transaction):
+        raise refusal()
+
+    monkeypatch.setattr(backend, "_locked_state", refuse)
+    monkeypatch.setattr(backend, "RETRY_SECONDS", 0)
+    with bg.open_store(neo4j.address) as store:
+        assert store.study().graph == bg.read(TANK_FARM).graph
 
 
 def test_failures_are_plain_and_never_show_the_password(neo4j, cli, monkeypatch):

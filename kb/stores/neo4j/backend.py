@@ -24,6 +24,9 @@ FORMAT = 1
 MIGRATIONS: dict[int, Callable[[neo4j.ManagedTransaction], None]] = {}
 SCHEMES = [f"{way}{tls}" for way in ("neo4j", "bolt") for tls in ("", "+s", "+ssc")]
 CONNECT_SECONDS, RETRY_SECONDS, READ_ATTEMPTS = 5, 6, 10
+LONGEST_SECONDS = 365 * 86_400  # the driver cannot send an endless time-out
+# The driver files the last two under TransientError, and gives them up only after its retries.
+MAY_NOT_WRITE = (failures.ClientError, failures.ForbiddenOnReadOnlyDatabase, failures.NotALeader)
 STATE = f"MATCH (s:{OURS}Store {{id: 1}})"
 
 logging.getLogger("neo4j").addHandler(logging.NullHandler())  # we word its errors ourselves
@@ -132,13 +135,20 @@ class Neo4j(Backend):
 
     def cypher(self, query: str, *, seconds: float, rows: int) -> QueryResult:
         with self._session(default_access_mode="READ", fetch_size=min(rows + 1, 1000)) as session:
-            transaction = session.begin_transaction(timeout=seconds)
+            transaction = session.begin_transaction(timeout=min(seconds, LONGEST_SECONDS))
             try:
                 return console.run(transaction, query, rows)
             except failures.Neo4jError as error:
                 if "TimedOut" in str(error.code):
                     raise InputError(f"The query was stopped after {seconds:g} seconds.") from None
                 raise InputError(str(error.message)) from None
+            except failures.BrokenRecordError as error:
+                raise InputError(
+                    f"The answer holds a value that cannot be read ({error.__cause__}). "
+                    "Return it through toString()."
+                ) from None
+            except UnicodeEncodeError:
+                raise InputError("The query is not valid Unicode text.") from None
             finally:
                 transaction.close()  # rolls back
 
@@ -176,7 +186,7 @@ def _locked_state(transaction: neo4j.ManagedTransaction) -> dict[str, Any]:
 def _settled_head(session: neo4j.Session) -> int:
     try:
         state = session.execute_write(_locked_state)
-    except failures.ClientError:  # an account or database that may only read takes no lock
+    except MAY_NOT_WRITE:  # an account, database or cluster member that may only read takes no lock
         state = session.execute_read(_state)
     return int(state.get("head", 0))
 
