@@ -5,8 +5,10 @@ No order of the variables suits every tree, so two race, and the one that needs 
 
 import heapq
 import tempfile
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,9 @@ from rules.trees.logic import XOR, Gate, below
 
 BYTES_PER_NODE = 40  # with its place in the unique table and the cache
 SMALL, MEDIUM = 60_000, 2_000_000
+# oxidd recurses on the caller's stack, a call for each variable, and an overflow ends the process.
+SHALLOW, STACK_PER_VARIABLE = 2_000, 1024
+_STACK_SIZE = threading.Lock()  # the setting belongs to the whole process
 Gates = dict[int, Gate]
 
 
@@ -42,10 +47,34 @@ def diagram(gates: Gates, root: int, megabytes: float) -> Diagram | None:
     most = max(int(megabytes * 2**20 / BYTES_PER_NODE / 2), 100)
     orders = _orders(gates, root)
     rounds = [(orders[:1], SMALL), (orders[:2], MEDIUM), (orders[:2], most), (orders[2:], most)]
-    for some, room in rounds:
-        if won := _race(gates, root, some, min(room, most)):
-            return _arrays(*won)
-    return None
+
+    def build() -> Diagram | None:
+        for some, room in rounds:
+            if won := _race(gates, root, some, min(room, most)):
+                return _arrays(*won)
+        return None
+
+    variables = len(orders[0])
+    return build() if variables <= SHALLOW else _with_stack_for(variables, build)
+
+
+def _with_stack_for(variables: int, build: Callable[[], Diagram | None]) -> Diagram | None:
+    """On a thread of its own, which as a daemon does not hold up Ctrl+C."""
+    done: Future[Diagram | None] = Future()
+
+    def run() -> None:
+        try:
+            done.set_result(build())
+        except BaseException as error:
+            done.set_exception(error)
+
+    with _STACK_SIZE:
+        usual = threading.stack_size((16 + variables * STACK_PER_VARIABLE // 2**20) * 2**20)
+        try:
+            threading.Thread(target=run, daemon=True).start()
+        finally:
+            threading.stack_size(usual)
+    return done.result()
 
 
 def _chain(inputs: tuple[int, ...]) -> Diagram:
