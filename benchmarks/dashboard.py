@@ -40,7 +40,7 @@ def run(scratch: Path) -> None:
         for visit in ("first visit", "again"):
             for question, name in PAGES:
                 page.get_by_text(question).locator("visible=true").first.click()
-                link = page.get_by_role("link", name=name).last
+                link = page.get_by_role("menuitem", name=name)
                 took = _until(page, link.click, f"h2:has-text('{name}')")
                 print(f"{name}, {visit}: {took:.2f} s, {took / first:.2f} of it")
         page.get_by_role("combobox", name="Sites").click()

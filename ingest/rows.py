@@ -1,5 +1,6 @@
 """The rows of a recognised table, read by column."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
@@ -12,12 +13,14 @@ from msgspec.structs import replace
 from ingest.account import Account, Skipped
 from ingest.options import ReadOptions
 from ingest.sheets.sheet import letter
-from ingest.values.cells import NUMERIC, value
+from ingest.values.cells import NUMERIC, value, with_unit
 from ingest.values.dates import date_order
 from ingest.values.numbers import Unreadable, decimal_mark
 from ingest.vocabulary import suggestions
 from kb.model import Column, Flaw, Form, Item, Origin, columns
 from kb.table import Table
+
+_CURRENCY = re.compile(r"[$€£]|\b(?:USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR)\b")
 
 
 class Row(Struct, gc=False):
@@ -127,6 +130,9 @@ class Rows:
             try:
                 held = value(column, text, self.style, self.units.get(column, ""))
             except Unreadable as why:
+                text = with_unit(
+                    column, text, self.units.get(column, "")
+                )  # an export has no header to say it
                 where = f"{self.place(row)}, column {row.labels[self.at(column)]}"
                 flaw = Flaw(
                     "unreadable", field, str(text), f'{where}: cannot read "{text}": {why}.'
@@ -138,11 +144,21 @@ class Rows:
 
     def settle_style(self, options: ReadOptions) -> None:
         """What the user did not say about decimals and dates, the sheet's clear cells may."""
+        self._note_currencies()
         self.style = replace(
             options,
             decimal=options.decimal or self._proof(NUMERIC, decimal_mark),
             dates=options.dates or self._proof([Form.DATE], date_order),
         )
+
+    def _note_currencies(self) -> None:
+        places = [at for column, at in self.index.items() if column.form is Form.NUMBER]
+        texts = {row.cells[at] for at in places for row in self.rows}
+        texts |= {unit for column, unit in self.units.items() if column.form is Form.NUMBER}
+        if marks := sorted(set(_CURRENCY.findall(" ".join(texts).upper()))):
+            self.notes.append(
+                f"Amounts marked {' or '.join(marks)} are taken as they stand, in the policy's currency."
+            )
 
     def _proof(self, forms: Iterable[Form], prove: Callable[[str], str | None]) -> Any:
         places = [at for column, at in self.index.items() if column.form in forms]

@@ -37,9 +37,12 @@ def unit_of(column: Column, label: str) -> str:
             return "rrf"
         if "credit" in label.lower():
             return "credits"
-    if label.lower().split() == column.header.lower().split():
-        return ""  # "Life in years" is the column's name, and no word of it is a unit.
-    return split_label(label)[1]
+    unit = split_label(label)[1]
+    # "Width (m)" and "Life in years" name their columns, whose figures are in that very unit.
+    own = column.form is Form.NUMBER and squash(label) in map(
+        squash, (column.header, *column.aliases)
+    )
+    return "" if own and squash(unit) else unit
 
 
 @cache

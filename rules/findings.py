@@ -10,7 +10,7 @@ from kb.names import digest
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
 from rules.assessment import Assessment
-from rules.checks import management
+from rules.checks import management, records
 from rules.credit import Assessed, Credit
 from rules.policy import Policy
 from rules.rule import Level, Reason, Rule, find_rule, staged
@@ -140,3 +140,10 @@ def _finding(
         reason.waived,
         edge.place,
     )
+
+
+def left_out(assessment: Assessment) -> list[str]:
+    """Rows that are in none of a case's figures, which a mistyped name is enough to cause."""
+    checks = (records.site_mismatch, records.unknown_scenario, records.outside_the_case)
+    found = (each for check in checks for each in sorted(check(assessment), key=_record_order))
+    return [f"{item.place}: {message}" for item, message in found]

@@ -17,6 +17,7 @@ from evaluators.subject import Basis
 from kb.errors import InputError
 from kb.names import tag_key
 from kb.schema.actions import Action, Requires
+from rules.findings import left_out
 from rules.numbers import above, figure
 
 LEVEL_1 = ("significant", "intolerable")
@@ -123,15 +124,19 @@ class _Scales:
             else "It lowers no frequency.",
         )
 
-    def merit(self, number: int) -> tuple[bool, float, int]:
-        """What must be done comes first, and then the most benefit for the money."""
+    def merit(self, number: int) -> tuple[int, float, int]:
+        """What must be done comes first, and of that what is enough by itself; then the most for the money."""
         effects = self.effects(number, self.done)
         weighing = self.weigh(number, effects)
         gain = weighing.weighted_benefit or sum(
             (e.without or 0) - (e.with_it or 0) for e in effects
         )
+        short = any(
+            e.with_it and e.target and band(self.policy, e.with_it / e.target) in LEVEL_1
+            for e in effects
+        )
         return (
-            self.verdict(number, effects)[0] != "mandatory",
+            short if self.verdict(number, effects)[0] == "mandatory" else 2,
             -gain / max(weighing.cost or 0, 1),
             number,
         )
@@ -226,7 +231,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     return CbaResult(
         outlook.figures,
         policy.currency,
-        (*outlook.graph.flaws, *warnings),
+        (*outlook.graph.flaws, *left_out(outlook.assessment), *warnings),
         rate,
         tuple(cases.values()),
         **basis,

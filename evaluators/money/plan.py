@@ -12,7 +12,9 @@ from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import Choice, Goal, PlanResult, Spend
 from evaluators.subject import Basis
 from kb.errors import InputError
+from kb.names import listed
 from rules.assessment import Assessment
+from rules.findings import left_out
 from rules.numbers import TOLERANCE, above, figure
 
 CURVE_POINTS = 8
@@ -46,10 +48,28 @@ class _Planner:
         for n, action in enumerate(outlook.actions):
             choices[choice_of(action)].append(n)
             program.rows += [({n: 1.0, other: -1.0}, -1, 0) for other in self.needs[n]]
-            if n in self.mandatory or n in self.unpriced:
-                program.rows.append(({n: 1.0}, n in self.mandatory, n in self.mandatory))
+            if n in self.mandatory:
+                program.rows.append((dict.fromkeys(self._as_good_as(n), 1.0), 1, 1))
+            elif n in self.unpriced:
+                program.rows.append(({n: 1.0}, 0, 0))
         program.rows += [
             (dict.fromkeys(some, 1.0), 0, 1) for choice, some in choices.items() if choice
+        ]
+
+    def _as_good_as(self, number: int) -> list[int]:
+        """A mandatory action, and any alternative to it that lowers each of its scenarios as far."""
+        actions, touched = self.outlook.actions, self.outlook.touches[number]
+        action = actions[number]
+        if not choice_of(action) or action.duty or action.level == 1:
+            return [number]
+        return [
+            n
+            for n, other in enumerate(actions)
+            if choice_of(other) == choice_of(action)
+            and not any(
+                above(self.frequency(at, frozenset({n})), self.frequency(at, frozenset({number})))
+                for at in touched
+            )
         ]
 
     def frequency(self, at: int, done: Done) -> float:
@@ -150,6 +170,10 @@ def plan(
             0,
             f"The mandatory actions alone cost {figure(least)}, which is {figure(least - budget)} over the budget.",
         )
+    if idle := [
+        a.name for a, touched in zip(outlook.actions, outlook.touches, strict=True) if not touched
+    ]:
+        warnings.append(f"Changing no scenario in these figures: {listed(idle)}.")
     if unknown := frequencies.count(None):
         warnings.append(f"{unknown} scenario(s) of unknown frequency are left out.")
     actions = [
@@ -167,7 +191,7 @@ def plan(
     return PlanResult(
         outlook.figures,
         f"{outlook.context.policy.currency} a year" if planner.by_loss else "events a year",
-        (*warnings, *outlook.graph.flaws),
+        (*warnings, *outlook.graph.flaws, *left_out(outlook.assessment)),
         goal,
         budget,
         planner.cost(chosen),

@@ -31,7 +31,9 @@ from kb.lookup import find
 from kb.names import listed
 from kb.schema.scenarios import BASE
 from rules.assessment import Assessment
+from rules.findings import left_out
 from rules.numbers import figure
+from rules.trees.forest import Forest
 
 CONFIDENCES = (0.99, 0.999, 0.9999, 0.99995, 0.99999)
 MOST_LISTED = 20
@@ -55,15 +57,10 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
             "The horizon is above 0 and at most 1,000 years, and a confidence from 50% to 99.99999%."
         )
     currency = subject.policy.currency
-    states, no_data = sources.of_trees(
-        subject.graph, plant, asked.figures == "adjusted", currency, asked.shape
-    )
-    variants, unknown, unit = [], list(no_data), asked.unit
-    for name, (found, lacking) in _variants(subject, asked):
-        chosen, unit = sources.in_one_unit(
-            [*found, *states], unit if found or states else None, currency
-        )
-        variants.append((name, chosen, len(found) + len(states) - len(chosen)))
+    variants, unknown, unit = [], [], asked.unit
+    for name, (found, lacking) in _variants(subject, plant, asked):
+        chosen, unit = sources.in_one_unit(found, unit if found else None, currency)
+        variants.append((name, chosen, len(found) - len(chosen)))
         unknown += lacking
     exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
     parts: dict[tuple[str, str], list[Outcome]] = defaultdict(list)
@@ -79,7 +76,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
     return VarResult(
         asked.figures,
         unit or currency,
-        (*warnings, *tree_warnings(plant), *subject.graph.flaws),
+        (*warnings, *tree_warnings(plant), *subject.graph.flaws, *left_out(subject.assessments[0])),
         asked.years,
         not unknown,
         _sentence(exposures[0], asked, unit or currency, not unknown)
@@ -97,7 +94,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
 
 
 def _variants(
-    subject: Subject, asked: Asked
+    subject: Subject, plant: Plant, asked: Asked
 ) -> Iterator[tuple[str, tuple[list[Outcome], list[str]]]]:
     def outcomes(
         assessment: Assessment, removed: set[str], factors: Sequence[float] = ()
@@ -108,7 +105,15 @@ def _variants(
             rates = [assessment.manager.adjust(each).frequency for each in scenarios]
         if factors:
             rates = [rate and rate * factor for rate, factor in zip(rates, factors, strict=True)]
-        return sources.of_scenarios(scenarios, rates, removed, subject.policy.currency, asked.shape)
+        graph, policy = subject.graph, subject.policy
+        trees = Plant(Forest(graph, policy, removed), plant.levers) if removed else plant
+        found, unknown = sources.of_scenarios(
+            scenarios, rates, removed, policy.currency, asked.shape
+        )
+        states, no_data = sources.of_trees(
+            graph, trees, asked.figures == "adjusted", policy.currency, asked.shape
+        )
+        return [*found, *states], [*unknown, *no_data]
 
     first, *others = sorted(subject.assessments, key=lambda each: each.case != BASE)
     yield f"Case {first.case}", outcomes(first, set())

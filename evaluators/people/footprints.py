@@ -5,6 +5,7 @@ convolution, and no plume slips between two wind directions.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
 from math import dist
 
@@ -101,6 +102,31 @@ def _counts(area: Population) -> Array:
     )
 
 
+def _strips(
+    middle: float, size: float, source: float, reach: float, cells: int
+) -> tuple[Array, Array]:
+    """The middles and shares of the strips of an area that are in reach, narrowest near the source."""
+    if not size:
+        return np.array([middle]), np.ones(1)
+    ends = np.arcsinh(np.clip(np.array([-size, size]) / 2 + middle - source, -reach, reach) / 5)
+    count = int(cells * np.clip((ends[1] - ends[0]) / 8, 0.15, 1))
+    edges = source + 5 * np.sinh(np.linspace(ends[0], ends[1], count + 1))
+    return (edges[1:] + edges[:-1]) / 2, np.diff(edges) / size
+
+
+def _people(
+    areas: Sequence[Population], source: Source, reach: float, cells: int
+) -> tuple[Array, Array]:
+    """Points, and the people at each."""
+    points, counts = [np.zeros((2, 0))], [np.zeros((4, 0))]
+    for area in (each for each in areas if dist(_nearest(each, source), source.position) < reach):
+        east, wide = _strips(area.east or 0, area.width or 0, source.position[0], reach, cells)
+        north, deep = _strips(area.north or 0, area.depth or 0, source.position[1], reach, cells)
+        points.append(np.array(np.meshgrid(east, north)).reshape(2, -1))
+        counts.append(np.outer(_counts(area), np.outer(deep, wide)))
+    return np.concatenate(points, axis=1), np.concatenate(counts, axis=1)
+
+
 def _crowd(distance: Array, bearing: Array, counts: Array, reach: float) -> Array:
     """People on the rings and bearings: period, shelter, ring, bearing."""
     ring = _ring(distance, reach)
@@ -187,16 +213,6 @@ def footprints(setting: Setting, cells: int) -> Footprints:
         )
         for low, high in zip(positions.min(axis=0), positions.max(axis=0), strict=True)
     )
-    homes = [_points(area, cells // 5) for area in areas]
-    people = np.concatenate([np.zeros((2, 0)), *homes], axis=1)
-    counts = np.concatenate(
-        [np.zeros((4, 0))]
-        + [
-            np.repeat(_counts(a).reshape(4, 1), h.shape[1], 1) / h.shape[1]
-            for a, h in zip(areas, homes, strict=True)
-        ],
-        axis=1,
-    )
     # An area's individual risk is that of its worst point, which is often on its edge.
     places = [
         np.concatenate(
@@ -211,6 +227,7 @@ def footprints(setting: Setting, cells: int) -> Footprints:
     points = np.concatenate([np.array(np.meshgrid(east, north)).reshape(2, -1), *places], axis=1)
     risks, deaths = np.zeros((len(sources), points.shape[1])), np.zeros((len(sources), len(DEATHS)))
     for at, source in enumerate(sources):
+        people, counts = _people(areas, source, reaches[at], cells)
         around, among = _polar(points, source), _polar(people, source)
         for air, share, model, reach in outcomes[at]:
             if reach:

@@ -1,6 +1,6 @@
 """How often each scenario and damage state happens, as its releases need it."""
 
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 from math import prod
 
 from msgspec import Struct
@@ -9,18 +9,16 @@ from evaluators.impact import fallen
 from evaluators.management.model import Levers
 from evaluators.people.effects import FIRES
 from evaluators.trees.event_trees import Plant, tree_warnings
-from kb.graph import Graph
 from kb.model import Node
 from kb.names import listed
 from kb.schema.barriers import Barrier
-from kb.schema.plant import DependsOn
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.scenarios import StartsWith
-from kb.schema.trees import DamageState, Models
+from kb.schema.trees import DamageState
 from rules import infer
 from rules.assessment import Assessment
 from rules.lopa import Assumption, Lopa
-from rules.trees.forest import Forest
+from rules.trees.forest import Forest, events_of
 
 FIGURES = ("credited", "adjusted", "best", "worst")
 
@@ -41,18 +39,6 @@ def _counts(condition: Assumption, releases: Sequence[Release]) -> bool:
     if kind == "ignition":
         return all(each.effect in FIRES for each in releases)
     return kind == "time at risk" or (condition.edge.role == "enabling" and kind != "occupancy")
-
-
-def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:
-    """A barrier with no event of its own fails through the components that only it needs."""
-    found = set()
-    for id in failed:
-        ids = [id]
-        if graph.get(Barrier, id) and not graph.into(id, Models):
-            needs = (edge.target for edge in graph.out(id, DependsOn))
-            ids = [each for each in needs if len(graph.into(each, DependsOn)) == 1]
-        found |= {edge.source for each in ids for edge in graph.into(each, Models)}
-    return frozenset(found)
 
 
 class Frequencies:
@@ -83,7 +69,7 @@ class Frequencies:
 
     def _plant(self, failed: Set[str]) -> Plant:
         events, context = events_of(self.graph, failed), self.assessment.context
-        forest = Forest(self.graph, context.policy, events) if events else context.forest
+        forest = Forest(self.graph, context.policy, failed) if events else context.forest
         return Plant(forest, Levers(self.assessment.manager))
 
     def _of_states(self, failed: Set[str]) -> list[dict[tuple[str, str], float]]:

@@ -1,6 +1,6 @@
 """A site's releases, weather and people, checked. Nothing here depends on a frequency."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import fsum, isfinite
 
 from msgspec import Struct
@@ -9,7 +9,7 @@ from evaluators.people.substances import substance_of
 from kb.errors import InputError
 from kb.graph import Graph
 from kb.model import Node, columns
-from kb.names import natural, tag_key
+from kb.names import listed, natural, tag_key
 from kb.schema.plant import Site
 from kb.schema.releases import (
     POINTS,
@@ -99,7 +99,7 @@ def setting_of(graph: Graph, site: Site, policy: People) -> Setting:
         _check_table(source, winds)
     places = tuple(each for each in areas if isinstance(each, Population))
     for area in places:
-        counted = area.by_day is not None or area.by_night is not None
+        counted = bool(area.width or area.depth) or {area.by_day, area.by_night} != {None}
         for field in ("east", "north", *("by_day", "by_night") * counted):
             needed(area, field)
     return Setting(sources, winds, _sector(site, winds), places, policy)
@@ -184,10 +184,24 @@ def _toward(row: Weather) -> float | None:
 
 
 def _sector(site: Site, winds: Sequence[Wind]) -> float:
-    """In degrees: the smallest gap between directions, unless so few are given that it tells nothing."""
+    """In degrees. A rose may leave out calm directions, but one that fits no usual rose is unclear."""
     if site.wind_sectors:
         return 360 / site.wind_sectors
     bearings = sorted({wind.toward for wind in winds if wind.toward is not None})
-    gaps = [(b - a) % 360 for a, b in zip(bearings, bearings[1:] + bearings[:1], strict=True)]
-    smallest = min(filter(None, gaps), default=30.0)
-    return smallest if smallest <= 45 or len(bearings) >= 4 else 30.0
+    for count in (len(bearings), 8, 12, 16, 36) if len(bearings) > 2 else (12, 8, 16):
+        turns = [(each - bearings[0]) * count / 360 for each in bearings]
+        if all(abs(each - round(each)) < 1e-3 for each in turns):
+            return 360 / count
+    raise InputError(
+        f"The wind directions of {site.name} are not evenly spaced. Correct them, or give Wind sectors in the Sites table."
+    )
+
+
+def doubts(setting: Setting) -> Iterator[str]:
+    bearings = {wind.toward for wind in setting.winds if any(wind.shares)}
+    if bearings == {None}:
+        yield "No Wind from is given, so the wind is even from all sides."
+    elif None not in bearings and (calm := 1 - len(bearings) * setting.sector / 360) > 1e-6:
+        yield f"With sectors of {setting.sector:g}°, no wind ever blows toward {calm:.0%} of the compass."
+    if empty := [area.name for area in setting.areas if area.by_day is None]:
+        yield f"With no head count, and so in no figure of deaths: {listed(empty)}."

@@ -10,7 +10,7 @@ from evaluators.impact import fallen
 from evaluators.people import contours, results
 from evaluators.people.footprints import DEATHS, footprints
 from evaluators.people.frequencies import FIGURES, Frequencies, Frequency
-from evaluators.people.inputs import setting_of, total_of
+from evaluators.people.inputs import doubts, setting_of, total_of
 from evaluators.subject import Subject
 from kb.errors import InputError
 from kb.lookup import find
@@ -21,6 +21,7 @@ from kb.schema.plant import Site
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.trees import DamageState
 from rules.assessment import total
+from rules.findings import left_out
 from rules.management.loop import Array
 
 
@@ -204,6 +205,7 @@ class SiteRisk:
         yield from self.frequencies.doubts(self.site, self.origins, self.failed)
         if not self.peopled:
             yield "No Population table says where people are, so expected deaths are unknown."
+        yield from doubts(self.setting)
         yield from self.prints.warnings
 
     def result(self) -> results.SiteQra:
@@ -261,7 +263,11 @@ def qra(
     if bare := [
         name for name in subject.graph.sites.values() if name not in {s.name for s in sites}
     ]:
-        warnings.insert(0, f"With no releases, and so in none of these figures: {listed(bare)}.")
+        warnings.insert(
+            0,
+            f"Sites with no releases are in none of these figures, nor are their people: {listed(bare)}.",
+        )
+    warnings += [*subject.graph.flaws, *left_out(subject.assessments[0])]
     return results.QraResult(
         figures,
         tuple(fail),

@@ -21,7 +21,7 @@ from rules.management.loop import Array
 from rules.numbers import figure
 from rules.trees.compiled import Compiled
 from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Forest
+from rules.trees.forest import Forest, events_of
 
 MOST_SEQUENCES = 100_000
 
@@ -191,6 +191,9 @@ def _rare_event_sum(forest: Forest, tree: EventTree, route: Route) -> float:
 
 
 def tree_warnings(plant: Plant) -> Iterator[str]:
+    for barrier in sorted(plant.forest.out_of_service, key=lambda each: each.id):
+        if events_of(plant.forest.graph, [barrier.id]):
+            yield f"{barrier.name} is out of service, so the trees count it as failed."
     totals: dict[EventTree, float] = defaultdict(float)
     for (tree, _, _), chance in zip(
         plant.sequences, plant.probabilities(None)[:, 0].tolist(), strict=True

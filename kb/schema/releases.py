@@ -46,16 +46,27 @@ EFFECT = Column(
     },
 )
 WIND_FROM = Column(
-    "Wind from", Form.TEXT, "Degrees, or a point such as WSW; evenly from all sides if blank."
+    "Wind from",
+    Form.TEXT,
+    "Degrees, or a point such as WSW; evenly from all sides if blank.",
+    ("wind direction",),
 )
 PERIOD = Column("Period", Form.CHOICE, "Both if blank.", choices={"day": (), "night": ()})
 STABILITY = Column(
     "Stability", Form.CHOICE, "Pasquill's class.", choices=dict.fromkeys("FEDCBA", ())
 )
+_WITH_UNIT = {
+    "Rate kg per s": "rate kg/s",
+    "Wind speed": "wind speed m/s",
+    "Molar mass": "molar mass g/mol",
+    "Heat of combustion": "heat of combustion MJ/kg",
+    "Gas density": "gas density kg/m3",
+}
 
 
 def _size(header: str, help: str, low: float = 1e-9, high: float = 1e9) -> Column:
-    return Column(header, Form.NUMBER, help, keep="high", limits=(low, high))
+    aliases = (_WITH_UNIT[header],) if header in _WITH_UNIT else ()
+    return Column(header, Form.NUMBER, help, aliases, keep="high", limits=(low, high))
 
 
 DISTANCE = _size("Distance m", "From the source.", 0, 5e4)

@@ -10,7 +10,9 @@ from msgspec import Struct
 from kb.errors import InputError
 from kb.graph import Graph
 from kb.names import natural
-from kb.schema.trees import CommonCause, Event, Input, MemberOf
+from kb.schema.barriers import Barrier
+from kb.schema.plant import DependsOn
+from kb.schema.trees import CommonCause, Event, Input, MemberOf, Models
 from kb.statements import statements
 from rules.management.loop import Array
 from rules.policy import Policy
@@ -29,12 +31,29 @@ class Variable(Struct, frozen=True):
     share: float = 1.0
 
 
+def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:
+    """A barrier with no event of its own fails through the components that only it needs."""
+    found = set()
+    for id in failed:
+        ids = [id]
+        if graph.get(Barrier, id) and not graph.into(id, Models):
+            needs = (edge.target for edge in graph.out(id, DependsOn))
+            ids = [each for each in needs if len(graph.into(each, DependsOn)) == 1]
+        found |= {edge.source for each in ids for edge in graph.into(each, Models)}
+    return frozenset(found)
+
+
 class Forest:
+    """`failed` holds barriers and components. A barrier that is out of service has always failed."""
+
     def __init__(self, graph: Graph, policy: Policy, failed: Iterable[str] = ()) -> None:
         self.graph, self.megabytes = graph, policy.trees.megabytes
+        self.out_of_service = [b for b in graph.all(Barrier) if b.availability == "out of service"]
         self.logic = Logic()
         self.variables: dict[int, Variable] = {}
-        self._literals: dict[str, int] = dict.fromkeys(failed, TRUE)
+        self._literals: dict[str, int] = dict.fromkeys(
+            events_of(graph, [*failed, *(each.id for each in self.out_of_service)]), TRUE
+        )
         self._compiled: dict[int, Compiled] = {}
         self._models: dict[str, tuple[str, dict[str, float]]] = {}
 

@@ -250,3 +250,22 @@ def test_an_interlock_that_a_target_needs_is_kept():
         study(text.format(target)).interlocks().interlocks[0].keep for target in ("1e-3", "", "0.1")
     ]
     assert kept == [True, True, False]
+
+
+def test_a_mandatory_choice_takes_the_alternative_that_is_enough_and_typos_are_named():
+    found = study("""
+        Site,Scenario,Cause,Frequency,Consequence,Loss,Target frequency
+        A,S1,Leak,1e-3,Fire,€1000000,1e-5
+
+        Site,Action,Scenario,New cause frequency,Cost,Alternatives
+        A,Cheap,S1,5e-4,100,leak
+        A,Minor,S1,1e-4,1000,leak
+        A,Full,S1; S02,1e-5,20000,leak
+    """)
+    assert [each.name for each in found.cba().actions if each.verdict == "mandatory"] == ["Minor"]
+    assert [each.name for each in found.plan().actions] == ["Full"]
+    assert all(
+        "scenario S02" in " ".join(each.warnings)
+        for each in (found.cba(), found.plan(), found.var())
+    )
+    assert "marked €" in found.accounts[0].notes[0]

@@ -198,3 +198,39 @@ def test_the_command_writes_contours_where_the_site_is(cli, tmp_path):
     metres = np.array(done.json["sites"][0]["contours"][-1]["polygons"][0][0])
     # At 54.5° north a degree is 64.79 km wide and 111.31 km high.
     assert (ring - (2.5, 54.5)).max(axis=0) * (64_790, 111_310) == close(metres.max(axis=0), 1e-3)
+
+
+def test_a_small_reach_finds_its_people_in_a_large_town():
+    table = "Site,Release,Distance m,Lethality\nS,R,0,1\nS,R,60,1"
+    found = site("R,1,table,1,,,,,,0,0", people="Town,0,0,4000,4000,40000,40000", more=table)
+    assert found.qra().pll == close(1e-3 * pi * 60**2 / 400, 0.02)
+
+
+def test_a_rose_with_gaps_is_named_and_an_uneven_one_refused():
+    assert "toward 92% of the compass" in " ".join(site().qra(cells=20).warnings)
+    assert risks(site(weather="D4,D,4,0,0.4\nD4,D,4,120,0.3\nD4,D,4,240,0.3"), cells=20)["East"] > 0
+    with pytest.raises(bg.InputError, match="not evenly spaced"):
+        site(weather="D4,D,4,0,0.4\nD4,D,4,90,0.3\nD4,D,4,91,0.3").qra()
+
+
+def test_a_barrier_that_is_out_fails_in_the_trees_of_every_analysis():
+    out = bg.Upload("out.csv", b"Site,Barrier tag,Availability\nRefinery,PSV-620,out of service")
+    found, plain = bg.read(SCRUBBER, out, as_of=TODAY), bg.read(SCRUBBER, as_of=TODAY)
+    assert (
+        found.qra().pll == close(plain.qra(fail="PSV-620").pll)
+        and found.qra().pll > 10 * plain.qra().pll
+    )
+    assert plain.var(without=["PSV-620"]).variants[1].expected_loss == close(
+        found.var().variants[0].expected_loss
+    )
+
+
+def test_a_unit_in_a_header_is_ours_or_stays_refused_through_an_export(tmp_path):
+    def weather(unit):
+        return study(
+            f"Site,Weather,Stability,Wind speed ({unit}),Wind direction,Weather probability\nS,D,D,18,W,1"
+        )
+
+    assert not weather("m/s").graph.flaws
+    weather("km/h").export(tmp_path)
+    assert 'cannot read "18 km/h"' in bg.read(tmp_path).graph.flaws[0]

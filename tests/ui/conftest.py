@@ -71,7 +71,7 @@ class Dashboard:
 
     def go(self, question, page):
         self.page.get_by_text(question, exact=True).locator("visible=true").first.click()
-        self.page.get_by_role("link", name=page).last.click()
+        self.page.get_by_role("menuitem", name=page).click()
         self.settle()
 
     def fill(self, label, text):

@@ -64,7 +64,9 @@ def export(
     force: Force = False,
 ) -> None:
     """Write the graph as tables that import back to the same graph."""
-    _tell(source.study(files).export(target, overwrite=force))
+    study = source.study(files)
+    warn(study.graph.flaws)  # where rows disagree, only the cautious value is written
+    _tell(study.export(target, overwrite=force))
 
 
 @command()

@@ -22,10 +22,12 @@ Port = Annotated[int | None, Option(min=1, max=65535, help="Default: 8501, or th
 NoBrowser = Annotated[bool, Option("--no-browser", help="Do not open a browser.")]
 LOOPBACK = "127.0.0.1"
 SHORTEST_PASSWORD = 12
+OIDC_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 APP = Path(__file__).parents[1] / "dashboard" / "app.py"
 STREAMLIT = {
     "server.headless": "true",  # otherwise Streamlit asks for an e-mail address
     "server.fileWatcherType": "none",
+    "server.maxUploadSize": "250",  # megabytes, as for any file that we read
     "browser.gatherUsageStats": "false",
     "client.toolbarMode": "viewer",
     "client.disableDataExport": "true",  # our own downloads keep formulas as text
@@ -66,6 +68,7 @@ def ui(
         _open_when_ready(host, port, address)
     flags = [f"--{key}={value}" for key, value in STREAMLIT.items()]
     flags += [f"--server.address={host}", f"--server.port={port}"]
+    flags += ["--client.showErrorDetails=type"] * (not local)  # a traceback is for the server's log
     if not oidc and not os.environ.get("BARRIERGRAPH_PASSWORD"):
         # Another site's page must not reach an open dashboard by pointing its own name at loopback.
         flags += [f"--server.allowedHosts={name}" for name in (LOOPBACK, "localhost", host)]
@@ -81,8 +84,11 @@ def _check_sign_in(local: bool, oidc: bool) -> None:
 
         if not find_spec("authlib"):
             raise bg.InputError("--oidc needs an extra: pip install '.[oidc]'")
-        if not (st.secrets.load_if_toml_exists() and st.secrets.get("auth", {}).get("client_id")):
-            raise bg.InputError("--oidc needs an [auth] section in .streamlit/secrets.toml.")
+        given = st.secrets.get("auth", {}) if st.secrets.load_if_toml_exists() else {}
+        if lacking := [key for key in OIDC_KEYS if not given.get(key)]:
+            raise bg.InputError(
+                f"--oidc needs an [auth] section in .streamlit/secrets.toml, with {', '.join(lacking)}."
+            )
     elif not local and len(password) < SHORTEST_PASSWORD:
         raise bg.InputError(
             "Beyond loopback the dashboard needs sign-in. Set BARRIERGRAPH_PASSWORD to at least "

@@ -106,7 +106,13 @@ def filters() -> None:
             )
             today = date.fromisoformat(day) if day else date.today()
             as_of = st.date_input(
-                "As of", today, key="as_of", bind="query-params", format="YYYY-MM-DD"
+                "As of",
+                today,
+                date(1950, 1, 1),
+                date(2150, 1, 1),
+                key="as_of",
+                bind="query-params",
+                format="YYYY-MM-DD",
             )
     saved = Path(policy).stat().st_mtime if Path(policy).is_file() else 0.0
     st.session_state["view"] = View(revision, policy, saved, as_of, tuple(sites), case)

@@ -45,7 +45,7 @@ def page() -> None:
         _map(result, before)
     with right:
         widgets.chart(charts.f_n(site, before, session.study().policy))
-    widgets.warnings(site.warnings, 8)
+    widgets.warnings(result.warnings, 8)
     widgets.tabs(
         {
             "Places": lambda: widgets.table(tables.PLACES, site.places, "places"),
