@@ -37,6 +37,7 @@ def run(scratch: Path) -> None:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         first = _until(page, lambda: page.goto(address), "text=Worst first")
         print(f"first load: {first:.2f} s")
+        page.wait_for_timeout(5000)  # a user reads the page
         for visit in ("first visit", "again"):
             for question, name in PAGES:
                 page.get_by_text(question).locator("visible=true").first.click()

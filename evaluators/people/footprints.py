@@ -5,7 +5,6 @@ convolution, and no plume slips between two wind directions.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 from functools import lru_cache
 from math import dist
 
@@ -14,10 +13,10 @@ from msgspec import Struct
 from numpy.fft import irfft, rfft
 from scipy.ndimage import map_coordinates
 
+from evaluators.people.areas import even_points, nearest_point, people_near
 from evaluators.people.effects import Effect, Model
 from evaluators.people.inputs import Air, Setting, Source
 from kb.names import listed
-from kb.schema.releases import Population
 from rules.management.loop import Array
 
 RINGS, BEARINGS = 200, 720
@@ -74,16 +73,6 @@ def _axis(middle: float, near: float, far: float, cells: int) -> Array:
     return np.asarray(middle + near * np.sinh(np.linspace(-1, 1, cells) * np.arcsinh(far / near)))
 
 
-def _points(area: Population, count: int) -> Array:
-    """East and north of points that share an area evenly."""
-    steps = (np.arange(count) + 0.5) / count - 0.5
-    east, north = (
-        (middle or 0) + (size * steps if size else np.zeros(1))
-        for middle, size in ((area.east, area.width), (area.north, area.depth))
-    )
-    return np.array(np.meshgrid(east, north)).reshape(2, -1)
-
-
 def _polar(points: Array, source: Source) -> tuple[Array, Array]:
     """Distance, and bearing in steps."""
     east, north = points[0] - source.position[0], points[1] - source.position[1]
@@ -92,39 +81,6 @@ def _polar(points: Array, source: Source) -> tuple[Array, Array]:
 
 def _ring(distance: Array, reach: float) -> Array:
     return np.asarray(np.sqrt(distance / reach) * (RINGS - 1))
-
-
-def _counts(area: Population) -> Array:
-    """By day and by night, outdoors and indoors."""
-    pairs = (area.by_day, area.indoors_by_day), (area.by_night, area.indoors_by_night)
-    return np.array(
-        [np.multiply(people or 0, (1 - (inside or 0), inside or 0)) for people, inside in pairs]
-    )
-
-
-def _strips(
-    middle: float, size: float, source: float, reach: float, cells: int
-) -> tuple[Array, Array]:
-    """The middles and shares of the strips of an area that are in reach, narrowest near the source."""
-    if not size:
-        return np.array([middle]), np.ones(1)
-    ends = np.arcsinh(np.clip(np.array([-size, size]) / 2 + middle - source, -reach, reach) / 5)
-    count = int(cells * np.clip((ends[1] - ends[0]) / 8, 0.15, 1))
-    edges = source + 5 * np.sinh(np.linspace(ends[0], ends[1], count + 1))
-    return (edges[1:] + edges[:-1]) / 2, np.diff(edges) / size
-
-
-def _people(
-    areas: Sequence[Population], source: Source, reach: float, cells: int
-) -> tuple[Array, Array]:
-    """Points, and the people at each."""
-    points, counts = [np.zeros((2, 0))], [np.zeros((4, 0))]
-    for area in (each for each in areas if dist(_nearest(each, source), source.position) < reach):
-        east, wide = _strips(area.east or 0, area.width or 0, source.position[0], reach, cells)
-        north, deep = _strips(area.north or 0, area.depth or 0, source.position[1], reach, cells)
-        points.append(np.array(np.meshgrid(east, north)).reshape(2, -1))
-        counts.append(np.outer(_counts(area), np.outer(deep, wide)))
-    return np.concatenate(points, axis=1), np.concatenate(counts, axis=1)
 
 
 def _crowd(distance: Array, bearing: Array, counts: Array, reach: float) -> Array:
@@ -181,14 +137,6 @@ def _sampled(risk: Array, distance: Array, bearing: Array, reach: float) -> Arra
     return found
 
 
-def _nearest(area: Population, source: Source) -> list[float]:
-    sides = zip((area.east, area.north), (area.width, area.depth), source.position, strict=True)
-    return [
-        min(max(at, (middle or 0) - (size or 0) / 2), (middle or 0) + (size or 0) / 2)
-        for middle, size, at in sides
-    ]
-
-
 @lru_cache(maxsize=24)
 def footprints(setting: Setting, cells: int) -> Footprints:
     roses, sources, areas = _roses(setting), setting.sources, setting.areas
@@ -217,8 +165,8 @@ def footprints(setting: Setting, cells: int) -> Footprints:
     places = [
         np.concatenate(
             [
-                _points(area, 15),
-                np.array([_nearest(area, each) for each in harmful]).reshape(-1, 2).T,
+                even_points(area, 15),
+                np.array([nearest_point(area, each) for each in harmful]).reshape(-1, 2).T,
             ],
             axis=1,
         )
@@ -227,7 +175,7 @@ def footprints(setting: Setting, cells: int) -> Footprints:
     points = np.concatenate([np.array(np.meshgrid(east, north)).reshape(2, -1), *places], axis=1)
     risks, deaths = np.zeros((len(sources), points.shape[1])), np.zeros((len(sources), len(DEATHS)))
     for at, source in enumerate(sources):
-        people, counts = _people(areas, source, reaches[at], cells)
+        people, counts = people_near(areas, source, reaches[at], cells)
         around, among = _polar(points, source), _polar(people, source)
         for air, share, model, reach in outcomes[at]:
             if reach:
@@ -240,7 +188,9 @@ def footprints(setting: Setting, cells: int) -> Footprints:
     )
     doubted: dict[str, dict[str, None]] = defaultdict(dict)
     for source, some, reach in zip(sources, effects, reaches, strict=True):
-        nearest = min((dist(_nearest(a, source), source.position) for a in areas), default=reach)
+        nearest = min(
+            (dist(nearest_point(a, source), source.position) for a in areas), default=reach
+        )
         for doubt in (doubt for effect in some for doubt in effect.out_of_range(reach, nearest)):
             doubted[doubt][source.release.name] = None
     models = [

@@ -80,6 +80,7 @@ def main() -> None:
     try:
         session.filters()
         current.run()
+        session.look_ahead()
     except bg.BarriergraphError as error:
         widgets.problem(error)
 

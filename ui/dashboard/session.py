@@ -4,12 +4,16 @@ Results are kept by revision and filters, so that changing page costs nothing un
 """
 
 import os
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
+from threading import Lock, Thread
 from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -54,9 +58,13 @@ def _study(view: View) -> bg.Study:
     return _stored(repr(view.revision)).using(**view.settings)
 
 
-@st.cache_resource(max_entries=40, show_spinner="Working it out…", hash_funcs={View: repr})
-def _result(view: View, asked: str, _work: Callable[[], Any]) -> Any:
-    return _work()
+@st.cache_resource(max_entries=60, show_spinner=False, hash_funcs={View: repr})
+def _kept(view: View, asked: str, _work: Callable[[], Any]) -> Callable[[], Any]:
+    return cache(_work)
+
+
+# A study builds its trees as they are needed, so two users must not work on one at once.
+_TURNS: WeakKeyDictionary[bg.Study, Lock] = WeakKeyDictionary()
 
 
 def view() -> View:
@@ -72,10 +80,37 @@ def whole() -> bg.Study:
     return _stored(repr(view().revision))
 
 
+def _deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Callable[[], T]:
+    asked, subject = repr((analysis.__module__, analysis.__qualname__, arguments, options)), study()
+    work = _kept(view(), asked, partial(analysis, subject, *arguments, **options))
+    turn = _TURNS.setdefault(subject, Lock())
+
+    def in_turn() -> T:
+        with turn:
+            return cast(T, work())
+
+    return in_turn
+
+
 def result(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T:
     """`analysis(study, ...)` under the current filters, worked out once."""
-    asked = repr((analysis.__module__, analysis.__qualname__, arguments, options))
-    return cast(T, _result(view(), asked, partial(analysis, study(), *arguments, **options)))
+    with st.spinner("Working it out…"):
+        return _deferred(analysis, *arguments, **options)()
+
+
+def look_ahead() -> None:
+    """While one page is being read, work out what the next ones will ask for."""
+    if st.session_state.get("looked ahead") != view():
+        st.session_state["looked ahead"] = view()
+        works = [_deferred(each) for each in (bg.Study.check, bg.Study.shared, bg.Study.management)]
+        Thread(target=_quietly, args=works, daemon=True).start()
+
+
+def _quietly(*works: Callable[[], object]) -> None:
+    for work in works:
+        time.sleep(0.5)  # so that a page which is waiting gets its turn
+        with suppress(bg.BarriergraphError):  # its own page will say what is wrong
+            work()
 
 
 def filters() -> None:

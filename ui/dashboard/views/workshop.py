@@ -28,6 +28,12 @@ class _Topic:
         return self.site, self.scenario, self.case, self.step
 
 
+def _questions() -> None:
+    if questions := session.result(bg.Study.workshop).questions:
+        st.subheader("Questions put to a ballot", anchor=False)
+        widgets.table(tables.BALLOTED, questions, "balloted", 6)
+
+
 def page() -> None:
     widgets.heading("Workshop", "Start from a template, and rebut its default step by step.")
     saving.confirm()
@@ -38,6 +44,7 @@ def page() -> None:
             "Site", [name for name in whole.sites if name not in whole.templates]
         )
     if not site:
+        _questions()
         st.subheader("Generic figures for templates", anchor=False)
         widgets.table(tables.LIBRARY, whole.library(), "library", 20)
         return
