@@ -14,7 +14,7 @@ from kb.graph import Graph
 from kb.model import Form
 from kb.schema import TABLES
 from kb.schema.management import AUDITS
-from kb.schema.scenarios import WORKSHEET
+from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
 
 EXAMPLES = Path(__file__).parent / "examples"

@@ -12,7 +12,8 @@ from kb.errors import InputError
 from kb.model import Column, columns
 from kb.schema import TABLES
 from kb.schema.barriers import BARRIERS, DESCRIPTION, TAG
-from kb.schema.scenarios import WORKSHEET, Claims
+from kb.schema.scenarios import Claims
+from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
 
 SEARCHED_ROWS = 50

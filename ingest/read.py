@@ -20,7 +20,7 @@ from kb.names import tag_key
 from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.management import AUDITS
 from kb.schema.plant import COMPONENT, COMPONENTS
-from kb.schema.scenarios import WORKSHEET
+from kb.schema.worksheet import WORKSHEET
 from kb.table import SITE
 from kb.update import EVERY
 

@@ -10,16 +10,8 @@ from kb.names import is_site, part_of, text_key
 from kb.schema.actions import Addresses
 from kb.schema.barriers import Evidence, Verifies
 from kb.schema.plant import Component, DependsOn, Site
-from kb.schema.scenarios import (
-    CONDITION_COLUMNS,
-    Assumes,
-    Claims,
-    Consequence,
-    EndsIn,
-    Scenario,
-    StartsWith,
-    Threat,
-)
+from kb.schema.scenarios import Assumes, Claims, Consequence, EndsIn, Scenario, StartsWith, Threat
+from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.settle import settle
 from kb.statements import together, without
 

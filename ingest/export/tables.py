@@ -29,15 +29,14 @@ from kb.schema.scenarios import (
     BASE,
     CASE,
     CAUSE,
-    CAUSE_LINKS,
     CONSEQUENCE,
     HAZARD,
     SCENARIO,
     TOP_EVENT,
-    WORKSHEET,
     Claims,
     StartsWith,
 )
+from kb.schema.worksheet import CAUSE_LINKS, WORKSHEET
 from kb.table import SITE, Link, Table
 from kb.views import bowtie_of, ends_of, scenarios_of
 

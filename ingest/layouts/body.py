@@ -14,7 +14,8 @@ from kb.model import Form, columns
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.management import AUDITS, SYSTEM, Audit
 from kb.schema.plant import ASSET
-from kb.schema.scenarios import CAUSE, CONSEQUENCE, HAZARD, PFD, SCENARIO, TOP_EVENT, WORKSHEET
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, HAZARD, SCENARIO, TOP_EVENT
+from kb.schema.worksheet import PFD, WORKSHEET
 from kb.table import SITE
 
 _FOOTER = re.compile(

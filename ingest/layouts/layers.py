@@ -10,7 +10,8 @@ from ingest.values.lists import items
 from ingest.values.numbers import Unreadable
 from kb.model import Column
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, TAG
-from kb.schema.scenarios import CAUSE, PFD, SCENARIO
+from kb.schema.scenarios import CAUSE, SCENARIO
+from kb.schema.worksheet import PFD
 
 Cells = dict[Column, str]
 LINKED = {link.column for link in BARRIER_LINKS}

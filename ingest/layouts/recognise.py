@@ -17,7 +17,8 @@ from kb.errors import InputError
 from kb.model import Form
 from kb.schema.management import AUDITS
 from kb.schema.plant import ASSET
-from kb.schema.scenarios import CAUSE, CONSEQUENCE, PFD, SCENARIO, TOP_EVENT, WORKSHEET
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, SCENARIO, TOP_EVENT
+from kb.schema.worksheet import PFD, WORKSHEET
 
 
 class UnknownColumnsError(InputError):

@@ -10,7 +10,8 @@ from ingest.vocabulary import OTHER_FIGURE, lookup, split_label, squash, unit_of
 from kb.model import Column, columns
 from kb.names import tag_key
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, TAG, Barrier
-from kb.schema.scenarios import CASE, CONDITION_COLUMNS, PFD, WORKSHEET, Claims
+from kb.schema.scenarios import CASE, Claims
+from kb.schema.worksheet import CONDITION_COLUMNS, PFD, WORKSHEET
 
 LAYER_CELLS = (
     *(TAG, *columns(Barrier).values(), LAST_TESTED, *(link.column for link in BARRIER_LINKS)),

@@ -10,7 +10,7 @@ from kb.model import Column, columns
 from kb.schema.actions import ACTION, ACTIONS, Action
 from kb.schema.barriers import BARRIERS, Barrier
 from kb.schema.conventions import CLASS, SEVERITIES, SeverityClass
-from kb.schema.scenarios import WORKSHEET
+from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
 
 REGISTER_FIELDS = SAFEGUARD_FIELDS | {"Pfd": columns(Barrier)["rated_pfd"]}

@@ -10,7 +10,6 @@ from kb.schema.barriers import TAG, Barrier
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
     CAUSE,
-    CONDITION_COLUMNS,
     CONSEQUENCE,
     RECOMMENDATION,
     SCENARIO,
@@ -21,6 +20,7 @@ from kb.schema.scenarios import (
     StartsWith,
     Threat,
 )
+from kb.schema.worksheet import CONDITION_COLUMNS
 
 SCENARIO_FIELDS = {
     "Cause": CAUSE,

@@ -20,11 +20,8 @@ from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
     CASE,
     CAUSE,
-    CAUSE_LINKS,
-    CONDITION_COLUMNS,
     CONSEQUENCE,
     HAZARD,
-    PFD,
     SCENARIO,
     TOP_EVENT,
     Consequence,
@@ -32,6 +29,7 @@ from kb.schema.scenarios import (
     StartsWith,
     Threat,
 )
+from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.table import SITE
 
 STATED = columns(StartsWith)["stated"]

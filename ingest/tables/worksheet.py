@@ -19,11 +19,8 @@ from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, T
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
     CAUSE,
-    CAUSE_LINKS,
-    CONDITION_COLUMNS,
     CONSEQUENCE,
     HAZARD,
-    PFD,
     RECOMMENDATION,
     TOP_EVENT,
     Assumes,
@@ -40,6 +37,7 @@ from kb.schema.scenarios import (
     Threat,
     TopEvent,
 )
+from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.statements import combine
 
 BARRIER_CELLS = (TAG, *columns(Barrier).values(), LAST_TESTED, *(k.column for k in BARRIER_LINKS))

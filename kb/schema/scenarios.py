@@ -3,13 +3,10 @@
 from datetime import date
 from typing import Annotated
 
-from kb.model import Column, Edge, Form, Node, columns
+from kb.model import Column, Edge, Form, Node
 from kb.names import tag_key
-from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, TAG, Barrier
 from kb.schema.losses import Costly, amount
-from kb.schema.management import ManagedBy, ManagementSystem
-from kb.schema.plant import ASSET, Component, DependsOn
-from kb.table import Link, Table, name_column
+from kb.table import name_column
 
 BASE = "base"
 DEFAULT = "default"
@@ -366,93 +363,3 @@ class Assumes(InCase, frozen=True):
     position: Position = None
     basis: Basis = None
     entry: Entry = None
-
-
-PFD = columns(Claims)["pfd"]
-CAUSE_LINKS = (
-    Link(
-        name_column(
-            "Cause components",
-            "What has failed when the cause occurs, with ; between.",
-            *("threat components", "initiating event components"),
-        ),
-        DependsOn,
-        Component,
-        many=True,
-        fixed={},
-    ),
-    Link(
-        name_column("Cause management system", "The team that keeps the cause rare."),
-        ManagedBy,
-        ManagementSystem,
-        many=True,
-        fixed={},
-    ),
-)
-# For each role, the worksheet's columns for a condition's name and its probability.
-CONDITION_COLUMNS = {
-    "enabling": (
-        name_column("Enabling condition", "What must be true as well.", "enabling event"),
-        Column(
-            "Enabling probability",
-            Form.PROBABILITY,
-            "That the enabling condition is true.",
-            ("enabling condition probability", "enabling event probability", "enabling factor"),
-        ),
-    ),
-    "modifier": (
-        name_column("Conditional modifier", "Such as ignition or occupancy.", "modifier"),
-        Column(
-            "Modifier probability",
-            Form.PROBABILITY,
-            "That the conditional modifier is true.",
-            ("conditional modifier probability", "cm probability"),
-        ),
-    ),
-}
-
-WORKSHEET = Table(
-    title="Worksheet",
-    help="One row for each claimed layer. Scenario cells may be repeated, merged or left blank.",
-    needs=(CAUSE, CONSEQUENCE),
-    more=(
-        *(ASSET, HAZARD, TOP_EVENT, SCENARIO, CASE, CAUSE, Threat, StartsWith),
-        *(link.column for link in CAUSE_LINKS),
-        *(column for pair in CONDITION_COLUMNS.values() for column in pair),
-        *(CONSEQUENCE, Consequence, Scenario, TAG, Barrier, Claims, LAST_TESTED),
-        *(link.column for link in BARRIER_LINKS),
-        RECOMMENDATION,
-    ),
-)
-CONDITIONS = Table(
-    title="Conditions",
-    help="Named enabling conditions and conditional modifiers, one row for each use.",
-    kind=Condition,
-    name=CONDITION,
-    needs=(SCENARIO, CONDITION),
-    links=(Link(SCENARIO, Assumes, Scenario, inward=True),),
-)
-PARENT = Column(
-    "Parent",
-    Form.CASE,
-    "The case that it builds on, or that a verification checks; base if blank.",
-    ("based on",),
-)
-CASES = Table(
-    title="Cases",
-    help="Optional: describes a case, or builds one proposal on another.",
-    kind=Case,
-    name=CASE,
-    needs=(CASE,),
-    links=(Link(PARENT, BasedOn, Case),),
-)
-LOSS_ITEM = name_column("Loss item", "Such as repairs, downtime or injuries.")
-LOSSES = Table(
-    title="Losses",
-    help="Builds a scenario's loss from parts. They add to its Loss, and replace its severity's figure.",
-    kind=LossItem,
-    name=LOSS_ITEM,
-    key=(SCENARIO, LOSS_ITEM),
-    needs=(SCENARIO, LOSS_ITEM),
-    links=(Link(SCENARIO, AddsTo, Scenario),),
-)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from kb.model import Node
 from kb.schema.plant import OfModel
-from kb.schema.scenarios import CONDITION_COLUMNS
+from kb.schema.worksheet import CONDITION_COLUMNS
 from rules import infer
 from rules.lopa import ALARMS, Assumption
 from rules.numbers import above, figure, sil_needed, sil_words

@@ -90,10 +90,3 @@ LIBRARY = [
     ),
     text("Basis", "basis"),
 ]
-BALLOTED = [
-    text("Site", "site"),
-    text("Scenario", lambda row: in_case(row.scenario, row.case)),
-    text("Step", "step"),
-    number("Rounds", lambda row: len(row.rounds)),
-    text("Status", "status"),
-]

@@ -31,7 +31,7 @@ class _Topic:
 def _questions() -> None:
     if questions := session.result(bg.Study.workshop).questions:
         st.subheader("Questions put to a ballot", anchor=False)
-        widgets.table(tables.BALLOTED, questions, "balloted", 6)
+        widgets.table(tables.QUESTIONS, questions, "balloted", 6)
 
 
 def page() -> None:
