@@ -11,7 +11,7 @@ from typing import TypeVar
 import msgspec
 
 from kb.change import Change
-from kb.codec import decode, encode
+from kb.codec import decode, encode, share
 from kb.errors import StaleWriteError, StoreError
 from kb.model import Edge, Item, Node
 from kb.names import key_of
@@ -48,8 +48,9 @@ class EmbeddedReader(Reader):
     def _select(self, query: str, *values: object) -> list[Item]:
         rows = self.db.execute(query, values)
         found: list[Item] = []
+        seen: dict[object, object] = {}
         while batch := rows.fetchmany(20_000):
-            found += decode([data for (data,) in batch])
+            found += share(decode([data for (data,) in batch]), seen)
         return found
 
     def head(self) -> int:
