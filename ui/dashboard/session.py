@@ -80,7 +80,7 @@ def whole() -> bg.Study:
     return _stored(repr(view().revision))
 
 
-def _deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Callable[[], T]:
+def deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Callable[[], T]:
     asked, subject = repr((analysis.__module__, analysis.__qualname__, arguments, options)), study()
     work = _kept(view(), asked, partial(analysis, subject, *arguments, **options))
     turn = _TURNS.setdefault(subject, Lock())
@@ -95,14 +95,14 @@ def _deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Ca
 def result(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T:
     """`analysis(study, ...)` under the current filters, worked out once."""
     with st.spinner("Working it out…"):
-        return _deferred(analysis, *arguments, **options)()
+        return deferred(analysis, *arguments, **options)()
 
 
 def look_ahead() -> None:
     """While one page is being read, work out what the next ones will ask for."""
     if st.session_state.get("looked ahead") != view():
         st.session_state["looked ahead"] = view()
-        works = [_deferred(each) for each in (bg.Study.check, bg.Study.shared, bg.Study.management)]
+        works = [deferred(each) for each in (bg.Study.check, bg.Study.shared, bg.Study.management)]
         Thread(target=_quietly, args=works, daemon=True).start()
 
 

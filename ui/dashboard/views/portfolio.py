@@ -1,7 +1,5 @@
 """Where the risk is."""
 
-from functools import partial
-
 import streamlit as st
 
 import barriergraph as bg
@@ -41,7 +39,7 @@ def page() -> None:
             ("Report to print", report_page, "report.html"),
             ("Report as a workbook", report_workbook, "report.xlsx"),
         ):
-            st.download_button(label, partial(write, session.study()), name, on_click="ignore")
+            st.download_button(label, session.deferred(write), name, on_click="ignore")
     widgets.footer(risk)
 
 
