@@ -30,6 +30,7 @@ FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "nein", "non"], F
 _CASES = dict.fromkeys(["base", "base case", "as is", "current", "existing", "baseline"], BASE)
 _CASES |= {"default": DEFAULT, "default case": DEFAULT, "verification": VERIFICATION}
 _DATE_LIKE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[a-zA-Z]{3}|[a-zA-Z]{3}-\d\d")
+_MEASURED = re.compile(r"(.*\d) ?(m|kg|bar|m/s|kg/s|kg/m3|g/mol|MJ/kg)")
 _UNIT_LIKE = re.compile(
     rf"%|\d|\b(rrf|credits?|log|thousands?|millions?|k|m)\b|\b({UNIT})\b(?<!^a)"
 )
@@ -91,7 +92,9 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
             raise Unreadable(
                 "it is a date, which is what Excel makes of 1/10 or 10-2; type it as 0.1 or 1E-2"
             )
-    found = NUMERIC[column.form](with_unit(column, text, unit), style.decimal)
+    found = NUMERIC[column.form](
+        _without_own_unit(column, with_unit(column, text, unit)), style.decimal
+    )
     if column.form is Form.WHOLE:
         if found % 1 or abs(found) > 1e9:
             raise Unreadable("it is not a whole number")
@@ -111,6 +114,13 @@ def with_unit(column: Column, text: str, unit: str) -> str:
         raise Unreadable(f"the header gives a scale of {unit}, which is not this column's")
     joined = f"{text} {unit}"
     return Numeric(joined) if isinstance(text, Numeric) else joined
+
+
+def _without_own_unit(column: Column, text: str) -> str:
+    """Under "Mass kg", "2700 kg" is 2700. Any other unit stays, and is refused."""
+    found = _MEASURED.fullmatch(text) if column.form is Form.NUMBER else None
+    names = (column.header, *column.aliases)
+    return found[1] if found and any(name.endswith(f" {found[2]}") for name in names) else text
 
 
 def _without_currency(text: str) -> str:

@@ -234,3 +234,8 @@ def test_a_unit_in_a_header_is_ours_or_stays_refused_through_an_export(tmp_path)
     assert not weather("m/s").graph.flaws
     weather("km/h").export(tmp_path)
     assert 'cannot read "18 km/h"' in bg.read(tmp_path).graph.flaws[0]
+
+
+def test_a_cell_may_repeat_its_columns_unit_and_no_other():
+    assert site(BALL.replace("5000,,,16,0", "5000 kg,,,16bar,0 m")).graph == site(BALL).graph
+    assert len(site(BALL.replace("5000,,,16,0", "5 m,,,16 kg,2 km")).graph.flaws) == 3
