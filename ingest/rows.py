@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from msgspec import Struct
@@ -20,6 +20,7 @@ from ingest.vocabulary import suggestions
 from kb.model import Column, Flaw, Form, Item, Origin, columns
 from kb.table import Table
 
+_CELLS = attrgetter("cells")
 _CURRENCY = re.compile(r"[$€£]|\b(?:USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR)\b")
 
 
@@ -95,6 +96,10 @@ class Rows:
     def text(self, row: Row, column: Column) -> str:
         return row.cells[self.index.get(column, -1)]
 
+    def texts(self, column: Column) -> set[str]:
+        """Each text that a column holds."""
+        return set(map(itemgetter(self.at(column)), map(_CELLS, self.rows)))
+
     def getter(self, wanted: Iterable[Column]) -> Callable[[list[str]], tuple[str, ...]]:
         """Takes these columns' cells from a row at once."""
         return itemgetter(*[self.at(column) for column in wanted], -1)
@@ -152,8 +157,7 @@ class Rows:
         )
 
     def _note_currencies(self) -> None:
-        places = [at for column, at in self.index.items() if column.form is Form.NUMBER]
-        texts = {row.cells[at] for at in places for row in self.rows}
+        texts = {text for c in self.index if c.form is Form.NUMBER for text in self.texts(c)}
         texts |= {unit for column, unit in self.units.items() if column.form is Form.NUMBER}
         if marks := sorted(set(_CURRENCY.findall(" ".join(texts).upper()))):
             self.notes.append(
@@ -161,9 +165,7 @@ class Rows:
             )
 
     def _proof(self, forms: Iterable[Form], prove: Callable[[str], str | None]) -> Any:
-        places = [at for column, at in self.index.items() if column.form in forms]
-        cells = [row.cells for row in self.rows]
-        texts = {text for at in places for text in set(map(itemgetter(at), cells))}
+        texts = {text for c in self.index if c.form in forms for text in self.texts(c)}
         proofs = {prove(text) for text in texts}
         proofs.discard(None)
         return proofs.pop() if len(proofs) == 1 else None

@@ -27,13 +27,28 @@ COMPANY_WIDE = frozenset(
 )  # at whichever site they are named
 
 
+class Index(dict[type, dict[str, list[Any]]]):
+    """For each kind of edge, its edges by one of their ends. A kind is sorted out when asked for."""
+
+    def __init__(self, by_kind: dict[type, list[Any]], end: Callable[[Edge], str]) -> None:
+        self.by_kind, self.end = by_kind, end
+
+    def __missing__(self, kind: type) -> dict[str, list[Any]]:
+        edges = self.by_kind.get(kind, ())
+        found: dict[str, list[Any]] = {}
+        for id, edge in zip(map(self.end, edges), edges, strict=True):
+            if id in found:
+                found[id].append(edge)
+            else:
+                found[id] = [edge]
+        return self.setdefault(kind, found)
+
+
 class Graph:
     """Nodes and edges by key. Indexes are built when first needed."""
 
     def __init__(self, items: Mapping[Key, Item] | None = None) -> None:
         self.items: Mapping[Key, Item] = items or {}
-        self._out: dict[type, dict[str, list[Any]]] = {}
-        self._into: dict[type, dict[str, list[Any]]] = {}
 
     @classmethod
     def of(cls, items: Iterable[Item]) -> "Graph":
@@ -58,6 +73,14 @@ class Graph:
         return dict(found)
 
     @cached_property
+    def by_source(self) -> Index:
+        return Index(self._by_kind, _SOURCE)
+
+    @cached_property
+    def by_target(self) -> Index:
+        return Index(self._by_kind, _TARGET)
+
+    @cached_property
     def flawed(self) -> list[Item]:
         return list(filter(attrgetter("flaws"), self.items.values()))
 
@@ -77,29 +100,26 @@ class Graph:
         return found if isinstance(found, kind) else None
 
     def out(self, id: str, kind: type[E]) -> Sequence[E]:
-        try:
-            return self._out[kind].get(id, ())
-        except KeyError:
-            return self._out.setdefault(kind, _grouped(self.all(kind), _SOURCE)).get(id, ())
+        return self.by_source[kind].get(id, ())
 
     def into(self, id: str, kind: type[E]) -> Sequence[E]:
-        try:
-            return self._into[kind].get(id, ())
-        except KeyError:
-            return self._into.setdefault(kind, _grouped(self.all(kind), _TARGET)).get(id, ())
+        return self.by_target[kind].get(id, ())
 
     def targets(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
         """The nodes of a kind that these edges lead to, by id."""
-        return self._nodes(self.out(id, edge), _TARGET, kind)
+        edges = self.by_source[edge].get(id, ())
+        if len(edges) == 1:
+            return [node] if isinstance(node := self.items.get(edges[0].target), kind) else []
+        return self._nodes(map(_TARGET, edges), kind) if edges else []
 
     def sources(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
-        return self._nodes(self.into(id, edge), _SOURCE, kind)
-
-    def _nodes(self, edges: Sequence[Edge], end: Callable[[Edge], str], kind: type[N]) -> list[N]:
+        edges = self.by_target[edge].get(id, ())
         if len(edges) == 1:
-            return [node] if isinstance(node := self.items.get(end(edges[0])), kind) else []
-        nodes = map(self.items.get, sorted(set(map(end, edges))))
-        return [node for node in nodes if isinstance(node, kind)]
+            return [node] if isinstance(node := self.items.get(edges[0].source), kind) else []
+        return self._nodes(map(_SOURCE, edges), kind) if edges else []
+
+    def _nodes(self, ids: Iterable[str], kind: type[N]) -> list[N]:
+        return [node for node in map(self.items.get, sorted(set(ids))) if isinstance(node, kind)]
 
     @cached_property
     def sites(self) -> dict[str, str]:
@@ -126,7 +146,7 @@ class Graph:
         gone = [self.items[key] for key in (*remove, *new) if key in self.items]
         if not new and not gone:
             return self
-        items = dict(self.items)
+        items = self.items.copy() if isinstance(self.items, dict) else dict(self.items)
         for item in gone:
             items.pop(item.key, None)
         items.update(new)
@@ -134,8 +154,10 @@ class Graph:
         after, dropped = Graph(items), set(map(id, gone))
         after._by_kind = dict(self._by_kind)
         for kind in {type(item) for item in (*gone, *new.values())}:
-            kept = [item for item in self.all(kind) if id(item) not in dropped]
-            after._by_kind[kind] = kept + [item for item in new.values() if type(item) is kind]
+            kept = self.all(kind)
+            if dropped:
+                kept = [item for item in kept if id(item) not in dropped]
+            after._by_kind[kind] = [*kept, *(item for item in new.values() if type(item) is kind)]
         return after
 
     def to_networkx(self) -> "networkx.MultiDiGraph[str]":
@@ -152,19 +174,12 @@ class Graph:
         return copy
 
 
-def _grouped(edges: Iterable[Edge], end: Callable[[Edge], str]) -> dict[str, list[Any]]:
-    found: dict[str, list[Any]] = defaultdict(list)
-    for edge in edges:
-        found[end(edge)].append(edge)
-    return found
-
-
 def named_id(kind: type[Node], site_part: str, name: str) -> str:
     """The id of the node that a name means when a row of this site uses it."""
     key = tag_key(name)
     if kind is ManagementSystem:
         return node_id(kind, f"#{key}", key)
-    return node_id(kind, COMPANY if kind in COMPANY_WIDE else site_part, key)
+    return f"{kind.__name__}|{COMPANY if kind in COMPANY_WIDE else site_part}|{key}"
 
 
 def site_parts(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:

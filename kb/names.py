@@ -33,7 +33,7 @@ def _character_kind(character: str) -> str:
     return {"L": "letter", "M": "letter", "N": "digit"}.get(category, "")
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=1 << 14)
 def text_key(text: str) -> str:
     """Free text keeps its signs: "level > 90%" is not "level < 90%"."""
     return " ".join(text.casefold().split()).rstrip(".")
@@ -59,6 +59,7 @@ def is_site(part: str) -> bool:
     return bool(part) and part[0] != "#"
 
 
+@lru_cache(maxsize=1 << 14)
 def natural(name: str) -> tuple[str, str]:
     """A sort key that puts S-2 before S-10."""
     runs = tag_key(name).split()

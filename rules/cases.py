@@ -24,6 +24,7 @@ from kb.schema.scenarios import (
 
 C = TypeVar("C", bound=InCase)
 ALL = "all"
+_CASE, _TARGET = attrgetter("case"), attrgetter("target")
 TASKS = ("items", "times", "per_time")
 FIGURE = ("frequency", "pfd", "probability", "entry", "features", "basis", *TASKS)
 
@@ -74,9 +75,9 @@ def promised(graph: Graph, part: str, case: str) -> str | None:
 
 def in_force(edges: Sequence[C], keys: list[str]) -> list[C]:
     """One edge for each target, by target. A blank field keeps its parent's value."""
+    if set(map(_CASE, edges)) <= {BASE}:  # the usual case, kept quick
+        return sorted(edges, key=_TARGET) if BASE in keys else []
     found: dict[str, C] = {}
-    if all([edge.case == BASE for edge in edges]):  # noqa: C419 (the usual case, kept quick)
-        return sorted(edges, key=attrgetter("target")) if BASE in keys else []
     for key in keys:
         for edge in edges:
             if edge.qualifier == key:

@@ -17,10 +17,10 @@ def closure(graph: Graph, start: str, cut: Set[tuple[str, str]] = frozenset()) -
     those between the pairs of keys in `cut`.
     """
     came_from: dict[str, str] = {}
-    reached = [start]
+    reached, needs = [start], graph.by_source[DependsOn]
     for here in reached:  # it grows as we go
-        if edges := graph.out(here, DependsOn):
-            for edge in sorted(edges, key=_TARGET):
+        if here in needs:
+            for edge in sorted(needs[here], key=_TARGET):
                 if cut and (key_of(here), key_of(edge.target)) in cut:
                     continue
                 if edge.target not in came_from and not edge.fail_safe and edge.target != start:

@@ -204,11 +204,6 @@ class Context:
             assert barrier
             kind = barrier.type or _inferred_type(barrier)
             tests = self.graph.sources(id, Verifies, Evidence)
-            done = {test.day: test for test in tests if test.day and test.day <= self.as_of}
-            judged = [done[day] for day in sorted(done) if done[day].result]
-            failed = (
-                judged[-1] if judged and judged[-1].result == "fail" else None
-            )  # only a pass clears it
             device = self._devices[id] = Device(
                 barrier,
                 kind or "other",
@@ -217,7 +212,7 @@ class Context:
                 closure(self.graph, id),
                 self._modelled(id),
                 tests,
-                failed or (done[max(done)] if done else None),
+                _last_test(tests, self.as_of),
             )
         return device
 
@@ -225,12 +220,23 @@ class Context:
         """The tags in a threat's or barrier's own words, and in its components' names."""
         found = self._instruments.get(node.id)
         if found is None:
-            texts = [self.graph.node(id).name for id in needs]
-            texts += [node.name, getattr(node, "description", None) or ""]
             found = self._instruments[node.id] = {}
-            for text in texts:
-                found.update(infer.instruments(text))
+            for id in needs:
+                found |= infer.instruments(self.graph.node(id).name)
+            found |= infer.instruments(node.name)
+            found |= infer.instruments(getattr(node, "description", None) or "")
         return found
+
+
+def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:
+    """The newest, unless a test failed: only a pass clears that."""
+    done = {test.day: test for test in tests if test.day and test.day <= as_of}
+    for day in sorted(done, reverse=True):
+        if done[day].result == "fail":
+            return done[day]
+        if done[day].result:
+            break
+    return done[max(done)] if done else None
 
 
 def _inferred_type(barrier: Barrier) -> str | None:

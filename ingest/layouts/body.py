@@ -48,13 +48,14 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
     }
     struck = {row for row, _ in sheet.struck}
     for at, cells in enumerate(body, header.row + 1):
-        if not any(cells):
+        filled = len(cells) - cells.count("")
+        if not filled:
             continue
         padded = cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
         row = Row(at + 1, [*padded, ""], labels)
         if cells in headings:
             rows.skip(row, "the header again")
-        elif cells.count("") == len(cells) - 1 and _is_no_data(sheet, at, at in banners, rows, row):
+        elif filled == 1 and _is_no_data(sheet, at, at in banners, rows, row):
             rows.skip(row, "a banner, a note or a footer")
         elif _is_total(rows, row):
             rows.skip(row, "a total")
@@ -189,9 +190,7 @@ def refuse_broken_names(rows: Rows) -> None:
     """A figure that is lost is unknown, but a name that is lost would join or part the wrong rows."""
     problems = []
     for column, at in rows.index.items():
-        texts = (
-            {row.cells[at] for row in rows.rows} if column.form in (Form.TEXT, Form.CASE) else set()
-        )
+        texts = rows.texts(column) if column.form in (Form.TEXT, Form.CASE) else set()
         limits.within(
             f"{rows.file}, column {column.header}",
             max(map(len, texts), default=0),

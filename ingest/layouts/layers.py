@@ -84,16 +84,9 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
 
 def split_cells(rows: Rows) -> None:
     """Several barriers in a cell. With one PFD for them all they stay one, so it counts once."""
-    names = [rows.at(TAG), rows.at(DESCRIPTION), rows.at(PFD)]
-    tag, description, pfd = names
-    if all(
-        row.cells[tag] and ";" not in row.cells[pfd] and "\n" not in row.cells[pfd]
-        for row in rows.rows
-    ):
+    if all(rows.texts(TAG)) and not any(";" in text or "\n" in text for text in rows.texts(PFD)):
         return
-    if PFD not in rows.index and any(
-        _STATED.fullmatch(row.cells[description]) for row in rows.rows
-    ):
+    if PFD not in rows.index and any(map(_STATED.fullmatch, rows.texts(DESCRIPTION))):
         rows.add_column(PFD, [""] * len(rows.rows))
     rows.rows = [each for row in rows.rows for each in _split(rows, row)]
 

@@ -9,6 +9,7 @@ from ingest.values.numbers import Numeric
 
 # Control and zero-width characters, which no reader sees and a terminal may obey.
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff]")
+_ASCII_INVISIBLE = {code: None for code in range(128) if _INVISIBLE.match(chr(code))}  # quicker
 _LITERAL = re.compile(r'".*?"|[\\_*].')
 
 Place = tuple[int, int]
@@ -62,7 +63,7 @@ class Sheet(Struct):
 def visible(text: str) -> str:
     """With one kind of line end, and nothing that cannot be seen."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text if text.replace("\n", "").isprintable() else _INVISIBLE.sub("", text)
+    return text.translate(_ASCII_INVISIBLE) if text.isascii() else _INVISIBLE.sub("", text)
 
 
 def clean(text: str) -> str:

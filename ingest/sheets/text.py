@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from functools import cache
 from itertools import islice
 
 from ingest import limits
@@ -63,9 +64,10 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
     csv.field_size_limit(1 << 24)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
+    trim = cache(str.strip)  # so that cells with the same text share it
     try:
         for row in reader:
-            rows.append(list(map(str.strip, row)))
+            rows.append(list(map(trim, row)))
     except csv.Error as error:
         raise InputError(
             f"{name}, row {len(rows) + 1}: a quotation mark is not closed, or is followed by "

@@ -2,7 +2,10 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+from msgspec.structs import replace
 
 from ingest.rows import Row, Rows
 from ingest.values.cells import NOTHING
@@ -16,6 +19,8 @@ from kb.statements import combine, merge
 from kb.table import Link
 
 _LIST = re.compile(r"[;\n•]")
+# A node's id, and the fields of the edge to it: None where the row's other cells give them.
+Linked = tuple[str, Mapping[str, Any] | None]
 
 
 class Builder:
@@ -25,8 +30,8 @@ class Builder:
         # Declared components, which are one name however much they look like a list.
         self.whole_names: set[str] = set()
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
-        self._mentioned: dict[tuple[type, str], str] = {}
-        self._linked: dict[tuple[Link, str], list[tuple[str, dict[str, Any]]]] = {}
+        self._mentioned: dict[type, dict[str, str]] = defaultdict(dict)
+        self._linked: dict[Link, dict[str, list[Linked]]] = defaultdict(dict)
         self._source: tuple[Rows, str, str] | None = None
         self._site = self._part = self._scope = ""
 
@@ -44,34 +49,35 @@ class Builder:
             self.mention(Site, site, row)
 
     def add(self, item: Item) -> None:
-        key = item.key
-        known = self.items.setdefault(key, item)
-        if known is item:
-            return
+        if (known := self.items.setdefault(item.key, item)) is not item:
+            self._again(known, item)
+
+    def _again(self, known: Item, item: Item) -> None:
         first, origin = known.origins[0], item.origins[0]
         source = origin.file, origin.sheet, origin.scope
-        if source == (first.file, first.sheet, first.scope):
-            self.items[key] = combine(known, item)
-        else:
-            others = self._others[key]
+        if source != (first.file, first.sheet, first.scope):
+            others = self._others[item.key]
             others[source] = combine(others[source], item) if source in others else item
+        elif replace(item, origins=known.origins) != known:
+            self.items[item.key] = combine(known, item)
 
     def node(self, kind: type[Node], id: str, name: str, row: Row, /, **fields: Any) -> str:
         site = "" if kind in COMPANY_WIDE else row.site
-        self.add(kind(id, str(name), site, origins=row.origins, **fields))
+        node = kind(id, str(name), site, origins=row.origins, **fields)
+        if (known := self.items.setdefault(id, node)) is not node:
+            self._again(known, node)
         return id
 
     def mention(self, kind: type[Node], name: str, row: Row) -> str:
         """The id of the node with this name, which exists from now on."""
-        id = self._mentioned.get((kind, name))
-        if id is None:
-            id = self._mentioned[kind, name] = named_id(kind, row.part, name)
-            self.node(kind, id, name, row)
-        return id
+        known = self._mentioned[kind]
+        if name not in known:
+            known[name] = self.node(kind, named_id(kind, row.part, name), name, row)
+        return known[name]
 
     def names(self, link: Link, text: str) -> list[str]:
         """The names in a cell."""
-        pieces = [piece.strip() for piece in _LIST.split(text)] if link.many else [text]
+        pieces = map(str.strip, _LIST.split(text)) if link.many else [text]
         if link.to is Component and MAY_JOIN.search(text):
             pieces = [name for piece in pieces for name in self._components(piece)]
         return [piece for piece in pieces if piece and piece.lower() not in NOTHING]
@@ -79,23 +85,35 @@ class Builder:
     def _components(self, text: str) -> list[str]:
         return [text] if tag_key(text) in self.whole_names else components(text)
 
-    def linked(self, rows: Rows, row: Row, link: Link) -> list[tuple[str, dict[str, Any]]]:
-        """The id of each node that a row names in a link's column, and what the cell adds to it."""
-        text = row.cells[rows.index.get(link.column, -1)]
-        found = self._linked.get((link, text))
-        if found is None:
-            found = self._linked[link, text] = []
-            for each in self.names(link, text):
-                name, parameters = with_parameters(each) if link.edge is ManagedBy else (each, None)
-                more = {"parameters": parameters} if parameters else {}
-                found.append((self.mention(link.to, name, row), {**(link.fixed or {}), **more}))
-        return found
+    def linked(self, rows: Rows, row: Row, link: Link) -> list[Linked]:
+        """The nodes that a row names in a link's column."""
+        text, known = row.cells[rows.index.get(link.column, -1)], self._linked[link]
+        if text not in known:
+            found = known[text] = []
+            for name in self.names(link, text):
+                fields = link.fixed
+                if link.edge is ManagedBy:
+                    name, parameters = with_parameters(name)
+                    if parameters and fields is not None:
+                        fields = {**fields, "parameters": parameters}
+                found.append((self.mention(link.to, name, row), fields))
+        return known[text]
 
-    def link(self, rows: Rows, row: Row, id: str, link: Link) -> None:
-        for other, fixed in self.linked(rows, row, link):
-            fields = rows.values(row, link.edge) if link.fixed is None else fixed
-            source, target = (other, id) if link.inward else (id, other)
-            self.add(link.edge(source, target, origins=row.origins, **fields))
+    def link(self, rows: Rows, row: Row, id: str, links: Iterable[Link]) -> None:
+        """State the edges that a row's cells give its node."""
+        for link in links:
+            if link.column in rows.index:
+                self.join(rows, row, id, link, self.linked(rows, row, link))
+
+    def join(self, rows: Rows, row: Row, id: str, link: Link, others: list[Linked]) -> None:
+        kind, origins = link.edge, row.origins
+        for other, fields in others:
+            if fields is None:
+                fields = rows.values(row, kind)
+            if link.inward:
+                self.add(kind(other, id, origins=origins, **fields))
+            else:
+                self.add(kind(id, other, origins=origins, **fields))
 
     def graph(self) -> Graph:
         for key, others in self._others.items():

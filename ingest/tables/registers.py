@@ -67,8 +67,7 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         else:
             id = named_id(table.kind, row.part, name)
         builder.node(table.kind, id, name, row, **fields, **table.marks)
-        for link in table.links:
-            builder.link(rows, row, id, link)
+        builder.link(rows, row, id, table.links)
         if table.kind is Barrier:
             tests.read(rows, row, id)
         elif table.kind is Evidence and rows.text(row, INTERVAL):

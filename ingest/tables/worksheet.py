@@ -1,7 +1,6 @@
 """Reads LOPA worksheets: bowties, scenarios, and the layers that each claims."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
@@ -59,13 +58,8 @@ class _Reader:
         self.barrier = {rows: rows.getter(BARRIER_CELLS) for rows in tables}
         self.names = _untagged_names(groups)
         self.tests = LastTests()
+        # Rows repeat their bowtie and their barriers: each is stated only once.
         self.known: dict[tuple[object, ...], str] = {}
-
-    def once(self, key: tuple[object, ...], make: Callable[[], str]) -> str:
-        """Rows repeat their bowtie and their barriers: state each only once."""
-        if key not in self.known:
-            self.known[key] = make()
-        return self.known[key]
 
     def scenario(self, group: Group) -> None:
         builder, first = self.builder, group.blocks[0]
@@ -116,35 +110,35 @@ class _Reader:
 
     def _top_event(self, block: Block) -> str:
         builder, row = self.builder, block.lines[0]
-        asset, hazard, event = (block.text(column) for column in (ASSET, HAZARD, TOP_EVENT))
+        asset, hazard, event = block.text(ASSET), block.text(HAZARD), block.text(TOP_EVENT)
         # With no top event, the causes of one consequence make the bowtie.
         knot = text_key(event) or "\n" + text_key(block.text(CONSEQUENCE))
-
-        def make() -> str:
+        key = block.rows, row.part, asset, hazard, event, knot
+        if key not in self.known:
             place = builder.mention(Asset, asset, row)
             danger = node_id(Hazard, row.part, digest(key_of(place), text_key(hazard)))
-            top = node_id(TopEvent, row.part, digest(key_of(danger), knot))
+            top = self.known[key] = node_id(TopEvent, row.part, digest(key_of(danger), knot))
             builder.node(Hazard, danger, hazard, row)
             builder.node(TopEvent, top, event, row)
             builder.add(At(danger, place, origins=row.origins))
             builder.add(Releases(top, danger, origins=row.origins))
-            return top
-
-        return self.once((block.rows, row.part, asset, hazard, event, knot), make)
+        return self.known[key]
 
     def _threat(self, top: str, name: str, heads: list[Line]) -> str:
         builder = self.builder
-        linked = {
-            f"{link.edge.__name__}:{key_of(each)}"
+        cells = [
+            (rows, row, link, builder.linked(rows, row, link))
             for rows, row, _ in heads
             for link in CAUSE_LINKS
-            for each, _ in builder.linked(rows, row, link)
+        ]
+        linked = {
+            f"{link.edge.__name__}:{key_of(each)}" for _, _, link, some in cells for each, _ in some
         }
         threat = self._end(Threat, top, name, heads, sorted(linked))
-        for rows, row, _ in heads:
+        for _, row, _ in heads:
             builder.add(LeadsTo(threat, top, origins=row.origins))
-            for link in CAUSE_LINKS:
-                builder.link(rows, row, threat, link)
+        for rows, row, link, some in cells:
+            builder.join(rows, row, threat, link, some)
         return threat
 
     def _end(
@@ -154,11 +148,10 @@ class _Reader:
         said = [rows.values(row, kind) for rows, row, _ in heads]
         agreed = said[0]
         if len(said) > 1 or "flaws" in agreed:
-            agreed = content(reduce(combine, [kind("", "", "", **each) for each in said]))
-        facts = [
-            f"{field}={agreed[field]}" for field in columns(kind) if agreed.get(field) is not None
-        ]
-        key = digest(key_of(top), text_key(name), *map(text_key, facts), *more)
+            whole = content(reduce(combine, [kind("", "", "", **each) for each in said]))
+            agreed = {field: whole[field] for field in columns(kind)}
+        facts = [text_key(f"{field}={fact}") for field, fact in agreed.items() if fact is not None]
+        key = digest(key_of(top), text_key(name), *facts, *more)
         id = node_id(kind, heads[0][1].part, key)
         for (_, row, _), fields in zip(heads, said, strict=True):
             self.builder.node(kind, id, name, row, **fields)
@@ -187,7 +180,8 @@ class _Reader:
                 )
             return
         key = rows, row.part, name, self.barrier[rows](row.cells)
-        barrier = self.known.get(key) or self.once(key, lambda: self._barrier(name, rows, row))
+        if not (barrier := self.known.get(key)):
+            barrier = self.known[key] = self._barrier(name, rows, row)
         if barrier in order and fields.get("pfd", 1) < 1:
             message = f"{rows.place(row)}: {name} is listed twice in one scenario. It counts once."
             fields["flaws"] = (*fields.get("flaws", ()), Flaw("repeated", "pfd", "", message))
@@ -198,8 +192,7 @@ class _Reader:
     def _barrier(self, name: str, rows: Rows, row: Row) -> str:
         barrier = named_id(Barrier, row.part, name)
         self.builder.node(Barrier, barrier, name, row, **rows.values(row, Barrier))
-        for link in BARRIER_LINKS:
-            self.builder.link(rows, row, barrier, link)
+        self.builder.link(rows, row, barrier, BARRIER_LINKS)
         self.tests.read(rows, row, barrier)
         return barrier
 

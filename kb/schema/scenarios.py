@@ -191,6 +191,10 @@ class InCase(Edge, frozen=True):
     def qualifier(self) -> str:
         return tag_key(self.case)
 
+    @property
+    def key(self) -> tuple[str, str, str, str]:
+        return self.source, type(self).__name__, self.target, tag_key(self.case)
+
 
 class StartsWith(InCase, frozen=True):
     """From a scenario to its threat."""

@@ -128,10 +128,10 @@ def no_barrier(assessment: Assessment) -> Found:
     for lopa in (assessed.lopa for assessed in assessment.scenarios):
         for layer in lopa.layers:
             # Without a top event there is no before and after, so any barrier guards both ends.
-            if layer.side == "prevention" or not lopa.top.name:
-                guarded.add(lopa.threat.id)
-            if layer.side == "mitigation" or not lopa.top.name:
-                guarded.add(lopa.consequence.id)
+            if not lopa.top.name:
+                guarded |= {lopa.threat.id, lopa.consequence.id}
+            else:
+                guarded.add(lopa.threat.id if layer.side == "prevention" else lopa.consequence.id)
     for lopa in (assessed.lopa for assessed in assessment.scenarios):
         for node, side in ((lopa.threat, "prevents"), (lopa.consequence, "mitigates")):
             if node.id not in guarded:

@@ -1,7 +1,7 @@
 """A figure under management: ln f runs from its worst value at quality 0 to its best at 10."""
 
 from functools import cached_property
-from math import inf, prod
+from math import inf
 from statistics import fmean
 
 from msgspec import Struct
@@ -124,8 +124,10 @@ class Manager:
         floor = min(cause_floor_of(self.context, lopa), assessed.cause)
         cause, first = self._figures(systems, "fi", assessed.cause, (floor, inf))
         # In the order of the credited figure, so that with no audit the two are the very same.
-        now, best, worst = (
-            first[at] * assessed.conditions * prod([each[at] for _, each in layers])
-            for at in range(3)
+        now = best = worst = 1.0
+        for _, (at_quality, at_best, at_worst) in layers:
+            now, best, worst = now * at_quality, best * at_best, worst * at_worst
+        given = assessed.conditions
+        return Adjusted(
+            cause, terms, first[0] * given * now, first[1] * given * best, first[2] * given * worst
         )
-        return Adjusted(cause, terms, now, best, worst)

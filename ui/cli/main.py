@@ -64,4 +64,6 @@ def main(arguments: list[str] | None = None) -> None:
             note(f"error: and {len(problems) - MOST_PROBLEMS:,} more.", "red")
         sys.exit(2)
     finally:
+        if arguments is None:  # the process ends here, and need not tidy its memory first
+            gc.freeze()
         gc.enable()

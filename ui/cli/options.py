@@ -120,12 +120,19 @@ class Source(Reading, Judging):
 
     def study(self, files: list[Path] | None) -> bg.Study:
         if not files:
-            return self.opened().study(self.revision, **self.settings)
+            return _held(self.opened().study(self.revision, **self.settings))
         if self.revision is not None:
             raise bg.InputError("--revision reads the store, so it cannot go with files.")
         study = bg.read(*files, options=self.options, **self.settings)
         tell_accounts(study.accounts)
-        return study
+        return _held(study)
+
+
+def _held(study: bg.Study) -> bg.Study:
+    """Taking a large study apart takes time, and the command is about to end. A cycle keeps it."""
+    cycle: list[object] = [study]
+    cycle.append(cycle)
+    return study
 
 
 def command(name: str | None = None) -> Callable[[Callable[..., None]], Callable[..., None]]:
