@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from ingest.account import Account, Skipped
 from ingest.options import ReadOptions
 from ingest.sheets.sheet import letter
-from ingest.values.cells import NUMERIC, value, with_unit
+from ingest.values.cells import CURRENCIES, NUMERIC, value, with_any_unit
 from ingest.values.dates import date_order
 from ingest.values.numbers import Unreadable, decimal_mark
 from ingest.vocabulary import suggestions
@@ -21,7 +21,7 @@ from kb.model import Column, Flaw, Form, Item, Origin, columns
 from kb.table import Table
 
 _CELLS = attrgetter("cells")
-_CURRENCY = re.compile(r"[$€£]|\b(?:USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR)\b")
+_CURRENCY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b")
 
 
 class Row(Struct, gc=False):
@@ -132,16 +132,14 @@ class Rows:
         if text in parsed:
             found[field] = parsed[text]
         elif text:
+            unit = self.units.get(column, "")
             try:
-                held = value(column, text, self.style, self.units.get(column, ""))
+                held = value(column, text, self.style, unit)
             except Unreadable as why:
-                text = with_unit(
-                    column, text, self.units.get(column, "")
-                )  # an export has no header to say it
+                # An export has no header to give the unit.
+                text = str(with_any_unit(column, text, unit))
                 where = f"{self.place(row)}, column {row.labels[self.at(column)]}"
-                flaw = Flaw(
-                    "unreadable", field, str(text), f'{where}: cannot read "{text}": {why}.'
-                )
+                flaw = Flaw("unreadable", field, text, f'{where}: cannot read "{text}": {why}.')
                 found["flaws"] = (*found.get("flaws", ()), flaw)
             else:
                 if held is not None:

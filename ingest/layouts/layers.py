@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 from ingest.layouts.slots import LAYER_CELLS, Slot
 from ingest.rows import Row, Rows
-from ingest.values.cells import NOTHING, with_unit
+from ingest.values.cells import NOTHING, with_any_unit
 from ingest.values.lists import items
-from ingest.values.numbers import Unreadable
 from kb.model import Column
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, TAG
 from kb.schema.scenarios import CAUSE, SCENARIO
@@ -70,10 +69,7 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
         if parts[1].lower() not in ("pfd", "rrf"):
             cells |= {DESCRIPTION: parts[1], PFD: parts[2]}
     for column, text in cells.items():
-        try:
-            cells[column] = with_unit(column, text, slot.units.get(column, ""))
-        except Unreadable:
-            cells[column] = f"{text} ({slot.units[column]})"  # to be reported with the other cells
+        cells[column] = with_any_unit(column, text, slot.units.get(column, ""))
     figure = cells.get(PFD, "").lower()
     if slot.is_layer and not cells.keys() & {TAG, DESCRIPTION}:
         if figure in ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits"):

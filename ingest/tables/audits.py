@@ -3,7 +3,7 @@
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.registers import filled_down
-from ingest.values.cells import value
+from ingest.values.cells import value, with_unit
 from ingest.values.numbers import Unreadable
 from kb.model import columns
 from kb.names import node_id, tag_key
@@ -34,10 +34,16 @@ def read_audits(builder: Builder, rows: Rows) -> None:
         try:
             every = text.lower() == "all" and rows.text(row, BOX)
             deliveries = DELIVERY.choices if every else [value(DELIVERY, text, rows.style) or ""]
-            for delivered in filter(None, deliveries):
-                _score(builder, rows, row, delivered)
         except Unreadable as why:
             builder.problems.append(f'{rows.place(row)}: "{text}" is no delivery system: {why}.')
+            continue
+        try:
+            with_unit(SCORE, rows.text(row, SCORE), rows.units.get(SCORE, ""))
+        except Unreadable as why:  # left unknown, a poor audit's scores would all count as average
+            builder.problems.append(f"{rows.place(row)}: {why}.")
+            return
+        for delivered in filter(None, deliveries):
+            _score(builder, rows, row, delivered)
 
 
 def _score(builder: Builder, rows: Rows, row: Row, delivered: str) -> None:

@@ -31,9 +31,9 @@ _CASES = dict.fromkeys(["base", "base case", "as is", "current", "existing", "ba
 _CASES |= {"default": DEFAULT, "default case": DEFAULT, "verification": VERIFICATION}
 _DATE_LIKE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[a-zA-Z]{3}|[a-zA-Z]{3}-\d\d")
 _MEASURED = re.compile(r"(.*\d) ?(m|kg|bar|m/s|kg/s|kg/m3|g/mol|MJ/kg)")
-_UNIT_LIKE = re.compile(
-    rf"%|\d|\b(rrf|credits?|log|thousands?|millions?|k|m)\b|\b({UNIT})\b(?<!^a)"
-)
+CURRENCIES = "USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR"
+_SCALES = rf"thousands?|[mb]illions?|mio|[mb]n|(k|mm?)({CURRENCIES.lower()})?"
+_UNIT_LIKE = re.compile(rf"%|\d|\b(rrf|credits?|log|{_SCALES})\b|\b({UNIT})\b(?<!^a)")
 NUMERIC: dict[Form, Callable[[str, str | None], float]] = {
     Form.NUMBER: lambda text, mark: number(_without_currency(text), mark),
     Form.WHOLE: number,
@@ -114,6 +114,14 @@ def with_unit(column: Column, text: str, unit: str) -> str:
         raise Unreadable(f"the header gives a scale of {unit}, which is not this column's")
     joined = f"{text} {unit}"
     return Numeric(joined) if isinstance(text, Numeric) else joined
+
+
+def with_any_unit(column: Column, text: str, unit: str) -> str:
+    """For a cell that leaves its header behind. A scale that is not ours keeps it unreadable."""
+    try:
+        return with_unit(column, text, unit)
+    except Unreadable:
+        return f"{text} ({unit})"
 
 
 def _without_own_unit(column: Column, text: str) -> str:

@@ -79,6 +79,8 @@ def _number(text: str, decimal: str | None) -> float:
     if match := _POWER.fullmatch(text):
         factor = _simple(match[1], decimal) if match[1] else 1.0
         exponent = _simple(match[2] or match[3], None)
+        if match[3] and not match[1] and exponent < -10:  # "10-15 min" is not 1e-15 minutes
+            raise Unreadable("it may be a range or a power of ten; write it as 15 or as 1E-15")
         return _tidy(factor * 10**exponent) if exponent % 1 == 0 else factor * 10**exponent
     if match := _RATIO.fullmatch(text):
         return _number(_COUNTS.get(match[1], match[1]), decimal) / _count(match[2], decimal)
@@ -187,4 +189,6 @@ def hours(text: str, decimal: str | None = None) -> float:
     match = re.fullmatch(rf"(?:(.*?\d)[ -]?)?({UNIT})", words)
     if not match or (not match[1] and len(match[2]) < 3):
         raise Unreadable('it needs a unit, in the cell or the header, as in "12 months" or "30 s"')
+    if ":" in words:  # as a ratio, "8:30 min" would be 16 seconds
+        raise Unreadable('write it as h:mm:ss, or in one unit, as in "8.5 min"')
     return (number(match[1], decimal) if match[1] else 1.0) * HOURS[UNITS[match[2]]]

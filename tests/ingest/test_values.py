@@ -120,3 +120,34 @@ def test_other_cells_or_an_option_settle_it():
     text = 'Scenario,Cause,Consequence,Frequency\n1,A,B,"1,000"'
     assert credited(study(text + '\n2,C,D,"0,5"'))["1"] == 1
     assert credited(bg.read(*tables(text), options=bg.ReadOptions(decimal="point")))["1"] == 1000
+
+
+@pytest.mark.parametrize(
+    ("read", "text"),
+    [(per_year, "10-20 per year"), (per_year, "10-100"), (number, "10-20%"), (hours, "10-15 min")],
+)
+def test_a_range_from_ten_is_no_power_of_ten(read, text):
+    with pytest.raises(Unreadable, match="range"):
+        read(text)
+
+
+def test_a_power_of_ten_that_is_no_range():
+    assert [number(text) for text in ("10-9", "2 x 10-12", "10^-12")] == [1e-9, 2e-12, 1e-12]
+
+
+@pytest.mark.parametrize("text", ["8:30 min", "1:30 h"])
+def test_a_clock_time_is_no_ratio(text):
+    with pytest.raises(Unreadable, match="h:mm:ss"):
+        hours(text)
+
+
+@pytest.mark.parametrize("header", ["Frequency (1-5)", "Loss (MUSD)", "Loss (kEUR)", "Loss ($bn)"])
+def test_a_header_with_another_scale_makes_its_cells_unknown(header):
+    found = study(f"Cause,Consequence,{header}\nA,B,3")
+    assert messages(found, "unreadable-cell")
+    assert messages(bg.read(bg.Upload("out.xlsx", found.to_workbook())), "unreadable-cell")
+
+
+def test_scores_on_another_scale_are_refused():
+    with pytest.raises(bg.InputError, match="row 2: the header gives a scale of 1-5"):
+        study("Management system,Date,Delivery system,Score (1-5)\nOps,2026-01-01,spares,3")
