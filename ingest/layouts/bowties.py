@@ -7,11 +7,12 @@ from ingest import limits
 from ingest.layouts.slots import LAYER_CELLS, SIDE
 from ingest.rows import Row, Rows
 from ingest.tables.scenarios import CAUSE_CELLS, HARM_CELLS, PLACE, filled_place
+from ingest.values.cells import case_name
 from kb.errors import InputError
 from kb.model import Column
 from kb.names import text_key
 from kb.schema.barriers import DESCRIPTION, TAG
-from kb.schema.scenarios import CAUSE, CONSEQUENCE
+from kb.schema.scenarios import BASE, CASE, CAUSE, CONSEQUENCE
 
 # For each threat or consequence: the row that names it, and the rows of its barriers.
 Lines = dict[str, list[Row]]
@@ -20,6 +21,9 @@ _NONE: list[list[Any]] = [[None]]  # a side with nothing on it still pairs once
 
 def pair_up(rows: Rows) -> None:
     """Every threat can lead to every consequence of its top event, so each pair is a scenario."""
+    _refuse_cases(rows)
+    kept = {*PLACE, *CAUSE_CELLS, *HARM_CELLS, *LAYER_CELLS, CASE}
+    rows.unused += [c.header for c in rows.index if c not in kept and any(rows.texts(c))]
     bowties = _bowties(rows)
     size = sum(
         sum(map(len, left.values())) * len(right) + sum(map(len, right.values())) * len(left)
@@ -46,6 +50,16 @@ def pair_up(rows: Rows) -> None:
     rows.notes.append(
         "It is a bowtie table: each threat is paired with each consequence of its top event."
     )
+
+
+def _refuse_cases(rows: Rows) -> None:
+    """Pairing pools a threat's barriers, which would put a proposal's in the base case."""
+    for row in rows.rows:
+        if case_name(rows.text(row, CASE)) != BASE:
+            raise InputError(
+                f"{rows.place(row)}: a bowtie table has only the base case. To give other cases, "
+                "add a Scenario column, and a cause and a consequence for each scenario."
+            )
 
 
 def _take(rows: Rows, row: Row, source: Row | None, wanted: tuple[Column, ...]) -> None:

@@ -55,7 +55,7 @@ def add_node(rows: Rows, node: str, deviations: list[Record]) -> None:
                 rows.append(pair[ROW], place | _head(pair, category))
                 for layer in layers:
                     rows.append(layer[ROW], cells(layer, SAFEGUARD_FIELDS))
-                for row, more in [*_conditions(pair, category), *_recommendations(pair)]:
+                for row, more in [*_conditions(rows, pair, category), *_recommendations(pair)]:
                     rows.append(row, more)
 
 
@@ -101,7 +101,7 @@ def _pairs(rows: Rows, deviation: Record) -> Iterator[Record]:
                 yield first | second
 
 
-def _conditions(pair: Record, category: str) -> Iterator[tuple[int, Cells]]:
+def _conditions(rows: Rows, pair: Record, category: str) -> Iterator[tuple[int, Cells]]:
     lists = {
         "Enabling_Events": ("enabling", "EE"),
         "Conditional_Modifiers": ("modifier", "CM"),
@@ -114,7 +114,7 @@ def _conditions(pair: Record, category: str) -> Iterator[tuple[int, Cells]]:
             "CM_Probability": figure,
             f"{prefix}_Probability": figure,
         }
-        for at, each in enumerate(pair.get(field) or [], 1):
+        for at, each in enumerate(shown(rows, pair.get(field) or [], "a condition"), 1):
             if found := cells(each, fields):
                 yield each[ROW], {named: f"{named.header} {at}"} | found
 

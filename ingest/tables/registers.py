@@ -5,12 +5,12 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.tests import LastTests
+from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
 from kb.graph import named_id
 from kb.model import Column, Form
 from kb.names import node_id, tag_key
-from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, Barrier, Evidence
+from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, TEST_DATE, Barrier, Evidence
 from kb.schema.scenarios import BASE
 from kb.table import SITE
 
@@ -61,6 +61,8 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
                 )
             name = choice(table.name, name) or name
         fields = rows.values(row, table.kind)
+        if table.kind is Evidence:
+            flag_undated(rows, row, TEST_DATE, fields)
         if table.key:
             key = "/".join(_key(rows, row, column) for column in table.key)
             id = node_id(table.kind, row.part, key)

@@ -1,6 +1,7 @@
 """Test dates that stand beside a barrier."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from operator import attrgetter
 from typing import Any
 
@@ -8,11 +9,24 @@ from msgspec.structs import replace
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from kb.model import Flaw
+from kb.model import Column, Flaw
 from kb.names import key_of, node_id, tag_key
 from kb.schema.barriers import LAST_TESTED, RESULT, Evidence, Verifies
+from kb.statements import combine
 
 _DAY = attrgetter("day")
+NO_DATE = "no date"
+
+
+def flag_undated(rows: Rows, row: Row, column: Column, found: dict[str, Any]) -> None:
+    """A test that may have failed must count even with no date, so its date is called unreadable."""
+    flaws = found.get("flaws", ())
+    if "day" in found or any(flaw.field == "day" for flaw in flaws):
+        return
+    if flaws or found.get("result") == "fail":
+        text = rows.text(row, column) or NO_DATE
+        message = f"{rows.place(row)}: a test that did not pass needs its {column.header}."
+        found["flaws"] = (*flaws, Flaw("unreadable", "day", text, message))
 
 
 class LastTests:
@@ -26,24 +40,34 @@ class LastTests:
         found: dict[str, Any] = {}
         rows.read(row, LAST_TESTED, "day", found)
         rows.read(row, RESULT, "result", found)
-        if rows.text(row, LAST_TESTED) and found:
-            when = tag_key(str(found.get("day") or rows.text(row, LAST_TESTED)))
+        if found and "day" not in found:
+            flag_undated(rows, row, LAST_TESTED, found)
+        if "day" in found or "flaws" in found:
+            when = tag_key(str(found.get("day") or rows.text(row, LAST_TESTED) or NO_DATE))
             id = node_id(Evidence, row.part, f"{key_of(barrier)}/{when}")
-            self.said[rows, barrier].setdefault(
-                id, Evidence(id, "", row.site, origins=row.origins, **found)
-            )
+            test = Evidence(id, "", row.site, origins=row.origins, **found)
+            said = self.said[rows, barrier]
+            said[id] = combine(said[id], test) if id in said else test
 
     def state(self, builder: Builder) -> None:
         for (_, barrier), said in self.said.items():
-            tests = list(said.values())
-            if len(tests) > 1 and len(dated := sorted((t for t in tests if t.day), key=_DAY)) > 1:
-                oldest, newest = dated[0], dated[-1]
-                message = (
-                    f"Last tested is {oldest.day} at {oldest.place} but {newest.day} at "
-                    f"{newest.place}. {oldest.day} is used."
-                )
-                tests = [test for test in tests if not test.day]
-                tests.append(replace(oldest, flaws=(Flaw("contradiction", "day", "", message),)))
-            for test in tests:
+            for test in _oldest_stands(said.values()) if len(said) > 1 else said.values():
                 builder.add(test)
                 builder.add(Verifies(test.id, barrier, origins=test.origins))
+
+
+def _oldest_stands(tests: Collection[Evidence]) -> Collection[Evidence]:
+    """Newer tests are dropped, unless they may have failed."""
+    dated = sorted((test for test in tests if test.day), key=_DAY)
+    if len(dated) < 2:
+        return tests
+    oldest, newest = dated[0], dated[-1]
+    message = (
+        f"Last tested is {oldest.day} at {oldest.place} but {newest.day} at "
+        f"{newest.place}. {oldest.day} is used."
+    )
+    return [
+        *(test for test in tests if not test.day),
+        replace(oldest, flaws=(*oldest.flaws, Flaw("contradiction", "day", "", message))),
+        *(test for test in dated[1:] if test.result == "fail" or test.flaws),
+    ]

@@ -17,6 +17,7 @@ from kb.schema.actions import Action, Addresses
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG, Barrier
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
+    BASE,
     CAUSE,
     CONSEQUENCE,
     HAZARD,
@@ -85,7 +86,7 @@ class _Reader:
             builder.add(StartsWith(id, threat, origins=origins, **start))
             builder.add(EndsIn(id, harm, origins=origins))
             builder.add(LeadsTo(top, harm, origins=origins))
-            self._conditions(id, rows, row, case)
+        self._conditions(id, heads)
         places: dict[str, dict[str, int]] = defaultdict(dict)
         for rows, row, case in lines:
             self._claim(id, rows, row, case, places[tag_key(case)])
@@ -157,16 +158,27 @@ class _Reader:
             self.builder.node(kind, id, name, row, **fields)
         return id
 
-    def _conditions(self, scenario: str, rows: Rows, row: Row, case: str) -> None:
+    def _conditions(self, scenario: str, heads: list[Line]) -> None:
+        """An unnamed probability of 1 says nothing, unless another row gives that one a lower."""
+        builder = self.builder
         for role, (named, figure) in CONDITION_COLUMNS.items():
-            if not rows.text(row, named) and not rows.text(row, figure):
-                continue
-            name = _said(rows, row, named)
-            fields: dict[str, Any] = {"case": case, "role": role}
-            rows.read(row, figure, "probability", fields)
-            if name or fields.get("probability", 1) < 1 or "flaws" in fields or case != "base":
-                condition = self.builder.mention(Condition, name or named.header, row)
-                self.builder.add(Assumes(scenario, condition, origins=row.origins, **fields))
+            unnamed, certain = "", []
+            for rows, row, case in heads:
+                if not rows.text(row, named) and not rows.text(row, figure):
+                    continue
+                name = _said(rows, row, named)
+                fields: dict[str, Any] = {"case": case, "role": role}
+                rows.read(row, figure, "probability", fields)
+                if name or fields.get("probability", 1) < 1 or "flaws" in fields or case != BASE:
+                    condition = builder.mention(Condition, name or named.header, row)
+                    builder.add(Assumes(scenario, condition, origins=row.origins, **fields))
+                    if not name and case == BASE:
+                        unnamed = condition
+                elif "probability" in fields:
+                    certain.append((row, fields))
+            if unnamed:
+                for row, fields in certain:
+                    builder.add(Assumes(scenario, unnamed, origins=row.origins, **fields))
 
     def _claim(self, scenario: str, rows: Rows, row: Row, case: str, order: dict[str, int]) -> None:
         name = _said(rows, row, TAG) or self.names.get(id(row))

@@ -131,3 +131,10 @@ def test_hazops_under_two_row_headers(real):
     ]
     assert len(found.risk().scenarios) > 45
     assert not any(row.credited_frequency for row in found.risk().scenarios)
+
+
+def test_a_disabled_condition_earns_nothing():
+    data = study_file("CauseConsequence", "Explicit").data
+    disabled = data.replace(b'{"ID": "m",', b'{"ID": "m", "Disabled": "true",')
+    found = bg.read(bg.Upload("study.opha", disabled))
+    assert found.risk().scenarios[0].credited_frequency == close(5e-4)

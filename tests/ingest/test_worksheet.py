@@ -143,3 +143,49 @@ def test_a_mitigated_frequency_is_not_taken_for_the_causes():
     assert credited(study("Scenario,Cause,Frequency (mitigated),Consequence\n1,A,1e-5,B")) == {
         "1": None
     }
+
+
+@pytest.mark.parametrize("order", [("0.1", "1"), ("1", "0.1")])
+def test_a_modifier_of_one_disagrees_like_any_other(order):
+    rows = "1,A,1,F,{}\n1,A,1,F,{}".format(*order)
+    found = study(f"Scenario,Cause,Frequency,Consequence,Modifier probability\n{rows}")
+    assert credited(found) == {"1": 1} and messages(found, "rows-disagree")
+
+
+REGISTER = "Barrier tag,Barrier type,Last tested,Result\n"
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        REGISTER + "X,relief,,fail",
+        REGISTER + "X,relief,n/a,fail",
+        REGISTER + "X,relief,,leaks",
+        REGISTER + "X,relief,2026-06-01,pass\nX,relief,2026-06-01,fail",
+        REGISTER + "X,relief,2026-05-01,pass\nX,relief,2026-06-01,fail",
+        REGISTER + "X,relief,2026-05-01,leaks\nX,relief,2026-06-01,pass",
+        "Barrier tag,Test date,Result\nX,n/a,fail",
+    ],
+)
+def test_a_failed_test_is_never_lost(records):
+    found = study(f"Scenario,Cause,Frequency,Consequence,Tag,PFD\n1,A,1,F,X,0.1\n\n{records}")
+    again = bg.read(bg.Upload("out.xlsx", found.to_workbook()), as_of=TODAY)
+    assert credited(found) == credited(again) == {"1": 1}
+    assert again.graph == found.graph
+
+
+def test_a_pass_with_no_date_is_no_test():
+    assert study(REGISTER + "X,relief,n/a,pass").graph == study(REGISTER + "X,relief,,").graph
+
+
+BOWTIE = "Top event,Threat,Frequency,Preventive barriers,Mitigations,Consequence"
+
+
+def test_a_bowtie_tables_proposal_is_not_taken_for_the_base_case():
+    with pytest.raises(bg.InputError, match="row 3: a bowtie table has only the base case"):
+        study(f"{BOWTIE},Case\nT,A,1,,Bund,F,base\nT,A,1,Trip (PFD 0.01),,F,New")
+
+
+def test_a_bowtie_table_names_the_columns_that_pairing_drops():
+    found = study(f"{BOWTIE},Recommendation\nT,A,1,Trip,Bund,F,Fit a gauge")
+    assert found.accounts[0].unused_columns == ("Recommendation",)
