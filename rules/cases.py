@@ -106,4 +106,6 @@ def _over(older: C, newer: C) -> C:
         kept["position"] = getattr(older, "position")  # noqa: B009
     if kept.get("status") == "removed":
         del kept["status"]
-    return replace(newer, **kept)
+    # A cell that could not be read is inherited as such, or it would pass for a blank one.
+    unread = [flaw for flaw in older.flaws if flaw.kind == "unreadable" and flaw.field in kept]
+    return replace(newer, flaws=(*newer.flaws, *unread), **kept)

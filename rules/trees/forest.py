@@ -124,18 +124,17 @@ class Forest:
         groups = self.graph.targets(event.id, MemberOf, CommonCause)
         if len(groups) > 1:
             raise InputError(f"{event.place}: {event.name} is in more than one common cause group.")
-        return (
-            self._expanded(groups[0])[event.id]
-            if groups
-            else self.variable(Variable(event.name, event))
-        )
+        if not groups:
+            return self.variable(Variable(event.name, event))
+        self._expand(groups[0])
+        return self._literals[event.id]
 
     def variable(self, about: Variable) -> int:
         number = self.logic.variable()
         self.variables[number] = about
         return number
 
-    def _expanded(self, group: CommonCause) -> dict[str, int]:
+    def _expand(self, group: CommonCause) -> None:
         """Each member fails alone, or with others. Of unequal members, the worst sets the common part."""
         members = sorted(
             self.graph.sources(group.id, MemberOf, Event), key=lambda each: natural(each.name)
@@ -152,8 +151,8 @@ class Forest:
                 number = self.variable(Variable(name, worst, share))
                 for each in some:
                     ways[each.id].append(number)
-        self._literals |= {id: self.logic.any(numbers) for id, numbers in ways.items()}
-        return self._literals
+        for id, numbers in ways.items():
+            self._literals.setdefault(id, self.logic.any(numbers))  # one that has failed stays so
 
     def model(self, event: Event) -> tuple[str, dict[str, float]]:
         if event.id not in self._models:

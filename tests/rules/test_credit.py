@@ -252,3 +252,40 @@ def test_a_company_wide_component_reaches_the_sites_one_of_that_name():
 def test_a_consequence_is_summed_even_if_its_rows_give_different_losses():
     found = study("Cause,Frequency,Consequence,Loss\nA,1,Fire,5\nB,2,Fire,")
     assert [each.credited_frequency for each in found.risk().consequences] == [3]
+
+
+def test_a_case_inherits_that_a_count_was_not_read():
+    found = study("""
+        Scenario,Case,Cause,Number of items,Times a year,Consequence,Tag,PFD
+        1,,A,twelve,1,F,,
+        1,New,A,,,F,X,0.1
+    """)
+    assert credited(found) == credited(found.using(case="New")) == {"1": None}
+
+
+@pytest.mark.parametrize(("status", "verdict"), [("", "rejected"), ("existing", "unverified")])
+def test_a_case_inherits_a_denial_that_was_not_read(status, verdict):
+    found = study(f"""
+        Scenario,Case,Cause,Frequency,Consequence,Tag,PFD,Status
+        1,,A,1,F,X,0.1,scrapped
+        1,New,A,,F,X,0.01,{status}
+    """)
+    assert verdicts(found.using(case="New")) == {"X": verdict}
+
+
+@pytest.mark.parametrize("failed", ["P1", "P2"])
+def test_a_member_of_a_common_cause_group_stays_failed(failed):
+    found = study(f"""
+        Event,Logic,Inputs,Probability
+        Top,and,P1; P2,
+        P1,,,0.01
+        P2,,,0.01
+
+        Common cause group,Members,Factors
+        Pumps,P1; P2,0.1
+
+        Barrier tag,Availability
+        {failed},out of service
+    """)
+    # What is left is the other pump, which fails alone or by the common cause.
+    assert found.fault_trees().tops[0].probability == close(1 - (1 - 0.009) * (1 - 0.001))
