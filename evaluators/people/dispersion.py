@@ -96,10 +96,29 @@ def dense_distances(rate: float, density: float, wind: float) -> dict[float, flo
     return {share: sqrt(rate / density / wind) * 10**beta for share, beta in betas.items()}
 
 
+def _dense_shares(x: Array, source: float, distances: dict[float, float]) -> Array:
+    """The near-field law to 30 source lengths or the first of the distances, and then between them."""
+    near = np.geomspace(1, 30, 60)
+    near = near[near * source < distances[0.1]]
+    places = np.log(np.append(near * source, list(distances.values())))
+    shares = np.log(np.append(306 / (306 + near**2), list(distances)))
+    return np.asarray(np.exp(np.interp(np.log(np.maximum(x, source)), places, shares)))
+
+
+def _grown(sigmas: Sigmas, axis: int, start: float, travelled: Array) -> Array:
+    """Sigma y (axis 0) or z (axis 1) of a plume that already has a size when it starts."""
+    ladder = np.geomspace(0.01, 1e6, 400)
+    head_start = np.interp(start, sigmas(ladder)[axis], ladder)
+    return np.asarray(np.maximum(sigmas(travelled + head_start)[axis], start))
+
+
 def dense_plume(
     rate: float, density: float, wind: float, sigmas: Sigmas, x: Array, y: Array
 ) -> Array:
-    """Even across its width and on the ground; past a share of 0.002, a Gaussian plume."""
+    """Even across its width and on the ground; past a share of 0.002, a Gaussian plume.
+
+    Britter and McQuaid give no profile upwind, so there the cloud is as strong as at its source.
+    """
     distances = dense_distances(rate, density, wind)
     source, end = sqrt(rate / density / wind), distances[0.002]
     buoyancy = _gravity(density) * rate / density / wind**3
@@ -107,16 +126,11 @@ def dense_plume(
     def half_width(at: Array | float) -> Array:
         return np.asarray(source + 8 * buoyancy + 2.5 * np.cbrt(buoyancy * np.maximum(at, 0) ** 2))
 
-    # Upwind and beside the source, the cloud has thinned by the distance that it has slumped.
-    travelled = np.log(np.maximum(np.where(x > source, x, np.hypot(x, y)), source))
-    shares = np.interp(travelled, np.log([source, *distances.values()]), np.log([1, *distances]))
     inside = (np.abs(y) <= half_width(x)) & (x >= -source / 2 - 2 * buoyancy)
+    dense = inside * density * _dense_shares(x, source, distances)
     # The Gaussian plume starts as wide and as strong as the dense one ends.
     start_y = float(half_width(end)) * sqrt(2 / pi)
     start_z = rate / (pi * wind * start_y * 0.002 * density)
-    ladder, on = np.geomspace(0.01, 1e6, 400), np.maximum(x - end, 0)
-    sy, sz = (
-        np.maximum(sigmas(on + np.interp(start, sigmas(ladder)[at], ladder))[at], start)
-        for at, start in enumerate((start_y, start_z))
-    )
-    return np.where(x <= end, inside * density * np.exp(shares), plume(rate, wind, sy, sz, y))
+    beyond = np.maximum(x - end, 0)
+    sy, sz = _grown(sigmas, 0, start_y, beyond), _grown(sigmas, 1, start_z, beyond)
+    return np.where(x <= end, dense, plume(rate, wind, sy, sz, y))

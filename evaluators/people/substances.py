@@ -12,7 +12,8 @@ from kb.schema.releases import Release, Substance
 
 PURPLE, LEES = ("mg/m3", "Purple Book"), ("ppm", "Lees")
 PROBIT = ("probit_a", "probit_b", "probit_n", "probit_unit", "probit_set")
-# Molar mass, lower heat of combustion and lower flammable limit (Crowl and Louvar), then the probit.
+# Molar mass, lower heat of combustion and lower flammable limit, then the probit.
+# docs/people.md gives the sources.
 _FIGURES: dict[str, tuple[Any, ...]] = {
     "chlorine": (70.9, None, None, -6.35, 0.5, 2.75, *PURPLE),
     "chlorine (Lees)": (70.9, None, None, -8.29, 0.92, 2.0, *LEES),

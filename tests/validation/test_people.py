@@ -54,3 +54,17 @@ def test_the_purple_books_risk_through_the_grid():
     arc = bearing + np.radians(np.arange(-45, 45) + 0.5)
     assert risk(np.c_[361 * np.cos(arc), 361 * np.sin(arc)]).sum() / 30 == close(7.0e-9, 0.05)
     assert risk([361 * np.cos(bearing), 361 * np.sin(bearing)])[0] == close(7.0e-9, 0.05)
+
+
+def test_the_near_field_and_the_outline_of_a_dense_plume():
+    """Britter and McQuaid's equations, as GasDispersion.jl has them."""
+
+    def share(x, y=0.0):
+        sigmas = dispersion.plume_sigmas("D")
+        return dispersion.dense_plume(4.9, 2.45, 2, sigmas, np.array(x), np.array(y)) / 2.45
+
+    # q = 2, u = 2 and g0 = 9.81, so D = 1 and the buoyancy length is 2.4525.
+    assert [share(x) for x in (10.0, 30.0)] == close([306 / 406, 306 / 1206], 0.005)
+    assert (share(-5.40), share(-5.41)) == close((1, 0), 0.005)  # D / 2 + 2 lengths
+    assert (share(0.0, 20.61), share(0.0, 20.63)) == close((1, 0), 0.005)  # D + 8 lengths
+    assert share(100.0, 93.2) > 0 and share(100.0, 93.3) == 0  # 20.62 + 2.5 x 24,525^(1/3)
