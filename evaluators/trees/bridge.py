@@ -13,7 +13,8 @@ from evaluators.trees.fault_trees import floats, named_sets
 from evaluators.trees.results import CutSet, ExactResult, ExactScenario
 from kb.names import key_of
 from kb.schema.trees import Event
-from rules.credit import Assessed, Credit
+from rules.checks.independence import CONTROL_TYPES, control_slots
+from rules.credit import CROWDED, SHARED, Assessed, Credit
 from rules.lopa import Context
 from rules.trees.cut_sets import CutSets
 from rules.trees.forest import Variable
@@ -27,45 +28,59 @@ def exact(subject: Subject, scenario: str | None = None, site: str | None = None
     return ExactResult(tuple(filter(None, found)), **subject.basis)
 
 
-def _takes_part(credit: Credit) -> bool:
-    """Standing, or rejected only for sharing a part with another layer."""
+def _only_shares(credit: Credit) -> bool:
+    """Whether it is rejected for sharing a part with another layer, and for nothing else."""
     objections = {
         r.rule.name
         for r in credit.reasons
         if not r.waived and r.rule.severity == "error" and r.rule.stage != "floor"
     }
-    return credit.verdict != "rejected" or objections == {"shares-with-layer"}
+    return credit.verdict == "rejected" and objections == {SHARED}
+
+
+def _pfd(credit: Credit) -> float:
+    return max(credit.layer.claimed, credit.floor)
+
+
+def _taking_part(context: Context, assessed: Assessed) -> list[Credit]:
+    """Those standing, and those that only share a part, as far as the limit on bpcs layers allows."""
+
+    def takes_a_slot(credit: Credit) -> bool:
+        return credit.layer.device.type in CONTROL_TYPES and CROWDED not in credit.waivers
+
+    found = assessed.standing
+    slots = control_slots(context, assessed.lopa)
+    for credit in sorted(filter(_only_shares, assessed.credits), key=_pfd):
+        if not takes_a_slot(credit) or sum(map(takes_a_slot, found)) < slots:
+            found.append(credit)
+    return [credit for credit in assessed.credits if credit in found]
+
+
+def _event_of(context: Context, part: str, id: str) -> Event | None:
+    """The site's event under the tag of a component or barrier."""
+    return context.graph.get(Event, f"Event|{part}|{key_of(id)}")
 
 
 def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenario | None:
     graph, lopa = context.graph, assessed.lopa
-    credits = list(filter(_takes_part, assessed.credits))
+    credits = _taking_part(context, assessed)
     uses = Counter(id for credit in credits for id in credit.layer.device.closure)
-    data = {
-        id: event
-        for id in uses
-        if (event := graph.get(Event, f"Event|{lopa.scenario.part}|{key_of(id)}"))
-    }
+    data = {id: event for id in uses if (event := _event_of(context, lopa.scenario.part, id))}
     if not data and not asked:
         return None
     shared = sorted(id for id, count in uses.items() if count > 1)
     head = lopa.site, lopa.scenario.name, assessed.claimed, assessed.credited
     names = tuple(graph.node(id).name for id in shared)
     if missing := [graph.node(id).name for id in shared if id not in data]:
-        return ExactScenario(
-            *head, None, names, (), (f"There is no failure data for {', '.join(missing)}.",)
-        )
+        note = f"There is no failure data for {', '.join(missing)}."
+        return ExactScenario(*head, None, names, (), (note,))
     forest = context.forest
     top = forest.logic.all([_layer(context, credit, data) for credit in credits])
     compiled = forest.compiled(top, lopa.scenario.name)
     chances = forest.chances(compiled.variables)
     demand = assessed.cause and assessed.cause * assessed.conditions
-    sets = list(
-        islice(
-            named_sets(forest, CutSets(compiled, head[1], forest.megabytes), floats(chances)),
-            SEARCHED,
-        )
-    )
+    every = CutSets(compiled, lopa.scenario.name, forest.megabytes)
+    sets = list(islice(named_sets(forest, every, floats(chances)), SEARCHED))
     common = {
         forest.variables[n].name
         for id in shared
@@ -74,24 +89,27 @@ def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenari
     sets = [
         each for each in sets if common & {*each.events} or len(each.events) < len(credits)
     ] or sets
-    left_out = [c.layer.name for c in assessed.credits if not _takes_part(c)]
+    notes = []
+    if left_out := [c.layer.name for c in assessed.credits if c not in credits]:
+        notes.append(f"As in LOPA, no credit goes to {', '.join(left_out)}.")
+    if demand is None:
+        notes.append("The cause has no frequency, so the cut sets are per demand and not per year.")
     return ExactScenario(
         *head,
         demand and demand * float(compiled.probability(chances)[0]),
         names,
         tuple(CutSet(each.events, each.probability * (demand or 1)) for each in sets[:LISTED]),
-        (f"As in LOPA, no credit goes to {', '.join(left_out)}.",) * bool(left_out),
+        tuple(notes),
     )
 
 
 def _layer(context: Context, credit: Credit, data: dict[str, Event]) -> int:
     forest, layer = context.forest, credit.layer
-    own = context.graph.get(
-        Event, f"Event|{layer.device.barrier.part}|{key_of(layer.claim.target)}"
-    )
-    events = [*(data[id] for id in layer.device.closure if id in data), *filter(None, [own])]
+    events = [data[id] for id in layer.device.closure if id in data]
+    if own := _event_of(context, layer.device.barrier.part, layer.claim.target):
+        events.append(own)
     parts = forest.logic.any(forest.literal(event.id) for event in events)
-    known, pfd = forest.probability(parts, layer.name), max(layer.claimed, credit.floor)
+    known, pfd = forest.probability(parts, layer.name), _pfd(credit)
     if known >= pfd:
         return parts
     rest = Event(

@@ -255,3 +255,23 @@ def test_direct_causes(tank_farm):
         if each.status == "reviewed"
     ]
     assert reviewed == ["corrosion", "overpressure", "vacuum", "high temperature"]
+
+
+def test_layers_that_come_back_in_the_exact_figure_keep_the_limit_on_bpcs_layers():
+    found = study("""
+        Scenario,Cause,Frequency,Consequence,Tag,Barrier type,PFD,Components
+        1,A,1,B,X,bpcs,0.1,Air
+        ,,,,Y,bpcs,0.1,Air
+        ,,,,Z,bpcs,0.1,Air
+
+        Event,Probability
+        Air,0.001
+    """)
+    (row,) = found.exact().scenarios
+    assert row.exact_frequency == close(0.001 + 0.999 * (0.099 / 0.999) ** 2)
+    assert row.notes == ("As in LOPA, no credit goes to Z.",)
+
+
+def test_cut_sets_with_no_cause_frequency_say_that_they_are_per_demand():
+    (row,) = study(BRIDGE.replace("1,A,0.5", "1,A,")).exact().scenarios
+    assert row.exact_frequency is None and "per demand" in row.notes[0]
