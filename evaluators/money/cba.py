@@ -17,6 +17,7 @@ from evaluators.subject import Basis
 from kb.errors import InputError
 from kb.names import tag_key
 from kb.schema.actions import Action, Requires
+from rules.assessment import total
 from rules.findings import left_out
 from rules.numbers import above, figure
 
@@ -65,10 +66,10 @@ class _Scales:
             judged = assessment.siblings[at] if self.policy.targets_per == "consequence" else [at]
             figures = [frequency(each, before if each == at else done) for each in judged]
             lopa, target = assessment.scenarios[at].lopa, assessment.as_credited[at].target
-            level = band(
-                self.policy,
-                sum(filter(None, figures)) / target if target and None not in figures else None,
-            )
+            known = total(figures)
+            level = band(self.policy, known / target if known and target else None)
+            if None in figures and level not in LEVEL_1:
+                level = None  # what is unknown can only make it worse
             factor = self.policy.cost_benefit.disproportion[level or "intolerable"]
             without, with_it = frequency(at, before), frequency(at, before | {number})
             effects.append(

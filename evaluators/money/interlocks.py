@@ -1,6 +1,7 @@
 """Which interlocks are worth their spurious trips. One that a target needs is never dropped."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from functools import cache, partial
 
 import numpy as np
@@ -12,8 +13,23 @@ from evaluators.money.plan import judged_together
 from evaluators.money.results import Figures, Interlock, InterlockResult
 from evaluators.subject import Basis
 from kb.errors import InputError
+from kb.names import listed
 from rules.assessment import Assessment
+from rules.findings import left_out
 from rules.numbers import TOLERANCE, above
+
+
+def _unknown(assessment: Assessment, places: Iterable[int]) -> Iterator[str]:
+    names = [
+        f"{each.lopa.site} {each.lopa.scenario.name}"
+        for each in (assessment.scenarios[at] for at in places)
+        if each.credited is None or each.lopa.loss is None
+    ]
+    if names:
+        yield (
+            f"Left out, for lack of a frequency or a loss: {listed(names)}. The true loss is higher, "
+            "and their interlocks are worth more than is shown."
+        )
 
 
 def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> InterlockResult:
@@ -121,7 +137,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     return InterlockResult(
         figures,
         f"{currency} a year",
-        tuple(graph.flaws),
+        (*_unknown(assessment, on), *graph.flaws, *left_out(assessment)),
         loss(NOTHING),
         loss(dropped),
         answer.proven,

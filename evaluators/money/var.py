@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import expm1
+from typing import get_args
 
 import numpy as np
 from msgspec import Struct
@@ -26,7 +27,7 @@ from evaluators.money.results import (
 )
 from evaluators.subject import Subject
 from evaluators.trees.event_trees import Plant, tree_warnings
-from kb.errors import InputError
+from kb.errors import InputError, not_found
 from kb.lookup import find
 from kb.names import listed
 from kb.schema.scenarios import BASE
@@ -56,6 +57,10 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
         raise InputError(
             "The horizon is above 0 and at most 1,000 years, and a confidence from 50% to 99.99999%."
         )
+    if asked.by not in get_args(Level):
+        raise not_found("level", asked.by, get_args(Level))
+    if asked.shape and asked.shape not in get_args(Shape):
+        raise not_found("shape", asked.shape, get_args(Shape))
     currency = subject.policy.currency
     variants, unknown, unit = [], [], asked.unit
     for name, (found, lacking) in _variants(subject, plant, asked):

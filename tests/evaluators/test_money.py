@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import barriergraph as bg
-from tests.helpers import AUDITS, TANK_FARM, TODAY, as_csv, audit, close, study
+from tests.helpers import AUDITS, TANK_FARM, TODAY, as_csv, audit, close, policy, study
 
 LOPA = """Scenario,Cause,Frequency,Modifier probability,Cause components,Consequence,Loss,TMEL,Tag,PFD,Components,Managed by
 1,A,0.01,,Pump,Fire,1e7,1e-4,X,0.1,Air,M
@@ -269,3 +269,31 @@ def test_a_mandatory_choice_takes_the_alternative_that_is_enough_and_typos_are_n
         for each in (found.cba(), found.plan(), found.var())
     )
     assert "marked €" in found.accounts[0].notes[0]
+
+
+@pytest.mark.parametrize(("frequency", "loss"), [("", "1e9"), ("0.1", "")])
+def test_interlocks_name_a_scenario_that_their_figures_leave_out(frequency, loss):
+    result = study(
+        "Site,Scenario,Cause,Frequency,Consequence,Loss,Tag,PFD,Trip cost,Spurious trips\n"
+        f"P,S1,A,{frequency},B,{loss},X,0.01,1e5,1"
+    ).interlocks()
+    assert result.interlocks[0].keep and "P S1" in " ".join(result.warnings)
+
+
+def test_an_unknown_cause_does_not_excuse_a_consequence_that_is_already_intolerable(tmp_path):
+    text = """
+        Scenario,Cause,Frequency,Top event,Consequence,Loss,TMEL
+        1,A,0.1,Leak,Fire,1000,1e-5
+        2,B,,Leak,Fire,1000,1e-5
+
+        Action,Scenario,Layer,New PFD,Cost
+        Trip,1,Y,0.1,1e9
+    """
+    found = study(text, policy=policy(tmp_path, 'targets_per = "consequence"'))
+    assert found.cba().actions[0].verdict == "mandatory"
+
+
+@pytest.mark.parametrize("asked", [{"shape": "log-normal"}, {"by": "sites"}])
+def test_a_misspelt_choice_is_refused_and_not_taken_for_another(asked):
+    with pytest.raises(bg.InputError):
+        study("Cause,Frequency,Consequence,Loss,Loss spread\nA,1,B,100,300").var(**asked)
