@@ -1,6 +1,6 @@
 """The management-of-change review: what changed, and what that does to each scenario's risk."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from msgspec import Struct
 
@@ -8,7 +8,10 @@ from evaluators.risk import ScenarioRisk, scenario_risk
 from evaluators.subject import Result, Subject
 from kb.change import Difference, differences
 from kb.names import tag_key
+from rules.cases import ALL
 from rules.numbers import above
+
+Change = Literal["worse", "added", "removed", "changed", "better"]
 
 
 class RiskChange(Struct, frozen=True):
@@ -17,7 +20,7 @@ class RiskChange(Struct, frozen=True):
     site: str
     id: str
     case: str
-    change: Literal["worse", "added", "removed", "changed", "better"]
+    change: Change
     before: float | None
     after: float | None
     met_target_before: bool | None
@@ -38,18 +41,21 @@ class DiffResult(Result, frozen=True):
 def diff(before: Subject, after: Subject) -> DiffResult:
     old, new = _rows(before), _rows(after)
     found = [_change(old.get(key), new.get(key)) for key in new | old]
-    order = ("worse", "added", "removed", "changed", "better")
-    changed = sorted(filter(None, found), key=lambda row: order.index(row.change))
+    changed = sorted(filter(None, found), key=lambda row: get_args(Change).index(row.change))
     return DiffResult(tuple(differences(before.graph, after.graph)), tuple(changed), **after.basis)
 
 
 def _rows(subject: Subject) -> dict[tuple[str, str], ScenarioRisk]:
-    return {
-        (each.scenarios[at].lopa.scenario.id, tag_key(each.case) * (subject.case == "all")): (
-            scenario_risk(each, at)
-        )
-        for each, at in subject.shown()
-    }
+    """By scenario; and by case only if all are shown, so that two cases can be compared."""
+    rows = {}
+    for assessment, at in subject.shown():
+        case = tag_key(assessment.case) if subject.case == ALL else ""
+        rows[assessment.scenarios[at].lopa.scenario.id, case] = scenario_risk(assessment, at)
+    return rows
+
+
+def _rose(before: float | None, after: float | None) -> bool:
+    return bool(before and after and above(after, before))
 
 
 def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | None:
@@ -60,19 +66,17 @@ def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | 
     adjusted = [each.adjusted_frequency if each else None for each in (old, new)]
     had, has = (each.credited_layers if each else () for each in (old, new))
     lost, gained = tuple(n for n in had if n not in has), tuple(n for n in has if n not in had)
-    change: Literal["worse", "added", "removed", "changed", "better"] = "changed"
+    change: Change = "changed"
     if not (old and new):
         change = "added" if new else "removed"
-    elif (was and (now is None or above(now, was))) or (met and not meets):
+    elif _rose(was, now) or (was and now is None) or (met and not meets):
         change = "worse"
-    elif was and now and above(was, now):
+    elif _rose(now, was):
         change = "better"
-    elif (
-        adjusted[0]
-        and adjusted[1]
-        and above(max(adjusted[0], adjusted[1]), min(adjusted[0], adjusted[1]))
-    ):
-        change = "worse" if adjusted[1] > adjusted[0] else "better"
+    elif _rose(adjusted[0], adjusted[1]):
+        change = "worse"
+    elif _rose(adjusted[1], adjusted[0]):
+        change = "better"
     elif not (lost or gained) and _terms(old) == _terms(new):
         return None
     return RiskChange(

@@ -30,9 +30,8 @@ def direct_causes(subject: Subject) -> list[CauseCoverage]:
     """Those not considered come first."""
     graph, stories = subject.graph, defaultdict(list)
     for lopa in (each.scenarios[at].lopa for each, at in subject.shown()):
-        stories[lopa.asset.id].append(
-            (lopa.scenario.name, f"{lopa.threat.name} {lopa.top.name}".lower())
-        )
+        story = f"{lopa.threat.name} {lopa.top.name}".lower()
+        stories[lopa.asset.id].append((lopa.scenario.name, story))
     found = []
     for asset in sorted(
         graph.all(Asset), key=lambda each: (natural(graph.site_of(each.id)), natural(each.name))

@@ -1,6 +1,6 @@
 """What happens to each scenario when something fails or is bypassed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 
 from msgspec import Struct
 
@@ -55,14 +55,11 @@ def fallen(graph: Graph, ids: Iterable[str]) -> set[str]:
     return found
 
 
-def after_failure(assessment: Assessment, failed: set[str]) -> list[Assessed]:
+def after_failure(assessment: Assessment, assessed: Assessed, failed: Set[str]) -> Assessed:
     """The rules run again, so a layer that was only a failed one's twin gets its credit back."""
-    return [
-        assessment.judge.assess(each.lopa, failed)
-        if any(layer.claim.target in failed for layer in each.lopa.layers)
-        else each
-        for each in assessment.scenarios
-    ]
+    if any(layer.claim.target in failed for layer in assessed.lopa.layers):
+        return assessment.judge.assess(assessed.lopa, failed)
+    return assessed
 
 
 def impact(subject: Subject, names: Sequence[str]) -> ImpactResult:
@@ -73,7 +70,7 @@ def impact(subject: Subject, names: Sequence[str]) -> ImpactResult:
     failed = fallen(graph, (node.id for nodes in named for node in nodes))
     rows = []
     for assessment in subject.assessments:
-        after = after_failure(assessment, failed)
+        after = [after_failure(assessment, each, failed) for each in assessment.scenarios]
         standings = assessment.standings([each.credited for each in after])
         for at, (was, now) in enumerate(zip(assessment.scenarios, after, strict=True)):
             if subject.shows(assessment, was):

@@ -115,8 +115,9 @@ def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, se
     for assessed in assessment.scenarios:
         takes: dict[str, list[str]] = defaultdict(list)
         for layer in assessed.lopa.layers:
-            for id in rests_on(layer.claim.target) if layer.claimed < 1 else ():
-                takes[id].append(layer.claim.target)
+            if layer.claimed < 1:
+                for id in rests_on(layer.claim.target):
+                    takes[id].append(layer.claim.target)
         for id in rests_on(assessed.lopa.threat.id)[1:]:
             users[id].add(assessed.lopa.threat.id)
         known: dict[tuple[str, ...], _Harm] = {}
@@ -143,7 +144,10 @@ def _loss(context: Context, id: str, harms: list[_Harm]) -> _LossFields:
     frequencies = [harm.frequency for harm in harms]
     losses = [h.frequency and h.frequency * (h.loss or 0) for h in harms]
     return (
-        *(own.kind, own.site, own.name, own.ref),
+        own.kind,
+        own.site,
+        own.name,
+        own.ref,
         len(harms),
         sum([harm.no_layer for harm in harms]),
         total(frequencies),

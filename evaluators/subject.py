@@ -59,9 +59,8 @@ class Subject:
         if self.case != ALL:
             return True
         lopa = assessed.lopa
-        if (
-            lopa.case == DEFAULT and lopa.scenario.template
-        ):  # the template's own row shows that case
+        # The template's own row shows the default case.
+        if lopa.case == DEFAULT and lopa.scenario.template:
             return assessment.case == BASE
         return tag_key(lopa.case) == tag_key(assessment.case)
 

@@ -41,7 +41,8 @@ def changed(levers: Levers, changes: Sequence[ScoreChange]) -> Array:
             raise not_found("delivery system", delivery, DELIVERIES)
         if not (abs(change.by) <= 10 and (change.to is None or 0 <= change.to <= 10)):
             raise InputError(f"{change.system}: a score runs from 0 to 10.")
-        at = levers.find(change.system), DELIVERIES.index(delivery) if delivery else slice(None)
+        columns = DELIVERIES.index(delivery) if delivery else slice(None)
+        at = levers.find(change.system), columns
         scores[at] = (scores[at] if change.to is None else change.to) + change.by
     return np.clip(scores, 0, 10)
 
@@ -66,7 +67,9 @@ def what_if(
         for site, rows in model.sites.items()
     ]
     return WhatIfResult(
-        *(model.measure, model.risk, model.warnings),
+        model.measure,
+        model.risk,
+        model.warnings,
         float(after @ model.weight),
         int(missed.sum()),
         int(misses.sum()),
@@ -131,7 +134,9 @@ def projection(
             Moment(day, float(frequency @ model.weight), int(misses.sum()), means, states[month])
         )
     return ProjectionResult(
-        *(model.measure, model.risk, model.warnings),
+        model.measure,
+        model.risk,
+        model.warnings,
         method,
         ASSUMPTIONS[method],
         tuple(moments),

@@ -15,24 +15,21 @@ Added = Callable[[int, Array], Array]
 SLIP = 1e-7
 MOST_WATCHED = 8
 DELIVERIES = list(DELIVERY_SYSTEMS)
+# A delivery system, a box or None, its score, and its weight in the delivery system's score.
+Mark = tuple[int, str | None, float, float]
 
 
 def _weighed(
-    levers: Levers,
-    added: Added,
-    risk: float,
-    system: int,
-    marks: list[tuple[int, str | None, float, float]],
+    levers: Levers, added: Added, risk: float, system: int, marks: list[Mark]
 ) -> Iterator[Importance]:
-    """A mark is a delivery system, a box or None, its score, and its weight in the system's score."""
     delivery, score, weight = (np.array([mark[at] for mark in marks]) for at in (0, 2, 3))
     sets = np.tile(levers.scores[system], (3, len(marks), 1))
     moves = weight * np.array([-SLIP * score, 10 - score, -score])
     sets[:, np.arange(len(marks)), delivery] += moves
-    slipped, best, worst = added(system, np.clip(sets, 0, 10).reshape(-1, len(DELIVERIES))).reshape(
-        3, -1
-    )
+    rows = np.clip(sets, 0, 10).reshape(-1, len(DELIVERIES))
+    slipped, best, worst = added(system, rows).reshape(3, -1)
     for at, (which, box, now, _) in enumerate(marks):
+        # Adding 0.0 turns -0.0 into 0.0.
         elasticity = round(-float(slipped[at]) / (SLIP * risk), 6) + 0.0 if risk else 0.0
         at_10, at_0 = risk + float(best[at]), risk + float(worst[at])
         if at_10 != at_0:
@@ -48,9 +45,8 @@ def _ranked(found: list[Importance]) -> tuple[Importance, ...]:
 def of_scores(levers: Levers, added: Added, risk: float) -> tuple[Importance, ...]:
     found: list[Importance] = []
     for system, scores in enumerate(levers.scores.tolist()):
-        found += _weighed(
-            levers, added, risk, system, [(at, None, y, 1.0) for at, y in enumerate(scores)]
-        )
+        marks: list[Mark] = [(at, None, score, 1.0) for at, score in enumerate(scores)]
+        found += _weighed(levers, added, risk, system, marks)
     return _ranked(found)
 
 
@@ -59,12 +55,13 @@ def of_boxes(levers: Levers, added: Added, risk: float) -> tuple[Importance, ...
     weights = score_weights(loop).tolist()
     found: list[Importance] = []
     for system, id in enumerate(levers.ids):
-        marks: list[tuple[int, str | None, float, float]] = [
+        marks: list[Mark] = [
             (DELIVERIES.index(delivery), f"{box.box} {box.name}".strip(), state, weight)
             for delivery, states in levers.manager.audits[id][-1].boxes.items()
             for box, state, weight in zip(loop.boxes, states, weights, strict=True)
         ]
-        found += _weighed(levers, added, risk, system, marks) if marks else ()
+        if marks:
+            found += _weighed(levers, added, risk, system, marks)
     return _ranked(found)
 
 
@@ -106,7 +103,9 @@ def _thresholds(model: Model, system: int, room: Array) -> list[tuple[float | No
 
     low, high = np.zeros(len(now)), now.copy()
     ever = strain(low).max(axis=1) > 0
-    for _ in range(16 if ever.any() else 0):
+    if not ever.any():
+        return [(None, 0)] * len(now)
+    for _ in range(16):
         middle = (low + high) / 2
         missed = strain(middle).max(axis=1) > 0
         low, high = np.where(missed, middle, low), np.where(missed, high, middle)

@@ -56,9 +56,8 @@ class Terms:
             self.start, self.floor, self.ceiling = np.log(worst), np.log(floor), np.log(ceiling)
         self.slope: Array = np.log(best / worst) / 10
         self.now: Array = np.log(now)
-        self.parameter = np.array([PARAMETERS.index(t.parameter) for t in kinds], dtype=np.intp)[
-            kind
-        ]
+        parameters = [PARAMETERS.index(term.parameter) for term in kinds]
+        self.parameter = np.array(parameters, dtype=np.intp)[kind]
         self.share = np.array([1 / len(term.systems) for term in kinds])[kind]
         under: list[list[int]] = [[] for _ in levers.ids]
         for at, term in enumerate(terms):

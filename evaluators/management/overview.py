@@ -29,7 +29,9 @@ def management(model: Model, plant: Plant, basis: Basis) -> ManagementResult:
     scores = importance.of_scores(levers, model.added, model.risk)
     audits = levers.manager.audits
     return ManagementResult(
-        *(model.measure, model.risk, model.warnings),
+        model.measure,
+        model.risk,
+        model.warnings,
         float(np.array([adjusted[at].best for at in model.places], dtype=float) @ model.weight),
         float(np.array([adjusted[at].worst for at in model.places], dtype=float) @ model.weight),
         tuple(sorted(_systems(model), key=lambda each: -(each.risk_if_it_slips or 0))),

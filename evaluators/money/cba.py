@@ -5,13 +5,12 @@ Actions are weighed in turn, each after those already to be done, so no benefit 
 
 from collections.abc import Iterator
 from heapq import heappop, heappush
-from typing import Any
 
 from msgspec.structs import asdict, replace
 
 from evaluators.money.costs import annuity, benefit, life_cycle_cost, weighed
 from evaluators.money.outlook import NOTHING, Done, Outlook
-from evaluators.money.results import ActionCase, CbaResult, Effect, Weighing
+from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, Weighing
 from evaluators.risk import band
 from evaluators.subject import Basis
 from kb.errors import InputError
@@ -22,6 +21,12 @@ from rules.findings import left_out
 from rules.numbers import above, figure
 
 LEVEL_1 = ("significant", "intolerable")
+TO_BE_DONE = ("mandatory", "implement")
+DUTIES = {
+    "statutory": "a statutory duty",
+    "good practice": "falling short of good practice",
+    "poor engineering": "poor engineering",
+}
 
 
 def prerequisites(outlook: Outlook) -> list[Done]:
@@ -30,13 +35,14 @@ def prerequisites(outlook: Outlook) -> list[Done]:
     found = []
     for action in outlook.actions:
         needed = [action.id]
-        for id in needed:
+        for id in needed:  # which grows as it is walked
             for each in graph.targets(id, Requires, Action):
                 if each.status != "done" and each.id not in numbers:
                     raise InputError(
                         f'{action.place}: "{action.name}" requires "{each.name}", which is dropped or has no cost.'
                     )
-                needed += [each.id] * (each.id not in needed and each.status != "done")
+                if each.status != "done" and each.id not in needed:
+                    needed.append(each.id)
         found.append(frozenset(numbers[id] for id in needed[1:]))
     return found
 
@@ -62,7 +68,7 @@ class _Scales:
 
         effects = []
         for at in outlook.touches[number]:
-            before = (done & outlook.on[at] | self.needs[number]) - {number}
+            before = ((done & outlook.on[at]) | self.needs[number]) - {number}
             judged = assessment.siblings[at] if self.policy.targets_per == "consequence" else [at]
             figures = [frequency(each, before if each == at else done) for each in judged]
             lopa, target = assessment.scenarios[at].lopa, assessment.as_credited[at].target
@@ -87,20 +93,19 @@ class _Scales:
             )
         return effects
 
+    def life(self, action: Action) -> float:
+        return action.life or self.policy.cost_benefit.years
+
     def weigh(self, number: int, effects: list[Effect]) -> Weighing:
         action = self.outlook.actions[number]
-        years = action.life or self.policy.cost_benefit.years
-        return weighed(
-            self.policy,
-            effects,
-            annuity(years, self.rate),
-            life_cycle_cost(action, years, self.rate),
-        )
+        years = self.life(action)
+        cost = life_cycle_cost(action, years, self.rate)
+        return weighed(self.policy, effects, annuity(years, self.rate), cost)
 
-    def verdict(self, number: int, effects: list[Effect]) -> tuple[Any, str]:
+    def verdict(self, number: int, effects: list[Effect]) -> tuple[Decision, str]:
         action, result = self.outlook.actions[number], self.weigh(number, effects).result
         helped = [e for e in effects if e.without and e.with_it and above(e.without, e.with_it)]
-        if (choice := choice_of(action)) in self.taken and choice:
+        if (choice := choice_of(action)) and choice in self.taken:
             return "alternative", f'"{self.taken[choice]}" is to be done instead.'
         if action.duty:
             return "mandatory", f"Cost-benefit may never excuse {DUTIES[action.duty]}."
@@ -118,12 +123,9 @@ class _Scales:
                 "undecided",
                 "It lacks a cost or an effect, or a scenario lacks a frequency, a loss or a target.",
             )
-        return (
-            "not justified",
-            "Its cost is grossly disproportionate to its benefit."
-            if helped
-            else "It lowers no frequency.",
-        )
+        if not helped:
+            return "not justified", "It lowers no frequency."
+        return "not justified", "Its cost is grossly disproportionate to its benefit."
 
     def merit(self, number: int) -> tuple[int, float, int]:
         """What must be done comes first, and of that what is enough by itself; then the most for the money."""
@@ -136,26 +138,27 @@ class _Scales:
             e.with_it and e.target and band(self.policy, e.with_it / e.target) in LEVEL_1
             for e in effects
         )
-        return (
-            short if self.verdict(number, effects)[0] == "mandatory" else 2,
-            -gain / max(weighing.cost or 0, 1),
-            number,
-        )
+        turn = 2
+        if self.verdict(number, effects)[0] == "mandatory":
+            turn = 1 if short else 0
+        return turn, -gain / max(weighing.cost or 0, 1), number
 
     def cases(self) -> Iterator[tuple[int, ActionCase]]:
         queue = sorted(map(self.merit, range(len(self.outlook.actions))))
-        pulled: dict[int, ActionCase] = {}
+        pulled: dict[int, ActionCase] = {}  # by the first action to be done that requires it
         found: dict[int, ActionCase] = {}
         while queue:
-            now = self.merit(heappop(queue)[2])
-            if queue and now[:2] > queue[0][:2]:
-                heappush(queue, now)
+            *_, number = heappop(queue)
+            # What has been done since it was queued may have lowered its merit.
+            merit = self.merit(number)
+            if queue and merit[:2] > queue[0][:2]:
+                heappush(queue, merit)
                 continue
-            case = found[now[2]] = self.case(now[2])
-            if case.verdict in ("mandatory", "implement"):
-                self.done |= {now[2]} | self.needs[now[2]]
-                pulled = dict.fromkeys(self.needs[now[2]], case) | pulled
-                if choice := choice_of(self.outlook.actions[now[2]]):
+            case = found[number] = self.case(number)
+            if case.verdict in TO_BE_DONE:
+                self.done |= {number} | self.needs[number]
+                pulled = dict.fromkeys(self.needs[number], case) | pulled
+                if choice := choice_of(self.outlook.actions[number]):
                     self.taken[choice] = case.name
         for number, case in found.items():
             if (by := pulled.get(number)) and case.verdict not in ("mandatory", by.verdict):
@@ -168,7 +171,7 @@ class _Scales:
         outlook, action = self.outlook, self.outlook.actions[number]
         effects = self.effects(number, self.done)
         verdict, reason = self.verdict(number, effects)
-        years = action.life or self.policy.cost_benefit.years
+        years = self.life(action)
         sharing = {other for at in outlook.touches[number] for other in outlook.on[at] & self.done}
         bare = self.verdict(number, self.effects(number, self.done, bare=True))[0]
         return ActionCase(
@@ -195,17 +198,12 @@ class _Scales:
         outlook, action = self.outlook, self.outlook.actions[number]
         if action.delivery and outlook.figures == "credited":
             yield "A better audit score moves only adjusted figures."
-        for at in outlook.touches[number] if action.layer else ():
-            for credit in outlook.after(at, self.done & outlook.on[at] | {number})[0].credits:
-                if tag_key(credit.layer.name) == tag_key(action.layer or ""):
+        if not action.layer:
+            return
+        for at in outlook.touches[number]:
+            for credit in outlook.after(at, (self.done & outlook.on[at]) | {number})[0].credits:
+                if tag_key(credit.layer.name) == tag_key(action.layer):
                     yield from (reason.message for reason in credit.reasons)
-
-
-DUTIES = {
-    "statutory": "a statutory duty",
-    "good practice": "falling short of good practice",
-    "poor engineering": "poor engineering",
-}
 
 
 def weigh_all(outlook: Outlook, rate: float) -> dict[int, ActionCase]:
@@ -216,9 +214,7 @@ def weigh_all(outlook: Outlook, rate: float) -> dict[int, ActionCase]:
 
 def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     cases = weigh_all(outlook, rate)
-    planned = frozenset(
-        number for number, case in cases.items() if case.verdict in ("mandatory", "implement")
-    )
+    planned = frozenset(number for number, case in cases.items() if case.verdict in TO_BE_DONE)
     policy, scenarios = outlook.context.policy, outlook.assessment.scenarios
     standings = outlook.assessment.standings(
         [outlook.after(at, planned)[1] for at in range(len(scenarios))]

@@ -12,11 +12,21 @@ import numpy as np
 from msgspec import Struct
 
 from evaluators.money.outlook import Done
+from rules.assessment import Assessment
 from rules.management.loop import Array
 
 # Beyond this many on one scenario, the weakest are taken to do nothing for it, and nothing is proven.
 MOST_TOGETHER = 14
 SCALE = 1e7  # HiGHS's tolerances are absolute, and risks can be tiny
+# A constraint: a weight for each column, and the least and the most that they may sum to.
+Row = tuple[dict[int, float], float, float]
+
+
+def judged_together(assessment: Assessment) -> list[list[int]]:
+    """The places of the scenarios whose sum must meet one target."""
+    if assessment.context.policy.targets_per == "consequence":
+        return assessment.consequences
+    return [[at] for at in range(len(assessment.scenarios))]
 
 
 class Answer(Struct, frozen=True):
@@ -33,14 +43,14 @@ class Program:
     ) -> None:
         self.size = self.width = size
         self.seconds, self.unsure = seconds, 0.0
-        self.rows: list[tuple[dict[int, float], float, float]] = []
+        self.rows: list[Row] = []
         self.combinations: dict[int, dict[Done, int]] = {}
         groups: dict[Done, list[int]] = defaultdict(list)
         for at, options in sorted(on.items()):
-            kept = sorted(options, key=lambda each: (risk(at, frozenset([each])), each))[
-                :MOST_TOGETHER
-            ]
-            self.unsure += risk(at, frozenset()) * (len(kept) < len(options))
+            strongest = sorted(options, key=lambda each: (risk(at, frozenset([each])), each))
+            kept = strongest[:MOST_TOGETHER]
+            if len(kept) < len(options):
+                self.unsure += risk(at, frozenset())
             groups[frozenset(kept)].append(at)
         risks = [0.0] * size
         for options, places in groups.items():
@@ -64,9 +74,7 @@ class Program:
         self.width += 1
         return self.width - 1
 
-    def solve(
-        self, objective: Array, more: Sequence[tuple[dict[int, float], float, float]] = ()
-    ) -> Answer | None:
+    def solve(self, objective: Array, more: Sequence[Row] = ()) -> Answer | None:
         """None if no choice meets the rows."""
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import coo_array

@@ -6,10 +6,9 @@ from functools import cache, partial
 
 import numpy as np
 
-from evaluators.money.choosing import Program
+from evaluators.money.choosing import Program, judged_together
 from evaluators.money.outcomes import cause_of, trips
 from evaluators.money.outlook import NOTHING, Done
-from evaluators.money.plan import judged_together
 from evaluators.money.results import Figures, Interlock, InterlockResult
 from evaluators.subject import Basis
 from kb.errors import InputError
@@ -42,15 +41,11 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     ]
     numbers = {each.id: n for n, each in enumerate(barriers)}
     spurious = [(each.spurious_trips or 0) * (each.trip_cost or 0) for each in barriers]
-    on = {
-        at: some
-        for at, s in enumerate(scenarios)
-        if (
-            some := frozenset(
-                numbers[id] for layer in s.lopa.layers if (id := layer.claim.target) in numbers
-            )
-        )
-    }
+    on: dict[int, Done] = {}
+    for at, each in enumerate(scenarios):
+        ids = (layer.claim.target for layer in each.lopa.layers)
+        if some := frozenset(numbers[id] for id in ids if id in numbers):
+            on[at] = some
     demands = Counter(
         (cause_of(each), layer.claim.target) for each in scenarios for layer in each.lopa.layers
     )

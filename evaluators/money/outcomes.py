@@ -45,8 +45,10 @@ def trips(assessed: Assessed) -> Iterator[tuple[str, str, float, float]]:
     """Each layer's id and name, how often it acts, and what that costs. A demand goes on to the next
     layer only if this one fails."""
     demand = assessed.cause or 0.0
-    for each in assessed.lopa.assumptions if assessed.conditions < 1 else ():
-        demand *= each.probability if each.edge.role == "enabling" else 1
+    if assessed.conditions < 1:  # the policy may give them no credit
+        for each in assessed.lopa.assumptions:
+            if each.edge.role == "enabling":
+                demand *= each.probability
     for credit in in_order(assessed):
         if (cost := credit.layer.device.barrier.trip_cost) and credit.pfd < 1:
             yield credit.layer.claim.target, credit.layer.name, demand * (1 - credit.pfd), cost
@@ -73,14 +75,12 @@ def of_scenarios(
         if frequency is None or lopa.amount is None:
             unknown.append(f"{lopa.site} {lopa.scenario.name}")
         else:
-            loss = loss_of(harm, lopa.amount, shape)
-            found.append(
-                Outcome(
-                    *place, lopa.scenario.name, frequency, loss, harm.loss_unit or currency, cause
-                )
-            )
+            loss, unit = loss_of(harm, lopa.amount, shape), harm.loss_unit or currency
+            found.append(Outcome(*place, lopa.scenario.name, frequency, loss, unit, cause))
         barriers = [layer.device.barrier for layer in lopa.layers if layer.device.barrier.trip_cost]
-        for id, name, rate, cost in trips(assessed) if barriers else ():
+        if not barriers:
+            continue
+        for id, name, rate, cost in trips(assessed):
             # One demand trips a layer once, however many consequences it has.
             if (cause, id) not in tripped or rate > tripped[cause, id].frequency:
                 tripped[cause, id] = Outcome(*place, f"{name} trips", rate, Loss(cost), currency)
@@ -99,7 +99,8 @@ def of_trees(
     graph: Graph, plant: Plant, adjusted: bool, currency: str, shape: str | None
 ) -> tuple[list[Outcome], list[str]]:
     found, unknown = [], []
-    frequencies = plant.figures()[adjusted] if plant.states else {}
+    as_given, as_audited, *_ = plant.figures()
+    frequencies = as_audited if adjusted else as_given
     for site, name in plant.states:
         state = graph.get(DamageState, named_id(DamageState, tag_key(site), name))
         if state and state.loss == 0:
@@ -108,16 +109,8 @@ def of_trees(
             unknown.append(f"{site} {name}")
         else:
             rate = float(frequencies[site, name][0])
-            found.append(
-                Outcome(
-                    site,
-                    "",
-                    name,
-                    rate,
-                    loss_of(state, state.loss, shape),
-                    state.loss_unit or currency,
-                )
-            )
+            loss, unit = loss_of(state, state.loss, shape), state.loss_unit or currency
+            found.append(Outcome(site, "", name, rate, loss, unit))
     return found, unknown
 
 

@@ -78,34 +78,27 @@ class Outlook:
                 for edge in self.graph.into(named_id(Barrier, action.part, action.layer), Claims)
             ]
         yield from (self._places[id] for id in named if id in self._places)
-        for at, each in enumerate(self.assessment.scenarios) if action.frees else ():
-            needs = [each.lopa.cause_closure, *(layer.device.closure for layer in each.lopa.layers)]
-            if each.lopa.scenario.part == action.part and self._freed(each.lopa, [action]) != needs:
-                yield at
-        for edge in (
-            self.graph.out(action.id, ManagedBy)
-            if action.delivery and self.figures == "adjusted"
-            else ()
-        ):
-            yield from self._under.get(edge.target, ())
+        if action.frees:
+            for at, lopa in enumerate(each.lopa for each in self.assessment.scenarios):
+                needs = [lopa.cause_closure, *(layer.device.closure for layer in lopa.layers)]
+                if lopa.scenario.part == action.part and self._freed(lopa, [action]) != needs:
+                    yield at
+        if action.delivery and self.figures == "adjusted":
+            for edge in self.graph.out(action.id, ManagedBy):
+                yield from self._under.get(edge.target, ())
 
     def after(self, at: int, done: Done = NOTHING) -> tuple[Assessed, float | None]:
         """A scenario, and its frequency."""
         done &= self.on.get(at, NOTHING)
         if (at, done) not in self._after:
-            assessed, actions = (
-                self.assessment.scenarios[at],
-                [self.actions[n] for n in sorted(done)],
-            )
+            assessed = self.assessment.scenarios[at]
             if done:
+                actions = [self.actions[n] for n in sorted(done)]
                 assessed = self.assessment.judge.assess(self._changed(assessed.lopa, actions))
             frequency = assessed.credited
             if self.figures == "adjusted":
-                frequency = (
-                    self._manager(frozenset(n for n in done if self.actions[n].delivery))
-                    .adjust(assessed)
-                    .frequency
-                )
+                manager = self._manager(frozenset(n for n in done if self.actions[n].delivery))
+                frequency = manager.adjust(assessed).frequency
             self._after[at, done] = assessed, frequency
         return self._after[at, done]
 
@@ -130,16 +123,13 @@ class Outlook:
 
     def _freed(self, lopa: Lopa, actions: Iterable[Action]) -> list[dict[str, str]]:
         """The closures of the cause and of each layer, without the dependencies that are removed."""
-        cut = {
-            (
-                key_of(lopa.threat.id)
-                if tag_key(a.frees) == "cause" and self._addresses(a, lopa)
-                else tag_key(a.frees),
-                tag_key(a.freed_from),
-            )
-            for a in actions
-            if a.frees and a.freed_from and a.part == lopa.scenario.part
-        }
+        cut = set()
+        for action in actions:
+            if action.frees and action.freed_from and action.part == lopa.scenario.part:
+                freed = tag_key(action.frees)
+                if freed == "cause" and self._addresses(action, lopa):
+                    freed = key_of(lopa.threat.id)
+                cut.add((freed, tag_key(action.freed_from)))
         return [
             closure(self.graph, id, cut)
             for id in (lopa.threat.id, *(layer.claim.target for layer in lopa.layers))
@@ -167,29 +157,21 @@ class Outlook:
             lopa, start=start, cause_closure=cause, layers=[layers[id] for id in sorted(layers)]
         )
 
+    def _new_device(self, action: Action, id: str) -> Device:
+        name, words = action.layer or "", f"{action.name} {action.description or ''}"
+        kind = action.layer_type or infer.barrier_type(name, words) or "other"
+        barrier = Barrier(id, name, action.site, type=kind, test_interval=365.0)
+        # It will be tested when it is put in.
+        test = Evidence(f"{id} test", "", "", day=self.context.as_of)
+        return Device(barrier, kind, False, None, {}, None, [test], test)
+
     def _layer(self, action: Action, lopa: Lopa, id: str, old: Layer | None, pfd: float) -> Layer:
-        name = action.layer or ""
-        if old or id in self.graph.items:
-            device = old.device if old else self.context.device(id)
+        if old:
+            device = old.device
+        elif id in self.graph.items:
+            device = self.context.device(id)
         else:
-            kind = (
-                action.layer_type
-                or infer.barrier_type(name, f"{action.name} {action.description or ''}")
-                or "other"
-            )
-            test = Evidence(
-                f"{id} test", "", "", day=self.context.as_of
-            )  # it will be tested when it is put in
-            device = Device(
-                Barrier(id, name, action.site, type=kind, test_interval=365.0),
-                kind,
-                False,
-                None,
-                {},
-                None,
-                [test],
-                test,
-            )
+            device = self._new_device(action, id)
         sil = action.new_sil if action.new_sil is not None and device.type == "sif" else device.sil
         device = replace(
             device, sil=sil, modelled=None, closure=closure(self.graph, action.id) | device.closure

@@ -7,23 +7,16 @@ from functools import partial
 import numpy as np
 
 from evaluators.money.cba import choice_of, prerequisites, weigh_all
-from evaluators.money.choosing import Answer, Program
+from evaluators.money.choosing import Answer, Program, judged_together
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import Choice, Goal, PlanResult, Spend
 from evaluators.subject import Basis
 from kb.errors import InputError
 from kb.names import listed
-from rules.assessment import Assessment
 from rules.findings import left_out
 from rules.numbers import TOLERANCE, above, figure
 
 CURVE_POINTS = 8
-
-
-def judged_together(assessment: Assessment) -> list[list[int]]:
-    if assessment.context.policy.targets_per == "consequence":
-        return assessment.consequences
-    return [[at] for at in range(len(assessment.scenarios))]
 
 
 class _Planner:
@@ -37,7 +30,7 @@ class _Planner:
         self.mandatory = frozenset(n for n, case in cases.items() if case.verdict == "mandatory")
         scenarios = outlook.assessment.scenarios
         self.by_loss = all(each.lopa.loss is not None for each in scenarios)
-        self.weights = [each.lopa.loss or 0.0 if self.by_loss else 1.0 for each in scenarios]
+        self.weights = [(each.lopa.loss or 0.0) if self.by_loss else 1.0 for each in scenarios]
         self.program = program = Program(
             len(costs), outlook.on, self.risk_of, policy.cost_benefit.solver_seconds
         )
@@ -104,9 +97,9 @@ class _Planner:
             self.program.solve(self.program.risk, [(dict(enumerate(self.costs)), -np.inf, budget)])
         )
         chosen = answer.chosen
-        for n in (
-            sorted(chosen - self.mandatory, key=lambda n: -self.costs[n]) * 2
-        ):  # money left is not spent idly
+        # Money left is not spent idly. A second pass drops what only a dropped action required.
+        dearest = sorted(chosen - self.mandatory, key=lambda n: -self.costs[n])
+        for n in [*dearest, *dearest]:
             if (
                 n in chosen
                 and self.costs[n] >= 0
@@ -120,32 +113,27 @@ class _Planner:
         """As many targets as can be met, and then as cheaply as can be."""
         program, assessment, rows = self.program, self.outlook.assessment, []
         for places in judged_together(assessment):
-            touched, target = (
-                [at for at in places if at in self.outlook.on],
-                assessment.as_credited[places[0]].target,
-            )
+            touched = [at for at in places if at in self.outlook.on]
+            target = assessment.as_credited[places[0]].target
             if touched and target:
                 room = target * (1 + TOLERANCE) - sum(
                     self.frequency(at, NOTHING) for at in places if at not in touched
                 )
                 row = program.at_most({at: partial(self.frequency, at) for at in touched}, room)
+                # An added column excuses the target, at a price above that of all the actions.
                 rows.append((row | {program.column(): -2.0 * len(touched)}, -np.inf, 1.0))
         objective = np.zeros(program.width)
         objective[: program.size] = self.costs
         objective[program.first_added :] = np.abs(self.costs).sum() + 1
         answer = self._solved(program.solve(objective, rows))
-        return Answer(
-            answer.chosen,
-            answer.proven,
-            max(answer.gap, self.cost(answer.chosen) * bool(program.unsure)),
-        )
+        gap = max(answer.gap, self.cost(answer.chosen) if program.unsure else 0.0)
+        return Answer(answer.chosen, answer.proven, gap)
 
     def curve(self) -> Iterator[Spend]:
         least, most = self.cost(self.mandatory), sum(cost for cost in self.costs if cost > 0)
         yield Spend(0.0, self.risk(NOTHING))
-        for share in (
-            np.linspace(0, 1, CURVE_POINTS + 1) ** 2
-        ):  # closer together where it falls fastest
+        # The points are closer together where it falls fastest.
+        for share in np.linspace(0, 1, CURVE_POINTS + 1) ** 2:
             chosen = self.within(least + share * max(most - least, 0)).chosen
             yield Spend(self.cost(chosen), self.risk(chosen))
 

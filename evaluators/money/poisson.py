@@ -38,6 +38,10 @@ def _middles(held: Array) -> tuple[Array, Array]:
     return (held, np.ones(1)) if len(held) == 1 else ((held[1:] + held[:-1]) / 2, SHARES)
 
 
+def _joined(arrays: list[Array]) -> Array:
+    return np.concatenate(arrays) if arrays else np.zeros(0)
+
+
 def mean(held: Array) -> float:
     sizes, shares = _middles(held)
     return float(sizes @ shares)
@@ -50,15 +54,15 @@ class Events:
     def __init__(self, outcomes: Sequence[Outcome], years: float) -> None:
         by_cause: dict[object, list[Outcome]] = defaultdict(list)
         for each in outcomes:
-            by_cause[each.cause or id(each)].append(each)
+            by_cause[each.cause or id(each)].append(each)  # with no cause, it stands alone
         self.members: dict[tuple[Loss, ...], list[tuple[float, list[Outcome]]]] = defaultdict(list)
         for some in by_cause.values():
             some.sort(key=lambda each: (-each.frequency, each.loss))
             for count, (last, following) in enumerate(zip(some, [*some[1:], None], strict=True), 1):
                 if (rate := last.frequency - (following.frequency if following else 0)) > 0:
-                    self.members[tuple(each.loss for each in some[:count])].append(
-                        (rate * years, some[:count])
-                    )
+                    together = some[:count]
+                    losses = tuple(each.loss for each in together)
+                    self.members[losses].append((rate * years, together))
         self.losses: list[Array] = [
             sum(map(values, key[1:]), values(key[0])) for key in self.members
         ]
@@ -76,7 +80,7 @@ class Events:
         counts = [
             count * _middles(held)[1] for count, held in zip(self.counts, self.losses, strict=True)
         ]
-        return tuple(np.concatenate([np.zeros(0), *each]) for each in (lows, highs, counts))  # type: ignore[return-value]
+        return _joined(lows), _joined(highs), _joined(counts)
 
     def above(self, loss: float) -> float:
         """The number of events expected to cost more than this."""

@@ -10,6 +10,7 @@ Figures = Literal["credited", "adjusted"]
 Shape = Literal["fixed", "uniform", "normal", "beta", "lognormal"]
 Level = Literal["portfolio", "site", "asset", "scenario"]
 Goal = Literal["budget", "targets"]
+Decision = Literal["mandatory", "implement", "not justified", "alternative", "undecided"]
 
 
 class Priced(Result, frozen=True):
@@ -50,7 +51,7 @@ class ActionCase(Weighing, frozen=True):
     name: str
     description: str | None
     level: int
-    verdict: Literal["mandatory", "implement", "not justified", "alternative", "undecided"]
+    verdict: Decision
     reason: str
     years: float
     capital: float | None

@@ -51,6 +51,38 @@ class Asked(Struct, frozen=True):
 
 
 def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
+    _check(asked)
+    currency = subject.policy.currency
+    variants, unknown, unit = [], [], asked.unit
+    for name, (found, lacking) in _variants(subject, plant, asked):
+        chosen, unit = sources.in_one_unit(found, unit if found else None, currency)
+        variants.append((name, chosen, len(found) - len(chosen)))
+        unknown += lacking
+    exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
+    _, outcomes, in_other_units = variants[0]
+    warnings = []
+    if unknown:
+        names = listed(list(dict.fromkeys(unknown)))
+        warnings.append(f"Left out, for lack of a frequency or a loss: {names}.")
+    if in_other_units:
+        warnings.append(f"{in_other_units:,} outcome(s) in other units are left out.")
+    sentence = "No outcome has both a frequency and a loss."
+    if outcomes:
+        sentence = _sentence(exposures[0], asked, unit or currency, not unknown)
+    return VarResult(
+        asked.figures,
+        unit or currency,
+        (*warnings, *tree_warnings(plant), *subject.graph.flaws, *left_out(subject.assessments[0])),
+        asked.years,
+        not unknown,
+        sentence,
+        tuple(exposures),
+        _parts(outcomes, asked),
+        **subject.basis,
+    )
+
+
+def _check(asked: Asked) -> None:
     if not (
         0 < asked.years <= 1000 and all(0.5 <= each <= 0.9999999 for each in asked.confidences)
     ):
@@ -61,41 +93,17 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
         raise not_found("level", asked.by, get_args(Level))
     if asked.shape and asked.shape not in get_args(Shape):
         raise not_found("shape", asked.shape, get_args(Shape))
-    currency = subject.policy.currency
-    variants, unknown, unit = [], [], asked.unit
-    for name, (found, lacking) in _variants(subject, plant, asked):
-        chosen, unit = sources.in_one_unit(found, unit if found else None, currency)
-        variants.append((name, chosen, len(found) - len(chosen)))
-        unknown += lacking
-    exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
+
+
+def _parts(outcomes: list[Outcome], asked: Asked) -> tuple[Exposure, ...]:
+    if asked.by == "portfolio":
+        return ()
     parts: dict[tuple[str, str], list[Outcome]] = defaultdict(list)
-    for each in variants[0][1] if asked.by != "portfolio" else ():
-        parts[each.site, {"site": each.site, "asset": each.asset}.get(asked.by, each.name)].append(
-            each
-        )
-    unknown = list(dict.fromkeys(unknown))
-    warnings = [f"Left out, for lack of a frequency or a loss: {listed(unknown)}."] * bool(unknown)
-    warnings += [f"{variants[0][2]:,} outcome(s) in other units are left out."] * bool(
-        variants[0][2]
-    )
-    return VarResult(
-        asked.figures,
-        unit or currency,
-        (*warnings, *tree_warnings(plant), *subject.graph.flaws, *left_out(subject.assessments[0])),
-        asked.years,
-        not unknown,
-        _sentence(exposures[0], asked, unit or currency, not unknown)
-        if variants[0][1]
-        else "No outcome has both a frequency and a loss.",
-        tuple(exposures),
-        tuple(
-            sorted(
-                (_exposure(*key, some, asked) for key, some in parts.items()),
-                key=lambda e: -e.expected_loss,
-            )
-        ),
-        **subject.basis,
-    )
+    for each in outcomes:
+        name = {"site": each.site, "asset": each.asset, "scenario": each.name}[asked.by]
+        parts[each.site, name].append(each)
+    found = (_exposure(*key, some, asked) for key, some in parts.items())
+    return tuple(sorted(found, key=lambda each: -each.expected_loss))
 
 
 def _variants(
@@ -104,7 +112,7 @@ def _variants(
     def outcomes(
         assessment: Assessment, removed: set[str], factors: Sequence[float] = ()
     ) -> tuple[list[Outcome], list[str]]:
-        scenarios = after_failure(assessment, removed) if removed else assessment.scenarios
+        scenarios = [after_failure(assessment, each, removed) for each in assessment.scenarios]
         rates = [each.credited for each in scenarios]
         if asked.figures == "adjusted":
             rates = [assessment.manager.adjust(each).frequency for each in scenarios]
@@ -120,9 +128,9 @@ def _variants(
         )
         return [*found, *states], [*unknown, *no_data]
 
-    first, *others = sorted(subject.assessments, key=lambda each: each.case != BASE)
-    yield f"Case {first.case}", outcomes(first, set())
-    yield from ((f"Case {each.case}", outcomes(each, set())) for each in others)
+    cases = sorted(subject.assessments, key=lambda each: each.case != BASE)
+    first = cases[0]
+    yield from ((f"Case {each.case}", outcomes(each, set())) for each in cases)
     for name in asked.without:
         nodes = [node for each in name.split(";") for node in find(subject.graph, each.strip())]
         yield f"Without {name}", outcomes(first, fallen(subject.graph, (node.id for node in nodes)))
@@ -175,7 +183,7 @@ def _curve(events: Events, top: float) -> Iterator[Exceedance]:
         worst = -expm1(-events.above(loss))
         # The transform's own noise is about 1e-8, and a total is never below its worst part.
         total = float(beyond[min(int(loss / step + 1e-9), len(beyond) - 1)])
-        yield Exceedance(loss, worst, max(total * (total > 1e-7), worst))
+        yield Exceedance(loss, worst, max(total, worst) if total > 1e-7 else worst)
 
 
 def _sentence(exposure: Exposure, asked: Asked, unit: str, complete: bool) -> str:

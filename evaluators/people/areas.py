@@ -10,6 +10,11 @@ from kb.schema.releases import Population
 from rules.management.loop import Array
 
 
+def mesh(east: Array, north: Array) -> Array:
+    """East and north of every point of a grid, row by row."""
+    return np.array(np.meshgrid(east, north)).reshape(2, -1)
+
+
 def even_points(area: Population, count: int) -> Array:
     """East and north of points that share an area evenly."""
     steps = (np.arange(count) + 0.5) / count - 0.5
@@ -17,7 +22,7 @@ def even_points(area: Population, count: int) -> Array:
         (middle or 0) + (size * steps if size else np.zeros(1))
         for middle, size in ((area.east, area.width), (area.north, area.depth))
     )
-    return np.array(np.meshgrid(east, north)).reshape(2, -1)
+    return mesh(east, north)
 
 
 def nearest_point(area: Population, source: Source) -> list[float]:
@@ -26,6 +31,10 @@ def nearest_point(area: Population, source: Source) -> list[float]:
         min(max(at, (middle or 0) - (size or 0) / 2), (middle or 0) + (size or 0) / 2)
         for middle, size, at in sides
     ]
+
+
+def distance_to(area: Population, source: Source) -> float:
+    return dist(nearest_point(area, source), source.position)
 
 
 def _counts(area: Population) -> Array:
@@ -53,11 +62,11 @@ def people_near(
 ) -> tuple[Array, Array]:
     """Points, and the people at each."""
     points, counts = [np.zeros((2, 0))], [np.zeros((4, 0))]
-    for area in (
-        each for each in areas if dist(nearest_point(each, source), source.position) < reach
-    ):
+    for area in areas:
+        if distance_to(area, source) >= reach:
+            continue
         east, wide = _strips(area.east or 0, area.width or 0, source.position[0], reach, cells)
         north, deep = _strips(area.north or 0, area.depth or 0, source.position[1], reach, cells)
-        points.append(np.array(np.meshgrid(east, north)).reshape(2, -1))
+        points.append(mesh(east, north))
         counts.append(np.outer(_counts(area), np.outer(deep, wide)))
     return np.concatenate(points, axis=1), np.concatenate(counts, axis=1)

@@ -24,7 +24,7 @@ class Effect:
     def __init__(self, source: Source, air: Air, policy: People) -> None:
         self.source, self.release, self.air, self.policy = source, source.release, air, policy
         self.warnings: set[str] = set()
-        self.names: dict[str, None] = {}
+        self.names: dict[str, None] = {}  # of the models used, in order
         self.gaussian = False
 
     def outcomes(self) -> list[tuple[float, Model]]:
@@ -70,56 +70,62 @@ class Effect:
             return dispersion.puff_sigmas(self.air.stability)
         return dispersion.plume_sigmas(self.air.stability, urban=self.air.urban)
 
+    @property
+    def _density(self) -> float:
+        return self.release.density or self._pure
+
     def _dense(self) -> bool:
-        density = self.release.density or self._pure
-        return dispersion.denseness(self._rate, density, self.air.speed) >= dispersion.DENSE_FROM
+        denseness = dispersion.denseness(self._rate, self._density, self.air.speed)
+        return denseness >= dispersion.DENSE_FROM
 
     def _cloud(self, model: str, x: Array, y: Array) -> Array:
-        wind, sigmas = self.air.speed, self._sigmas(model)
-        if wind < 1:
+        if self.air.speed < 1:
             self.warnings.add("the dispersion models need a wind of 1 m/s or more")
         if model == "dense plume" and self._dense():
-            self.names["Britter-McQuaid dense plume, Gaussian below a share of 0.002"] = None
-            density = self.release.density or self._pure
-            if (alpha := dispersion.alpha(self._rate, density, wind)) > 1:
-                self.warnings.add(
-                    f"alpha is {figure(alpha)} in {self.air.name}, and the dense plume holds only to 1"
-                )
-            return dispersion.dense_plume(self._rate, density, wind, sigmas, x, y)
+            return self._dense_cloud(x, y)
+        return self._gaussian_cloud(model, x, y)
+
+    def _dense_cloud(self, x: Array, y: Array) -> Array:
+        self.names["Britter-McQuaid dense plume, Gaussian below a share of 0.002"] = None
+        rate, density, wind = self._rate, self._density, self.air.speed
+        if (alpha := dispersion.alpha(rate, density, wind)) > 1:
+            self.warnings.add(
+                f"alpha is {figure(alpha)} in {self.air.name}, and the dense plume holds only to 1"
+            )
+        return dispersion.dense_plume(rate, density, wind, self._sigmas("plume"), x, y)
+
+    def _gaussian_cloud(self, model: str, x: Array, y: Array) -> Array:
         self.gaussian = True
-        (sy, sz), levels = (
-            sigmas(np.maximum(x, 0.1)),
-            (self.policy.receptor_height, self.release.height or 0),
-        )
-        # People near a thin cloud also stand in it.
-        heights = {levels[0], min(levels)}
+        sy, sz = self._sigmas(model)(np.maximum(x, 0.1))
+        wind, height = self.air.speed, self.release.height or 0
+        # People near a thin, low cloud also stand in it.
+        levels = {self.policy.receptor_height, min(self.policy.receptor_height, height)}
         if model == "puff":
             self.names["Gaussian puff"] = None
             if self._pure > 1.2 * dispersion.AIR:
                 self.warnings.add("the gas is heavier than air, so its cloud is wider than a puff")
-            found = [dispersion.puff(self._mass, sy, sz, y, z, levels[1]) for z in heights]
+            found = [dispersion.puff(self._mass, sy, sz, y, z, height) for z in levels]
         else:
-            self.names["Gaussian plume" + " where it is not dense" * (model == "dense plume")] = (
-                None
-            )
-            if model == "plume" and self._dense():
+            name = "Gaussian plume" if model == "plume" else "Gaussian plume where it is not dense"
+            self.names[name] = None
+            if self._dense():
                 self.warnings.add("the gas is dense, which the Gaussian plume leaves out")
-            found = [dispersion.plume(self._rate, wind, sy, sz, y, z, levels[1]) for z in heights]
+            found = [dispersion.plume(self._rate, wind, sy, sz, y, z, height) for z in levels]
         return np.asarray((x > 0) * np.max(found, axis=0))
 
     def toxic(self, x: Array, y: Array) -> Deaths:
-        a, b, n, _ = (self._of_substance(f"probit_{each}") for each in ("a", "b", "n", "unit"))
+        a, b, n = (self._of_substance(f"probit_{each}") for each in "abn")
+        self._of_substance("probit_unit")  # a probit with no unit is refused
         substance, model = self.source.substance, self.release.effect or ""
         assert substance
-        strength = (
-            1e6 * self._cloud(model, x, y) / (self._pure if substance.probit_unit == "ppm" else 1)
-        )
+        strength = 1e6 * self._cloud(model, x, y)  # mg/m3
+        if substance.probit_unit == "ppm":
+            strength = strength / self._pure
         self.names[f"probit from {substance.probit_set or 'your Substances table'}"] = None
         minutes: Array | float
         if model == "puff":  # the time at the peak that gives the passing cloud's dose
-            minutes = (
-                self._sigmas(model)(np.maximum(x, 0.1))[0] * sqrt(2 * pi / n) / self.air.speed / 60
-            )
+            length, _ = self._sigmas(model)(np.maximum(x, 0.1))
+            minutes = length * sqrt(2 * pi / n) / self.air.speed / 60
         elif self.release.duration is None and self.release.mass:
             minutes = self.release.mass / self._rate / 60
         else:
@@ -128,9 +134,8 @@ class Effect:
         return outdoors, self.policy.toxic_indoors * outdoors
 
     def flash_fire(self, x: Array, y: Array) -> Deaths:
-        cloud = self._cloud(
-            "dense plume" if self.release.rate or self.release.duration else "puff", x, y
-        )
+        steady = self.release.rate or self.release.duration
+        cloud = self._cloud("dense plume" if steady else "puff", x, y)
         self.names["flash fire to the lower flammable limit"] = None
         inside = (cloud >= self._of_substance("flammable_from") * self._pure).astype(float)
         return inside, inside

@@ -5,18 +5,19 @@ convolution, and no plume slips between two wind directions.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
-from math import dist
 
 import numpy as np
 from msgspec import Struct
 from numpy.fft import irfft, rfft
 from scipy.ndimage import map_coordinates
 
-from evaluators.people.areas import even_points, nearest_point, people_near
+from evaluators.people.areas import distance_to, even_points, mesh, nearest_point, people_near
 from evaluators.people.effects import Effect, Model
 from evaluators.people.inputs import Air, Setting, Source
 from kb.names import listed
+from kb.schema.releases import Population
 from rules.management.loop import Array
 
 RINGS, BEARINGS = 200, 720
@@ -47,11 +48,9 @@ def _reach(model: Model) -> float:
         return 0.0
     farthest = float(_SEARCH[lethal][-1]) * 1.03
     # A dense or tabled cloud can be wider than it is long.
-    across = np.maximum(
-        *model(
-            _SEARCH[:, None] * np.cos(_ANGLES[:181:5]), _SEARCH[:, None] * np.sin(_ANGLES[:181:5])
-        )
-    )
+    angles = _ANGLES[: BEARINGS // 4 + 1 : 5]
+    x, y = np.outer(_SEARCH, np.cos(angles)), np.outer(_SEARCH, np.sin(angles))
+    across = np.maximum(*model(x, y))
     return max(farthest, float(_SEARCH[(across >= LEAST).any(axis=1)][-1]) * 1.03)
 
 
@@ -88,10 +87,8 @@ def _crowd(distance: Array, bearing: Array, counts: Array, reach: float) -> Arra
     ring = _ring(distance, reach)
     near = ring < RINGS - 1
     ring, counts = ring[near], counts[:, near]
-    cell, part = (
-        ring.astype(int) * BEARINGS + np.rint(bearing[near]).astype(int) % BEARINGS,
-        ring % 1,
-    )
+    cell = ring.astype(int) * BEARINGS + np.rint(bearing[near]).astype(int) % BEARINGS
+    part = ring % 1
     cells = np.concatenate([cell, cell + BEARINGS])
     crowd = [
         np.bincount(cells, np.concatenate([c * (1 - part), c * part]), RINGS * BEARINGS)
@@ -105,11 +102,9 @@ def _tally(deaths: Array, chances: Array) -> Array:
     rung = np.interp(deaths.ravel(), DEATHS, np.arange(len(DEATHS)))
     low, part, weights = rung.astype(int), rung % 1, chances.ravel()
     size = len(DEATHS) + 1
-    return np.asarray(
-        (np.bincount(low, weights * (1 - part), size) + np.bincount(low + 1, weights * part, size))[
-            :-1
-        ]
-    )
+    tally = np.bincount(low, weights * (1 - part), size)
+    tally += np.bincount(low + 1, weights * part, size)
+    return np.asarray(tally[:-1])
 
 
 def _cleaned(values: Array) -> Array:
@@ -137,6 +132,33 @@ def _sampled(risk: Array, distance: Array, bearing: Array, reach: float) -> Arra
     return found
 
 
+def _axes(harmful: Sequence[Source], reach: float, cells: int) -> list[Array]:
+    """East and north of the grid's lines."""
+    positions = np.array([source.position for source in harmful] or [(0.0, 0.0)])
+    axes = []
+    for low, high in zip(positions.min(axis=0), positions.max(axis=0), strict=True):
+        half = (high - low) / 2
+        near, far = max(half, min(reach / 4, 40), 1), half + max(reach, 10)
+        axes.append(_axis((low + high) / 2, near, far, cells))
+    return axes
+
+
+def _places(area: Population, harmful: Sequence[Source]) -> Array:
+    """An area's individual risk is that of its worst point, which is often on its edge."""
+    edges = np.array([nearest_point(area, each) for each in harmful]).reshape(-1, 2).T
+    return np.concatenate([even_points(area, 15), edges], axis=1)
+
+
+def _warnings(setting: Setting, effects: list[list[Effect]], reaches: list[float]) -> list[str]:
+    doubted: dict[str, dict[str, None]] = defaultdict(dict)
+    for source, some, reach in zip(setting.sources, effects, reaches, strict=True):
+        nearest = min((distance_to(area, source) for area in setting.areas), default=reach)
+        for effect in some:
+            for doubt in effect.out_of_range(reach, nearest):
+                doubted[doubt][source.release.name] = None
+    return [f"{listed(list(names), 3)}: {doubt}." for doubt, names in doubted.items()]
+
+
 @lru_cache(maxsize=24)
 def footprints(setting: Setting, cells: int) -> Footprints:
     roses, sources, areas = _roses(setting), setting.sources, setting.areas
@@ -149,30 +171,11 @@ def footprints(setting: Setting, cells: int) -> Footprints:
         ]
         for some in effects
     ]
-    reaches = [max((each[3] for each in some), default=0.0) for some in outcomes]
+    reaches = [max((reach for *_, reach in some), default=0.0) for some in outcomes]
     harmful = [source for source, reach in zip(sources, reaches, strict=True) if reach]
-    positions = np.array([source.position for source in harmful] or [(0.0, 0.0)])
-    east, north = (
-        _axis(
-            (low + high) / 2,
-            max((high - low) / 2, min(max(reaches) / 4, 40), 1),
-            (high - low) / 2 + max(*reaches, 10),
-            cells,
-        )
-        for low, high in zip(positions.min(axis=0), positions.max(axis=0), strict=True)
-    )
-    # An area's individual risk is that of its worst point, which is often on its edge.
-    places = [
-        np.concatenate(
-            [
-                even_points(area, 15),
-                np.array([nearest_point(area, each) for each in harmful]).reshape(-1, 2).T,
-            ],
-            axis=1,
-        )
-        for area in areas
-    ]
-    points = np.concatenate([np.array(np.meshgrid(east, north)).reshape(2, -1), *places], axis=1)
+    east, north = _axes(harmful, max(reaches), cells)
+    places = [_places(area, harmful) for area in areas]
+    points = np.concatenate([mesh(east, north), *places], axis=1)
     risks, deaths = np.zeros((len(sources), points.shape[1])), np.zeros((len(sources), len(DEATHS)))
     for at, source in enumerate(sources):
         people, counts = people_near(areas, source, reaches[at], cells)
@@ -183,27 +186,13 @@ def footprints(setting: Setting, cells: int) -> Footprints:
                 risk, tally = _spread(model, reach, roses[air], crowd)
                 risks[at] += share * _sampled(risk, *around, reach)
                 deaths[at] += share * tally
-    grid, *at_places = np.split(
-        risks, np.cumsum([cells**2, *(each.shape[1] for each in places)])[:-1], axis=1
-    )
-    doubted: dict[str, dict[str, None]] = defaultdict(dict)
-    for source, some, reach in zip(sources, effects, reaches, strict=True):
-        nearest = min(
-            (dist(nearest_point(a, source), source.position) for a in areas), default=reach
-        )
-        for doubt in (doubt for effect in some for doubt in effect.out_of_range(reach, nearest)):
-            doubted[doubt][source.release.name] = None
+    ends = np.cumsum([cells**2, *(each.shape[1] for each in places)])
+    grid, *at_places = np.split(risks, ends[:-1], axis=1)
     models = [
         "; ".join({name: None for effect in some for name in effect.names}) or "none"
         for some in effects
     ]
+    warnings = _warnings(setting, effects, reaches)
     return Footprints(
-        east,
-        north,
-        np.ascontiguousarray(grid),
-        at_places,
-        deaths,
-        reaches,
-        models,
-        [f"{listed(list(names), 3)}: {doubt}." for doubt, names in doubted.items()],
+        east, north, np.ascontiguousarray(grid), at_places, deaths, reaches, models, warnings
     )

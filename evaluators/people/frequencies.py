@@ -5,7 +5,7 @@ from math import prod
 
 from msgspec import Struct
 
-from evaluators.impact import fallen
+from evaluators.impact import after_failure, fallen
 from evaluators.management.model import Levers
 from evaluators.people.effects import FIRES
 from evaluators.trees.event_trees import Plant, tree_warnings
@@ -53,9 +53,8 @@ class Frequencies:
             return Frequency(tuple(each[key] for each in found) if key in found[0] else None)
         if node.id not in self.scenarios:
             return Frequency(None)
-        assessment, assessed = self.assessment, self.scenarios[node.id]
-        if any(layer.claim.target in failed for layer in assessed.lopa.layers):
-            assessed = assessment.judge.assess(assessed.lopa, failed)
+        assessment = self.assessment
+        assessed = after_failure(assessment, self.scenarios[node.id], failed)
         managed = assessment.manager.adjust(assessed)
         releases = self.graph.sources(node.id, ArisesFrom, Release)
         credits = assessment.context.policy.credit_conditions

@@ -1,7 +1,8 @@
 """A site's releases, weather and people, checked. Nothing here depends on a frequency."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from math import fsum, isfinite
+from math import fsum
+from typing import TypeVar
 
 from msgspec import Struct
 
@@ -26,6 +27,7 @@ from rules.policy import People
 
 PERIODS = ("day", "night")
 ROUNDING = 0.005  # of printed shares, which are then scaled to sum to 1
+N = TypeVar("N", bound=Node)
 
 
 class Air(Struct, frozen=True):
@@ -78,15 +80,14 @@ def total_of(shares: Iterable[float], what: str, place: str) -> float:
     return total
 
 
+def _at_site(graph: Graph, kind: type[N], site: Site) -> list[N]:
+    found = (each for each in graph.all(kind) if each.part == site.part)
+    return sorted(found, key=lambda each: (natural(each.name), each.id))
+
+
 def setting_of(graph: Graph, site: Site, policy: People) -> Setting:
-    releases, weather, areas = (
-        sorted(
-            (n for n in graph.all(kind) if n.part == site.part),
-            key=lambda n: (natural(n.name), n.id),
-        )
-        for kind in (Release, Weather, Population)
-    )
-    sources = tuple(_source(graph, each) for each in releases if isinstance(each, Release))
+    weather, areas = _at_site(graph, Weather, site), _at_site(graph, Population, site)
+    sources = tuple(_source(graph, each) for each in _at_site(graph, Release, site))
     nodes: list[Node] = [site, *weather, *areas]
     for each in sources:
         nodes += [each.release, *each.table, *filter(None, [each.substance])]
@@ -94,15 +95,17 @@ def setting_of(graph: Graph, site: Site, policy: People) -> Setting:
         raise InputError(*flaws)
     if not weather:
         raise InputError(f"{site.name} has releases, but no Weather table.")
-    winds = _winds([each for each in weather if isinstance(each, Weather)], site)
+    winds = _winds(weather, site)
     for source in sources:
         _check_table(source, winds)
-    places = tuple(each for each in areas if isinstance(each, Population))
-    for area in places:
-        counted = bool(area.width or area.depth) or {area.by_day, area.by_night} != {None}
-        for field in ("east", "north", *("by_day", "by_night") * counted):
+    for area in areas:
+        fields = ["east", "north"]
+        # Only a named place, which has no size, may go without a head count.
+        if area.width or area.depth or area.by_day is not None or area.by_night is not None:
+            fields += ["by_day", "by_night"]
+        for field in fields:
             needed(area, field)
-    return Setting(sources, winds, _sector(site, winds), places, policy)
+    return Setting(sources, winds, _sector(site, winds), tuple(areas), policy)
 
 
 def _source(graph: Graph, release: Release) -> Source:
@@ -162,21 +165,24 @@ def _air(row: Weather, site: Site) -> Air:
     return Air(row.name, row.stability or "", needed(row, "speed"), sigmas, site.terrain == "urban")
 
 
+def _degrees(text: str) -> float | None:
+    """Of a number, or of a point of the compass in letters or in words."""
+    point = text.upper().replace("-", "").replace(" ", "")
+    for word in ("NORTH", "EAST", "SOUTH", "WEST"):
+        point = point.replace(word, word[0])
+    if point in POINTS:
+        return 22.5 * POINTS.index(point)
+    try:
+        return float(text.rstrip("° ").replace(",", "."))
+    except ValueError:
+        return None
+
+
 def _toward(row: Weather) -> float | None:
     if not row.wind_from:
         return None
-    text = row.wind_from.upper()
-    for word in ("NORTH", "EAST", "SOUTH", "WEST", "-", " "):
-        text = text.replace(word, word[0] * word.isalpha()) if text[:1].isalpha() else text
-    try:
-        degrees = (
-            22.5 * POINTS.index(text)
-            if text in POINTS
-            else float(text.rstrip("° ").replace(",", "."))
-        )
-    except ValueError:
-        degrees = -1
-    if not (isfinite(degrees) and 0 <= degrees <= 360):
+    degrees = _degrees(row.wind_from)
+    if degrees is None or not 0 <= degrees <= 360:
         raise InputError(
             f'{row.place}: Wind from is "{row.wind_from}". Give 0 to 360, or a point such as WSW.'
         )
@@ -188,7 +194,8 @@ def _sector(site: Site, winds: Sequence[Wind]) -> float:
     if site.wind_sectors:
         return 360 / site.wind_sectors
     bearings = sorted({wind.toward for wind in winds if wind.toward is not None})
-    for count in (len(bearings), 8, 12, 16, 36) if len(bearings) > 2 else (12, 8, 16):
+    roses = (len(bearings), 8, 12, 16, 36) if len(bearings) > 2 else (12, 8, 16)
+    for count in roses:
         turns = [(each - bearings[0]) * count / 360 for each in bearings]
         if all(abs(each - round(each)) < 1e-3 for each in turns):
             return 360 / count

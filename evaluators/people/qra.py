@@ -39,13 +39,10 @@ def qra(
     risks = site_risks(subject, figures, fail, cells)
     sites = tuple(each.result() for each in risks)
     warnings = [f"{site.name}: {each}" for site in sites for each in site.warnings]
-    if bare := [
-        name for name in subject.graph.sites.values() if name not in {s.name for s in sites}
-    ]:
-        warnings.insert(
-            0,
-            f"Sites with no releases are in none of these figures, nor are their people: {listed(bare)}.",
-        )
+    studied = {site.name for site in sites}
+    if bare := [name for name in subject.graph.sites.values() if name not in studied]:
+        note = f"Sites with no releases are in none of these figures, nor are their people: {listed(bare)}."
+        warnings.insert(0, note)
     warnings += [*subject.graph.flaws, *left_out(subject.assessments[0])]
     return results.QraResult(
         figures,

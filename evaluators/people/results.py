@@ -8,6 +8,7 @@ from evaluators.subject import Result
 
 Managed = Literal["credited", "adjusted", "best", "worst"]
 Kind = Literal["scenario", "damage state", "barrier"]
+Tolerability = Literal["intolerable", "tolerable if ALARP", "broadly acceptable", "unknown"]
 Ring = list[tuple[float, float]]
 
 
@@ -42,7 +43,7 @@ class PlaceRisk(Struct, frozen=True):
     people: float | None
     individual_risk: float
     limit: float
-    verdict: Literal["intolerable", "tolerable if ALARP", "broadly acceptable", "unknown"]
+    verdict: Tolerability
     driver: str | None
 
 
@@ -111,7 +112,7 @@ class QraResult(Result, frozen=True):
 
 
 class RiskGrid(Struct, frozen=True):
-    """`risk` has one row for each `north`."""
+    """`risk` has one row for each `north`. It leaves out unknown frequencies: see `qra().complete`."""
 
     east: list[float]
     north: list[float]

@@ -19,13 +19,28 @@ from kb.schema.trees import DamageState
 from rules.management.loop import Array
 
 
+def _at_least(tally: Array) -> Array:
+    """The frequency of each count in DEATHS, or more."""
+    return np.cumsum(tally[::-1])[::-1]
+
+
 def fn_curve(tally: Array) -> tuple[results.FnPoint, ...]:
-    at_least = np.cumsum(tally[::-1])[::-1]
+    at_least = _at_least(tally)
     return tuple(
         results.FnPoint(int(DEATHS[at]), float(at_least[at]))
         for at in np.flatnonzero(at_least)
         if at
     )
+
+
+def _kind(node: Node) -> results.Kind:
+    if isinstance(node, Barrier):
+        return "barrier"
+    return "damage state" if isinstance(node, DamageState) else "scenario"
+
+
+def _unknown_then_worst(driver: results.Driver) -> tuple[object, ...]:
+    return driver.pll is not None, -(driver.pll or 0), -(driver.individual_risk or 0), driver.name
 
 
 class SiteRisk:
@@ -41,10 +56,8 @@ class SiteRisk:
         self.origins, self.shares = self._origins()
         self.found = [frequencies.of(node, failed) for node in self.origins]
         self.complete = all(each.figures for each in self.found)
-        # Releases by FIGURES.
-        self.rates = self.shares.T @ np.array([f.figures or [0.0] * 4 for f in self.found]).reshape(
-            -1, 4
-        )
+        known = np.array([each.figures or [0.0] * len(FIGURES) for each in self.found])
+        self.rates = self.shares.T @ known.reshape(-1, len(FIGURES))  # releases by FIGURES
         self.rate = self.rates[:, self.chosen]
         self.peopled = any(area.by_day is not None for area in self.setting.areas)
         self.tally = self.rate @ self.prints.deaths
@@ -53,10 +66,9 @@ class SiteRisk:
         sources = self.setting.sources
         shares: dict[str, Array] = defaultdict(lambda: np.zeros(len(sources)))
         for at, source in enumerate(sources):
+            probability = source.release.probability
             for edge in self.graph.out(source.release.id, ArisesFrom):
-                shares[edge.target][at] = (
-                    1 if source.release.probability is None else source.release.probability
-                )
+                shares[edge.target][at] = 1 if probability is None else probability
         origins = sorted(
             map(self.graph.node, shares), key=lambda node: (natural(node.name), node.id)
         )
@@ -69,7 +81,9 @@ class SiteRisk:
         return origins, np.array([shares[node.id] for node in origins]).reshape(-1, len(sources))
 
     def grids(self) -> Array:
-        return np.asarray((self.rates.T @ self.prints.grid).reshape(4, len(self.prints.north), -1))
+        """Individual risk by FIGURES, north and east."""
+        risks = self.rates.T @ self.prints.grid
+        return np.asarray(risks.reshape(len(FIGURES), len(self.prints.north), -1))
 
     def _contours(self) -> Iterator[results.Contour]:
         grids = self.grids()
@@ -92,6 +106,15 @@ class SiteRisk:
                 polygons,
             )
 
+    def _verdict(self, risk: float, limit: float) -> results.Tolerability:
+        if risk > limit:
+            return "intolerable"
+        if not self.complete:
+            return "unknown"
+        if risk > self.policy.broadly_acceptable:
+            return "tolerable if ALARP"
+        return "broadly acceptable"
+
     def _places(self) -> Iterator[results.PlaceRisk]:
         for area, points in zip(self.setting.areas, self.prints.places, strict=True):
             worst = points[:, np.argmax(self.rate @ points)]
@@ -109,22 +132,15 @@ class SiteRisk:
                 None if area.by_day is None else max(area.by_day, area.by_night or 0),
                 risk,
                 limit,
-                "intolerable"
-                if risk > limit
-                else "unknown"
-                if not self.complete
-                else "tolerable if ALARP"
-                if risk > self.policy.broadly_acceptable
-                else "broadly acceptable",
+                self._verdict(risk, limit),
                 self.origins[int(np.argmax(parts))].name if risk else None,
             )
 
     def _criteria(self) -> Iterator[results.Criterion]:
-        for line in self.policy.societal if self.peopled else ():
+        curve = np.append(_at_least(self.tally), 0)
+        for line in self.policy.societal:
             counts = np.array([line.deaths, *(DEATHS[line.deaths < DEATHS] if line.slope else [])])
-            at_least = np.append(np.cumsum(self.tally[::-1])[::-1], 0)[
-                np.searchsorted(DEATHS, counts)
-            ]
+            at_least = curve[np.searchsorted(DEATHS, counts)]
             limits = line.frequency * (line.deaths / counts) ** (line.slope or 0)
             at = int(np.argmax(at_least / limits))
             met = False if at_least[at] > limits[at] else self.complete or None
@@ -161,13 +177,7 @@ class SiteRisk:
         return np.concatenate([np.zeros((len(self.rate), 1)), *self.prints.places], axis=1)
 
     def _driver(self, node: Node, rate: Array | None, points: Array) -> results.Driver:
-        kind: results.Kind = (
-            "barrier"
-            if isinstance(node, Barrier)
-            else "damage state"
-            if isinstance(node, DamageState)
-            else "scenario"
-        )
+        kind = _kind(node)
         if rate is None:
             return results.Driver(self.site.name, node.name, kind, None, None, None)
         tally = rate @ self.prints.deaths
@@ -183,9 +193,11 @@ class SiteRisk:
         for node, shares, found in zip(self.origins, self.shares, self.found, strict=True):
             now = self._figure(found)
             yield self._driver(node, None if now is None else now * shares, worst)
-            for barrier in self.frequencies.barriers(node) if now is not None else ():
+            if now is None:
+                continue
+            for barrier in self.frequencies.barriers(node):
                 then = self._figure(self.frequencies.with_barrier_out(node, barrier, self.failed))
-                without[barrier] += ((then or 0) - (now or 0)) * shares
+                without[barrier] += ((then or 0) - now) * shares
         for barrier, rate in without.items():
             if not np.allclose(rate, self.rate, rtol=1e-9, atol=0):
                 yield self._driver(barrier, rate, self._points)
@@ -210,21 +222,11 @@ class SiteRisk:
             self.complete,
             float(self.tally @ DEATHS) if self.peopled else None,
             fn_curve(self.tally),
-            tuple(self._criteria()),
+            tuple(self._criteria()) if self.peopled else (),
             tuple(self._contours()),
             tuple(sorted(self._places(), key=lambda each: -each.individual_risk)),
             tuple(self._releases()),
-            tuple(
-                sorted(
-                    self._drivers(),
-                    key=lambda d: (
-                        d.pll is not None,
-                        -(d.pll or 0),
-                        -(d.individual_risk or 0),
-                        d.name,
-                    ),
-                )
-            ),
+            tuple(sorted(self._drivers(), key=_unknown_then_worst)),
             tuple(
                 f"{node.name}: {name}"
                 for node, f in zip(self.origins, self.found, strict=True)

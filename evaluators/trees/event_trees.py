@@ -79,26 +79,23 @@ def routes(
             else [f"{graph.node(id).name} {'fails' if id in fails else 'works'}" for id in answers]
         )
         ends = [graph.node(edge.target) for edge in graph.out(each.id, Reaches)]
-        if each.flaws or len(ends) > 1:
-            raise InputError(
-                *(
-                    [flaw.message for flaw in each.flaws]
-                    or [f"{each.place}: a sequence has one end."]
-                )
-            )
+        if each.flaws:
+            raise InputError(*(flaw.message for flaw in each.flaws))
+        if len(ends) > 1:
+            raise InputError(f"{each.place}: a sequence has one end.")
+        end = ends[0] if ends else None
         route = Route(
             (*before.names, each.name) if len(sequences) > 1 else before.names,
             (*before.path, *words),
             (*before.fails, *fails),
             (*before.works, *works),
             before.factor * (1.0 if each.factor is None else each.factor),
-            ends[0] if ends and isinstance(ends[0], DamageState) else None,
+            end if isinstance(end, DamageState) else None,
         )
-        yield from (
-            routes(graph, ends[0], route, inside)
-            if ends and isinstance(ends[0], EventTree)
-            else [route]
-        )
+        if isinstance(end, EventTree):
+            yield from routes(graph, end, route, inside)
+        else:
+            yield route
 
 
 class Plant:
@@ -109,6 +106,7 @@ class Plant:
         self.sequences: list[tuple[EventTree, Route, Compiled]] = []
         self.states: dict[tuple[str, str], list[int]] = defaultdict(list)
         graph = forest.graph
+        # Every tree is walked, since a loop of trees has no root.
         for tree in sorted(graph.all(EventTree), key=lambda each: each.id):
             if any(at > MOST_SEQUENCES for at, _ in enumerate(routes(graph, tree))):
                 raise InputError(f"{tree.name} has more than {MOST_SEQUENCES:,} sequences.")
@@ -201,11 +199,13 @@ def tree_warnings(plant: Plant) -> Iterator[str]:
         totals[tree] += chance
     for tree, total in totals.items():
         if not isclose(total, 1, abs_tol=1e-9):
-            which = (
-                "Some outcomes are missing, so its damage states may be too rare"
-                if total < 1
-                else "Some overlap"
-            )
-            yield f"The sequences of {tree.name} sum to 1 {'-' if total < 1 else '+'} {figure(abs(total - 1))}. {which}."
+            said = f"The sequences of {tree.name} sum to 1"
+            if total > 1:
+                yield f"{said} + {figure(total - 1)}. Some overlap."
+            else:
+                yield (
+                    f"{said} - {figure(1 - total)}. "
+                    "Some outcomes are missing, so its damage states may be too rare."
+                )
         if not tree.frequency:
             yield f"{tree.name} has no frequency, so its figures are given the initiating event."

@@ -36,8 +36,9 @@ def tops(graph: Graph, name: str | None = None, site: str | None = None) -> list
 def solved(
     forest: Forest, name: str | None, cut_sets: int, importance: bool, samples: int, seed: int
 ) -> list[Top]:
-    for event in () if name else sorted(forest.graph.all(Event), key=lambda each: each.id):
-        forest.literal(event.id)  # a loop has no top, and must not go unseen for that
+    if not name:  # a loop has no top, and must not go unseen for that
+        for event in sorted(forest.graph.all(Event), key=lambda each: each.id):
+            forest.literal(event.id)
     return [
         solve(forest, event, cut_sets, importance, samples, seed)
         for event in tops(forest.graph, name)
@@ -106,11 +107,8 @@ def _sampled(forest: Forest, compiled: Compiled, samples: int, seed: int) -> Unc
             return mean
         normal = np.random.default_rng([seed, *event.id.encode()]).standard_normal(samples)
         sigma = np.log(event.error_factor or 1) / NormalDist().inv_cdf(0.95)
-        return np.asarray(
-            np.clip(
-                mean * np.exp(sigma * normal - sigma**2 / 2) + (event.deviation or 0) * normal, 0, 1
-            )
-        )
+        draws = mean * np.exp(sigma * normal - sigma**2 / 2) + (event.deviation or 0) * normal
+        return np.asarray(np.clip(draws, 0, 1))
 
     results = compiled.probability(forest.chances(compiled.variables, drawn), samples)
     return Uncertainty(
@@ -122,7 +120,8 @@ def branch(forest: Forest, event: Event, toggled: Collection[str], depth: int = 
     """Open to this depth, except that each toggled gate is the other way round."""
     inputs = sorted(map(forest.event, forest.inputs(event.id)), key=lambda each: natural(each.name))
     probability = forest.probability(forest.literal(event.id), event.name)
-    folded = bool(inputs) and (depth > 0) == (event.name in toggled)
+    opened = depth <= 0 if event.name in toggled else depth > 0
+    folded = bool(inputs) and not opened
     kind = f"{event.k} of {len(inputs)}" if event.k else event.logic
     kind = kind or ("house event" if event.state is not None else forest.model(event)[0])
     below = () if folded else tuple(branch(forest, each, toggled, depth - 1) for each in inputs)

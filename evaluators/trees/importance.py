@@ -37,9 +37,8 @@ def outcomes(plant: Plant) -> Iterator[OutcomeManagement]:
 
         def added(system: int, sets: Array, state: tuple[str, str] = state) -> Array:
             change = varied(system, sets.tobytes())[state] - now[state]
-            return np.where(
-                abs(change) > 1e-14 * now[state], change, 0.0
-            )  # not rounding's own noise
+            noise = 1e-14 * now[state]  # of rounding
+            return np.where(abs(change) > noise, change, 0.0)
 
         risk = float(assessed[0])
         weighed = (

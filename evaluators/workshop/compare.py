@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from evaluators.subject import Result, Subject
 from kb.errors import InputError, not_found
+from kb.graph import named_id
 from kb.names import tag_key
 from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith
 from kb.views import is_template, scenarios_of
@@ -94,65 +95,65 @@ def compare(subject: Subject, name: str | None, years: float) -> CompareResult:
     graph, judge = subject.graph, Judge(subject.context)
     if not years > 0:
         raise InputError("The number of years must be above 0.")
-    if not name and len(choices := comparable(subject)) != 1:
-        raise InputError(
-            f"Name the scenario to compare with --scenario: {', '.join(choices[:12]) or 'there is none'}."
+    scenarios = _named(subject, name)
+    cases = [subject.case]
+    if subject.case == ALL or len(scenarios) == 1:
+        cases = [case for case in case_names(graph) if case != DEFAULT]
+    defaults = [_row(judge, each, DEFAULT, years, own=True) for each in scenarios]
+    templates: dict[tuple[object, ...], FlowRow] = {}
+    for default, _ in filter(None, defaults):
+        site = default.template or default.site
+        templates.setdefault(_figures(default), replace(default, site=site))
+    warnings = []
+    if len(templates) > 1 or (templates and None in defaults):
+        warnings.append(
+            "These cases rest on different templates, so they do not share their assumptions."
         )
-    name = name or choices[0]
-    found = [each for each in scenarios_of(graph) if tag_key(each.name) == tag_key(name)]
-    if not found:
-        raise not_found("scenario", name, (each.name for each in scenarios_of(graph)))
-    found = [each for each in found if not is_template(graph, each.part)] or found
-    cases = (
-        [c for c in case_names(graph) if c != DEFAULT]
-        if subject.case == ALL or len(found) == 1
-        else [subject.case]
-    )
-    judged: list[tuple[FlowRow, Assessed | None]] = []
-    defaults = [_row(judge, each, DEFAULT, years, own=True) for each in found]
-    for default in filter(None, defaults):
-        if not any(_figures(default[0]) == _figures(row) for row, _ in judged):
-            judged.append(
-                (replace(default[0], site=default[0].template or default[0].site), default[1])
-            )
-    rows = (
+    judged = (
         _row(judge, each, case, years, own=len(cases) > 1 and case != BASE)
-        for each in found
+        for each in scenarios
         for case in sorted(cases, key=is_verification)
     )
-    studied = [each for each in rows if each and each[0].case != DEFAULT]
-    templates = {default and _figures(default[0]) for default in defaults}
-    warnings = [
-        "These cases rest on different templates, so they do not share their assumptions."
-    ] * (len(templates) > 1)
-    every = [row for row, _ in judged + studied]
-    steps = sorted(
-        {tag_key(s.name): (s.name, s.role) for row in every for s in row.steps}.values(),
-        key=lambda s: ROLES.index(s[1]),
-    )
-    spelt = {tag_key(name): name for name, _ in steps}
-    every = [
-        replace(row, steps=tuple(replace(s, name=spelt[tag_key(s.name)]) for s in row.steps))
-        for row in every
-    ]
+    studied = [each for each in judged if each and each[0].case != DEFAULT]
+    steps, rows = _aligned([*templates.values(), *(row for row, _ in studied)])
     known = sorted(
         (each for each in studied if each[0].frequency), key=lambda each: -(each[0].frequency or 0)
     )
     paired = known if len(known) <= MOST_PAIRED else [*known[: MOST_PAIRED - 1], known[-1]]
     return CompareResult(
         years,
-        tuple(steps),
-        tuple(every),
+        steps,
+        rows,
         tuple(_gap(worse, better) for (worse, _), (better, _) in combinations(paired, 2)),
-        tuple(
-            sorted(
-                _adoptions(judge, paired),
-                key=lambda each: -each.orders * each.frequency * 10**each.orders,
-            )
-        ),
+        _adoptions(judge, paired),
         (*warnings, *graph.flaws),
         **subject.basis,
     )
+
+
+def _named(subject: Subject, name: str | None) -> list[Scenario]:
+    """The scenarios of this id, which may go unsaid if there is only one to compare."""
+    if not name:
+        choices = comparable(subject)
+        if len(choices) != 1:
+            some = ", ".join(choices[:12]) or "there is none"
+            raise InputError(f"Name the scenario to compare with --scenario: {some}.")
+        name = choices[0]
+    every = scenarios_of(subject.graph)
+    found = [each for each in every if tag_key(each.name) == tag_key(name)]
+    if not found:
+        raise not_found("scenario", name, (each.name for each in every))
+    return [each for each in found if not is_template(subject.graph, each.part)] or found
+
+
+def _aligned(rows: list[FlowRow]) -> tuple[tuple[tuple[str, Role], ...], tuple[FlowRow, ...]]:
+    """Every step, and the rows with one spelling of each."""
+    steps = {tag_key(step.name): (step.name, step.role) for row in rows for step in row.steps}
+    respelt = (
+        replace(row, steps=tuple(replace(s, name=steps[tag_key(s.name)][0]) for s in row.steps))
+        for row in rows
+    )
+    return tuple(sorted(steps.values(), key=lambda step: ROLES.index(step[1]))), tuple(respelt)
 
 
 def _figures(row: FlowRow) -> tuple[object, ...]:
@@ -166,23 +167,17 @@ def _row(
     lopa = judge.context.lopa(scenario, lineage(graph, scenario.part, case))
     head = graph.site_of(scenario.id), scenario.name, case, scenario.template
     if not lopa or tag_key(lopa.case) != tag_key(case):
-        planned = graph.get(Case, f"Case|{scenario.part}|{tag_key(case)}")
+        planned = graph.get(Case, named_id(Case, scenario.part, case))
         if planned and is_verification(case):
-            return FlowRow(
-                *head, (), None, None, None, str(planned.due) if planned.due else None
-            ), None
+            due = str(planned.due) if planned.due else None
+            return FlowRow(*head, (), None, None, None, due), None
         if not lopa or own or is_template(graph, scenario.part):
             return None
     assessed = judge.assess(lopa)
     frequency = assessed.credited
     chance = frequency and -expm1(-frequency * years)
-    return FlowRow(
-        *head,
-        tuple(_steps(assessed, case)),
-        assessed.conditions * assessed.protection,
-        frequency,
-        chance,
-    ), assessed
+    per_demand = assessed.conditions * assessed.protection
+    return FlowRow(*head, tuple(_steps(assessed, case)), per_demand, frequency, chance), assessed
 
 
 def _steps(assessed: Assessed, case: str) -> Iterator[Step]:
@@ -227,50 +222,48 @@ def _gap(worse: FlowRow, better: FlowRow) -> Gap:
     steps = sorted(
         ((name, size) for name, size in apart.items() if size), key=lambda each: -each[1]
     )
-    labels = (row.site + f" ({row.case})" * (row.case != BASE) for row in (worse, better))
-    return Gap(next(labels), next(labels), orders, not above(0.5, orders), tuple(steps))
+    return Gap(_label(worse), _label(better), orders, not above(0.5, orders), tuple(steps))
 
 
-def _adoptions(judge: Judge, rows: list[tuple[FlowRow, Assessed | None]]) -> Iterator[Adoption]:
+def _label(row: FlowRow) -> str:
+    return row.site if row.case == BASE else f"{row.site} ({row.case})"
+
+
+def _adoptions(judge: Judge, rows: list[tuple[FlowRow, Assessed | None]]) -> tuple[Adoption, ...]:
+    """Ranked by the orders gained, times the frequency that the site has now."""
     best: dict[tuple[str, str], Adoption] = {}
     for (row, ours), (other, theirs) in permutations(rows, 2):
-        if (
-            ours
-            and theirs
-            and row.frequency
-            and row.site != other.site
-            and row.case == other.case == BASE
-        ):
-            values = _values(row)
-            for step in (
-                each for each in other.steps if each.role in ("layer", "enabling") and each.value
-            ):
-                key, value = tag_key(step.name), step.value or 1.0
-                after = row.frequency * value / values.get(key, 1)
-                if step.role == "layer":
-                    after = _with_layer(judge, ours, theirs, key) or row.frequency
-                if above(row.frequency, after) and (
-                    (row.site, key) not in best or after < best[row.site, key].frequency
-                ):
-                    best[row.site, key] = Adoption(
-                        row.site, step.name, other.site, value, after, log10(row.frequency / after)
-                    )
-    return iter(best.values())
+        two_sites_as_they_are = row.site != other.site and row.case == other.case == BASE
+        if not (ours and theirs and row.frequency and two_sites_as_they_are):
+            continue
+        values = _values(row)
+        for step in other.steps:
+            if step.role not in ("layer", "enabling") or not step.value:
+                continue
+            key = tag_key(step.name)
+            if step.role == "layer":
+                after = _with_layer(judge, ours, theirs, key) or row.frequency
+            else:
+                after = row.frequency * step.value / values.get(key, 1)
+            rival = best.get((row.site, key))
+            if above(row.frequency, after) and (not rival or after < rival.frequency):
+                orders = log10(row.frequency / after)
+                best[row.site, key] = Adoption(
+                    row.site, step.name, other.site, step.value, after, orders
+                )
+    return tuple(sorted(best.values(), key=lambda a: -a.orders * a.frequency * 10**a.orders))
 
 
 def _with_layer(judge: Judge, ours: Assessed, theirs: Assessed, key: str) -> float | None:
     (donor,) = (credit for credit in theirs.credits if tag_key(credit.layer.name) == key)
     layers = {tag_key(layer.name): layer for layer in ours.lopa.layers}
     # The other site's parts stand for this site's of the same names, so a shared one still counts.
-    here = {
-        id.replace(f"|{theirs.lopa.scenario.part}|", f"|{ours.lopa.scenario.part}|"): ""
-        for id in donor.layer.device.closure
-    }
-    known = {id: donor.layer.claim.target for id in here if id in judge.context.graph.items}
+    there, here = (f"|{each.lopa.scenario.part}|" for each in (theirs, ours))
+    parts = (id.replace(there, here) for id in donor.layer.device.closure)
+    known = {id: donor.layer.claim.target for id in parts if id in judge.context.graph.items}
     layer = layers.get(key) or replace(
         donor.layer, device=replace(donor.layer.device, closure=known)
     )
     layers[key] = replace(layer, claimed=min(donor.pfd, layer.claimed))
-    return judge.assess(
-        replace(ours.lopa, layers=[layers[each] for each in sorted(layers)])
-    ).credited
+    lopa = replace(ours.lopa, layers=[layers[each] for each in sorted(layers)])
+    return judge.assess(lopa).credited

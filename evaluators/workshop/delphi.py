@@ -14,6 +14,8 @@ from kb.schema.workshop import Ballot, Estimates
 from rules.library import Library, task_band
 from rules.policy import Policy
 
+Status = Literal["open", "consensus", "stable dissent"]
+
 
 class Estimate(Struct, frozen=True):
     """To the nearest half order. Reasons are sorted, so that their order gives nobody away."""
@@ -39,7 +41,7 @@ class Question(Struct, frozen=True):
     case: str
     step: str
     rounds: tuple[Round, ...]
-    status: Literal["open", "consensus", "stable dissent"]
+    status: Status
     value: float | None
     reason: str
 
@@ -62,15 +64,10 @@ def workshop(subject: Subject) -> WorkshopResult:
     asked: dict[tuple[str, str, str], list[Ballot]] = defaultdict(list)
     for ballot in sorted(graph.all(Ballot), key=lambda each: each.id):
         if not (ballot.round and ballot.estimate):
-            raise InputError(
-                *(
-                    [flaw.message for flaw in ballot.flaws]
-                    or [f"{ballot.place}: the ballot has no estimate."]
-                )
-            )
-        asked[
-            graph.out(ballot.id, Estimates)[0].target, tag_key(ballot.case), tag_key(ballot.name)
-        ].append(ballot)
+            flaws = [flaw.message for flaw in ballot.flaws]
+            raise InputError(*(flaws or [f"{ballot.place}: the ballot has no estimate."]))
+        scenario = graph.out(ballot.id, Estimates)[0].target
+        asked[scenario, tag_key(ballot.case), tag_key(ballot.name)].append(ballot)
     found = [
         Question(
             graph.site_of(id),
@@ -84,9 +81,13 @@ def workshop(subject: Subject) -> WorkshopResult:
     return WorkshopResult(tuple(found), **subject.basis)
 
 
+def _reasons(cast: list[Ballot], level: int) -> tuple[str, ...]:
+    return tuple(sorted({b.reason for b in cast if b.reason and _halves(b.estimate or 1) == level}))
+
+
 def _outcome(
     ballots: list[Ballot], policy: Policy
-) -> tuple[tuple[Round, ...], Literal["open", "consensus", "stable dissent"], float | None, str]:
+) -> tuple[tuple[Round, ...], Status, float | None, str]:
     rounds: list[Round] = []
     before: dict[str, int] = {}
     for number in sorted({ballot.round or 0 for ballot in ballots}):
@@ -94,15 +95,7 @@ def _outcome(
         votes = {tag_key(each.participant or ""): _halves(each.estimate or 1) for each in cast}
         counts = Counter(votes.values())
         estimates = tuple(
-            Estimate(
-                10 ** (level / 2),
-                count,
-                tuple(
-                    sorted(
-                        {b.reason for b in cast if b.reason and _halves(b.estimate or 1) == level}
-                    )
-                ),
-            )
+            Estimate(10 ** (level / 2), count, _reasons(cast, level))
             for level, count in sorted(counts.items(), reverse=True)
         )
         moved = (
@@ -116,12 +109,8 @@ def _outcome(
     complete = len(before) >= max(2, *(sum(e.count for e in each.estimates) for each in rounds))
     if complete and last.dissent < enough:
         agreed = max(last.estimates, key=lambda each: each.count)
-        return (
-            tuple(rounds),
-            "consensus",
-            agreed.value,
-            f"Agreed in round {last.number}. {'; '.join(agreed.reasons)}".strip(),
-        )
+        reason = f"Agreed in round {last.number}. {'; '.join(agreed.reasons)}"
+        return tuple(rounds), "consensus", agreed.value, reason.strip()
     if complete and len(rounds) > 1 and rounds[-2].dissent >= enough:
         cautious = last.estimates[0]
         reason = f"Stable dissent in round {last.number}, so the cautious value stands. {'; '.join(cautious.reasons)}"
