@@ -17,7 +17,7 @@ from kb.graph import Graph
 from kb.model import columns
 from kb.names import tag_key
 from kb.schema import TABLES
-from kb.schema.scenarios import StartsWith
+from kb.schema.scenarios import BASE, StartsWith
 from kb.update import updated
 
 Row = dict[str, str]
@@ -43,10 +43,20 @@ def _text(cell: object) -> str:
 
 def matches(row: Row, **wanted: str) -> bool:
     """By these columns, with _ for a space. A blank case is the base case."""
+    blanks = {"Case": BASE}
     return all(
-        tag_key(row.get(header.replace("_", " ")) or "base" * (header == "Case")) == tag_key(value)
+        tag_key(row.get(header.replace("_", " ")) or blanks.get(header, "")) == tag_key(value)
         for header, value in wanted.items()
     )
+
+
+def _repeats(row: Row, source: Row, header: str) -> bool:
+    """Whether a worksheet row has this cell only because it is of the same scenario or barrier."""
+    if header not in _SCENARIO_CELLS and header not in _BARRIER_CELLS:
+        return False
+    key = "Scenario" if header in _SCENARIO_CELLS else "Barrier tag"
+    alike = [key, header, "Case"] if header in _CASE_CELLS else [key, header]
+    return bool(source.get(key)) and all(row.get(each) == source.get(each) for each in alike)
 
 
 class Editor:
@@ -73,24 +83,10 @@ class Editor:
             row for row in self.rows("Worksheet", Site=before.get("Site", "")) if row is not after
         ]
         carried = False
-        for header in (
-            each for each in HEADERS["Worksheet"] if before.get(each) != after.get(each)
-        ):
-            key = (
-                "Scenario"
-                if header in _SCENARIO_CELLS
-                else "Barrier tag"
-                if header in _BARRIER_CELLS
-                else None
-            )
-            for row in others if key and before.get(key) else ():
-                same_case = header not in _CASE_CELLS or row.get("Case") == before.get("Case")
-                if (
-                    key
-                    and row.get(key) == before[key]
-                    and same_case
-                    and row.get(header) == before.get(header)
-                ):
+        changed = [each for each in HEADERS["Worksheet"] if before.get(each) != after.get(each)]
+        for header in changed:
+            for row in others:
+                if _repeats(row, before, header):
                     row[header], carried = after.get(header, ""), True
         return carried
 

@@ -12,29 +12,27 @@ from kb.errors import InputError
 from kb.schema.losses import Costly
 from kb.schema.scenarios import Consequence
 from kb.schema.trees import DamageState
-from rules.assessment import Assessment
 from rules.policy import Policy, load_policy
 
 
+def _check(figures: str) -> None:
+    if figures not in ("credited", "adjusted"):
+        raise InputError(f'Figures are "credited" or "adjusted", not "{figures}".')
+
+
 class Money(Managing):
-    def _priced(self, analysis: str, figures: str) -> Assessment:
-        if figures not in ("credited", "adjusted"):
-            raise InputError(f'Figures are "credited" or "adjusted", not "{figures}".')
-        return self._subject.one(analysis) if analysis else self._subject.assessments[0]
+    def _outlook(self, analysis: str, figures: Figures) -> Outlook:
+        _check(figures)
+        return Outlook(self._subject.one(analysis), figures)
 
     @paused_collector()
     def cba(
         self, figures: Figures = "credited", discount_rate: float | None = None
     ) -> results.CbaResult:
         """Every open action: mandatory, worth its cost, or not."""
-        rate = (
-            self._subject.policy.cost_benefit.discount_rate
-            if discount_rate is None
-            else discount_rate
-        )
-        return cba(
-            Outlook(self._priced("Cost-benefit", figures), figures), rate, self._subject.basis
-        )
+        if discount_rate is None:
+            discount_rate = self._subject.policy.cost_benefit.discount_rate
+        return cba(self._outlook("Cost-benefit", figures), discount_rate, self._subject.basis)
 
     @paused_collector()
     def var(
@@ -51,7 +49,7 @@ class Money(Managing):
         """Value at risk. Each of `without` is a removal to compare; `shape` overrides every loss's."""
         from evaluators.money.var import CONFIDENCES, Asked, var
 
-        self._priced("", figures)
+        _check(figures)
         asked = Asked(
             figures, years, tuple(confidences) or CONFIDENCES, by, tuple(without), unit, shape
         )
@@ -79,22 +77,16 @@ class Money(Managing):
         """The actions that cut the most risk for a capital budget; with none, the cheapest that meet the targets."""
         from evaluators.money.plan import plan
 
-        return plan(
-            Outlook(self._priced("A plan", figures), figures),
-            budget,
-            life_cycle,
-            curve,
-            self._subject.basis,
-        )
+        outlook = self._outlook("A plan", figures)
+        return plan(outlook, budget, life_cycle, curve, self._subject.basis)
 
     @paused_collector()
     def interlocks(self, figures: Figures = "credited") -> results.InterlockResult:
         """The set of interlocks with the lowest expected loss that keeps every target."""
         from evaluators.money.interlocks import interlocks
 
-        return interlocks(
-            self._priced("Weighing interlocks", figures), figures, self._subject.basis
-        )
+        _check(figures)
+        return interlocks(self._subject.one("Weighing interlocks"), figures, self._subject.basis)
 
 
 def quick_cba(

@@ -10,6 +10,10 @@ from kb.names import natural, tag_key
 from kb.schema.releases import Release
 
 
+def _names(fail: Sequence[str]) -> Sequence[str]:
+    return [fail] if isinstance(fail, str) else fail
+
+
 class People(Money):
     def sites_with_releases(self) -> list[str]:
         graph = self._subject.graph
@@ -22,7 +26,7 @@ class People(Money):
         """Individual and societal risk. Other figures, failures or cases reuse the footprints."""
         from evaluators.people.qra import qra
 
-        return qra(self._subject, figures, [fail] if isinstance(fail, str) else fail, cells)
+        return qra(self._subject, figures, _names(fail), cells)
 
     def risk_grid(
         self,
@@ -35,9 +39,7 @@ class People(Money):
         """The individual risk at each point behind one site's contours."""
         from evaluators.people.qra import site_risks
 
-        for each in site_risks(
-            self._subject, figures, [fail] if isinstance(fail, str) else fail, cells
-        ):
+        for each in site_risks(self._subject, figures, _names(fail), cells):
             if each.site.part == tag_key(site):
                 axes = each.prints.east.tolist(), each.prints.north.tolist()
                 return RiskGrid(*axes, each.grids()[each.chosen].tolist())

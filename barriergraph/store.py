@@ -140,9 +140,8 @@ class Store:
         if not whole and before.revision and reaches_other_sites(before.graph, after):
             before = self._backend.load()
             after, notes = updated(before.graph, said, reading.files, replace=replace)
-        notes += (
-            Study(after).compare_stated() if any(s.stated for s in said.all(StartsWith)) else ()
-        )
+        if any(each.stated for each in said.all(StartsWith)):
+            notes += Study(after).compare_stated()
         why = f"Import {', '.join(sorted(reading.files))}"
         return Draft(before.revision, before.graph, after, why, reading.accounts, tuple(notes))
 
@@ -153,15 +152,14 @@ class Store:
         Others' changes since the editor was opened are kept. If one touches the same thing, it raises.
         """
         now, step = self._backend.load(), editor.change()
-        if unseen := {item.part for item in step.put} & now.graph.sites.keys() - editor.sites:
-            if any(
-                item.key in now.graph.items and item.part in unseen
-                for item in step.put
-                if not isinstance(item, Site)
-            ):
-                raise InputError(
-                    f"{now.graph.sites[min(unseen)]} is stored already. Open it before changing it."
-                )
+        unseen = now.graph.sites.keys() - editor.sites
+        if overwritten := {
+            item.part
+            for item in step.put
+            if item.part in unseen and item.key in now.graph.items and not isinstance(item, Site)
+        }:
+            site = now.graph.sites[min(overwritten)]
+            raise InputError(f"{site} is stored already. Open it before changing it.")
         return Draft(now.revision, now.graph, carried_over(step, editor.base, now.graph), why)
 
     @paused_collector()

@@ -10,8 +10,8 @@ from evaluators.workshop.compare import CAUSE
 from evaluators.workshop.delphi import Question
 from kb.errors import InputError, not_found
 from kb.names import tag_key
-from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
-from rules.cases import is_verification
+from kb.schema.scenarios import BASE, DEFAULT
+from rules.cases import ALL, is_verification
 from rules.numbers import half_order
 
 STORY = ("Site", "Asset", "Hazard", "Top event", "Scenario", "Cause", "Consequence")
@@ -49,15 +49,18 @@ class Workshop:
         ]:
             raise InputError(f"{site} already has a scenario {taken[0]['Scenario']}.")
         for title in COPIED:
-            own: Row = {"Site": site} | ({"Case": DEFAULT} if title in COPIED[:2] else {})
-            own |= {"Template": template} if title == "Worksheet" else {}
+            own = {"Site": site}
+            if title in ("Worksheet", "Conditions"):
+                own["Case"] = DEFAULT
+            if title == "Worksheet":
+                own["Template"] = template
             self.editor.add(title, *(row | own for row in tables[title] if "Site" in row))
 
     def add_case(self, site: str, name: str, parent: str = BASE, due: date | None = None) -> None:
         """A proposal; or a verification, whose parent is the proposal that it checks."""
         if (
             not name.strip()
-            or tag_key(name) in (BASE, DEFAULT, "all")
+            or tag_key(name) in (BASE, DEFAULT, ALL)
             or self.editor.rows("Cases", Site=site, Case=name)
         ):
             raise InputError(f'"{name}" cannot be the name of a new case.')
@@ -119,10 +122,8 @@ class Workshop:
         if not editor.rows("Worksheet", **where, Case=case):
             editor.add("Worksheet", dict(head))
         if tag_key(step) == tag_key(CAUSE):
-            changed, cells = (
-                editor.rows("Worksheet", **where, Case=case),
-                {"Cause frequency": value, "Cause basis": reason},
-            )
+            changed = editor.rows("Worksheet", **where, Case=case)
+            cells = {"Cause frequency": value, "Cause basis": reason}
         elif editor.rows("Conditions", **where, Condition=step):
             changed = self._own("Conditions", where | {"Case": case, "Condition": step}, {})
             cells = {"Probability": value, "Basis": reason}
@@ -146,8 +147,8 @@ class Workshop:
 
     def _check_floor(self, site: str, scenario: str, case: str, step: str) -> None:
         study = self.study(case)
-        for flaw in study.graph.flaws:
-            raise InputError(flaw)
+        if flaws := study.graph.flaws:
+            raise InputError(flaws[0])
         for finding in study.explain(scenario, site).explanations[0].findings:
             about = tag_key(finding.barrier or CAUSE) == tag_key(step)
             if about and finding.code.startswith("FL") and finding.severity == "error":
@@ -183,7 +184,7 @@ class Workshop:
         """Take a question's outcome as the value. Stable dissent also opens an action."""
         if question.value is None:
             raise InputError(f"{question.step} is still open. {question.reason}")
-        in_place = question.case == BASE or question.case.lower().startswith(VERIFICATION)
+        in_place = question.case == BASE or is_verification(question.case)
         where = question.site, question.scenario, question.case, question.step
         self.set_value(*where, question.value, question.reason, in_place=in_place)
         name = f"Gather evidence on {question.step} in {question.scenario}"

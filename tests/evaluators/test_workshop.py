@@ -191,3 +191,11 @@ def test_a_cell_that_rows_repeat_changes_in_all_of_them(tank_farm):
     row["Cause frequency"] = "0.09"
     assert editor.repeat(before, row)
     assert credited(bg.Study(editor.graph(), as_of=TODAY))["NT-01"] == close(9e-7)
+
+
+def test_an_editor_cannot_overwrite_a_site_that_it_did_not_open(store):
+    store.import_files(TANK_FARM)
+    editor = store.study().editor("North Terminal")
+    editor.add("Worksheet", *store.study().editor("South Terminal").rows("Worksheet"))
+    with pytest.raises(bg.InputError, match="South Terminal is stored already"):
+        store.draft_edit(editor)
