@@ -12,14 +12,13 @@ from benchmarks.measure import AS_OF
 from benchmarks.portfolio import write_portfolio
 from tests.ui.conftest import served
 
-PAGES = [
-    ("Where is the risk?", "Bowtie"),
-    ("Do the barriers hold?", "IPL claims"),
-    ("Do the barriers hold?", "Dependencies"),
-    ("Do the barriers hold?", "Management"),
-    ("What is it worth?", "Value at risk"),
-    ("Where is the risk?", "Portfolio"),
-]
+PAGES = {
+    "Where is the risk?": ["Bowtie", "Risk to people"],
+    "Do the barriers hold?": ["IPL claims", "Dependencies", "Management", "Trees"],
+    "What do we agree?": ["Workshop", "Compare", "Edit"],
+    "What is it worth?": ["Cost-benefit", "Value at risk", "Plan"],
+    "Records": ["Data", "History", "Cypher"],
+}
 
 
 def _until(page: Page, act: Callable[[], object], shown: str) -> float:
@@ -38,8 +37,9 @@ def run(scratch: Path) -> None:
         first = _until(page, lambda: page.goto(address), "text=Worst first")
         print(f"first load: {first:.2f} s")
         page.wait_for_timeout(5000)  # a user reads the page
+        tour = [(question, name) for question, names in PAGES.items() for name in names]
         for visit in ("first visit", "again"):
-            for question, name in PAGES:
+            for question, name in [*tour, ("Where is the risk?", "Portfolio")]:
                 page.get_by_text(question).locator("visible=true").first.click()
                 link = page.get_by_role("menuitem", name=name)
                 took = _until(page, link.click, f"h2:has-text('{name}')")

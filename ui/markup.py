@@ -10,11 +10,18 @@ from typing import Any
 
 import barriergraph as bg
 from ui import words
+from ui.meanings import Meanings, meaning_of
 from ui.tables.columns import Col, Target, to_scenario
 
 STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 TONES = {"✓": "good", "✗": "bad", "▲": "warn", "?": "unsure"}
+_POWER = re.compile(r"\b\d[\d.]*e-\d+")
 LEVEL_SIGNS = {"error": "✗", "warning": "▲", "info": "ℹ"}
+
+
+def prose(text: str) -> str:
+    """Escaped, with no line break inside a figure: "2e-" above "7" is misread."""
+    return _POWER.sub(r'<span class="whole">\g<0></span>', escape(text))
 
 
 def clickable(target: Mapping[str, str] | None) -> str:
@@ -23,7 +30,7 @@ def clickable(target: Mapping[str, str] | None) -> str:
 
 
 def link(label: str, target: Target | None) -> str:
-    return f"<a{clickable(target)}>{escape(label)}</a>" if target else escape(label)
+    return f"<a{clickable(target)}>{escape(label)}</a>" if target else prose(label)
 
 
 def _cell(column: Col, row: Any) -> str:
@@ -54,7 +61,7 @@ def table(
 
 
 def notice(lines: Sequence[str], tone: str = "") -> str:
-    return f'<div class="card {tone}">{"".join(f"<p>{escape(line)}</p>" for line in lines)}</div>'
+    return f'<div class="card {tone}">{"".join(f"<p>{prose(line)}</p>" for line in lines)}</div>'
 
 
 def quiet(text: str) -> str:
@@ -69,18 +76,24 @@ def finding(each: bg.Finding) -> str:
     return (
         f'<div class="card {tone}"><p><b>{LEVEL_SIGNS[each.severity]} {each.severity.title()}</b> · '
         f'{where} <span class="quiet">· {each.rule} · {escape(each.source)}</span></p>'
-        f'<p>{escape(each.message)}</p>{paths}<p class="quiet">{escape(advice)}</p></div>'
+        f'<p>{prose(each.message)}</p>{paths}<p class="quiet">{escape(advice)}</p></div>'
     )
 
 
-def tiles(figures: Iterable[tuple[str, str, str]]) -> str:
-    """Headline figures: each a label, a value and a remark."""
-    inner = "".join(
-        f'<div class="tile"><span>{escape(label)}</span><b>{escape(value)}</b>'
-        f'<span class="quiet">{escape(remark)}</span></div>'
-        for label, value, remark in figures
-    )
-    return f'<div class="tiles">{inner}</div>'
+def tiles(figures: Iterable[tuple[str, str, str]], meanings: Meanings | None = None) -> str:
+    """Headline figures: each a label, a value and a remark. With `meanings`, each opens to its own."""
+    made = []
+    for label, value, remark in figures:
+        face = f'<span>{escape(label)}</span><b>{escape(value)}</b><span class="quiet">{escape(remark)}</span>'
+        if meanings:
+            how, see, target = meaning_of(label, meanings)
+            made.append(
+                f'<details class="tile" name="tile"><summary>{face}</summary>'
+                f"<p>{escape(how)}</p><p>{link(see, target)}</p></details>"
+            )
+        else:
+            made.append(f'<div class="tile">{face}</div>')
+    return f'<div class="tiles">{"".join(made)}</div>'
 
 
 def matrix(cells: Sequence[bg.MatrixCell]) -> str:
@@ -95,7 +108,7 @@ def matrix(cells: Sequence[bg.MatrixCell]) -> str:
         missing = f" <small>✗{cell.missing_target:,}</small>" * bool(cell.missing_target)
         rows[cell.severity] = rows.get(cell.severity, f"<th>{escape(cell.severity)}</th>") + (
             f'<td class="{cell.band or ""}" title="{escape(name)}: {cell.band or "no target"}"'
-            f"{clickable({'cell': name} if cell.scenarios else None)}>"
+            f"{clickable({'page': 'portfolio', 'cell': name} if cell.scenarios else None)}>"
             f"{f'<b>{cell.scenarios:,}</b>' * bool(cell.scenarios)}{missing}</td>"
         )
     bands = ("insignificant", "minor", "significant", "intolerable")

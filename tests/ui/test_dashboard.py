@@ -247,3 +247,46 @@ def test_a_failed_barrier_moves_the_contours(dashboard, tmp_path):
     user.click("Site plan and zoom")
     user.upload(tmp_path / "plan.png")
     assert user.page.locator("svg image").count() == 1
+
+
+def test_a_figure_leads_to_the_rows_behind_it_and_keeps_the_filters(dashboard):
+    bg.open_store().import_files(TANK_FARM)
+    user = dashboard()
+    rows = user.page.locator("tbody tr a")
+    user.open("?site=North+Terminal")
+    user.click("Miss their target")
+    assert user.sees("is above the tolerable one")
+    user.click("List them")
+    assert sorted(rows.all_inner_texts()) == ["NT-02", "NT-03", "NT-04"]
+
+    user.click("← The whole portfolio")
+    user.click("Adjusted, a year")
+    user.click("The scores that move it most")
+    user.choose("For", "North Terminal: NT-02")
+    assert user.sees("Scores most worth watching") and "site=North" in user.page.url
+    user.click("Common mode")
+    user.open(user.page.url.removeprefix(f"{user.address}/"))
+    assert user.sees("Layers under one system fail together")
+
+    user.open("claims")
+    user.click("✗ rejected")
+    user.click("List them")
+    assert set(user.page.locator("td.mark").all_inner_texts()) == {"✗ rejected"}
+
+    user.open()
+    user.page.get_by_role("radio", name="Sites").click()
+    user.page.get_by_role("link", name="South Terminal").click()
+    assert user.sees("scenarios at South Terminal")
+    assert {name[:2] for name in rows.all_inner_texts()} == {"ST"}
+
+
+def test_the_edit_page_shows_what_was_stored_since_the_last_visit(dashboard):
+    sheet = "Site,Scenario,Cause,Consequence\nNorth,S-1,{},Fire"
+    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.format("Overfill").encode()))
+    user = dashboard()
+    user.open("edit")
+    assert user.sees("Overfill")
+    user.go("Records", "History")
+    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.format("Corrosion").encode()))
+    user.go("What do we agree?", "Edit")
+    assert user.sees("Corrosion")

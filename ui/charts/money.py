@@ -75,7 +75,7 @@ def exceedance(variants: Sequence[bg.Exposure], unit: str) -> Any:
             color=legend("variant", colours),
             strokeDash=alt.StrokeDash("of:N", legend=alt.Legend(orient="bottom", title=None)),
         )
-        .properties(height=340)
+        .properties(height=410)
     )
 
 

@@ -104,7 +104,7 @@ def var(
             rows if len(rows) > 1 else (),
             everything=everything,
         )
-    table("Who makes up the tail", tables.TAIL, whole.tail[:8])
+    table("Who makes up the tail", tables.tail(), whole.tail[:8])
     say(f"{result.sentence} {words.basis(result)}")
 
 

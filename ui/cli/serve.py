@@ -151,4 +151,6 @@ def _run_streamlit(flags: list[str]) -> None:
     from streamlit.web import cli
 
     gc.enable()  # a command leaves the collector off, which a server cannot
+    # Streamlit would also collect after every click, which walks the whole of a large study.
+    os.environ.setdefault("STREAMLIT_RUNNER_POST_SCRIPT_GC", "false")
     cli.main(["run", str(APP), *flags], standalone_mode=False)

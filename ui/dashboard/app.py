@@ -3,7 +3,7 @@
 import streamlit as st
 
 import barriergraph as bg
-from ui.dashboard import access, session, widgets
+from ui.dashboard import access, editing, session, widgets
 from ui.dashboard.views import (
     bowtie,
     claims,
@@ -79,6 +79,7 @@ def main() -> None:
     access.sign_in()
     try:
         session.filters()
+        editing.catch_up(current.title)
         current.run()
         session.look_ahead()
     except bg.BarriergraphError as error:

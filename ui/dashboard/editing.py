@@ -16,13 +16,27 @@ def editor(site: str) -> bg.Editor:
     return cast(bg.Editor, held[site])
 
 
-def site_choice(label: str, sites: list[str]) -> str | None:
-    """A stored site, one that is being made, or a new name."""
+def catch_up(page: str) -> None:
+    """Between pages, let go of editors that hold no edit and may show an older revision."""
+    revision, state = session.view().revision, st.session_state
+    if state.get("last page") != page and state.get("editors' revision") != revision:
+        held = state.get("editors", {})
+        state["editors"] = {site: e for site, e in held.items() if e.tables != e.opened_as}
+        state["editors' revision"] = revision
+    state["last page"] = page
+
+
+def site_choice(label: str, sites: list[str], *, eager: bool = False) -> str | None:
+    """A stored site, one that is being made, or a new name.
+
+    It starts with the only site that the filter leaves; if it is `eager`, with the first.
+    """
     names = list(dict.fromkeys([*sites, *st.session_state.get("editors", {})]))
+    filtered = [name for name in session.study().sites if name in names]
     return st.selectbox(
         label,
         names,
-        None,
+        names.index(filtered[0]) if filtered and (eager or len(filtered) == 1) else None,
         placeholder="Choose one, or type a new name",
         accept_new_options=True,
         key="edited site",

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from threading import Lock, Thread
 from typing import Any, TypeVar, cast
@@ -102,7 +103,10 @@ def look_ahead() -> None:
     """While one page is being read, work out what the next ones will ask for."""
     if st.session_state.get("looked ahead") != view():
         st.session_state["looked ahead"] = view()
-        works = [deferred(each) for each in (bg.Study.check, bg.Study.shared, bg.Study.management)]
+        works: list[Callable[[], object]] = [
+            deferred(each) for each in (bg.Study.check, bg.Study.shared, bg.Study.management)
+        ]
+        works.append(partial(import_module, "scipy.optimize"))  # the Plan page's solver
         Thread(target=_quietly, args=works, daemon=True).start()
 
 

@@ -5,7 +5,7 @@ Streamlit reads most strings as Markdown, so users' text never goes to it direct
 """
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ import streamlit as st
 import barriergraph as bg
 from ui import markup, words
 from ui.dashboard import session
+from ui.meanings import Meanings
 from ui.tables.columns import Col, Target
 
 T = TypeVar("T")
@@ -46,7 +47,8 @@ def show(html: str, key: str | None = None) -> Target | None:
 
 
 def go(target: Target) -> None:
-    asked = {key: value for key, value in target.items() if key != "page"}
+    asked = {key: value for key, value in target.items() if key not in ("page", "tab")}
+    st.session_state["tab asked"] = target.get("tab")  # a widget's own parameter cannot be set
     st.switch_page(st.session_state["pages"][target["page"]], query_params=asked)
 
 
@@ -64,8 +66,8 @@ def warnings(lines: Sequence[str], most: int = 3) -> None:
         notice(*lines[:most], *more, tone="warn")
 
 
-def tiles(*figures: tuple[str, str, str]) -> None:
-    show(markup.tiles(figures))
+def tiles(figures: Iterable[tuple[str, str, str]], meanings: Meanings) -> None:
+    show(markup.tiles(figures, meanings))
 
 
 def drawing(svg: str, key: str) -> Target | None:
@@ -154,11 +156,15 @@ def findings(found: Sequence[bg.Finding], key: str) -> None:
 
 
 def chosen(
-    label: str, options: Sequence[str], parameter: str, shown: Callable[[str], str] = str
+    label: str,
+    options: Sequence[str],
+    parameter: str,
+    shown: Callable[[str], str] = str,
+    first: str = "",
 ) -> str:
     """A choice that links can set and that the address keeps."""
     asked = st.query_params.get(parameter)
-    start = options.index(asked) if asked in options else 0
+    start = options.index(asked) if asked in options else options.index(first) if first else 0
     choice = st.selectbox(
         label, options, start, shown, key=f"{parameter} {asked} {hash(tuple(options))}"
     )
@@ -170,13 +176,17 @@ def chosen(
 
 
 def scenario_choice(risk: bg.RiskResult) -> bg.ScenarioRisk:
+    """It starts with the one that is furthest above its target."""
+    worst_first = bg.ranked(risk.scenarios, "gap")
     left, right = st.columns([1, 3])
     with left:
-        site = chosen("Site", sorted(each.name for each in risk.sites), "at")
-    rows = {row.id: row for row in risk.scenarios if row.site == site}
+        site = chosen("Site", sorted(s.name for s in risk.sites), "at", first=worst_first[0].site)
+    rows = {row.id: row for row in worst_first if row.site == site}
+    names = {id: f"{id}: {row.cause} → {row.consequence}" for id, row in sorted(rows.items())}
     with right:
-        names = {id: f"{id}: {row.cause} → {row.consequence}" for id, row in sorted(rows.items())}
-        return rows[chosen("Scenario", list(names), "scenario", names.__getitem__)]
+        return rows[
+            chosen("Scenario", list(names), "scenario", names.__getitem__, next(iter(rows)))
+        ]
 
 
 def footer(result: bg.Result) -> None:
@@ -185,9 +195,11 @@ def footer(result: bg.Result) -> None:
     show(markup.quiet(f"{words.priced(result)} {text}" if isinstance(result, bg.Priced) else text))
 
 
-def tabs(contents: Mapping[str, Callable[[], object]], key: str = "tab") -> None:
-    """Only the open tab is worked out."""
-    made = st.tabs(list(contents), on_change="rerun", key=f"{key} {next(iter(contents))}")
+def tabs(contents: Mapping[str, Callable[[], object]]) -> None:
+    """Only the open tab is worked out. The address keeps it, so a link can lead to it."""
+    if (asked := st.session_state.pop("tab asked", None)) in contents:
+        st.session_state["tab"] = asked
+    made = st.tabs(list(contents), on_change="rerun", key="tab", bind="query-params")
     for tab, fill in zip(made, contents.values(), strict=True):
         if tab.open:
             with tab:

@@ -27,7 +27,7 @@ QUALITY = [text("System", "name"), *(_entry(p, "quality", p) for p in bg.PARAMET
 SYSTEMS = [
     text("System", "name", _system),
     text("Audited", lambda row: row.audited_on or "never"),
-    number("Trend a year", "trend", lambda r: "" if r.trend is None else f"{r.trend:+.2f}"),
+    number("Trend a year", "trend", lambda r: "" if r.trend is None else f"{r.trend:+z.2f}"),
     number("Barriers", lambda row: len(row.barriers)),
     number("Scenarios", "scenarios"),
     text("Sites", lambda row: words.some(row.sites, "site")),

@@ -1,6 +1,6 @@
 """Columns and words for the business case."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import barriergraph as bg
 from ui import words
@@ -21,6 +21,10 @@ def flags(row: bg.ActionCase) -> str:
     )
 
 
+def _money(label: str, field: str) -> Col:
+    return number(label, field, lambda row: words.money(getattr(row, field)))
+
+
 def _multiple(value: float | None) -> str:
     return "" if value is None else f"{value:,.0%}"
 
@@ -29,9 +33,9 @@ ACTIONS = [
     text("Site", "site"),
     text("Action", "name"),
     number("Level", "level"),
-    number("Cost", "cost"),
-    number("Benefit", "benefit"),
-    number("Benefit × D − cost", "result"),
+    _money("Cost", "cost"),
+    _money("Benefit", "benefit"),
+    _money("Benefit × D − cost", "result"),
     text("Verdict", "verdict"),
     text("Flags", flags),
     text("Why", lambda row: " ".join([row.reason, *row.notes])),
@@ -40,7 +44,7 @@ ALARP_LIST = [
     *ACTIONS,
     text("Scenarios", lambda row: tuple(each.id for each in row.effects)),
     number("Years", "years"),
-    number("Benefit alone", "benefit_alone"),
+    _money("Benefit alone", "benefit_alone"),
     text("Weighed after", "after"),
     number("Break-even accident cost", "break_even_accident_cost"),
     number("Break-even frequency", "break_even_frequency"),
@@ -89,11 +93,19 @@ QUANTILES = [
     number("Total loss", "total_loss"),
     number("Expected shortfall", "expected_shortfall"),
 ]
-TAIL = [
-    text("Site", "site"),
-    text("Outcome", "name"),
-    number("Share of the tail", "share", lambda row: words.percent(row.share)),
-]
+
+
+def tail(scenarios: Set[tuple[str, str]] = frozenset()) -> list[Col]:
+    """An outcome that is one of these scenarios, by site and id, leads to its bowtie."""
+    return [
+        text("Site", "site"),
+        text(
+            "Outcome",
+            "name",
+            lambda r: to_scenario(r.site, r.name) if (r.site, r.name) in scenarios else None,
+        ),
+        number("Share of the tail", "share", lambda row: words.percent(row.share)),
+    ]
 
 
 def exposures(quantiles: Sequence[bg.Quantile]) -> list[Col]:
@@ -115,11 +127,11 @@ def exposures(quantiles: Sequence[bg.Quantile]) -> list[Col]:
 CHOICES = [
     text("Site", "site"),
     text("Action", "name"),
-    number("Cost", "cost"),
+    _money("Cost", "cost"),
     text("Mandatory", lambda row: "yes" * row.mandatory),
     number("Risk that it cuts", "cuts"),
 ]
-CURVE = [number("Spend", "cost"), number("Risk", "risk")]
+CURVE = [_money("Spend", "cost"), number("Risk", "risk")]
 INTERLOCKS = [
     text("Site", "site"),
     text("Interlock", "name"),

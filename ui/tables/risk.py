@@ -1,8 +1,12 @@
 """Columns for risk results."""
 
+from functools import partial
+
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, in_case, mark, number, text, to_scenario
+from ui.tables.columns import Col, Target, in_case, mark, number, text, to_scenario
+
+UNNAMED = "(not named)"
 
 
 def scenarios(currency: str) -> list[Col]:
@@ -32,7 +36,7 @@ def totals(by: str, currency: str) -> list[Col]:
     columns = [] if by == "site" else [text("Site", "site")]
     columns += [text("Asset", "asset")] if by == "consequence" else []
     columns += [
-        text(by.title(), lambda row: in_case(row.name or "(not named)", row.case)),
+        text(by.title(), lambda row: in_case(row.name or UNNAMED, row.case), partial(_parts, by)),
         number("Scenarios", "scenarios"),
         number("Miss target", "missing_target"),
         _sum("Claimed", "claimed_frequency"),
@@ -44,6 +48,16 @@ def totals(by: str, currency: str) -> list[Col]:
     if by == "consequence":
         columns += [number("Target", "target_frequency"), mark("Sum", _sum_standing)]
     return columns
+
+
+def _parts(by: str, row: bg.Total) -> Target:
+    """The scenarios that a total sums."""
+    names = {"at": row.site}
+    if isinstance(row, bg.ConsequenceTotal):
+        names |= {"asset": row.asset, "event": row.top_event, "harm": row.name}
+    elif by == "asset":
+        names["asset"] = row.name
+    return {"page": "portfolio"} | {key: name or UNNAMED for key, name in names.items()}
 
 
 def _sum_standing(row: bg.ConsequenceTotal) -> str:

@@ -5,12 +5,12 @@ from collections import Counter
 import streamlit as st
 
 import barriergraph as bg
-from ui import words
+from ui import meanings, words
 from ui.dashboard import session, widgets
 from ui.tables import check as tables
 from ui.tables.columns import without
 
-MEANINGS = {
+VERDICTS = {
     "rejected": "earn no credit",
     "capped": "raised to their floor",
     "unverified": "credited on trust",
@@ -23,7 +23,8 @@ def page() -> None:
     widgets.needs_scenarios()
     result = session.result(bg.Study.check)
     verdicts = Counter[str](claim.verdict for claim in result.claims)
-    widgets.tiles(*((words.verdict(v), f"{verdicts[v]:,}", MEANINGS[v]) for v in MEANINGS))
+    figures = [(words.verdict(v), f"{verdicts[v]:,}", remark) for v, remark in VERDICTS.items()]
+    widgets.tiles(figures, meanings.CLAIMS)
     widgets.tabs(
         {
             "Findings": lambda: _findings(result),
@@ -55,13 +56,14 @@ def _findings(result: bg.CheckResult) -> None:
 
 def _claims(result: bg.CheckResult) -> None:
     left, right = st.columns(2)
-    verdicts = left.multiselect("Verdict", list(MEANINGS), placeholder="All verdicts")
+    asked = [each for each in VERDICTS if each in st.query_params.get_all("verdict")]
+    verdicts = left.multiselect("Verdict", list(VERDICTS), asked, placeholder="All verdicts")
     search = right.text_input(
         "Search", placeholder="A tag or a scenario", key="claim search"
     ).casefold()
     found = [
         each
-        for verdict in MEANINGS
+        for verdict in VERDICTS
         if not verdicts or verdict in verdicts
         for each in result.claims
         if each.verdict == verdict

@@ -17,7 +17,15 @@ def page() -> None:
     )
     store = session.store()
     if not store.on_server:
-        store.cypher(FIRST)  # its error says how to get a server
+        widgets.notice(
+            "Cypher needs a Neo4j server, and this store is a file.",
+            "The Dependencies page answers the usual questions on the file as it is.",
+        )
+        st.caption(
+            "To move to a server, start one (or use Neo4j Desktop or Aura) and copy the store:"
+        )
+        st.code("docker compose up\nbarriergraph copy neo4j://HOST", language=None)
+        return
     with st.form("query", border=False):
         query = st.text_area("Query", FIRST, height=130)
         if st.form_submit_button("Run", type="primary"):

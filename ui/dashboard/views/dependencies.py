@@ -3,7 +3,7 @@
 import streamlit as st
 
 import barriergraph as bg
-from ui import markup, words
+from ui import markup, meanings, words
 from ui.dashboard import session, widgets
 from ui.drawings.dependencies import draw_dependencies
 from ui.tables import dependencies as tables
@@ -73,5 +73,5 @@ def _impact(thing: bg.Thing) -> None:
     typed = st.text_input("Also out of service", placeholder="Other names, with ; between")
     others = [name.strip() for name in typed.split(";") if name.strip()]
     result = session.result(bg.Study.impact, thing.ref, *others)
-    widgets.tiles(*words.impact(result))
+    widgets.tiles(words.impact(result), meanings.IMPACT)
     widgets.table(tables.IMPACT, [row for row in result.scenarios if row.affected], "impact")

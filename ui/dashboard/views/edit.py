@@ -37,7 +37,7 @@ def page() -> None:
         "Edit", "Change anything, see what it does to the verdicts and the risk, then save."
     )
     saving.confirm()
-    site = editing.site_choice("Site", session.whole().sites)
+    site = editing.site_choice("Site", session.whole().sites, eager=True)
     if not site:
         widgets.notice("Choose a site, or type a new name to build one from nothing.")
         return
@@ -53,7 +53,8 @@ def page() -> None:
             row["Scenario"] for row in editor.rows("Worksheet", Site=site) if row.get("Scenario")
         )
     )
-    study = bg.Study(editor.graph(), **session.view().settings | bg.Settings(sites=(), case="base"))
+    graph = editor.base if editor.tables == editor.opened_as else editor.graph()
+    study = bg.Study(graph, **session.view().settings | bg.Settings(sites=(), case="base"))
     if drawn := [row.id for row in study.risk().scenarios if row.id in scenarios]:
         widgets.show(
             f'<div class="scroll still">{draw_bowtie(study.bowtie(st.selectbox("Bowtie of", drawn), site))}</div>'

@@ -1,10 +1,14 @@
 """Who changed what, and what it did to the risk."""
 
+from textwrap import shorten
+
 import streamlit as st
 
 import barriergraph as bg
 from ui.dashboard import saving, session, widgets
 from ui.tables.dependencies import REVISIONS
+
+QUICK_ITEMS = 20_000
 
 
 def page() -> None:
@@ -14,7 +18,10 @@ def page() -> None:
     if not revisions:
         widgets.needs_anything()
     widgets.table(REVISIONS, revisions, "revisions", size=8)
-    names = {each.number: f"{each.number}: {each.why}" for each in revisions} | {0: "0: Empty"}
+    names = {
+        each.number: f"{each.number}: {shorten(each.why, 55, placeholder=' …')}"
+        for each in revisions
+    } | {0: "0: Empty"}
     widgets.tabs({"Compare": lambda: _compare(names), "Restore": lambda: _restore(names)})
 
 
@@ -24,9 +31,14 @@ def _diff(study: bg.Study, old: int, new: int) -> bg.DiffResult:
 
 def _compare(names: dict[int, str]) -> None:
     left, right = st.columns(2)
-    old = left.selectbox("From", list(names), 1, format_func=names.__getitem__)
+    # Comparing reads and judges two whole revisions, so a large store waits to be asked.
+    start = 1 if len(session.whole().graph) < QUICK_ITEMS else None
+    old = left.selectbox(
+        "From", list(names), start, format_func=names.__getitem__, placeholder="Choose a revision"
+    )
     new = right.selectbox("To", list(names), 0, format_func=names.__getitem__)
-    saving.show_diff(session.result(_diff, old, new))
+    if old is not None:
+        saving.show_diff(session.result(_diff, old, new))
 
 
 def _restore(names: dict[int, str]) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 import barriergraph as bg
-from ui import markup, words
+from ui import markup, meanings, words
 from ui.charts import management as charts
 from ui.dashboard import session, widgets
 from ui.tables import management as tables
@@ -17,7 +17,7 @@ def page() -> None:
     widgets.needs_anything()
     result = session.result(bg.Study.management)
     audited = [each for each in result.systems if each.scores]
-    widgets.tiles(*words.managed(result))
+    widgets.tiles(words.managed(result), meanings.MANAGEMENT)
     widgets.warnings(result.warnings, 2)
     if not audited:
         widgets.notice(
@@ -92,7 +92,7 @@ def _what_if(systems: list[bg.SystemSummary]) -> None:
     changes = [bg.ScoreChange(*key, to=to) for key, to in moved.items() if key[0] in by_name]
     result = session.study().what_if(*changes)
     with right:
-        widgets.tiles(*words.what_if(result))
+        widgets.tiles(words.what_if(result), meanings.WHAT_IF)
         if changes:
             widgets.show(
                 markup.quiet("; ".join(f"{c.system}: {c.delivery} {c.to:g}" for c in changes))
@@ -123,7 +123,8 @@ def _over_time(systems: list[bg.SystemSummary]) -> None:
     }
     left, right = st.columns(2, gap="large")
     with left:
-        method = st.selectbox("List crossings by", list(results))
+        gloomier_first = sorted(results, key=lambda each: -len(results[each].crossings))
+        method = st.selectbox("List crossings by", gloomier_first)
         widgets.chart(charts.projected_risk(results, results[method].measure))
     with right:
         by_name = {each.name: each for each in systems}

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 import barriergraph as bg
-from ui import words
+from ui import meanings, words
 from ui.charts import money as charts
 from ui.dashboard import session, widgets
 from ui.reports.alarp import alarp_list, study_sheets
@@ -63,7 +63,7 @@ def _actions() -> None:
         action = st.selectbox(
             "In detail", result.actions, format_func=lambda each: f"{each.site}: {each.name}"
         )
-        widgets.tiles(*tables.weighing(action))
+        widgets.tiles(tables.weighing(action), meanings.WEIGHING)
         widgets.table(tables.EFFECTS, action.effects, "effects", 6)
     with right:
         widgets.chart(charts.cost_and_benefit(result.actions, result.unit))
@@ -87,7 +87,7 @@ def _quick() -> None:
     weighing = bg.quick_cba(
         accident, without, with_it, years, cost, factor=factor, policy=session.study().policy
     )
-    widgets.tiles(*tables.weighing(weighing))
+    widgets.tiles(tables.weighing(weighing), meanings.WEIGHING)
     widgets.notice(tables.quick_verdict(weighing))
 
 
@@ -113,7 +113,9 @@ def value_at_risk() -> None:
         widgets.chart(charts.exceedance(result.variants, result.unit))
     with right:
         widgets.table(tables.QUANTILES, whole.quantiles, "quantiles")
-        widgets.table(tables.TAIL, whole.tail[:5], "tail")
+        scenarios = {(row.site, row.id) for row in session.result(bg.Study.risk).scenarios}
+        widgets.table(tables.tail(scenarios), whole.tail[:5], "tail")
+    st.caption(meanings.VALUE_AT_RISK)
     for key, rows in (("variants", result.variants), ("parts", result.parts)):
         if len(rows) > 1:
             widgets.table(filled(tables.exposures(whole.quantiles), rows), rows, key, 10)
@@ -134,7 +136,7 @@ def _plan() -> None:
         )
         life_cycle = st.toggle("Count life-cycle cost, not capital")
     result = session.result(bg.Study.plan, budget, figures, life_cycle=life_cycle, curve=True)
-    widgets.tiles(*tables.plan_figures(result))
+    widgets.tiles(tables.plan_figures(result), meanings.PLAN)
     widgets.warnings(result.warnings, 2)
     if len(result.curve) < 2:
         widgets.notice(NO_ACTIONS)
@@ -150,5 +152,6 @@ def _plan() -> None:
 def _interlocks() -> None:
     result = session.result(bg.Study.interlocks, _figures())
     widgets.notice(words.interlocks(result))
+    widgets.warnings(result.warnings)
     widgets.table(tables.INTERLOCKS, result.interlocks, "interlocks")
     widgets.footer(result)

@@ -6,7 +6,7 @@ from typing import get_args
 import streamlit as st
 
 import barriergraph as bg
-from ui import markup
+from ui import markup, meanings
 from ui.charts import people as charts
 from ui.dashboard import session, widgets
 from ui.drawings.site import SitePlan, draw_site
@@ -39,13 +39,13 @@ def page() -> None:
     )
     result = session.result(_at_site, name, figures, tuple(failed))
     site, before = result.sites[0], plain.sites[0] if failed or figures != "credited" else None
-    widgets.tiles(*tables.headlines(site))
+    widgets.tiles(tables.headlines(site), meanings.people(name))
+    widgets.warnings(result.warnings, 8)
     left, right = st.columns([5, 4], gap="medium")
     with left:
         _map(result, before)
     with right:
         widgets.chart(charts.f_n(site, before, session.study().policy))
-    widgets.warnings(result.warnings, 8)
     widgets.tabs(
         {
             "Places": lambda: widgets.table(tables.PLACES, site.places, "places"),

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import barriergraph as bg
-from ui import markup, words
+from ui import markup, meanings, words
 from ui.charts.risk import claimed_and_credited
 from ui.dashboard import session, widgets
 from ui.reports.report import report_page, report_workbook
@@ -16,6 +16,15 @@ RANKS: dict[str, bg.Rank] = {
     "Expected loss": "loss",
 }
 MOST_SITES = 10
+STANDINGS = {"missing": (False, "above target"), "unjudged": (None, "that cannot be judged")}
+# For each key of the address, the field that it narrows and the words before its value.
+NARROWED_BY = {
+    "cell": ("matrix_cell", "in the matrix cell"),
+    "at": ("site", "at"),
+    "asset": ("asset", "on"),
+    "event": ("top_event", "through"),
+    "harm": ("consequence", "ending in"),
+}
 
 
 def page() -> None:
@@ -23,7 +32,10 @@ def page() -> None:
         "Portfolio", "The risk that is left once each layer has only the credit it earns."
     )
     risk = widgets.needs_scenarios()
-    widgets.tiles(*words.headlines(risk))
+    if st.query_params.keys() & {"only", "cell", "at"}:
+        _some(risk, st.query_params.to_dict())
+        return
+    widgets.tiles(words.headlines(risk), meanings.PORTFOLIO)
     widgets.warnings(risk.warnings, 2)
     left, right = st.columns(2, gap="large")
     with left:
@@ -45,8 +57,7 @@ def page() -> None:
 
 def _matrix(risk: bg.RiskResult) -> None:
     st.subheader("Risk matrix", anchor=False)
-    if picked := widgets.show(markup.matrix(risk.matrix), "matrix"):
-        st.session_state["cell"] = picked["cell"]
+    widgets.show(markup.matrix(risk.matrix), "matrix")
     outside = len(risk.scenarios) - sum(cell.scenarios for cell in risk.matrix)
     st.caption(
         "Scenarios by severity and credited frequency; ✗ counts those that miss their target."
@@ -64,12 +75,29 @@ def _ranking(risk: bg.RiskResult) -> None:
             "Ranked by", list(RANKS), default="Gap to target", required=True
         )
     rows = bg.ranked(getattr(risk, by.lower()), RANKS[rank])
-    if by != "Scenarios":
+    if by == "Scenarios":
+        widgets.table(without(tables.scenarios(risk.currency), "Cell"), rows, "scenarios")
+    else:
         widgets.table(tables.totals(by.lower()[:-1], risk.currency), rows, by.lower())
-        return
-    if cell := st.session_state.get("cell"):
-        if st.button("Showing one cell of the matrix. Show all", icon=":material/close:"):
-            del st.session_state["cell"]
-        else:
-            rows = tuple(row for row in rows if row.matrix_cell == cell)
-    widgets.table(without(tables.scenarios(risk.currency), "Cell"), rows, "scenarios")
+
+
+def _some(risk: bg.RiskResult, asked: dict[str, str]) -> None:
+    """The scenarios behind one figure."""
+    widgets.show(markup.link("← The whole portfolio", {"page": "portfolio"}))
+    rows, said = bg.ranked(risk.scenarios, RANKS.get(asked.get("rank", ""), "gap")), []
+    if asked.get("only") in STANDINGS:
+        meets, which = STANDINGS[asked["only"]]
+        rows, said = tuple(row for row in rows if row.meets_target is meets), [which]
+    for key, (field, lead) in NARROWED_BY.items():
+        if key in asked:
+            name = asked[key].removeprefix(tables.UNNAMED)
+            rows = tuple(row for row in rows if _same(getattr(row, field), name))
+            said += [f"{lead} {name}"] * bool(name)
+    widgets.notice(f"{' '.join([words.count(len(rows), 'scenario'), *said])}, worst first.")
+    widgets.table(without(tables.scenarios(risk.currency), "Cell"), rows, "some")
+    widgets.footer(risk)
+
+
+def _same(ours: str | None, theirs: str) -> bool:
+    """As totals compare names: whatever their case, spacing and full stop."""
+    return (ours or "").casefold().rstrip(".").split() == theirs.casefold().rstrip(".").split()

@@ -1,0 +1,140 @@
+"""How each headline figure is worked out, and where the rows behind it are."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ui.tables.columns import Target
+
+
+class Meaning(NamedTuple):
+    how: str
+    see: str = ""
+    target: Target | None = None
+
+
+Meanings = Mapping[str, Meaning]  # by the words that a figure's label starts with
+
+
+def meaning_of(label: str, meanings: Meanings) -> Meaning:
+    return next(each for start, each in meanings.items() if label.startswith(start))
+
+
+def _scenarios(only: str, rank: str = "Gap to target") -> Target:
+    return {"page": "portfolio", "only": only, "rank": rank}
+
+
+def _claims(how: str, verdict: str) -> Meaning:
+    return Meaning(how, "List them", {"page": "claims", "tab": "Claims", "verdict": verdict})
+
+
+PORTFOLIO = {
+    "Scenarios": Meaning(
+        "Each is one cause that leads to one consequence, in the chosen sites and case.",
+        "List them",
+        _scenarios("all"),
+    ),
+    "Miss their target": Meaning(
+        "Their credited frequency is above the tolerable one.", "List them", _scenarios("missing")
+    ),
+    "Cannot be judged": Meaning(
+        "A frequency or a target is missing, so their risk may be intolerable.",
+        "List them",
+        _scenarios("unjudged"),
+    ),
+    "Credited": Meaning(
+        "Cause frequency × conditions × the PFD that the rules allow each layer, summed over the "
+        "scenarios. ≥ means that some frequency is unknown.",
+        "The largest parts",
+        _scenarios("all", "Likelihood"),
+    ),
+    "Adjusted": Meaning(
+        "The credited sum, with each cause and layer moved by the audit of the team that keeps it. "
+        "The range puts every score at 10 and at 0.",
+        "The scores that move it most",
+        {"page": "management", "tab": "What to mend"},
+    ),
+    "Expected loss": Meaning(
+        "Credited frequency × loss, summed over the scenarios. ≥ means that some part is unknown.",
+        "The largest parts",
+        _scenarios("all", "Expected loss"),
+    ),
+}
+CLAIMS = {
+    "✗": _claims("A rule denies the credit, so the layer counts with a PFD of 1.", "rejected"),
+    "▲": _claims("The claim is better than its type or its fault tree allows.", "capped"),
+    "?": _claims("It keeps its credit, but lacks the facts to be checked by.", "unverified"),
+    "✓": _claims("No rule objects to it, or a waiver answers the rule that does.", "credited"),
+}
+IMPACT = {
+    "Scenarios affected": Meaning(
+        "The failure sets off their cause, or changes their layers or standing."
+    ),
+    "Now miss": Meaning("With the rules run again, their credited frequency is above the target."),
+    "Left with no layer": Meaning("Every layer that had credit needs what has failed."),
+    "Cause set off": Meaning(
+        "The cause needs what has failed, so the failure is itself a demand on the layers."
+    ),
+}
+_SCORES = "The scores that move it most", {"page": "management", "tab": "What to mend"}
+MANAGEMENT = {
+    "Best managed": Meaning("The risk if every score of every system were 10.", *_SCORES),
+    "As audited": Meaning(
+        "The credited risk, with each cause and layer moved by its system's latest audit. A score "
+        "of 5 moves nothing.",
+        *_SCORES,
+    ),
+    "Worst managed": Meaning("The risk if every score of every system were 0.", *_SCORES),
+}
+WHAT_IF = {
+    "Risk in": Meaning("The adjusted risk, with the scores where the sliders are."),
+    "Miss their target": Meaning("Scenarios whose adjusted frequency is then above the target."),
+}
+WEIGHING = {
+    "Cost": Meaning("Capital + lost production + (upkeep − savings) × years + replacements."),
+    "Benefit × D": Meaning(
+        "At 0 or more the action is worth doing. A close call turns if the cost is a little off."
+    ),
+    "Benefit": Meaning(
+        "Accident cost × (frequency without − frequency with) × years. D, the disproportion factor, "
+        "weighs it in favour of safety."
+    ),
+    "Breaks even": Meaning("How large either would have to be for benefit × D to equal the cost."),
+}
+PLAN = {
+    "Spend": Meaning("The cost of the actions below. Mandatory ones are chosen first."),
+    "Risk in": Meaning("With the rules run again and all the chosen actions done together."),
+    "Still miss": Meaning(
+        "Scenarios that are above their target after the plan.",
+        "Those that miss it today",
+        _scenarios("missing"),
+    ),
+    "Best possible": Meaning("Whether the search ruled out every better set of actions."),
+}
+VALUE_AT_RISK = (
+    "With that confidence, no single event costs more than the worst single loss, and all together "
+    "no more than the total loss. Expected shortfall is the average total beyond that. Losses count "
+    "scenarios, damage states and trips, so they can exceed the Portfolio's expected loss."
+)
+
+
+def people(site: str) -> Meanings:
+    def tab(name: str) -> Target:
+        return {"page": "people", "at": site, "tab": name}
+
+    return {
+        "Expected deaths": Meaning(
+            "Frequency × deaths, summed over every release, weather class and wind direction.",
+            "By scenario",
+            tab("Scenarios"),
+        ),
+        "Highest risk": Meaning(
+            "The yearly chance of death for someone who is always there, with no shelter.",
+            "By place",
+            tab("Places"),
+        ),
+        "Societal": Meaning(
+            "The F-N curve, held against each of the policy's limits.",
+            "By criterion",
+            tab("Criteria"),
+        ),
+    }
