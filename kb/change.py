@@ -1,5 +1,6 @@
 """The difference between two graphs: what a store writes, and what a person reviews."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, Literal
 
@@ -9,7 +10,8 @@ from kb.graph import Graph
 from kb.model import Edge, Item, Key, Node, columns, content, words
 from kb.names import natural
 
-_FIRST = ("removed", "changed", "added")
+Action = Literal["added", "removed", "changed"]
+_ORDER = ("removed", "changed", "added")
 
 
 class Change(Struct, frozen=True, array_like=True):
@@ -36,7 +38,7 @@ class FieldChange(Struct, frozen=True):
 
 
 class Difference(Struct, frozen=True):
-    action: Literal["added", "removed", "changed"]
+    action: Action
     site: str
     kind: str
     name: str
@@ -65,12 +67,16 @@ def _pairs(before: Graph, step: Change) -> Iterator[tuple[Item | None, Item | No
         yield before.items[key], None
 
 
+def _action(old: Item | None, new: Item | None) -> Action:
+    if old is None:
+        return "added"
+    return "removed" if new is None else "changed"
+
+
 def tally(before: Graph, step: Change) -> tuple[int, int, int]:
     """How many items were added, changed and removed."""
-    counts = [0, 0, 0]
-    for old, new in _pairs(before, step):
-        counts[0 if old is None else 2 if new is None else 1] += 1
-    return counts[0], counts[1], counts[2]
+    counts = Counter(_action(old, new) for old, new in _pairs(before, step))
+    return counts["added"], counts["changed"], counts["removed"]
 
 
 def differences(before: Graph, after: Graph) -> list[Difference]:
@@ -85,22 +91,18 @@ def differences(before: Graph, after: Graph) -> list[Difference]:
             for field in was | now
             if was.get(field) != now.get(field) and (field in headers or (old and new))
         )
-        action: Any = "added" if old is None else "removed" if new is None else "changed"
-        site = graph.sites.get(item.part, "")
-        found.append(
-            Difference(action, site, words(type(item).__name__), label(graph, item), fields)
-        )
+        site, kind = graph.sites.get(item.part, ""), words(type(item).__name__)
+        found.append(Difference(_action(old, new), site, kind, label(graph, item), fields))
     return sorted(
         found,
-        key=lambda d: (_FIRST.index(d.action), natural(d.site), d.kind, natural(d.name), repr(d)),
+        key=lambda d: (_ORDER.index(d.action), natural(d.site), d.kind, natural(d.name), repr(d)),
     )
 
 
 def label(graph: Graph, item: Item) -> str:
     if isinstance(item, Edge):
         ends = (label(graph, graph.node(end)) for end in (item.source, item.target))
-        return " → ".join(ends) + (
-            f" ({item.qualifier})" if item.qualifier not in ("", "base") else ""
-        )
+        case = "" if item.qualifier in ("", "base") else f" ({item.qualifier})"
+        return " → ".join(ends) + case
     assert isinstance(item, Node)
     return item.name or f"(unnamed {words(type(item).__name__)})"

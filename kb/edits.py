@@ -2,7 +2,7 @@
 
 from kb.change import Change, label
 from kb.errors import InputError
-from kb.graph import Graph
+from kb.graph import Graph, edge_ends
 from kb.model import Item, Key, Node, content
 from kb.names import is_site
 from kb.settle import settle
@@ -24,9 +24,8 @@ def edited(base: Graph, after: Graph) -> Change:
 
 def carried_over(step: Change, base: Graph, now: Graph) -> Graph:
     """Refused where somebody has changed the same thing since, so that neither change is lost."""
-    wanted: dict[Key, Item | None] = dict.fromkeys(step.remove) | {
-        item.key: item for item in step.put
-    }
+    wanted: dict[Key, Item | None] = dict.fromkeys(step.remove)
+    wanted |= {item.key: item for item in step.put}
     clashes = [
         label(now, theirs) if (theirs := now.items.get(key)) else label(base, base.items[key])
         for key, ours in wanted.items()
@@ -35,14 +34,9 @@ def carried_over(step: Change, base: Graph, now: Graph) -> Graph:
     ]
     fresh = [item for item in step.put if item.key in base.items or item.key not in now.items]
     after = now.changed(fresh, step.remove)
-    loose = {
-        end for key in after.items if isinstance(key, tuple) for end in (key[0], key[2])
-    } - after.items.keys()
-    clashes += [
-        label(graph, graph.items[id])
-        for id in sorted(loose)
-        for graph in [now if id in now.items else base]
-    ]
+    for id in sorted(edge_ends(after.items) - after.items.keys()):
+        graph = now if id in now.items else base
+        clashes.append(label(graph, graph.items[id]))
     if clashes:
         raise InputError(
             f"Somebody else has changed what you changed: {'; '.join(clashes[:10])}. Nothing was stored."

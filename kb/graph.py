@@ -22,9 +22,8 @@ N = TypeVar("N", bound=Node)
 E = TypeVar("E", bound=Edge)
 T = TypeVar("T", bound=Item)
 _SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
-COMPANY_WIDE = frozenset(
-    {Model, ManagementSystem, ColumnName, LibraryEntry, Substance}
-)  # at whichever site they are named
+# One node for the whole company, at whichever site it is named.
+COMPANY_WIDE = frozenset({Model, ManagementSystem, ColumnName, LibraryEntry, Substance})
 
 
 class Index(dict[type, dict[str, list[Any]]]):
@@ -191,6 +190,11 @@ def site_parts(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:
     return parts
 
 
+def edge_ends(keys: Iterable[Key]) -> set[str]:
+    """The ids at either end of the edges among these keys."""
+    return {end for key in keys if isinstance(key, tuple) for end in (key[0], key[2])}
+
+
 def gather(parts: Iterable[str], fetch: Callable[[list[str]], Iterable[Item]]) -> Graph:
     """These parts, the company-wide part, and every further part that their edges point into."""
     items: dict[Key, Item] = {}
@@ -200,7 +204,6 @@ def gather(parts: Iterable[str], fetch: Callable[[list[str]], Iterable[Item]]) -
         seen |= wanted
         fetched = {item.key: item for item in fetch(sorted(wanted))}
         items |= fetched
-        ends = {end for key in fetched if isinstance(key, tuple) for end in (key[0], key[2])}
-        wanted = {part_of(end) for end in ends - items.keys()} - seen
+        wanted = {part_of(end) for end in edge_ends(fetched) - items.keys()} - seen
         wanted = {part for part in wanted if not is_site(part)}
     return Graph(items)

@@ -17,7 +17,7 @@ COMPANY_NAME = "Company-wide"
 
 
 def split_name(name: str, sites: Mapping[str, str]) -> tuple[str | None, str]:
-    """ "North/LT-101" as a site's part and a name. A slash after no site is part of the name."""
+    """A site's part and a name, from "North/LT-101". A slash after no site is part of the name."""
     for at in (at for at, letter in enumerate(name) if letter == "/"):
         part = tag_key(name[:at])
         if part in sites or part == tag_key(COMPANY_NAME):

@@ -24,9 +24,12 @@ def settle(graph: Graph) -> Graph:
 
 def _component_moves(graph: Graph) -> dict[tuple[str, str], str]:
     """A site's mention of a company-wide component means that one, unless it declares its own."""
+    # An id with an empty part is company-wide. Looking for that is quicker than splitting each.
     shared = {key_of(c.id): c.id for c in graph.all(Component) if "||" in c.id}
+    if not shared:
+        return {}
     moves = {}
-    for component in graph.all(Component) if shared else ():
+    for component in graph.all(Component):
         _, part, key = component.id.split("|", 2)
         if part != COMPANY and key in shared:
             if component.declared:

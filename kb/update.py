@@ -1,10 +1,10 @@
 """What an import does to a graph: it replaces what its files said before, and nothing else."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Set
 
 from kb.errors import InputError
-from kb.graph import Graph
+from kb.graph import Graph, edge_ends
 from kb.model import Edge, Item, Key, Origin
 from kb.names import is_site, part_of, text_key
 from kb.schema.actions import Addresses
@@ -29,25 +29,21 @@ def updated(
     """
     if not graph.items:
         return settle(said), []
-    withdrawn = _withdrawn(graph, said, files, replace)
-    items = _keep(graph, lambda key: withdrawn)
-    notes = []
-    if taken := _taken_over(Graph(items), said):
-        notes = [
-            f"Takes over {len({s.source for s in starts})} scenario(s) from {file}."
-            for (file, _), starts in sorted(taken.items())
-        ]
-        for source, starts in taken.items():
-            items = _hand_over(Graph(items), source, starts)
+    items = _keep(graph, _withdrawn(graph, said, files, replace))
+    taken = _taken_over(Graph(items), said)
+    notes = [
+        f"Takes over {len({s.source for s in starts})} scenario(s) from {file}."
+        for (file, _), starts in sorted(taken.items())
+    ]
+    for source, starts in taken.items():
+        items = _hand_over(Graph(items), source, starts)
     for key, item in said.items.items():
         known = items.get(key)
         items[key] = together([known, item]) if known else item
     _keep_ends(items, graph)
     after = settle(Graph(items))
     for kind, what in ((Scenario, "scenario(s)"), (DependsOn, "dependencies")):
-        if gone := sum(
-            bool(each.origins) and each.key not in after.items for each in graph.all(kind)
-        ):
+        if gone := sum(1 for e in graph.all(kind) if e.origins and e.key not in after.items):
             notes.append(f"Removes {gone:,} {what} that an earlier import gave.")
     if lost := [e for e in graph.all(Evidence) if e.result == "fail" and e.id not in after.items]:
         notes.append(
@@ -101,8 +97,14 @@ def _parts(scope: str) -> set[str]:
     return set(scope.split("|")) - {EVERY} or {EVERY}
 
 
-def _keep(graph: Graph, withdrawn: Callable[[Key], Callable[[Origin], bool]]) -> dict[Key, Item]:
-    kept = ((key, without(item, withdrawn(key))) for key, item in graph.items.items())
+def _keep(
+    graph: Graph, withdrawn: Callable[[Origin], bool], held: Set[Key] = frozenset()
+) -> dict[Key, Item]:
+    """The items without what the withdrawn origins said, except of those that are `held`."""
+    kept = (
+        (key, item if key in held else without(item, withdrawn))
+        for key, item in graph.items.items()
+    )
     return {key: item for key, item in kept if item is not None}
 
 
@@ -167,13 +169,12 @@ def _hand_over(graph: Graph, source: Source, starts: list[StartsWith]) -> dict[K
         if (edge.source, edge.qualifier) in gone
         and (graph.node(edge.target).name in unnamed or edge.origins[0].file == source[0])
     }
-    kept = _keep(graph, lambda key: (lambda origin: False) if key in held else ours)
+    kept = _keep(graph, ours, held)
     return {key: item for key, item in kept.items() if key not in assumed}
 
 
 def _keep_ends(items: dict[Key, Item], before: Graph) -> None:
     """An edge never dangles: a node stays, bare, while another file's edge still needs it."""
-    ends = {end for key in items if isinstance(key, tuple) for end in (key[0], key[2])}
-    for id in ends - items.keys():
+    for id in edge_ends(items) - items.keys():
         node = before.node(id)
         items[id] = type(node)(id, node.name, node.site if is_site(node.part) else "")

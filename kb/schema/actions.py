@@ -61,12 +61,14 @@ class Action(Node, frozen=True):
     layer_type: Annotated[
         str | None, Column("Layer type", Form.CHOICE, "Of a new layer.", choices=BARRIER_TYPES)
     ] = None
-    new_pfd: Annotated[float | None, Column("New PFD", Form.PFD, "Of that layer.", keep="high")] = (
-        None
-    )
-    new_sil: Annotated[int | None, Column("New SIL", Form.SIL, "Of that layer.", limits=(0, 4))] = (
-        None
-    )
+    new_pfd: Annotated[
+        float | None,
+        Column("New PFD", Form.PFD, "Of that layer.", keep="high"),
+    ] = None
+    new_sil: Annotated[
+        int | None,
+        Column("New SIL", Form.SIL, "Of that layer.", limits=(0, 4)),
+    ] = None
     frees: Annotated[
         str | None,
         Column(
@@ -87,9 +89,10 @@ class Action(Node, frozen=True):
     new_score: Annotated[
         float | None, Column("New score", Form.NUMBER, "To which.", limits=(0, 10))
     ] = None
-    capital: Annotated[float | None, amount("Capital cost", "At the start.", "cost", "capex")] = (
-        None
-    )
+    capital: Annotated[
+        float | None,
+        amount("Capital cost", "At the start.", "cost", "capex"),
+    ] = None
     upkeep: Annotated[float | None, amount("Upkeep", "Each year.", "opex")] = None
     replacement: Annotated[
         float | None, amount("Replacement cost", "Each time that it is renewed.")
@@ -97,9 +100,10 @@ class Action(Node, frozen=True):
     replaced_every: Annotated[
         float | None, Column("Replaced every", Form.DAYS, "As in 10 years.")
     ] = None
-    lost_production: Annotated[float | None, amount("Lost production", "While it is put in.")] = (
-        None
-    )
+    lost_production: Annotated[
+        float | None,
+        amount("Lost production", "While it is put in."),
+    ] = None
     savings: Annotated[
         float | None, amount("Savings", "Each year, other than accidents avoided.")
     ] = None

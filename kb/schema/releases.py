@@ -11,24 +11,7 @@ SUBSTANCE = name_column("Substance", "Built in, or from the Substances table.")
 RELEASE = name_column("Release", "One way in which a scenario or damage state turns out.")
 WEATHER = name_column("Weather", "A name for the class, such as D5.", "weather class")
 AREA = name_column("Population area", "Or a named place.", "named place")
-POINTS = [
-    "N",
-    "NNE",
-    "NE",
-    "ENE",
-    "E",
-    "ESE",
-    "SE",
-    "SSE",
-    "S",
-    "SSW",
-    "SW",
-    "WSW",
-    "W",
-    "WNW",
-    "NW",
-    "NNW",
-]
+POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 EFFECT = Column(
     "Effect model",
     Form.CHOICE,

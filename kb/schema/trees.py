@@ -78,12 +78,14 @@ class Event(Node, frozen=True):
             },
         ),
     ] = None
-    k: Annotated[int | None, Column("K", Form.WHOLE, "How many inputs must fail, for k of n.")] = (
-        None
-    )
-    state: Annotated[bool | None, Column("State", Form.FLAG, "Of a house event.", keep="high")] = (
-        None
-    )
+    k: Annotated[
+        int | None,
+        Column("K", Form.WHOLE, "How many inputs must fail, for k of n."),
+    ] = None
+    state: Annotated[
+        bool | None,
+        Column("State", Form.FLAG, "Of a house event.", keep="high"),
+    ] = None
     model: Annotated[
         str | None,
         Column(
@@ -100,12 +102,14 @@ class Event(Node, frozen=True):
         float | None,
         Column("lambda", Form.RATE, "Failure rate.", ("failure rate", "λ"), keep="high"),
     ] = None
-    test_interval: Annotated[float | None, _hours("T", "Time between tests.", "test interval")] = (
-        None
-    )
-    repair_time: Annotated[float | None, _hours("Tr", "Time to repair.", "repair time", "mttr")] = (
-        None
-    )
+    test_interval: Annotated[
+        float | None,
+        _hours("T", "Time between tests.", "test interval"),
+    ] = None
+    repair_time: Annotated[
+        float | None,
+        _hours("Tr", "Time to repair.", "repair time", "mttr"),
+    ] = None
     maintenance_rate: Annotated[
         float | None, Column("fm", Form.RATE, "Frequency of maintenance.", keep="high")
     ] = None

@@ -22,9 +22,10 @@ class LibraryEntry(Node, frozen=True):
         float | None,
         Column("Generic probability", Form.PFD, "For a layer or condition.", keep="high"),
     ] = None
-    basis: Annotated[str | None, Column("Basis", Form.TEXT, "Where it comes from.", loose=True)] = (
-        None
-    )
+    basis: Annotated[
+        str | None,
+        Column("Basis", Form.TEXT, "Where it comes from.", loose=True),
+    ] = None
 
 
 class Feature(Node, frozen=True):
@@ -39,9 +40,10 @@ class Ballot(Node, frozen=True):
     """One participant's estimate of one step in one round. Its name is the step."""
 
     case: Annotated[str, CASE] = BASE
-    round: Annotated[int | None, Column("Round", Form.WHOLE, "1, 2 and so on.", limits=(1, 99))] = (
-        None
-    )
+    round: Annotated[
+        int | None,
+        Column("Round", Form.WHOLE, "1, 2 and so on.", limits=(1, 99)),
+    ] = None
     participant: Annotated[
         str | None,
         Column("Participant", Form.TEXT, "A seat or a code. Results never show it.", loose=True),

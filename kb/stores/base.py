@@ -94,9 +94,9 @@ class Backend(ABC):
 
         def work(reader: Reader) -> Snapshot:
             head = reader.head()
-            if revision not in (None, head):
-                graph = _as_it_was(reader, revision or 0)
-                return Snapshot(graph.only(sites) if sites else graph, revision or 0)
+            if revision is not None and revision != head:
+                graph = _as_it_was(reader, revision)
+                return Snapshot(graph.only(sites) if sites else graph, revision)
             if sites:
                 return Snapshot(gather(site_parts(sites, reader.sites()), reader.items), head)
             return Snapshot(Graph.of(reader.items()), head)

@@ -97,6 +97,10 @@ class Neo4j(Backend):
         def reading(transaction: neo4j.ManagedTransaction) -> T:
             return work(Neo4jReader(transaction))
 
+        def reading_locked(transaction: neo4j.ManagedTransaction) -> T:
+            self._lock(transaction)
+            return reading(transaction)
+
         with self._session() as session:
             if self._format(session.execute_read(_state)) < FORMAT:
                 session.execute_write(self._lock)
@@ -114,7 +118,7 @@ class Neo4j(Backend):
                 else:
                     if (after := _settled_head(session)) == before:
                         return found
-            return session.execute_write(lambda each: (self._lock(each), reading(each))[1])
+            return session.execute_write(reading_locked)
 
     def write(self, base: int, step: Change, entries: Sequence[Entry]) -> None:
         def writing(transaction: neo4j.ManagedTransaction) -> None:
@@ -174,7 +178,9 @@ class Neo4j(Backend):
 
 
 def _state(transaction: neo4j.ManagedTransaction) -> dict[str, Any]:
-    return dict(*transaction.run(f"{STATE} RETURN properties(s)").value())
+    """Empty until the first write."""
+    found = transaction.run(f"{STATE} RETURN properties(s)").value()
+    return dict(found[0]) if found else {}
 
 
 def _locked_state(transaction: neo4j.ManagedTransaction) -> dict[str, Any]:

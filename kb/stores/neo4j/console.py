@@ -46,11 +46,9 @@ def _plain(value: Any) -> object:
     """As JSON can hold it."""
     if isinstance(value, Node | Relationship):
         own = {key: _plain(held) for key, held in sorted(value.items()) if key not in BOOKKEEPING}
-        return (
-            {"labels": sorted(value.labels), **own}
-            if isinstance(value, Node)
-            else {"type": value.type, **own}
-        )
+        if isinstance(value, Node):
+            return {"labels": sorted(value.labels), **own}
+        return {"type": value.type, **own}
     if isinstance(value, Path):
         steps = zip(value.relationships, value.nodes[1:], strict=True)
         return [_plain(value.start_node), *(_plain(each) for step in steps for each in step)]

@@ -17,6 +17,7 @@ OURS = "BarrierGraph"
 BY_RELATIONSHIP = {relationship(name): name for name, k in KINDS.items() if issubclass(k, Edge)}
 # What this release knows, so that an older one can tell that a store holds more.
 VOCABULARY = {f"{name}.{field}" for name, kind in KINDS.items() for field in ("", *facts(kind))}
+_provenance = msgspec.json.Decoder().decode
 
 
 def properties(item: Item) -> dict[str, Any]:
@@ -45,9 +46,6 @@ def _row(kind: str, found: dict[str, Any]) -> dict[str, Any]:
         if (value := found.get(field)) is not None:
             row[field] = str(value) if dated else value
     return row
-
-
-_provenance = msgspec.json.Decoder().decode
 
 
 @cache
