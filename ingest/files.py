@@ -13,7 +13,7 @@ from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
 from ingest.sheets.text import decode, read_text
 from kb.errors import InputError
-from kb.schema import TABLES
+from kb.schema.worksheet import WORKSHEET
 
 File = str | PathLike[str] | Upload
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".opha", ".xml")
@@ -71,7 +71,9 @@ def sheets_or_tables(file: Upload, options: ReadOptions) -> list[Sheet] | list[R
         from ingest.openpha import tables
 
         try:
-            return (tables.from_study if start[0] == "{" else tables.from_export)(file.name, text)
+            if start.startswith("{"):
+                return tables.from_study(file.name, text)
+            return tables.from_export(file.name, text)
         except (TypeError, AttributeError, KeyError) as error:
             raise InputError(
                 f"{file.name}: it is not laid out as Open PHA's files are ({error})."
@@ -93,7 +95,8 @@ def recognised(file: str, sheets: list[Sheet], names: Mapping[str, str]) -> list
     errors: list[InputError] = []
     for sheet in sheets:
         try:
-            found += [recognise(sheet, names)] if any(map(any, sheet.rows)) else []
+            if any(map(any, sheet.rows)):
+                found.append(recognise(sheet, names))
         except InputError as error:
             errors.append(error)
     tables = [each for each in found if isinstance(each, Rows)]
@@ -103,7 +106,7 @@ def recognised(file: str, sheets: list[Sheet], names: Mapping[str, str]) -> list
     if not found:
         raise InputError(f"{file}: it is empty.")
     if not tables:
-        needs = " and ".join(column.header for column in TABLES[0].needs)
+        needs = " and ".join(column.header for column in WORKSHEET.needs)
         problem = f"{file}: no table was found. A worksheet needs the columns {needs}.{advice(accounts[0])}"
         raise UnknownColumnsError(problem, accounts=accounts)
     name_assets_by_sheet(tables)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from msgspec import Struct
 
+from ingest import limits
 from ingest.sheets.sheet import Sheet, letter
 from ingest.values.cells import FLAGS
 from ingest.vocabulary import OTHER_FIGURE, known_words, lookup, split_label, squash
@@ -18,6 +19,7 @@ from kb.table import Table
 
 SEARCHED_ROWS = 50
 _GENERIC = {"description", "name", "text", "details"}
+_NUMBERED_FIGURE = re.compile(r"\d.*(pfd|rrf|credit)|(pfd|rrf|credit).*\d")
 
 
 class Header(Struct, frozen=True):
@@ -36,13 +38,16 @@ class Header(Struct, frozen=True):
 
 
 def meant(names: Mapping[str, str], label: str) -> str:
-    words, unit = split_label(label) if names and label else (label, "")
-    means = names.get(squash(label)) or names.get(squash(words)) if names else None
+    """A label in our words, if the user's own column names give it a meaning."""
+    if not names:
+        return label
+    words, unit = split_label(label)
+    means = names.get(squash(label)) or names.get(squash(words))
     if means is None:
         return label
-    return (
-        "" if means.lower() == "ignore" else means + f" ({unit})" * bool(unit and "(" not in means)
-    )
+    if means.lower() == "ignore":
+        return ""
+    return f"{means} ({unit})" if unit and "(" not in means else means
 
 
 def _match(table: Table, row: int, labels: list[str], words: list[str]) -> Header:
@@ -61,9 +66,14 @@ def _stacked(sheet: Sheet, row: int) -> list[tuple[str, str]]:
     pairs, group, last = [], "", 0
     for at in range(max(len(sheet.rows[row - 1]), len(sheet.rows[row]))):
         above, own = sheet.cell(row - 1, at), sheet.cell(row, at)
-        if above:
-            group, last = above, ends.get(at, 1 << 20) if own and own != above else at
-        pairs.append(("", above) if own in ("", above) else (group * (at <= last), own))
+        if own in ("", above):
+            pairs.append(("", above))
+            if above:
+                group, last = above, at
+        else:
+            if above:
+                group, last = above, ends.get(at, limits.COLUMNS)
+            pairs.append((group if at <= last else "", own))
     return pairs
 
 
@@ -71,7 +81,7 @@ def _joined(table: Table, pairs: list[tuple[str, str]], names: Mapping[str, str]
     words: list[str] = []
     for group, own in pairs:
         whole = meant(names, f"{group} {own}".strip())
-        tries = [whole, *[group] * (squash(own) in _GENERIC)]
+        tries = [whole, group] if squash(own) in _GENERIC else [whole]
         # "Severity" alone will do, but not under "After safeguards", "IPL 2" or a second time.
         if not (OTHER_FIGURE.search(group.lower()) or re.search(r"\d", group) or own in words):
             tries.append(meant(names, own))
@@ -85,9 +95,8 @@ def _candidates(sheet: Sheet, names: Mapping[str, str]) -> Iterator[Header]:
     likely = sorted(filled, key=lambda at: -known_words(words[at]))[:3]
     for at in sorted(likely):
         own = words[at]
-        if (
-            at - 1 in words and sum(map(bool, words[at - 1])) > 1
-        ):  # "PFD" under "Proposed" is no claim
+        # "PFD" under "Proposed" is no claim.
+        if at - 1 in words and sum(map(bool, words[at - 1])) > 1:
             grouped = zip(_stacked(sheet, at), own, strict=False)
             own = [
                 f"{group} {word}" if OTHER_FIGURE.search(group.lower()) else word
@@ -118,12 +127,10 @@ def find_header(sheet: Sheet, names: Mapping[str, str]) -> Header | None:
 
 def _fit(header: Header) -> tuple[bool, int, int]:
     """A worksheet counts its numbered columns too, which only a second row may complete."""
-    numbered = sum(
-        bool(re.search(r"\d.*(pfd|rrf|credit)|(pfd|rrf|credit).*\d", w.lower()))
-        for w in header.words
-    )
-    is_worksheet = header.table is WORKSHEET
-    return is_worksheet, len(header.index) + numbered * is_worksheet, len(header.table.needs)
+    is_worksheet, known = header.table is WORKSHEET, len(header.index)
+    if is_worksheet:
+        known += sum(1 for words in header.words if _NUMBERED_FIGURE.search(words.lower()))
+    return is_worksheet, known, len(header.table.needs)
 
 
 def _believable(header: Header, sheet: Sheet) -> bool:
@@ -139,10 +146,11 @@ def _ticks_are_no_barriers(sheet: Sheet, header: Header) -> None:
         for at, w in enumerate(header.words)
         if (hit := lookup(WORKSHEET, w)) and hit[1] is DESCRIPTION
     ]
-    for at in described if len(described) > 1 or TAG in header.index else ():
-        said = {sheet.cell(row, at).lower() for row in range(header.row + 1, len(sheet.rows))} - {
-            ""
-        }
+    if len(described) < 2 and TAG not in header.index:
+        return
+    for at in described:
+        said = {sheet.cell(row, at).lower() for row in range(header.row + 1, len(sheet.rows))}
+        said.discard("")
         if said and said <= FLAGS.keys():
             header.words[at] = columns(Claims)["ipl"].header
             header.index.clear()

@@ -20,6 +20,7 @@ from ingest.vocabulary import suggestions
 from kb.model import Column, Flaw, Form, Item, Origin, columns
 from kb.table import Table
 
+Cells = dict[Column, str]  # a row, or a part of one, that a reader builds itself
 _CELLS = attrgetter("cells")
 _CURRENCY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b")
 
@@ -75,7 +76,7 @@ class Rows:
         self.index[column] = self.width
         self.units.pop(column, None)
         self.width += 1
-        longer: dict[int, list[str]] = {}
+        longer: dict[int, list[str]] = {}  # rows that shared their labels still do
         for row, text in zip(self.rows, texts, strict=True):
             row.cells.insert(-1, text)
             row.labels = longer.setdefault(id(row.labels), [*row.labels, column.header])
@@ -169,13 +170,10 @@ class Rows:
         return proofs.pop() if len(proofs) == 1 else None
 
     def account(self) -> Account:
-        skipped = tuple(Skipped(why, tuple(sorted(set(at)))) for why, at in self.skipped.items())
         read = {row.number for row in self.rows if id(row) not in self._dropped}
-        skipped = tuple(
-            Skipped(s.reason, rest)
-            for s in skipped
-            if (rest := tuple(n for n in s.rows if n not in read))
-        )
+        # One row of the file may become several of ours, and is read if any of those is.
+        unread = {why: sorted(set(numbers) - read) for why, numbers in self.skipped.items()}
+        skipped = tuple(Skipped(why, tuple(numbers)) for why, numbers in unread.items() if numbers)
         return Account(
             self.file,
             self.sheet,

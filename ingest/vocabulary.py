@@ -25,7 +25,7 @@ def squash(words: str) -> str:
 
 @lru_cache(maxsize=4096)
 def split_label(label: str) -> tuple[str, str]:
-    """ "Test interval (months)" as its words and its unit."""
+    """The words and the unit of a label such as "Test interval (months)"."""
     label = " ".join(label.lower().split())
     units = [next(filter(None, found), "") for found in _BRACKETS.findall(label)]
     return _BRACKETS.sub("", label).strip(), units[-1].removeprefix("in ").strip() if units else ""
@@ -39,9 +39,8 @@ def unit_of(column: Column, label: str) -> str:
             return "credits"
     unit = split_label(label)[1]
     # "Width (m)" and "Life in years" name their columns, whose figures are in that very unit.
-    own = column.form is Form.NUMBER and squash(label) in map(
-        squash, (column.header, *column.aliases)
-    )
+    wordings = map(squash, (column.header, *column.aliases))
+    own = column.form is Form.NUMBER and squash(label) in wordings
     return "" if own and squash(unit) else unit
 
 
@@ -65,11 +64,9 @@ def lookup(table: Table, label: str) -> tuple[int, Column] | None:
         return exact
     words, unit = split_label(label)
     found = wordings.get(squash(words))
-    return (
-        None
-        if found and OTHER_FIGURE.search(unit) and not OTHER_FIGURE.search(found[1].header.lower())
-        else found
-    )
+    if found and OTHER_FIGURE.search(unit) and not OTHER_FIGURE.search(found[1].header.lower()):
+        return None
+    return found
 
 
 @lru_cache(maxsize=4096)

@@ -47,13 +47,12 @@ def exported(graph: Graph) -> dict[Table, list[Cells]]:
     """The tables that have rows."""
     found = {}
     for table in TABLES:
-        rows = (
-            _worksheet(graph)
-            if table is WORKSHEET
-            else _audits(graph)
-            if table is AUDITS
-            else _register(graph, table)
-        )
+        if table is WORKSHEET:
+            rows = _worksheet(graph)
+        elif table is AUDITS:
+            rows = _audits(graph)
+        else:
+            rows = _register(graph, table)
         if listed := list(rows):
             found[table] = listed
     return found
@@ -75,12 +74,10 @@ def _linked(graph: Graph, node: Node, link: Link) -> list[Cells]:
     for edge in edges:
         other = graph.get(link.to, edge.source if link.inward else edge.target)
         if other and edge.origins and link.describes(edge):
-            scope = (
-                f" ({edge.parameters})" if isinstance(edge, ManagedBy) and edge.parameters else ""
-            )
-            names[tuple(_fields(edge).items()) if link.fixed is None else ()].append(
-                other.name + scope
-            )
+            name = other.name
+            if isinstance(edge, ManagedBy) and edge.parameters:
+                name += f" ({edge.parameters})"
+            names[tuple(_fields(edge).items()) if link.fixed is None else ()].append(name)
     rows: list[Cells] = []
     for fields, some in names.items():
         some.sort(key=natural)
@@ -112,10 +109,9 @@ def _register(graph: Graph, table: Table) -> Iterator[Cells]:
         links = [_linked(graph, node, link) for link in table.links]
         if _needs_no_row(graph, node, bool(own or any(links))):
             continue
-        head: Cells = {
-            SITE: graph.site_of(node.id),
-            **({table.name: node.name} if table.name else {}),
-        }
+        head: Cells = {SITE: graph.site_of(node.id)}
+        if table.name:
+            head[table.name] = node.name
         for at in range(max([1, *map(len, links)])):
             cells = head | own
             for link, some in zip(table.links, links, strict=True):
@@ -157,7 +153,8 @@ def _worksheet(graph: Graph) -> Iterator[Cells]:
                     cells = _one_row(graph, barrier, BARRIER_LINKS)
                     barriers[claim.target] = {TAG: barrier.name, **cells}
                 rows.append(lead | barriers[claim.target] | _fields(claim))
-            rows += [] if claims else [lead]
+            if not claims:
+                rows.append(lead)
         place = [natural(story[column]) for column in (SITE, ASSET, HAZARD, TOP_EVENT)]
         blocks.append(((place, bool(consequence.name), bool(threat.name)), rows))
     for _, rows in sorted(blocks, key=lambda block: block[0]):

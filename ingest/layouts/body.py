@@ -108,9 +108,10 @@ def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
     lost = [
         c for c in (*subjects, TAG, DESCRIPTION) if before[rows.at(c)] and not rows.text(row, c)
     ]
-    if not any(row.cells) or any(column in subjects for column in lost):
+    subject_lost = any(column in subjects for column in lost)
+    if subject_lost or not any(row.cells):
         rows.skip(row, "struck through")
-        if any(column in subjects for column in lost):
+        if subject_lost:
             rows.breaks.add(row.number)
         return False
     if lost:
@@ -128,10 +129,9 @@ def _count_merged_figures_once(sheet: Sheet, rows: Rows) -> None:
     by_number = {row.number: row for row in rows.rows} if sheet.merged else {}
     for (top, left), (bottom, _) in sheet.merged:
         if left in figures and (first := by_number.get(top + 1)):
-            for row in filter(
-                None, map(by_number.get, range(top + 2, min(bottom, len(sheet.rows)) + 2))
-            ):
-                if barrier(row.cells) != barrier(first.cells):
+            for number in range(top + 2, min(bottom, len(sheet.rows)) + 2):
+                row = by_number.get(number)
+                if row and barrier(row.cells) != barrier(first.cells):
                     row.cells[left] = ""
                     rows.notes.append(
                         "A PFD that is merged over several barriers counts for the first."
@@ -139,20 +139,15 @@ def _count_merged_figures_once(sheet: Sheet, rows: Rows) -> None:
 
 
 def _take_titles(sheet: Sheet, header: Header, rows: Rows) -> None:
-    """ "Site: North" above the header, or a banner "Node 2", stands for a column that is missing."""
-    wanted = _IN_TITLES.get(rows.table, (SITE,) * (rows.table.sites == "must"))
+    """A title "Site: North", or a banner "Node 2", stands for a column that is missing."""
+    wanted = _IN_TITLES.get(rows.table, (SITE,) if rows.table.sites == "must" else ())
     for cells in sheet.rows[: header.row]:
         filled = [cell for cell in cells if cell]
         for cell, following in zip(filled, [*filled[1:], ""], strict=False):
             label, colon, text = cell.partition(":")
             hit, text = lookup(rows.table, label), text.strip() or following
-            if (
-                hit
-                and text
-                and (colon or len(filled) == 2)
-                and hit[1] in wanted
-                and hit[1] not in rows.index
-            ):
+            labelled = text and (colon or len(filled) == 2)
+            if hit and labelled and hit[1] in wanted and hit[1] not in rows.index:
                 rows.add_column(hit[1], [text] * len(rows.rows))
                 rows.notes.append(f'{hit[1].header} is "{text}", as the title says.')
     for column, headings in rows.headings.items():
@@ -197,9 +192,9 @@ def refuse_broken_names(rows: Rows) -> None:
             limits.CELL_CHARACTERS,
             "characters in a cell",
         )
-        if not column.loose and (
-            broken := {t for t in texts if t in ERRORS or isinstance(t, Formula)}
-        ):
+        if column.loose:
+            continue
+        if broken := {text for text in texts if text in ERRORS or isinstance(text, Formula)}:
             problems += [
                 f'{rows.place(row)}, column {row.labels[at]}: "{row.cells[at]}" is a formula with no '
                 "usable value. Open the file in a spreadsheet, mend it and save it."

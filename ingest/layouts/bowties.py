@@ -63,8 +63,9 @@ def _refuse_cases(rows: Rows) -> None:
 
 
 def _take(rows: Rows, row: Row, source: Row | None, wanted: tuple[Column, ...]) -> None:
-    for at in (rows.index[column] for column in wanted if source and column in rows.index):
-        row.cells[at] = source.cells[at] if source else ""
+    if source:
+        for at in (rows.index[column] for column in wanted if column in rows.index):
+            row.cells[at] = source.cells[at]
 
 
 def _agree(rows: Rows, first: Row, again: Row, wanted: tuple[Column, ...]) -> None:

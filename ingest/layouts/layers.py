@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ingest.layouts.slots import LAYER_CELLS, Slot
-from ingest.rows import Row, Rows
+from ingest.rows import Cells, Row, Rows
 from ingest.values.cells import NOTHING, with_any_unit
 from ingest.values.lists import items
 from kb.model import Column
@@ -12,7 +12,6 @@ from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, TAG
 from kb.schema.scenarios import CAUSE, SCENARIO
 from kb.schema.worksheet import PFD
 
-Cells = dict[Column, str]
 LINKED = {link.column for link in BARRIER_LINKS}
 _STATED = re.compile(
     r"(.+?)[\s,;:(\[-]+((?:pfd|rrf)\s*[=:]?\s*\d[^\s)\]]*)[)\]]?\.?", re.IGNORECASE | re.DOTALL
@@ -61,12 +60,9 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
         for c, at in slot.at.items()
         if (text := row.cells[at]) and text.lower() not in NOTHING
     }
-    if (
-        slot.title
-        and (parts := _TRAILING.fullmatch(cells.get(PFD, "")))
-        and DESCRIPTION not in cells
-    ):
-        if parts[1].lower() not in ("pfd", "rrf"):
+    if slot.title and DESCRIPTION not in cells:
+        parts = _TRAILING.fullmatch(cells.get(PFD, ""))
+        if parts and parts[1].lower() not in ("pfd", "rrf"):
             cells |= {DESCRIPTION: parts[1], PFD: parts[2]}
     for column, text in cells.items():
         cells[column] = with_any_unit(column, text, slot.units.get(column, ""))
@@ -74,7 +70,8 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
     if slot.is_layer and not cells.keys() & {TAG, DESCRIPTION}:
         if figure in ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits"):
             return {}
-        cells[DESCRIPTION] = f"{row.labels[slot.at[PFD]].partition('(')[2][:-1]} for {subject}"
+        header = row.labels[slot.at[PFD]].partition("(")[2][:-1]  # a label is "F (Relief)"
+        cells[DESCRIPTION] = f"{header} for {subject}"
     return slot.fixed | cells if cells else {}
 
 
@@ -90,7 +87,7 @@ def split_cells(rows: Rows) -> None:
 def _split(rows: Rows, row: Row) -> Iterator[Row]:
     tagged, figures = bool(rows.text(row, TAG)), items(rows.text(row, PFD))
     names = items(rows.text(row, TAG if tagged else DESCRIPTION))
-    if len(names) > 1 and len(figures) in (len(names), -tagged):
+    if len(names) > 1 and (len(figures) == len(names) or not (figures or tagged)):
         lists = {c: items(text) for c in LAYER_CELLS if (text := rows.text(row, c))}
         whole = {column: rows.text(row, column) for column in lists}
         for column in lists:
@@ -109,7 +106,7 @@ def _split(rows: Rows, row: Row) -> Iterator[Row]:
 
 
 def _with_stated(rows: Rows, row: Row) -> Row:
-    """ "Relief valve (PFD 0.01)"."""
+    """Takes the figure out of a text such as "Relief valve (PFD 0.01)"."""
     if PFD in rows.index and not rows.text(row, PFD) and not rows.text(row, TAG):
         if stated := _STATED.fullmatch(rows.text(row, DESCRIPTION)):
             row.cells[rows.index[DESCRIPTION]], row.cells[rows.index[PFD]] = stated.groups()

@@ -59,7 +59,8 @@ def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
             for column, at in slot.at.items()
             if column.form in (Form.PFD, Form.PROBABILITY)
         ]
-        rows.notes += [f"Read as a layer or condition each: {', '.join(figures)}."] * bool(figures)
+        if figures:
+            rows.notes.append(f"Read as a layer or condition each: {', '.join(figures)}.")
     refuse_broken_names(rows)
     if header.table is WORKSHEET:
         split_cells(rows)
@@ -72,9 +73,10 @@ def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
 def name_assets_by_sheet(tables: list[Rows]) -> None:
     """A HAZOP workbook often has a sheet for each node, and no column that names it."""
     worksheets = [rows for rows in tables if rows.table is WORKSHEET]
-    for rows in worksheets if len(worksheets) > 1 else ():
-        if ASSET not in rows.index and PFD not in rows.index:
-            rows.add_column(ASSET, [rows.sheet] * len(rows.rows))
+    if len(worksheets) > 1:
+        for rows in worksheets:
+            if ASSET not in rows.index and PFD not in rows.index:
+                rows.add_column(ASSET, [rows.sheet] * len(rows.rows))
 
 
 def _deviation_from_guide_word(rows: Rows, header: Header) -> set[int]:
@@ -103,30 +105,30 @@ def _qualified(rows: Rows, header: Header) -> set[int]:
                 if re.fullmatch(f"{group}((hazop)?node|guideword|parameter)", squash(label))
                 and at not in header.index.values()
             ]
+            if not places:
+                continue
             used.update(places)
-            for row in rows.rows if places else ():
+            for row in rows.rows:
                 if more := ", ".join(filter(None, (row.cells[at] for at in places))):
                     row.cells[own] = f"{row.cells[own]} ({more})" if row.cells[own] else more
     return used
 
 
 def _not_read(sheet: Sheet, header: Header | None) -> Account:
-    table = header.table if header else WORKSHEET
-    labels = (
-        header.labels
-        if header
-        else max(sheet.rows[:20], key=lambda r: sum(map(bool, r)), default=[])
-    )
+    if header:
+        table, labels = header.table, header.labels
+    else:
+        table, labels = WORKSHEET, max(sheet.rows[:20], key=lambda r: sum(map(bool, r)), default=[])
     taken = {hit[1] for label in labels if (hit := lookup(table, label))}
     unknown = [label for label in labels[:200] if label and not lookup(table, label)]
-    return Account(
-        sheet.file, sheet.name, None, 0, (), tuple(unknown), (), suggestions(table, unknown, taken)
-    )
+    hints = suggestions(table, unknown, taken)
+    return Account(sheet.file, sheet.name, None, unused_columns=tuple(unknown), suggestions=hints)
 
 
 def advice(account: Account) -> str:
-    rows = "".join(f"\n    {label},{means}" for label, means in account.suggestions.items())
+    meanings = account.suggestions or {"What goes wrong": "Cause"}
+    rows = "".join(f"\n    {label},{means}" for label, means in meanings.items())
     return (
         " If your headers differ from ours, say what they mean on the Data page, or in a CSV file "
-        f"that is read with this one:\n    Your header,Means{rows or chr(10) + '    What goes wrong,Cause'}"
+        f"that is read with this one:\n    Your header,Means{rows}"
     )

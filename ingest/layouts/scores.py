@@ -26,18 +26,14 @@ def score_matrix(sheet: Sheet, names: Mapping[str, str]) -> Rows | None:
         if len(along) >= 4:
             if SYSTEM not in index and 0 not in along and 0 not in index.values():
                 index[SYSTEM] = 0
-            return _unfolded(
-                rows_under(sheet, Header(AUDITS, at, labels, words, index)), along, DELIVERY, labels
-            )
+            rows = rows_under(sheet, Header(AUDITS, at, labels, words, index))
+            return _unfolded(rows, along, DELIVERY, labels)
         if DELIVERY in index and SCORE not in index:
             rows = rows_under(sheet, Header(AUDITS, at, labels, words, index))
             others = {p: each for p, each in enumerate(words) if each and p not in index.values()}
             others = {p: each for p, each in others.items() if _holds_scores(rows, p, each)}
-            return (
-                _unfolded(rows, others, AUDITOR if SYSTEM in rows.index else SYSTEM, labels)
-                if others
-                else None
-            )
+            named = AUDITOR if SYSTEM in rows.index else SYSTEM
+            return _unfolded(rows, others, named, labels) if others else None
     return None
 
 
@@ -58,7 +54,8 @@ def _unfolded(rows: Rows, names: dict[int, str], named: Column, labels: list[str
             new = Row(row.number, list(row.cells), list(row.labels))
             new.cells[rows.index[named]], new.cells[rows.index[SCORE]] = name, row.cells[at]
             new.labels[rows.index[SCORE]] = row.labels[at]
-            unfolded += [new] * bool(row.cells[at])
+            if row.cells[at]:
+                unfolded.append(new)
     rows.list_unused(labels, {*rows.index.values(), *names})
     rows.rows = unfolded
     return rows

@@ -6,20 +6,24 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from ingest.headers import Header
+from ingest.tables.worksheet import BARRIER_CELLS
 from ingest.vocabulary import OTHER_FIGURE, lookup, split_label, squash, unit_of
 from kb.model import Column, columns
 from kb.names import tag_key
-from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, TAG, Barrier
+from kb.schema.barriers import DESCRIPTION, TAG, Barrier
 from kb.schema.scenarios import CASE, Claims
 from kb.schema.worksheet import CONDITION_COLUMNS, PFD, WORKSHEET
 
 LAYER_CELLS = (
-    *(TAG, *columns(Barrier).values(), LAST_TESTED, *(link.column for link in BARRIER_LINKS)),
+    *BARRIER_CELLS,
     *(column for column in columns(Claims).values() if column is not CASE),
 )
 TYPE, SIDE, IS_IPL = columns(Barrier)["type"], columns(Claims)["side"], columns(Claims)["ipl"]
 _NUMBERED = re.compile(r"(\D*?)[ #_.-]*(?:no\.? ?)?(\d{1,2})\b(\D*)")
 _FIGURE_WORDS = r"\b(pfd(avg)?|rrf|credits?)\b"
+_NOT_IN_TITLE = re.compile(
+    rf"{_FIGURE_WORDS}|\b(ipls?|tag|description|status|protection layers?)\b"
+)
 _BY_TYPE = {
     "independent alarm": r"independent alarm",
     "alarm": r"alarms?\b|operator (response|action|intervention)",
@@ -60,9 +64,8 @@ class Slot(Struct, eq=False):
         return any(column in LAYER_CELLS for column in self.at)
 
 
-Part = tuple[
-    object, Column, dict[Column, str], str
-]  # the slot's key, a column, fixed cells, a title
+# A column's place in a slot: the slot's key, the column, and the slot's fixed cells and title.
+Part = tuple[object, Column, dict[Column, str], str]
 
 
 def find_slots(header: Header) -> list[Slot]:
@@ -70,13 +73,9 @@ def find_slots(header: Header) -> list[Slot]:
     slots: dict[object, Slot] = {}
     repeats = _repeats(header)
     for at, words in enumerate(header.words):
-        parts = (
-            [repeats[at]]
-            if at in repeats
-            else []
-            if at in header.index.values()
-            else _parts(header, words)
-        )
+        if at in header.index.values() and at not in repeats:
+            continue
+        parts = [repeats[at]] if at in repeats else _parts(header, words)
         for key, column, fixed, title in parts:
             slot = slots.setdefault(key, Slot(fixed=fixed, title=title))
             if column not in slot.at:
@@ -110,11 +109,12 @@ def _repeats(header: Header) -> dict[int, Part]:
     if not any(said.count(hit) > 1 for hit in said if hit[1] in (TAG, DESCRIPTION)):
         return {}
     first = next(hit for hit in said if said.count(hit) > 1)
-    found, count = {}, 0
+    found: dict[int, Part] = {}
+    count = 0
     for at, hit in hits.items():
         count += hit == first
-        found[at] = ("again", count), hit[1], dict[Column, str](), ""
-    return dict(found)
+        found[at] = ("again", count), hit[1], {}, ""
+    return found
 
 
 def _column(words: str) -> Column | None:
@@ -151,15 +151,11 @@ def _numbered(words: str, number: str) -> Iterator[Part]:
     for role, short in (("modifier", "cm"), ("enabling", "ec")):
         named, figure = CONDITION_COLUMNS[role]
         if re.match(rf"{short}\b|(conditional )?{role}", words):
-            yield (
-                (role, number),
-                named if "desc" in words else figure,
-                {named: f"{named.header} {number}"},
-                "",
-            )
+            column = named if "desc" in words else figure
+            yield (role, number), column, {named: f"{named.header} {number}"}, ""
             return
-    if (column := _column(words)) in LAYER_CELLS and column:
-        yield number, column, {}, ""
+    if (own := _column(words)) and own in LAYER_CELLS:
+        yield number, own, {}, ""
 
 
 def _by_type(words: str) -> Iterator[Part]:
@@ -168,10 +164,6 @@ def _by_type(words: str) -> Iterator[Part]:
     if kind and not rest:
         named = (("tag", TAG), ("desc", DESCRIPTION), ("status", columns(Claims)["status"]))
         column = next((column for word, column in named if word in words), PFD)
-        title = tag_key(
-            re.sub(
-                rf"{_FIGURE_WORDS}|\b(ipls?|tag|description|status|protection layers?)\b", "", words
-            )
-        )
+        title = tag_key(_NOT_IN_TITLE.sub("", words))
         yield title, column, {TYPE: kind}, title
         yield title, DESCRIPTION, {TYPE: kind}, title

@@ -87,12 +87,11 @@ class Expressions:
             return self.mission_time
         if element.tag == "parameter":
             return self.value(self.only(self.find(element)), depth)
-        function = _FUNCTIONS.get((str(element.tag), len(element))) or _FUNCTIONS.get(
-            (str(element.tag), None)
-        )
+        tag = str(element.tag)
+        function = _FUNCTIONS.get((tag, len(element))) or _FUNCTIONS.get((tag, None))
         if not function:
             raise unsupported(element)
-        if str(element.tag).endswith("deviate"):
+        if tag.endswith("deviate"):
             self.notes.append(
                 "Only a basic event's own normal or lognormal deviate is sampled; others give their mean."
             )

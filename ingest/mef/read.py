@@ -58,9 +58,8 @@ def _parsed(file: Upload) -> _Element:
 
 def _names(root: _Element) -> tuple[set[str], set[str]]:
     """What a file defines, and what it uses without defining."""
-    definitions = [e for e in root.iter() if str(e.tag).startswith("define-")] + root.findall(
-        ".//members/*"
-    )
+    definitions = [each for each in root.iter() if str(each.tag).startswith("define-")]
+    definitions += root.findall(".//members/*")
     defined = {each.get("name", "") for each in definitions}
     used = {each.get("name", "") for each in root.iter(*KINDS, "sequence")}
     used |= {each.get("event-tree", "") for each in root.iter("define-initiating-event")}
@@ -71,18 +70,23 @@ def _scope(element: _Element) -> list[str]:
     return [each.get("name", "") for each in element.iterancestors(*CONTAINERS[:2])][::-1]
 
 
+def _attribute(element: _Element, name: str, default: str) -> str:
+    found = element.find(f"attributes/attribute[@name='{name}']")
+    return default if found is None else found.get("value", "")
+
+
 def _is_private(element: _Element) -> bool:
-    return (
-        next(
-            (role for each in (element, *element.iterancestors()) if (role := each.get("role"))), ""
-        )
-        == "private"
-    )
+    """The nearest role that is given decides."""
+    for each in (element, *element.iterancestors()):
+        if role := each.get("role"):
+            return role == "private"
+    return False
 
 
 class _Model:
     def __init__(self, roots: list[_Element], options: ReadOptions) -> None:
-        self.roots, self.rows = roots, dict[tuple[str, Table], Rows]()
+        self.roots = roots
+        self.rows: dict[tuple[str, Table], Rows] = {}
         self.notes: list[str] = []
         self.numbers = Expressions(self.find, options.mission_time or 8760.0, self.notes)
         self.defined: dict[tuple[str, str], _Element] = {}
@@ -91,21 +95,19 @@ class _Model:
         self.parts = count(1)
         self.definitions = [each for root in roots for each in self._inside(root)]
         for element in self.definitions:
-            grouped = (
-                element.iterfind("members/*") if element.tag == "define-CCF-group" else [element]
-            )
-            for each in grouped:
-                self._define(each)
+            if element.tag == "define-CCF-group":
+                for member in element.iterfind("members/*"):
+                    self._define(member)
+            else:
+                self._define(element)
 
     def _inside(self, container: _Element) -> Iterator[_Element]:
         for element in children(container):
             yield from self._inside(element) if element.tag in CONTAINERS else [element]
 
     def _define(self, element: _Element) -> None:
-        kind, bare = (
-            KINDS.get(str(element.tag).removeprefix("define-"), str(element.tag)),
-            element.get("name", ""),
-        )
+        tag, bare = str(element.tag), element.get("name", "")
+        kind = KINDS.get(tag.removeprefix("define-"), tag)
         path = ".".join([*_scope(element), bare])
         name = self.names[element] = path if _is_private(element) else bare
         other = self.taken.setdefault((kind, tag_key(name)), element)
@@ -144,7 +146,8 @@ class _Model:
         first = min(self.roots, key=lambda root: root.find(".//define-gate") is None)
         for rows in self.rows.values():
             rows.site = str(first.getroottree().docinfo.URL).rpartition(".")[0]
-            rows.notes += self.notes if rows.table is trees.EVENTS else ()
+            if rows.table is trees.EVENTS:
+                rows.notes += self.notes
         return list(self.rows.values())
 
     def _definition(self, element: _Element) -> None:
@@ -153,11 +156,8 @@ class _Model:
             FIELD["description"]: clean(element.findtext("label") or ""),
         }
         if element.tag == "define-gate":
-            self.add(
-                trees.EVENTS,
-                element,
-                head | self._gate(self.numbers.only(element), head[trees.EVENT]),
-            )
+            gate = self._gate(self.numbers.only(element), head[trees.EVENT])
+            self.add(trees.EVENTS, element, head | gate)
         elif element.tag == "define-basic-event":
             self.add(trees.EVENTS, element, head | self.numbers.cells(self.numbers.only(element)))
         elif element.tag == "define-house-event":
@@ -187,13 +187,11 @@ class _Model:
         inputs = [self._named(each, owner) for each in formula]
         if tag in ("xor", "atleast") and len(set(inputs)) < len(inputs):
             raise refusal(formula, f"<{tag}> lists an input twice")
-        cells = {FIELD["logic"]: tag.removeprefix("n") if tag in ("nand", "nor") else tag}
-        cells |= {INPUTS: "; ".join(inputs), FIELD["k"]: formula.get("min", "")}
-        return (
-            {FIELD["logic"]: "not", INPUTS: self._part(formula, owner, cells)}
-            if tag in ("nand", "nor")
-            else cells
-        )
+        cells = {FIELD["logic"]: tag, INPUTS: "; ".join(inputs), FIELD["k"]: formula.get("min", "")}
+        if tag in ("nand", "nor"):
+            cells[FIELD["logic"]] = tag.removeprefix("n")
+            return {FIELD["logic"]: "not", INPUTS: self._part(formula, owner, cells)}
+        return cells
 
     def _named(self, formula: _Element, owner: str) -> str:
         """A formula inside another becomes a gate of its own."""
@@ -202,11 +200,8 @@ class _Model:
         return self._part(formula, owner, self._gate(formula, owner))
 
     def _part(self, formula: _Element, owner: str, cells: dict[Column, str]) -> str:
-        name = next(
-            n
-            for at in self.parts
-            if ("event", tag_key(n := f"{owner} part {at}")) not in self.taken
-        )
+        names = (f"{owner} part {at}" for at in self.parts)
+        name = next(each for each in names if ("event", tag_key(each)) not in self.taken)
         self.add(trees.EVENTS, formula, {trees.EVENT: name, **cells})
         return name
 
@@ -219,41 +214,27 @@ class _Model:
                 f"a CCF group needs a distribution, and the model beta-factor or MGL, not {element.get('model')}",
             )
         members = [self.names[each] for each in element.iterfind("members/*")]
+        chance = self.numbers.cells(self.numbers.only(total))
         for name in members:
-            self.add(
-                trees.EVENTS,
-                element,
-                {trees.EVENT: name, **self.numbers.cells(self.numbers.only(total))},
-            )
+            self.add(trees.EVENTS, element, {trees.EVENT: name, **chance})
         ordered = sorted(element.iter("factor"), key=lambda each: each.get("level", "").zfill(3))
         factors = "; ".join(
             repr(self.numbers.probability(self.numbers.only(each))) for each in ordered
         )
         about = dict(zip(columns(trees.CommonCause).values(), (method, factors), strict=True))
-        self.add(
-            trees.GROUPS,
-            element,
-            {trees.GROUP: element.get("name", ""), MEMBERS: "; ".join(members), **about},
-        )
+        about |= {trees.GROUP: element.get("name", ""), MEMBERS: "; ".join(members)}
+        self.add(trees.GROUPS, element, about)
 
     def _initiator(self, element: _Element) -> None:
         """An initiating event is a tree of one sequence, which goes on in the tree that it names."""
-        name, said = (
-            element.get("name", ""),
-            element.find("attributes/attribute[@name='frequency']"),
-        )
-        frequency = {
-            columns(trees.EventTree)["frequency"]: "" if said is None else said.get("value", "")
-        }
+        name = element.get("name", "")
+        frequency = {columns(trees.EventTree)["frequency"]: _attribute(element, "frequency", "")}
         self.add(trees.EVENT_TREES, element, {trees.EVENT_TREE: name, **frequency})
         if target := element.get("event-tree"):
             tree = self.names[self.find(element, "event-tree", target)]
             if tag_key(tree) != tag_key(name):
-                self.add(
-                    trees.SEQUENCES,
-                    element,
-                    {trees.EVENT_TREE: name, trees.SEQUENCE: "1", THEN: tree},
-                )
+                cells = {trees.EVENT_TREE: name, trees.SEQUENCE: "1", THEN: tree}
+                self.add(trees.SEQUENCES, element, cells)
 
     def _sequences(self, tree: _Element) -> None:
         start = tree.find("initial-state")
@@ -270,18 +251,12 @@ class _Model:
         if len(steps) > limits.NESTING or not children(branch):
             raise refusal(branch, "a branch is empty, loops, or is nested too deep")
         *collects, last = children(branch)
-        steps = [*steps, ("", collects)]
         if last.tag == "fork":
             for path in last:
-                yield from self._paths(
-                    tree,
-                    path,
-                    [
-                        *steps[:-1],
-                        (f"{last.get('functional-event')} {path.get('state')}", collects),
-                    ],
-                )
+                words = f"{last.get('functional-event')} {path.get('state')}"
+                yield from self._paths(tree, path, [*steps, (words, collects)])
             return
+        steps = [*steps, ("", collects)]
         owners = (
             [tree]
             if last.tag == "branch"
@@ -295,17 +270,15 @@ class _Model:
         ]
         if not named:
             raise refusal(last, f"{last.get('name', last.tag)!s} is not defined")
-        yield from (
-            self._paths(tree, named[0], steps) if last.tag == "branch" else [(steps, named[0])]
-        )
+        if last.tag == "branch":
+            yield from self._paths(tree, named[0], steps)
+        else:
+            yield steps, named[0]
 
     def _collected(self, tree: _Element, steps: list[Step], end: _Element) -> dict[Column, str]:
-        said = end.find("attributes/attribute[@name='damage-state']")
         lists: dict[Column, list[str]] = {FAILS: [], WORKS: []}
-        factors, where = (
-            [],
-            {trees.DAMAGE_STATE: end.get("name", "") if said is None else said.get("value", "")},
-        )
+        factors = []
+        where = {trees.DAMAGE_STATE: _attribute(end, "damage-state", end.get("name", ""))}
         for each in [*(each for _, some in steps for each in some), *children(end)]:
             if each.tag == "collect-expression":
                 factors.append(self.numbers.probability(self.numbers.only(each)))

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from ingest.rows import Cells
 from kb.model import Column
 
 # A record has the tool's field names, and these besides.
 ROW, NUMBER, HIDDEN = "_row", "_number", "_hidden"
 Record = dict[str, Any]
-Cells = dict[Column, str]
 
 
 def cells(record: Record, fields: dict[str, Column]) -> Cells:

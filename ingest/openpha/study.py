@@ -119,12 +119,9 @@ class Study:
         if "Cause" in record:
             likelihood = self.known["Likelihoods"].get(record.get("Likelihood_ID"), {})
             record["Frequency"] = likelihood.get("Frequency", "")
-        for field in [
-            field
-            for field in record
-            if field.endswith("_Probability") or field.startswith(("Pfd", "Mel"))
-        ]:
-            record[field] = ""
+        for field in record:
+            if field.endswith("_Probability") or field.startswith(("Pfd", "Mel")):
+                record[field] = ""
         for field in [field for field in record if field.endswith("_Credit") and record[field]]:
             figure = CREDITS.get(field, field.replace("_Credit", "_Probability"))
             record[figure] = (
@@ -133,10 +130,8 @@ class Study:
 
 
 def severity_code(severity: Record) -> str:
-    kind, code = (
-        severity.get("Severity_Type") or "Safety",
-        severity.get("Code") or severity.get("RM_Description", ""),
-    )
+    kind = severity.get("Severity_Type") or "Safety"
+    code = severity.get("Code") or severity.get("RM_Description", "")
     return str(code if kind == "Safety" or not code else f"{kind} {code}")
 
 

@@ -56,11 +56,9 @@ def from_export(file: str, text: str) -> list[Rows]:
     for table, known in ((BARRIERS, REGISTER_FIELDS), (ACTIONS, ACTION_FIELDS)):
         if fields & known.keys():
             rows = _register(file, "", table, records, known)
-            unused = (
-                f
-                for f in fields
-                if f[0] not in "_I" and (f not in known or known[f] not in rows.index)
-            )
+            # Leaves out our own _row and the like, and the tool's ID, Is_Ipl and Ipl_ fields.
+            shown_fields = (field for field in fields if field[0] not in "_I")
+            unused = (field for field in shown_fields if known.get(field) not in rows.index)
             rows.unused = sorted("Reference" if field == "ref" else field for field in unused)
             return [rows]
     raise InputError(
@@ -90,8 +88,7 @@ def from_study(file: str, text: str) -> list[Rows]:
         severities,
     ]
     overview = study.part("Overview")
+    site = overview.get("Facility") or overview.get("Site") or overview.get("Plant") or ""
     for rows in found:
-        rows.site = str(
-            overview.get("Facility") or overview.get("Site") or overview.get("Plant") or ""
-        )
+        rows.site = str(site)
     return found

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ingest.openpha.records import HIDDEN, NUMBER, ROW, Cells, Record, cells
-from ingest.rows import Rows
+from ingest.openpha.records import HIDDEN, NUMBER, ROW, Record, cells
+from ingest.rows import Cells, Rows
 from ingest.tables.scenarios import STATED
 from kb.model import columns
 from kb.schema.barriers import TAG, Barrier

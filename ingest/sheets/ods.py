@@ -6,16 +6,18 @@ from lxml import etree
 from lxml.etree import _Element
 
 from ingest import limits
-from ingest.sheets.sheet import Formula, Sheet, clean, percent, text_of
+from ingest.sheets.sheet import PARTLY_STRUCK, Formula, Sheet, clean, percent, text_of
 
 _OFFICE, _TABLE, _STYLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}"
     for part in ("office", "table", "style", "text")
 )
+_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": " ", f"{_TEXT}line-break": "\n"}
 
 
 def read_ods(name: str, archive: ZipFile) -> list[Sheet]:
     reader = _Reader(name)
+    at_end = {"style": reader.style, "table-column": reader.column, "table-row": reader.row}
     tags = [f"{_STYLE}style", *(f"{_TABLE}table{part}" for part in ("", "-column", "-row"))]
     with archive.open("content.xml") as stream:
         events = etree.iterparse(
@@ -26,9 +28,7 @@ def read_ods(name: str, archive: ZipFile) -> list[Sheet]:
             if (event, kind) == ("start", "table"):
                 reader.begin(element.get(f"{_TABLE}name", ""))
             elif event == "end" and kind != "table":
-                {"style": reader.style, "table-column": reader.column, "table-row": reader.row}[
-                    kind
-                ](element)
+                at_end[kind](element)
                 element.clear()
     return [sheet.fill_merged() for sheet in reader.sheets]
 
@@ -63,9 +63,8 @@ class _Reader:
         for cell in element:
             across = _count(cell, "columns-repeated")
             if cell.tag == f"{_TABLE}table-cell" and (text := self._text(cell)):
-                self.cells += times * (
-                    across + max(column - len(sheet.rows[-1] if sheet.rows[self.at :] else ()), 0)
-                )
+                filled = len(sheet.rows[-1]) if len(sheet.rows) > self.at else 0
+                self.cells += times * (across + max(column - filled, 0))
                 limits.within(sheet.place, self.cells, limits.CELLS, "cells")
                 limits.within(sheet.place, self.at + times, limits.ROWS, "rows")
                 limits.within(sheet.place, column + across, limits.COLUMNS, "columns")
@@ -98,19 +97,15 @@ class _Reader:
         if kind in ("date", "boolean"):
             return cell.get(f"{_OFFICE}{kind}-value", "")
         formula = cell.get(f"{_TABLE}formula")
-        return (
-            Formula(formula.partition(":")[2]) if formula and not kind and not len(cell) else shown
-        )
+        if formula and not kind and not len(cell):
+            return Formula(formula.partition(":")[2])
+        return shown
 
     def _words(self, element: _Element) -> str:
         if element.get(f"{_TEXT}style-name") in self.struck:
-            self.sheets[-1].notes.append(
-                "Words that are struck through inside a cell were left out."
-            )
+            self.sheets[-1].notes.append(PARTLY_STRUCK)
             return ""
-        own = {f"{_TEXT}s": " ", f"{_TEXT}tab": " ", f"{_TEXT}line-break": "\n"}.get(
-            str(element.tag)
-        )
-        return own or (element.text or "") + "".join(
-            self._words(e) + (e.tail or "") for e in element
-        )
+        if element.tag in _SPACES:
+            return _SPACES[str(element.tag)]
+        inside = "".join(self._words(each) + (each.tail or "") for each in element)
+        return (element.text or "") + inside

@@ -11,6 +11,8 @@ from ingest.values.numbers import Numeric
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff]")
 _ASCII_INVISIBLE = {code: None for code in range(128) if _INVISIBLE.match(chr(code))}  # quicker
 _LITERAL = re.compile(r'".*?"|[\\_*].')
+HIDDEN_SHEET = "The sheet is hidden, and was read like any other."
+PARTLY_STRUCK = "Words that are struck through inside a cell were left out."
 
 Place = tuple[int, int]
 Range = tuple[Place, Place]
@@ -39,9 +41,8 @@ class Sheet(Struct):
         return f"{self.file}, sheet {self.name}" if self.name else self.file
 
     def cell(self, row: int, column: int) -> str:
-        return (
-            self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
-        )
+        there = row < len(self.rows) and column < len(self.rows[row])
+        return self.rows[row][column] if there else ""
 
     def put(self, row: int, column: int, text: str) -> None:
         self.rows += [[] for _ in range(row + 1 - len(self.rows))]

@@ -9,7 +9,7 @@ import xlrd
 
 from ingest import limits
 from ingest.sheets.archive import cannot_open
-from ingest.sheets.sheet import Sheet, is_percent, percent, text_of
+from ingest.sheets.sheet import HIDDEN_SHEET, Sheet, is_percent, percent, text_of
 
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)  # xlrd takes these durations for dates
 
@@ -37,7 +37,7 @@ def _sheet(name: str, book: Any, source: Any) -> Sheet:
     hidden = {row for row, info in source.rowinfo_map.items() if info.hidden}
     sheet = Sheet(name, source.name, [], merged, hidden)
     if source.visibility:
-        sheet.notes.append("The sheet is hidden, and was read like any other.")
+        sheet.notes.append(HIDDEN_SHEET)
     for row in range(source.nrows):
         for column, cell in enumerate(source.row(row)):
             if cell.value != "":

@@ -13,7 +13,18 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from ingest import limits
 from ingest.sheets.archive import cannot_open, xml
-from ingest.sheets.sheet import Formula, Place, Sheet, clean, is_percent, letter, percent, text_of
+from ingest.sheets.sheet import (
+    HIDDEN_SHEET,
+    PARTLY_STRUCK,
+    Formula,
+    Place,
+    Sheet,
+    clean,
+    is_percent,
+    letter,
+    percent,
+    text_of,
+)
 from ingest.values.numbers import Numeric
 
 _FILLED = re.compile(rb"<c( [^>]*)?(?<!/)>(?!</c>)")
@@ -40,7 +51,7 @@ def read_xlsx(name: str, data: bytes, archive: ZipFile) -> list[Sheet]:
             rows = [list(map(text_of, row)) for row in source.to_python(skip_empty_area=False)]
             sheet = Sheet(name, each.name, rows, source.merged_cell_ranges or [])
             if each.visible != SheetVisibleEnum.Visible:
-                sheet.notes.append("The sheet is hidden, and was read like any other.")
+                sheet.notes.append(HIDDEN_SHEET)
             found.append(sheets[each.name].apply(sheet, scan.partly_struck).fill_merged())
     except (CalamineError, OverflowError) as error:  # a duration too long for Python overflows
         raise cannot_open(name, error) from None
@@ -100,6 +111,8 @@ class _Placer:
 
 
 class _Found:
+    """What the scan found in one sheet, to be laid over calamine's values."""
+
     def __init__(self) -> None:
         self.texts: dict[Place, str] = {}
         self.percents: list[Place] = []
@@ -119,7 +132,7 @@ class _Found:
         for row in sheet.rows if partly_struck else ():
             for at in (at for at, text in enumerate(row) if text in partly_struck):
                 row[at] = partly_struck[row[at]]
-                sheet.notes.append("Words that are struck through inside a cell were left out.")
+                sheet.notes.append(PARTLY_STRUCK)
         return sheet
 
 
@@ -148,11 +161,8 @@ class _Scan:
             f.get("numFmtId"): f.get("formatCode", "")
             for f in root.iterfind("{*}numFmts/{*}numFmt")
         }
-        percents = {
-            "9",
-            "10",
-            *(id for id, code in codes.items() if is_percent(code)),
-        }
+        built_in = {"9", "10"}  # 0% and 0.00%
+        percents = built_in | {id for id, code in codes.items() if is_percent(code)}
         struck = {
             str(at) for at, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _struck(font)
         }
@@ -226,7 +236,9 @@ class _Scan:
 
     def _look(self, piece: bytes, cells: list[bytes], found: _Found) -> None:
         for style, places in ((self.percent, found.percents), (self.strike, found.struck)):
-            places += _places(list(filter(style.search, cells))) if style else ()
+            if style:
+                places += _places(list(filter(style.search, cells)))
+        # Looking for a few bytes first spares most sheets the slower patterns.
         for attributes, text in _ERROR.findall(piece) if b">#" in piece else ():
             found.texts.update(dict.fromkeys(_places([attributes]), text.decode()))
         for attributes, text in _UNSAVED.findall(piece) if b"<f" in piece else ():

@@ -59,7 +59,7 @@ def _score(builder: Builder, rows: Rows, row: Row, delivered: str) -> None:
         DeliverySystem, node_id(DeliverySystem, part, delivered), delivered, row
     )
     box = tag_key(str(mark.get("box", rows.text(row, BOX))))
-    score = node_id(AuditScore, part, f"{key}/{delivered}" + f"/{box}" * bool(box))
+    score = node_id(AuditScore, part, f"{key}/{delivered}/{box}" if box else f"{key}/{delivered}")
     builder.node(AuditScore, score, "", row, **mark)
     builder.add(Has(system, delivery, origins=row.origins))
     builder.add(Audits(audit, system, origins=row.origins))

@@ -80,14 +80,15 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
 
 def _spell_cases(rows: Rows) -> None:
     for column, at in rows.index.items():
-        for row in rows.rows if column.form is Form.CASE else ():
-            row.cells[at] = row.cells[at] and case_name(row.cells[at])
+        if column.form is Form.CASE:
+            for row in rows.rows:
+                if row.cells[at]:
+                    row.cells[at] = case_name(row.cells[at])
 
 
 def _key(rows: Rows, row: Row, column: Column) -> str:
     """By value where there is one, so that two spellings of a date are one test."""
     found: dict[str, Any] = {}
     rows.read(row, column, "key", found)
-    return tag_key(
-        str(found.get("key", rows.text(row, column) or BASE * (column.form is Form.CASE)))
-    )
+    blank = BASE if column.form is Form.CASE else ""
+    return tag_key(str(found.get("key", rows.text(row, column) or blank)))

@@ -112,12 +112,9 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
     block: Block | None = None
     for row in rows.rows:
         cells = row.cells
-        if (
-            rows.breaks
-            and block
-            and any(block.lines[-1].number < at < row.number for at in rows.breaks)
-        ):
-            block = None
+        if rows.breaks and block:
+            if any(block.lines[-1].number < at < row.number for at in rows.breaks):
+                block = None
         if block and own(cells) == opened and not rows.wide:
             block.lines.append(row)
             block.cases.append(block.cases[0])
@@ -131,7 +128,8 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
         case = rows.text(row, CASE)
         if not any(content(cells)):
             rows.skip(row, "no cause, consequence or barrier (a heading or a note)")
-            block = None if rows.text(row, SCENARIO) else block
+            if rows.text(row, SCENARIO):
+                block = None
             if case:
                 problems.append(
                     f"{rows.place(row)}: it has only a Case. Put it on the case's rows."
@@ -177,8 +175,8 @@ def _inherit(blocks: list[Block]) -> None:
         if not (block.text(CAUSE) and block.text(CONSEQUENCE)):
             own = told.get(key) if block.name else None
             if own and own is not block:
-                blank = not (block.text(CAUSE) or block.text(CONSEQUENCE))
-                _copy(own, block, STORY if blank else (), over=True)
+                if not (block.text(CAUSE) or block.text(CONSEQUENCE)):
+                    _copy(own, block, STORY, over=True)
                 _carry(own, block)
             elif above and all(above.text(each) == block.text(each) for each in PLACE):
                 _carry(above, block)
@@ -207,7 +205,9 @@ def _tell_apart(groups: dict[Identity, Group]) -> None:
     for key, group in groups.items():
         namesakes[key[0], tag_key(group.name)].append(key)
     for keys in namesakes.values():
-        for at, key in enumerate(sorted(keys, key=repr) if len(keys) > 1 else ()):
+        if len(keys) == 1:
+            continue
+        for at, key in enumerate(sorted(keys, key=repr)):
             group = groups[key]
             first = group.blocks[0]
             if first.name:

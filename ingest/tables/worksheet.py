@@ -72,7 +72,7 @@ class _Reader:
                 builder.enter(rows, row, first.site)
                 lines.append(line := (rows, row, case))
                 distinct.setdefault((rows, case, head(row.cells)), line)
-        if rows is not first.rows:
+        if group.blocks[-1].rows is not first.rows:
             self._refuse_two_versions(group.name, lines)
         heads = list(distinct.values())
         top = self._top_event(first)
@@ -92,19 +92,18 @@ class _Reader:
             self._claim(id, rows, row, case, places[tag_key(case)])
             if RECOMMENDATION in rows.index:
                 for text in items(_said(rows, row, RECOMMENDATION), sentences=True):
-                    builder.add(
-                        Addresses(builder.mention(Action, text, row), id, origins=row.origins)
-                    )
+                    action = builder.mention(Action, text, row)
+                    builder.add(Addresses(action, id, origins=row.origins))
 
     def _refuse_two_versions(self, name: str, lines: list[Line]) -> None:
         first: dict[str, tuple[Rows, Row]] = {}
         for rows, row, case in lines:
-            if (
-                rows.text(row, PFD)
-                and (other := first.setdefault(case, (rows, row)))[0] is not rows
-            ):
+            if not rows.text(row, PFD):
+                continue
+            other_rows, other = first.setdefault(case, (rows, row))
+            if other_rows is not rows:
                 self.builder.problems.append(
-                    f"{rows.place(row)}: scenario {name} is also given at {other[0].place(other[1])}. "
+                    f"{rows.place(row)}: scenario {name} is also given at {other_rows.place(other)}. "
                     "Adding up two versions would count the layers of both: read only one."
                 )
                 return
@@ -227,6 +226,6 @@ def _untagged_names(groups: list[Group]) -> dict[int, str]:
         assets = len({tag_key(asset) for _, _, asset, _ in same}) > 1
         parts = len({tag_key(needs) for _, _, _, needs in same if needs}) > 1
         for row, text, asset, needs in same:
-            which = ", ".join(filter(None, [asset * assets, needs * parts]))
+            which = ", ".join(filter(None, [asset if assets else "", needs if parts else ""]))
             names[id(row)] = f"{text} ({which})" if which else text
     return names

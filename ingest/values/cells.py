@@ -56,7 +56,7 @@ def value(column: Column, text: str, style: ReadOptions, unit: str = "") -> Any:
     if text.lower() in NOTHING:
         return None
     try:
-        found = _parse(column, text.removeprefix("=") if text[0] == "=" else text, style, unit)
+        found = _parse(column, text[1:] if text[0] == "=" else text, style, unit)
     except Unreadable:
         if text[0] == "=":
             raise Unreadable(
@@ -156,9 +156,7 @@ def cell(column: Column, found: Any) -> str | float | date | None:
 
 
 def _length(column: Column, found: float) -> str:
-    own, others = ("days", ["month"]) if column.form is Form.DAYS else ("minutes", [])
-    for unit in others:
-        text = f"{round(found * 24 / HOURS[unit])} {unit}s"
-        if NUMERIC[column.form](text, "point") == found:
-            return text
-    return f"{found:.15g} {own}"
+    if column.form is Form.MINUTES:
+        return f"{found:.15g} minutes"
+    months = f"{round(found * 24 / HOURS['month'])} months"
+    return months if NUMERIC[Form.DAYS](months, "point") == found else f"{found:.15g} days"

@@ -16,7 +16,7 @@ MAY_JOIN = re.compile(r"[,/+&|(]| and |\d[A-Za-z]? ")
 
 
 def components(text: str) -> list[str]:
-    """ "LT-1A/B, XV-2 (inlet) + Operator" is LT-1A, LT-1B, XV-2 and Operator."""
+    """The list "LT-1A/B, XV-2 (inlet) + Operator" is LT-1A, LT-1B, XV-2 and Operator."""
     found = []
     for piece in map(str.strip, _BETWEEN.split(text)):
         if remarked := _REMARK.fullmatch(piece):
@@ -31,7 +31,7 @@ def components(text: str) -> list[str]:
 
 
 def with_parameters(text: str) -> tuple[str, str | None]:
-    """ "Workshop (λ, tr)" as the system's name and "lambda, Tr". Other brackets are part of a name."""
+    """From "Workshop (λ, tr)", the name and "lambda, Tr". Other brackets are part of a name."""
     name, _, inside = text.removesuffix(")").rpartition("(")
     words = {word.replace("λ", "lambda") for word in re.findall(r"\w+", inside.lower())}
     known = [each for each in PARAMETERS if each.lower() in words]

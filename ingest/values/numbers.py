@@ -57,7 +57,9 @@ def plain(text: str) -> str:
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that this cell proves its sheet to use, if it proves one."""
-    for token in () if isinstance(text, Numeric) else re.findall(r"\d[\d.,]*\d", text):
+    if isinstance(text, Numeric):
+        return None
+    for token in re.findall(r"\d[\d.,]*\d", text):
         if not _GROUPED.fullmatch(token) and (marks := re.findall("[.,]", token)):
             return "comma" if marks[-1] == "," else "point"
     return None
