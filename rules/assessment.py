@@ -25,7 +25,9 @@ class Standing(Struct, frozen=True, gc=False):
     def meets(self) -> bool | None:
         if self.frequency is None or self.target is None:
             return None
-        return False if above(self.frequency, self.target) else self.complete or None
+        if above(self.frequency, self.target):
+            return False
+        return True if self.complete else None
 
     @property
     def ratio(self) -> float | None:

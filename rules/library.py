@@ -17,6 +17,7 @@ from rules.policy import preset_text
 
 E = TypeVar("E", StartsWith, Claims, Assumes)
 HUMAN_ERROR = "Human error"  # as a cause's entry, it chooses by how often the task is done
+_FIGURE: dict[type, str] = {StartsWith: "frequency", Claims: "pfd", Assumes: "probability"}
 
 
 class Generic(Struct, frozen=True):
@@ -27,13 +28,12 @@ class Generic(Struct, frozen=True):
 
 
 def task_band(tasks_a_year: float) -> str:
-    band = (
-        "more than once a week"
-        if tasks_a_year > 52
-        else "weekly to monthly"
-        if tasks_a_year >= 12
-        else "less than once a month"
-    )
+    if tasks_a_year > 52:
+        band = "more than once a week"
+    elif tasks_a_year >= 12:
+        band = "weekly to monthly"
+    else:
+        band = "less than once a month"
     return f"{HUMAN_ERROR}, task done {band}"
 
 
@@ -61,16 +61,8 @@ class Library:
 
     def filled(self, edge: E) -> E:
         """A typed figure stands. Where a cell could not be read, nothing stands in for it."""
-        field = (
-            "frequency"
-            if isinstance(edge, StartsWith)
-            else "pfd"
-            if isinstance(edge, Claims)
-            else "probability"
-        )
-        if getattr(edge, field) is not None or any(
-            flaw.kind == "unreadable" for flaw in edge.flaws
-        ):
+        field = _FIGURE[type(edge)]
+        if getattr(edge, field) is not None or any(f.kind == "unreadable" for f in edge.flaws):
             return edge
         value, basis = None, None
         if isinstance(edge, Claims) and edge.features:
@@ -81,10 +73,9 @@ class Library:
                 basis = f"{entry.name} ({entry.basis or 'no basis given'})"
         elif isinstance(edge, StartsWith) and edge.times:
             value = (edge.items or 1) * edge.times * (edge.per_time or 1)
-            basis = (
-                f"{edge.items or 1:g} × {edge.times:g} a year"
-                + f" × {edge.per_time or 1:g}" * bool(edge.per_time)
-            )
+            basis = f"{edge.items or 1:g} × {edge.times:g} a year"
+            if edge.per_time:
+                basis += f" × {edge.per_time:g}"
         return replace(edge, basis=edge.basis or basis, **{field: value}) if value else edge
 
     def features(self, claim: Claims) -> dict[str, float | None]:
@@ -102,8 +93,6 @@ class Library:
     def points(self, claim: Claims) -> float:
         barrier = self.graph.get(Barrier, claim.target)
         earned = float(sum(filter(None, self.features(claim).values())))
-        return (
-            earned
-            if not barrier or barrier.most_points is None
-            else min(earned, barrier.most_points)
-        )
+        if barrier and barrier.most_points is not None:
+            return min(earned, barrier.most_points)
+        return earned

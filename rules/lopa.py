@@ -138,10 +138,10 @@ class Context:
             return None
         claims = in_force(graph.out(id, Claims), keys)
         assumed = [self.library.filled(each) for each in in_force(graph.out(id, Assumes), keys)]
-        starts = [self.library.filled(starts[0])]
-        if is_verification(keys[-1]) and starts[0].qualifier != keys[-1]:
+        start = self.library.filled(starts[0])
+        if is_verification(keys[-1]) and start.qualifier != keys[-1]:
             if graph.get(Case, named_id(Case, scenario.part, keys[-1])):  # to be determined
-                starts = [replace(starts[0], frequency=None, stated=None)]
+                start = replace(start, frequency=None, stated=None)
         threat, consequence = ends_of(graph, scenario)
         severity = self._severities.get(tag_key(consequence.severity or ""))
         if self._own_classes and consequence.severity:
@@ -151,16 +151,17 @@ class Context:
         target = scenario.target_frequency
         if target is None and severity and not scenario.unread("target_frequency"):
             target = severity.target
-        case = starts[0].case
+        case = start.case
         if assumed:
-            case = max([starts[0], *assumed], key=lambda edge: keys.index(edge.qualifier)).case
+            case = max([start, *assumed], key=lambda edge: keys.index(edge.qualifier)).case
+        unit = consequence.loss_unit
         return Lopa(
             scenario,
             graph.site_of(id),
             case,
             *bowtie_of(graph, threat),
             threat,
-            starts[0],
+            start,
             threat.type or infer.cause_type(threat.name),
             closure(graph, threat.id),
             consequence,
@@ -169,8 +170,7 @@ class Context:
             [Assumption(graph.node(a.target).name, a, a.probability or 1.0) for a in assumed],
             [self._layer(claim) for claim in claims if claim.status != "removed"],
             _amount(consequence, severity, graph.sources(id, AddsTo, LossItem)),
-            (consequence.loss_unit or self.policy.currency).casefold()
-            == self.policy.currency.casefold(),
+            not unit or unit.casefold() == self.policy.currency.casefold(),
         )
 
     def _layer(self, claim: Claims) -> Layer:
@@ -191,11 +191,11 @@ class Context:
         return Forest(self.graph, self.policy)
 
     def _modelled(self, barrier: str) -> float | None:
-        for edge in self.graph.into(barrier, Models):
-            return self.forest.probability(
-                self.forest.literal(edge.source), self.graph.node(barrier).name
-            )
-        return None
+        edges = self.graph.into(barrier, Models)
+        if not edges:
+            return None
+        top = self.forest.literal(edges[0].source)
+        return self.forest.probability(top, self.graph.node(barrier).name)
 
     def device(self, id: str) -> Device:
         device = self._devices.get(id)

@@ -27,7 +27,7 @@ def figure(value: float | None) -> str:
 
 def half_order(value: float | None) -> str:
     """To the nearest half order of magnitude, for display only: 9.49e-6 is 10^-5."""
-    return f"10^{round(2 * math.log10(value)) / 2 + 0:g}" if value else figure(value)
+    return f"10^{round(2 * math.log10(value)) / 2:g}" if value else figure(value)
 
 
 def sil_needed(reduction: float | None) -> int | None:

@@ -15,6 +15,7 @@ from rules.management.settings import Management
 from rules.sections import Amount, Positive, Probability, Section, Share
 
 PRESETS = Path(__file__).parent / "presets"
+_WHOLE = ("likelihoods", "loop")  # a table of the user's own replaces these, and is not merged in
 
 
 class Severity(Section, frozen=True):
@@ -144,10 +145,6 @@ def _read(path: Path) -> str:
 def _overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     merged = under | over
     for key, value in over.items():
-        if (
-            isinstance(value, dict)
-            and isinstance(under.get(key), dict)
-            and key not in ("likelihoods", "loop")
-        ):
+        if isinstance(value, dict) and isinstance(under.get(key), dict) and key not in _WHOLE:
             merged[key] = _overlaid(under[key], value)
     return merged

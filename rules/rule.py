@@ -1,16 +1,19 @@
 """What a rule is, and the list that rules join by being declared."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, TypeVar
 
 from msgspec import Struct
 
 from kb.errors import not_found
+from kb.model import Item
 from kb.names import tag_key
 
 F = TypeVar("F", bound=Callable[..., Any])
 Level = Literal["error", "warning", "info"]
+# What a rule about the records yields: the item concerned, and a message.
+Found = Iterator[tuple[Item, str]]
 
 # When a rule runs, and on what. The first four decide credit, in this order.
 Stage = Literal["no credit", "unverified", "floor", "independence", "claim", "scenario", "records"]

@@ -20,6 +20,7 @@ def best_set(candidates: Sequence[Candidate], slots: int) -> list[int]:
     needs = [each.needs for each in candidates]
     if not crowded and len(set().union(*needs)) == sum(map(len, needs)):
         return list(range(len(candidates)))
+    # From here on, a set of candidates is a number with one bit for each place.
     clashes = [0] * len(candidates)
     for at, ours in enumerate(candidates):
         for other in range(at):
@@ -38,7 +39,7 @@ def _search(candidates: Sequence[Candidate], clashes: list[int], contested: int,
     def best(left: int, slots: int) -> tuple[float, int]:
         if not left:
             return 1.0, 0
-        at = (left & -left).bit_length() - 1
+        at = (left & -left).bit_length() - 1  # the lowest bit: the first that is left
         first, rest = candidates[at], left & (left - 1)
         if first.limited and not slots:
             return best(rest, slots)

@@ -27,9 +27,8 @@ def defect(waiver: Waiver, as_of: date) -> str | None:
 
 
 def claim_of(graph: Graph, waiver: Waiver) -> tuple[Scenario, Barrier]:
-    return graph.targets(waiver.id, Waives, Scenario)[0], graph.targets(waiver.id, Waives, Barrier)[
-        0
-    ]
+    scenario = graph.targets(waiver.id, Waives, Scenario)[0]
+    return scenario, graph.targets(waiver.id, Waives, Barrier)[0]
 
 
 def valid_waivers(graph: Graph, as_of: date) -> dict[tuple[str, str], dict[str, str]]:

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from math import isclose
 from typing import TYPE_CHECKING
 
-from kb.model import Item, Node
+from kb.model import Node
 from kb.names import key_of, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component
 from rules.numbers import above, figure
-from rules.rule import rule
+from rules.rule import Found, rule
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
@@ -41,24 +41,22 @@ def stated_differs(assessment: Assessment, at: int) -> Iterator[str]:
 
 
 @rule("IM02", "records", "warning", "If they are one device, give both rows the same tag.")
-def likely_duplicate(assessment: Assessment) -> Iterator[tuple[Item, str]]:
+def likely_duplicate(assessment: Assessment) -> Found:
     """One device under two names counts as two, and hides what its users share."""
     graph = assessment.context.graph
     for kind in (Barrier, Component):
         first: dict[str, Node] = {}
         for node in graph.all(kind):
-            other = first.setdefault(
-                node.id.replace(" 00", "").replace(" 0", "").replace(" ", ""), node
-            )
+            # Without leading zeros and gaps, LT-001 meets LT-1, and P-SV-1 meets PSV-1.
+            squeezed = node.id.replace(" 00", "").replace(" 0", "").replace(" ", "")
+            other = first.setdefault(squeezed, node)
             if other is not node and _same_numbers(other, node):
                 one, two = sorted((other, node), key=lambda each: each.id)
                 yield one, f"{one.name} and {two.name} may be one {kind.__name__.lower()}."
     for barrier in graph.all(Barrier):
-        for tag in (
-            set(re.findall(r"\b[A-Z]{2,5}-?\d+[A-Z]?\b", barrier.name))
-            if " " in barrier.name
-            else ()
-        ):
+        if " " not in barrier.name:
+            continue
+        for tag in set(re.findall(r"\b[A-Z]{2,5}-?\d+[A-Z]?\b", barrier.name)):
             twin = graph.get(Barrier, f"Barrier|{barrier.part}|{tag_key(tag)}")
             if twin and twin is not barrier:
                 yield twin, f'{twin.name} and "{barrier.name}" may be one barrier.'

@@ -55,10 +55,10 @@ def shares_with_layer(context: Context, layer: Layer, credited: list[Layer]) -> 
     if not clashes:
         return None
     shares = ", and ".join(f"{parts} with {name}" for name, parts, _ in clashes)
-    message = f"{layer.name} shares {shares}, which {'have' if clashes[1:] else 'has'} the credit."
-    return Reason(
-        rule_of(shares_with_layer), message, tuple(p for *_, some in clashes for p in some)
-    )
+    verb = "have" if len(clashes) > 1 else "has"
+    message = f"{layer.name} shares {shares}, which {verb} the credit."
+    paths = tuple(each for _, _, some in clashes for each in some)
+    return Reason(rule_of(shares_with_layer), message, paths)
 
 
 @rule("IN03", "independence", "error", "Use a layer outside the control system, such as a SIF.")
@@ -71,9 +71,10 @@ def too_many_bpcs_layers(
     slots = control_slots(context, lopa)
     if layer.device.type not in CONTROL_TYPES or len(others) < slots:
         return None
+    when = " when the cause is bpcs" if lopa.cause_type == "bpcs" else ""
+    which = f": {', '.join(others)}" if others else ""
     message = (
         f"{layer.name} is of type {layer.device.typed}, and at most {slots} of type bpcs or alarm "
-        f"can be credited{' when the cause is bpcs' * (lopa.cause_type == 'bpcs')}"
-        f"{': ' * bool(others)}{', '.join(others)}."
+        f"can be credited{when}{which}."
     )
     return Reason(rule_of(too_many_bpcs_layers), message)

@@ -9,22 +9,20 @@ from typing import TYPE_CHECKING
 from kb.model import Item
 from kb.schema.management import Audit, Audits, ManagementSystem
 from rules.numbers import above, figure
-from rules.rule import rule
+from rules.rule import Found, rule
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
     from rules.management.scores import Scores
-
-Found = Iterator[tuple[Item, str]]
 
 
 @rule("MG01", "scenario", "warning", "Mend that system, or add a layer that another team keeps.")
 def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
     """Layers that are all kept by one weak team are not independent chances."""
     layers = assessment.adjusted[at].layers
-    if len(layers) > 1 and (
-        common := set(layers[0].systems).intersection(*[t.systems for t in layers])
-    ):
+    if len(layers) < 2:
+        return
+    if common := set(layers[0].systems).intersection(*[term.systems for term in layers]):
         manager = assessment.manager
         for id in sorted(id for id in common if manager.audits[id]):
             quality = fmean(manager.quality((id,), term.parameter) or 0 for term in layers)
@@ -88,7 +86,5 @@ def auditors_disagree(assessment: Assessment) -> Found:
     for system, which, scores in _latest(assessment):
         for each in scores.disagreements:
             box = "" if each.box is None else f" box {each.box}"
-            yield (
-                system,
-                f"{which} has {each.delivery}{box} from {each.lowest:g} to {each.highest:g}.",
-            )
+            spread = f"from {each.lowest:g} to {each.highest:g}"
+            yield system, f"{which} has {each.delivery}{box} {spread}."

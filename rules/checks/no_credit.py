@@ -130,8 +130,9 @@ def no_components(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 def no_test_record(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """Without a test date and an interval, nobody can tell whether a layer is overdue."""
     if not layer.device.last_test:
-        later = any(test.day for test in layer.device.tests)
-        return f"{layer.name} has no test record{f' on or before {context.as_of}' * later}."
+        if any(test.day for test in layer.device.tests):
+            return f"{layer.name} has no test record on or before {context.as_of}."
+        return f"{layer.name} has no test record."
     if not layer.device.barrier.test_interval:
         return f"{layer.name} has no test interval."
     return None

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from kb.model import Item
 from kb.names import key_of
 from kb.schema.barriers import Barrier, Controls, DegradationFactor, Degrades
 from kb.schema.plant import Component, DependsOn
@@ -14,13 +12,11 @@ from kb.schema.scenarios import BASE, DEFAULT, Claims, Scenario, StartsWith
 from kb.schema.waivers import Waiver
 from kb.views import is_template, scenarios_of
 from rules.numbers import figure
-from rules.rule import rule
+from rules.rule import Found, rule
 from rules.waivers import claim_of, defect
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
-
-Found = Iterator[tuple[Item, str]]
 
 
 def _flaws(assessment: Assessment, *kinds: str) -> Found:
@@ -60,7 +56,9 @@ def outside_the_case(assessment: Assessment) -> Found:
     """A scenario that exists only in another case is in none of this case's figures."""
     graph = assessment.context.graph
     shown = {assessed.lopa.scenario.id for assessed in assessment.scenarios}
-    for scenario in scenarios_of(graph) if len(shown) < len(graph.all(Scenario)) else ():
+    if len(shown) == len(graph.all(Scenario)):
+        return
+    for scenario in scenarios_of(graph):
         if scenario.id not in shown and not is_template(graph, scenario.part):
             cases = ", ".join(sorted(edge.case for edge in graph.out(scenario.id, StartsWith)))
             yield scenario, f"{scenario.name} is left out: it exists only in the case {cases}."
@@ -88,13 +86,11 @@ def site_mismatch(assessment: Assessment) -> Found:
     for node in things:
         if node.part and node.part not in busy and (twin := used.get(key_of(node.id))):
             busy.add(node.part)
-            yield (
-                node,
-                (
-                    f"{graph.site_of(node.id)} has no scenario, so what it says of {node.name} does "
-                    f"not reach {twin.name} at {graph.site_of(twin.id)}."
-                ),
+            message = (
+                f"{graph.site_of(node.id)} has no scenario, so what it says of {node.name} does "
+                f"not reach {twin.name} at {graph.site_of(twin.id)}."
             )
+            yield node, message
 
 
 @rule(
@@ -172,13 +168,7 @@ def waiver_void(assessment: Assessment) -> Found:
     for waiver in graph.all(Waiver):
         scenario, barrier = claim_of(graph, waiver)
         claimed = any(claim.target == barrier.id for claim in graph.out(scenario.id, Claims))
-        if why := defect(waiver, assessment.context.as_of) or (
-            not claimed and "there is no such claim"
-        ):
-            yield (
-                waiver,
-                (
-                    f"The waiver of {waiver.name} for {barrier.name} in {scenario.name} does not "
-                    f"count: {why}."
-                ),
-            )
+        why = defect(waiver, assessment.context.as_of)
+        if why or not claimed:
+            which = f"The waiver of {waiver.name} for {barrier.name} in {scenario.name}"
+            yield waiver, f"{which} does not count: {why or 'there is no such claim'}."

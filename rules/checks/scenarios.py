@@ -91,8 +91,10 @@ def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str
 def same_model(assessment: Assessment, at: int) -> Iterator[str]:
     """Parts of one model share design faults, so they fail together more often than by chance."""
     graph = assessment.context.graph
+    if not graph.all(OfModel):
+        return
     users: dict[str, str] = {}
-    for credit in assessment.scenarios[at].standing if graph.all(OfModel) else ():
+    for credit in assessment.scenarios[at].standing:
         name = credit.layer.name
         models = {e.target for id in credit.layer.device.closure for e in graph.out(id, OfModel)}
         for model in sorted(models):
@@ -170,7 +172,9 @@ def condition_given_twice(assessment: Assessment, at: int) -> Iterator[str]:
     """A figure in the worksheet and a named condition are both multiplied in. If the first is a
     summary of the second, it counts twice."""
     assumptions = assessment.scenarios[at].lopa.assumptions
-    for role, (named, _) in CONDITION_COLUMNS.items() if len(assumptions) > 1 else ():
+    if len(assumptions) < 2:
+        return
+    for role, (named, _) in CONDITION_COLUMNS.items():
         names = [
             a.name for a in assumptions if (a.edge.role or "modifier") == role and a.probability < 1
         ]

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from math import log10
 from typing import TYPE_CHECKING
 
-from kb.model import Item
 from kb.names import key_of
 from kb.schema.actions import Action
 from kb.schema.scenarios import DEFAULT, Assumes, Case, Claims, InCase, StartsWith
@@ -14,14 +13,13 @@ from rules.cases import is_verification, lineage, promised
 from rules.library import HUMAN_ERROR
 from rules.lopa import Lopa
 from rules.numbers import above, figure
-from rules.rule import rule
+from rules.rule import Found, rule
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
     from rules.credit import Assessed, Credit
     from rules.lopa import Context
 
-Found = Iterator[tuple[Item, str]]
 # 0.3 for 10^-0.5, and 3 for 10^0.5, are near enough.
 HALF_ORDER_SLACK = 0.05
 
@@ -30,12 +28,11 @@ def _steps(lopa: Lopa) -> dict[str, tuple[str, float | None, InCase]]:
     found: dict[str, tuple[str, float | None, InCase]] = {
         "": ("The cause", lopa.start.frequency, lopa.start)
     }
-    found |= {
-        each.edge.target: (each.name, each.probability, each.edge) for each in lopa.assumptions
-    }
-    return found | {
-        each.claim.target: (each.name, each.claimed, each.claim) for each in lopa.layers
-    }
+    for assumed in lopa.assumptions:
+        found[assumed.edge.target] = assumed.name, assumed.probability, assumed.edge
+    for layer in lopa.layers:
+        found[layer.claim.target] = layer.name, layer.claimed, layer.claim
+    return found
 
 
 def _departures(assessment: Assessment, at: int) -> Iterator[tuple[str, float, float, InCase]]:
@@ -43,9 +40,8 @@ def _departures(assessment: Assessment, at: int) -> Iterator[tuple[str, float, f
     context, lopa = assessment.context, assessment.scenarios[at].lopa
     starts = context.graph.out(lopa.scenario.id, StartsWith)
     if len(starts) > 1 and lopa.case != DEFAULT and any(each.case == DEFAULT for each in starts):
-        parent = context.lopa(
-            lopa.scenario, lineage(context.graph, lopa.scenario.part, lopa.case)[:-1]
-        )
+        ancestors = lineage(context.graph, lopa.scenario.part, lopa.case)[:-1]
+        parent = context.lopa(lopa.scenario, ancestors)
         before = _steps(parent) if parent else {}
         for id, (name, now, edge) in _steps(lopa).items():
             was = before[id][1] if id in before else 1.0
@@ -88,17 +84,19 @@ def default_not_confirmed(context: Context, assessed: Assessed, credit: Credit) 
 @rule("WS04", "scenario", "warning", "Find out why, and open an action.")
 def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
     """A verification compares what was found with what the proposal promised."""
-    context, found = assessment.context, assessment.scenarios[at]
-    part = found.lopa.scenario.part
-    if is_verification(found.lopa.case) and (
-        proposal := promised(context.graph, part, found.lopa.case)
+    context, found = assessment.context, assessment.scenarios[at].lopa
+    if not is_verification(found.case):
+        return
+    part = found.scenario.part
+    proposal = promised(context.graph, part, found.case)
+    if proposal and (
+        promise := context.lopa(found.scenario, lineage(context.graph, part, proposal))
     ):
-        if promise := context.lopa(found.lopa.scenario, lineage(context.graph, part, proposal)):
-            now = _steps(found.lopa)
-            for id, (name, value, _) in _steps(promise).items():
-                there = now[id][1] if id in now else 1.0
-                if value and there and above(there, value):
-                    yield f"{name} was promised at {figure(value)} in {proposal}, and found at {figure(there)}."
+        now = _steps(found)
+        for id, (name, value, _) in _steps(promise).items():
+            there = now[id][1] if id in now else 1.0
+            if value and there and above(there, value):
+                yield f"{name} was promised at {figure(value)} in {proposal}, and found at {figure(there)}."
 
 
 @rule("WS05", "records", "warning", "Do it, or agree a new date.")
@@ -106,10 +104,8 @@ def action_overdue(assessment: Assessment) -> Found:
     """An action that is not done leaves the risk where it was."""
     for action in assessment.context.graph.all(Action):
         if action.status in (None, "open") and action.due and action.due < assessment.context.as_of:
-            yield (
-                action,
-                f'"{action.name}" was due on {action.due} ({action.owner or "it has no owner"}).',
-            )
+            owner = action.owner or "it has no owner"
+            yield action, f'"{action.name}" was due on {action.due} ({owner}).'
 
 
 @rule("WS06", "records", "warning", "Record what was found, as rows of that case.")
@@ -118,14 +114,10 @@ def verification_overdue(assessment: Assessment) -> Found:
     graph = assessment.context.graph
     for case in graph.all(Case):
         if is_verification(case.name) and case.due and case.due < assessment.context.as_of:
-            if not any(
-                e.part == case.part and e.qualifier == key_of(case.id)
-                for e in graph.all(StartsWith)
-            ):
-                yield (
-                    case,
-                    f"The {case.name} case was due on {case.due}, and is still to be determined.",
-                )
+            starts = (edge for edge in graph.all(StartsWith) if edge.part == case.part)
+            if not any(edge.qualifier == key_of(case.id) for edge in starts):
+                due = f"The {case.name} case was due on {case.due}"
+                yield case, f"{due}, and is still to be determined."
 
 
 @rule("WS07", "records", "error", "Correct the name, or add it to the Library or Points table.")

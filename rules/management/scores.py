@@ -85,12 +85,12 @@ def _scores(system: str, day: date, marks: Marks, settings: Management) -> Score
         gaps.append(
             f"The policy's loop has no box {', '.join(map(str, strays))}, so that is not used."
         )
-    disagreements = [
-        Disagreement(system, day, delivery, box, low, high, tuple(sorted(some)))
-        for (delivery, box), some in sorted(marks.items(), key=lambda m: (m[0][0], m[0][1] or 0))
-        for low, high in [(min(s for _, s in some), max(s for _, s in some))]
-        if above(high - low, settings.auditor_gap)
-    ]
+    disagreements = []
+    for (delivery, box), some in sorted(marks.items(), key=lambda m: (m[0][0], m[0][1] or 0)):
+        low, high = min(score for _, score in some), max(score for _, score in some)
+        if above(high - low, settings.auditor_gap):
+            given = tuple(sorted(some))
+            disagreements.append(Disagreement(system, day, delivery, box, low, high, given))
     auditors = sorted({auditor for some in marks.values() for auditor, _ in some if auditor})
     return Scores(day, tuple(auditors), scores, boxes, tuple(gaps), tuple(disagreements))
 

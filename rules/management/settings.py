@@ -20,9 +20,8 @@ class LoopBox(Section, frozen=True):
     def __post_init__(self) -> None:
         if self.box in self.inputs:
             raise ValueError(f"box {self.box} cannot be its own input")
-        if (self.inputs or self.own < 1) and not isclose(
-            sum(self.inputs.values()), 1, abs_tol=1e-6
-        ):
+        whole = isclose(sum(self.inputs.values()), 1, abs_tol=1e-6)
+        if (self.inputs or self.own < 1) and not whole:
             raise ValueError(f"the inputs of box {self.box} must sum to 1")
 
 

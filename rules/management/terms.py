@@ -92,15 +92,13 @@ class Manager:
     ) -> Term:
         """Bounds of the user's own always have the value between them."""
         spread = self.settings.spread
-        best, worst = (
-            min(bounds[0] or value / spread, value),
-            max(bounds[1] or value * spread, value),
-        )
-        return Term(
-            systems, parameter, value, best, worst, *limits, self.quality(systems, parameter)
-        )
+        best = min(bounds[0] or value / spread, value)
+        worst = max(bounds[1] or value * spread, value)
+        score = self.quality(systems, parameter)
+        return Term(systems, parameter, value, best, worst, *limits, score)
 
     def _figures(self, *facts: object) -> tuple[Term, tuple[float, float, float]]:
+        """The `term` of these arguments, with its value as audited, at best and at worst."""
         found = self._terms.get(facts)
         if found is None:
             term = self.term(*facts)  # type: ignore[arg-type]

@@ -170,9 +170,5 @@ def _arrays(function: BCDDFunction, order: list[int]) -> Diagram:
     starts = (np.flatnonzero(np.diff(variable)) + 1).tolist()
     ranges = zip(starts, [*starts[1:], len(variable)], strict=False)
     levels = [(order[int(fields[b".ids"][variable[start]])], start, end) for start, end in ranges]
-    return Diagram(
-        places(high),
-        places(low),
-        levels,
-        int(places(np.array(fields[b".rootids"], dtype=np.int64))[0]),
-    )
+    root = places(np.array(fields[b".rootids"], dtype=np.int64))[0]
+    return Diagram(places(high), places(low), levels, int(root))

@@ -21,7 +21,8 @@ class Compiled:
     def __init__(self, logic: Logic, top: int, name: str, megabytes: float) -> None:
         self.top = top
         self.diagrams: dict[int, Diagram] = {}
-        for root, gates in modules(logic, abs(top)).items() if abs(top) in logic.gates else ():
+        parts = modules(logic, abs(top)) if abs(top) in logic.gates else {}
+        for root, gates in parts.items():
             built = diagram(gates, root, megabytes)
             if built is None:
                 raise InputError(
@@ -45,11 +46,8 @@ class Compiled:
             values[0, 0], values[0, 1] = 1, 0
             flat = values.reshape(-1, width)
             for variable, start, end in each.levels:
-                high, low, (true, false) = (
-                    each.high[start:end],
-                    each.low[start:end],
-                    chances[variable],
-                )
+                high, low = each.high[start:end], each.low[start:end]
+                true, false = chances[variable]
                 values[start:end, 0] = true * flat[high] + false * flat[low]
                 values[start:end, 1] = true * flat[high ^ 1] + false * flat[low ^ 1]
             chances[root] = flat[each.root].copy(), flat[each.root ^ 1].copy()
@@ -59,25 +57,22 @@ class Compiled:
 
     def probability(self, given: Mapping[int, Array], width: int = 1) -> Array:
         """`given` holds `width` probabilities for each variable, or one that serves for all."""
-        step = max(
-            1, NUMBERS_AT_ONCE // max((2 * len(d.high) for d in self.diagrams.values()), default=1)
-        )
+        largest = max((2 * len(each.high) for each in self.diagrams.values()), default=1)
+        step = max(1, NUMBERS_AT_ONCE // largest)
         whole = {each: np.broadcast_to(given[each], width) for each in self.variables}
         pieces = []
         for start in range(0, width, step):
             some = {each: values[start : start + step] for each, values in whole.items()}
-            pieces.append(
-                self._chances(some, min(step, width - start))[abs(self.top)][self.top < 0]
-            )
+            true, false = self._chances(some, min(step, width - start))[abs(self.top)]
+            pieces.append(true if self.top > 0 else false)
         return np.concatenate(pieces)
 
     def birnbaum(self, given: Mapping[int, Array]) -> dict[int, float]:
         """The slope of the top's probability in each variable's, by one pass down the diagrams."""
         values: dict[int, Array] = {}
         chances = self._chances(given, 1, values)
-        slopes: dict[int, float] = defaultdict(
-            float, {abs(self.top): 1.0 if self.top > 0 else -1.0}
-        )
+        slopes: dict[int, float] = defaultdict(float)
+        slopes[abs(self.top)] = 1.0 if self.top > 0 else -1.0
         for root, each in reversed(self.diagrams.items()):
             reached, value = np.zeros(2 * len(each.high)), values[root]
             reached[each.root] = slopes[root]

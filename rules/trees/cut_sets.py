@@ -122,9 +122,8 @@ class CutSets:
 
         def push(so_far: float, chosen: Any, nodes: list[int], left: Any) -> None:
             for node in nodes:
-                left = (
-                    left if node == EMPTY else (node, left, best[node] * (left[2] if left else 1))
-                )
+                if node != EMPTY:
+                    left = node, left, best[node] * (left[2] if left else 1)
             if NONE not in nodes:
                 bound = float(f"{so_far * (left[2] if left else 1):.12g}")
                 heapq.heappush(queue, (-bound, next(order), so_far, chosen, left))

@@ -74,10 +74,8 @@ class Forest:
                 self._literals[done] = self._made(self.event(done))
                 stack.pop()
             elif below in path:
-                loop = [
-                    self.event(each).name
-                    for each in [*list(path)[list(path).index(below) :], below]
-                ]
+                ids = [*path, below]
+                loop = [self.event(each).name for each in ids[ids.index(below) :]]
                 raise InputError(
                     f"{self.event(below).place}: the gates form a loop: {' → '.join(loop[:50])}."
                 )
@@ -87,37 +85,18 @@ class Forest:
         return self._literals[id]
 
     def _made(self, event: Event) -> int:
-        logic, inputs = self.logic, [self._literals[each] for each in self.inputs(event.id)]
         if event.flaws:
             raise InputError(*(flaw.message for flaw in event.flaws))
-        if (
-            event.said
-            and len(given := [e.place for e in statements(event) if getattr(e, "logic", None)]) > 1
-        ):
-            raise InputError(
-                f"The gate {event.name} is defined twice: {' and '.join(given)}. Import one with --replace."
-            )
-        if event.logic or inputs:
-            wanted = {"not": 1, "xor": 2}.get(event.logic or "", len(inputs))
-            counted = (event.logic == "k of n") == (
-                event.k is not None and 0 < event.k <= len(inputs)
-            )
-            if (
-                not (event.logic and inputs and len(inputs) == wanted and counted)
-                or event.probability is not None
-            ):
+        if event.said:
+            given = [each.place for each in statements(event) if getattr(each, "logic", None)]
+            if len(given) > 1:
                 raise InputError(
-                    f"{event.place}: the gate {event.name} needs a Logic, Inputs to suit it (one for not, "
-                    "two for xor), a K only for k of n, and no probability of its own."
+                    f"The gate {event.name} is defined twice: {' and '.join(given)}. "
+                    "Import one with --replace."
                 )
-            gates: dict[str, Callable[[], int]] = {
-                "and": lambda: logic.all(inputs),
-                "or": lambda: logic.any(inputs),
-                "not": lambda: -inputs[0],
-                "xor": lambda: logic.xor(*inputs),
-                "k of n": lambda: logic.at_least(event.k or 0, inputs),
-            }
-            return gates[event.logic]()
+        inputs = [self._literals[each] for each in self.inputs(event.id)]
+        if event.logic or inputs:
+            return self._gate(event, inputs)
         if event.state is not None:
             return TRUE if event.state else FALSE
         self.model(event)
@@ -128,6 +107,24 @@ class Forest:
             return self.variable(Variable(event.name, event))
         self._expand(groups[0])
         return self._literals[event.id]
+
+    def _gate(self, event: Event, inputs: list[int]) -> int:
+        wanted = {"not": 1, "xor": 2}.get(event.logic or "", len(inputs))
+        has_k = event.k is not None and 0 < event.k <= len(inputs)
+        suited = inputs and len(inputs) == wanted and has_k == (event.logic == "k of n")
+        if not event.logic or not suited or event.probability is not None:
+            raise InputError(
+                f"{event.place}: the gate {event.name} needs a Logic, Inputs to suit it (one for not, "
+                "two for xor), a K only for k of n, and no probability of its own."
+            )
+        gates: dict[str, Callable[[], int]] = {
+            "and": lambda: self.logic.all(inputs),
+            "or": lambda: self.logic.any(inputs),
+            "not": lambda: -inputs[0],
+            "xor": lambda: self.logic.xor(*inputs),
+            "k of n": lambda: self.logic.at_least(event.k or 0, inputs),
+        }
+        return gates[event.logic]()
 
     def variable(self, about: Variable) -> int:
         number = self.logic.variable()
@@ -143,11 +140,8 @@ class Forest:
         for size, share in _shares(group, len(members)).items():
             for some in combinations(members, size):
                 worst = max(some, key=lambda each: float(self.chance(each)[0]))
-                name = (
-                    some[0].name
-                    if size == 1
-                    else f"{group.name} [{', '.join(e.name for e in some)}]"
-                )
+                names = ", ".join(each.name for each in some)
+                name = names if size == 1 else f"{group.name} [{names}]"
                 number = self.variable(Variable(name, worst, share))
                 for each in some:
                     ways[each.id].append(number)

@@ -142,7 +142,5 @@ def _group_loners(logic: Logic, gates: dict[int, Gate], roots: set[int]) -> None
             gates[module] = 1, tuple(group)
             roots.add(module)
             for node in parents:
-                gates[node] = (
-                    1,
-                    tuple(dict.fromkeys(module if e in members else e for e in gates[node][1])),
-                )
+                inputs = tuple(module if each in members else each for each in gates[node][1])
+                gates[node] = 1, tuple(dict.fromkeys(inputs))
