@@ -8,6 +8,7 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from evaluators.subject import Result, Subject
+from kb.errors import not_found
 from kb.views import is_template, scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
@@ -204,7 +205,9 @@ def risk(subject: Subject, rank: Rank = "likelihood") -> RiskResult:
 
 def ranked(rows: Sequence[R], rank: Rank) -> tuple[R, ...]:
     """Worst first. What is unknown or incomplete stands above all that is known."""
-    field = {"likelihood": "credited_frequency", "loss": "expected_loss", "gap": "gap"}[rank]
+    fields = {"likelihood": "credited_frequency", "loss": "expected_loss", "gap": "gap"}
+    if not (field := fields.get(rank)):
+        raise not_found("ranking", rank, fields)
 
     def order(row: R) -> tuple[bool, float]:
         value = getattr(row, field)

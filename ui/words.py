@@ -33,7 +33,9 @@ def standing(row: bg.ScenarioRisk) -> str:
 
 def at_least(value: float | None, complete: bool) -> str:
     """A total that lacks a part says so."""
-    return bg.figure(value) if complete or value is None else f"≥ {bg.figure(value)}"
+    if complete:
+        return bg.figure(value)
+    return f"≥ {bg.figure(value)}" if value else bg.figure(None)
 
 
 def basis(result: bg.Result) -> str:
@@ -191,15 +193,18 @@ def managed(result: bg.ManagementResult) -> list[tuple[str, str, str]]:
         "As audited": result.risk,
         "Worst managed": result.worst,
     }
-    return [(label, bg.figure(value), result.measure) for label, value in figures.items()]
+    return [
+        (label, at_least(value, result.complete), result.measure)
+        for label, value in figures.items()
+    ]
 
 
 def what_if(result: bg.WhatIfResult) -> list[tuple[str, str, str]]:
     return [
         (
             f"Risk in {result.measure}",
-            bg.figure(result.risk_after),
-            f"as audited {bg.figure(result.risk)}",
+            at_least(result.risk_after, result.complete),
+            f"as audited {at_least(result.risk, result.complete)}",
         ),
         ("Miss their target", f"{result.missing_after:,}", f"as audited {result.missing_before:,}"),
     ]

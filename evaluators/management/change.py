@@ -70,6 +70,7 @@ def what_if(
         model.measure,
         model.risk,
         model.warnings,
+        model.complete,
         float(after @ model.weight),
         int(missed.sum()),
         int(misses.sum()),
@@ -93,6 +94,8 @@ def future_scores(levers: Levers, method: str, years: float) -> tuple[list[date]
     """A day for each month from the as-of date on, and every system's scores on it."""
     from scipy.linalg import expm
 
+    if method not in ("loop", "trend"):
+        raise not_found("method", method, ("loop", "trend"))
     if not 0 < years <= 30:
         raise InputError("A projection runs for more than 0 and at most 30 years.")
     as_of, loop = levers.manager.context.as_of, levers.manager.settings.loop
@@ -137,6 +140,7 @@ def projection(
         model.measure,
         model.risk,
         model.warnings,
+        model.complete,
         method,
         ASSUMPTIONS[method],
         tuple(moments),

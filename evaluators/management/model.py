@@ -91,6 +91,7 @@ class Model:
         self.assessment, self.levers = assessment, Levers(assessment.manager)
         adjusted = assessment.adjusted
         self.places = [at for at, each in enumerate(adjusted) if each.frequency is not None]
+        self.complete = len(self.places) == len(adjusted) if only is None else only in self.places
         self.lopas = [assessment.scenarios[at].lopa for at in self.places]
         self.frequency: Array = np.array(
             [adjusted[at].frequency for at in self.places], dtype=float

@@ -32,6 +32,7 @@ def management(model: Model, plant: Plant, basis: Basis) -> ManagementResult:
         model.measure,
         model.risk,
         model.warnings,
+        model.complete,
         float(np.array([adjusted[at].best for at in model.places], dtype=float) @ model.weight),
         float(np.array([adjusted[at].worst for at in model.places], dtype=float) @ model.weight),
         tuple(sorted(_systems(model), key=lambda each: -(each.risk_if_it_slips or 0))),

@@ -15,9 +15,12 @@ from rules.management.scores import Disagreement
 
 
 class Measured(Result, frozen=True):
+    """If it is not `complete`, some frequency is unknown and every risk in it is a lower bound."""
+
     measure: str
     risk: float
     warnings: tuple[str, ...]
+    complete: bool
 
 
 class PastAudit(Struct, frozen=True):

@@ -60,7 +60,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
         unknown += lacking
     exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
     _, outcomes, in_other_units = variants[0]
-    warnings = []
+    warnings = list(_causes_set_off(subject, asked))
     if unknown:
         names = listed(list(dict.fromkeys(unknown)))
         warnings.append(f"Left out, for lack of a frequency or a loss: {names}.")
@@ -106,6 +106,22 @@ def _parts(outcomes: list[Outcome], asked: Asked) -> tuple[Exposure, ...]:
     return tuple(sorted(found, key=lambda each: -each.expected_loss))
 
 
+def _removed(subject: Subject, names: str) -> set[str]:
+    nodes = [node for each in names.split(";") for node in find(subject.graph, each.strip())]
+    return fallen(subject.graph, (node.id for node in nodes))
+
+
+def _causes_set_off(subject: Subject, asked: Asked) -> Iterator[str]:
+    lopas = [each.lopa for assessment in subject.assessments for each in assessment.scenarios]
+    for name in asked.without:
+        removed = _removed(subject, name)
+        if hit := {f"{e.site} {e.scenario.name}": None for e in lopas if e.threat.id in removed}:
+            yield (
+                f"Losing {name} sets off the cause of {listed(list(hit))}. "
+                "These yearly figures leave that demand out."
+            )
+
+
 def _variants(
     subject: Subject, plant: Plant, asked: Asked
 ) -> Iterator[tuple[str, tuple[list[Outcome], list[str]]]]:
@@ -132,8 +148,7 @@ def _variants(
     first = cases[0]
     yield from ((f"Case {each.case}", outcomes(each, set())) for each in cases)
     for name in asked.without:
-        nodes = [node for each in name.split(";") for node in find(subject.graph, each.strip())]
-        yield f"Without {name}", outcomes(first, fallen(subject.graph, (node.id for node in nodes)))
+        yield f"Without {name}", outcomes(first, _removed(subject, name))
     if asked.figures == "adjusted" and any(first.manager.audits.values()):
         yield (
             "With management uncertainty",

@@ -181,3 +181,17 @@ def test_a_filled_scoring_sheet_imports_and_parameters_survive_export():
     assert adjusted(bg.read(*tables(WORKSHEET), "filled.xlsx", as_of=TODAY)) == adjusted(
         scored(3, 3)
     )
+
+
+def test_risk_that_lacks_a_frequency_is_marked_as_a_lower_bound():
+    found = study("Scenario,Cause,IEF,Effect\n1,A,0.1,F\n2,B,,G")
+    assert (found.management().risk, found.management().complete) == (close(0.1), False)
+    assert found.management("1").complete and not found.management("2").complete
+    assert not found.what_if().complete and not found.projection().complete
+
+
+def test_a_misspelt_method_or_ranking_is_refused():
+    with pytest.raises(bg.InputError, match="Did you mean: trend"):
+        study(WORKSHEET).projection(method="trends")
+    with pytest.raises(bg.InputError, match="Did you mean: loss"):
+        study(WORKSHEET).risk("losses")

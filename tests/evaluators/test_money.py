@@ -297,3 +297,11 @@ def test_an_unknown_cause_does_not_excuse_a_consequence_that_is_already_intolera
 def test_a_misspelt_choice_is_refused_and_not_taken_for_another(asked):
     with pytest.raises(bg.InputError):
         study("Cause,Frequency,Consequence,Loss,Loss spread\nA,1,B,100,300").var(**asked)
+
+
+def test_var_says_when_a_removal_sets_off_a_cause():
+    found = study(
+        "Site,Scenario,Cause,IEF,Cause components,Effect,Loss,Tag,PFD,Components\nN,1,A,0.1,Pump,F,100,X,0.1,Valve"
+    )
+    assert "Losing Pump sets off the cause of N 1." in found.var(without=["Pump"]).warnings[0]
+    assert found.var(without=["Valve"]).warnings == ()
