@@ -134,11 +134,15 @@ class Graph:
 
     def only(self, sites: Iterable[str]) -> "Graph":
         """These sites, with all that they depend on."""
-        by_part: dict[str, list[Item]] = defaultdict(list)
+        parts, by_part = site_parts(sites, self.sites), self._by_part
+        return gather(parts, lambda some: [item for part in some for item in by_part.get(part, ())])
+
+    @cached_property
+    def _by_part(self) -> dict[str, list[Item]]:
+        found: dict[str, list[Item]] = defaultdict(list)
         for item in self.items.values():
-            by_part[item.part].append(item)
-        parts = site_parts(sites, self.sites)
-        return gather(parts, lambda some: [item for part in some for item in by_part[part]])
+            found[item.part].append(item)
+        return dict(found)
 
     def changed(self, put: Iterable[Item] = (), remove: Iterable[Key] = ()) -> "Graph":
         new = {item.key: item for item in put}

@@ -66,9 +66,19 @@ def _namesakes(graph: Graph) -> list[Edge]:
         _, part, key = node.id.split("|", 2)
         for id in (f"Component|{part}|{key}", f"Component|{COMPANY}|{key}"):
             if id != node.id and id in graph.items:
-                found.append(DependsOn(node.id, id))
+                found.append(edge := DependsOn(node.id, id))
+                listed = edge.key in graph.items and graph.items[edge.key].origins
+                if isinstance(node, Barrier) and part_of(id) == part and not listed:
+                    found += _inherited(graph, node.id, id)
                 break
     return found
+
+
+def _inherited(graph: Graph, barrier: str, component: str) -> list[Edge]:
+    """Unless the barrier lists it as one of its parts, the component is the barrier itself, so
+    whatever needs the component needs what the barrier needs."""
+    needs = (edge.target for edge in graph.out(barrier, DependsOn) if not edge.fail_safe)
+    return [DependsOn(component, id) for id in needs if id != component]
 
 
 def _places(graph: Graph) -> list[Edge]:

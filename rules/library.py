@@ -37,6 +37,11 @@ def task_band(tasks_a_year: float) -> str:
     return f"{HUMAN_ERROR}, task done {band}"
 
 
+def by_task(start: StartsWith) -> bool:
+    """Whether its count of tasks chooses the entry, and so is in that entry's figure already."""
+    return tag_key(start.entry or "") == tag_key(HUMAN_ERROR)
+
+
 class Library:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -55,7 +60,7 @@ class Library:
 
     def entry(self, edge: StartsWith | Claims | Assumes) -> Generic | None:
         name = edge.entry or ""
-        if isinstance(edge, StartsWith) and edge.times and tag_key(name) == tag_key(HUMAN_ERROR):
+        if isinstance(edge, StartsWith) and edge.times and by_task(edge):
             name = task_band(edge.times * (edge.items or 1))
         return self.entries.get(tag_key(name))
 
@@ -71,6 +76,8 @@ class Library:
             if entry := self.entry(edge):
                 value = entry.frequency if isinstance(edge, StartsWith) else entry.probability
                 basis = f"{entry.name} ({entry.basis or 'no basis given'})"
+                if isinstance(edge, StartsWith) and value and edge.items and not by_task(edge):
+                    value, basis = value * edge.items, f"{edge.items:g} × {basis}"
         elif isinstance(edge, StartsWith) and edge.times:
             value = (edge.items or 1) * edge.times * (edge.per_time or 1)
             basis = f"{edge.items or 1:g} × {edge.times:g} a year"

@@ -205,7 +205,7 @@ def _sentence(exposure: Exposure, asked: Asked, unit: str, complete: bool) -> st
     first = next((each for each in exposure.quantiles if each.total_loss), exposure.quantiles[-1])
     span = "a year" if asked.years == 1 else f"{asked.years:g} years"
     return (
-        f"Over {span}, losses average {figure(exposure.expected_loss)} {unit}. There is a 1 in "
+        f"Over {span}, losses average {figure(exposure.expected_loss)} {unit}. There is at most a 1 in "
         f"{figure(1 / (1 - first.confidence))} chance that they add up to more than {figure(first.total_loss)}, "
         f"and in those worst cases they average {figure(first.expected_shortfall)}. This is on {asked.figures} figures"
         + ("." if complete else ", and leaves out what is not known, so the truth is higher.")

@@ -226,7 +226,7 @@ class StartsWith(InCase, frozen=True):
         Column(
             "Number of items",
             Form.NUMBER,
-            "Tanks, say. 1 if blank.",
+            "Tanks, say. It multiplies Times a year or a library entry. 1 if blank.",
             keep="high",
             limits=(1e-9, 1e9),
         ),

@@ -101,7 +101,10 @@ def site_and_company_wide(assessment: Assessment) -> Found:
     the site says of it does not reach the company-wide one."""
     graph = assessment.context.graph
     for component in graph.all(Component):
-        if component.declared and any(not e.origins for e in graph.out(component.id, DependsOn)):
+        if component.declared and any(
+            not edge.origins and key_of(edge.target) == key_of(component.id)
+            for edge in graph.out(component.id, DependsOn)
+        ):
             yield component, f"{component.name} is both the site's own and company-wide."
 
 

@@ -10,7 +10,7 @@ from kb.names import key_of
 from kb.schema.actions import Action
 from kb.schema.scenarios import DEFAULT, Assumes, Case, Claims, InCase, StartsWith
 from rules.cases import is_verification, lineage, promised
-from rules.library import HUMAN_ERROR
+from rules.library import HUMAN_ERROR, by_task
 from rules.lopa import Lopa
 from rules.numbers import above, figure
 from rules.rule import Found, rule
@@ -151,3 +151,17 @@ def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> s
             f"but failed {barrier.failures} of {barrier.demands} demands."
         )
     return None
+
+
+@rule("WS09", "records", "warning", "Give the frequency in one way only.")
+def count_not_used(assessment: Assessment) -> Found:
+    """A typed frequency is taken as the whole, and a library entry as that of one item for a year.
+    A count that was meant to multiply either would raise the risk."""
+    for start in assessment.context.graph.all(StartsWith):
+        if start.frequency is not None and (start.times or (start.items or 1) > 1):
+            yield (
+                start,
+                "Cause frequency is typed, so Number of items and Times a year are not used.",
+            )
+        elif start.entry and start.times and not by_task(start):
+            yield start, f'The entry "{start.entry}" is per year, so Times a year is not used.'

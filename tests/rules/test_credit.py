@@ -289,3 +289,22 @@ def test_a_member_of_a_common_cause_group_stays_failed(failed):
     """)
     # What is left is the other pump, which fails alone or by the common cause.
     assert found.fault_trees().tops[0].probability == close(1 - (1 - 0.009) * (1 - 0.001))
+
+
+def test_a_count_of_items_multiplies_a_library_entry():
+    found = study(
+        "Cause,Cause library entry,Number of items,Consequence\nBurst,Hose fails,10,Spill"
+    )
+    assert found.risk().scenarios[0].credited_frequency == close(10 * 0.1)
+
+
+@pytest.mark.parametrize(("parts", "frequency"), [("Gauge", 0.1), ("Gauge; Loop", 0.1 * 0.1)])
+def test_a_component_that_is_a_barrier_needs_what_that_barrier_needs(parts, frequency):
+    found = study(
+        "Scenario,Cause,Cause frequency,Cause components,Consequence,Barrier tag,PFD,Components\n"
+        "1,A,0.1,Loop,F,Trip,0.1,Gauge\n"
+        f"2,B,0.1,Pump,F,Loop,0.1,{parts}"
+    )
+    (row,) = (each for each in found.risk().scenarios if each.id == "1")
+    assert row.credited_frequency == close(frequency)
+    assert bg.read(bg.Upload("out.xlsx", found.to_workbook())).graph == found.graph
