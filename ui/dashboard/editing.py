@@ -44,6 +44,11 @@ def site_choice(label: str, sites: list[str], *, eager: bool = False) -> str | N
     )
 
 
+def renew_grid() -> None:
+    """After a change that the grid did not make, it must start again from the editor's rows."""
+    st.session_state["grids"] = st.session_state.get("grids", 0) + 1
+
+
 def attempt(change: Callable[[], object]) -> None:
     """Make a change and show the page anew, or say why it is refused."""
     try:
@@ -60,7 +65,7 @@ def review(site: str, why: str) -> None:
 
     def forget() -> None:
         st.session_state["editors"].pop(site, None)
-        st.session_state["grids"] = st.session_state.get("grids", 0) + 1
+        renew_grid()
 
     if held.tables == held.opened_as:
         return

@@ -1,7 +1,7 @@
 """Every change is a draft that the user reviews, and then saves as a revision."""
 
 from collections.abc import Callable
-from typing import cast
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -12,20 +12,25 @@ from ui.tables.check import CHANGES
 from ui.tables.dependencies import RISK_CHANGES
 
 
+class _Reviewed(NamedTuple):
+    """Held as one value, since a click can end a run between two assignments."""
+
+    inputs: object
+    draft: bg.Draft
+    result: bg.DiffResult
+
+
 def kept(inputs: object, make: Callable[[], bg.Draft]) -> bg.Draft:
     """The draft for these inputs. It is kept, so that what is saved is what was reviewed."""
-    if st.session_state.get("draft inputs") != inputs:
+    # A change is reviewed at every site and in every case, whatever the filters hide.
+    settings = session.view().settings | bg.Settings(sites=(), case="all")
+    held: _Reviewed | None = st.session_state.get("reviewed")
+    if held is None or held.inputs != (inputs, settings):
         with st.spinner("Working out the change…"):
             draft = make()
-            st.session_state["draft"] = draft
-            st.session_state["draft review"] = draft.review(**_judged_by())
-        st.session_state["draft inputs"] = inputs
-    return cast(bg.Draft, st.session_state["draft"])
-
-
-def _judged_by() -> bg.Settings:
-    """A change is reviewed at every site and in every case, whatever the filters hide."""
-    return session.view().settings | bg.Settings(sites=(), case="all")
+            held = _Reviewed((inputs, settings), draft, draft.review(**settings))
+            st.session_state["reviewed"] = held
+    return held.draft
 
 
 def show_diff(result: bg.DiffResult) -> None:
@@ -39,7 +44,7 @@ def show_diff(result: bg.DiffResult) -> None:
 
 
 def review(draft: bg.Draft, verb: str, then: Callable[[], None] | None = None) -> None:
-    result = st.session_state["draft review"]
+    result = st.session_state["reviewed"].result
     show_diff(result)
     if not result.changes:
         return
@@ -55,7 +60,7 @@ def review(draft: bg.Draft, verb: str, then: Callable[[], None] | None = None) -
 def save(draft: bg.Draft, why: str, then: Callable[[], None] | None = None) -> None:
     if access.read_only():
         raise bg.StoreError("This dashboard is read-only.")
-    st.session_state.pop("draft inputs", None)
+    st.session_state.pop("reviewed", None)
     try:
         with st.spinner("Saving…"):
             revision = session.store().save(draft, who=access.user(), why=why)
