@@ -60,8 +60,13 @@ def table(
     return f'<div class="scroll"><table>{head}<tbody>{body}</tbody></table></div>'
 
 
-def notice(lines: Sequence[str], tone: str = "") -> str:
-    return f'<div class="card {tone}">{"".join(f"<p>{prose(line)}</p>" for line in lines)}</div>'
+def notice(lines: Sequence[str], tone: str = "", most: int | None = None) -> str:
+    """Lines beyond the first `most` open in place."""
+    paragraphs = [f"<p>{prose(line)}</p>" for line in lines]
+    if most is not None and len(lines) > most:
+        summary = f"<summary>And {len(lines) - most:,} more.</summary>"
+        paragraphs[most:] = [f"<details>{summary}{''.join(paragraphs[most:])}</details>"]
+    return f'<div class="card {tone}">{"".join(paragraphs)}</div>'
 
 
 def quiet(text: str) -> str:

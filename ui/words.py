@@ -7,7 +7,7 @@ import barriergraph as bg
 
 # Each verdict has a sign as well as a colour, for print and for the colour-blind.
 SIGNS = {"credited": "✓", "capped": "▲", "rejected": "✗", "unverified": "?"}
-SINGLE_POINT = "Losing a single point of failure leaves some scenarios with no layer."
+SINGLE_POINT = "Single points of failure come first: losing one leaves a scenario with no layer."
 
 
 def verdict(name: str | None) -> str:
@@ -95,14 +95,22 @@ def changes(found: Sequence[bg.Difference]) -> str:
     return "Changes: " + ", ".join(f"{number:,} {action}" for action, number in counts.items())
 
 
+def _with_order(frequency: float | None) -> str:
+    """With its nearest half order of magnitude, unless it is a power of ten as it stands."""
+    shown = bg.figure(frequency)
+    if not frequency or f"{frequency:.2e}".startswith("1.00e"):
+        return shown
+    return f"{shown} (about {bg.half_order(frequency)})"
+
+
 def frequencies(row: bg.ScenarioRisk) -> str:
-    about = f" (about {bg.half_order(row.credited_frequency)})" * bool(row.credited_frequency)
+    moved = adjusted(row)
+    if span := managed_range(row):
+        moved += f" (best to worst managed: {span})"
     return (
-        f"A year: claimed {bg.figure(row.claimed_frequency)}, credited "
-        f"{bg.figure(row.credited_frequency)}{about}, target {bg.figure(row.target_frequency)}. "
-        f"{standing(row)}. Adjusted: {adjusted(row)}"
-        + f" (best to worst managed: {managed_range(row)})" * bool(managed_range(row))
-        + "."
+        f"A year: claimed {bg.figure(row.claimed_frequency)}, "
+        f"credited {_with_order(row.credited_frequency)}, "
+        f"target {bg.figure(row.target_frequency)}. {standing(row)}. Adjusted: {moved}."
     )
 
 
@@ -132,6 +140,13 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
             f"{risk.currency} a year",
         ),
     ]
+
+
+def matrix_key(risk: bg.RiskResult) -> str:
+    key = "Scenarios by severity and credited frequency; ✗ counts those that miss their target."
+    if outside := len(risk.scenarios) - sum(cell.scenarios for cell in risk.matrix):
+        key += f" Not shown: {outside:,} with no frequency or a severity that the policy lacks."
+    return key
 
 
 def saved(revision: bg.Revision | None, had_changes: bool = False) -> str:
@@ -184,7 +199,10 @@ def adjusted(row: bg.ScenarioRisk) -> str:
 
 def managed_range(row: bg.ScenarioRisk | bg.Total | bg.DamageStateRisk) -> str:
     best, worst = row.best_managed_frequency, row.worst_managed_frequency
-    return "" if best == worst else f"{bg.figure(best)} to {bg.figure(worst)}"
+    if best == worst:
+        return ""
+    complete = not isinstance(row, bg.Total) or row.complete
+    return f"{at_least(best, complete)} to {at_least(worst, complete)}"
 
 
 def managed(result: bg.ManagementResult) -> list[tuple[str, str, str]]:

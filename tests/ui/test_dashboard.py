@@ -290,3 +290,66 @@ def test_the_edit_page_shows_what_was_stored_since_the_last_visit(dashboard):
     bg.open_store().import_files(bg.Upload("lopa.csv", sheet.format("Corrosion").encode()))
     user.go("What do we agree?", "Edit")
     assert user.sees("Corrosion")
+
+
+def test_every_warning_can_be_read_and_a_download_marks_partial_sums(dashboard):
+    rows = "".join(f"N,Tank {n},S-{n},Cause {n},,Fire\n" for n in range(20))
+    sheet = f"Site,Asset,Scenario,Cause,Frequency,Consequence\n{rows}N,Tank 0,S-20,Leak,0.1,Fire"
+    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.encode()))
+    user = dashboard()
+    user.open()
+    user.click("And 18 more.")
+    assert user.sees('the cause "Cause 19" has no frequency')
+    user.page.get_by_role("radio", name="Assets").click()
+    user.settle()
+    with user.page.expect_download() as download:
+        user.click("Download all 20 rows")
+    assert "≥ 0.1" in download.value.path().read_text(encoding="utf-8")
+
+
+def test_an_unreadable_cell_is_told_of_beside_the_dependencies_and_in_a_workshop(dashboard):
+    sheet = "Site,Scenario,Cause,Frequency,Consequence\nN,S-1,Overfill,often,Fire"
+    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.encode()))
+    user = dashboard()
+    for page in ("dependencies", "workshop"):
+        user.open(page)
+        assert user.sees('cannot read "often"')
+
+
+def type_basis(user, row, text):
+    """The grid is a canvas, so its cell is reached by keys: Basis is the third column from the end."""
+    grid = user.page.locator("[data-testid=stDataFrame] .dvn-scroller")
+    grid.click(position={"x": 80, "y": 52 + 35 * row})
+    for key in ["End", "ArrowLeft", "ArrowLeft", "Enter" if text else "Delete"]:
+        user.page.wait_for_timeout(200)
+        user.page.keyboard.press(key)
+    if text:
+        user.page.locator("#portal textarea").fill(text)
+        user.page.keyboard.press("Enter")
+    user.settle()
+
+
+def test_the_grid_keeps_an_edit_that_empties_a_column(dashboard):
+    sheet = (
+        "Site,Scenario,Cause,Consequence,Barrier tag,PFD,Basis\nN,S-1,Overfill,Fire,X-1,0.1,Guess"
+    )
+    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.encode()))
+    user = dashboard()
+    user.open("edit?tab=Change+or+remove")
+    type_basis(user, 0, "")
+    assert user.sees("Guess → blank")
+    user.click("Save")
+    assert user.sees("Stored as revision 2")
+
+
+def test_the_grid_keeps_every_edit_in_an_added_column(dashboard):
+    sheet = (
+        "Site,Scenario,Cause,Consequence,Barrier tag\nN,S-1,Overfill,Fire,X-1\nN,S-2,Leak,Fire,X-2"
+    )
+    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.encode()))
+    user = dashboard()
+    user.open("edit?tab=Change+or+remove")
+    user.choose("More columns", "Basis")
+    type_basis(user, 0, "First")
+    type_basis(user, 1, "Second")
+    assert user.sees("blank → First") and user.sees("blank → Second")

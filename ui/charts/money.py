@@ -9,10 +9,18 @@ import altair as alt
 import barriergraph as bg
 from ui.charts.common import BLUE, FIGURES, GREEN, GREY, ORANGE, RED, chart, legend, log_axis
 
+VERDICTS = {"mandatory": RED, "implement": BLUE, "not justified": GREY}
+LEAST_CHANCE = 1e-7  # below it, the chance of a total loss is noise
+
+
+def is_plotted(action: bg.ActionCase) -> bool:
+    """Logarithmic axes have no place for what is unknown, 0 or negative."""
+    sizes = action.cost, action.weighted_benefit
+    return action.verdict in VERDICTS and all(size is not None and size > 0 for size in sizes)
+
 
 def cost_and_benefit(actions: Sequence[bg.ActionCase], unit: str) -> Any:
     """Above the line, an action is worth its cost."""
-    colours = {"mandatory": RED, "implement": BLUE, "not justified": GREY}
     rows = [
         {
             "action": f"{each.site}: {each.name}",
@@ -21,7 +29,7 @@ def cost_and_benefit(actions: Sequence[bg.ActionCase], unit: str) -> Any:
             "verdict": each.verdict,
         }
         for each in actions
-        if each.verdict in colours and (each.cost or 0) > 0 and (each.weighted_benefit or 0) > 0
+        if is_plotted(each)
     ]
     sizes = [
         value
@@ -31,15 +39,14 @@ def cost_and_benefit(actions: Sequence[bg.ActionCase], unit: str) -> Any:
     ]
     across, up = log_axis(sizes, f"Cost, {unit}"), log_axis(sizes, "Benefit × D")
     axes = {"x": alt.X("cost:Q", **across), "y": alt.Y("benefit:Q", **up)}
-    even = chart([{"cost": end, "benefit": end} for end in across["scale"]["domain"]]).mark_line(
-        color=GREY, strokeDash=[4, 3]
-    )
+    ends = [{"cost": end, "benefit": end} for end in across["scale"]["domain"]]
+    even = chart(ends).mark_line(color=GREY, strokeDash=[4, 3])
     dots = (
         chart(rows)
         .mark_point(filled=True, size=90)
         .encode(
-            color=legend("verdict", colours),
-            shape=alt.Shape("verdict:N", scale=alt.Scale(domain=list(colours))),
+            color=legend("verdict", VERDICTS),
+            shape=alt.Shape("verdict:N", scale=alt.Scale(domain=list(VERDICTS))),
             tooltip=["action:N", "verdict:N"],
         )
     )
@@ -55,23 +62,18 @@ def exceedance(variants: Sequence[bg.Exposure], unit: str) -> Any:
             ("total loss", point.total_loss),
             ("worst single loss", point.worst_loss),
         )
-        if chance >= 1e-7
+        if chance >= LEAST_CHANCE
     ]
     colours = dict(zip((each.name for each in variants), cycle([BLUE, ORANGE, GREEN, RED, GREY])))
+    points = [point for each in variants for point in each.curve]
+    across = log_axis((point.loss for point in points), f"Loss, {unit}")
+    up = log_axis((max(point.total_loss, LEAST_CHANCE) for point in points), "Chance of more")
     return (
         chart(rows)
         .mark_line(interpolate="step-after")
         .encode(
-            x=alt.X(
-                "loss:Q",
-                **log_axis((p.loss for each in variants for p in each.curve), f"Loss, {unit}"),
-            ),
-            y=alt.Y(
-                "chance:Q",
-                **log_axis(
-                    (max(p.total_loss, 1e-7) for e in variants for p in e.curve), "Chance of more"
-                ),
-            ),
+            x=alt.X("loss:Q", **across),
+            y=alt.Y("chance:Q", **up),
             color=legend("variant", colours),
             strokeDash=alt.StrokeDash("of:N", legend=alt.Legend(orient="bottom", title=None)),
         )
@@ -80,16 +82,11 @@ def exceedance(variants: Sequence[bg.Exposure], unit: str) -> Any:
 
 
 def risk_against_spend(result: bg.PlanResult) -> Any:
-    axes = {
-        "x": alt.X("cost:Q", axis=alt.Axis(title="Spend", labelExpr=FIGURES, tickCount=6)),
-        "y": alt.Y(
-            "risk:Q", **log_axis((each.risk for each in result.curve), f"Risk, {result.unit}")
-        ),
-    }
-    line = chart(
-        [{"cost": each.cost, "risk": each.risk} for each in result.curve if each.risk]
-    ).mark_line(point=True, color=BLUE)
-    here = chart([{"cost": result.cost, "risk": result.risk_after}]).mark_point(
-        size=220, color=ORANGE, strokeWidth=3
-    )
+    across = alt.Axis(title="Spend", labelExpr=FIGURES, tickCount=6)
+    up = log_axis((each.risk for each in result.curve), f"Risk, {result.unit}")
+    curve = [{"cost": each.cost, "risk": each.risk} for each in result.curve if each.risk]
+    plan = [{"cost": result.cost, "risk": result.risk_after}]
+    line = chart(curve).mark_line(point=True, color=BLUE)
+    here = chart(plan).mark_point(size=220, color=ORANGE, strokeWidth=3)
+    axes = {"x": alt.X("cost:Q", axis=across), "y": alt.Y("risk:Q", **up)}
     return (line + here).encode(**axes).properties(height=300)

@@ -47,7 +47,7 @@ def impact(
     """Fail or bypass something, and run the rules again."""
     study = source.study(files)
     result = study.impact(*fail)
-    warn(study.graph.flaws)
+    warn(study.graph.flaws, everything=everything)
     if machine(form, result, result.scenarios, bg.ScenarioImpact):
         return
     affected = [row for row in result.scenarios if row.affected]
@@ -71,7 +71,7 @@ def shared(
     """Rank what ties barriers together, and list the critical controls."""
     study = source.study(files)
     result = study.shared()
-    warn(study.graph.flaws)
+    warn(study.graph.flaws, everything=everything)
     kind = bg.CriticalControl if only == "barriers" else bg.Tie
     if machine(form, result, getattr(result, only or "shared"), kind):
         return

@@ -65,7 +65,8 @@ def export(
 ) -> None:
     """Write the graph as tables that import back to the same graph."""
     study = source.study(files)
-    warn(study.graph.flaws)  # where rows disagree, only the cautious value is written
+    # Where rows disagree, only the cautious value is written.
+    warn(study.graph.flaws, everything=True)
     _tell(study.export(target, overwrite=force))
 
 

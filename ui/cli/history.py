@@ -55,13 +55,13 @@ def diff(
     everything: Everything = False,
 ) -> None:
     """Show what changed, and what it does to each scenario's risk."""
-    result = _compared(source, what or [], old, replace)
+    result = _compared(source, what or [], old, replace, everything)
     if not machine(form, result, result.scenarios, bg.RiskChange):
         print_diff(result, everything)
 
 
 def _compared(
-    source: Source, what: list[str], old: list[Path] | None, replace: bool
+    source: Source, what: list[str], old: list[Path] | None, replace: bool, everything: bool
 ) -> bg.DiffResult:
     if old:
         if not what:
@@ -74,7 +74,7 @@ def _compared(
         return store.diff(*map(int, what), **source.settings)
     draft = store.draft_import(*what, options=source.options, replace=replace, whole=True)
     tell_accounts(draft.accounts)
-    warn([*draft.notes, *draft.flaws()])
+    warn([*draft.notes, *draft.flaws()], everything=everything)
     return draft.review(**source.settings)
 
 

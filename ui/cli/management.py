@@ -11,6 +11,7 @@ from ui import words
 from ui.cli.options import Everything, Files, Force, FormatOption, Source, command
 from ui.cli.output import Format, machine, say, table, warn
 from ui.tables import management as tables
+from ui.tables.columns import bounded
 
 Show = Literal[
     "summary", "quality", "systems", "importance", "boxes", "watch", "common-mode",
@@ -47,6 +48,8 @@ VIEWS = {
         bg.Disagreement,
     ),
 }
+SUMMARY = ("quality", "systems", "importance", "watch", "common-mode", "damage-states")
+SUMMARY_ROWS = 8
 
 
 @command()
@@ -71,15 +74,13 @@ def management(
     """Show what audits do to the risk, and what to mend first."""
     study = source.study(files)
     if sheet:
-        say(
-            f"Wrote {bg.write_files({sheet: study.scoring_sheet(boxes=boxes)}, overwrite=force)[0]}"
-        )
+        (path,) = bg.write_files({sheet: study.scoring_sheet(boxes=boxes)}, overwrite=force)
+        say(f"Wrote {path}")
     elif change:
         _what_if(study.what_if(*map(_parsed, change), scenario=scenario), form, everything)
     elif show in ("projection", "trend"):
-        _projection(
-            study.projection(years, "loop" if show == "projection" else "trend", scenario), form
-        )
+        result = study.projection(years, "loop" if show == "projection" else "trend", scenario)
+        _projection(result, form, everything)
     elif show == "base-events":
         events = study.base_events()
         if not machine(form, {"base_events": events}, events, bg.BaseEvent):
@@ -101,24 +102,17 @@ def _parsed(text: str) -> bg.ScoreChange:
 
 
 def _overview(result: bg.ManagementResult, show: str, form: Format, everything: bool) -> None:
-    warn(result.warnings)
+    warn(result.warnings, everything=everything)
     _, field, _, kind = VIEWS.get(show, VIEWS["importance"])
     if machine(form, result, getattr(result, field), kind):
         return
-    for view in (
-        [show]
-        if show in VIEWS
-        else ["quality", "systems", "importance", "watch", "common-mode", "damage-states"]
-    ):
+    views = [show] if show in VIEWS else list(SUMMARY)
+    for view in views:
         title, field, columns, _ = VIEWS[view]
         rows = getattr(result, field)
-        brief = show not in VIEWS and not everything and len(rows) > 8
-        table(
-            title + " (the first 8)" * brief,
-            columns,
-            rows[:8] if brief else rows,
-            everything=everything,
-        )
+        if show == "summary" and not everything and len(rows) > SUMMARY_ROWS:
+            title, rows = f"{title} (the first {SUMMARY_ROWS})", rows[:SUMMARY_ROWS]
+        table(title, bounded(columns, result.complete), rows, everything=everything)
         if not rows and show in VIEWS:
             say(f"{title}: none.\n")
     figures = ", ".join(f"{label.lower()} {value}" for label, value, _ in words.managed(result))
@@ -126,21 +120,22 @@ def _overview(result: bg.ManagementResult, show: str, form: Format, everything: 
 
 
 def _what_if(result: bg.WhatIfResult, form: Format, everything: bool) -> None:
-    warn(result.warnings)
+    warn(result.warnings, everything=everything)
     if not machine(form, result, result.sites, bg.Shift):
-        table(f"Risk in {result.measure}", tables.SHIFTS, result.sites, everything=everything)
+        columns = bounded(tables.SITE_SHIFTS, result.complete)
+        table(f"Risk in {result.measure}", columns, result.sites, everything=everything)
         table("Would miss their target", tables.SHIFTS, result.newly_missed, everything=everything)
         table("Would meet their target", tables.SHIFTS, result.newly_met, everything=everything)
         table("Damage states, a year", tables.STATE_SHIFTS, result.damage_states)
-        say(
-            "; ".join(f"{label}: {value} ({was})" for label, value, was in words.what_if(result))
-            + "."
-        )
+        figures = (f"{label}: {value} ({was})" for label, value, was in words.what_if(result))
+        say(f"{'; '.join(figures)}.")
 
 
-def _projection(result: bg.ProjectionResult, form: Format) -> None:
-    warn(result.warnings)
+def _projection(result: bg.ProjectionResult, form: Format, everything: bool) -> None:
+    warn(result.warnings, everything=everything)
     if not machine(form, result, result.moments, bg.Moment):
-        table(f"Risk in {result.measure}", tables.MOMENTS, result.moments[::6])
+        half_yearly = result.moments[::6]
+        table(f"Risk in {result.measure}", bounded(tables.MOMENTS, result.complete), half_yearly)
         table("Targets that would be crossed", tables.CROSSINGS, result.crossings)
-        say(f"{'' if result.crossings else 'No further target is crossed. '}{result.assumption}")
+        crossed = "" if result.crossings else "No further target is crossed. "
+        say(crossed + result.assumption)

@@ -11,6 +11,7 @@ from ui.cli.options import Everything, FiguresOption, Files, Force, FormatOption
 from ui.cli.output import Format, machine, note, say, table, tiles, warn
 from ui.reports.alarp import alarp_list, study_sheets
 from ui.tables import money as tables
+from ui.tables.columns import bounded
 
 
 @command()
@@ -45,20 +46,20 @@ def cba(
         return
     study = source.study(files)
     result = study.cba(figures, discount)
-    warn(result.warnings)
-    documents = {sheets: study_sheets(study, result, result.actions)} if sheets else {}
-    for path in bg.write_files(
-        documents | ({alarp: alarp_list(study, result)} if alarp else {}), overwrite=force
-    ):
+    warn(result.warnings, everything=everything)
+    documents = {}
+    if sheets:
+        documents[sheets] = study_sheets(study, result)
+    if alarp:
+        documents[alarp] = alarp_list(study, result)
+    for path in bg.write_files(documents, overwrite=force):
         note(f"Wrote {path}")
     if not machine(form, result, result.actions, bg.ActionCase):
         table("Actions", tables.ACTIONS, result.actions, everything=everything)
-        for each in result.actions if len(result.actions) == 1 else ():
-            tiles(tables.weighing(each))
-        say(
-            f"{tables.NEVER if result.actions else 'No open action has a cost or an effect.'} "
-            f"{words.priced(result)} {words.basis(result)}"
-        )
+        if len(result.actions) == 1:
+            tiles(tables.weighing(result.actions[0]))
+        remark = tables.NEVER if result.actions else tables.NO_ACTIONS
+        say(f"{remark} {words.priced(result)} {words.basis(result)}")
 
 
 @command()
@@ -92,18 +93,16 @@ def var(
         unit=unit,
         shape=shape,
     )
-    warn(result.warnings)
+    warn(result.warnings, everything=everything)
     whole = result.variants[0]
     if machine(form, result, whole.quantiles, bg.Quantile):
         return
-    table(f"Value at risk, in {result.unit}", tables.QUANTILES, whole.quantiles)
+    quantiles = bounded(tables.QUANTILES, result.complete)
+    exposures = bounded(tables.exposures(whole.quantiles), result.complete)
+    table(f"Value at risk, in {result.unit}", quantiles, whole.quantiles)
     for title, rows in (("Side by side", result.variants), (f"By {by}", result.parts)):
-        table(
-            title,
-            tables.exposures(whole.quantiles),
-            rows if len(rows) > 1 else (),
-            everything=everything,
-        )
+        if len(rows) > 1:
+            table(title, exposures, rows, everything=everything)
     table("Who makes up the tail", tables.tail(), whole.tail[:8])
     say(f"{result.sentence} {words.basis(result)}")
 
@@ -130,13 +129,13 @@ def plan(
     study = source.study(files)
     if interlocks:
         weighed = study.interlocks(figures)
-        warn(weighed.warnings)
+        warn(weighed.warnings, everything=everything)
         if not machine(form, weighed, weighed.interlocks, bg.Interlock):
             table("Interlocks", tables.INTERLOCKS, weighed.interlocks, everything=everything)
             say(f"{words.interlocks(weighed)} {words.priced(weighed)}")
         return
     result = study.plan(budget, figures, life_cycle=life_cycle, curve=curve)
-    warn(result.warnings)
+    warn(result.warnings, everything=everything)
     if not machine(form, result, result.actions, bg.Choice):
         table("Do these", tables.CHOICES, result.actions, everything=everything)
         table("Risk against spend", tables.CURVE, result.curve)

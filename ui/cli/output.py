@@ -13,7 +13,7 @@ import barriergraph as bg
 from ui import words
 from ui.tables.columns import Col, filled
 
-MOST_ROWS = 40
+MOST_ROWS, MOST_WARNINGS = 40, 10
 # What a terminal would obey instead of showing, and what would turn a line round.
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _COLOURS = {"✓": "green", "✗": "red", "▲": "yellow", "?": "magenta"}
@@ -37,11 +37,12 @@ def note(text: str, colour: str | None = None) -> None:
     typer.secho(safe(text), err=True, fg=colour)
 
 
-def warn(warnings: Sequence[str], *, everything: bool = False) -> None:
-    for text in warnings if everything else warnings[:10]:
+def warn(warnings: Sequence[str], *, everything: bool) -> None:
+    shown = warnings if everything else warnings[:MOST_WARNINGS]
+    for text in shown:
         note(f"warning: {text}", "yellow")
-    if not everything and len(warnings) > 10:
-        note(f"warning: and {len(warnings) - 10:,} more; --format json lists them all.", "yellow")
+    if len(shown) < len(warnings):
+        note(f"warning: and {len(warnings) - len(shown):,} more: add --all.", "yellow")
 
 
 def tell_accounts(accounts: Iterable[bg.Account], *, always: bool = False) -> None:

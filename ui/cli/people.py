@@ -12,6 +12,7 @@ from ui.cli.options import Everything, Files, Force, FormatOption, Source, comma
 from ui.cli.output import Format, machine, note, say, table, tiles, warn
 from ui.drawings.site import draw_site
 from ui.tables import people as tables
+from ui.tables.columns import bounded
 
 
 @command()
@@ -42,18 +43,20 @@ def qra(
     if (svg or grid) and len(result.sites) > 1:
         raise bg.InputError("--svg and --grid need one site. Choose it with --site.")
     warn(result.warnings, everything=everything)
-    written = {geojson: json.dumps(bg.geojson(result)).encode()} if geojson else {}
-    written |= {svg: draw_site(result.sites[0]).encode()} if svg else {}
+    written = {}
+    if geojson:
+        written[geojson] = json.dumps(bg.geojson(result)).encode()
+    if svg:
+        written[svg] = draw_site(result.sites[0]).encode()
     if grid:
-        written[grid] = _csv(
-            study.risk_grid(result.sites[0].name, figures, fail=fail or (), cells=cells)
-        )
+        risks = study.risk_grid(result.sites[0].name, figures, fail=fail or (), cells=cells)
+        written[grid] = _csv(risks)
     for path in bg.write_files(written, overwrite=force):
         note(f"Wrote {path}")
     if not machine(form, result, result.fn_curve, bg.FnPoint):
         for site in result.sites:
             _print(site, everything)
-        failed = f" Failed: {', '.join(result.failed)}." * bool(result.failed)
+        failed = f" Failed: {', '.join(result.failed)}." if result.failed else ""
         say(f"Frequencies are a year, {figures}.{failed} {words.basis(result)}")
 
 
@@ -70,12 +73,13 @@ def _print(site: bg.SiteQra, everything: bool) -> None:
     say(site.name, bold=True)
     tiles(tables.headlines(site))
     say()
+    whole = site.complete
     for title, columns, rows in (
-        ("Places", tables.PLACES, site.places),
-        ("Societal risk", tables.CRITERIA, site.criteria),
-        ("Area above each level", tables.CONTOURS, site.contours),
+        ("Places", bounded(tables.PLACES, whole), site.places),
+        ("Societal risk", bounded(tables.CRITERIA, whole), site.criteria),
+        ("Area above each level", bounded(tables.CONTOURS, whole), site.contours),
         ("Where it comes from", tables.ORIGINS, tables.drivers(site, barriers=False)),
-        ("Barriers", tables.BARRIERS, tables.drivers(site, barriers=True)),
+        ("Barriers", bounded(tables.BARRIERS, whole), tables.drivers(site, barriers=True)),
         ("Releases", tables.RELEASES, site.releases),
     ):
         table(title, columns, rows, everything=everything)

@@ -33,6 +33,7 @@ def fault_tree(
     )
     if not result.tops:
         raise bg.InputError("There is no fault tree. Give a Fault trees table or an Open-PSA file.")
+    warn(study.graph.flaws, everything=everything)
     if not machine(form, result, result.tops, bg.Top):
         table("Top events", tables.TOPS, result.tops, everything=everything)
         for each in result.tops:
@@ -59,7 +60,7 @@ def event_tree(
     result = source.study(files).event_trees(rare_events=rare_events)
     if not result.sequences:
         raise bg.InputError("There is no event tree. Give a Sequences table or an Open-PSA file.")
-    warn(result.warnings)
+    warn(result.warnings, everything=everything)
     if not machine(form, result, result.sequences, bg.SequenceRisk):
         table("Sequences", tables.SEQUENCES, result.sequences, everything=everything)
         table("Damage states", tables.DAMAGE_STATES, result.damage_states, everything=everything)
@@ -74,7 +75,9 @@ def exact(
     everything: Everything = False,
 ) -> None:
     """Solve LOPA scenarios as fault trees of their components."""
-    result = source.study(files).exact(scenario)
+    study = source.study(files)
+    result = study.exact(scenario)
+    warn(study.graph.flaws, everything=everything)
     if not machine(form, result, result.scenarios, bg.ExactScenario):
         table("Frequencies a year", tables.EXACT, result.scenarios, everything=everything)
         if not result.scenarios:

@@ -28,7 +28,7 @@ def compare(
 ) -> None:
     """Compare one scenario across sites, or one site's cases, step by step."""
     result = source.study(files).compare(scenario, years)
-    warn(result.warnings)
+    warn(result.warnings, everything=everything)
     if machine(form, result, result.rows, bg.FlowRow):
         return
     # Turned on its side, since a terminal has more rows than columns.
@@ -90,15 +90,11 @@ def workshop(
             raise bg.InputError("That changes the store, so import the files first.")
         store = source.opened()
         draft = _draft(store, source, start)
-        print_diff(
-            review := draft.review(**source.settings | bg.Settings(sites=(), case="all")),
-            everything=False,
-        )
-        say(
-            words.saved(
-                None if dry_run else store.save(draft, who=who, why=why), bool(review.changes)
-            )
-        )
+        warn(draft.flaws(), everything=True)
+        review = draft.review(**source.settings | bg.Settings(sites=(), case="all"))
+        print_diff(review, everything=False)
+        revision = None if dry_run else store.save(draft, who=who, why=why)
+        say(words.saved(revision, bool(review.changes)))
     else:
         result = source.study(files).workshop()
         if not machine(form, result, result.questions, bg.Question):

@@ -81,16 +81,28 @@ def whole() -> bg.Study:
     return _stored(repr(view().revision))
 
 
+def _turn(subject: bg.Study) -> Lock:
+    return _TURNS.setdefault(subject, Lock())
+
+
 def deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Callable[[], T]:
-    asked, subject = repr((analysis.__module__, analysis.__qualname__, arguments, options)), study()
+    """As `result`, but for later, and for any thread."""
+    subject = study()
+    asked = repr((analysis.__module__, analysis.__qualname__, arguments, options))
     work = _kept(view(), asked, partial(analysis, subject, *arguments, **options))
-    turn = _TURNS.setdefault(subject, Lock())
 
     def in_turn() -> T:
-        with turn:
+        with _turn(subject):
             return cast(T, work())
 
     return in_turn
+
+
+def fresh(analysis: Callable[..., T], *arguments: Any) -> T:
+    """As `result`, but not kept: every move of a slider would push out a dearer result."""
+    subject = study()
+    with _turn(subject):
+        return analysis(subject, *arguments)
 
 
 def result(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T:

@@ -52,18 +52,17 @@ def go(target: Target) -> None:
     st.switch_page(st.session_state["pages"][target["page"]], query_params=asked)
 
 
-def notice(*lines: str, tone: str = "") -> None:
-    show(markup.notice(lines, tone))
+def notice(*lines: str, tone: str = "", most: int = 100) -> None:
+    show(markup.notice(lines, tone, most))
 
 
 def problem(error: bg.BarriergraphError) -> None:
-    notice(*str(error).splitlines()[:100], tone="bad")
+    notice(*str(error).splitlines(), tone="bad")
 
 
 def warnings(lines: Sequence[str], most: int = 3) -> None:
     if lines:
-        more = [f"And {len(lines) - most:,} more."] * (len(lines) > most)
-        notice(*lines[:most], *more, tone="warn")
+        notice(*lines, tone="warn", most=most)
 
 
 def tiles(figures: Iterable[tuple[str, str, str]], meanings: Meanings) -> None:
@@ -145,7 +144,7 @@ def table(columns: Sequence[Col], rows: Sequence[Any], key: str, size: int = 15)
 
 
 def _csv(columns: Sequence[Col], rows: Sequence[Any]) -> bytes:
-    cells = ([column.value(row) for column in columns] for row in rows)
+    cells = ([column.exported(row) for column in columns] for row in rows)
     return bg.csv_text([column.label for column in columns], cells).encode("utf-8-sig")
 
 

@@ -118,25 +118,25 @@ def draw_site(
 ) -> str:
     """The frame holds the contours down to `lowest`. Those of `before` are dashed."""
     frame = _frame(site, lowest)
-    parts, key = [_plan(plan, frame)] if plan else [], []
+    parts = [_plan(plan, frame)] if plan else []
+    key = [label("Risk a year", 12, HEIGHT + 18)]
     for at, contour in enumerate(reversed(site.contours)):
         shade = SHADES[min(at, len(SHADES) - 1)]
-        parts.append(
-            _path(
-                contour,
-                frame,
-                f'fill="{shade}" fill-opacity="{0.3 if plan else 0.7}" stroke="{shade}"',
-            )
-        )
+        filled = f'fill="{shade}" fill-opacity="{0.3 if plan else 0.7}" stroke="{shade}"'
+        parts.append(_path(contour, frame, filled))
         key += [
             f'<rect x="{84 + 64 * at}" y="{HEIGHT + 7}" width="13" height="13" fill="{shade}"/>',
             label(bg.figure(contour.level), 101 + 64 * at, HEIGHT + 18),
         ]
-    dashed = f'fill="none" stroke="{GREY}" stroke-dasharray="4 3"'
-    parts += [_path(each, frame, dashed) for each in (before.contours if before else ())]
-    key += [
-        label("Risk a year", 12, HEIGHT + 18),
-        label("● release" + "   - - before" * bool(before), WIDTH - 8, HEIGHT + 18, "end"),
-    ]
-    inner = f'<svg width="{WIDTH}" height="{HEIGHT}">{"".join([*parts, *_places(site, frame), _scale_bar(frame)])}</svg>'
+    signs = "● release"
+    if before:
+        dashed = f'fill="none" stroke="{GREY}" stroke-dasharray="4 3"'
+        parts += [_path(each, frame, dashed) for each in before.contours]
+        signs += "   - - before"
+    key.append(label(signs, WIDTH - 8, HEIGHT + 18, "end"))
+    parts += [*_places(site, frame), _scale_bar(frame)]
+    if not site.complete:
+        caution = "A frequency is unknown, so the true risk is higher."
+        parts.append(label(caution, WIDTH - 8, 20, "end", bold=True))
+    inner = f'<svg width="{WIDTH}" height="{HEIGHT}">{"".join(parts)}</svg>'
     return document(WIDTH, HEIGHT + KEY, f"Individual risk at {site.name}", [inner, *key])

@@ -1,7 +1,5 @@
 """A study sheet for each action, and the consolidated ALARP list."""
 
-from collections.abc import Sequence
-
 import barriergraph as bg
 from ui import markup, words
 from ui.reports import document
@@ -10,41 +8,50 @@ from ui.tables.columns import text
 
 SIGNERS = ("Study leader", "Process safety manager", "Risk owner")
 MOST_EFFECTS = 10
+_APPROVAL = [
+    text("Role", str),
+    *(text(label, lambda row: "") for label in ("Name", "Signature", "Date")),
+]
 
 
 def _basis(study: bg.Study, result: bg.CbaResult) -> str:
     return f"{words.priced(result)} Discount rate {result.discount_rate:.1%}. {document.provenance(study, result)}"
 
 
-def study_sheets(study: bg.Study, result: bg.CbaResult, actions: Sequence[bg.ActionCase]) -> bytes:
-    """One page each."""
-    blank = [
-        text("Role", str),
-        *(text(label, lambda row: "") for label in ("Name", "Signature", "Date")),
-    ]
-    sections: list[document.Section] = []
-    for each in actions:
-        verdict = [f"{each.verdict.capitalize()} (level {each.level}). {each.reason}", *each.notes]
-        verdict += [f"Take care: {tables.flags(each)}."] * bool(tables.flags(each))
-        verdict += [f"Weighed after: {', '.join(each.after)}."] * bool(each.after)
-        more = markup.quiet(f"And {len(each.effects) - MOST_EFFECTS:,} more.") * (
-            len(each.effects) > MOST_EFFECTS
-        )
-        parts = [
-            (
-                "",
-                markup.quiet(
-                    " · ".join(filter(None, ["Cost-benefit study", each.site, each.description]))
-                ),
-            ),
-            ("Risk, a year", markup.table(tables.EFFECTS, each.effects[:MOST_EFFECTS]) + more),
-            (f"Cost and benefit over {each.years:g} years", markup.tiles(tables.weighing(each))),
-            ("Conclusion", markup.notice(verdict) + markup.quiet(tables.NEVER)),
-            ("Approval", f'<div class="sign">{markup.table(blank, SIGNERS)}</div>'),
-            ("", markup.quiet(_basis(study, result))),
-        ]
-        sections.append((each.name, parts))
+def study_sheets(study: bg.Study, result: bg.CbaResult) -> bytes:
+    """One page for each action, and a last one for any warnings."""
+    basis = _basis(study, result)
+    if result.warnings:
+        basis += f" See the {words.count(len(result.warnings), 'warning')} on the last page."
+    sections = [_sheet(action, basis) for action in result.actions]
+    if result.warnings:
+        sections.append(("Warnings", [("", markup.notice(result.warnings, "warn"))]))
     return document.page("Cost-benefit study", sections)
+
+
+def _sheet(action: bg.ActionCase, basis: str) -> document.Section:
+    about = " · ".join(filter(None, ["Cost-benefit study", action.site, action.description]))
+    effects = markup.table(tables.EFFECTS, action.effects[:MOST_EFFECTS])
+    if len(action.effects) > MOST_EFFECTS:
+        effects += markup.quiet(f"And {len(action.effects) - MOST_EFFECTS:,} more.")
+    return action.name, [
+        ("", markup.quiet(about)),
+        ("Risk, a year", effects),
+        (f"Cost and benefit over {action.years:g} years", markup.tiles(tables.weighing(action))),
+        ("Conclusion", markup.notice(_conclusion(action)) + markup.quiet(tables.NEVER)),
+        ("Approval", f'<div class="sign">{markup.table(_APPROVAL, SIGNERS)}</div>'),
+        ("", markup.quiet(basis)),
+    ]
+
+
+def _conclusion(action: bg.ActionCase) -> list[str]:
+    verdict = f"{action.verdict.capitalize()} (level {action.level}). {action.reason}"
+    lines = [verdict, *action.notes]
+    if flags := tables.flags(action):
+        lines.append(f"Take care: {flags}.")
+    if action.after:
+        lines.append(f"Weighed after: {', '.join(action.after)}.")
+    return lines
 
 
 def alarp_list(study: bg.Study, result: bg.CbaResult) -> bytes:

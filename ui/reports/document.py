@@ -27,18 +27,11 @@ def page(title: str, sections: Sequence[Section], orientation: str = "portrait")
 
 
 def workbook(sheets: Sheets) -> bytes:
-    return bg.plain_workbook(
-        {
-            title: [[c.label for c in columns], *([_cell(c, row) for c in columns] for row in rows)]
-            for title, (columns, rows) in sheets.items()
-        }
-    )
-
-
-def _cell(column: Col, row: Any) -> object:
-    """A figure that is unknown, partial or a range goes as the words that say so."""
-    shown, value = column.show(row), column.value(row)
-    return shown if value is None or shown.startswith(("≥", "no ")) or " to " in shown else value
+    grids: dict[str, list[list[object]]] = {}
+    for title, (columns, rows) in sheets.items():
+        grids[title] = [[column.label for column in columns]]
+        grids[title] += [[column.exported(row) for column in columns] for row in rows]
+    return bg.plain_workbook(grids)
 
 
 def provenance(study: bg.Study, result: bg.Result) -> str:

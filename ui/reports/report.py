@@ -14,9 +14,9 @@ from ui.drawings.bowtie import draw_bowtie
 from ui.drawings.site import draw_site
 from ui.reports import document
 from ui.tables import check, management, money, people, risk
-from ui.tables.columns import Col, filled, text, without
+from ui.tables.columns import Col, bounded, filled, text, without
 
-MOST_ROWS, MOST_BOWTIES = 150, 20
+MOST_ROWS, MOST_BOWTIES, MOST_RANKED = 150, 20, 15
 FINDINGS = [
     text("Level", "severity"),
     text("About", words.about),
@@ -54,7 +54,8 @@ def _summary(study: bg.Study) -> Iterator[Part]:
     yield _figures("Headlines", words.headlines(found))
     yield _notes("Warnings", found.warnings, "warn")
     yield Part("Sites", risk.totals("site", found.currency), found.sites)
-    yield Part("Risk matrix", html=markup.matrix(found.matrix))
+    matrix = markup.matrix(found.matrix) + markup.quiet(words.matrix_key(found))
+    yield Part("Risk matrix", html=matrix)
     yield Part("Scenarios", risk.scenarios(found.currency), found.scenarios)
 
 
@@ -85,13 +86,11 @@ def _management(study: bg.Study) -> Iterator[Part]:
     yield _notes("Management warnings", found.warnings, "warn")
     if audited := [each for each in found.systems if each.scores]:
         yield _figures("Effect of the audits", words.managed(found))
-        yield Part(
-            "Audit scores", management.SCORES, audited, markup.heat_map(management.SCORES, audited)
-        )
-        yield Part(
-            "What to mend first", without(management.IMPORTANCE, "Box"), found.importance[:15]
-        )
-    yield Part("Common mode, worst first", management.COMMON_MODE, found.common_mode[:15])
+        heat_map = markup.heat_map(management.SCORES, audited)
+        yield Part("Audit scores", management.SCORES, audited, heat_map)
+        columns = bounded(without(management.IMPORTANCE, "Box"), found.complete)
+        yield Part("What to mend first", columns, found.importance[:MOST_RANKED])
+    yield Part("Common mode, worst first", management.COMMON_MODE, found.common_mode[:MOST_RANKED])
 
 
 def _people(study: bg.Study) -> Iterator[Part]:
@@ -99,17 +98,17 @@ def _people(study: bg.Study) -> Iterator[Part]:
     if not found.sites:
         return
     for site in found.sites:
-        yield Part(site.name, html=(markup.tiles(people.headlines(site)) + draw_site(site)))
-    yield Part("Places", [_SITE, *people.PLACES], [p for site in found.sites for p in site.places])
-    yield Part(
-        "Societal risk",
-        [_SITE, *people.CRITERIA],
-        [c for site in found.sites for c in site.criteria],
-    )
-    yield Part(
-        "Releases", [_SITE, *people.RELEASES], [r for site in found.sites for r in site.releases]
-    )
-    yield _notes("Limits of these figures", [people.SCREENING, *found.warnings], "warn")
+        yield Part(site.name, html=markup.tiles(people.headlines(site)) + draw_site(site))
+    complete = {site.name: site.complete for site in found.sites}
+    for title, columns, field in (
+        ("Places", people.PLACES, "places"),
+        ("Societal risk", people.CRITERIA, "criteria"),
+        ("Releases", people.RELEASES, "releases"),
+    ):
+        rows = [row for site in found.sites for row in getattr(site, field)]
+        yield Part(title, bounded([_SITE, *columns], lambda row: complete[row.site]), rows)
+    aside = [f"{site.name}: {people.set_aside(site)}" for site in found.sites if site.set_aside]
+    yield _notes("Limits of these figures", [people.SCREENING, *found.warnings, *aside], "warn")
 
 
 def _decisions(study: bg.Study) -> Iterator[Part]:

@@ -1,10 +1,11 @@
 """A table is a list of columns over typed rows, so only the rows in view are ever written out."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import barriergraph as bg
+from ui import words
 
 # Where a click leads: a page under "page", and what to show on it.
 Target = dict[str, str]
@@ -12,7 +13,7 @@ Target = dict[str, str]
 
 @dataclass(frozen=True)
 class Col:
-    """`value` sorts and is downloaded; `show` is what people read."""
+    """`value` sorts; `show` is what people read."""
 
     label: str
     value: Callable[[Any], Any]
@@ -20,6 +21,14 @@ class Col:
     numeric: bool = False
     link: Callable[[Any], Target | None] | None = None
     marked: bool = False  # it starts with a verdict's sign, which gives its colour
+    summed: bool = False  # a sum over scenarios, which leaves out those of unknown frequency
+
+    def exported(self, row: Any) -> object:
+        """For a file. A figure that is unknown, partial or a range goes as the words that say so."""
+        shown, value = self.show(row), self.value(row)
+        if value is None or shown.startswith(("≥", "unknown", "no ")) or " to " in shown:
+            return shown
+        return value
 
 
 def _getter(get: str | Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -52,6 +61,23 @@ def number(
         return f"{found:,}" if isinstance(found, int) else bg.figure(found)
 
     return Col(label, value, show or plain, numeric=True)
+
+
+def summed(label: str, get: str | Callable[[Any], Any]) -> Col:
+    return replace(number(label, get), summed=True)
+
+
+def bounded(columns: Sequence[Col], complete: bool | Callable[[Any], bool]) -> list[Col]:
+    """Sums are shown as lower bounds where the result, or the row, is not `complete`."""
+
+    def bound(column: Col) -> Col:
+        def show(row: Any) -> str:
+            whole = complete(row) if callable(complete) else complete
+            return words.at_least(column.value(row), whole)
+
+        return replace(column, show=show)
+
+    return [bound(column) if column.summed else column for column in columns]
 
 
 def without(columns: Sequence[Col], *labels: str) -> list[Col]:

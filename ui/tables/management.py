@@ -2,7 +2,7 @@
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, number, text, to_scenario
+from ui.tables.columns import Col, number, summed, text, to_scenario
 
 _SYSTEM = text("System", "system")
 _SCENARIO = text("Scenario", "id", lambda row: to_scenario(row.site, row.id))
@@ -16,7 +16,7 @@ def _entry(label: str, field: str, key: str) -> Col:
     def value(row: bg.SystemSummary) -> float | None:
         return (getattr(row, field) or {}).get(key)
 
-    return number(label, value, lambda row: "" if value(row) is None else bg.figure(value(row)))
+    return number(label, value, lambda row: bg.figure(value(row)) if row.scores else "no audit")
 
 
 SCORES = [
@@ -31,7 +31,7 @@ SYSTEMS = [
     number("Barriers", lambda row: len(row.barriers)),
     number("Scenarios", "scenarios"),
     text("Sites", lambda row: words.some(row.sites, "site")),
-    number("Risk if it slips a point", "risk_if_it_slips"),
+    summed("Risk if it slips a point", "risk_if_it_slips"),
 ]
 IMPORTANCE = [
     _SYSTEM,
@@ -39,8 +39,8 @@ IMPORTANCE = [
     text("Box", "box"),
     number("Score", "score"),
     number("Elasticity", "elasticity"),
-    number("Risk at 10", "risk_at_10"),
-    number("Risk at 0", "risk_at_0"),
+    summed("Risk at 10", "risk_at_10"),
+    summed("Risk at 0", "risk_at_0"),
 ]
 WATCH = [
     _SYSTEM,
@@ -73,8 +73,9 @@ DISAGREEMENTS = [
     text("Scores", lambda row: "; ".join(f"{auditor}: {score:g}" for auditor, score in row.scores)),
 ]
 SHIFTS = [text("Site", "site"), _SCENARIO, number("Before", "before"), number("After", "after")]
+SITE_SHIFTS = [text("Site", "site"), summed("Before", "before"), summed("After", "after")]
 CROSSINGS = [text("Site", "site"), _SCENARIO, text("Misses its target from", "day")]
-MOMENTS = [text("Date", "day"), number("Risk", "risk"), number("Miss target", "missing_target")]
+MOMENTS = [text("Date", "day"), summed("Risk", "risk"), number("Miss target", "missing_target")]
 BASE_EVENTS = [
     text("System", lambda row: row.system or "(none)"),
     text("Site", "site"),

@@ -4,9 +4,10 @@ from collections.abc import Sequence, Set
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, mark, number, text, to_scenario
+from ui.tables.columns import Col, mark, number, summed, text, to_scenario
 
 NEVER = "Cost-benefit may never excuse intolerable risk, a statutory duty, good practice or poor engineering."
+NO_ACTIONS = "No open action has a cost or an effect."
 
 
 def flags(row: bg.ActionCase) -> str:
@@ -23,10 +24,6 @@ def flags(row: bg.ActionCase) -> str:
 
 def _money(label: str, field: str) -> Col:
     return number(label, field, lambda row: words.money(getattr(row, field)))
-
-
-def _multiple(value: float | None) -> str:
-    return "" if value is None else f"{value:,.0%}"
 
 
 ACTIONS = [
@@ -61,21 +58,23 @@ EFFECTS = [
 ]
 
 
+def _break_even(row: bg.Weighing) -> tuple[str, str]:
+    remark = "of the accident cost"
+    if row.result is None:
+        return "unknown", ""
+    if row.break_even_accident_cost is None:
+        return "no multiple", remark
+    if row.break_even_frequency:
+        remark += f", or {row.break_even_frequency:,.0%} of the frequency"
+    return f"{row.break_even_accident_cost:,.0%}", remark
+
+
 def weighing(row: bg.Weighing) -> list[tuple[str, str, str]]:
-    turns = (
-        f"{_multiple(row.break_even_frequency)} of the frequency"
-        if row.break_even_frequency
-        else ""
-    )
     return [
         ("Cost", words.money(row.cost), "over its life"),
         ("Benefit", words.money(row.benefit), f"{words.money(row.weighted_benefit)} with D"),
-        ("Benefit × D − cost", words.money(row.result), "a close call" * row.close_call),
-        (
-            "Breaks even at",
-            f"{_multiple(row.break_even_accident_cost) or 'no multiple'}",
-            f"of the accident cost{', or ' * bool(turns)}{turns}",
-        ),
+        ("Benefit × D − cost", words.money(row.result), "a close call" if row.close_call else ""),
+        ("Breaks even at", *_break_even(row)),
     ]
 
 
@@ -89,9 +88,9 @@ def quick_verdict(row: bg.Weighing) -> str:
 
 QUANTILES = [
     number("Confidence", "confidence", lambda row: f"{100 * row.confidence:.7g}%"),
-    number("Worst single loss", "worst_loss"),
-    number("Total loss", "total_loss"),
-    number("Expected shortfall", "expected_shortfall"),
+    summed("Worst single loss", "worst_loss"),
+    summed("Total loss", "total_loss"),
+    summed("Expected shortfall", "expected_shortfall"),
 ]
 
 
@@ -110,7 +109,7 @@ def tail(scenarios: Set[tuple[str, str]] = frozenset()) -> list[Col]:
 
 def exposures(quantiles: Sequence[bg.Quantile]) -> list[Col]:
     def total(at: int) -> Col:
-        return number(
+        return summed(
             f"Total, {100 * quantiles[at].confidence:.7g}%",
             lambda row: row.quantiles[at].total_loss,
         )
@@ -119,7 +118,7 @@ def exposures(quantiles: Sequence[bg.Quantile]) -> list[Col]:
     return [
         site,
         text("Name", "name"),
-        number("Expected", "expected_loss"),
+        summed("Expected", "expected_loss"),
         *map(total, range(len(quantiles))),
     ]
 

@@ -1,36 +1,32 @@
 """Columns for risk to people."""
 
 import barriergraph as bg
-from ui.tables.columns import Col, mark, number, text, to_scenario
+from ui import words
+from ui.tables.columns import mark, number, summed, text, to_scenario
 
 SIGNS = {"intolerable": "✗", "tolerable if ALARP": "▲", "broadly acceptable": "✓", "unknown": "?"}
 SCREENING = "Screening models: use a detailed tool for a safety case."
 PLACES = [
     text("Place", "name"),
     text("Group", "group"),
-    Col(
-        "People",
-        lambda row: row.people,
-        lambda row: "" if row.people is None else bg.figure(row.people),
-        True,
-    ),
-    number("Individual risk", "individual_risk"),
+    number("People", "people"),
+    summed("Individual risk", "individual_risk"),
     mark("Verdict", lambda row: f"{SIGNS[row.verdict]} {row.verdict}"),
     text("Mostly from", "driver"),
 ]
 CRITERIA = [
     text("Criterion", "name"),
     number("Deaths or more", "fatalities"),
-    number("Frequency", "frequency"),
+    summed("Frequency", "frequency"),
     number("Limit", "limit"),
     mark("Verdict", lambda row: {True: "✓ met", False: "✗ exceeded", None: "? unknown"}[row.met]),
 ]
 CONTOURS = [
     number("Risk above", "level"),
-    number("Hectares", "hectares"),
-    number("Best management", "hectares_best"),
-    number("As audited", "hectares_adjusted"),
-    number("Worst management", "hectares_worst"),
+    summed("Hectares", "hectares"),
+    summed("Best management", "hectares_best"),
+    summed("As audited", "hectares_adjusted"),
+    summed("Worst management", "hectares_worst"),
 ]
 RELEASES = [
     text("Release", "name"),
@@ -40,9 +36,9 @@ RELEASES = [
     number("Deaths a year", "pll"),
 ]
 _MEASURES = [
-    number("Deaths a year", "pll"),
-    number("Highest individual risk", "individual_risk"),
-    number("10 or more deaths", "ten_or_more"),
+    summed("Deaths a year", "pll"),
+    summed("Highest individual risk", "individual_risk"),
+    summed("10 or more deaths", "ten_or_more"),
 ]
 ORIGINS = [
     text(
@@ -63,23 +59,21 @@ def drivers(site: bg.SiteQra, *, barriers: bool) -> list[bg.Driver]:
 
 
 def headlines(site: bg.SiteQra) -> list[tuple[str, str, str]]:
-    floor = "" if site.complete else "≥ "
-    found = [("Expected deaths a year", floor * (site.pll is not None) + bg.figure(site.pll), "")]
+    found = [("Expected deaths a year", words.at_least(site.pll, site.complete), "")]
     for group in ("public", "workers"):
         if worst := next((each for each in site.places if each.group == group), None):
-            remark = f"{worst.name}: {worst.verdict}"
-            found.append(
-                (f"Highest risk to {group}", floor + bg.figure(worst.individual_risk), remark)
-            )
-    if site.criteria:
-        over = [each.name for each in site.criteria if each.met is False]
-        verdict = "exceeded" if over else "met" if site.complete else "unknown"
-        found.append(("Societal criteria", verdict, ", ".join(over)))
+            risk = words.at_least(worst.individual_risk, site.complete)
+            found.append((f"Highest risk to {group}", risk, f"{worst.name}: {worst.verdict}"))
+    if over := [each.name for each in site.criteria if each.met is False]:
+        found.append(("Societal criteria", "exceeded", ", ".join(over)))
+    elif site.criteria:
+        found.append(("Societal criteria", "met" if site.complete else "unknown", ""))
     return found
 
 
+def set_aside(site: bg.SiteQra) -> str:
+    return f"Left out, so as not to count twice: {'; '.join(site.set_aside)}."
+
+
 def basis(site: bg.SiteQra) -> str:
-    aside = f" Left out, so as not to count twice: {'; '.join(site.set_aside)}." * bool(
-        site.set_aside
-    )
-    return SCREENING + aside
+    return f"{SCREENING} {set_aside(site)}" if site.set_aside else SCREENING

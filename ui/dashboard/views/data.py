@@ -52,13 +52,11 @@ def _preview(uploads: Sequence[bg.Upload], ids: Sequence[str]) -> None:
             ),
         )
     except bg.InputError as error:
-        widgets.notice(
-            *(problem.partition(" If your headers")[0] for problem in error.problems[:100]),
-            tone="bad",
-        )
-        _map_columns(
-            error.accounts if isinstance(error, bg.UnknownColumnsError) else (), chosen, needed=True
-        )
+        # The form below takes the place of the advice on headers.
+        problems = [each.partition(" If your headers")[0] for each in error.problems]
+        widgets.notice(*problems, tone="bad")
+        accounts = error.accounts if isinstance(error, bg.UnknownColumnsError) else ()
+        _map_columns(accounts, chosen, needed=True)
         return
     st.subheader("Preview", anchor=False)
     widgets.notice(*(line for each in draft.accounts for line in words.account(each)))

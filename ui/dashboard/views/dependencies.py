@@ -12,6 +12,7 @@ from ui.tables import dependencies as tables
 def page() -> None:
     widgets.heading("Dependencies", "What a thing needs, and what else falls if it fails.")
     widgets.needs_scenarios()
+    widgets.warnings(session.study().graph.flaws, 2)
     name = st.query_params.get("name", "")
     typed = st.text_input(
         "Search",
@@ -31,7 +32,7 @@ def _matches(typed: str) -> None:
     if len(found) == 1 and (target := tables.to_thing(found[0])):
         widgets.go(target)
     if not found:
-        session.study().depends(typed)  # its error suggests the nearest names
+        session.fresh(bg.Study.depends, typed)  # its error suggests the nearest names
     widgets.table(tables.DEPENDENCIES[:3], found, "matches")
 
 

@@ -9,7 +9,9 @@ from ui import markup, meanings, words
 from ui.charts import management as charts
 from ui.dashboard import session, widgets
 from ui.tables import management as tables
-from ui.tables.columns import without
+from ui.tables.columns import bounded
+
+MOST_CHOICES = 500
 
 
 def page() -> None:
@@ -43,30 +45,33 @@ def _scores(result: bg.ManagementResult) -> None:
         "Show", ["Delivery systems", "Parameters"], default="Delivery systems", required=True
     )
     visible, place = widgets.paged(result.systems, "heat map", 15)
+    columns = tables.QUALITY if choice == "Parameters" else tables.SCORES
     with place:
-        widgets.show(
-            markup.heat_map(tables.QUALITY if choice == "Parameters" else tables.SCORES, visible)
-        )
+        widgets.show(markup.heat_map(columns, visible))
     st.caption("From 0 (worst) to 10 (best); 5 is the average that credited figures assume.")
 
 
 def _importance(result: bg.ManagementResult) -> None:
     rows = session.result(bg.Study.risk).scenarios
-    names = {f"{row.site}: {row.id}": row for row in rows[:500]}
+    names = {f"{row.site}: {row.id}": row for row in rows[:MOST_CHOICES]}
     if row := names.get(st.selectbox("For", ["Everything chosen on the left", *names])):
         result = session.result(bg.Study.management, row.id, row.site)
+        if not result.complete:
+            widgets.notice("Its frequency is unknown, so no score can be weighed.", tone="warn")
+            return
+    columns = bounded(tables.IMPORTANCE, result.complete)
     widgets.chart(charts.importance(result.importance[:10], result.risk, result.measure))
     st.subheader("Scores most worth watching", anchor=False)
     widgets.table(tables.WATCH, result.watch, "watch")
     st.subheader("Every score", anchor=False)
-    widgets.table(tables.IMPORTANCE, result.importance, "importance", 10)
+    widgets.table(columns, result.importance, "importance", 10)
     if result.damage_states:
         st.subheader("Damage states, a year", anchor=False)
         widgets.table(tables.DAMAGE_STATES, result.damage_states, "damage states", 10)
     if result.box_importance:
         st.subheader("Boxes of the loop", anchor=False)
         st.caption("The default loop is an assumption.")
-        widgets.table(tables.IMPORTANCE, result.box_importance, "boxes", 10)
+        widgets.table(columns, result.box_importance, "boxes", 10)
 
 
 def _what_if(systems: list[bg.SystemSummary]) -> None:
@@ -82,22 +87,22 @@ def _what_if(systems: list[bg.SystemSummary]) -> None:
             to = columns[at % 2].slider(
                 delivery.capitalize(), 0.0, 10.0, moved.get(key, audited), 0.1, "%.1f", key=name
             )
-            moved[key] = to
             if to == audited:
-                del moved[key]
+                moved.pop(key, None)
+            else:
+                moved[key] = to
         if st.button("Back to the audits", disabled=not moved):
             moved.clear()
             st.session_state["resets"] = st.session_state.get("resets", 0) + 1
             st.rerun()
     changes = [bg.ScoreChange(*key, to=to) for key, to in moved.items() if key[0] in by_name]
-    result = session.study().what_if(*changes)
+    result = session.fresh(bg.Study.what_if, *changes)
     with right:
         widgets.tiles(words.what_if(result), meanings.WHAT_IF)
         if changes:
-            widgets.show(
-                markup.quiet("; ".join(f"{c.system}: {c.delivery} {c.to:g}" for c in changes))
-            )
-        widgets.table(without(tables.SHIFTS, "Scenario"), result.sites, "site shifts", 6)
+            said = "; ".join(f"{c.system}: {c.delivery} {c.to:g}" for c in changes)
+            widgets.show(markup.quiet(said))
+        widgets.table(bounded(tables.SITE_SHIFTS, result.complete), result.sites, "site shifts", 6)
         for title, rows in (
             ("Would miss their target", result.newly_missed),
             ("Would meet it", result.newly_met),
@@ -110,7 +115,7 @@ def _what_if(systems: list[bg.SystemSummary]) -> None:
 
 
 def _common_mode(result: bg.ManagementResult) -> None:
-    widgets.table(tables.SYSTEMS, result.systems, "systems", 8)
+    widgets.table(bounded(tables.SYSTEMS, result.complete), result.systems, "systems", 8)
     st.caption(
         "Layers under one system fail together, so taking them as independent understates the risk."
     )
@@ -128,9 +133,8 @@ def _over_time(systems: list[bg.SystemSummary]) -> None:
         widgets.chart(charts.projected_risk(results, results[method].measure))
     with right:
         by_name = {each.name: each for each in systems}
-        widgets.chart(
-            charts.scores_over_time(by_name[st.selectbox("Scores of", list(by_name))], results)
-        )
+        system = by_name[st.selectbox("Scores of", list(by_name))]
+        widgets.chart(charts.scores_over_time(system, results))
     widgets.notice(*(f"{name.title()}: {each.assumption}" for name, each in results.items()))
     st.subheader("Targets that would be crossed within five years", anchor=False)
     widgets.table(tables.CROSSINGS, results[method].crossings, "crossings", 10)

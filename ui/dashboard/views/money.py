@@ -10,9 +10,11 @@ from ui.charts import money as charts
 from ui.dashboard import session, widgets
 from ui.reports.alarp import alarp_list, study_sheets
 from ui.tables import money as tables
-from ui.tables.columns import filled
+from ui.tables.columns import bounded, filled
 
-NO_ACTIONS = "No open action has a cost or an effect. Add some to the Actions table, on the Edit page or in a workbook."
+NO_ACTIONS = (
+    f"{tables.NO_ACTIONS} Add some to the Actions table, on the Edit page or in a workbook."
+)
 
 
 def _figures() -> bg.Figures:
@@ -49,7 +51,7 @@ def _actions() -> None:
         )
         st.download_button(
             "Study sheets",
-            partial(study_sheets, study, result, result.actions),
+            partial(study_sheets, study, result),
             "study-sheets.html",
             on_click="ignore",
         )
@@ -67,6 +69,11 @@ def _actions() -> None:
         widgets.table(tables.EFFECTS, action.effects, "effects", 6)
     with right:
         widgets.chart(charts.cost_and_benefit(result.actions, result.unit))
+        if hidden := sum(not charts.is_plotted(each) for each in result.actions):
+            st.caption(
+                f"Not shown: {words.count(hidden, 'action')}. Only those that are decided, with a "
+                "cost and a benefit above 0, have a place here."
+            )
     widgets.footer(result)
 
 
@@ -112,13 +119,14 @@ def value_at_risk() -> None:
     with left:
         widgets.chart(charts.exceedance(result.variants, result.unit))
     with right:
-        widgets.table(tables.QUANTILES, whole.quantiles, "quantiles")
+        widgets.table(bounded(tables.QUANTILES, result.complete), whole.quantiles, "quantiles")
         scenarios = {(row.site, row.id) for row in session.result(bg.Study.risk).scenarios}
         widgets.table(tables.tail(scenarios), whole.tail[:5], "tail")
     st.caption(meanings.VALUE_AT_RISK)
+    exposures = bounded(tables.exposures(whole.quantiles), result.complete)
     for key, rows in (("variants", result.variants), ("parts", result.parts)):
         if len(rows) > 1:
-            widgets.table(filled(tables.exposures(whole.quantiles), rows), rows, key, 10)
+            widgets.table(filled(exposures, rows), rows, key, 10)
     widgets.footer(result)
 
 

@@ -1,7 +1,9 @@
 """Who could be killed, and how often?"""
 
 import json
-from typing import get_args
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, get_args
 
 import streamlit as st
 
@@ -11,6 +13,7 @@ from ui.charts import people as charts
 from ui.dashboard import session, widgets
 from ui.drawings.site import SitePlan, draw_site
 from ui.tables import people as tables
+from ui.tables.columns import Col, bounded
 
 FIGURES = ("As credited", "As audited", "Best management", "Worst management")
 
@@ -38,7 +41,8 @@ def page() -> None:
         placeholder="Barriers or components",
     )
     result = session.result(_at_site, name, figures, tuple(failed))
-    site, before = result.sites[0], plain.sites[0] if failed or figures != "credited" else None
+    site = result.sites[0]
+    before = plain.sites[0] if failed or figures != "credited" else None
     widgets.tiles(tables.headlines(site), meanings.people(name))
     widgets.warnings(result.warnings, 8)
     left, right = st.columns([5, 4], gap="medium")
@@ -46,24 +50,26 @@ def page() -> None:
         _map(result, before)
     with right:
         widgets.chart(charts.f_n(site, before, session.study().policy))
-    widgets.tabs(
-        {
-            "Places": lambda: widgets.table(tables.PLACES, site.places, "places"),
-            "Scenarios": lambda: widgets.table(
-                tables.ORIGINS, tables.drivers(site, barriers=False), "origins"
-            ),
-            "Barriers": lambda: widgets.table(
-                tables.BARRIERS, tables.drivers(site, barriers=True), "barriers"
-            ),
-            "Criteria": lambda: widgets.table(tables.CRITERIA, site.criteria, "criteria"),
-            "Areas": lambda: _areas(site),
-            "Releases and models": lambda: widgets.table(
-                tables.RELEASES, site.releases, "releases"
-            ),
-        }
-    )
+    _details(site)
     widgets.show(markup.quiet(tables.basis(site)))
     widgets.footer(result)
+
+
+def _details(site: bg.SiteQra) -> None:
+    def table(columns: Sequence[Col], rows: Sequence[Any], key: str) -> Callable[[], object]:
+        return partial(widgets.table, bounded(columns, site.complete), rows, key)
+
+    origins, guards = tables.drivers(site, barriers=False), tables.drivers(site, barriers=True)
+    widgets.tabs(
+        {
+            "Places": table(tables.PLACES, site.places, "places"),
+            "Scenarios": partial(widgets.table, tables.ORIGINS, origins, "origins"),
+            "Barriers": table(tables.BARRIERS, guards, "barriers"),
+            "Criteria": table(tables.CRITERIA, site.criteria, "criteria"),
+            "Areas": partial(_areas, site),
+            "Releases and models": table(tables.RELEASES, site.releases, "releases"),
+        }
+    )
 
 
 def _at_site(
@@ -77,11 +83,11 @@ def _areas(site: bg.SiteQra) -> None:
     with left:
         widgets.chart(charts.areas(site))
     with right:
-        widgets.table(tables.CONTOURS, site.contours, "areas")
+        widgets.table(bounded(tables.CONTOURS, site.complete), site.contours, "areas")
 
 
 def _map(result: bg.QraResult, before: bg.SiteQra | None) -> None:
-    site, place, plan = result.sites[0], st.container(), None
+    site, place = result.sites[0], st.container()
     with st.container(horizontal=True):
         with st.popover("Site plan and zoom"):
             levels = [each.level for each in site.contours]

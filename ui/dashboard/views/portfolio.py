@@ -58,12 +58,7 @@ def page() -> None:
 def _matrix(risk: bg.RiskResult) -> None:
     st.subheader("Risk matrix", anchor=False)
     widgets.show(markup.matrix(risk.matrix), "matrix")
-    outside = len(risk.scenarios) - sum(cell.scenarios for cell in risk.matrix)
-    st.caption(
-        "Scenarios by severity and credited frequency; ✗ counts those that miss their target."
-        + f" Not shown: {outside:,} with no frequency or a severity that the policy lacks."
-        * bool(outside)
-    )
+    st.caption(words.matrix_key(risk))
 
 
 def _ranking(risk: bg.RiskResult) -> None:

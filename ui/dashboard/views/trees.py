@@ -72,12 +72,12 @@ def _fault_trees() -> None:
 
 def _event_trees() -> None:
     result = session.result(bg.Study.event_trees)
+    widgets.warnings(result.warnings)
     if not result.sequences:
         widgets.notice(
             "No event tree is stored. Upload a Sequences table or an Open-PSA file on the Data page."
         )
         return
-    widgets.warnings(result.warnings)
     chosen = st.selectbox(
         "Initiating event",
         list(dict.fromkeys(f"{s.site}: {s.event_tree}" for s in result.sequences)),

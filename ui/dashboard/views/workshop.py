@@ -58,6 +58,7 @@ def page() -> None:
     cases = sorted({"base", *study.cases} - {"default"}, key=lambda name: (name != "base", name))
     case = columns[2].selectbox("Case being set", cases)
     step = columns[3].selectbox("Step", [name for name, _ in result.steps])
+    widgets.warnings(result.warnings)
     widgets.show(markup.flow(tables.flow(result), result.steps, result.rows, step))
     row = next((each for each in result.rows if each.case == case and each.steps), None)
     now = next(
