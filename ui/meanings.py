@@ -27,6 +27,7 @@ def _claims(how: str, verdict: str) -> Meaning:
     return Meaning(how, "List them", {"page": "claims", "tab": "Claims", "verdict": verdict})
 
 
+_SCORES = "The scores that move it most", {"page": "management", "tab": "What to mend"}
 PORTFOLIO = {
     "Scenarios": Meaning(
         "Each is one cause that leads to one consequence, in the chosen sites and case.",
@@ -34,7 +35,10 @@ PORTFOLIO = {
         _scenarios("all"),
     ),
     "Miss their target": Meaning(
-        "Their credited frequency is above the tolerable one.", "List them", _scenarios("missing")
+        "Their credited frequency is above the tolerable one. If the policy sets targets by "
+        "consequence, it is the sum over its causes that counts.",
+        "List them",
+        _scenarios("missing"),
     ),
     "Cannot be judged": Meaning(
         "A frequency or a target is missing, so their risk may be intolerable.",
@@ -50,8 +54,7 @@ PORTFOLIO = {
     "Adjusted": Meaning(
         "The credited sum, with each cause and layer moved by the audit of the team that keeps it. "
         "The range puts every score at 10 and at 0.",
-        "The scores that move it most",
-        {"page": "management", "tab": "What to mend"},
+        *_SCORES,
     ),
     "Expected loss": Meaning(
         "Credited frequency × loss, summed over the scenarios. ≥ means that some part is unknown.",
@@ -61,9 +64,15 @@ PORTFOLIO = {
 }
 CLAIMS = {
     "✗": _claims("A rule denies the credit, so the layer counts with a PFD of 1.", "rejected"),
-    "▲": _claims("The claim is better than its type or its fault tree allows.", "capped"),
+    "▲": _claims(
+        "The claim is better than its type or its fault tree allows, so it is raised to that.",
+        "capped",
+    ),
     "?": _claims("It keeps its credit, but lacks the facts to be checked by.", "unverified"),
-    "✓": _claims("No rule objects to it, or a waiver answers the rule that does.", "credited"),
+    "✓": _claims(
+        "No rule denies or caps it, or a waiver answers the rule that does. It may have warnings.",
+        "credited",
+    ),
 }
 IMPACT = {
     "Scenarios affected": Meaning(
@@ -75,12 +84,11 @@ IMPACT = {
         "The cause needs what has failed, so the failure is itself a demand on the layers."
     ),
 }
-_SCORES = "The scores that move it most", {"page": "management", "tab": "What to mend"}
 MANAGEMENT = {
     "Best managed": Meaning("The risk if every score of every system were 10.", *_SCORES),
     "As audited": Meaning(
         "The credited risk, with each cause and layer moved by its system's latest audit. A score "
-        "of 5 moves nothing.",
+        "of 5 moves nothing, unless a barrier has its own Best PFD or Worst PFD.",
         *_SCORES,
     ),
     "Worst managed": Meaning("The risk if every score of every system were 0.", *_SCORES),
@@ -90,21 +98,29 @@ WHAT_IF = {
     "Miss their target": Meaning("Scenarios whose adjusted frequency is then above the target."),
 }
 WEIGHING = {
-    "Cost": Meaning("Capital + lost production + (upkeep − savings) × years + replacements."),
+    "Cost": Meaning(
+        "Capital + lost production + (upkeep − savings) × years + replacements. Later years are "
+        "discounted, if there is a rate."
+    ),
     "Benefit × D": Meaning(
-        "At 0 or more the action is worth doing. A close call turns if the cost is a little off."
+        "At 0 or more the action is worth doing; a mandatory one is done whatever this says. "
+        "A close call turns if the cost is a little off."
     ),
     "Benefit": Meaning(
-        "Accident cost × (frequency without − frequency with) × years. D, the disproportion factor, "
-        "weighs it in favour of safety."
+        "Accident cost × (frequency without − frequency with) × years, discounted as the cost is. "
+        "D, the disproportion factor, weighs it in favour of safety."
     ),
     "Breaks even": Meaning("How large either would have to be for benefit × D to equal the cost."),
 }
 PLAN = {
-    "Spend": Meaning("The cost of the actions below. Mandatory ones are chosen first."),
+    "Spend": Meaning(
+        "The capital cost of the actions below, or their life-cycle cost if that is chosen. "
+        "Mandatory ones are chosen first."
+    ),
     "Risk in": Meaning("With the rules run again and all the chosen actions done together."),
     "Still miss": Meaning(
-        "Scenarios that are above their target after the plan.",
+        "Scenarios that are above their target after the plan. Those that cannot be judged are "
+        "not counted.",
         "Those that miss it today",
         _scenarios("missing"),
     ),
@@ -128,7 +144,8 @@ def people(site: str) -> Meanings:
             tab("Scenarios"),
         ),
         "Highest risk": Meaning(
-            "The yearly chance of death for someone who is always there, with no shelter.",
+            "The yearly chance of death for someone who is always at the worst point of that place, "
+            "with no shelter.",
             "By place",
             tab("Places"),
         ),

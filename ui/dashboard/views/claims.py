@@ -12,9 +12,9 @@ from ui.tables.columns import without
 
 VERDICTS = {
     "rejected": "earn no credit",
-    "capped": "raised to their floor",
+    "capped": "raised to a worse PFD",
     "unverified": "credited on trust",
-    "credited": "pass every rule",
+    "credited": "keep their credit",
 }
 
 
