@@ -35,10 +35,24 @@ def link(label: str, target: Target | None) -> str:
 
 def _cell(column: Col, row: Any) -> str:
     shown = column.show(row)
-    kind = "figure" if column.numeric else "short" if len(shown) <= 16 else ""
     if column.marked:
         kind = f"mark {TONES.get(shown[:1], '')}"
+    elif column.numeric:
+        kind = "figure"
+    else:
+        kind = "short" if len(shown) <= 16 else ""
     return f'<td class="{kind}">{link(shown, column.link(row) if column.link else None)}</td>'
+
+
+def _header(column: Col, order: tuple[str, bool] | None) -> str:
+    kind = "figure" if column.numeric else ""
+    click = arrow = ""
+    if order:
+        label, descending = order
+        click = clickable({"sort": column.label})
+        if label == column.label:
+            arrow = " ↓" if descending else " ↑"
+    return f'<th class="{kind}"{click}>{escape(column.label)}{arrow}</th>'
 
 
 def table(
@@ -48,13 +62,7 @@ def table(
     cell: Callable[[Col, Any], str] = _cell,
 ) -> str:
     """With an `order` (a label, and whether it is descending), the headers can be clicked."""
-    heads = []
-    for column in columns:
-        arrow = (" ↓" if order[1] else " ↑") if order and order[0] == column.label else ""
-        click = clickable({"sort": column.label} if order else None)
-        heads.append(
-            f'<th class="{"figure" * column.numeric}"{click}>{escape(column.label)}{arrow}</th>'
-        )
+    heads = [_header(column, order) for column in columns]
     body = "".join(f"<tr>{''.join(cell(c, row) for c in columns)}</tr>" for row in rows)
     head = f"<thead><tr>{''.join(heads)}</tr></thead>"
     return f'<div class="scroll"><table>{head}<tbody>{body}</tbody></table></div>'
@@ -101,6 +109,18 @@ def tiles(figures: Iterable[tuple[str, str, str]], meanings: Meanings | None = N
     return f'<div class="tiles">{"".join(made)}</div>'
 
 
+def _matrix_cell(cell: bg.MatrixCell) -> str:
+    name = f"{cell.severity}-{cell.likelihood}"
+    click = counts = ""
+    if cell.scenarios:
+        click = clickable({"page": "portfolio", "cell": name})
+        counts = f"<b>{cell.scenarios:,}</b>"
+    if cell.missing_target:
+        counts += f" <small>✗{cell.missing_target:,}</small>"
+    tip = f"{escape(name)}: {cell.band or 'no target'}"
+    return f'<td class="{cell.band or ""}" title="{tip}"{click}>{counts}</td>'
+
+
 def matrix(cells: Sequence[bg.MatrixCell]) -> str:
     columns = {cell.likelihood: cell.up_to for cell in cells}
     head = "".join(
@@ -109,13 +129,8 @@ def matrix(cells: Sequence[bg.MatrixCell]) -> str:
     )
     rows: dict[str, str] = {}
     for cell in cells:
-        name = f"{cell.severity}-{cell.likelihood}"
-        missing = f" <small>✗{cell.missing_target:,}</small>" * bool(cell.missing_target)
-        rows[cell.severity] = rows.get(cell.severity, f"<th>{escape(cell.severity)}</th>") + (
-            f'<td class="{cell.band or ""}" title="{escape(name)}: {cell.band or "no target"}"'
-            f"{clickable({'page': 'portfolio', 'cell': name} if cell.scenarios else None)}>"
-            f"{f'<b>{cell.scenarios:,}</b>' * bool(cell.scenarios)}{missing}</td>"
-        )
+        rows.setdefault(cell.severity, f"<th>{escape(cell.severity)}</th>")
+        rows[cell.severity] += _matrix_cell(cell)
     bands = ("insignificant", "minor", "significant", "intolerable")
     key = " ".join(f'<span class="key {band}">{band}</span>' for band in bands)
     body = "".join(f"<tr>{row}</tr>" for row in rows.values())
@@ -159,14 +174,15 @@ def flow(
     def cell(column: Col, row: bg.FlowRow) -> str:
         step = words.step_of(row, column.label) if column in columns[1 : len(steps) + 1] else None
         value = re.sub(r"^10\^(.*)", r"10<sup>\1</sup>", escape(column.show(row)))
-        reason = (
-            step.reason
-            if step and not step.inherited
-            else f"due {row.due}"
-            if column is columns[0] and row.due
-            else ""
-        )
-        kind = "quiet" * bool(step and step.inherited) + " marked" * (column.label == marked)
+        kind = reason = ""
+        if step and step.inherited:
+            kind = "quiet"
+        elif step:
+            reason = step.reason
+        elif column is columns[0] and row.due:
+            reason = f"due {row.due}"
+        if column.label == marked:
+            kind += " marked"
         return f'<td class="{kind}"><b>{value}</b><br><small>{escape(reason)}</small></td>'
 
     head = f'<thead><tr><th></th>{groups}<th colspan="3">Unwanted event</th></tr>'

@@ -1,7 +1,7 @@
 """The words and signs for results, the same in the terminal, the dashboard and the drawings."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import barriergraph as bg
 
@@ -18,13 +18,14 @@ def count(number: int, thing: str, several: str = "") -> str:
     return f"{number:,} {thing if number == 1 else several or thing + 's'}"
 
 
+def noted(text: str, note: str, applies: bool) -> str:
+    return f"{text} ({note})" if applies else text
+
+
 def standing(row: bg.ScenarioRisk) -> str:
     if row.meets_target is None:
-        return (
-            "? no target"
-            if row.target_frequency is None and row.credited_frequency
-            else "? unknown"
-        )
+        lacks_only_a_target = row.target_frequency is None and row.credited_frequency
+        return "? no target" if lacks_only_a_target else "? unknown"
     if row.meets_target:
         return "▲ meets, but not once adjusted" if row.meets_target_adjusted is False else "✓ meets"
     sil = f" ({bg.sil_words(row.sil_needed)})" if row.sil_needed else ""
@@ -53,7 +54,8 @@ def about(finding: bg.Finding) -> str:
 
 def rows(numbers: Sequence[int], most: int = 6) -> str:
     more = f" and {len(numbers) - most:,} more" if len(numbers) > most else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"
+    noun = "rows" if len(numbers) > 1 else "row"
+    return f"{noun} {', '.join(map(str, numbers[:most]))}{more}"
 
 
 def account(each: bg.Account) -> Iterator[str]:
@@ -74,7 +76,9 @@ def account(each: bg.Account) -> Iterator[str]:
 def value(held: object) -> str:
     if isinstance(held, bool):
         return "yes" if held else "no"
-    return "blank" if held is None else f"{held:.6g}" if isinstance(held, float) else str(held)
+    if isinstance(held, float):
+        return f"{held:.6g}"
+    return "blank" if held is None else str(held)
 
 
 def fields(difference: bg.Difference) -> str:
@@ -90,9 +94,12 @@ def tally(revision: bg.Revision) -> str:
     return f"{revision.added:,} added, {revision.changed:,} changed, {revision.removed:,} removed"
 
 
+def _counted(kinds: Iterable[str]) -> str:
+    return ", ".join(f"{number:,} {kind}" for kind, number in Counter(kinds).items())
+
+
 def changes(found: Sequence[bg.Difference]) -> str:
-    counts = Counter(each.action for each in found)
-    return "Changes: " + ", ".join(f"{number:,} {action}" for action, number in counts.items())
+    return f"Changes: {_counted(each.action for each in found)}"
 
 
 def _with_order(frequency: float | None) -> str:
@@ -158,10 +165,7 @@ def saved(revision: bg.Revision | None, had_changes: bool = False) -> str:
 def risk_changes(result: bg.DiffResult) -> str:
     if not result.scenarios:
         return "No scenario's risk changes." if result.changes else "Nothing changed."
-    counts = Counter(row.change for row in result.scenarios)
-    return (
-        "Scenarios: " + ", ".join(f"{number:,} {change}" for change, number in counts.items()) + "."
-    )
+    return f"Scenarios: {_counted(row.change for row in result.scenarios)}."
 
 
 def reach(result: bg.DependsResult) -> str:
@@ -229,15 +233,9 @@ def what_if(result: bg.WhatIfResult) -> list[tuple[str, str, str]]:
 
 
 def percent(chance: float | None) -> str:
-    return (
-        "unknown"
-        if chance is None
-        else f"{bg.figure(100 * chance)}%"
-        if chance >= 1e-4
-        else f"1 in {bg.figure(1 / chance)}"
-        if chance
-        else "0"
-    )
+    if not chance:
+        return bg.figure(chance)
+    return f"{bg.figure(100 * chance)}%" if chance >= 1e-4 else f"1 in {bg.figure(1 / chance)}"
 
 
 def step_of(row: bg.FlowRow, name: str) -> bg.Step | None:

@@ -88,6 +88,10 @@ def test_value_at_risk_with_no_known_loss_is_not_zero(cli):
     assert rows == [["99%", "unknown", "unknown", "unknown"]]
 
 
+def test_the_risk_after_a_plan_is_a_lower_bound(cli):
+    assert "a year: ≥ " in cli("plan", *FARM).out
+
+
 def test_risk_to_people_of_unknown_frequency_is_not_zero(unknown_release):
     workbook = report_workbook(unknown_release)
     assert {row["Individual risk"] for row in sheet(workbook, "Places")} == {"unknown"}

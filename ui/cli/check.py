@@ -49,7 +49,7 @@ def print_check(result: bg.CheckResult, everything: bool) -> None:
         share = f"{len(findings):,}" + (f" of {checked:,} checked" if checked else "")
         say(f"{level}: {rule} ({findings[0].code}), {share}", COLOURS[level], bold=True)
         shown = findings if everything else findings[: MOST[level]]
-        print_findings(shown)
+        _print_findings(shown)
         if len(shown) < len(findings):
             say(f"  … and {len(findings) - len(shown):,} more: add --all.")
         say(f"  Remedy: {findings[0].remedy}\n" if level != "info" else "")
@@ -71,12 +71,14 @@ def print_check(result: bg.CheckResult, everything: bool) -> None:
     say(f"{totals} {words.basis(result)}", "red" if result.errors else "green", bold=True)
 
 
-def print_findings(findings: Sequence[bg.Finding]) -> None:
+def _print_findings(findings: Sequence[bg.Finding]) -> None:
     for each in findings:
-        place = "" if each.message.count(each.source) else f" [{each.source}]"
+        place = "" if each.source in each.message else f" [{each.source}]"
         lines = [f"  {words.about(each)}: {each.message}{place}"]
         lines += [f"      {words.path(names)}" for names in each.paths]
-        say("\n".join(lines + ([f"      {each.waiver}"] if each.waiver else [])))
+        if each.waiver:
+            lines.append(f"      {each.waiver}")
+        say("\n".join(lines))
 
 
 @command()

@@ -63,7 +63,6 @@ class Reading:
     encoding: Annotated[
         str | None, Option(metavar="NAME", help="Of text files that are not Unicode.")
     ] = None
-
     mission_time: Annotated[
         float | None, Option(metavar="HOURS", min=1e-9, help="For Open-PSA files. Default: 8760.")
     ] = None

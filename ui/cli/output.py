@@ -76,9 +76,8 @@ def table(
             overflow="fold",
         )
     for row in cells:
-        tones = (
-            _COLOURS.get(cell[:1], "") * c.marked for c, cell in zip(columns, row, strict=True)
-        )
+        pairs = zip(columns, row, strict=True)
+        tones = [_COLOURS.get(cell[:1], "") if column.marked else "" for column, cell in pairs]
         grid.add_row(*map(Text, row, tones))
     say(title, bold=True)
     Console(width=None if sys.stdout.isatty() else 180).print(grid, crop=False)
@@ -89,7 +88,7 @@ def table(
 
 def tiles(figures: Iterable[tuple[str, str, str]]) -> None:
     for label, value, remark in figures:
-        say(f"{label}: {value}" + f" ({remark})" * bool(remark))
+        say(words.noted(f"{label}: {value}", remark, bool(remark)))
 
 
 def machine(form: Format, result: object, rows: Sequence[Any], kind: Any) -> bool:

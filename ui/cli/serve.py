@@ -59,8 +59,14 @@ def ui(
         store.revision()  # a wrong store, policy or date should fail here, not in the browser
     bg.Study(bg.Graph(), policy=judging.policy, as_of=judging.as_of)
     port = _free_port(host, port)
-    given = {"STORE": judging.store, "POLICY": judging.policy, "AS_OF": judging.as_of}
-    given |= {"CASE": judging.case, "READ_ONLY": "1" * read_only, "OIDC": "1" * oidc}
+    given = {
+        "STORE": judging.store,
+        "POLICY": judging.policy,
+        "AS_OF": judging.as_of,
+        "CASE": judging.case,
+        "READ_ONLY": "1" if read_only else None,
+        "OIDC": "1" if oidc else None,
+    }
     os.environ.update({f"BARRIERGRAPH_{key}": value for key, value in given.items() if value})
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     note(f"The dashboard is at {address} (store {store.name}). Press Ctrl+C to stop it.")
@@ -68,7 +74,8 @@ def ui(
         _open_when_ready(host, port, address)
     flags = [f"--{key}={value}" for key, value in STREAMLIT.items()]
     flags += [f"--server.address={host}", f"--server.port={port}"]
-    flags += ["--client.showErrorDetails=type"] * (not local)  # a traceback is for the server's log
+    if not local:
+        flags.append("--client.showErrorDetails=type")  # a traceback is for the server's log
     if not oidc and not os.environ.get("BARRIERGRAPH_PASSWORD"):
         # Another site's page must not reach an open dashboard by pointing its own name at loopback.
         flags += [f"--server.allowedHosts={name}" for name in (LOOPBACK, "localhost", host)]
@@ -121,7 +128,8 @@ def demo(
 
 
 def _free_port(host: str, wanted: int | None) -> int:
-    for port in [wanted] if wanted else range(8501, 8601):
+    ports = [wanted] if wanted else list(range(8501, 8601))
+    for port in ports:
         try:
             family = socket.AF_INET6 if ":" in host else socket.AF_INET
             socket.create_server((host, port), family=family).close()

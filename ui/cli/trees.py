@@ -96,12 +96,7 @@ def causes(
     """List the direct causes that each asset has not considered."""
     found = source.study(files).direct_causes()
     if not machine(form, {"causes": found}, found, bg.CauseCoverage):
-        table(
-            "Direct causes of a loss of containment",
-            tables.DIRECT_CAUSES,
-            found,
-            everything=everything,
-        )
-        say(
-            f"{sum(each.status == 'not considered' for each in found):,} of {len(found):,} are not considered."
-        )
+        title = "Direct causes of a loss of containment"
+        table(title, tables.DIRECT_CAUSES, found, everything=everything)
+        missed = sum(each.status == "not considered" for each in found)
+        say(f"{missed:,} of {len(found):,} are not considered.")

@@ -38,15 +38,10 @@ def compare(
         *(text(label.show(row), methodcaller("show", row)) for row in result.rows),
     ]
     table("Event flow, as credited", turned, steps)
-    for row in result.rows if everything else ():
-        say(
-            "\n  ".join(
-                [
-                    in_case(row.site, row.case),
-                    *(f"{s.name}: {s.reason}" for s in row.steps if s.reason),
-                ]
-            )
-        )
+    if everything:
+        for row in result.rows:
+            reasons = [f"{step.name}: {step.reason}" for step in row.steps if step.reason]
+            say("\n  ".join([in_case(row.site, row.case), *reasons]))
     table("What explains the gaps", tables.GAPS, result.gaps, everything=everything)
     table(
         "What another site's controls would gain",
@@ -54,9 +49,8 @@ def compare(
         result.adoptions,
         everything=everything,
     )
-    say(
-        f"{tables.NOISE} {'' if everything else 'Add --all for the reasons. '}{words.basis(result)}"
-    )
+    hint = "" if everything else "Add --all for the reasons. "
+    say(f"{tables.NOISE} {hint}{words.basis(result)}")
 
 
 @command()
@@ -80,11 +74,7 @@ def workshop(
 ) -> None:
     """Show the Delphi rounds, settle them, or start a site from a template."""
     if records or library:
-        _reference(
-            source.study(files) if files else bg.open_store(source.store).study(**source.settings),
-            records,
-            form,
-        )
+        _reference(_any_study(source, files), records, form)
     elif start or settle:
         if files:
             raise bg.InputError("That changes the store, so import the files first.")
@@ -99,13 +89,17 @@ def workshop(
         result = source.study(files).workshop()
         if not machine(form, result, result.questions, bg.Question):
             for each in result.questions:
-                table(
-                    f"{each.site} {in_case(each.scenario, each.case)}: {each.step}",
-                    tables.ROUNDS,
-                    each.rounds,
-                )
+                title = f"{each.site} {in_case(each.scenario, each.case)}: {each.step}"
+                table(title, tables.ROUNDS, each.rounds)
             table("Questions", tables.QUESTIONS, result.questions)
             say(f"{words.count(len(result.questions), 'question')} in the Ballots table.")
+
+
+def _any_study(source: Source, files: Files) -> bg.Study:
+    """The built-in figures serve even where nothing is stored."""
+    if files:
+        return source.study(files)
+    return bg.open_store(source.store).study(**source.settings)
 
 
 def _reference(study: bg.Study, records: str | None, form: Format) -> None:
@@ -125,12 +119,11 @@ def _draft(store: bg.Store, source: Source, template: str | None) -> bg.Draft:
     everything = store.study(**source.settings | bg.Settings(sites=()))
     room = bg.Workshop(everything.editor(*source.site or everything.sites), **source.settings)
     if template:
-        if len(source.site or ()) != 1:
+        if not source.site or len(source.site) > 1:
             raise bg.InputError("Name the site to start with --site.")
-        room.start((source.site or [""])[0], everything, template)
-    for question in () if template else room.study().workshop().questions:
+        room.start(source.site[0], everything, template)
+        return store.draft_edit(room.editor, why=f"Start from {template}")
+    for question in room.study().workshop().questions:
         if question.value:
             room.settle(question)
-    return store.draft_edit(
-        room.editor, why=f"Start from {template}" if template else "Settle the Delphi rounds"
-    )
+    return store.draft_edit(room.editor, why="Settle the Delphi rounds")

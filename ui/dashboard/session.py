@@ -29,7 +29,7 @@ class View:
 
     revision: bg.Revision | None
     policy: str
-    policy_saved: float
+    policy_saved: float  # when its file was, so that an edit to it gives new results
     as_of: date
     sites: tuple[str, ...] = ()
     case: str = "base"

@@ -118,20 +118,15 @@ def table(columns: Sequence[Col], rows: Sequence[Any], key: str, size: int = 15)
         return None
     label, descending = order = st.session_state.get(f"{key} order", ("", False))
     if column := next((each for each in columns if each.label == label), None):
-        # What is unknown sorts as the largest, never as the smallest.
-        rows = sorted(
-            rows,
-            key=lambda r: ((v := column.value(r)) is None, 0 if v is None else v),
-            reverse=descending,
-        )
+        rows = sorted(rows, key=partial(_rank, column), reverse=descending)
     visible, place = paged(rows, key, size)
     with place:
         picked = show(markup.table(columns, visible, order), key)
     if len(rows) > size:
         data = partial(_csv, columns, rows)
-        label_ = f"Download all {words.count(len(rows), 'row')}"
+        offer = f"Download all {words.count(len(rows), 'row')}"
         st.download_button(
-            label_, data, f"{key}.csv", key=f"{key} csv", type="tertiary", on_click="ignore"
+            offer, data, f"{key}.csv", key=f"{key} csv", type="tertiary", on_click="ignore"
         )
     if picked and "sort" in picked:
         numeric = any(each.numeric for each in columns if each.label == picked["sort"])
@@ -141,6 +136,12 @@ def table(columns: Sequence[Col], rows: Sequence[Any], key: str, size: int = 15)
         )
         st.rerun()
     return picked
+
+
+def _rank(column: Col, row: Any) -> tuple[bool, Any]:
+    """What is unknown sorts as the largest, never as the smallest."""
+    value = column.value(row)
+    return (True, 0) if value is None else (False, value)
 
 
 def _csv(columns: Sequence[Col], rows: Sequence[Any]) -> bytes:
@@ -163,7 +164,7 @@ def chosen(
 ) -> str:
     """A choice that links can set and that the address keeps."""
     asked = st.query_params.get(parameter)
-    start = options.index(asked) if asked in options else options.index(first) if first else 0
+    start = options.index(asked if asked in options else first or options[0])
     choice = st.selectbox(
         label, options, start, shown, key=f"{parameter} {asked} {hash(tuple(options))}"
     )
@@ -183,9 +184,8 @@ def scenario_choice(risk: bg.RiskResult) -> bg.ScenarioRisk:
     rows = {row.id: row for row in worst_first if row.site == site}
     names = {id: f"{id}: {row.cause} → {row.consequence}" for id, row in sorted(rows.items())}
     with right:
-        return rows[
-            chosen("Scenario", list(names), "scenario", names.__getitem__, next(iter(rows)))
-        ]
+        id = chosen("Scenario", list(names), "scenario", names.__getitem__, next(iter(rows)))
+    return rows[id]
 
 
 def footer(result: bg.Result) -> None:

@@ -42,7 +42,9 @@ def draw_bowtie(bowtie: bg.Bowtie) -> str:
         KNOT, _titled("Top event", bowtie.top_event, KNOT), "warn", bowtie.top_event, radius=22
     )
     hazard = Box(KNOT, _titled("Hazard", bowtie.hazard, KNOT), "plain", bowtie.hazard)
-    tall = knot.height + 2 * (hazard.height + 2 * GAP) * bool(bowtie.hazard)
+    tall = knot.height
+    if bowtie.hazard:
+        tall += 2 * (hazard.height + 2 * GAP)  # as much below, so the knot stays in the middle
     body = max(tall, *(sum(row.height for row in rows) for rows in (left, right)))
     middle = HEAD + body / 2
     wires, boxes = [], [knot.at(knot_left, middle)]
@@ -144,8 +146,9 @@ def _barrier(claim: bg.Claim) -> Box:
         *(wrapped(claim.description or "", BARRIER, 4) if described else []),
         *wrapped(figures, BARRIER + 14, 2),
         Line(words.verdict(claim.verdict), True, TONES[tone][0]),
-        *[Line("by waiver", True, TONES["warn"][0])] * claim.waived,
     ]
+    if claim.waived:
+        lines.append(Line("by waiver", True, TONES["warn"][0]))
     tip = "\n".join(filter(None, [claim.barrier, claim.description, claim.reason]))
     target = to_scenario(claim.site, claim.scenario)
     return Box(BARRIER, lines, tone, tip, claim.verdict == "rejected", target)

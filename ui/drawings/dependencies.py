@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 import barriergraph as bg
+from ui import words
 from ui.drawings.svg import GREY, Box, Line, document, label, wrapped
 from ui.drawings.tree import Branch, descendants
 from ui.tables.dependencies import to_thing
@@ -43,7 +44,7 @@ def _tree(
     for depth in range(MOST_COLUMNS + 1):
         # Take turns, so that one busy parent does not crowd out the others.
         turns = zip_longest(*(below[thing.ref] for thing, _ in column))
-        room = MOST_IN_A_COLUMN * (depth < MOST_COLUMNS)
+        room = MOST_IN_A_COLUMN if depth < MOST_COLUMNS else 0
         chosen = {each.ref for each in [e for turn in turns for e in turn if e][:room]}
         following: list[tuple[bg.Thing, Branch]] = []
         for parent, branch in column:
@@ -62,11 +63,11 @@ def _tree(
 
 def _box(thing: bg.Thing, used: dict[str, list[str]], *, with_site: bool, tone: str = "") -> Box:
     ids = used.get(thing.ref, [])
-    scenarios = ", ".join(ids) if len(ids) <= 2 else f"{len(ids):,} scenarios"
-    notes = [
-        (thing.site or "Company-wide") * with_site,
-        (thing.kind + f": {scenarios}" * bool(ids)) * (thing.kind != "component" or bool(ids)),
-    ]
+    notes = [thing.site or "Company-wide"] if with_site else []
+    if ids:
+        notes.append(f"{thing.kind}: {words.some(ids, 'scenario')}")
+    elif thing.kind != "component":
+        notes.append(thing.kind)
     lines = wrapped(thing.name, WIDTH, 3, bold=True)
     lines += [line for note in notes for line in wrapped(note, WIDTH, 2, colour=GREY)]
     return Box(

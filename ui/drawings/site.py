@@ -76,12 +76,11 @@ def _path(contour: bg.Contour, frame: Frame, style: str) -> str:
 
 
 def _places(site: bg.SiteQra, frame: Frame) -> list[str]:
-    parts, taken = [], list[tuple[float, float, float]]()
+    parts = []
+    taken: list[tuple[float, float, float]] = []  # each label's middle, height and half width
     for place in site.places:
-        (x, y), wide, deep = (
-            frame.at(place.east, place.north),
-            *(max(s * frame.scale, 6) for s in (place.width, place.depth)),
-        )
+        x, y = frame.at(place.east, place.north)
+        wide, deep = max(place.width * frame.scale, 6), max(place.depth * frame.scale, 6)
         parts.append(
             f'<rect x="{x - wide / 2:g}" y="{y - deep / 2:g}" width="{wide:g}" height="{deep:g}" fill="#1f5fa8" '
             f'fill-opacity="0.18" stroke="#1f5fa8"><title>{escape(place.name)}</title></rect>'

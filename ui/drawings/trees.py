@@ -11,10 +11,8 @@ WIDTH, MARGIN, MOST_INPUTS = 168, 12, 40
 
 
 def _drawn(root: Branch, title: str, key: str) -> str:
-    width, height = (
-        max(root.box.width + root.reach, 480) + 2 * MARGIN,
-        root.height + 2 * MARGIN + 18,
-    )
+    width = max(root.box.width + root.reach, 480) + 2 * MARGIN
+    height = root.height + 2 * MARGIN + 18
     middle = MARGIN + root.height / 2
     parts = [*descendants(root, MARGIN + root.box.width, middle), root.box.at(MARGIN, middle)]
     return document(width, height, title, [*parts, label(key, MARGIN, height - 8)])
@@ -41,22 +39,17 @@ def _gate(node: bg.Branch) -> Branch:
         target={"fold": node.name} if is_gate else None,
         radius=5 if is_gate else 16,
     )
-    more = [Branch(Box(WIDTH, [Line(f"and {len(node.inputs) - MOST_INPUTS:,} more")]))]
-    return Branch(
-        box, [*map(_gate, node.inputs[:MOST_INPUTS]), *more * (len(node.inputs) > MOST_INPUTS)]
-    )
+    inputs = [_gate(each) for each in node.inputs[:MOST_INPUTS]]
+    if rest := len(node.inputs) - len(inputs):
+        inputs.append(Branch(Box(WIDTH, [Line(f"and {rest:,} more")])))
+    return Branch(box, inputs)
 
 
 def draw_event_tree(sequences: Sequence[bg.SequenceRisk], folded: set[str]) -> str:
     name = sequences[0].event_tree
-    root = Branch(
-        Box(130, wrapped(name, 130, 4, bold=True), "warn", name), _forks(sequences, 0, folded)
-    )
-    return _drawn(
-        root,
-        f"Event tree of {name}",
-        "Each figure is the chance of getting that far. Click a branch to fold it.",
-    )
+    start = Box(130, wrapped(name, 130, 4, bold=True), "warn", name)
+    key = "Each figure is the chance of getting that far. Click a branch to fold it."
+    return _drawn(Branch(start, _forks(sequences, 0, folded)), f"Event tree of {name}", key)
 
 
 def _forks(sequences: Sequence[bg.SequenceRisk], depth: int, folded: set[str]) -> list[Branch]:
@@ -69,23 +62,17 @@ def _forks(sequences: Sequence[bg.SequenceRisk], depth: int, folded: set[str]) -
             found += map(_end, some)
             continue
         key = "; ".join((some[0].event_tree, *some[0].path[: depth + 1]))
-        chance = Line(f"{'⊞ ' * (key in folded)}{bg.figure(bg.chance_of(some))}")
+        sign = "⊞ " if key in folded else ""
+        chance = Line(sign + bg.figure(bg.chance_of(some)))
         box = Box(124, [*wrapped(words, 124, 3), chance], "blue", words, target={"fold": key})
         found.append(Branch(box, [] if key in folded else _forks(some, depth + 1, folded)))
     return found
 
 
 def _end(sequence: bg.SequenceRisk) -> Branch:
-    rate = (
-        f"{bg.figure(sequence.frequency)} a year"
-        if sequence.frequency
-        else bg.figure(sequence.probability)
-    )
-    return Branch(
-        Box(
-            140,
-            [*wrapped(sequence.damage_state, 140, 3, bold=True), Line(rate)],
-            "plain",
-            radius=16,
-        )
-    )
+    if sequence.frequency is None:
+        rate = f"chance {bg.figure(sequence.probability)}"
+    else:
+        rate = f"{bg.figure(sequence.frequency)} a year"
+    lines = [*wrapped(sequence.damage_state, 140, 3, bold=True), Line(rate)]
+    return Branch(Box(140, lines, radius=16))

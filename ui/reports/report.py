@@ -27,6 +27,7 @@ FINDINGS = [
 _PAIRS = [text(label, itemgetter(at)) for at, label in enumerate(("What", "Value", "Remark"))]
 _NOTES = [text("Note", str)]
 _SITE = text("Site", "site")
+_NESTED = (dict, list, tuple)
 
 
 @dataclass(frozen=True)
@@ -117,29 +118,20 @@ def _decisions(study: bg.Study) -> Iterator[Part]:
     yield Part("Actions", money.ACTIONS, found.actions)
 
 
-def _settings(name: str, value: Any) -> Iterator[tuple[str, str, str]]:
+def _settings(name: str, value: Any) -> Iterator[tuple[str, str]]:
     """The policy, with a line for each setting or small table of them."""
-    parts = (
-        value.items()
-        if isinstance(value, dict)
-        else enumerate(value, 1)
-        if isinstance(value, list | tuple)
-        else ()
-    )
-    inner = list(parts)
-    if any(isinstance(each, dict | list | tuple) for _, each in inner):
-        for key, each in inner:
+    label = name.replace("_", " ")
+    if not isinstance(value, _NESTED):
+        yield label, words.value(value)
+        return
+    inner = value if isinstance(value, dict) else dict(enumerate(value, 1))
+    if any(isinstance(each, _NESTED) for each in inner.values()):
+        for key, each in inner.items():
             yield from _settings(f"{name} {key}".strip(), each)
+    elif isinstance(value, dict):
+        yield label, "; ".join(f"{key} {words.value(each)}" for key, each in value.items())
     else:
-        plain = (
-            f"{key} {words.value(each)}" if isinstance(value, dict) else words.value(each)
-            for key, each in inner
-        )
-        yield (
-            name.replace("_", " "),
-            "; ".join(plain) if isinstance(value, dict | list | tuple) else words.value(value),
-            "",
-        )
+        yield label, "; ".join(map(words.value, value))
 
 
 def _assumptions(study: bg.Study) -> Iterator[Part]:
@@ -191,13 +183,14 @@ def _html(part: Part) -> str:
 def report_page(study: bg.Study) -> bytes:
     """One HTML file that needs nothing else."""
     title = f"Process safety report: {study.sites[0] if len(study.sites) == 1 else 'portfolio'}"
-    sections = [
-        (
-            title if heading == "Summary" else heading,
-            [(part.title * (part.title != heading), _html(part)) for part in parts if part.printed],
-        )
-        for heading, parts in _chapters(study)
-    ]
+    sections = []
+    for heading, parts in _chapters(study):
+        printed = [
+            ("" if part.title == heading else part.title, _html(part))
+            for part in parts
+            if part.printed
+        ]
+        sections.append((title if heading == "Summary" else heading, printed))
     return document.page(title, sections, "landscape")
 
 

@@ -1,16 +1,14 @@
 """Columns for claims, findings, rules and changes."""
 
 from ui import words
-from ui.tables.columns import in_case, mark, number, text, to_scenario
+from ui.tables.columns import mark, number, scenario_link, text
 
 CLAIMS = [
     text("Site", "site"),
-    text(
-        "Scenario", lambda r: in_case(r.scenario, r.case), lambda r: to_scenario(r.site, r.scenario)
-    ),
+    scenario_link("scenario"),
     text("Barrier", "barrier"),
-    text("Type", lambda row: row.type + " (inferred)" * row.type_inferred),
-    mark("Verdict", lambda row: words.verdict(row.verdict) + " (waiver)" * row.waived),
+    text("Type", lambda row: words.noted(row.type, "inferred", row.type_inferred)),
+    mark("Verdict", lambda row: words.noted(words.verdict(row.verdict), "waiver", row.waived)),
     number("Claimed", "claimed_pfd"),
     number("Credited", "credited_pfd"),
     text("Rule", "rules"),

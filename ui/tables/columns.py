@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any
 
 import barriergraph as bg
@@ -32,7 +33,7 @@ class Col:
 
 
 def _getter(get: str | Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return (lambda row: getattr(row, get)) if isinstance(get, str) else get
+    return attrgetter(get) if isinstance(get, str) else get
 
 
 def text(
@@ -42,7 +43,9 @@ def text(
 
     def show(row: Any) -> str:
         found = value(row)
-        return ", ".join(found) if isinstance(found, tuple) else "" if found is None else str(found)
+        if isinstance(found, tuple):
+            return ", ".join(found)
+        return "" if found is None else str(found)
 
     return Col(label, show, show, link=link)
 
@@ -61,6 +64,12 @@ def number(
         return f"{found:,}" if isinstance(found, int) else bg.figure(found)
 
     return Col(label, value, show or plain, numeric=True)
+
+
+def optional(label: str, field: str) -> Col:
+    """A number that is blank where it does not apply, or was not asked for."""
+    column = number(label, field)
+    return replace(column, show=lambda row: "" if column.value(row) is None else column.show(row))
 
 
 def summed(label: str, get: str | Callable[[Any], Any]) -> Col:
@@ -90,6 +99,16 @@ def to_scenario(site: str | None, scenario: str | None) -> Target | None:
 
 def in_case(name: str, case: str | None) -> str:
     return name if case in (None, "base") else f"{name} ({case})"
+
+
+def scenario_link(field: str) -> Col:
+    """For rows that have a site, a case, and a scenario's id in this field."""
+    id = attrgetter(field)
+    return text(
+        "Scenario",
+        lambda row: in_case(id(row), row.case),
+        lambda row: to_scenario(row.site, id(row)),
+    )
 
 
 def filled(columns: Sequence[Col], rows: Sequence[Any]) -> list[Col]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, Target, in_case, mark, number, text, to_scenario
+from ui.tables.columns import Col, Target, mark, number, scenario_link, text
 
 
 def to_thing(row: Any) -> Target | None:
@@ -12,15 +12,13 @@ def to_thing(row: Any) -> Target | None:
 
 
 _SITE = text("Site", lambda row: row.site or "Company-wide")
-_SCENARIO = text("Scenario", lambda r: in_case(r.id, r.case), lambda r: to_scenario(r.site, r.id))
-_PATH = text("Path", lambda row: words.path(row.path) + " (fail-safe)" * row.fail_safe)
+_SCENARIO = scenario_link("id")
+_PATH = text("Path", lambda row: words.noted(words.path(row.path), "fail-safe", row.fail_safe))
 
 DEPENDENCIES = [text("Kind", "kind"), _SITE, text("Name", "name", to_thing), _PATH]
 USES = [
     text("Site", "site"),
-    text(
-        "Scenario", lambda r: in_case(r.scenario, r.case), lambda r: to_scenario(r.site, r.scenario)
-    ),
+    scenario_link("scenario"),
     text("Through", lambda row: row.barrier or "its cause"),
     mark("Verdict", lambda row: words.verdict(row.verdict)),
     _PATH,
@@ -28,14 +26,14 @@ USES = [
 
 
 def _effect(row: bg.ScenarioImpact) -> str:
-    effects = [
-        "no layer left" * row.no_layer_left,
-        "now misses its target" * row.now_misses_target,
-        "already missed its target" * (row.met_target_before is False),
-        f"sets off its cause (chance of harm {bg.figure(row.chance_on_demand)})"
-        * row.sets_off_cause,
-    ]
-    if said := "; ".join(filter(None, effects)):
+    chance = bg.figure(row.chance_on_demand)
+    effects = {
+        "no layer left": row.no_layer_left,
+        "now misses its target": row.now_misses_target,
+        "already missed its target": row.met_target_before is False,
+        f"sets off its cause (chance of harm {chance})": row.sets_off_cause,
+    }
+    if said := "; ".join(effect for effect, holds in effects.items() if holds):
         return f"✗ {said}"
     return "✓ still meets its target" if row.meets_target else "? cannot be judged"
 
@@ -63,7 +61,7 @@ def ties(currency: str) -> list[Col]:
         text("Sites", lambda row: words.some(row.sites, "site")),
         number("Barriers", "barriers"),
         number("Causes", "causes"),
-        mark("Single point", lambda r: f"✗ in {r.left_with_no_layer:,}" * r.single_point),
+        mark("Single point", lambda r: f"✗ in {r.left_with_no_layer:,}" if r.single_point else ""),
         _added("Adds a year", "added_frequency"),
         _added(f"Adds {currency}", "added_loss"),
     ]
@@ -92,7 +90,7 @@ def _side(label: str, field: str, absent: str) -> Col:
 def _target(row: bg.RiskChange) -> str:
     if row.change == "removed":
         return ""
-    now = "now " * (row.meets_target != row.met_target_before and row.change != "added")
+    now = "now " if row.meets_target != row.met_target_before and row.change != "added" else ""
     return {True: f"✓ {now}meets", False: f"✗ {now}misses", None: "? unknown"}[row.meets_target]
 
 

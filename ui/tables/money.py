@@ -11,15 +11,12 @@ NO_ACTIONS = "No open action has a cost or an effect."
 
 
 def flags(row: bg.ActionCase) -> str:
-    return "; ".join(
-        filter(
-            None,
-            [
-                "a close call on cost" * (row.close_call and row.level == 2),
-                "rests on modifiers" * row.rests_on_modifiers,
-            ],
-        )
-    )
+    found = []
+    if row.close_call and row.level == 2:
+        found.append("a close call on cost")
+    if row.rests_on_modifiers:
+        found.append("rests on modifiers")
+    return "; ".join(found)
 
 
 def _money(label: str, field: str) -> Col:
@@ -79,11 +76,9 @@ def weighing(row: bg.Weighing) -> list[tuple[str, str, str]]:
 
 
 def quick_verdict(row: bg.Weighing) -> str:
-    return (
-        "Implement it. "
-        if (row.result or 0) >= 0
-        else "Its cost is grossly disproportionate, if it is a level 2 action. "
-    ) + NEVER
+    if (row.result or 0) >= 0:
+        return f"Implement it. {NEVER}"
+    return f"Its cost is grossly disproportionate, if it is a level 2 action. {NEVER}"
 
 
 QUANTILES = [
@@ -114,7 +109,7 @@ def exposures(quantiles: Sequence[bg.Quantile]) -> list[Col]:
             lambda row: row.quantiles[at].total_loss,
         )
 
-    site = text("Site", lambda row: row.site * (row.site != row.name))
+    site = text("Site", lambda row: "" if row.site == row.name else row.site)
     return [
         site,
         text("Name", "name"),
@@ -123,11 +118,17 @@ def exposures(quantiles: Sequence[bg.Quantile]) -> list[Col]:
     ]
 
 
+def _keeping(row: bg.Interlock) -> str:
+    if not row.keep:
+        return "▲ not worth its trips"
+    return "✓ keep: a target needs it" if row.needed_for_target else "✓ keep"
+
+
 CHOICES = [
     text("Site", "site"),
     text("Action", "name"),
     _money("Cost", "cost"),
-    text("Mandatory", lambda row: "yes" * row.mandatory),
+    text("Mandatory", lambda row: "yes" if row.mandatory else ""),
     number("Risk that it cuts", "cuts"),
 ]
 CURVE = [_money("Spend", "cost"), number("Risk", "risk")]
@@ -136,37 +137,22 @@ INTERLOCKS = [
     text("Interlock", "name"),
     number("Spurious trips cost", "spurious_cost"),
     number("Keeping it saves", "worth"),
-    mark(
-        "Verdict",
-        lambda r: (
-            "▲ not worth its trips"
-            if not r.keep
-            else "✓ keep" + ": a target needs it" * r.needed_for_target
-        ),
-    ),
+    mark("Verdict", _keeping),
 ]
 
 
-def plan_figures(result: bg.PlanResult) -> list[tuple[str, str, str]]:
+def plan_figures(result: bg.PlanResult, risk: bg.RiskResult) -> list[tuple[str, str, str]]:
+    """A plan leaves out scenarios of unknown frequency; `risk` says whether there are any."""
+    complete = all(total.complete for total in risk.portfolio)
+    before = words.at_least(result.risk_before, complete)
+    mandatory = words.money(result.mandatory_cost)
+    missing = result.still_missing
+    proof = (
+        ("proven", "") if result.proven else ("not proven", f"at most {bg.figure(result.gap)} off")
+    )
     return [
-        (
-            "Spend",
-            words.money(result.cost),
-            f"{words.money(result.mandatory_cost)} of it mandatory",
-        ),
-        (
-            f"Risk in {result.unit}",
-            bg.figure(result.risk_after),
-            f"from {bg.figure(result.risk_before)}",
-        ),
-        (
-            "Still miss their target",
-            f"{len(result.still_missing):,}",
-            words.some(result.still_missing, "scenario"),
-        ),
-        (
-            "Best possible?",
-            "proven" if result.proven else "not proven",
-            f"at most {bg.figure(result.gap)} off" * (not result.proven),
-        ),
+        ("Spend", words.money(result.cost), f"{mandatory} of it mandatory"),
+        (f"Risk in {result.unit}", words.at_least(result.risk_after, complete), f"from {before}"),
+        ("Still miss their target", f"{len(missing):,}", words.some(missing, "scenario")),
+        ("Best possible?", *proof),
     ]

@@ -2,14 +2,14 @@
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import mark, number, summed, text, to_scenario
+from ui.tables.columns import mark, number, optional, summed, text, to_scenario
 
 SIGNS = {"intolerable": "✗", "tolerable if ALARP": "▲", "broadly acceptable": "✓", "unknown": "?"}
 SCREENING = "Screening models: use a detailed tool for a safety case."
 PLACES = [
     text("Place", "name"),
     text("Group", "group"),
-    number("People", "people"),
+    optional("People", "people"),
     summed("Individual risk", "individual_risk"),
     mark("Verdict", lambda row: f"{SIGNS[row.verdict]} {row.verdict}"),
     text("Mostly from", "driver"),

@@ -4,7 +4,7 @@ from functools import partial
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, Target, in_case, mark, number, text, to_scenario
+from ui.tables.columns import Col, Target, in_case, mark, number, scenario_link, text
 
 UNNAMED = "(not named)"
 
@@ -12,7 +12,7 @@ UNNAMED = "(not named)"
 def scenarios(currency: str) -> list[Col]:
     return [
         text("Site", "site"),
-        text("Scenario", lambda r: in_case(r.id, r.case), lambda r: to_scenario(r.site, r.id)),
+        scenario_link("id"),
         text("Cause and consequence", lambda row: f"{row.cause} → {row.consequence}"),
         number("Claimed", "claimed_frequency"),
         number("Credited", "credited_frequency"),
@@ -34,7 +34,8 @@ def _sum(label: str, field: str, complete: str = "complete") -> Col:
 def totals(by: str, currency: str) -> list[Col]:
     """For sites, assets or consequences."""
     columns = [] if by == "site" else [text("Site", "site")]
-    columns += [text("Asset", "asset")] if by == "consequence" else []
+    if by == "consequence":
+        columns.append(text("Asset", "asset"))
     columns += [
         text(by.title(), lambda row: in_case(row.name or UNNAMED, row.case), partial(_parts, by)),
         number("Scenarios", "scenarios"),

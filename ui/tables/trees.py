@@ -2,29 +2,27 @@
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, mark, number, text, to_scenario
-
-
-def _asked(label: str, field: str) -> Col:
-    """Blank where it was not asked for."""
-    shown = number(label, field)
-    return number(label, field, lambda row: "" if getattr(row, field) is None else shown.show(row))
+from ui.tables.columns import mark, number, optional, text, to_scenario
 
 
 def _spread(row: bg.Top) -> str:
-    each = row.uncertainty
-    return (
-        f"{bg.figure(each.mean)} ({bg.figure(each.p05)} to {bg.figure(each.p95)})" if each else ""
-    )
+    if not (each := row.uncertainty):
+        return ""
+    return f"{bg.figure(each.mean)} ({bg.figure(each.p05)} to {bg.figure(each.p95)})"
+
+
+def _likeliest(row: bg.ExactScenario) -> str:
+    sets = row.cut_sets[:3]
+    return "; ".join(f"{' · '.join(each.events)} ({bg.figure(each.probability)})" for each in sets)
 
 
 TOPS = [
     text("Site", "site"),
     text("Top event", "name"),
     number("Probability", "probability"),
-    _asked("Rare-event sum", "rare_event_sum"),
+    optional("Rare-event sum", "rare_event_sum"),
     number("Basic events", "basic_events"),
-    _asked("Cut sets", "cut_set_count"),
+    optional("Cut sets", "cut_set_count"),
     text("Mean (5% to 95%)", _spread),
 ]
 CUT_SETS = [
@@ -49,13 +47,13 @@ SEQUENCES = [
     text("Path", "path"),
     text("Damage state", "damage_state"),
     number("Probability", "probability"),
-    _asked("Rare-event sum", "rare_event_sum"),
+    optional("Rare-event sum", "rare_event_sum"),
     number("A year", "frequency"),
 ]
 DAMAGE_STATES = [
     text("Site", "site"),
     text("Damage state", "name"),
-    _asked("Probability", "probability"),
+    optional("Probability", "probability"),
     number("A year", "frequency"),
     number("Adjusted", "adjusted_frequency"),
     number("Best to worst", "worst_managed_frequency", words.managed_range),
@@ -67,12 +65,7 @@ EXACT = [
     number("Credited", "credited_frequency"),
     number("Exact", "exact_frequency"),
     text("Shared", "shared"),
-    text(
-        "Likeliest cut sets",
-        lambda r: "; ".join(
-            f"{' · '.join(c.events)} ({bg.figure(c.probability)})" for c in r.cut_sets[:3]
-        ),
-    ),
+    text("Likeliest cut sets", _likeliest),
     text("Notes", lambda row: " ".join(row.notes)),
 ]
 DIRECT_CAUSES = [

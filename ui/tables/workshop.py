@@ -2,7 +2,7 @@
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, in_case, mark, number, text
+from ui.tables.columns import Col, in_case, mark, number, optional, text
 
 NOISE = "A difference of less than half an order of magnitude means nothing."
 
@@ -42,7 +42,7 @@ GAPS = [
     number(
         "Orders apart",
         "orders",
-        lambda row: f"{row.orders:.1f}" + " (no real difference)" * (not row.meaningful),
+        lambda row: words.noted(f"{row.orders:.1f}", "no real difference", not row.meaningful),
     ),
     text("Explained by", lambda row: tuple(f"{name} {orders:+.1f}" for name, orders in row.steps)),
 ]
@@ -61,7 +61,7 @@ ROUNDS = [
         lambda row: tuple(f"{each.count} × {bg.half_order(each.value)}" for each in row.estimates),
     ),
     number("Spread, orders", "spread"),
-    number("Moved", "moved", lambda row: "" if row.moved is None else str(row.moved)),
+    optional("Moved", "moved"),
     text(
         "Reasons",
         lambda row: "; ".join(
@@ -82,11 +82,7 @@ QUESTIONS = [
 ]
 LIBRARY = [
     text("Entry", "name"),
-    number("A year", "frequency", lambda row: bg.figure(row.frequency) if row.frequency else ""),
-    number(
-        "Probability",
-        "probability",
-        lambda row: bg.figure(row.probability) if row.probability else "",
-    ),
+    optional("A year", "frequency"),
+    optional("Probability", "probability"),
     text("Basis", "basis"),
 ]

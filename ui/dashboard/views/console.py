@@ -33,6 +33,6 @@ def page() -> None:
             with st.spinner("Asking the server…"):
                 st.session_state["answer"] = store.cypher(query)
     if result := st.session_state.get("answer"):
-        cut = " The answer has more, which are not shown." * result.truncated
+        cut = " The answer has more, which are not shown." if result.truncated else ""
         st.caption(f"{words.count(len(result.rows), 'row')}.{cut}")
         widgets.table(query_columns(result), result.rows, "query")

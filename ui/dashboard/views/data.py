@@ -125,6 +125,5 @@ def _examples() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Example", bg.example_names(), label_visibility="collapsed")
         if st.button("Load it", disabled=access.read_only()):
-            saving.save(
-                session.store().draft_import(bg.example_path(name)), f"Load the {name} example"
-            )
+            draft = session.store().draft_import(bg.example_path(name))
+            saving.save(draft, f"Load the {name} example")

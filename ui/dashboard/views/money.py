@@ -102,7 +102,8 @@ def value_at_risk() -> None:
     widgets.heading("Value at risk", "How much could be lost, and how likely that is.")
     widgets.needs_anything()
     with st.container(horizontal=True):
-        figures, years = _figures(), st.number_input("Years", 1, 100, width=120)
+        figures = _figures()
+        years = st.number_input("Years", 1, 100, width=120)
         unit = st.selectbox("Losses in", session.result(bg.Study.loss_units), width=150)
         by = st.selectbox("Divided by", ["site", "asset", "scenario"], width=130)
         typed = st.text_input(
@@ -144,7 +145,8 @@ def _plan() -> None:
         )
         life_cycle = st.toggle("Count life-cycle cost, not capital")
     result = session.result(bg.Study.plan, budget, figures, life_cycle=life_cycle, curve=True)
-    widgets.tiles(tables.plan_figures(result), meanings.PLAN)
+    risk = session.result(bg.Study.risk)
+    widgets.tiles(tables.plan_figures(result, risk), meanings.PLAN)
     widgets.warnings(result.warnings, 2)
     if len(result.curve) < 2:
         widgets.notice(NO_ACTIONS)

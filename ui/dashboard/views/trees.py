@@ -40,34 +40,27 @@ def _fault_trees() -> None:
         return
     site, name = names[st.selectbox("Top event", list(names))]
     toggled = st.session_state.setdefault(f"toggled {site} {name}", set())
-    _folding(
-        draw_fault_tree(
-            session.result(bg.Study.fault_tree_view, name, site, tuple(sorted(toggled)))
-        ),
-        toggled,
-        "fault tree",
+    tree = session.result(bg.Study.fault_tree_view, name, site, tuple(sorted(toggled)))
+    _folding(draw_fault_tree(tree), toggled, "fault tree")
+    extras = ["Cut sets", "Importance", "Uncertainty"]
+    if asked := st.pills("Also work out", extras, selection_mode="multi"):
+        _details(site, name, asked)
+
+
+def _details(site: str, name: str, asked: list[str]) -> None:
+    result = session.result(
+        bg.Study.fault_trees,
+        name,
+        cut_sets=50 if "Cut sets" in asked else 0,
+        importance="Importance" in asked,
+        samples=2000 if "Uncertainty" in asked else 0,
     )
-    asked = st.pills(
-        "Also work out", ["Cut sets", "Importance", "Uncertainty"], selection_mode="multi"
-    )
-    if asked:
-        wanted = {
-            "cut_sets": 50 * ("Cut sets" in asked),
-            "importance": "Importance" in asked,
-            "samples": 2000 * ("Uncertainty" in asked),
-        }
-        (top,) = (
-            each
-            for each in session.result(bg.Study.fault_trees, name, **wanted).tops
-            if each.site == site
-        )
-        widgets.table(filled(tables.TOPS, [top]), [top], "top")
-        for columns, rows, key in (
-            (tables.CUT_SETS, top.cut_sets, "cut sets"),
-            (tables.IMPORTANCE, top.importance, "events"),
-        ):
-            if rows:
-                widgets.table(columns, rows, key, 10)
+    (top,) = (each for each in result.tops if each.site == site)
+    widgets.table(filled(tables.TOPS, [top]), [top], "top")
+    if top.cut_sets:
+        widgets.table(tables.CUT_SETS, top.cut_sets, "cut sets", 10)
+    if top.importance:
+        widgets.table(tables.IMPORTANCE, top.importance, "events", 10)
 
 
 def _event_trees() -> None:

@@ -49,10 +49,10 @@ def page() -> None:
         widgets.table(tables.LIBRARY, whole.library(), "library", 20)
         return
     room = bg.Workshop(editing.editor(site), **session.view().settings)
-    study = room.study().using(sites=site) if room.editor.rows("Worksheet", Site=site) else None
-    if not study:
+    if not room.editor.rows("Worksheet", Site=site):
         _start(room, site, whole)
         return
+    study = room.study().using(sites=site)
     scenario = columns[1].selectbox("Scenario", study.comparable())
     result = study.compare(scenario)
     cases = sorted({"base", *study.cases} - {"default"}, key=lambda name: (name != "base", name))
@@ -60,11 +60,7 @@ def page() -> None:
     step = columns[3].selectbox("Step", [name for name, _ in result.steps])
     widgets.warnings(result.warnings)
     widgets.show(markup.flow(tables.flow(result), result.steps, result.rows, step))
-    row = next((each for each in result.rows if each.case == case and each.steps), None)
-    now = next(
-        (s.value for r in ([row] if row else result.rows) for s in r.steps if s.name == step), None
-    )
-    topic = _Topic(room, site, scenario, case, step, now or 1.0)
+    topic = _Topic(room, site, scenario, case, step, _value_now(result, case, step))
     widgets.tabs(
         {
             "Delphi rounds": partial(_delphi, topic, study),
@@ -74,6 +70,13 @@ def page() -> None:
         }
     )
     editing.review(site, f"Workshop at {site}")
+
+
+def _value_now(result: bg.CompareResult, case: str, step: str) -> float:
+    """Where the choice of a value starts: this case's own, or else that of the first to have one."""
+    own = [row for row in result.rows if row.case == case and row.steps]
+    values = (each.value for row in own or result.rows for each in row.steps if each.name == step)
+    return next(values, None) or 1.0
 
 
 def _start(room: bg.Workshop, site: str, whole: bg.Study) -> None:
@@ -124,11 +127,9 @@ def _delphi(topic: _Topic, study: bg.Study) -> None:
             question.reason, tone={"consensus": "good", "open": ""}.get(question.status, "warn")
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            owner = (
-                st.text_input("Who gathers the evidence")
-                if question.status == "stable dissent"
-                else ""
-            )
+            owner = ""
+            if question.status == "stable dissent":
+                owner = st.text_input("Who gathers the evidence")
             taken = st.button("Take this outcome", type="primary", disabled=not question.value)
         if taken:
             editing.attempt(partial(topic.room.settle, question, owner))
@@ -147,12 +148,10 @@ def _set(topic: _Topic, study: bg.Study) -> None:
             )
     with right:
         with st.container(horizontal=True):
-            failures, demands = (
-                st.number_input("Failures on record", 0),
-                st.number_input("In demands", 0),
-            )
+            failures = st.number_input("Failures on record", 0)
+            demands = st.number_input("In demands", 0)
         tasks = st.number_input("Or: times a year that the task is done", 0.0)
-        if tasks or 0 < demands >= failures:
+        if tasks or (demands and failures <= demands):
             found = study.suggest_for_task(tasks) if tasks else study.suggest(failures, demands)
             widgets.notice(f"That suggests {bg.half_order(found.value)}. {found.reason}.")
 
