@@ -13,7 +13,7 @@ from kb.views import is_template, scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
 from rules.checks.imports import stated_differs
-from rules.findings import audit_warnings
+from rules.findings import audit_warnings, left_out
 from rules.numbers import above, sil_needed
 from rules.policy import Policy
 
@@ -300,6 +300,7 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
         *subject.graph.flaws,
         *stated_differences(subject),
         *audit_warnings(subject.assessments[0]),
+        *left_out(subject.assessments[0], other_cases=False),
     ]
     studied = [s for s in scenarios_of(subject.graph) if not is_template(subject.graph, s.part)]
     if subject.case != ALL and (others := max(len(studied) - len(scenarios), 0)):

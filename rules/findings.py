@@ -10,7 +10,7 @@ from kb.names import digest
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
 from rules.assessment import Assessment
-from rules.checks import management, records
+from rules.checks import management, strays
 from rules.credit import Assessed, Credit
 from rules.policy import Policy
 from rules.rule import Level, Reason, Rule, find_rule, staged
@@ -43,7 +43,13 @@ def silenced(policy: Policy) -> set[Rule]:
 
 def audit_warnings(assessment: Assessment) -> list[str]:
     """What a reader of adjusted figures must know about the audits behind them."""
-    checks = (management.no_audit, management.audit_incomplete, management.audit_stale)
+    checks = (
+        management.no_audit,
+        management.audit_incomplete,
+        management.audit_stale,
+        management.audit_not_used,
+        management.system_not_used,
+    )
     return [message for check in checks for message in sorted(m for _, m in check(assessment))]
 
 
@@ -144,8 +150,17 @@ def _finding(
     )
 
 
-def left_out(assessment: Assessment) -> list[str]:
+def left_out(assessment: Assessment, *, other_cases: bool = True) -> list[str]:
     """Rows that are in none of a case's figures, which a mistyped name is enough to cause."""
-    checks = (records.site_mismatch, records.unknown_scenario, records.outside_the_case)
+    checks = [
+        strays.site_mismatch,
+        strays.unknown_scenario,
+        strays.severity_class_not_used,
+        strays.empty_parent,
+        strays.failure_in_the_future,
+        strays.rows_of_a_template,
+    ]
+    if other_cases:
+        checks.append(strays.outside_the_case)
     found = (each for check in checks for each in sorted(check(assessment), key=_record_order))
     return [f"{item.place}: {message}" for item, message in found]

@@ -14,7 +14,7 @@ from kb.model import Node
 from kb.names import tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
-from kb.schema.plant import Asset
+from kb.schema.plant import Asset, Component
 from kb.schema.scenarios import (
     DEFAULT,
     AddsTo,
@@ -29,7 +29,7 @@ from kb.schema.scenarios import (
     Threat,
     TopEvent,
 )
-from kb.schema.trees import Models
+from kb.schema.trees import Event, Input, Models
 from kb.views import bowtie_of, ends_of, is_template, scenarios_of
 from rules import infer
 from rules.cases import in_force, is_verification, lineage
@@ -56,6 +56,11 @@ class Device(Struct, frozen=True, gc=False):
     modelled: float | None  # the PFD that its own tree or failure data gives
     tests: list[Evidence]
     last_test: Evidence | None  # the newest on or before the as-of date
+
+    @property
+    def parameter(self) -> str:
+        """The technical parameter through which management moves its PFD."""
+        return "Qo1" if self.type in BY_PEOPLE else "lambda"
 
     @property
     def typed(self) -> str:
@@ -122,6 +127,7 @@ class Context:
         }
         self.library = Library(graph)
         self._devices: dict[str, Device] = {}
+        self._events: dict[str, list[Event]] = {}
         self._instruments: dict[str, dict[str, str]] = {}
 
     def lopas(self, case: str) -> list[Lopa]:
@@ -190,12 +196,38 @@ class Context:
 
         return Forest(self.graph, self.policy)
 
-    def _modelled(self, barrier: str) -> float | None:
-        edges = self.graph.into(barrier, Models)
+    def modelled(self, id: str) -> float | None:
+        """What the tree or failure data of a barrier or a component gives."""
+        edges = self.graph.into(id, Models)
         if not edges:
             return None
         top = self.forest.literal(edges[0].source)
-        return self.forest.probability(top, self.graph.node(barrier).name)
+        return self.forest.probability(top, self.graph.node(id).name)
+
+    def basic_events(self, id: str) -> list[Event]:
+        """Those in the tree of a barrier or a component."""
+        if id not in self._events:
+            graph = self.graph
+            reached = {edge.source for edge in graph.into(id, Models)}
+            todo = list(reached)
+            while todo:
+                below = {edge.target for edge in graph.out(todo.pop(), Input)} - reached
+                reached |= below
+                todo += below
+            leaves = (
+                graph.get(Event, each) for each in sorted(reached) if not graph.out(each, Input)
+            )
+            self._events[id] = [each for each in leaves if each and each.state is None]
+        return self._events[id]
+
+    @cached_property
+    def out_of_service(self) -> dict[str, Barrier]:
+        """Such barriers, by the id of a component with the same tag."""
+        return {
+            named_id(Component, each.part, each.name): each
+            for each in self.graph.all(Barrier)
+            if each.availability == "out of service"
+        }
 
     def device(self, id: str) -> Device:
         device = self._devices.get(id)
@@ -210,7 +242,7 @@ class Context:
                 bool(kind and not barrier.type),
                 _sil(barrier) if kind == "sif" else None,
                 closure(self.graph, id),
-                self._modelled(id),
+                self.modelled(id),
                 tests,
                 _last_test(tests, self.as_of),
             )

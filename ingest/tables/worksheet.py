@@ -6,6 +6,7 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
+from ingest.tables.proposals import Line, is_proposal, leaks
 from ingest.tables.scenarios import HEAD, STATED, Block, Group, scenarios
 from ingest.tables.tests import LastTests
 from ingest.values.cells import NOTHING
@@ -41,7 +42,6 @@ from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.statements import combine
 
 BARRIER_CELLS = (TAG, *columns(Barrier).values(), LAST_TESTED, *(k.column for k in BARRIER_LINKS))
-Line = tuple[Rows, Row, str]  # a row, with its table and its case
 
 
 def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> None:
@@ -50,6 +50,7 @@ def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> Non
     for group in groups:
         reader.scenario(group)
     reader.tests.state(builder)
+    reader.note_leaks()
 
 
 class _Reader:
@@ -61,6 +62,16 @@ class _Reader:
         self.tests = LastTests()
         # Rows repeat their bowtie and their barriers: each is stated only once.
         self.known: dict[tuple[object, ...], str] = {}
+        cases = {case for group in groups for block in group.blocks for case in block.cases}
+        self.has_proposals = any(map(is_proposal, cases))
+        self.spoken_of: dict[str, list[Line]] = defaultdict(list)  # kept only if it has
+
+    def note_leaks(self) -> None:
+        for id, lines in self.spoken_of.items():
+            node = self.builder.items[id]
+            assert isinstance(node, Node)
+            for row, flaw in leaks(type(node), lines):
+                self.builder.node(type(node), id, node.name, row, flaws=(flaw,))
 
     def scenario(self, group: Group) -> None:
         builder, first = self.builder, group.blocks[0]
@@ -87,6 +98,8 @@ class _Reader:
             builder.add(EndsIn(id, harm, origins=origins))
             builder.add(LeadsTo(top, harm, origins=origins))
         self._conditions(id, heads)
+        if self.has_proposals:
+            self.spoken_of[id] += heads
         places: dict[str, dict[str, int]] = defaultdict(dict)
         for rows, row, case in lines:
             self._claim(id, rows, row, case, places[tag_key(case)])
@@ -193,6 +206,8 @@ class _Reader:
         key = rows, row.part, name, self.barrier[rows](row.cells)
         if not (barrier := self.known.get(key)):
             barrier = self.known[key] = self._barrier(name, rows, row)
+        if self.has_proposals:
+            self.spoken_of[barrier].append((rows, row, case))
         if barrier in order and fields.get("pfd", 1) < 1:
             message = f"{rows.place(row)}: {name} is listed twice in one scenario. It counts once."
             fields["flaws"] = (*fields.get("flaws", ()), Flaw("repeated", "pfd", "", message))

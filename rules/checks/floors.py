@@ -7,9 +7,10 @@ from rules.rule import rule
 
 def floor_of(context: Context, layer: Layer) -> float:
     device, floors = layer.device, context.policy.floors
-    if device.sil is not None:
-        return float(f"1e-{device.sil + 1}")
-    return floors.get(device.type, floors["other"])
+    sil = device.barrier.sil if device.type == "other" else device.sil
+    floor = floors.get(device.type, floors["other"]) if sil is None else float(f"1e-{sil + 1}")
+    most = device.barrier.most_points
+    return floor if most is None else max(floor, 10**-most)
 
 
 def cause_floor_of(context: Context, lopa: Lopa) -> float:

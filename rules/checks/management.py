@@ -7,7 +7,9 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from kb.model import Item
-from kb.schema.management import Audit, Audits, ManagementSystem
+from kb.schema.barriers import Barrier
+from kb.schema.management import Audit, Audits, ManagedBy, ManagementSystem
+from kb.schema.scenarios import Threat
 from rules.numbers import above, figure
 from rules.rule import Found, rule
 
@@ -88,3 +90,37 @@ def auditors_disagree(assessment: Assessment) -> Found:
             box = "" if each.box is None else f" box {each.box}"
             spread = f"from {each.lowest:g} to {each.highest:g}"
             yield system, f"{which} has {each.delivery}{box} {spread}."
+
+
+@rule("MG07", "records", "warning", "Correct the system's name or the audit's date.")
+def audit_not_used(assessment: Assessment) -> Found:
+    """A poor audit under a mistyped name or year leaves an older, better one in force."""
+    graph, as_of = assessment.context.graph, assessment.context.as_of
+    for system in graph.all(ManagementSystem):
+        days = [audit.day for audit in graph.sources(system.id, Audits, Audit) if audit.day]
+        if days and graph.all(ManagedBy) and not graph.into(system.id, ManagedBy):
+            yield system, f"{system.name} is audited, but manages nothing."
+        elif days and max(days) > as_of:
+            yield (
+                system,
+                f"The audit of {system.name} on {max(days)} is after {as_of}, and is not used.",
+            )
+
+
+@rule(
+    "MG08", "records", "warning", "Name a system with no brackets too, or leave the brackets out."
+)
+def system_not_used(assessment: Assessment) -> Found:
+    """In LOPA an alarm or procedure takes Qo1, another layer lambda, and a cause fi. A system that
+    is named for other parameters alone moves nothing."""
+    context = assessment.context
+    for id in {edge.source for edge in context.graph.all(ManagedBy) if edge.parameters}:
+        node = context.graph.node(id)
+        if isinstance(node, Threat):
+            parameter = "fi"
+        elif isinstance(node, Barrier) and context.device(id).modelled is None:
+            parameter = context.device(id).parameter
+        else:
+            continue
+        if not assessment.manager.systems(id, parameter):
+            yield node, f"No system of {node.name} is named for {parameter}, so no audit moves it."

@@ -24,6 +24,10 @@ def declared_unfit(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     barrier = layer.device.barrier
     if barrier.availability == "out of service":
         return f"{layer.name} is out of service."
+    if context.out_of_service:
+        for id in layer.device.closure:
+            if needed := context.out_of_service.get(id):
+                return f"{layer.name} needs {needed.name}, which is out of service."
     if False in (barrier.effective, barrier.independent, barrier.auditable):
         words = [
             w for w in ("effective", "independent", "auditable") if getattr(barrier, w) is False
@@ -88,10 +92,12 @@ def too_slow(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 @rule("NC07", "no credit", "error", "Move the claim to a proposal case until it is installed.")
 def only_proposed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """The base case holds only what is in place today, and a verification only what was found."""
-    if layer.claim.status == "proposed" and (
-        lopa.case in (BASE, DEFAULT) or is_verification(lopa.case)
-    ):
+    if layer.claim.status != "proposed":
+        return None
+    if lopa.case in (BASE, DEFAULT) or is_verification(lopa.case):
         return f"{layer.name} is only proposed, and this is the {lopa.case} case."
+    if layer.claim.case in (BASE, DEFAULT):
+        return f"{layer.name} is only proposed, and the case {lopa.case} does not take it up."
     return None
 
 

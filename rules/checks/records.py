@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 from kb.names import key_of
 from kb.schema.barriers import Barrier, Controls, DegradationFactor, Degrades
 from kb.schema.plant import Component, DependsOn
-from kb.schema.scenarios import BASE, DEFAULT, Claims, Scenario, StartsWith
+from kb.schema.scenarios import Claims
 from kb.schema.waivers import Waiver
-from kb.views import is_template, scenarios_of
 from rules.numbers import figure
 from rules.rule import Found, rule
 from rules.waivers import claim_of, defect
@@ -42,57 +41,6 @@ def claimed_twice(assessment: Assessment) -> Found:
     return _flaws(assessment, "repeated")
 
 
-@rule("DA04", "records", "warning", "Correct the scenario's id or site.")
-def unknown_scenario(assessment: Assessment) -> Found:
-    """A row that names a scenario which no worksheet gives has no effect."""
-    graph = assessment.context.graph
-    for scenario in graph.all(Scenario):
-        if not graph.out(scenario.id, StartsWith):
-            yield scenario, f"No worksheet gives a scenario {scenario.name}."
-
-
-@rule("DA05", "records", "warning", "Use --case all to see it, or give it rows in the base case.")
-def outside_the_case(assessment: Assessment) -> Found:
-    """A scenario that exists only in another case is in none of this case's figures."""
-    graph = assessment.context.graph
-    shown = {assessed.lopa.scenario.id for assessed in assessment.scenarios}
-    if len(shown) == len(graph.all(Scenario)):
-        return
-    for scenario in scenarios_of(graph):
-        if scenario.id not in shown and not is_template(graph, scenario.part):
-            cases = ", ".join(sorted(edge.case for edge in graph.out(scenario.id, StartsWith)))
-            yield scenario, f"{scenario.name} is left out: it exists only in the case {cases}."
-
-
-@rule("DA06", "records", "warning", "Correct its tag or site, if it is meant to guard a scenario.")
-def barrier_not_used(assessment: Assessment) -> Found:
-    """A test or a register's row with a mistyped tag never reaches the barrier that it is about."""
-    graph = assessment.context.graph
-    for barrier in graph.all(Barrier):
-        if not graph.into(barrier.id, Claims) and not graph.out(barrier.id, Controls):
-            yield barrier, f"{barrier.name} is in no scenario."
-
-
-@rule("DA07", "records", "error", "Import it again with --site, or add a Site column.")
-def site_mismatch(assessment: Assessment) -> Found:
-    """Tests and dependencies count only at their own site. A site that has no scenario, but has
-    another site's tags, is most likely that site under another name."""
-    graph = assessment.context.graph
-    busy = {scenario.part for scenario in graph.all(Scenario) if graph.out(scenario.id, StartsWith)}
-    if not busy or busy == graph.sites.keys():
-        return
-    things = sorted([*graph.all(Barrier), *graph.all(Component)], key=lambda node: node.id)
-    used = {key_of(node.id): node for node in reversed(things) if node.part in busy}
-    for node in things:
-        if node.part and node.part not in busy and (twin := used.get(key_of(node.id))):
-            busy.add(node.part)
-            message = (
-                f"{graph.site_of(node.id)} has no scenario, so what it says of {node.name} does "
-                f"not reach {twin.name} at {graph.site_of(twin.id)}."
-            )
-            yield node, message
-
-
 @rule(
     "DA08", "records", "warning", "Rename one of them if they are two; list it once if it is one."
 )
@@ -106,17 +54,6 @@ def site_and_company_wide(assessment: Assessment) -> Found:
             for edge in graph.out(component.id, DependsOn)
         ):
             yield component, f"{component.name} is both the site's own and company-wide."
-
-
-@rule("DA09", "records", "error", "Correct the barrier's tag, or delete the row.")
-def nothing_to_remove(assessment: Assessment) -> Found:
-    """If a case removes a layer under a mistyped tag, the real layer stays in."""
-    graph = assessment.context.graph
-    for claim in graph.all(Claims):
-        if claim.status == "removed" and claim.case not in (BASE, DEFAULT):
-            if sum(each.target == claim.target for each in graph.out(claim.source, Claims)) == 1:
-                name = graph.node(claim.target).name
-                yield claim, f"Case {claim.case} removes {name}, which the scenario does not have."
 
 
 @rule("BT01", "records", "warning", "Add a barrier, or record why none is needed.")

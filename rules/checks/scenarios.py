@@ -181,3 +181,13 @@ def condition_given_twice(assessment: Assessment, at: int) -> Iterator[str]:
         if named.header in names and len(names) > 1:
             others = ", ".join(name for name in names if name != named.header)
             yield f"It has both an unnamed {named.header.lower()} and {others}."
+
+
+@rule("CO06", "scenario", "warning", "Keep one, or spell the condition alike in every case.")
+def condition_of_one_kind_twice(assessment: Assessment, at: int) -> Iterator[str]:
+    """Ignition, occupancy and time at risk each count once. Under a second name, both multiply."""
+    assessed = assessment.scenarios[at]
+    if len(assessed.lopa.assumptions) > 1:
+        for kind in ("ignition", "occupancy", "time at risk"):
+            if len(names := [f'"{each.name}"' for each in _assumed(assessed, kind)]) > 1:
+                yield f"{' and '.join(names)} are both taken to be {kind}, and both are credited."

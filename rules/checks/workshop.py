@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from math import log10
 from typing import TYPE_CHECKING
 
+from msgspec.structs import replace
+
 from kb.names import key_of
 from kb.schema.actions import Action
 from kb.schema.scenarios import DEFAULT, Assumes, Case, Claims, InCase, StartsWith
@@ -141,11 +143,11 @@ def unknown_entry(assessment: Assessment) -> Found:
 def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A site's own record of failures outweighs a generic figure."""
     barrier = credit.layer.device.barrier
-    if (
-        barrier.failures
-        and barrier.demands
-        and barrier.failures / barrier.demands > 10**0.5 * credit.pfd
-    ):
+    if barrier.failures and not barrier.demands:
+        return (
+            f"{barrier.name} has {barrier.failures} failure(s) on record, but no count of demands."
+        )
+    if barrier.failures and barrier.failures > 10**0.5 * credit.pfd * (barrier.demands or 0):
         return (
             f"{barrier.name} is credited at {figure(credit.pfd)}, "
             f"but failed {barrier.failures} of {barrier.demands} demands."
@@ -165,3 +167,20 @@ def count_not_used(assessment: Assessment) -> Found:
             )
         elif start.entry and start.times and not by_task(start):
             yield start, f'The entry "{start.entry}" is per year, so Times a year is not used.'
+        elif start.entry and start.per_time:
+            yield (
+                start,
+                f'The entry "{start.entry}" gives the frequency, so Error per task is not used.',
+            )
+
+
+@rule("WS10", "claim", "warning", "Leave the PFD blank, or say in Basis why it is better.")
+def better_than_its_source(context: Context, assessed: Assessed, credit: Credit) -> str | None:
+    """A typed PFD stands, even beside a library entry or features that give a worse one."""
+    claim = credit.layer.claim
+    if claim.entry or claim.features:
+        given = context.library.filled(replace(claim, pfd=None)).pfd
+        if given and above(given, credit.pfd):
+            source = "features give" if claim.features else "library entry gives"
+            return f"{credit.layer.name} is credited at {figure(credit.pfd)}, but its {source} {figure(given)}."
+    return None

@@ -9,8 +9,9 @@ from msgspec import Struct
 from kb.schema.management import ManagedBy, ManagementSystem
 from rules.checks.floors import cause_floor_of
 from rules.credit import Assessed, Credit
-from rules.lopa import BY_PEOPLE, Context
+from rules.lopa import Context
 from rules.management.scores import NEUTRAL, Scores, audits_of, quality
+from rules.numbers import above
 
 
 class Term(Struct, frozen=True, gc=False):
@@ -90,10 +91,13 @@ class Manager:
         limits: tuple[float, float],
         bounds: tuple[float | None, float | None] = (None, None),
     ) -> Term:
-        """Bounds of the user's own always have the value between them."""
-        spread = self.settings.spread
-        best = min(bounds[0] or value / spread, value)
-        worst = max(bounds[1] or value * spread, value)
+        """Bounds of the user's own always have the value between them. A worst value that is
+        better than the value would switch a poor audit off, so the policy's spread stands in."""
+        spread, (best, worst) = self.settings.spread, bounds
+        if best and worst and best > worst:
+            best, worst = worst, best
+        best = min(best or value / spread, value)
+        worst = max(worst, value) if worst and not above(value, worst) else value * spread
         score = self.quality(systems, parameter)
         return Term(systems, parameter, value, best, worst, *limits, score)
 
@@ -107,7 +111,7 @@ class Manager:
 
     def _layer(self, credit: Credit) -> tuple[Term, tuple[float, float, float]]:
         device = credit.layer.device
-        parameter = "Qo1" if device.type in BY_PEOPLE else "lambda"
+        parameter = device.parameter
         systems = self.systems(device.barrier.id, parameter, device.closure)
         bounds = device.barrier.best_pfd, device.barrier.worst_pfd
         return self._figures(systems, parameter, credit.pfd, (credit.floor, 1.0), bounds)

@@ -308,3 +308,57 @@ def test_a_component_that_is_a_barrier_needs_what_that_barrier_needs(parts, freq
     (row,) = (each for each in found.risk().scenarios if each.id == "1")
     assert row.credited_frequency == close(frequency)
     assert bg.read(bg.Upload("out.xlsx", found.to_workbook())).graph == found.graph
+
+
+TRIP = "Scenario,Case,Cause,Cause frequency,Consequence,Barrier tag,PFD,{}\n"
+
+
+@pytest.mark.parametrize(
+    ("column", "today", "proposed"),
+    [
+        ("Target frequency", "", "0.01"),
+        ("Cause type", "", "equipment"),
+        ("Last tested", "", "2026-06-01"),
+        ("Management system", "Workshop", "Vendor"),
+    ],
+)
+def test_a_proposal_does_not_change_the_base_case_unseen(column, today, proposed):
+    def sheet(base):
+        return TRIP.format(column) + f"1,base,A,0.1,F,X,0.1,{base}\n1,P,A,0.1,F,X,0.01,{proposed}"
+
+    (message,) = messages(study(sheet(today)), "rows-disagree")
+    assert f'{column} is "{proposed}" at t.csv, row 3, for the case P alone' in message
+    assert message in study(sheet(today)).risk().warnings
+    assert not messages(study(sheet(proposed)), "rows-disagree")
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "case", "frequency"),
+    [
+        ("Status", "1,base,A,0.1,F,X,0.1,proposed\n1,P,A,0.5,F,,,", "P", 0.5),
+        ("Status", "1,base,A,0.1,F,X,0.1,proposed\n1,P,A,0.5,F,X,,", "P", 0.5 * 0.1),
+        ("Barrier type,Most points", "1,,A,0.1,F,X,0.01,composite,1", "base", 0.1 * 0.1),
+        ("Barrier type,SIL", "1,,A,0.1,F,X,0.001,other,1", "base", 0.1 * 0.01),
+        (
+            "Components,Availability",
+            "1,,A,0.1,F,X,0.1,Y,\n2,,B,0.1,F,Y,0.1,,out of service",
+            "base",
+            0.1,
+        ),
+    ],
+)
+def test_a_cell_beside_the_claim_limits_its_credit(columns, rows, case, frequency):
+    assert credited(study(TRIP.format(columns) + rows, case=case))["1"] == close(frequency)
+
+
+@pytest.mark.parametrize(("best", "worst", "at_zero"), [(0.2, 0.001, 0.2), ("", 0.001, 0.1)])
+def test_mistaken_bounds_do_not_switch_an_audit_off(best, worst, at_zero):
+    sheet = (
+        TRIP.format("Management system,Best PFD,Worst PFD") + f"1,,A,1,F,X,0.01,M,{best},{worst}"
+    )
+    assert study(sheet).risk().scenarios[0].worst_managed_frequency == close(at_zero)
+
+
+def test_a_templates_base_rows_are_named_as_left_out():
+    found = study("Site,Scenario,Cause,Consequence\nA,1,X,F\nB,2,Y,F\n\nSite,Is template\nB,yes")
+    assert any("2 is left out: B is a template" in each for each in found.risk().warnings)

@@ -1,0 +1,186 @@
+"""Rows that reach no figure, which a mistyped name is enough to cause."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kb.graph import Graph
+from kb.names import key_of
+from kb.schema.barriers import Barrier, Controls, Evidence, Verifies
+from kb.schema.conventions import SeverityClass
+from kb.schema.plant import Component, DependsOn
+from kb.schema.scenarios import (
+    BASE,
+    DEFAULT,
+    Assumes,
+    BasedOn,
+    Claims,
+    InCase,
+    Scenario,
+    StartsWith,
+)
+from kb.schema.trees import Event, Fails, Input, Models, Works
+from kb.update import EVERY
+from kb.views import is_template, scenarios_of
+from rules.rule import Found, rule
+
+if TYPE_CHECKING:
+    from rules.assessment import Assessment
+
+
+@rule("DA04", "records", "warning", "Correct the scenario's id or site.")
+def unknown_scenario(assessment: Assessment) -> Found:
+    """A row that names a scenario which no worksheet gives has no effect."""
+    graph = assessment.context.graph
+    for scenario in graph.all(Scenario):
+        if not graph.out(scenario.id, StartsWith):
+            yield scenario, f"No worksheet gives a scenario {scenario.name}."
+
+
+@rule("DA05", "records", "warning", "Use --case all to see it, or give it rows in the base case.")
+def outside_the_case(assessment: Assessment) -> Found:
+    """A scenario that exists only in another case is in none of this case's figures."""
+    graph = assessment.context.graph
+    shown = {assessed.lopa.scenario.id for assessed in assessment.scenarios}
+    if len(shown) == len(graph.all(Scenario)):
+        return
+    for scenario in scenarios_of(graph):
+        if scenario.id not in shown and not is_template(graph, scenario.part):
+            cases = ", ".join(sorted(edge.case for edge in graph.out(scenario.id, StartsWith)))
+            yield scenario, f"{scenario.name} is left out: it exists only in the case {cases}."
+
+
+@rule("DA06", "records", "warning", "Correct its tag or site, if it is meant to guard a scenario.")
+def barrier_not_used(assessment: Assessment) -> Found:
+    """A test or a register's row with a mistyped tag never reaches the barrier that it is about."""
+    graph = assessment.context.graph
+    for barrier in graph.all(Barrier):
+        if not graph.into(barrier.id, Claims) and not graph.out(barrier.id, Controls):
+            yield barrier, f"{barrier.name} is in no scenario."
+
+
+@rule("DA07", "records", "error", "Import it again with --site, or add a Site column.")
+def site_mismatch(assessment: Assessment) -> Found:
+    """Tests and dependencies count only at their own site. A site that has no scenario, but has
+    another site's tags, is most likely that site under another name."""
+    graph = assessment.context.graph
+    busy = {scenario.part for scenario in graph.all(Scenario) if graph.out(scenario.id, StartsWith)}
+    if not busy or busy == graph.sites.keys():
+        return
+    things = sorted([*graph.all(Barrier), *graph.all(Component)], key=lambda node: node.id)
+    used = {key_of(node.id): node for node in reversed(things) if node.part in busy}
+    for node in things:
+        if node.part and node.part not in busy and (twin := used.get(key_of(node.id))):
+            busy.add(node.part)
+            message = (
+                f"{graph.site_of(node.id)} has no scenario, so what it says of {node.name} does "
+                f"not reach {twin.name} at {graph.site_of(twin.id)}."
+            )
+            yield node, message
+
+
+@rule("DA09", "records", "error", "Correct the barrier's tag, or delete the row.")
+def nothing_to_remove(assessment: Assessment) -> Found:
+    """If a case removes a layer under a mistyped tag, the real layer stays in."""
+    graph = assessment.context.graph
+    for claim in graph.all(Claims):
+        if claim.status == "removed" and claim.case not in (BASE, DEFAULT):
+            if sum(each.target == claim.target for each in graph.out(claim.source, Claims)) == 1:
+                name = graph.node(claim.target).name
+                yield claim, f"Case {claim.case} removes {name}, which the scenario does not have."
+
+
+def _busy_sites(assessment: Assessment) -> set[str]:
+    return {start.part for start in assessment.context.graph.all(StartsWith)}
+
+
+@rule("DA10", "records", "warning", "Correct its name, if a layer or a cause is meant to need it.")
+def component_not_used(assessment: Assessment) -> Found:
+    """A dependency that is listed under another name for the part rejects no layer."""
+    graph = assessment.context.graph
+    for component in graph.all(Component):
+        if component.declared and graph.out(component.id, DependsOn):
+            if not graph.into(component.id, DependsOn) and _all_in_view(graph, component):
+                yield (
+                    component,
+                    f"Nothing needs {component.name}, so what it depends on counts nowhere.",
+                )
+
+
+def _all_in_view(graph: Graph, component: Component) -> bool:
+    """A company-wide component may be needed at a site that a filter has left out."""
+    parts = {part for origin in component.origins for part in origin.scope.split("|")} - {EVERY}
+    return bool(parts and graph.all(StartsWith)) and parts <= graph.sites.keys()
+
+
+@rule(
+    "DA11",
+    "records",
+    "warning",
+    "Give it the tag of its barrier or component, or put it in a tree.",
+)
+def event_not_used(assessment: Assessment) -> Found:
+    """Failure data under a mistyped tag never questions the claim that it is about."""
+    graph = assessment.context.graph
+    busy = _busy_sites(assessment) if graph.all(Event) else set()
+    for event in graph.all(Event):
+        if (
+            event.part in busy
+            and not graph.out(event.id, Input)
+            and not graph.out(event.id, Models)
+        ):
+            if not any(graph.into(event.id, kind) for kind in (Input, Fails, Works)):
+                yield event, f"{event.name} is in no tree, and is no barrier's or component's tag."
+
+
+@rule("DA12", "records", "warning", "Correct the site's name.")
+def severity_class_not_used(assessment: Assessment) -> Found:
+    """A site's own severity classes count only there. Elsewhere the policy's targets stand."""
+    graph = assessment.context.graph
+    busy = _busy_sites(assessment) if graph.all(SeverityClass) else set()
+    for each in graph.all(SeverityClass):
+        if busy and each.part not in busy:
+            yield (
+                each,
+                f"{graph.site_of(each.id)} has no scenario, so its class {each.name} counts nowhere.",
+            )
+
+
+@rule("DA13", "records", "warning", "Correct the Parent, or give that case its rows.")
+def empty_parent(assessment: Assessment) -> Found:
+    """A case whose parent is mistyped builds on the base case instead."""
+    graph = assessment.context.graph
+    if not graph.all(BasedOn):
+        return
+    edges: list[InCase] = [*graph.all(StartsWith), *graph.all(Claims), *graph.all(Assumes)]
+    filled = {(edge.part, edge.qualifier) for edge in edges}
+    for edge in graph.all(BasedOn):
+        parent = key_of(edge.target)
+        if parent not in (BASE, DEFAULT) and (edge.part, parent) not in filled:
+            child, named = graph.node(edge.source), graph.node(edge.target)
+            yield child, f"The case {child.name} builds on {named.name}, which has no rows."
+
+
+@rule("DA14", "records", "warning", "Correct the date, or judge as of a later day.")
+def failure_in_the_future(assessment: Assessment) -> Found:
+    """A failed test with a mistyped year leaves the layer its credit."""
+    graph, as_of = assessment.context.graph, assessment.context.as_of
+    for test in graph.all(Evidence):
+        if test.result == "fail" and test.day and test.day > as_of:
+            for barrier in graph.targets(test.id, Verifies, Barrier):
+                yield (
+                    test,
+                    f"{barrier.name} failed a test on {test.day}, after {as_of}. It is not counted.",
+                )
+
+
+@rule("DA15", "records", "warning", "Put its rows in the default case, or set Is template to no.")
+def rows_of_a_template(assessment: Assessment) -> Found:
+    """A template is in no portfolio, so a real site that is marked as one vanishes."""
+    graph = assessment.context.graph
+    templates = {part for part in graph.sites if is_template(graph, part)}
+    if templates:
+        for start in graph.all(StartsWith):
+            if start.case != DEFAULT and start.part in templates:
+                name, site = graph.node(start.source).name, graph.site_of(start.source)
+                yield start, f"{name} is left out: {site} is a template."
