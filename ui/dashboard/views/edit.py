@@ -1,6 +1,7 @@
 """Build or change a site's bowties with no file."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -52,7 +53,8 @@ def page() -> None:
         "Change or remove": _grid,
     }
     widgets.tabs({title: partial(form, editor, site) for title, form in forms.items()})
-    _bowtie(editor, site)
+    with suppress(bg.InputError):  # the review says what is wrong, and offers to discard it
+        _bowtie(editor, site)
     editing.review(site, f"Edit {site}")
 
 

@@ -54,7 +54,12 @@ def _scores(result: bg.ManagementResult) -> None:
 def _importance(result: bg.ManagementResult) -> None:
     rows = session.result(bg.Study.risk).scenarios
     names = {f"{row.site}: {row.id}": row for row in rows[:MOST_CHOICES]}
-    if row := names.get(st.selectbox("For", ["Everything chosen on the left", *names])):
+    label = (
+        "For"
+        if len(rows) <= MOST_CHOICES
+        else f"For (the {MOST_CHOICES} likeliest scenarios are listed)"
+    )
+    if row := names.get(st.selectbox(label, ["Everything chosen on the left", *names])):
         result = session.result(bg.Study.management, row.id, row.site)
         if not result.complete:
             widgets.notice("Its frequency is unknown, so no score can be weighed.", tone="warn")
