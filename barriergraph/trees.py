@@ -71,7 +71,7 @@ class Trees:
 
     @paused_collector()
     def exact(self, scenario: str | None = None, site: str | None = None) -> results.ExactResult:
-        """The scenarios whose components have failure data, solved as fault trees."""
+        """The scenarios whose components have failure data, or whose layers' trees overlap, solved as trees."""
         from evaluators.trees.bridge import exact
 
         return exact(self._subject, scenario, site)

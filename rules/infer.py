@@ -42,10 +42,19 @@ _CAUSES = [
     ("bpcs", r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|control (fail|malfunction)"),
     ("human", r"operator|human|\berror\b|inadvertent|forg[eo]t|left (open|closed)|\bwrong\b"),
 ]
+_SOMEBODY = r"operator|worker|staff|person|crew|driver|contractor|resident|(some|any)(body|one)"
+_IS_THERE = r"in|at|on.?site|near(by)?|within|inside|outside|(in|out)doors|around|exposed"
+# Time at risk comes last, since a "fraction of time" may be that of any of the others.
 _CONDITIONS = [
-    ("occupancy", r"occup|presen(t|ce)\b|personnel|people|person in"),
-    ("time at risk", r"time at risk|(fraction|share|part) of (the )?(time|year)|campaign"),
+    (
+        "occupancy",
+        r"occup|presen(t|ce)\b|personnel|people|\b(manned|manning|staffed|attended|attendance)\b"
+        rf"|({_SOMEBODY})s? (is |are |being )?({_IS_THERE})\b",
+    ),
+    ("weather", r"\b(down|up)?winds?\b|(weather|stability) (class|categor)|stable (weather|air)"),
+    ("harm", r"fatal|death|lethal|injur|vulnerab"),
     ("ignition", r"ignit"),
+    ("time at risk", r"time at risk|(fraction|share|part) of (the )?(time|year)|campaign"),
 ]
 # Lower-case letters count only when joined to the number: "at 100" is no analyser.
 _TAG = re.compile(r"\b(?:([A-Z]{2,5})[-_ ]?|([a-z]{2,5})[-_]?)(\d{1,6})(?:-?([A-Za-z]))?\b")

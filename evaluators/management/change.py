@@ -69,7 +69,7 @@ def what_if(
     return WhatIfResult(
         model.measure,
         model.risk,
-        model.warnings,
+        (*model.warnings, *plant.managed.doubts()),
         model.complete,
         float(after @ model.weight),
         int(missed.sum()),
@@ -139,7 +139,7 @@ def projection(
     return ProjectionResult(
         model.measure,
         model.risk,
-        model.warnings,
+        (*model.warnings, *plant.managed.doubts()),
         model.complete,
         method,
         ASSUMPTIONS[method],

@@ -31,7 +31,7 @@ def management(model: Model, plant: Plant, basis: Basis) -> ManagementResult:
     return ManagementResult(
         model.measure,
         model.risk,
-        model.warnings,
+        (*model.warnings, *plant.managed.doubts()),
         model.complete,
         float(np.array([adjusted[at].best for at in model.places], dtype=float) @ model.weight),
         float(np.array([adjusted[at].worst for at in model.places], dtype=float) @ model.weight),

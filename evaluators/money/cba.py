@@ -9,6 +9,7 @@ from heapq import heappop, heappush
 from msgspec.structs import asdict, replace
 
 from evaluators.money.costs import annuity, benefit, life_cycle_cost, weighed
+from evaluators.money.notes import notes
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, Weighing
 from evaluators.risk import band
@@ -191,19 +192,8 @@ class _Scales:
                 for other in sorted((sharing | self.needs[number]) - {number})
             ),
             effects=tuple(effects),
-            notes=tuple(dict.fromkeys(self._notes(number))),
+            notes=notes(outlook, number, self.done),
         )
-
-    def _notes(self, number: int) -> Iterator[str]:
-        outlook, action = self.outlook, self.outlook.actions[number]
-        if action.delivery and outlook.figures == "credited":
-            yield "A better audit score moves only adjusted figures."
-        if not action.layer:
-            return
-        for at in outlook.touches[number]:
-            for credit in outlook.after(at, (self.done & outlook.on[at]) | {number})[0].credits:
-                if tag_key(credit.layer.name) == tag_key(action.layer):
-                    yield from (reason.message for reason in credit.reasons)
 
 
 def weigh_all(outlook: Outlook, rate: float) -> dict[int, ActionCase]:
@@ -225,6 +215,10 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
         for each, standing in zip(scenarios, standings, strict=True)
         if (level := band(policy, standing.ratio)) in LEVEL_1
     ]
+    if unknown := sum(each.credited is None for each in scenarios):
+        warnings.append(
+            f"{unknown} scenario(s) have no frequency, so their risk may be intolerable."
+        )
     return CbaResult(
         outlook.figures,
         policy.currency,

@@ -7,12 +7,13 @@ from functools import cache, partial
 import numpy as np
 
 from evaluators.money.choosing import Program, judged_together
-from evaluators.money.outcomes import cause_of, trips
+from evaluators.money.outcomes import cause_of, trips, trips_unpriced
 from evaluators.money.outlook import NOTHING, Done
 from evaluators.money.results import Figures, Interlock, InterlockResult
 from evaluators.subject import Basis
 from kb.errors import InputError
 from kb.names import listed
+from kb.schema.barriers import Barrier
 from rules.assessment import Assessment
 from rules.findings import left_out
 from rules.numbers import TOLERANCE, above
@@ -29,6 +30,11 @@ def _unknown(assessment: Assessment, places: Iterable[int]) -> Iterator[str]:
             f"Left out, for lack of a frequency or a loss: {listed(names)}. The true loss is higher, "
             "and their interlocks are worth more than is shown."
         )
+
+
+def _unpriced(barriers: Iterable[Barrier]) -> Iterator[str]:
+    if names := sorted(f"{each.site} {each.name}" for each in barriers if trips_unpriced(each)):
+        yield f"With spurious trips but no Trip cost, and so not weighed: {listed(names)}."
 
 
 def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> InterlockResult:
@@ -132,7 +138,12 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     return InterlockResult(
         figures,
         f"{currency} a year",
-        (*_unknown(assessment, on), *graph.flaws, *left_out(assessment)),
+        (
+            *_unknown(assessment, on),
+            *_unpriced(claimed.values()),
+            *graph.flaws,
+            *left_out(assessment),
+        ),
         loss(NOTHING),
         loss(dropped),
         answer.proven,

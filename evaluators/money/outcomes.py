@@ -9,7 +9,9 @@ from evaluators.trees.event_trees import Plant
 from kb.errors import InputError, not_found
 from kb.graph import Graph, named_id
 from kb.names import tag_key, text_key
+from kb.schema.barriers import Barrier
 from kb.schema.losses import Costly
+from kb.schema.scenarios import Consequence
 from kb.schema.trees import DamageState
 from rules.credit import Assessed, in_order
 
@@ -34,8 +36,24 @@ class Outcome(Struct, frozen=True, gc=False):
     cause: object = None
 
 
+def _shape(node: Costly) -> str:
+    return node.loss_shape or ("beta" if node.loss_alpha or node.loss_beta else "normal")
+
+
+def unused_shapes(graph: Graph) -> Iterator[str]:
+    nodes: list[Costly] = [*graph.all(Consequence), *graph.all(DamageState)]
+    for node in sorted((n for n in nodes if n.loss_alpha or n.loss_beta), key=lambda n: n.id):
+        if _shape(node) != "beta" or not node.loss_spread:
+            why = f"its shape is {_shape(node)}" if node.loss_spread else "it has no Loss spread"
+            yield f"{node.place}: the Loss alpha and beta of {node.name} are not used, since {why}."
+
+
+def trips_unpriced(barrier: Barrier) -> bool:
+    return bool(barrier.spurious_trips) and barrier.trip_cost is None
+
+
 def loss_of(node: Costly, centre: float, shape: str | None) -> Loss:
-    shape = shape or node.loss_shape or "normal"
+    shape = shape or _shape(node)
     if not (node.loss_spread and centre) or shape == "fixed":
         return Loss(centre)
     return Loss(centre, node.loss_spread, shape, node.loss_alpha or 2.0, node.loss_beta or 2.0)
@@ -66,7 +84,7 @@ def of_scenarios(
     currency: str,
     shape: str | None,
 ) -> tuple[list[Outcome], list[str]]:
-    """The outcomes, and the names of the scenarios that lack a frequency or a loss."""
+    """The outcomes, and the names of those that lack a frequency or a loss."""
     found, unknown = [], []
     tripped: dict[object, Outcome] = {}
     for assessed, frequency in zip(scenarios, frequencies, strict=True):
@@ -77,6 +95,11 @@ def of_scenarios(
         else:
             loss, unit = loss_of(harm, lopa.amount, shape), harm.loss_unit or currency
             found.append(Outcome(*place, lopa.scenario.name, frequency, loss, unit, cause))
+        unknown += [
+            f"{lopa.site} {layer.name}'s spurious trips"
+            for layer in lopa.layers
+            if trips_unpriced(layer.device.barrier) and layer.claim.target not in removed
+        ]
         barriers = [layer.device.barrier for layer in lopa.layers if layer.device.barrier.trip_cost]
         if not barriers:
             continue

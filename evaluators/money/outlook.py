@@ -13,20 +13,36 @@ from kb.names import key_of, natural, tag_key
 from kb.schema.actions import Action, Addresses
 from kb.schema.barriers import Barrier, Evidence
 from kb.schema.management import ManagedBy
+from kb.schema.plant import DependsOn
 from kb.schema.scenarios import Claims
 from rules import infer
 from rules.assessment import Assessment
 from rules.closure import closure
 from rules.credit import Assessed
-from rules.lopa import Device, Layer, Lopa
+from rules.lopa import Context, Device, Layer, Lopa
 from rules.management.terms import Manager
+from rules.numbers import above
 
 Done = frozenset[int]
 NOTHING: Done = frozenset()
 
 
+class _Reassigned(Manager):
+    """`keepers` holds, for some barriers, the action whose management system takes them over."""
+
+    def __init__(self, context: Context, keepers: dict[str, str]) -> None:
+        super().__init__(context)
+        self.keepers = keepers
+
+    def systems(
+        self, id: str, parameter: str, needs: dict[str, str] | None = None
+    ) -> tuple[str, ...]:
+        named = super().systems(self.keepers[id], parameter) if id in self.keepers else ()
+        return named or super().systems(id, parameter, needs)
+
+
 class Outlook:
-    """Actions go by their place in `actions`: the open ones that have a cost or an effect."""
+    """Actions go by their place in `actions`: the open ones that have a cost or an effect, or must be done."""
 
     def __init__(self, assessment: Assessment, figures: Figures) -> None:
         self.assessment, self.figures, self.context = assessment, figures, assessment.context
@@ -35,7 +51,7 @@ class Outlook:
             a
             for a in graph.all(Action)
             if a.status in (None, "open")
-            and (_acts(a) or a.capital is not None or a.duty or a.flaws)
+            and (_acts(a) or a.capital is not None or a.duty or a.level == 1 or a.flaws)
         ]
         self.actions = sorted(live, key=lambda a: (natural(graph.site_of(a.id)), natural(a.name)))
         if flaws := [
@@ -72,11 +88,9 @@ class Outlook:
             raise InputError(
                 f"{action.place}: Layer goes with New PFD, Frees with From, and Delivery system with New score."
             )
+        self._check_freeing(action)
         if action.layer and not named:  # it improves the layer wherever that is claimed
-            named = [
-                edge.source
-                for edge in self.graph.into(named_id(Barrier, action.part, action.layer), Claims)
-            ]
+            named = [edge.source for edge in self.graph.into(layer_id(action), Claims)]
         yield from (self._places[id] for id in named if id in self._places)
         if action.frees:
             for at, lopa in enumerate(each.lopa for each in self.assessment.scenarios):
@@ -86,6 +100,15 @@ class Outlook:
         if action.delivery and self.figures == "adjusted":
             for edge in self.graph.out(action.id, ManagedBy):
                 yield from self._under.get(edge.target, ())
+
+    def _check_freeing(self, action: Action) -> None:
+        if action.frees and tag_key(action.layer or action.frees) == tag_key(action.frees):
+            needs = (edge for edge in self.graph.out(action.id, DependsOn) if not edge.fail_safe)
+            if any(key_of(edge.target) == tag_key(action.freed_from or "") for edge in needs):
+                raise InputError(
+                    f'{action.place}: "{action.name}" frees {action.frees} from {action.freed_from}, '
+                    "but still lists that under Layer components."
+                )
 
     def after(self, at: int, done: Done = NOTHING) -> tuple[Assessed, float | None]:
         """A scenario, and its frequency."""
@@ -97,16 +120,22 @@ class Outlook:
                 assessed = self.assessment.judge.assess(self._changed(assessed.lopa, actions))
             frequency = assessed.credited
             if self.figures == "adjusted":
-                manager = self._manager(frozenset(n for n in done if self.actions[n].delivery))
-                frequency = manager.adjust(assessed).frequency
+                managing = (n for n in done if self.graph.out(self.actions[n].id, ManagedBy))
+                frequency = self._manager(frozenset(managing)).adjust(assessed).frequency
             self._after[at, done] = assessed, frequency
         return self._after[at, done]
 
+    def _keeps_its_layer(self, action: Action) -> bool:
+        """Beside a Delivery system, the system says whose score rises, and takes over no layer."""
+        return bool(action.layer) and not (action.delivery and layer_id(action) in self.graph.items)
+
     def _manager(self, done: Done) -> Manager:
         if done not in self._managers:
-            manager = self._managers[done] = Manager(self.context)
+            actions = [self.actions[number] for number in sorted(done)]
+            keepers = {layer_id(each): each.id for each in actions if self._keeps_its_layer(each)}
+            manager = self._managers[done] = _Reassigned(self.context, keepers)
             manager.audits = dict(self.assessment.manager.audits)
-            for action in (self.actions[number] for number in done):
+            for action in (each for each in actions if each.delivery):
                 for edge in self.graph.out(action.id, ManagedBy):
                     for last in manager.audits[edge.target][-1:]:
                         raised = {
@@ -116,24 +145,31 @@ class Outlook:
                         manager.audits[edge.target] = [replace(last, scores=raised)]
         return self._managers[done]
 
-    def _addresses(self, action: Action, lopa: Lopa) -> bool | None:
+    def addresses(self, action: Action, lopa: Lopa) -> bool | None:
         """None if the action names no scenario."""
         edges = self.graph.out(action.id, Addresses)
         return any(edge.target == lopa.scenario.id for edge in edges) if edges else None
 
     def _freed(self, lopa: Lopa, actions: Iterable[Action]) -> list[dict[str, str]]:
         """The closures of the cause and of each layer, without the dependencies that are removed."""
-        cut = set()
+        cut, instead = set(), []
         for action in actions:
             if action.frees and action.freed_from and action.part == lopa.scenario.part:
                 freed = tag_key(action.frees)
-                if freed == "cause" and self._addresses(action, lopa):
+                if freed == "cause" and self.addresses(action, lopa):
                     freed = key_of(lopa.threat.id)
                 cut.add((freed, tag_key(action.freed_from)))
-        return [
-            closure(self.graph, id, cut)
-            for id in (lopa.threat.id, *(layer.claim.target for layer in lopa.layers))
-        ]
+                if not action.layer:  # then its Layer components are those of what it frees
+                    instead.append((freed, closure(self.graph, action.id)))
+
+        def needs(id: str) -> dict[str, str]:
+            found = closure(self.graph, id, cut)
+            for freed, more in instead:
+                if more and freed in map(key_of, (id, *found)):
+                    found = more | found
+            return found
+
+        return [needs(id) for id in (lopa.threat.id, *(each.claim.target for each in lopa.layers))]
 
     def _changed(self, lopa: Lopa, actions: list[Action]) -> Lopa:
         cause, *needs = self._freed(lopa, actions)
@@ -141,18 +177,20 @@ class Outlook:
             layer.claim.target: replace(layer, device=replace(layer.device, closure=own))
             for layer, own in zip(lopa.layers, needs, strict=True)
         }
-        start = lopa.start
+        frequencies, changes = [], defaultdict(list)
         for action in (each for each in actions if each.part == lopa.scenario.part):
-            addressed = self._addresses(action, lopa)
-            if action.new_frequency and addressed and start.frequency:
-                start = replace(start, frequency=min(start.frequency, action.new_frequency))
-            id = named_id(Barrier, action.part, action.layer or "")
-            if (
-                action.layer
-                and action.new_pfd
-                and (addressed or (addressed is None and id in layers))
-            ):
-                layers[id] = self._layer(action, lopa, id, layers.get(id), action.new_pfd)
+            addressed, id = self.addresses(action, lopa), layer_id(action)
+            if action.new_frequency and addressed:
+                frequencies.append(action.new_frequency)
+            if action.layer and (addressed or (addressed is None and id in layers)):
+                changes[id].append(action)
+        start = lopa.start
+        if start.frequency and frequencies:
+            start = replace(start, frequency=_together(start.frequency, frequencies))
+        for id, some in changes.items():
+            pfd = _together(pfd_now(layers.get(id)), [each.new_pfd or 1.0 for each in some])
+            for action in some:
+                layers[id] = self._layer(action, lopa, id, layers.get(id), pfd)
         return replace(
             lopa, start=start, cause_closure=cause, layers=[layers[id] for id in sorted(layers)]
         )
@@ -172,11 +210,14 @@ class Outlook:
             device = self.context.device(id)
         else:
             device = self._new_device(action, id)
+        if action.layer_type and action.layer_type != device.type:
+            kind = action.layer_type
+            barrier = replace(device.barrier, type=kind)
+            device = replace(device, barrier=barrier, type=kind, inferred=False, sil=None)
         sil = action.new_sil if action.new_sil is not None and device.type == "sif" else device.sil
         device = replace(
             device, sil=sil, modelled=None, closure=closure(self.graph, action.id) | device.closure
         )
-        pfd = min(pfd, old.claimed) if old and old.claim.status != "proposed" else pfd
         claim = Claims(
             lopa.scenario.id,
             id,
@@ -186,6 +227,19 @@ class Outlook:
             position=old.claim.position if old else 99,
         )
         return Layer(claim, device, device.barrier.name, pfd)
+
+
+def layer_id(action: Action) -> str:
+    return named_id(Barrier, action.part, action.layer or "")
+
+
+def pfd_now(layer: Layer | None) -> float:
+    return layer.claimed if layer and layer.claim.status != "proposed" else 1.0
+
+
+def _together(now: float, new: list[float]) -> float:
+    """The best of several improvements, unless one of them makes it worse than it is now."""
+    return max(new) if above(max(new), now) else min(new)
 
 
 def _acts(action: Action) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from evaluators.money.cba import choice_of, prerequisites, weigh_all
 from evaluators.money.choosing import Answer, Program, judged_together
+from evaluators.money.notes import notes
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import Choice, Goal, PlanResult, Spend
 from evaluators.subject import Basis
@@ -158,6 +159,11 @@ def plan(
             0,
             f"The mandatory actions alone cost {figure(least)}, which is {figure(least - budget)} over the budget.",
         )
+    warnings += [
+        f'"{outlook.actions[n].name}": {note}'
+        for n in sorted(chosen)
+        for note in notes(outlook, n, chosen)
+    ]
     if idle := [
         a.name for a, touched in zip(outlook.actions, outlook.touches, strict=True) if not touched
     ]:

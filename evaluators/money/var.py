@@ -60,7 +60,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
         unknown += lacking
     exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
     _, outcomes, in_other_units = variants[0]
-    warnings = list(_causes_set_off(subject, asked))
+    warnings = [*_causes_set_off(subject, asked), *sources.unused_shapes(subject.graph)]
     if unknown:
         names = listed(list(dict.fromkeys(unknown)))
         warnings.append(f"Left out, for lack of a frequency or a loss: {names}.")

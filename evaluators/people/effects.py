@@ -49,13 +49,13 @@ class Effect:
         release = self.release
         if release.mass is None and release.rate:
             return release.rate * needed(release, "duration") * 60
-        return needed(release, "mass")
+        return max(needed(release, "mass"), (release.rate or 0) * (release.duration or 0) * 60)
 
     @property
     def _rate(self) -> float:
         release = self.release
-        if release.rate is None and release.mass and release.duration:
-            return release.mass / release.duration / 60
+        if release.mass and release.duration:
+            return max(release.mass / release.duration / 60, release.rate or 0)
         return needed(release, "rate")
 
     @property
@@ -102,7 +102,7 @@ class Effect:
         levels = {self.policy.receptor_height, min(self.policy.receptor_height, height)}
         if model == "puff":
             self.names["Gaussian puff"] = None
-            if self._pure > 1.2 * dispersion.AIR:
+            if max(self._density, self._pure) > 1.2 * dispersion.AIR:
                 self.warnings.add("the gas is heavier than air, so its cloud is wider than a puff")
             found = [dispersion.puff(self._mass, sy, sz, y, z, height) for z in levels]
         else:
@@ -134,8 +134,13 @@ class Effect:
         return outdoors, self.policy.toxic_indoors * outdoors
 
     def flash_fire(self, x: Array, y: Array) -> Deaths:
-        steady = self.release.rate or self.release.duration
-        cloud = self._cloud("dense plume" if steady else "puff", x, y)
+        release = self.release
+        cloud = self._cloud("dense plume" if release.rate or release.duration else "puff", x, y)
+        if release.mass and release.rate and not release.duration:
+            self.warnings.add(
+                "it has a mass and a rate but no Duration, so both a puff and a plume are taken to burn"
+            )
+            cloud = np.maximum(cloud, self._cloud("puff", x, y))
         self.names["flash fire to the lower flammable limit"] = None
         inside = (cloud >= self._of_substance("flammable_from") * self._pure).astype(float)
         return inside, inside

@@ -10,24 +10,29 @@ from evaluators.management.model import Levers
 from evaluators.people.effects import FIRES
 from evaluators.trees.event_trees import Plant, tree_warnings
 from kb.model import Node
-from kb.names import listed
+from kb.names import listed, natural
 from kb.schema.barriers import Barrier
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.scenarios import StartsWith
-from kb.schema.trees import DamageState
+from kb.schema.trees import DamageState, EventTree, Follows, Reaches
 from rules import infer
 from rules.assessment import Assessment
 from rules.lopa import Assumption, Lopa
 from rules.trees.forest import Forest, events_of
 
 FIGURES = ("credited", "adjusted", "best", "worst")
+MODELLED = ("occupancy", "weather", "harm")  # kinds of condition that the footprints hold
 
 
 class Frequency(Struct, frozen=True):
-    """In the order of FIGURES; None if it is not known. `set_aside` names conditions left out."""
+    """In the order of FIGURES; None if it is not known.
+
+    `set_aside` names conditions left out, and `doubted` those kept whose words leave room for doubt.
+    """
 
     figures: tuple[float, ...] | None
     set_aside: tuple[str, ...] = ()
+    doubted: tuple[str, ...] = ()
 
 
 def _counts(condition: Assumption, releases: Sequence[Release]) -> bool:
@@ -38,7 +43,17 @@ def _counts(condition: Assumption, releases: Sequence[Release]) -> bool:
     kind = infer.condition_type(condition.name)
     if kind == "ignition":
         return all(each.effect in FIRES for each in releases)
-    return kind == "time at risk" or (condition.edge.role == "enabling" and kind != "occupancy")
+    return kind == "time at risk" or (condition.edge.role == "enabling" and kind not in MODELLED)
+
+
+def _doubted(condition: Assumption) -> bool:
+    """No list of words knows every way to say that somebody is there."""
+    plain = "time at risk" in condition.name.lower()
+    return (
+        condition.probability < 1
+        and not plain
+        and infer.condition_type(condition.name) != "ignition"
+    )
 
 
 class Frequencies:
@@ -57,14 +72,13 @@ class Frequencies:
         assessed = after_failure(assessment, self.scenarios[node.id], failed)
         managed = assessment.manager.adjust(assessed)
         releases = self.graph.sources(node.id, ArisesFrom, Release)
-        credits = assessment.context.policy.credit_conditions
-        aside = [
-            each for each in assessed.lopa.assumptions if credits and not _counts(each, releases)
-        ]
+        credited = assessed.lopa.assumptions if assessment.context.policy.credit_conditions else []
+        aside = [each for each in credited if not _counts(each, releases)]
+        doubted = tuple(each.name for each in credited if each not in aside and _doubted(each))
         figures = assessed.credited, managed.frequency, managed.best, managed.worst
         back = prod(each.probability for each in aside)
         known = tuple(each / back for each in figures if each is not None)
-        return Frequency(known or None, tuple(each.name for each in aside))
+        return Frequency(known or None, tuple(each.name for each in aside), doubted)
 
     def _plant(self, failed: Set[str]) -> Plant:
         events, context = events_of(self.graph, failed), self.assessment.context
@@ -85,8 +99,8 @@ class Frequencies:
     def doubts(self, site: Node, origins: Sequence[Node], failed: Set[str]) -> Iterator[str]:
         """What the site has that these figures leave out."""
         nodes: list[Node] = [each.lopa.scenario for each in self.scenarios.values()]
+        nodes += sorted(self.graph.all(DamageState), key=lambda each: each.id)
         if any(isinstance(each, DamageState) for each in origins):
-            nodes += sorted(self.graph.all(DamageState), key=lambda each: each.id)
             yield from tree_warnings(self._plant(failed))
             unseen = (
                 self.graph.get(Barrier, id)
@@ -99,6 +113,18 @@ class Frequencies:
             n.name for n in nodes if n.part == site.part and not self.graph.into(n.id, ArisesFrom)
         ]:
             yield f"With no release, and so in none of these figures: {listed(bare)}."
+        if endless := sorted(self._endless(site), key=natural):
+            yield f"With no damage state, and so in none of these figures: {listed(endless)}."
+
+    def _endless(self, site: Node) -> Iterator[str]:
+        graph = self.graph
+        for tree in (each for each in graph.all(EventTree) if each.part == site.part):
+            sequences = [graph.node(edge.source) for edge in graph.into(tree.id, Follows)]
+            if not sequences:
+                yield tree.name
+            for each in sequences:
+                if not graph.out(each.id, Reaches):
+                    yield f"sequence {each.name} of {tree.name}"
 
     def lopa(self, node: Node) -> Lopa | None:
         return found.lopa if (found := self.scenarios.get(node.id)) else None

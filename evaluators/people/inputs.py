@@ -1,7 +1,8 @@
 """A site's releases, weather and people, checked. Nothing here depends on a frequency."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from math import fsum
+from itertools import pairwise
+from math import fsum, isclose
 from typing import TypeVar
 
 from msgspec import Struct
@@ -27,6 +28,7 @@ from rules.policy import People
 
 PERIODS = ("day", "night")
 ROUNDING = 0.005  # of printed shares, which are then scaled to sum to 1
+AGREEING = 0.05  # how far rounding may part a mass from its rate times its duration
 N = TypeVar("N", bound=Node)
 
 
@@ -97,6 +99,7 @@ def setting_of(graph: Graph, site: Site, policy: People) -> Setting:
         raise InputError(f"{site.name} has releases, but no Weather table.")
     winds = _winds(weather, site)
     for source in sources:
+        _check_amount(source.release)
         _check_table(source, winds)
     for area in areas:
         fields = ["east", "north"]
@@ -109,14 +112,33 @@ def setting_of(graph: Graph, site: Site, policy: People) -> Setting:
 
 
 def _source(graph: Graph, release: Release) -> Source:
+    table = tuple(graph.sources(release.id, Tabulates, Lethality))
+    if table and not release.effect and not release.flaws:
+        raise InputError(
+            f"{release.place}: {release.name} is in no Releases table of {release.site}."
+        )
     if not graph.out(release.id, ArisesFrom) and not release.flaws:
         raise InputError(f"{release.place}: {release.name} needs a Scenario or a Damage state.")
-    table = tuple(graph.sources(release.id, Tabulates, Lethality))
     position = 0.0, 0.0
     if release.effect != "harmless" and not release.flaws:
         needed(release, "effect")
         position = needed(release, "east"), needed(release, "north")
     return Source(release, substance_of(graph, release), table, position)
+
+
+def _check_amount(release: Release) -> None:
+    if (
+        release.mass
+        and release.rate
+        and release.duration
+        and release.effect not in ("table", "harmless")
+    ):
+        flowed = release.rate * release.duration * 60
+        if not isclose(release.mass, flowed, rel_tol=AGREEING):
+            raise InputError(
+                f"{release.place}: {release.name} has a mass of {figure(release.mass)} kg, but its rate "
+                f"and duration give {figure(flowed)} kg. Correct one of them, or leave it blank."
+            )
 
 
 def _check_table(source: Source, winds: Sequence[Wind]) -> None:
@@ -189,11 +211,20 @@ def _toward(row: Weather) -> float | None:
     return (degrees + 180) % 360
 
 
+def _bearings(winds: Sequence[Wind]) -> list[float]:
+    return sorted({wind.toward for wind in winds if wind.toward is not None})
+
+
 def _sector(site: Site, winds: Sequence[Wind]) -> float:
     """In degrees. A rose may leave out calm directions, but one that fits no usual rose is unclear."""
+    bearings = _bearings(winds)
     if site.wind_sectors:
+        if site.wind_sectors < len(bearings):
+            raise InputError(
+                f"{site.name} has {site.wind_sectors} Wind sectors in the Sites table, but its Weather "
+                f"table has {len(bearings)} directions. Give at least as many, or leave it blank."
+            )
         return 360 / site.wind_sectors
-    bearings = sorted({wind.toward for wind in winds if wind.toward is not None})
     roses = (len(bearings), 8, 12, 16, 36) if len(bearings) > 2 else (12, 8, 16)
     for count in roses:
         turns = [(each - bearings[0]) * count / 360 for each in bearings]
@@ -204,7 +235,21 @@ def _sector(site: Site, winds: Sequence[Wind]) -> float:
     )
 
 
+def _too_wide(setting: Setting) -> bool:
+    """Whether sectors overlap by more than a rounded degree, or are wider than any usual rose's."""
+    bearings = _bearings(setting.winds)
+    if not bearings:
+        return False
+    gaps = (after - before for before, after in pairwise([*bearings, bearings[0] + 360]))
+    return setting.sector > min(120, *gaps) + 1
+
+
 def doubts(setting: Setting) -> Iterator[str]:
+    if _too_wide(setting):
+        yield (
+            f"Sectors of {setting.sector:g}° spread each wind too widely, which thins the risk "
+            "downwind. Give more Wind sectors."
+        )
     bearings = {wind.toward for wind in setting.winds if any(wind.shares)}
     if bearings == {None}:
         yield "No Wind from is given, so the wind is even from all sides."

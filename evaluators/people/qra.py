@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from evaluators.impact import fallen
-from evaluators.people import results
+from evaluators.people import results, substances
 from evaluators.people.footprints import DEATHS
 from evaluators.people.frequencies import FIGURES, Frequencies
 from evaluators.people.site_risk import SiteRisk, fn_curve
@@ -43,7 +43,11 @@ def qra(
     if bare := [name for name in subject.graph.sites.values() if name not in studied]:
         note = f"Sites with no releases are in none of these figures, nor are their people: {listed(bare)}."
         warnings.insert(0, note)
-    warnings += [*subject.graph.flaws, *left_out(subject.assessments[0])]
+    warnings += [
+        *substances.unused(subject.graph),
+        *subject.graph.flaws,
+        *left_out(subject.assessments[0]),
+    ]
     return results.QraResult(
         figures,
         tuple(fail),

@@ -11,7 +11,7 @@ from evaluators.people.footprints import DEATHS, footprints
 from evaluators.people.frequencies import FIGURES, Frequencies, Frequency
 from evaluators.people.inputs import doubts, setting_of, total_of
 from kb.model import Node
-from kb.names import natural
+from kb.names import listed, natural
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Site
 from kb.schema.releases import ArisesFrom, Release
@@ -208,6 +208,11 @@ class SiteRisk:
                 yield f"{node.name} has no frequency, so the true risk is higher."
             if (lopa := self.frequencies.lopa(node)) and lopa.threat.id in self.failed:
                 yield f"The failure sets off the cause of {node.name}. These yearly figures leave that demand out."
+        if kept := list(dict.fromkeys(name for each in self.found for name in each.doubted)):
+            yield (
+                f"These conditions lower the figures: {listed(kept)}. If one says who is there or where "
+                "the wind blows, it counts twice: make it a modifier called Occupancy or Wind."
+            )
         yield from self.frequencies.doubts(self.site, self.origins, self.failed)
         if not self.peopled:
             yield "No Population table says where people are, so expected deaths are unknown."

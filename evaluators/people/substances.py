@@ -1,5 +1,6 @@
 """The built-in substances, and a company's own laid over them."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from msgspec.structs import replace
@@ -7,7 +8,7 @@ from msgspec.structs import replace
 from kb.errors import InputError
 from kb.graph import Graph, named_id
 from kb.model import columns
-from kb.names import COMPANY, tag_key
+from kb.names import COMPANY, listed, natural, tag_key
 from kb.schema.releases import Release, Substance
 
 PURPLE, LEES = ("mg/m3", "Purple Book"), ("ppm", "Lees")
@@ -46,3 +47,14 @@ def substance_of(graph: Graph, release: Release) -> Substance | None:
     kept = PROBIT if any(getattr(own, field) is not None for field in PROBIT) else ()
     blank = [f for f in columns(Substance) if getattr(own, f) is None and f not in kept]
     return replace(own, **{field: getattr(known, field) for field in blank})
+
+
+def unused(graph: Graph) -> Iterator[str]:
+    """Under a mistyped name, a company's own probit leaves the built-in one in force."""
+    used = {named_id(Substance, COMPANY, each.substance or "") for each in graph.all(Release)}
+    idle = sorted(
+        (s for s in graph.all(Substance) if s.id not in used), key=lambda s: natural(s.name)
+    )
+    if idle:
+        names = listed([f"{each.name} ({each.place})" for each in idle])
+        yield f"In the Substances table, but used by no release in these figures: {names}."

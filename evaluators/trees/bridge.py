@@ -6,18 +6,19 @@ taken as perfect: the scenario then has no exact figure.
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from itertools import islice
 
 from evaluators.subject import Subject
 from evaluators.trees.fault_trees import floats, named_sets
 from evaluators.trees.results import CutSet, ExactResult, ExactScenario
-from kb.names import key_of
+from kb.names import key_of, listed, natural
 from kb.schema.trees import Event
 from rules.checks.independence import CONTROL_TYPES, control_slots
 from rules.credit import CROWDED, SHARED, Assessed, Credit
 from rules.lopa import Context
 from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Variable
+from rules.trees.forest import Forest, Variable
 
 LISTED, SEARCHED = 5, 200
 
@@ -61,37 +62,61 @@ def _event_of(context: Context, part: str, id: str) -> Event | None:
     return context.graph.get(Event, f"Event|{part}|{key_of(id)}")
 
 
+def _events(context: Context, credit: Credit, data: dict[str, Event]) -> list[Event]:
+    """Those of a layer's parts, and its own."""
+    layer = credit.layer
+    own = _event_of(context, layer.device.barrier.part, layer.claim.target)
+    return [*(data[id] for id in layer.device.closure if id in data), *([own] if own else [])]
+
+
+def _variables(forest: Forest, events: Iterable[Event]) -> set[int]:
+    return {n for e in events for n in forest.compiled(forest.literal(e.id), e.name).variables}
+
+
+def _names(forest: Forest, variables: Iterable[int]) -> list[str]:
+    return sorted((forest.variables[n].name for n in variables), key=natural)
+
+
 def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenario | None:
     graph, lopa = context.graph, assessed.lopa
     credits = _taking_part(context, assessed)
     uses = Counter(id for credit in credits for id in credit.layer.device.closure)
     data = {id: event for id in uses if (event := _event_of(context, lopa.scenario.part, id))}
-    if not data and not asked:
+    events = [_events(context, credit, data) for credit in credits]
+    if not any(events) and not asked:
+        return None
+    forest = context.forest
+    held = Counter(n for some in events for n in _variables(forest, some))
+    common = {n for n, count in held.items() if count > 1}
+    of_cause = (_event_of(context, lopa.scenario.part, id) for id in lopa.cause_closure)
+    with_cause = _variables(forest, filter(None, of_cause)) & held.keys()
+    if not (data or common or with_cause or asked):
         return None
     shared = sorted(id for id, count in uses.items() if count > 1)
     head = lopa.site, lopa.scenario.name, assessed.claimed, assessed.credited
-    names = tuple(graph.node(id).name for id in shared)
+    unlisted = common - _variables(forest, (data[id] for id in shared if id in data))
+    names = (*(graph.node(id).name for id in shared), *_names(forest, unlisted))
     if missing := [graph.node(id).name for id in shared if id not in data]:
         note = f"There is no failure data for {', '.join(missing)}."
         return ExactScenario(*head, None, names, (), (note,))
-    forest = context.forest
-    top = forest.logic.all([_layer(context, credit, data) for credit in credits])
+    top = forest.logic.all([_layer(forest, *each) for each in zip(credits, events, strict=True)])
     compiled = forest.compiled(top, lopa.scenario.name)
     chances = forest.chances(compiled.variables)
     demand = assessed.cause and assessed.cause * assessed.conditions
     every = CutSets(compiled, lopa.scenario.name, forest.megabytes)
     sets = list(islice(named_sets(forest, every, floats(chances)), SEARCHED))
-    common = {
-        forest.variables[n].name
-        for id in shared
-        for n in forest.compiled(forest.literal(data[id].id), "").variables
-    }
+    telling = set(_names(forest, common))
     sets = [
-        each for each in sets if common & {*each.events} or len(each.events) < len(credits)
+        each for each in sets if telling & {*each.events} or len(each.events) < len(credits)
     ] or sets
     notes = []
     if left_out := [c.layer.name for c in assessed.credits if c not in credits]:
         notes.append(f"As in LOPA, no credit goes to {', '.join(left_out)}.")
+    if with_cause:
+        notes.append(
+            f"The cause's tree and a layer's share {listed(_names(forest, with_cause))}. "
+            "This figure takes them as independent, so the truth is higher."
+        )
     if demand is None:
         notes.append("The cause has no frequency, so the cut sets are per demand and not per year.")
     return ExactScenario(
@@ -103,11 +128,8 @@ def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenari
     )
 
 
-def _layer(context: Context, credit: Credit, data: dict[str, Event]) -> int:
-    forest, layer = context.forest, credit.layer
-    events = [data[id] for id in layer.device.closure if id in data]
-    if own := _event_of(context, layer.device.barrier.part, layer.claim.target):
-        events.append(own)
+def _layer(forest: Forest, credit: Credit, events: list[Event]) -> int:
+    layer = credit.layer
     parts = forest.logic.any(forest.literal(event.id) for event in events)
     known, pfd = forest.probability(parts, layer.name), _pfd(credit)
     if known >= pfd:

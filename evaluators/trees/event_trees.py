@@ -178,7 +178,8 @@ def event_trees(plant: Plant, rare_events: bool, basis: Basis) -> EventTreeResul
         )
         for state, places in plant.states.items()
     ]
-    return EventTreeResult(tuple(sequences), tuple(states), tuple(tree_warnings(plant)), **basis)
+    warnings = (*tree_warnings(plant), *graph.flaws)
+    return EventTreeResult(tuple(sequences), tuple(states), warnings, **basis)
 
 
 def _rare_event_sum(forest: Forest, tree: EventTree, route: Route) -> float:
@@ -192,6 +193,7 @@ def tree_warnings(plant: Plant) -> Iterator[str]:
     for barrier in sorted(plant.forest.out_of_service, key=lambda each: each.id):
         if events_of(plant.forest.graph, [barrier.id]):
             yield f"{barrier.name} is out of service, so the trees count it as failed."
+    yield from plant.managed.doubts()
     totals: dict[EventTree, float] = defaultdict(float)
     for (tree, _, _), chance in zip(
         plant.sequences, plant.probabilities(None)[:, 0].tolist(), strict=True

@@ -1,19 +1,22 @@
 """Basic events and initiators under management: audits act on each of their parameters."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from math import inf
 
 import numpy as np
 
 from evaluators.management.model import Levers
-from kb.model import Node
+from kb.model import Node, columns
 from kb.names import key_of, tag_key
-from kb.schema.management import PARAMETERS
-from kb.schema.trees import Bounds, Event, EventTree, Models
+from kb.schema.management import PARAMETERS, ManagedBy
+from kb.schema.trees import Bounds, Event, EventTree, Input, Limits, Models
 from rules.management.loop import Array
 from rules.management.scores import NEUTRAL
 from rules.management.terms import Term
+from rules.numbers import above, figure
 from rules.trees.forest import Forest
+from rules.trees.unavailability import parameters_of
 
 # The quality of a term in each of some sets of scores; None leaves it as it is.
 Quality = Callable[[Term], Array | None]
@@ -52,15 +55,36 @@ class Managed:
     def __init__(self, forest: Forest, levers: Levers) -> None:
         self.forest, self.manager = forest, levers.manager
         self._terms: dict[str, dict[str, Term]] = {}
+        self._handed: dict[str, dict[str, set[str]]] = {}
+
+    def _systems(self, id: str, parameter: str) -> tuple[str, ...]:
+        """With no system of its own, that of its barrier or component serves."""
+        modelled = {edge.target: "" for edge in self.forest.graph.out(id, Models)}
+        return self.manager.systems(id, parameter, modelled)
+
+    def _handed_down(self, parameter: str) -> dict[str, set[str]]:
+        """For each event with no system, those of the nearest gates above it that have one."""
+        if parameter not in self._handed:
+            graph = self.forest.graph
+            events = graph.all(Event) if graph.all(ManagedBy) else ()
+            own = {each.id: self._systems(each.id, parameter) for each in events}
+            found = self._handed[parameter] = defaultdict(set)
+            todo = [(id, system) for id, systems in own.items() for system in systems]
+            while todo:
+                id, system = todo.pop()
+                for below in (edge.target for edge in graph.out(id, Input)):
+                    if not own[below] and system not in found[below]:
+                        found[below].add(system)
+                        todo.append((below, system))
+        return self._handed[parameter]
 
     def _term(self, node: Node, name: str, value: float) -> Term:
-        """A figure that is simply given counts as a failure rate. With no system, its component's serves."""
+        """A figure that is simply given counts as a failure rate."""
         graph, parameter = self.forest.graph, "lambda" if name == "probability" else name
         own = graph.get(Bounds, f"Bounds|{node.part}|{key_of(node.id)}/{tag_key(name)}")
         bounds = node if isinstance(node, EventTree) else own
-        systems = self.manager.systems(
-            node.id, parameter, {edge.target: "" for edge in graph.out(node.id, Models)}
-        )
+        systems = self._systems(node.id, parameter)
+        systems = systems or tuple(sorted(self._handed_down(parameter).get(node.id, ())))
         ceiling = 1.0 if name == "probability" or name[0] == "Q" else inf
         return self.manager.term(
             systems,
@@ -89,3 +113,41 @@ class Managed:
 
     def frequency(self, tree: EventTree, quality: Quality) -> Array:
         return _moved(self.terms(tree)["fi"], quality)
+
+    def doubts(self) -> Iterator[str]:
+        """Bounds that are not used as they are written."""
+        graph = self.forest.graph
+        for bounds in sorted(graph.all(Bounds), key=lambda each: each.id):
+            for event in graph.targets(bounds.id, Limits, Event):
+                value = parameters_of(event).get(bounds.name)
+                if value is None:
+                    yield (
+                        f"{bounds.place}: {event.name} is no basic event with a {bounds.name}, "
+                        "so these bounds are not used."
+                    )
+                else:
+                    yield from _doubts(bounds, event.name, self._term(event, bounds.name, value))
+        for tree in sorted(graph.all(EventTree), key=lambda each: each.id):
+            if tree.frequency:
+                yield from _doubts(tree, tree.name, self.terms(tree)["fi"])
+
+
+def _doubts(bounds: Bounds | EventTree, name: str, term: Term) -> Iterator[str]:
+    given = [each for each in (bounds.best, bounds.worst) if each]
+    unread = [columns(type(bounds))[f].header for f in ("best", "worst") if bounds.unread(f)]
+    fault = None
+    if not term.systems:
+        if given:
+            yield f"{bounds.place}: {name} has no management system, so its bounds are not used."
+        return
+    if unread:
+        fault = f"have a {' and a '.join(unread)} that cannot be read"
+    elif given != sorted(given):
+        fault = "are the wrong way round"
+    elif above(bounds.best or 0, term.value) or above(term.value, bounds.worst or inf):
+        fault = f"do not have its {figure(term.value)} between them"
+    if fault:
+        yield (
+            f"{bounds.place}: the bounds of {name} {fault}. Best is taken as {figure(term.best)}, "
+            f"and worst as {figure(min(term.worst, term.ceiling))}."
+        )

@@ -25,6 +25,7 @@ from kb.schema.management import (
     Records,
 )
 from kb.schema.plant import ASSET, Asset, Component, Site
+from kb.schema.releases import Release, Tabulates
 from kb.schema.scenarios import (
     BASE,
     CASE,
@@ -126,6 +127,8 @@ def _needs_no_row(graph: Graph, node: Node, has_facts: bool) -> bool:
         return bool(graph.into(node.id, Claims))
     if isinstance(node, Component):
         return not (node.declared or has_facts) and bool(node.part)
+    if isinstance(node, Release):  # one that only a Lethality row names has no Effect model to give
+        return not has_facts and bool(graph.into(node.id, Tabulates))
     if isinstance(node, Site):
         return not has_facts
     return isinstance(node, Asset) and not has_facts

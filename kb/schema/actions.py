@@ -59,7 +59,13 @@ class Action(Node, frozen=True):
         str | None, Column("Layer", Form.TEXT, "The tag of a layer that it adds or improves.")
     ] = None
     layer_type: Annotated[
-        str | None, Column("Layer type", Form.CHOICE, "Of a new layer.", choices=BARRIER_TYPES)
+        str | None,
+        Column(
+            "Layer type",
+            Form.CHOICE,
+            "Of a new layer, or what an existing one becomes.",
+            choices=BARRIER_TYPES,
+        ),
     ] = None
     new_pfd: Annotated[
         float | None,
@@ -80,7 +86,12 @@ class Action(Node, frozen=True):
     ] = None
     new_frequency: Annotated[
         float | None,
-        Column("New cause frequency", Form.FREQUENCY, "If it makes the cause rarer.", keep="high"),
+        Column(
+            "New cause frequency",
+            Form.FREQUENCY,
+            "Of the scenarios named, once it is done.",
+            keep="high",
+        ),
     ] = None
     delivery: Annotated[
         str | None,

@@ -23,7 +23,7 @@ class Costly(Node, frozen=True):
         Column(
             "Loss shape",
             Form.CHOICE,
-            "Normal if blank and there is a spread.",
+            "If blank: beta where there is an alpha or a beta, and else normal.",
             choices=dict.fromkeys(("lognormal", "normal", "uniform", "beta", "fixed"), ()),
         ),
     ] = None

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from itertools import combinations
-from math import comb, prod
 
 import numpy as np
 from msgspec import Struct
 
 from kb.errors import InputError
 from kb.graph import Graph
-from kb.names import natural
+from kb.model import columns
 from kb.schema.barriers import Barrier
 from kb.schema.plant import DependsOn
 from kb.schema.trees import CommonCause, Event, Input, MemberOf, Models
@@ -17,10 +16,11 @@ from kb.statements import statements
 from rules.management.loop import Array
 from rules.policy import Policy
 from rules.trees.compiled import Compiled
+from rules.trees.groups import check_groups, members_of, shares
 from rules.trees.logic import FALSE, TRUE, Logic
-from rules.trees.unavailability import MODELS, model_of
+from rules.trees.unavailability import FIELDS, MODELS, model_of
 
-MOST_IN_A_GROUP = 10
+OF_BASIC_EVENTS = (*FIELDS.values(), "model", "error_factor", "deviation")
 
 
 class Variable(Struct, frozen=True):
@@ -43,10 +43,19 @@ def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:
     return frozenset(found)
 
 
+def _refuse_any(event: Event, kind: str, *fields: str) -> None:
+    """Cells that this kind of event would pass over."""
+    if given := [columns(Event)[f].header for f in fields if getattr(event, f) is not None]:
+        raise InputError(
+            f"{event.place}: {event.name} is {kind}, so it can have no {', '.join(given)} of its own."
+        )
+
+
 class Forest:
     """`failed` holds barriers and components. A barrier that is out of service has always failed."""
 
     def __init__(self, graph: Graph, policy: Policy, failed: Iterable[str] = ()) -> None:
+        check_groups(graph)
         self.graph, self.megabytes = graph, policy.trees.megabytes
         self.out_of_service = [b for b in graph.all(Barrier) if b.availability == "out of service"]
         self.logic = Logic()
@@ -96,10 +105,13 @@ class Forest:
                 )
         inputs = [self._literals[each] for each in self.inputs(event.id)]
         if event.logic or inputs:
+            _refuse_any(event, "a gate", "state", *OF_BASIC_EVENTS)
             return self._gate(event, inputs)
         if event.state is not None:
+            _refuse_any(event, "a house event (it has a State)", "k", *OF_BASIC_EVENTS)
             return TRUE if event.state else FALSE
         self.model(event)
+        _refuse_any(event, "a basic event", "k")
         groups = self.graph.targets(event.id, MemberOf, CommonCause)
         if len(groups) > 1:
             raise InputError(f"{event.place}: {event.name} is in more than one common cause group.")
@@ -112,10 +124,10 @@ class Forest:
         wanted = {"not": 1, "xor": 2}.get(event.logic or "", len(inputs))
         has_k = event.k is not None and 0 < event.k <= len(inputs)
         suited = inputs and len(inputs) == wanted and has_k == (event.logic == "k of n")
-        if not event.logic or not suited or event.probability is not None:
+        if not event.logic or not suited:
             raise InputError(
                 f"{event.place}: the gate {event.name} needs a Logic, Inputs to suit it (one for not, "
-                "two for xor), a K only for k of n, and no probability of its own."
+                "two for xor), and a K only for k of n."
             )
         gates: dict[str, Callable[[], int]] = {
             "and": lambda: self.logic.all(inputs),
@@ -133,11 +145,9 @@ class Forest:
 
     def _expand(self, group: CommonCause) -> None:
         """Each member fails alone, or with others. Of unequal members, the worst sets the common part."""
-        members = sorted(
-            self.graph.sources(group.id, MemberOf, Event), key=lambda each: natural(each.name)
-        )
+        members = members_of(self.graph, group)
         ways: dict[str, list[int]] = {each.id: [] for each in members}
-        for size, share in _shares(group, len(members)).items():
+        for size, share in shares(group, len(members)).items():
             for some in combinations(members, size):
                 worst = max(some, key=lambda each: float(self.chance(each)[0]))
                 names = ", ".join(each.name for each in some)
@@ -176,23 +186,3 @@ class Forest:
     def probability(self, literal: int, name: str) -> float:
         compiled = self.compiled(literal, name)
         return float(compiled.probability(self.chances(compiled.variables))[0])
-
-
-def _shares(group: CommonCause, size: int) -> dict[int, float]:
-    """For each number of members, the share of a member's chance that one such set has."""
-    try:
-        factors = [float(each) for each in (group.factors or "").replace(",", ".").split(";")]
-    except ValueError:
-        factors = []
-    wanted = size - 1 if group.method == "mgl" else 1
-    if group.flaws or len(factors) != wanted or not all(0 <= f <= 1 for f in factors) or size < 2:
-        raise InputError(
-            f"{group.place}: the group {group.name} needs two members or more, and {max(wanted, 1)} "
-            "factor(s) from 0 to 1 with ; between."
-        )
-    if group.method != "mgl":
-        return {1: 1 - factors[0], size: factors[0]}
-    if size > MOST_IN_A_GROUP:
-        raise InputError(f"{group.place}: an MGL group may have at most {MOST_IN_A_GROUP} members.")
-    greek = [1.0, *factors, 0.0]
-    return {k: prod(greek[:k]) * (1 - greek[k]) / comb(size - 1, k - 1) for k in range(1, size + 1)}

@@ -52,13 +52,17 @@ FIELDS |= {"fm": "maintenance_rate", "Tm": "maintenance_time", "Tp": "exposure_t
 FIELDS |= {name: name.lower() for name in ("Qm1", "Qm2", "Qo1", "Qo2")}
 
 
-def model_of(event: Event) -> tuple[str, dict[str, float]]:
-    """The model and its parameters. A parameter that it would pass over is refused, not ignored."""
-    given = {
+def parameters_of(event: Event) -> dict[str, float]:
+    return {
         name: value
         for name, field in FIELDS.items()
         if (value := getattr(event, field)) is not None
     }
+
+
+def model_of(event: Event) -> tuple[str, dict[str, float]]:
+    """The model and its parameters. A parameter that it would pass over is refused, not ignored."""
+    given = parameters_of(event)
     fitting = [
         name
         for name, (needs, may, _) in MODELS.items()

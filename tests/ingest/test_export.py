@@ -87,3 +87,9 @@ def test_the_template_has_drop_downs_and_can_be_filled_in():
     found = bg.read(bg.Upload("filled.xlsx", out.getvalue()))
     assert credited(found) == {"1": 0.1}
     assert [each.table for each in found.accounts] == book.sheetnames[:-2]
+
+
+@pytest.mark.parametrize("stray", ["A,R01", "Aa,R1"])
+def test_lethality_rows_of_an_unknown_release_import_back(stray):
+    releases = "Site,Release,Effect model\nA,R1,table"
+    assert returns_whole(study(f"{releases}\n\nSite,Release,Distance m,Lethality\n{stray},0,1"))

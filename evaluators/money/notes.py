@@ -1,0 +1,61 @@
+"""What a reader must know of an action, beside its figures."""
+
+from collections.abc import Iterator
+
+from evaluators.money.outlook import Done, Outlook, layer_id, pfd_now
+from kb.schema.actions import Action, Addresses
+from kb.schema.management import ManagedBy
+from kb.schema.plant import DependsOn
+from rules.lopa import Lopa
+from rules.numbers import above, figure
+
+
+def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
+    """`done` holds the other actions that are to be done."""
+    action = outlook.actions[number]
+    found = list(_unused(outlook, action))
+    for at in outlook.touches[number]:
+        found += _changes(outlook, action, outlook.assessment.scenarios[at].lopa)
+        if action.layer:
+            for credit in outlook.after(at, (done & outlook.on[at]) | {number})[0].credits:
+                if credit.layer.claim.target == layer_id(action):
+                    found += (reason.message for reason in credit.reasons)
+                    if action.new_sil is not None and credit.layer.device.type != "sif":
+                        found.append(f"New SIL is not used, since {action.layer} is no sif.")
+    return tuple(dict.fromkeys(found))
+
+
+def _unused(outlook: Outlook, action: Action) -> Iterator[str]:
+    graph = outlook.graph
+    if action.delivery and outlook.figures == "credited":
+        yield "A better audit score moves only adjusted figures."
+    if action.delivery and not graph.out(action.id, ManagedBy):
+        yield "New score is not used, since no Management system is named."
+    if action.new_frequency and not graph.out(action.id, Addresses):
+        yield "New cause frequency is not used, since no Scenario is named."
+    cells = {
+        "Layer type": action.layer_type,
+        "New SIL": action.new_sil is not None,
+        "Layer components": graph.out(action.id, DependsOn) and not action.frees,
+    }
+    if not action.layer and (given := [header for header, value in cells.items() if value]):
+        yield f"Not used, since no Layer is named: {', '.join(given)}."
+
+
+def _changes(outlook: Outlook, action: Action, lopa: Lopa) -> Iterator[str]:
+    """Those that an action seldom means to make."""
+    addressed, now = outlook.addresses(action, lopa), lopa.start.frequency
+    if addressed and now and action.new_frequency and above(action.new_frequency, now):
+        yield (
+            f"It raises the cause of {lopa.scenario.name} from {figure(now)} to "
+            f"{figure(action.new_frequency)} a year."
+        )
+    for layer in lopa.layers:
+        if addressed is not False and action.new_pfd and layer.claim.target == layer_id(action):
+            if action.layer_type not in (None, layer.device.type):
+                yield f"It changes {layer.name} from type {layer.device.type} to {action.layer_type}."
+            if above(action.new_pfd, pfd_now(layer)):
+                yield (
+                    f"It raises the PFD of {layer.name} from {figure(layer.claimed)} to "
+                    f"{figure(action.new_pfd)}."
+                )

@@ -1,0 +1,115 @@
+"""No cell of a risk study is passed over in silence."""
+
+import pytest
+
+import barriergraph as bg
+from tests.helpers import close, study
+
+LOPA = "Scenario,Cause,Frequency,Consequence\n1,Leak,0.01,Deaths"
+WEATHER = "Weather,Stability,Wind speed,Weather probability\nD5,D,5,1"
+RELEASES = "Release,Scenario,Effect model,Substance,Mass kg,Rate kg per s,Duration,Gas density,Pressure bar,East m,North m\n"
+PEOPLE = "Population area,East m,North m,People by day,People by night\nVillage,300,0,100,100"
+
+
+def qra(*more, release="plume,chlorine,,10,10 min,", lopa=LOPA, weather=WEATHER):
+    parts = [lopa, f"{RELEASES}R,1,{release},10,0,0", weather, PEOPLE, *more]
+    return study("\n\n".join(parts)).qra(cells=20)
+
+
+def said(result):
+    return "\n".join(result.warnings)
+
+
+def rose(sectors, *directions):
+    rows = "".join(f"\nD5,D,5,{1 / len(directions)},{each}" for each in directions)
+    return (
+        f"Site,Wind sectors\nt,{sectors}\n\n"
+        f"Weather,Stability,Wind speed,Weather probability,Wind from{rows}"
+    )
+
+
+def test_sequences_and_states_that_reach_no_release_are_named():
+    found = qra(
+        "Event tree,fi\nLeak,0.1\nFlood,0.1",
+        "Event tree,Sequence,Branch probability,Damage state\nLeak,1,0.1,Fire\nLeak,2,0.9,",
+    )
+    assert "With no release, and so in none of these figures: Fire." in said(found)
+    assert "no damage state, and so in none of these figures: Flood, sequence 2 of Leak." in said(
+        found
+    )
+
+
+@pytest.mark.parametrize(
+    ("release", "flowed"),
+    [
+        ("fireball,propane,1000,200,10 min,", "120,000"),
+        ("plume,chlorine,90000,10,10 min,", "6,000"),
+    ],
+)
+def test_a_mass_that_is_not_its_rate_times_its_duration_is_refused(release, flowed):
+    with pytest.raises(bg.InputError, match=f"row 2: R has a mass .* give {flowed} kg"):
+        qra(release=release)
+
+
+@pytest.mark.parametrize(
+    ("release", "larger"),
+    [
+        ("plume,chlorine,6240,10,10 min,", "plume,chlorine,,10.4,10 min,"),
+        ("fireball,propane,118000,200,10 min,", "fireball,propane,120000,,,"),
+    ],
+)
+def test_within_rounding_the_larger_amount_counts(release, larger):
+    assert qra(release=release).pll == close(qra(release=larger).pll)
+
+
+def test_a_flash_fire_with_a_mass_and_a_rate_burns_its_mass_too():
+    both = qra(release="flash fire,propane,20000,1,,")
+    assert both.pll == close(qra(release="flash fire,propane,20000,,,").pll, 0.01) and both.pll
+    assert "both a puff and a plume" in said(both)
+
+
+@pytest.mark.parametrize(
+    ("role", "name", "frequency", "doubted"),
+    [
+        ("modifier", "Fraction of time area is manned", 0.01, False),
+        ("modifier", "Fraction of time wind blows to village", 0.01, False),
+        ("modifier", "Fraction of time the flare may ignite it", 0.01, False),
+        ("enabling", "Operator in area", 0.01, False),
+        ("enabling", "Wind toward village", 0.01, False),
+        ("enabling", "Chance of a fatality", 0.01, False),
+        ("modifier", "Time at risk", 0.001, False),
+        ("modifier", "Fraction of time the school is open", 0.001, True),
+        ("enabling", "Unloading is unattended", 0.001, True),
+    ],
+)
+def test_a_condition_counts_once_or_is_named(role, name, frequency, doubted):
+    head = {
+        "modifier": "Conditional modifier,Modifier probability",
+        "enabling": "Enabling condition,Enabling probability",
+    }[role]
+    found = qra(lopa=f"Scenario,Cause,Frequency,Consequence,{head}\n1,Leak,0.01,Deaths,{name},0.1")
+    assert found.sites[0].releases[0].frequency == close(frequency)
+    assert (name in said(found)) == doubted
+
+
+def test_wind_sectors_must_suit_the_rose():
+    with pytest.raises(bg.InputError, match=r"2 Wind sectors .* 4 directions"):
+        qra(weather=rose(2, 0, 90, 180, 270))
+    assert "too widely" in said(qra(weather=rose(4, 240, 270)))
+    assert "too widely" in said(qra(weather=rose(1, 270)))
+    assert "too widely" not in said(qra(weather=rose(16, 0, 22, 45, 68)))
+
+
+@pytest.mark.parametrize(("density", "heavy"), [("4", True), ("", False)])
+def test_a_puff_is_heavy_by_its_own_density(density, heavy):
+    assert ("heavier than air" in said(qra(release=f"puff,ammonia,20000,,,{density}"))) == heavy
+
+
+@pytest.mark.parametrize(("name", "idle"), [("chlorin", True), ("Chlorine", False)])
+def test_a_substance_that_no_release_uses_is_named(name, idle):
+    assert ("used by no release" in said(qra(f"Substance,Molar mass\n{name},71"))) == idle
+
+
+def test_lethality_rows_of_an_unknown_release_are_refused():
+    with pytest.raises(bg.InputError, match="row 2: R01 is in no Releases table"):
+        qra("Release,Distance m,Lethality\nR01,0,1")
