@@ -4,7 +4,7 @@ import csv
 import shutil
 from pathlib import Path
 
-from benchmarks.measure import AS_OF, BARRIERGRAPH, process
+from benchmarks.measure import AS_OF, BARRIERGRAPH, process, typical
 from benchmarks.portfolio import write_portfolio
 
 
@@ -20,20 +20,32 @@ def _with_formulas(source: Path, target: Path) -> None:
 
 def run(scratch: Path) -> None:
     folder = write_portfolio(scratch / "10000", 10_000)
-    ours = process(BARRIERGRAPH, "check", folder, *AS_OF, codes=(1,), runs=5)
-    print(f"check: {ours}")
-    as_json = process(BARRIERGRAPH, "check", folder, *AS_OF, "--format", "json", codes=(1,), runs=5)
-    print(f"check --format json: {as_json}")
-    if not shutil.which("soffice"):
+    check = [BARRIERGRAPH, "check", folder, *AS_OF]
+    commands = {"check": check, "check --format json": [*check, "--format", "json"]}
+    if shutil.which("soffice"):
+        sheet = scratch / "sheet.csv"
+        _with_formulas(folder / "lopa.csv", sheet)
+        office = [
+            "soffice",
+            f"-env:UserInstallation={(scratch / 'profile').as_uri()}",
+            "--headless",
+        ]
+        # Its command line recalculates only on the way to saving. CSV is the cheapest to save.
+        for kind in ("csv", "ods"):
+            convert = ["--convert-to", kind, "--outdir", scratch / "out", sheet]
+            commands[f"LibreOffice, saving as {kind}"] = [*office, *convert]
+    else:
         print("LibreOffice is not installed (Debian: libreoffice-calc).")
-        return
-    sheet = scratch / "sheet.csv"
-    _with_formulas(folder / "lopa.csv", sheet)
-    office = ["soffice", f"-env:UserInstallation={(scratch / 'profile').as_uri()}", "--headless"]
-    process(*office, "--convert-to", "xlsx", "--outdir", scratch, sheet, runs=1)  # also warms it
-    for source in (sheet, sheet.with_suffix(".xlsx")):
-        theirs = process(
-            *office, "--convert-to", "csv", "--outdir", scratch / "out", source, runs=5
+    # They take turns, so that a busy spell slows all alike. The first round only warms them.
+    rounds = [
+        {
+            name: process(*c, runs=1, codes=(int(c[0] == BARRIERGRAPH),))
+            for name, c in commands.items()
+        }
+        for _ in range(8)
+    ][1:]
+    costs = {name: typical([each[name] for each in rounds]) for name in commands}
+    for name, cost in costs.items():
+        print(
+            f"{name}: {cost}; check takes {costs['check'].seconds / cost.seconds:.2f} of its time"
         )
-        share = ours.seconds / theirs.seconds
-        print(f"LibreOffice on {source.suffix}: {theirs}; check takes {share:.2f} of its time")

@@ -39,6 +39,10 @@ def process(*command: object, runs: int = 3, codes: tuple[int, ...] = (0,)) -> C
         if code not in codes:
             raise SystemExit(f"{command} ended with {code:.0f}")
         costs.append(Cost(seconds, kilobytes / 1024))
+    return typical(costs)
+
+
+def typical(costs: list[Cost]) -> Cost:
     return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
 
 

@@ -18,6 +18,9 @@ def run(scratch: Path) -> None:
             {
                 "import": process(BARRIERGRAPH, "import", folder, *store, runs=1),
                 "check": process(BARRIERGRAPH, "check", *store, *AS_OF, codes=(1,), runs=runs),
+                "check on the files": process(
+                    BARRIERGRAPH, "check", folder, *AS_OF, codes=(1,), runs=runs
+                ),
                 "risk": process(BARRIERGRAPH, "risk", *store, *AS_OF, runs=runs),
             }
         )

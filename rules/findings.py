@@ -13,7 +13,7 @@ from rules.assessment import Assessment
 from rules.checks import management, strays
 from rules.credit import Assessed, Credit
 from rules.policy import Policy
-from rules.rule import Level, Reason, Rule, find_rule, staged
+from rules.rule import RULES, Level, Reason, Rule, find_rule, staged
 
 
 class Finding(Struct, frozen=True, gc=False):
@@ -56,7 +56,8 @@ def audit_warnings(assessment: Assessment) -> list[str]:
 class Inspector:
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
-        quiet = silenced(assessment.context.policy)
+        quiet, graph = silenced(assessment.context.policy), assessment.context.graph
+        quiet |= {rule for rule in RULES.values() if rule.about and not graph.all(rule.about)}
         self.claim_rules, self.scenario_rules, self.record_rules = (
             [rule for rule in staged(stage) if rule not in quiet]
             for stage in ("claim", "scenario", "records")

@@ -27,6 +27,7 @@ class Rule(Struct, frozen=True, eq=False):
     reason: str
     remedy: str
     check: Callable[..., Any]
+    about: type[Item] | None = None  # a graph with no such item cannot fail it
 
     @property
     def decides_credit(self) -> bool:
@@ -45,13 +46,15 @@ class Reason(Struct, frozen=True, gc=False):
 RULES: dict[str, Rule] = {}
 
 
-def rule(code: str, stage: Stage, severity: Level, remedy: str) -> Callable[[F], F]:
+def rule(
+    code: str, stage: Stage, severity: Level, remedy: str, about: type[Item] | None = None
+) -> Callable[[F], F]:
     """Declare a function as a rule. Its name names the rule and its docstring is the reason."""
 
     def declare(check: F) -> F:
         name = check.__name__.replace("_", "-")
         reason = " ".join((inspect.getdoc(check) or "").split())
-        RULES[name] = Rule(code, name, stage, severity, reason, remedy, check)
+        RULES[name] = Rule(code, name, stage, severity, reason, remedy, check, about)
         return check
 
     return declare

@@ -87,12 +87,10 @@ def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str
                 )
 
 
-@rule("SC02", "scenario", "warning", "Use another make or principle in one of them.")
+@rule("SC02", "scenario", "warning", "Use another make or principle in one of them.", OfModel)
 def same_model(assessment: Assessment, at: int) -> Iterator[str]:
     """Parts of one model share design faults, so they fail together more often than by chance."""
     graph = assessment.context.graph
-    if not graph.all(OfModel):
-        return
     users: dict[str, str] = {}
     for credit in assessment.scenarios[at].standing:
         name = credit.layer.name

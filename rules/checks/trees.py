@@ -56,29 +56,34 @@ def _shared(assessment: Assessment, at: int) -> Iterator[tuple[str, list[str], l
     "scenario",
     "error",
     "List the shared part under both sides' Components, and run `exact`.",
+    Models,
 )
 def trees_share_an_event(assessment: Assessment, at: int) -> Iterator[str]:
     """Two trees with one basic event fail together, so the product of their figures is too low."""
-    if assessment.context.graph.all(Models):
-        for pair, events, _ in _shared(assessment, at):
-            if events:
-                yield f"{pair} count as independent, but their trees share {listed(events)}."
+    for pair, events, _ in _shared(assessment, at):
+        if events:
+            yield f"{pair} count as independent, but their trees share {listed(events)}."
 
 
-@rule("TR02", "scenario", "warning", "Run `exact` to see what the common cause adds.")
+@rule("TR02", "scenario", "warning", "Run `exact` to see what the common cause adds.", MemberOf)
 def trees_share_a_common_cause(assessment: Assessment, at: int) -> Iterator[str]:
     """The credited figure leaves out a common cause group that spans two layers."""
-    if assessment.context.graph.all(MemberOf):
-        for pair, events, groups in _shared(assessment, at):
-            if groups and not events:
-                yield f"{pair} count as independent, but both are in the group {listed(groups)}."
+    for pair, events, groups in _shared(assessment, at):
+        if groups and not events:
+            yield f"{pair} count as independent, but both are in the group {listed(groups)}."
 
 
-@rule("TR03", "claim", "warning", "Claim less, or give the layer a tree that shows its redundancy.")
+@rule(
+    "TR03",
+    "claim",
+    "warning",
+    "Claim less, or give the layer a tree that shows its redundancy.",
+    Models,
+)
 def better_than_its_part(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A layer is no more reliable than a part that it needs."""
     device = credit.layer.device
-    if device.modelled is None and context.graph.all(Models):
+    if device.modelled is None:
         for id in device.closure:
             with suppress(InputError):  # `exact` says what is wrong with a part's data
                 if (chance := context.modelled(id)) and above(chance, credit.pfd):
@@ -89,7 +94,13 @@ def better_than_its_part(context: Context, assessed: Assessed, credit: Credit) -
     return None
 
 
-@rule("TR04", "claim", "warning", "Give the tree the interval at which the layer is really tested.")
+@rule(
+    "TR04",
+    "claim",
+    "warning",
+    "Give the tree the interval at which the layer is really tested.",
+    Models,
+)
 def tree_assumes_more_tests(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A tree's figure holds only at the test intervals that it was given."""
     barrier = credit.layer.device.barrier
