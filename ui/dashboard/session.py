@@ -21,6 +21,7 @@ import streamlit as st
 import barriergraph as bg
 
 T = TypeVar("T")
+QUICK_ITEMS = 20_000
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,11 @@ def whole() -> bg.Study:
 
 def _turn(subject: bg.Study) -> Lock:
     return _TURNS.setdefault(subject, Lock())
+
+
+def is_small() -> bool:
+    """Whether a page can start on work that nobody has asked for yet, and still open quickly."""
+    return len(whole().graph) < QUICK_ITEMS
 
 
 def deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Callable[[], T]:

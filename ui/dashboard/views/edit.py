@@ -42,7 +42,7 @@ def page() -> None:
         "Edit", "Change anything, see what it does to the verdicts and the risk, then save."
     )
     saving.confirm()
-    site = editing.site_choice("Site", session.whole().sites, eager=True)
+    site = editing.site_choice("Site", session.whole().sites, eager=session.is_small())
     if not site:
         widgets.notice("Choose a site, or type a new name to build one from nothing.")
         return

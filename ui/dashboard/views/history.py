@@ -8,8 +8,6 @@ import barriergraph as bg
 from ui.dashboard import saving, session, widgets
 from ui.tables.dependencies import REVISIONS
 
-QUICK_ITEMS = 20_000
-
 
 def page() -> None:
     widgets.heading("History", "Every change is a revision. Compare any two, or bring one back.")
@@ -32,7 +30,7 @@ def _diff(study: bg.Study, old: int, new: int) -> bg.DiffResult:
 def _compare(names: dict[int, str]) -> None:
     left, right = st.columns(2)
     # Comparing reads and judges two whole revisions, so a large store waits to be asked.
-    start = 1 if len(session.whole().graph) < QUICK_ITEMS else None
+    start = 1 if session.is_small() else None
     old = left.selectbox(
         "From", list(names), start, format_func=names.__getitem__, placeholder="Choose a revision"
     )
