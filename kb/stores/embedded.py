@@ -165,7 +165,7 @@ class Embedded(Backend):
         self._format(db)  # before the first PRAGMA, which would touch a file that we must refuse
         _use_wal(db)
         db.execute("PRAGMA synchronous = FULL")
-        db.execute("PRAGMA cache_size = -65536")
+        db.execute("PRAGMA cache_size = -262144")  # KiB, taken only as needed by a large import
         db.execute("BEGIN IMMEDIATE")
         version = self._format(db)
         if not version:
