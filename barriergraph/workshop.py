@@ -10,8 +10,8 @@ from evaluators.workshop.compare import CAUSE
 from evaluators.workshop.delphi import Question
 from kb.errors import InputError, not_found
 from kb.names import tag_key
-from kb.schema.scenarios import BASE, DEFAULT
-from rules.cases import ALL, is_verification
+from kb.schema.scenarios import BASE, DEFAULT, is_verification
+from rules.cases import ALL
 from rules.numbers import half_order
 
 STORY = ("Site", "Asset", "Hazard", "Top event", "Scenario", "Cause", "Consequence")

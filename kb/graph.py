@@ -106,19 +106,16 @@ class Graph:
 
     def targets(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
         """The nodes of a kind that these edges lead to, by id."""
-        edges = self.by_source[edge].get(id, ())
-        if len(edges) == 1:
-            return [node] if isinstance(node := self.items.get(edges[0].target), kind) else []
-        return self._nodes(map(_TARGET, edges), kind) if edges else []
+        return self._nodes(self.out(id, edge), _TARGET, kind)
 
     def sources(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
-        edges = self.by_target[edge].get(id, ())
-        if len(edges) == 1:
-            return [node] if isinstance(node := self.items.get(edges[0].source), kind) else []
-        return self._nodes(map(_SOURCE, edges), kind) if edges else []
+        return self._nodes(self.into(id, edge), _SOURCE, kind)
 
-    def _nodes(self, ids: Iterable[str], kind: type[N]) -> list[N]:
-        return [node for node in map(self.items.get, sorted(set(ids))) if isinstance(node, kind)]
+    def _nodes(self, edges: Sequence[Edge], end: Callable[[Edge], str], kind: type[N]) -> list[N]:
+        if len(edges) == 1:
+            return [node] if isinstance(node := self.items.get(end(edges[0])), kind) else []
+        nodes = map(self.items.get, sorted(set(map(end, edges))))
+        return [node for node in nodes if isinstance(node, kind)]
 
     @cached_property
     def sites(self) -> dict[str, str]:
@@ -182,7 +179,7 @@ def named_id(kind: type[Node], site_part: str, name: str) -> str:
     key = tag_key(name)
     if kind is ManagementSystem:
         return node_id(kind, f"#{key}", key)
-    return f"{kind.__name__}|{COMPANY if kind in COMPANY_WIDE else site_part}|{key}"
+    return node_id(kind, COMPANY if kind in COMPANY_WIDE else site_part, key)
 
 
 def site_parts(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:

@@ -7,6 +7,8 @@ from typing import Any, Literal, get_type_hints
 
 from msgspec import Struct, structs
 
+from kb.names import part_of
+
 Key = str | tuple[str, str, str, str]
 
 
@@ -135,7 +137,7 @@ class Node(Item, frozen=True):
 
     @property
     def part(self) -> str:
-        return self.id.split("|", 2)[1]
+        return part_of(self.id)
 
 
 class Edge(Item, frozen=True):
@@ -149,12 +151,12 @@ class Edge(Item, frozen=True):
 
     @property
     def key(self) -> tuple[str, str, str, str]:
-        return self.source, type(self).__name__, self.target, ""
+        return self.source, type(self).__name__, self.target, self.qualifier
 
     @property
     def part(self) -> str:
         """Its source's. Nothing company-wide points into a site, so a site loads on its own."""
-        return self.source.split("|", 2)[1]
+        return part_of(self.source)
 
 
 @cache

@@ -13,13 +13,13 @@ from kb.names import natural, tag_key
 from kb.schema.scenarios import (
     BASE,
     DEFAULT,
-    VERIFICATION,
     Assumes,
     BasedOn,
     Case,
     Claims,
     InCase,
     StartsWith,
+    is_verification,
 )
 
 C = TypeVar("C", bound=InCase)
@@ -29,9 +29,14 @@ TASKS = ("items", "times", "per_time")
 FIGURE = ("frequency", "pfd", "probability", "entry", "features", "basis", *TASKS)
 
 
+def case_edges(graph: Graph) -> list[StartsWith | Claims | Assumes]:
+    """Every statement that belongs to a case."""
+    return [*graph.all(StartsWith), *graph.all(Claims), *graph.all(Assumes)]
+
+
 def case_names(graph: Graph) -> list[str]:
     """Default and base first, then the others by name."""
-    edges: list[InCase] = [*graph.all(StartsWith), *graph.all(Claims), *graph.all(Assumes)]
+    edges = case_edges(graph)
     spelt = {BASE, *(edge.case for edge in edges), *(case.name for case in graph.all(Case))}
     names = {tag_key(name): name for name in sorted(spelt, reverse=True)}
     return sorted(names.values(), key=lambda name: (name != DEFAULT, name != BASE, natural(name)))
@@ -61,10 +66,6 @@ def lineage(graph: Graph, part: str, case: str) -> list[str]:
             )
         keys.append(parent)
     return keys[::-1]
-
-
-def is_verification(case: str) -> bool:
-    return case.lower().startswith(VERIFICATION)
 
 
 def promised(graph: Graph, part: str, case: str) -> str | None:

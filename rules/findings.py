@@ -70,10 +70,8 @@ class Inspector:
         for credit in assessed.credits:
             yield from self._of_claim(assessed, credit)
         for rule in self.scenario_rules:
-            count = 0
-            for message in rule.check(self.assessment, at):
+            for count, message in enumerate(rule.check(self.assessment, at)):
                 yield _finding(assessed, Reason(rule, message), rule.severity, None, count)
-                count += 1  # noqa: SIM113 (enumerate costs more than most rules do)
 
     def _of_claim(self, assessed: Assessed, credit: Credit) -> Iterator[Finding]:
         context, layer = self.assessment.context, credit.layer

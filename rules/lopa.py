@@ -28,11 +28,12 @@ from kb.schema.scenarios import (
     StartsWith,
     Threat,
     TopEvent,
+    is_verification,
 )
 from kb.schema.trees import Event, Input, Models
 from kb.views import bowtie_of, ends_of, is_template, scenarios_of
 from rules import infer
-from rules.cases import in_force, is_verification, lineage
+from rules.cases import in_force, lineage
 from rules.closure import closure
 from rules.library import Library
 from rules.policy import Policy, Severity
@@ -127,6 +128,7 @@ class Context:
         }
         self.library = Library(graph)
         self._devices: dict[str, Device] = {}
+        self._modelled: dict[str, float] = {}
         self._events: dict[str, list[Event]] = {}
         self._instruments: dict[str, dict[str, str]] = {}
 
@@ -201,8 +203,10 @@ class Context:
         edges = self.graph.into(id, Models)
         if not edges:
             return None
-        top = self.forest.literal(edges[0].source)
-        return self.forest.probability(top, self.graph.node(id).name)
+        if id not in self._modelled:
+            top = self.forest.literal(edges[0].source)
+            self._modelled[id] = self.forest.probability(top, self.graph.node(id).name)
+        return self._modelled[id]
 
     def basic_events(self, id: str) -> list[Event]:
         """Those in the tree of a barrier or a component."""

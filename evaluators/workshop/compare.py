@@ -12,9 +12,9 @@ from evaluators.subject import Result, Subject
 from kb.errors import InputError, not_found
 from kb.graph import named_id
 from kb.names import tag_key
-from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith
+from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith, is_verification
 from kb.views import is_template, scenarios_of
-from rules.cases import ALL, case_names, is_verification, lineage
+from rules.cases import ALL, case_names, lineage
 from rules.credit import Assessed, Judge, in_order
 from rules.numbers import above
 

@@ -63,9 +63,7 @@ class Builder:
 
     def node(self, kind: type[Node], id: str, name: str, row: Row, /, **fields: Any) -> str:
         site = "" if kind in COMPANY_WIDE else row.site
-        node = kind(id, str(name), site, origins=row.origins, **fields)
-        if (known := self.items.setdefault(id, node)) is not node:
-            self._again(known, node)
+        self.add(kind(id, str(name), site, origins=row.origins, **fields))
         return id
 
     def mention(self, kind: type[Node], name: str, row: Row) -> str:

@@ -12,7 +12,7 @@ from kb.model import Column, Flaw, Node, columns
 from kb.names import tag_key
 from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, Barrier
 from kb.schema.management import ManagedBy
-from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION, Consequence, Scenario, Threat
+from kb.schema.scenarios import Consequence, Scenario, Threat, is_proposal
 from kb.schema.worksheet import CAUSE_LINKS
 from kb.table import Link
 
@@ -32,10 +32,6 @@ CASELESS: dict[type[Node], list[Column]] = {
     Scenario: [*_facts(Scenario, Threat, Consequence), *_teams(CAUSE_LINKS)],
     Barrier: [*_facts(Barrier), LAST_TESTED, *_teams(BARRIER_LINKS)],
 }
-
-
-def is_proposal(case: str) -> bool:
-    return case not in (BASE, DEFAULT) and not case.lower().startswith(VERIFICATION)
 
 
 def leaks(kind: type[Node], lines: Iterable[Line]) -> Iterator[tuple[Row, Flaw]]:

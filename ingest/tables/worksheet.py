@@ -6,7 +6,7 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.proposals import Line, is_proposal, leaks
+from ingest.tables.proposals import Line, leaks
 from ingest.tables.scenarios import HEAD, STATED, Block, Group, scenarios
 from ingest.tables.tests import LastTests
 from ingest.values.cells import NOTHING
@@ -37,6 +37,7 @@ from kb.schema.scenarios import (
     StartsWith,
     Threat,
     TopEvent,
+    is_proposal,
 )
 from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.statements import combine

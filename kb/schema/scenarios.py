@@ -184,16 +184,20 @@ class BasedOn(Edge, frozen=True):
     """From a case to its parent."""
 
 
+def is_verification(case: str) -> bool:
+    return case.lower().startswith(VERIFICATION)
+
+
+def is_proposal(case: str) -> bool:
+    return case not in (BASE, DEFAULT) and not is_verification(case)
+
+
 class InCase(Edge, frozen=True):
     case: Annotated[str, CASE] = BASE
 
     @property
     def qualifier(self) -> str:
         return tag_key(self.case)
-
-    @property
-    def key(self) -> tuple[str, str, str, str]:
-        return self.source, type(self).__name__, self.target, tag_key(self.case)
 
 
 class StartsWith(InCase, frozen=True):

@@ -2,8 +2,7 @@
 
 from kb.model import Item, columns
 from kb.schema.barriers import Evidence
-from kb.schema.scenarios import BASE, DEFAULT
-from rules.cases import is_verification
+from kb.schema.scenarios import BASE, DEFAULT, is_proposal
 from rules.lopa import Context, Device, Layer, Lopa
 from rules.numbers import above, figure
 from rules.rule import rule
@@ -94,7 +93,7 @@ def only_proposed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """The base case holds only what is in place today, and a verification only what was found."""
     if layer.claim.status != "proposed":
         return None
-    if lopa.case in (BASE, DEFAULT) or is_verification(lopa.case):
+    if not is_proposal(lopa.case):
         return f"{layer.name} is only proposed, and this is the {lopa.case} case."
     if layer.claim.case in (BASE, DEFAULT):
         return f"{layer.name} is only proposed, and the case {lopa.case} does not take it up."

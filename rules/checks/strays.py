@@ -12,16 +12,15 @@ from kb.schema.plant import Component, DependsOn
 from kb.schema.scenarios import (
     BASE,
     DEFAULT,
-    Assumes,
     BasedOn,
     Claims,
-    InCase,
     Scenario,
     StartsWith,
 )
 from kb.schema.trees import Event, Fails, Input, Models, Works
 from kb.update import EVERY
 from kb.views import is_template, scenarios_of
+from rules.cases import case_edges
 from rules.rule import Found, rule
 
 if TYPE_CHECKING:
@@ -64,7 +63,7 @@ def site_mismatch(assessment: Assessment) -> Found:
     """Tests and dependencies count only at their own site. A site that has no scenario, but has
     another site's tags, is most likely that site under another name."""
     graph = assessment.context.graph
-    busy = {scenario.part for scenario in graph.all(Scenario) if graph.out(scenario.id, StartsWith)}
+    busy = _busy_sites(assessment)
     if not busy or busy == graph.sites.keys():
         return
     things = sorted([*graph.all(Barrier), *graph.all(Component)], key=lambda node: node.id)
@@ -152,8 +151,7 @@ def empty_parent(assessment: Assessment) -> Found:
     graph = assessment.context.graph
     if not graph.all(BasedOn):
         return
-    edges: list[InCase] = [*graph.all(StartsWith), *graph.all(Claims), *graph.all(Assumes)]
-    filled = {(edge.part, edge.qualifier) for edge in edges}
+    filled = {(edge.part, edge.qualifier) for edge in case_edges(graph)}
     for edge in graph.all(BasedOn):
         parent = key_of(edge.target)
         if parent not in (BASE, DEFAULT) and (edge.part, parent) not in filled:

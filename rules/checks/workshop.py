@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from kb.names import key_of
 from kb.schema.actions import Action
-from kb.schema.scenarios import DEFAULT, Assumes, Case, Claims, InCase, StartsWith
-from rules.cases import is_verification, lineage, promised
+from kb.schema.scenarios import DEFAULT, Case, Claims, InCase, StartsWith, is_verification
+from rules.cases import case_edges, lineage, promised
 from rules.library import HUMAN_ERROR, by_task
 from rules.lopa import Lopa
 from rules.numbers import above, figure
@@ -126,12 +126,7 @@ def verification_overdue(assessment: Assessment) -> Found:
 def unknown_entry(assessment: Assessment) -> Found:
     """A library entry or a feature that does not exist gives no figure."""
     graph, library = assessment.context.graph, assessment.context.library
-    edges: list[StartsWith | Claims | Assumes] = [
-        *graph.all(StartsWith),
-        *graph.all(Claims),
-        *graph.all(Assumes),
-    ]
-    for edge in edges:
+    for edge in case_edges(graph):
         if edge.entry and not library.entry(edge) and edge.entry.lower() != HUMAN_ERROR.lower():
             yield edge, f'The library has no entry "{edge.entry}".'
         if isinstance(edge, Claims) and edge.features:
