@@ -149,9 +149,9 @@ def _ticks_are_no_barriers(sheet: Sheet, header: Header) -> None:
     if len(described) < 2 and TAG not in header.index:
         return
     for at in described:
-        said = {sheet.cell(row, at).lower() for row in range(header.row + 1, len(sheet.rows))}
-        said.discard("")
-        if said and said <= FLAGS.keys():
+        cells = (sheet.cell(row, at).lower() for row in range(header.row + 1, len(sheet.rows)))
+        said = filter(None, cells)
+        if next(said, "") in FLAGS and all(text in FLAGS for text in said):
             header.words[at] = columns(Claims)["ipl"].header
             header.index.clear()
             header.index.update(_match(WORKSHEET, 0, [], header.words).index)

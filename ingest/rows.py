@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from itertools import chain
 from operator import attrgetter, itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -17,9 +18,11 @@ from ingest.values.cells import CURRENCIES, NUMERIC, value, with_any_unit
 from ingest.values.dates import date_order
 from ingest.values.numbers import Unreadable, decimal_mark
 from ingest.vocabulary import suggestions
-from kb.model import Column, Flaw, Form, Item, Origin, columns
+from kb.model import Column, Flaw, Form, Item, Origin, bare, columns
 from kb.table import Table
 
+T = TypeVar("T", bound=Item)
+Getter = Callable[[list[str]], tuple[str, ...]]
 Cells = dict[Column, str]  # a row, or a part of one, that a reader builds itself
 _CELLS = attrgetter("cells")
 _CURRENCY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b")
@@ -61,7 +64,7 @@ class Rows:
         self.skipped: dict[str, list[int]] = defaultdict(list)
         self._dropped: dict[int, Row] = {}
         self._parsed: dict[Column, dict[str, Any]] = defaultdict(dict)
-        self._plans: dict[type, list[tuple[str, int, Column, dict[str, Any]]]] = {}
+        self._facts: dict[type, tuple[Getter, dict[tuple[str, ...], Any]]] = {}
 
     @classmethod
     def of(cls, file: str, sheet: str, table: Table) -> "Rows":
@@ -97,13 +100,20 @@ class Rows:
     def text(self, row: Row, column: Column) -> str:
         return row.cells[self.index.get(column, -1)]
 
-    def texts(self, column: Column) -> set[str]:
-        """Each text that a column holds."""
-        return set(map(itemgetter(self.at(column)), map(_CELLS, self.rows)))
+    def texts(self, *wanted: Column) -> set[str]:
+        """Each text that these columns hold."""
+        places, cells = [self.at(column) for column in wanted], map(_CELLS, self.rows)
+        if len(places) < 2:
+            return set(map(itemgetter(*places), cells)) if places else set()
+        return set(chain.from_iterable(map(itemgetter(*places), cells)))
 
-    def getter(self, wanted: Iterable[Column]) -> Callable[[list[str]], tuple[str, ...]]:
+    def getter(self, wanted: Iterable[Column]) -> Getter:
         """Takes these columns' cells from a row at once."""
         return itemgetter(*[self.at(column) for column in wanted], -1)
+
+    def getter_of_own(self, wanted: Iterable[Column]) -> Getter:
+        """Likewise, but only those that it has: enough to compare one of its rows with another."""
+        return itemgetter(*[self.index[c] for c in wanted if c in self.index], -1, -1)
 
     def skip(self, row: Row, reason: str) -> None:
         self.skipped[reason].append(row.number)
@@ -111,21 +121,23 @@ class Rows:
 
     def values(self, row: Row, kind: type[Item]) -> dict[str, Any]:
         """The fields of a kind that this row gives, with `flaws` for the cells not understood."""
-        plan = self._plans.get(kind)
-        if plan is None:
-            plan = self._plans[kind] = [
-                (field, self.index[column], column, self._parsed[column])
-                for field, column in columns(kind).items()
-                if column in self.index
-            ]
         found: dict[str, Any] = {}
-        cells = row.cells
-        for field, at, column, parsed in plan:
-            if (text := cells[at]) in parsed:
-                found[field] = parsed[text]
-            elif text:
+        for field, column in columns(kind).items():
+            if column in self.index:
                 self.read(row, column, field, found)
         return found
+
+    def facts(self, row: Row, kind: type[T]) -> T:
+        """Those values as an item that has no id or ends yet. Rows that say the same share it."""
+        if kind not in self._facts:
+            self._facts[kind] = self.getter_of_own(columns(kind).values()), {}
+        cells, known = self._facts[kind]
+        item: T | None = known.get(said := cells(row.cells))
+        if item is None:
+            item = bare(kind, **self.values(row, kind))
+            if not item.flaws:  # a flaw names its own row
+                known[said] = item
+        return item
 
     def read(self, row: Row, column: Column, field: str, found: dict[str, Any]) -> None:
         """Put one cell's value in `found`, or a flaw that names the cell."""
@@ -156,7 +168,7 @@ class Rows:
         )
 
     def _note_currencies(self) -> None:
-        texts = {text for c in self.index if c.form is Form.NUMBER for text in self.texts(c)}
+        texts = self.texts(*(c for c in self.index if c.form is Form.NUMBER))
         texts |= {unit for column, unit in self.units.items() if column.form is Form.NUMBER}
         if marks := sorted(set(_CURRENCY.findall(" ".join(texts).upper()))):
             self.notes.append(
@@ -164,7 +176,7 @@ class Rows:
             )
 
     def _proof(self, forms: Iterable[Form], prove: Callable[[str], str | None]) -> Any:
-        texts = {text for c in self.index if c.form in forms for text in self.texts(c)}
+        texts = self.texts(*(c for c in self.index if c.form in forms))
         proofs = {prove(text) for text in texts}
         proofs.discard(None)
         return proofs.pop() if len(proofs) == 1 else None

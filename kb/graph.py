@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 N = TypeVar("N", bound=Node)
 E = TypeVar("E", bound=Edge)
 T = TypeVar("T", bound=Item)
+Kinds = dict[type, dict[Any, Any]]  # for each kind, its items by key
+_NONE: Mapping[Any, Any] = {}
 _SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
 # One node for the whole company, at whichever site it is named.
 COMPANY_WIDE = frozenset({Model, ManagementSystem, ColumnName, LibraryEntry, Substance})
@@ -29,13 +31,13 @@ COMPANY_WIDE = frozenset({Model, ManagementSystem, ColumnName, LibraryEntry, Sub
 class Index(dict[type, dict[str, list[Any]]]):
     """For each kind of edge, its edges by one of their ends. A kind is sorted out when asked for."""
 
-    def __init__(self, by_kind: dict[type, list[Any]], end: Callable[[Edge], str]) -> None:
-        self.by_kind, self.end = by_kind, end
+    def __init__(self, kinds: Kinds, end: int) -> None:
+        self.kinds, self.end = kinds, end  # where in an edge's key that end stands
 
     def __missing__(self, kind: type) -> dict[str, list[Any]]:
-        edges = self.by_kind.get(kind, ())
         found: dict[str, list[Any]] = {}
-        for id, edge in zip(map(self.end, edges), edges, strict=True):
+        for key, edge in self.kinds.get(kind, _NONE).items():
+            id = key[self.end]
             if id in found:
                 found[id].append(edge)
             else:
@@ -44,10 +46,27 @@ class Index(dict[type, dict[str, list[Any]]]):
 
 
 class Graph:
-    """Nodes and edges by key. Indexes are built when first needed."""
+    """Nodes and edges by kind and key. Indexes are built when first needed."""
 
     def __init__(self, items: Mapping[Key, Item] | None = None) -> None:
-        self.items: Mapping[Key, Item] = items or {}
+        kinds: Kinds = defaultdict(dict)
+        for key, item in (items or {}).items():
+            kinds[type(item)][key] = item
+        self._hold(kinds)
+
+    def _hold(self, kinds: Kinds) -> None:
+        self._kinds = {kind: some for kind, some in kinds.items() if some}
+        self._named = {kind.__name__: some for kind, some in self._kinds.items()}
+        self._lists: dict[type, list[Any]] = {}
+        self.by_source = Index(self._kinds, 0)
+        self.by_target = Index(self._kinds, 2)
+
+    @classmethod
+    def of_kinds(cls, kinds: Kinds) -> "Graph":
+        """It takes over each kind's dict, which must not change from then on."""
+        graph = cls()
+        graph._hold(kinds)
+        return graph
 
     @classmethod
     def of(cls, items: Iterable[Item]) -> "Graph":
@@ -62,26 +81,22 @@ class Graph:
         )
 
     def __len__(self) -> int:
-        return len(self.items)
+        return sum(map(len, self._kinds.values()))
 
     @cached_property
-    def _by_kind(self) -> dict[type, list[Any]]:
-        found: dict[type, list[Any]] = defaultdict(list)
-        for item in self.items.values():
-            found[type(item)].append(item)
-        return dict(found)
+    def items(self) -> Mapping[Key, Item]:
+        found: dict[Key, Item] = {}
+        for some in self._kinds.values():
+            found |= some
+        return found
 
-    @cached_property
-    def by_source(self) -> Index:
-        return Index(self._by_kind, _SOURCE)
-
-    @cached_property
-    def by_target(self) -> Index:
-        return Index(self._by_kind, _TARGET)
+    def keyed(self, kind: type[T]) -> Mapping[Any, T]:
+        """Every item of a kind, by its key."""
+        return self._kinds.get(kind, _NONE)
 
     @cached_property
     def flawed(self) -> list[Item]:
-        return list(filter(attrgetter("flaws"), self.items.values()))
+        return [item for some in self._kinds.values() for item in some.values() if item.flaws]
 
     @property
     def flaws(self) -> list[str]:
@@ -89,14 +104,16 @@ class Graph:
 
     def all(self, kind: type[T]) -> Sequence[T]:
         """Every item of a kind, in no set order."""
-        return self._by_kind.get(kind, ())
+        if kind not in self._lists:
+            self._lists[kind] = list(self.keyed(kind).values())
+        return self._lists[kind]
 
     def node(self, id: str) -> Node:
-        return self.items[id]  # type: ignore[return-value]
+        node: Node = self._named[id.partition("|")[0]][id]
+        return node
 
     def get(self, kind: type[N], id: str) -> N | None:
-        found = self.items.get(id)
-        return found if isinstance(found, kind) else None
+        return self._kinds.get(kind, _NONE).get(id)
 
     def out(self, id: str, kind: type[E]) -> Sequence[E]:
         return self.by_source[kind].get(id, ())
@@ -104,18 +121,24 @@ class Graph:
     def into(self, id: str, kind: type[E]) -> Sequence[E]:
         return self.by_target[kind].get(id, ())
 
+    def reached(self, kind: type[Edge]) -> set[str]:
+        """The ids that an edge of this kind leads to."""
+        return set(map(_TARGET, self.all(kind)))
+
     def targets(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
         """The nodes of a kind that these edges lead to, by id."""
-        return self._nodes(self.out(id, edge), _TARGET, kind)
+        return self._ends(self.by_source[edge].get(id, ()), _TARGET, kind)
 
     def sources(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
-        return self._nodes(self.into(id, edge), _SOURCE, kind)
+        return self._ends(self.by_target[edge].get(id, ()), _SOURCE, kind)
 
-    def _nodes(self, edges: Sequence[Edge], end: Callable[[Edge], str], kind: type[N]) -> list[N]:
+    def _ends(self, edges: Sequence[Edge], end: Callable[[Edge], str], kind: type[N]) -> list[N]:
+        if not edges:
+            return []
+        nodes = self._kinds.get(kind, _NONE)
         if len(edges) == 1:
-            return [node] if isinstance(node := self.items.get(end(edges[0])), kind) else []
-        nodes = map(self.items.get, sorted(set(map(end, edges))))
-        return [node for node in nodes if isinstance(node, kind)]
+            return [node] if (node := nodes.get(end(edges[0]))) else []
+        return list(filter(None, map(nodes.get, sorted(set(map(end, edges))))))
 
     @cached_property
     def sites(self) -> dict[str, str]:
@@ -137,28 +160,27 @@ class Graph:
     @cached_property
     def _by_part(self) -> dict[str, list[Item]]:
         found: dict[str, list[Item]] = defaultdict(list)
-        for item in self.items.values():
-            found[item.part].append(item)
+        for some in self._kinds.values():
+            for item in some.values():
+                found[item.part].append(item)
         return dict(found)
 
     def changed(self, put: Iterable[Item] = (), remove: Iterable[Key] = ()) -> "Graph":
         new = {item.key: item for item in put}
-        gone = [self.items[key] for key in (*remove, *new) if key in self.items]
-        if not new and not gone:
+        keys = {*remove, *new}
+        if not keys:
             return self
-        items = self.items.copy() if isinstance(self.items, dict) else dict(self.items)
-        for item in gone:
-            items.pop(item.key, None)
-        items.update(new)
-        # Only the kinds that were touched need listing again, which matters in a large graph.
-        after, dropped = Graph(items), set(map(id, gone))
-        after._by_kind = dict(self._by_kind)
-        for kind in {type(item) for item in (*gone, *new.values())}:
-            kept = self.all(kind)
-            if dropped:
-                kept = [item for item in kept if id(item) not in dropped]
-            after._by_kind[kind] = [*kept, *(item for item in new.values() if type(item) is kind)]
-        return after
+        # A kind that is not touched is shared, which matters in a large graph.
+        kinds: Kinds = defaultdict(dict)
+        grown = set(map(type, new.values()))
+        for kind, some in self._kinds.items():
+            gone = some.keys() & keys
+            kinds[kind] = some.copy() if gone or kind in grown else some
+            for key in gone:
+                del kinds[kind][key]
+        for key, item in new.items():
+            kinds[type(item)][key] = item
+        return Graph.of_kinds(kinds)
 
     def to_networkx(self) -> "networkx.MultiDiGraph[str]":
         """A copy for your own graph algorithms; each node and edge has its `kind` and fields."""
@@ -177,9 +199,9 @@ class Graph:
 def named_id(kind: type[Node], site_part: str, name: str) -> str:
     """The id of the node that a name means when a row of this site uses it."""
     key = tag_key(name)
-    if kind is ManagementSystem:
-        return node_id(kind, f"#{key}", key)
-    return node_id(kind, COMPANY if kind in COMPANY_WIDE else site_part, key)
+    if kind not in COMPANY_WIDE:
+        return node_id(kind, site_part, key)
+    return node_id(kind, f"#{key}" if kind is ManagementSystem else COMPANY, key)
 
 
 def site_parts(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from enum import StrEnum
 from functools import cache
-from typing import Any, Literal, get_type_hints
+from typing import Any, Literal, TypeVar, get_type_hints
 
 from msgspec import Struct, structs
 
@@ -147,16 +147,25 @@ class Edge(Item, frozen=True):
     @property
     def qualifier(self) -> str:
         """What tells apart two edges of one kind between the same nodes."""
-        return ""
+        return self.key[3]
 
     @property
     def key(self) -> tuple[str, str, str, str]:
-        return self.source, type(self).__name__, self.target, self.qualifier
+        return self.source, type(self).__name__, self.target, ""
 
     @property
     def part(self) -> str:
         """Its source's. Nothing company-wide points into a site, so a site loads on its own."""
         return part_of(self.source)
+
+
+T = TypeVar("T", bound=Item)
+
+
+def bare(kind: type[T], /, **fields: Any) -> T:
+    """A node with no id, name or site, or an edge with no ends, to be copied and filled in."""
+    blanks: list[Any] = ["", "", ""] if issubclass(kind, Node) else ["", ""]
+    return kind(*blanks, **fields)
 
 
 @cache

@@ -52,7 +52,7 @@ def part_of(id: str) -> str:
 
 
 def key_of(id: str) -> str:
-    return id.split("|", 2)[2]
+    return id.rpartition("|")[2]
 
 
 def is_site(part: str) -> bool:

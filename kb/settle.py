@@ -19,28 +19,27 @@ def settle(graph: Graph) -> Graph:
     if moves := _component_moves(graph):
         graph = _moved(graph, moves)
     derived = [*_namesakes(graph), *_places(graph), *_failure_data(graph)]
-    return graph.changed(edge for edge in derived if edge.key not in graph.items)
+    return graph.changed(edge for edge in derived if edge.key not in graph.keyed(type(edge)))
 
 
 def _component_moves(graph: Graph) -> dict[tuple[str, str], str]:
     """A site's mention of a company-wide component means that one, unless it declares its own."""
     # An id with an empty part is company-wide. Looking for that is quicker than splitting each.
-    shared = {key_of(c.id): c.id for c in graph.all(Component) if "||" in c.id}
-    if not shared:
-        return {}
+    components = graph.keyed(Component)
+    shared = {key_of(id): id for id in components if "||" in id}
     moves = {}
-    for component in graph.all(Component):
-        _, part, key = component.id.split("|", 2)
-        if part != COMPANY and key in shared:
-            if component.declared:
-                moves[part, shared[key]] = component.id
+    for id in components if shared else ():
+        key = key_of(id)
+        if key in shared and (part := part_of(id)) != COMPANY:
+            if components[id].declared:
+                moves[part, shared[key]] = id
             else:
-                moves[part, component.id] = shared[key]
+                moves[part, id] = shared[key]
     return moves
 
 
 def _moved(graph: Graph, moves: dict[tuple[str, str], str]) -> Graph:
-    olds = {old for _, old in moves}
+    olds, components = {old for _, old in moves}, graph.keyed(Component)
     gone: list[Key] = []
     said: dict[Key, list[Item]] = defaultdict(list)
     for edge in graph.all(DependsOn):
@@ -51,9 +50,11 @@ def _moved(graph: Graph, moves: dict[tuple[str, str], str]) -> Graph:
     for (_, old), new in moves.items():
         if is_site(part_of(old)):
             gone.append(old)
-            said[new] += [replace(each, id=new, site="") for each in statements(graph.node(old))]
-    known = graph.items
-    put = [together([known[key], *some] if key in known else some) for key, some in said.items()]
+            said[new] += [replace(each, id=new, site="") for each in statements(components[old])]
+    put = []
+    for key, some in said.items():
+        known = graph.keyed(type(some[0])).get(key)
+        put.append(together([known, *some] if known else some))
     return graph.changed(put, gone)
 
 
@@ -61,14 +62,15 @@ def _namesakes(graph: Graph) -> list[Edge]:
     """A barrier whose tag is also a component's needs that component, whether or not a row says so.
     Likewise a site's own component and the company-wide one of its name: a spelling hides nothing."""
     found: list[Edge] = []
-    declared: list[Node] = [each for each in graph.all(Component) if each.declared]
+    components, given = graph.keyed(Component), graph.keyed(DependsOn)
+    declared: list[Node] = [each for each in components.values() if each.declared]
     for node in chain(graph.all(Barrier), declared):
         _, part, key = node.id.split("|", 2)
         for id in (f"Component|{part}|{key}", f"Component|{COMPANY}|{key}"):
-            if id != node.id and id in graph.items:
+            if id in components and id != node.id:
                 found.append(edge := DependsOn(node.id, id))
-                listed = edge.key in graph.items and graph.items[edge.key].origins
-                if isinstance(node, Barrier) and part_of(id) == part and not listed:
+                listed = edge.key in given and given[edge.key].origins
+                if not listed and isinstance(node, Barrier) and part_of(id) == part:
                     found += _inherited(graph, node.id, id)
                 break
     return found
@@ -92,5 +94,5 @@ def _failure_data(graph: Graph) -> list[Edge]:
         Models(event.id, id)
         for event in graph.all(Event)
         for kind, part in ((Barrier, event.part), (Component, event.part), (Component, COMPANY))
-        if (id := node_id(kind, part, key_of(event.id))) in graph.items
+        if (id := node_id(kind, part, key_of(event.id))) in graph.keyed(kind)
     ]

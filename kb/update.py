@@ -27,7 +27,7 @@ def updated(
 
     With `replace`, what other files said of the same sites and management systems goes too.
     """
-    if not graph.items:
+    if not graph:
         return settle(said), []
     items = _keep(graph, _withdrawn(graph, said, files, replace))
     taken = _taken_over(Graph(items), said)

@@ -1,7 +1,7 @@
 """The short walks that every reader of a scenario needs."""
 
 from kb.graph import Graph
-from kb.names import natural, node_id
+from kb.names import natural, node_id, part_of
 from kb.schema.plant import Asset, Site
 from kb.schema.scenarios import (
     At,
@@ -19,9 +19,14 @@ from kb.schema.scenarios import (
 
 def scenarios_of(graph: Graph) -> list[Scenario]:
     """The scenarios that a worksheet gives, by site and id. Other tables may only mention one."""
-    order = {part: at for at, part in enumerate(graph.sites)}
-    given = [each for each in graph.all(Scenario) if graph.out(each.id, StartsWith)]
-    return sorted(given, key=lambda each: (order[each.part], natural(each.name)))
+    by_site: dict[str, list[Scenario]] = {part: [] for part in graph.sites}
+    started = graph.by_source[StartsWith]
+    for id, scenario in graph.keyed(Scenario).items():
+        if id in started:
+            by_site[part_of(id)].append(scenario)
+    return [
+        each for some in by_site.values() for each in sorted(some, key=lambda s: natural(s.name))
+    ]
 
 
 def ends_of(graph: Graph, scenario: Scenario) -> tuple[Threat, Consequence]:

@@ -127,7 +127,9 @@ class Outlook:
 
     def _keeps_its_layer(self, action: Action) -> bool:
         """Beside a Delivery system, the system says whose score rises, and takes over no layer."""
-        return bool(action.layer) and not (action.delivery and layer_id(action) in self.graph.items)
+        return bool(action.layer) and not (
+            action.delivery and layer_id(action) in self.graph.keyed(Barrier)
+        )
 
     def _manager(self, done: Done) -> Manager:
         if done not in self._managers:
@@ -206,7 +208,7 @@ class Outlook:
     def _layer(self, action: Action, lopa: Lopa, id: str, old: Layer | None, pfd: float) -> Layer:
         if old:
             device = old.device
-        elif id in self.graph.items:
+        elif id in self.graph.keyed(Barrier):
             device = self.context.device(id)
         else:
             device = self._new_device(action, id)

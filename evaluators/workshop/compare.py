@@ -12,6 +12,7 @@ from evaluators.subject import Result, Subject
 from kb.errors import InputError, not_found
 from kb.graph import named_id
 from kb.names import tag_key
+from kb.schema.plant import Component
 from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith, is_verification
 from kb.views import is_template, scenarios_of
 from rules.cases import ALL, case_names, lineage
@@ -260,7 +261,9 @@ def _with_layer(judge: Judge, ours: Assessed, theirs: Assessed, key: str) -> flo
     # The other site's parts stand for this site's of the same names, so a shared one still counts.
     there, here = (f"|{each.lopa.scenario.part}|" for each in (theirs, ours))
     parts = (id.replace(there, here) for id in donor.layer.device.closure)
-    known = {id: donor.layer.claim.target for id in parts if id in judge.context.graph.items}
+    known = {
+        id: donor.layer.claim.target for id in parts if id in judge.context.graph.keyed(Component)
+    }
     layer = layers.get(key) or replace(
         donor.layer, device=replace(donor.layer.device, closure=known)
     )

@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import re
-from functools import cache
 from itertools import islice
 
 from ingest import limits
@@ -22,6 +21,13 @@ _MARKS = (
 _LEGACY = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949"]
 # The apostrophe that keeps a spreadsheet from running a cell as a formula.
 _GUARDED = re.compile(r"'+[=+\-@]")
+
+
+class _Trimmed(dict[str, str]):
+    """Each text without the spaces round it, so that cells with the same text share it."""
+
+    def __missing__(self, text: str) -> str:
+        return self.setdefault(text, text.strip())
 
 
 def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]]:
@@ -58,13 +64,14 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
         raise InputError(f"{name}: it is neither text nor a workbook.")
     text = visible(text)
     limits.within(name, text.count("\n"), limits.ROWS, "rows")
-    limits.within(name, max(map(text.count, ",;\t|")), limits.CELLS, "cells")
     declared = re.match(r'"?sep=(.)"?\n', text)
     separator = declared[1] if declared else max(",;\t|", key=lambda each: _fit(text, each))
+    if len(text) > limits.CELLS:  # before they fill the memory
+        limits.within(name, text.count(separator), limits.CELLS, "cells")
     csv.field_size_limit(1 << 24)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
-    trim = cache(str.strip)  # so that cells with the same text share it
+    trim = _Trimmed().__getitem__
     try:
         for row in reader:
             rows.append(list(map(trim, row)))

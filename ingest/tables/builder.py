@@ -1,8 +1,8 @@
 """Collects what the rows say, one statement for each item and source."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 from msgspec.structs import replace
@@ -10,22 +10,21 @@ from msgspec.structs import replace
 from ingest.rows import Row, Rows
 from ingest.values.cells import NOTHING
 from ingest.values.lists import MAY_JOIN, components, with_parameters
-from kb.graph import COMPANY_WIDE, Graph, named_id
-from kb.model import Item, Key, Node, Origin
+from kb.graph import COMPANY_WIDE, Graph, Kinds, named_id
+from kb.model import Edge, Item, Key, Node, Origin, bare
 from kb.names import COMPANY, tag_key
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, Site
 from kb.statements import combine, merge
 from kb.table import Link
 
-_LIST = re.compile(r"[;\n•]")
-# A node's id, and the fields of the edge to it: None where the row's other cells give them.
-Linked = tuple[str, Mapping[str, Any] | None]
+# A node's id, and the bare edge to it: None where the row's other cells give its fields.
+Linked = tuple[str, Edge | None]
 
 
 class Builder:
     def __init__(self) -> None:
-        self.items: dict[Key, Item] = {}
+        self.kinds: Kinds = defaultdict(dict)
         self.problems: list[str] = []
         # Declared components, which are one name however much they look like a list.
         self.whole_names: set[str] = set()
@@ -49,7 +48,7 @@ class Builder:
             self.mention(Site, site, row)
 
     def add(self, item: Item) -> None:
-        if (known := self.items.setdefault(item.key, item)) is not item:
+        if (known := self.kinds[type(item)].setdefault(item.key, item)) is not item:
             self._again(known, item)
 
     def _again(self, known: Item, item: Item) -> None:
@@ -59,43 +58,52 @@ class Builder:
             others = self._others[item.key]
             others[source] = combine(others[source], item) if source in others else item
         elif replace(item, origins=known.origins) != known:
-            self.items[item.key] = combine(known, item)
+            self.kinds[type(item)][item.key] = combine(known, item)
 
     def node(self, kind: type[Node], id: str, name: str, row: Row, /, **fields: Any) -> str:
         site = "" if kind in COMPANY_WIDE else row.site
         self.add(kind(id, str(name), site, origins=row.origins, **fields))
         return id
 
+    def copy(self, facts: Node, id: str, name: str, row: Row) -> None:
+        """State a site's node, with the facts of a bare one."""
+        self.add(replace(facts, id=id, name=str(name), site=row.site, origins=row.origins))
+
     def mention(self, kind: type[Node], name: str, row: Row) -> str:
         """The id of the node with this name, which exists from now on."""
         known = self._mentioned[kind]
-        if name not in known:
-            known[name] = self.node(kind, named_id(kind, row.part, name), name, row)
-        return known[name]
-
-    def names(self, link: Link, text: str) -> list[str]:
-        """The names in a cell."""
-        pieces = map(str.strip, _LIST.split(text)) if link.many else [text]
-        if link.to is Component and MAY_JOIN.search(text):
-            pieces = [name for piece in pieces for name in self._components(piece)]
-        return [piece for piece in pieces if piece and piece.lower() not in NOTHING]
-
-    def _components(self, text: str) -> list[str]:
-        return [text] if tag_key(text) in self.whole_names else components(text)
+        id = known.get(name)
+        if id is None:
+            id = known[name] = named_id(kind, row.part, name)
+            site = "" if kind in COMPANY_WIDE else row.site
+            self.add(kind(id, str(name), site, origins=row.origins))
+        return id
 
     def linked(self, rows: Rows, row: Row, link: Link) -> list[Linked]:
         """The nodes that a row names in a link's column."""
         text, known = row.cells[rows.index.get(link.column, -1)], self._linked[link]
-        if text not in known:
-            found = known[text] = []
-            for name in self.names(link, text):
-                fields = link.fixed
-                if link.edge is ManagedBy:
+        found = known.get(text)
+        if found is None:
+            found = []
+            for piece in _pieces(text) if link.many else [text]:
+                if piece not in known:
+                    known[piece] = self._named(link, piece.strip(), row)
+                found += known[piece]
+        return found
+
+    def _named(self, link: Link, piece: str, row: Row) -> list[Linked]:
+        names = [piece]
+        if link.to is Component and MAY_JOIN.search(piece):
+            names = names if tag_key(piece) in self.whole_names else components(piece)
+        found = []
+        for name in names:
+            if name and name.lower() not in NOTHING:
+                edge = _edge_of(link)
+                if type(edge) is ManagedBy:
                     name, parameters = with_parameters(name)
-                    if parameters and fields is not None:
-                        fields = {**fields, "parameters": parameters}
-                found.append((self.mention(link.to, name, row), fields))
-        return known[text]
+                    edge = replace(edge, parameters=parameters)
+                found.append((self.mention(link.to, name, row), edge))
+        return found
 
     def link(self, rows: Rows, row: Row, id: str, links: Iterable[Link]) -> None:
         """State the edges that a row's cells give its node."""
@@ -104,17 +112,26 @@ class Builder:
                 self.join(rows, row, id, link, self.linked(rows, row, link))
 
     def join(self, rows: Rows, row: Row, id: str, link: Link, others: list[Linked]) -> None:
-        kind, origins = link.edge, row.origins
-        for other, fields in others:
-            if fields is None:
-                fields = rows.values(row, kind)
-            if link.inward:
-                self.add(kind(other, id, origins=origins, **fields))
-            else:
-                self.add(kind(id, other, origins=origins, **fields))
+        for other, edge in others:
+            source, target = (other, id) if link.inward else (id, other)
+            if edge is None:
+                edge = rows.facts(row, link.edge)
+            self.add(replace(edge, source=source, target=target, origins=row.origins))
 
     def graph(self) -> Graph:
         for key, others in self._others.items():
-            self.items[key] = merge([self.items[key], *others.values()])
+            items = self.kinds[type(next(iter(others.values())))]
+            items[key] = merge([items[key], *others.values()])
         self._others.clear()
-        return Graph(self.items)
+        return Graph.of_kinds(self.kinds)
+
+
+def _pieces(text: str) -> list[str]:
+    if "\n" in text or "•" in text:
+        text = text.replace("\n", ";").replace("•", ";")
+    return text.split(";")
+
+
+@cache
+def _edge_of(link: Link) -> Edge | None:
+    return None if link.fixed is None else bare(link.edge, **link.fixed)

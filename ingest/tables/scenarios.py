@@ -107,7 +107,7 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
     opens = rows.getter((SCENARIO, CAUSE, CONSEQUENCE))
     content = rows.getter(c for c in rows.index if c not in (*PLACE, SCENARIO, CASE))
     layer = rows.getter((TAG, DESCRIPTION, PFD))
-    own = rows.getter((*PLACE, SCENARIO, CASE, *HEAD))
+    own = rows.getter_of_own((*PLACE, SCENARIO, CASE, *HEAD))
     place, opened = [""] * len(places), None
     block: Block | None = None
     for row in rows.rows:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from kb.model import Column, Flaw
+from kb.model import Column, Flaw, bare
 from kb.names import key_of, node_id, tag_key
 from kb.schema.barriers import LAST_TESTED, RESULT, Evidence, Verifies
 from kb.statements import combine
@@ -35,17 +35,16 @@ class LastTests:
 
     def __init__(self) -> None:
         self.said: dict[tuple[Rows, str], dict[str, Evidence]] = defaultdict(dict)
+        self._known: dict[tuple[Rows, str, str], tuple[Evidence | None, str]] = {}
 
     def read(self, rows: Rows, row: Row, barrier: str) -> None:
-        found: dict[str, Any] = {}
-        rows.read(row, LAST_TESTED, "day", found)
-        rows.read(row, RESULT, "result", found)
-        if found and "day" not in found:
-            flag_undated(rows, row, LAST_TESTED, found)
-        if "day" in found or "flaws" in found:
-            when = tag_key(str(found.get("day") or rows.text(row, LAST_TESTED) or NO_DATE))
+        cells = rows, rows.text(row, LAST_TESTED), rows.text(row, RESULT)
+        test, when = self._known.get(cells) or _test_of(rows, row)
+        if test is None or not test.flaws:  # a flaw names its own row
+            self._known[cells] = test, when
+        if test:
             id = node_id(Evidence, row.part, f"{key_of(barrier)}/{when}")
-            test = Evidence(id, "", row.site, origins=row.origins, **found)
+            test = replace(test, id=id, site=row.site, origins=row.origins)
             said = self.said[rows, barrier]
             said[id] = combine(said[id], test) if id in said else test
 
@@ -54,6 +53,17 @@ class LastTests:
             for test in _oldest_stands(said.values()) if len(said) > 1 else said.values():
                 builder.add(test)
                 builder.add(Verifies(test.id, barrier, origins=test.origins))
+
+
+def _test_of(rows: Rows, row: Row) -> tuple[Evidence | None, str]:
+    """The bare test that a row gives, if any, and its date as a key."""
+    found: dict[str, Any] = {}
+    rows.read(row, LAST_TESTED, "day", found)
+    rows.read(row, RESULT, "result", found)
+    if found and "day" not in found:
+        flag_undated(rows, row, LAST_TESTED, found)
+    when = tag_key(str(found.get("day") or rows.text(row, LAST_TESTED) or NO_DATE))
+    return bare(Evidence, **found) if "day" in found or "flaws" in found else None, when
 
 
 def _oldest_stands(tests: Collection[Evidence]) -> Collection[Evidence]:

@@ -1,13 +1,15 @@
 """Reads LOPA worksheets: bowties, scenarios, and the layers that each claims."""
 
 from collections import defaultdict
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
+
+from msgspec.structs import replace
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.proposals import Line, leaks
-from ingest.tables.scenarios import HEAD, STATED, Block, Group, scenarios
+from ingest.tables.scenarios import HEAD, STATED, STORY, Group, scenarios
 from ingest.tables.tests import LastTests
 from ingest.values.cells import NOTHING
 from ingest.values.lists import items
@@ -19,11 +21,7 @@ from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, T
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
     BASE,
-    CAUSE,
-    CONSEQUENCE,
-    HAZARD,
     RECOMMENDATION,
-    TOP_EVENT,
     Assumes,
     At,
     Claims,
@@ -57,57 +55,62 @@ def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> Non
 class _Reader:
     def __init__(self, builder: Builder, tables: list[Rows], groups: list[Group]) -> None:
         self.builder = builder
-        self.head = {rows: rows.getter((*HEAD, STATED)) for rows in tables}
-        self.barrier = {rows: rows.getter(BARRIER_CELLS) for rows in tables}
+        self.head = {rows: rows.getter_of_own((*HEAD, STATED)) for rows in tables}
+        self.barrier = {rows: rows.getter_of_own(BARRIER_CELLS) for rows in tables}
+        self.story = {rows: rows.getter(STORY) for rows in tables}
         self.names = _untagged_names(groups)
         self.tests = LastTests()
         # Rows repeat their bowtie and their barriers: each is stated only once.
         self.known: dict[tuple[object, ...], str] = {}
         cases = {case for group in groups for block in group.blocks for case in block.cases}
         self.has_proposals = any(map(is_proposal, cases))
-        self.spoken_of: dict[str, list[Line]] = defaultdict(list)  # kept only if it has
+        # Kept only if it has.
+        self.spoken_of: dict[tuple[type[Node], str], list[Line]] = defaultdict(list)
 
     def note_leaks(self) -> None:
-        for id, lines in self.spoken_of.items():
-            node = self.builder.items[id]
-            assert isinstance(node, Node)
-            for row, flaw in leaks(type(node), lines):
-                self.builder.node(type(node), id, node.name, row, flaws=(flaw,))
+        for (kind, id), lines in self.spoken_of.items():
+            for row, flaw in leaks(kind, lines):
+                self.builder.node(kind, id, self.builder.kinds[kind][id].name, row, flaws=(flaw,))
 
     def scenario(self, group: Group) -> None:
         builder, first = self.builder, group.blocks[0]
-        lines: list[Line] = []
-        distinct: dict[object, Line] = {}
-        for block in group.blocks:
-            rows, head = block.rows, self.head[block.rows]
-            for row, case in zip(block.lines, block.cases, strict=True):
-                builder.enter(rows, row, first.site)
-                lines.append(line := (rows, row, case))
-                distinct.setdefault((rows, case, head(row.cells)), line)
+        lines, heads = self._lines(group)
         if group.blocks[-1].rows is not first.rows:
             self._refuse_two_versions(group.name, lines)
-        heads = list(distinct.values())
-        top = self._top_event(first)
-        threat = self._threat(top, first.text(CAUSE), heads)
-        harm = self._end(Consequence, top, first.text(CONSEQUENCE), heads, [])
+        asset, hazard, event, cause, consequence, _ = self.story[first.rows](first.head)
+        top = self._top_event(lines[0], asset, hazard, event, consequence)
+        threat = self._threat(top, cause, heads)
+        harm = self._consequence(top, consequence, heads)
         id = named_id(Scenario, first.lines[0].part, group.name)
         for rows, row, case in heads:
-            origins = row.origins
-            builder.node(Scenario, id, group.name, row, **rows.values(row, Scenario))
-            start: dict[str, Any] = rows.values(row, StartsWith) | {"case": case}
-            builder.add(StartsWith(id, threat, origins=origins, **start))
+            start, origins = rows.facts(row, StartsWith), row.origins
+            builder.copy(rows.facts(row, Scenario), id, group.name, row)
+            builder.add(replace(start, source=id, target=threat, case=case, origins=origins))
             builder.add(EndsIn(id, harm, origins=origins))
-            builder.add(LeadsTo(top, harm, origins=origins))
         self._conditions(id, heads)
         if self.has_proposals:
-            self.spoken_of[id] += heads
-        places: dict[str, dict[str, int]] = defaultdict(dict)
+            self.spoken_of[Scenario, id] += heads
+        places: dict[str, dict[str, int]] = {}
         for rows, row, case in lines:
-            self._claim(id, rows, row, case, places[tag_key(case)])
+            self._claim(id, rows, row, case, places.setdefault(tag_key(case), {}))
             if RECOMMENDATION in rows.index:
                 for text in items(_said(rows, row, RECOMMENDATION), sentences=True):
                     action = builder.mention(Action, text, row)
                     builder.add(Addresses(action, id, origins=row.origins))
+
+    def _lines(self, group: Group) -> tuple[list[Line], list[Line]]:
+        """Its rows, and those of them that say something new of the scenario itself."""
+        lines: list[Line] = []
+        heads: dict[object, Line] = {}
+        site, above = group.blocks[0].site, None
+        for block in group.blocks:
+            rows, head = block.rows, self.head[block.rows]
+            for at, row in enumerate(block.lines):
+                self.builder.enter(rows, row, site)
+                lines.append(line := (rows, row, block.cases[at]))
+                if (said := (rows, line[2], head(row.cells))) != above:
+                    heads.setdefault(above := said, line)
+        return lines, [*heads.values()]
 
     def _refuse_two_versions(self, name: str, lines: list[Line]) -> None:
         first: dict[str, tuple[Rows, Row]] = {}
@@ -122,13 +125,13 @@ class _Reader:
                 )
                 return
 
-    def _top_event(self, block: Block) -> str:
-        builder, row = self.builder, block.lines[0]
-        asset, hazard, event = block.text(ASSET), block.text(HAZARD), block.text(TOP_EVENT)
+    def _top_event(self, line: Line, asset: str, hazard: str, event: str, consequence: str) -> str:
+        builder, (rows, row, _) = self.builder, line
         # With no top event, the causes of one consequence make the bowtie.
-        knot = text_key(event) or "\n" + text_key(block.text(CONSEQUENCE))
-        key = block.rows, row.part, asset, hazard, event, knot
-        if key not in self.known:
+        knot = text_key(event) or "\n" + text_key(consequence)
+        key = rows, row.part, asset, hazard, event, knot
+        top = self.known.get(key)
+        if top is None:
             place = builder.mention(Asset, asset, row)
             danger = node_id(Hazard, row.part, digest(key_of(place), text_key(hazard)))
             top = self.known[key] = node_id(TopEvent, row.part, digest(key_of(danger), knot))
@@ -136,18 +139,16 @@ class _Reader:
             builder.node(TopEvent, top, event, row)
             builder.add(At(danger, place, origins=row.origins))
             builder.add(Releases(top, danger, origins=row.origins))
-        return self.known[key]
+        return top
 
     def _threat(self, top: str, name: str, heads: list[Line]) -> str:
         builder = self.builder
-        cells = [
-            (rows, row, link, builder.linked(rows, row, link))
-            for rows, row, _ in heads
-            for link in CAUSE_LINKS
-        ]
-        linked = {
-            f"{link.edge.__name__}:{key_of(each)}" for _, _, link, some in cells for each, _ in some
-        }
+        cells, linked = [], set()
+        for rows, row, _ in heads:
+            for link in CAUSE_LINKS:
+                cells.append((rows, row, link, some := builder.linked(rows, row, link)))
+                for each, _ in some:
+                    linked.add(f"{link.edge.__name__}:{key_of(each)}")
         threat = self._end(Threat, top, name, heads, sorted(linked))
         for _, row, _ in heads:
             builder.add(LeadsTo(threat, top, origins=row.origins))
@@ -155,20 +156,27 @@ class _Reader:
             builder.join(rows, row, threat, link, some)
         return threat
 
+    def _consequence(self, top: str, name: str, heads: list[Line]) -> str:
+        rows, row, _ = heads[0]
+        key = rows, row.site, top, name, rows.facts(row, Consequence)
+        if len(heads) == 1 and (known := self.known.get(key)):
+            return known
+        harm = self._end(Consequence, top, name, heads, [])
+        for _, row, _ in heads:
+            self.builder.add(LeadsTo(top, harm, origins=row.origins))
+        if len(heads) == 1:
+            self.known[key] = harm
+        return harm
+
     def _end(
         self, kind: type[Node], top: str, name: str, heads: list[Line], more: list[str]
     ) -> str:
         """A threat or consequence is one node only where its words and all its facts agree."""
-        said = [rows.values(row, kind) for rows, row, _ in heads]
-        agreed = said[0]
-        if len(said) > 1 or "flaws" in agreed:
-            whole = content(reduce(combine, [kind("", "", "", **each) for each in said]))
-            agreed = {field: whole[field] for field in columns(kind)}
-        facts = [text_key(f"{field}={fact}") for field, fact in agreed.items() if fact is not None]
-        key = digest(key_of(top), text_key(name), *facts, *more)
+        said = [rows.facts(row, kind) for rows, row, _ in heads]
+        key = digest(key_of(top), text_key(name), *_in_words(reduce(combine, said)), *more)
         id = node_id(kind, heads[0][1].part, key)
-        for (_, row, _), fields in zip(heads, said, strict=True):
-            self.builder.node(kind, id, name, row, **fields)
+        for at, facts in enumerate(said):
+            self.builder.copy(facts, id, name, heads[at][1])
         return id
 
     def _conditions(self, scenario: str, heads: list[Line]) -> None:
@@ -195,11 +203,12 @@ class _Reader:
 
     def _claim(self, scenario: str, rows: Rows, row: Row, case: str, order: dict[str, int]) -> None:
         name = _said(rows, row, TAG) or self.names.get(id(row))
-        fields = rows.values(row, Claims)
+        claim = rows.facts(row, Claims)
+        counts = claim.pfd is not None and claim.pfd < 1
         if not name:
-            if row.number in rows.nameless:
-                return
-            if "flaws" in fields or fields.get("pfd", 1) < 1 or _said(rows, row, NEEDS):
+            if row.number not in rows.nameless and (
+                claim.flaws or counts or _said(rows, row, NEEDS)
+            ):
                 self.builder.problems.append(
                     f"{rows.place(row)}: it has a layer's PFD or components, but names no barrier."
                 )
@@ -208,20 +217,35 @@ class _Reader:
         if not (barrier := self.known.get(key)):
             barrier = self.known[key] = self._barrier(name, rows, row)
         if self.has_proposals:
-            self.spoken_of[barrier].append((rows, row, case))
-        if barrier in order and fields.get("pfd", 1) < 1:
+            self.spoken_of[Barrier, barrier].append((rows, row, case))
+        if barrier not in order:
+            order[barrier] = len(order) + 1
+        elif counts:
             message = f"{rows.place(row)}: {name} is listed twice in one scenario. It counts once."
-            fields["flaws"] = (*fields.get("flaws", ()), Flaw("repeated", "pfd", "", message))
-        fields.setdefault("position", order.setdefault(barrier, len(order) + 1))
-        fields["case"] = case
-        self.builder.add(Claims(scenario, barrier, origins=row.origins, **fields))
+            claim = replace(claim, flaws=(*claim.flaws, Flaw("repeated", "pfd", "", message)))
+        at = order[barrier] if claim.position is None else claim.position
+        self.builder.add(
+            replace(
+                claim, source=scenario, target=barrier, case=case, position=at, origins=row.origins
+            )
+        )
 
     def _barrier(self, name: str, rows: Rows, row: Row) -> str:
         barrier = named_id(Barrier, row.part, name)
-        self.builder.node(Barrier, barrier, name, row, **rows.values(row, Barrier))
+        self.builder.copy(rows.facts(row, Barrier), barrier, name, row)
         self.builder.link(rows, row, barrier, BARRIER_LINKS)
         self.tests.read(rows, row, barrier)
         return barrier
+
+
+@lru_cache(maxsize=1024)
+def _in_words(facts: Node) -> list[str]:
+    said = content(facts)
+    return [
+        text_key(f"{field}={said[field]}")
+        for field in columns(type(facts))
+        if said[field] is not None
+    ]
 
 
 def _said(rows: Rows, row: Row, column: Column) -> str:

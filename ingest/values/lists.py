@@ -12,7 +12,7 @@ _BETWEEN = re.compile(rf",(?![^(]*\))| [/+&|] |(?<=\d) and | and (?={_TAG})")
 _BULLET = re.compile(
     r"(?:^|\n)\s*(?:[-*–·▪o]\s|\(?\d{1,2}[.)]\s|\(?[a-z]\)\s)|•|(?<=[.;])\s+\d{1,2}[.)]\s"
 )
-MAY_JOIN = re.compile(r"[,/+&|(]| and |\d[A-Za-z]? ")
+MAY_JOIN = re.compile(r"[,/+&|( ]")
 
 
 def components(text: str) -> list[str]:
