@@ -133,7 +133,7 @@ def _harm(assessment: Assessment, was: Assessed, failed: set[str]) -> _Harm:
     if any(r.rule.stage == "independence" for credit in was.credits for r in credit.reasons):
         left = assessment.judge.assess(was.lopa, failed).standing  # a twin may step in
     else:
-        left = [credit for credit in was.standing if credit.layer.claim.target not in failed]
+        left = tuple(each for each in was.standing if each.layer.claim.target not in failed)
     worse = prod([credit.pfd for credit in left]) - was.protection
     added = None if was.cause is None else was.cause * was.conditions * max(worse, 0.0)
     return _Harm(added, was.lopa.loss, was.protection < 1 and not left)

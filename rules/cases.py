@@ -24,7 +24,7 @@ from kb.schema.scenarios import (
 
 C = TypeVar("C", bound=InCase)
 ALL = "all"
-_CASE, _TARGET = attrgetter("case"), attrgetter("target")
+_TARGET = attrgetter("target")
 TASKS = ("items", "times", "per_time")
 FIGURE = ("frequency", "pfd", "probability", "entry", "features", "basis", *TASKS)
 
@@ -74,10 +74,17 @@ def promised(graph: Graph, part: str, case: str) -> str | None:
     return parents[0].name if parents else None
 
 
-def in_force(edges: Sequence[C], keys: list[str]) -> list[C]:
+def in_force(edges: Sequence[C], keys: list[str]) -> Sequence[C]:
     """One edge for each target, by target. A blank field keeps its parent's value."""
-    if set(map(_CASE, edges)) <= {BASE}:  # the usual case, kept quick
-        return sorted(edges, key=_TARGET) if BASE in keys else []
+    for edge in edges:
+        if edge.case != BASE:
+            return _overlaid(edges, keys)
+    if BASE not in keys:
+        return ()
+    return sorted(edges, key=_TARGET) if len(edges) > 1 else edges
+
+
+def _overlaid(edges: Sequence[C], keys: list[str]) -> list[C]:
     found: dict[str, C] = {}
     for key in keys:
         for edge in edges:

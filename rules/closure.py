@@ -19,13 +19,13 @@ def closure(graph: Graph, start: str, cut: Set[tuple[str, str]] = frozenset()) -
     came_from: dict[str, str] = {}
     reached, needs = [start], graph.by_source[DependsOn]
     for here in reached:  # it grows as we go
-        if here in needs:
-            for edge in sorted(needs[here], key=_TARGET):
-                if cut and (key_of(here), key_of(edge.target)) in cut:
-                    continue
-                if edge.target not in came_from and not edge.fail_safe and edge.target != start:
-                    came_from[edge.target] = here
-                    reached.append(edge.target)
+        edges = needs.get(here, ())
+        for edge in sorted(edges, key=_TARGET) if len(edges) > 1 else edges:
+            there = edge.target
+            if there not in came_from and not edge.fail_safe and there != start:
+                if not cut or (key_of(here), key_of(there)) not in cut:
+                    came_from[there] = here
+                    reached.append(there)
     return came_from
 
 

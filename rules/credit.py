@@ -1,7 +1,8 @@
 """Decides the credit of every claim in a scenario, and with it the scenario's frequency."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from math import prod
+from operator import attrgetter
 from typing import Literal
 
 from msgspec import Struct
@@ -21,13 +22,15 @@ PFD_FLOOR, CAUSE_FLOOR = rule_of(floors.pfd_floor), rule_of(floors.cause_floor)
 TREE = rule_of(trees.better_than_its_tree)
 SHARED = rule_of(independence.shares_with_layer).name
 CROWDED = rule_of(independence.too_many_bpcs_layers).name
+_PFD = attrgetter("pfd")
+_NO_WAIVERS: Mapping[str, str] = {}
 
 
 class Credit(Struct, gc=False):
     """`pfd` is what counts: 1 for a rejected layer. `floor` is the best that it could ever be."""
 
     layer: Layer
-    waivers: dict[str, str]
+    waivers: Mapping[str, str]
     verdict: Verdict
     pfd: float
     floor: float
@@ -49,16 +52,13 @@ class Assessed(Struct, frozen=True, gc=False):
 
     lopa: Lopa
     credits: list[Credit]
+    standing: tuple[Credit, ...]  # those that are not rejected
     cause: float | None
     cause_reason: Reason | None
     conditions: float
     protection: float
     claimed: float | None
     credited: float | None
-
-    @property
-    def standing(self) -> list[Credit]:
-        return [credit for credit in self.credits if credit.verdict != "rejected"]
 
 
 class Judge:
@@ -69,30 +69,38 @@ class Judge:
     def assess(self, lopa: Lopa, failed: Set[str] = frozenset()) -> Assessed:
         """`failed` holds barriers that are out of service, whatever any waiver says."""
         context = self.context
-        credits = [self._alone(lopa, layer, failed) for layer in lopa.layers]
-        self._together(lopa, [credit for credit in credits if credit.verdict != "rejected"])
+        credits, standing, as_claimed = [], [], 1.0
+        for layer in lopa.layers:
+            credits.append(credit := self._alone(lopa, layer, failed))
+            as_claimed *= layer.claimed
+            if credit.verdict != "rejected":
+                standing.append(credit)
+        standing = self._together(lopa, standing)
         claimed = cause = lopa.start.frequency
         if raised := floors.cause_floor(context, lopa):
             cause = floors.cause_floor_of(context, lopa)
         assumed = lopa.conditions
         conditions = assumed if context.policy.credit_conditions else 1.0
-        protection = prod([credit.pfd for credit in credits], start=1.0)
+        protection = prod(map(_PFD, credits), start=1.0)
         return Assessed(
             lopa,
             credits,
+            tuple(standing),
             cause,
             Reason(CAUSE_FLOOR, raised) if raised else None,
             conditions,
             protection,
-            claimed and claimed * assumed * prod([layer.claimed for layer in lopa.layers]),
+            claimed and claimed * assumed * as_claimed,
             cause and cause * conditions * protection,
         )
 
     def _alone(self, lopa: Lopa, layer: Layer, failed: Set[str]) -> Credit:
         context = self.context
-        waivers = self.waivers.get((lopa.scenario.id, layer.claim.target), {})
-        floor = floors.floor_of(context, layer)
-        credit = Credit(layer, waivers, "credited", layer.claimed, min(floor, layer.claimed), [])
+        waivers = self.waivers.get((lopa.scenario.id, layer.claim.target), _NO_WAIVERS)
+        floor, claimed = floors.floor_of(context, layer), layer.claimed
+        credit = Credit(
+            layer, waivers, "credited", claimed, floor if floor < claimed else claimed, []
+        )
         if layer.claim.target in failed:
             credit.verdict, credit.pfd = "rejected", 1.0
             return credit
@@ -103,7 +111,7 @@ class Judge:
                 return credit
         else:
             self._apply(UNVERIFIED, lopa, credit, "unverified")
-        if floor > layer.claimed and self._apply([PFD_FLOOR], lopa, credit, "capped"):
+        if floor > claimed and self._apply([PFD_FLOOR], lopa, credit, "capped"):
             credit.pfd = credit.floor = floor
         modelled = layer.device.modelled
         if modelled and self._apply([TREE], lopa, credit, "capped"):
@@ -113,13 +121,14 @@ class Judge:
         return credit
 
     def _apply(self, rules: list[Rule], lopa: Lopa, credit: Credit, verdict: Verdict) -> bool:
-        stands = False
+        stands, context, layer = False, self.context, credit.layer
         for rule in rules:
-            if message := rule.check(self.context, lopa, credit.layer):
+            if message := rule.check(context, lopa, layer):
                 stands |= credit.hear(Reason(rule, message), verdict)
         return stands
 
-    def _together(self, lopa: Lopa, credits: list[Credit]) -> None:
+    def _together(self, lopa: Lopa, credits: list[Credit]) -> list[Credit]:
+        """Those of the credits that stand side by side. The others are rejected."""
         context = self.context
         candidates = [
             Candidate(
@@ -131,7 +140,7 @@ class Judge:
         ]
         chosen = best_set(candidates, independence.control_slots(context, lopa))
         if len(chosen) == len(credits) and not self.waivers:
-            return
+            return credits
 
         def rivals(rule: str) -> list[Layer]:
             return [credits[at].layer for at in chosen if rule not in credits[at].waivers]
@@ -146,6 +155,7 @@ class Judge:
                     credit.hear(reason, "rejected")
             if at not in chosen:
                 credit.verdict, credit.pfd = "rejected", 1.0
+        return [credit for credit in credits if credit.verdict != "rejected"]
 
 
 def in_order(assessed: Assessed) -> list[Credit]:

@@ -57,7 +57,7 @@ class Inspector:
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
         quiet, graph = silenced(assessment.context.policy), assessment.context.graph
-        quiet |= {rule for rule in RULES.values() if rule.about and not graph.all(rule.about)}
+        quiet |= {rule for rule in RULES.values() if rule.about and not rule.about(graph)}
         self.claim_rules, self.scenario_rules, self.record_rules = (
             [rule for rule in staged(stage) if rule not in quiet]
             for stage in ("claim", "scenario", "records")
@@ -67,13 +67,21 @@ class Inspector:
         assessed = self.assessment.scenarios[at]
         if assessed.cause_reason:
             yield _finding(assessed, assessed.cause_reason, "error")
+        assessment, context = self.assessment, self.assessment.context
         for credit in assessed.credits:
-            yield from self._of_claim(assessed, credit)
+            if credit.reasons:
+                yield from self._of_verdict(assessed, credit)
+            for rule in () if credit.verdict == "rejected" else self.claim_rules:
+                if message := rule.check(context, assessed, credit):
+                    reason = Reason(rule, message, (), credit.waivers.get(rule.name))
+                    yield _finding(assessed, reason, rule.severity, credit)
         for rule in self.scenario_rules:
-            for count, message in enumerate(rule.check(self.assessment, at)):
+            count = 0  # most rules say nothing, and cost less than enumerate would
+            for message in rule.check(assessment, at):
                 yield _finding(assessed, Reason(rule, message), rule.severity, None, count)
+                count += 1  # noqa: SIM113
 
-    def _of_claim(self, assessed: Assessed, credit: Credit) -> Iterator[Finding]:
+    def _of_verdict(self, assessed: Assessed, credit: Credit) -> Iterator[Finding]:
         context, layer = self.assessment.context, credit.layer
         rejected = credit.verdict == "rejected"
         for reason in credit.reasons:
@@ -86,10 +94,6 @@ class Inspector:
                     continue  # another rule has settled it
                 level = "error"
             yield _finding(assessed, reason, level, credit)
-        for rule in () if rejected else self.claim_rules:
-            if message := rule.check(context, assessed, credit):
-                reason = Reason(rule, message, (), credit.waivers.get(rule.name))
-                yield _finding(assessed, reason, rule.severity, credit)
 
     def of_records(self) -> list[Finding]:
         found = []
@@ -102,18 +106,19 @@ class Inspector:
 
     def _of_item(self, rule: Rule, item: Item, message: str, count: int) -> Finding:
         graph = self.assessment.context.graph
-        ends = (
-            [graph.node(item.source), graph.node(item.target)] if isinstance(item, Edge) else [item]
-        )
+        ends: list[Item] = [item]
+        if isinstance(item, Edge):
+            ends = [graph.node(item.source), graph.node(item.target)]
+        names = {type(each): getattr(each, "name", None) for each in reversed(ends)}
         return Finding(
             digest(rule.code, str(item.key), str(count)),
             rule.name,
             rule.code,
             rule.severity,
             graph.sites.get(item.part),
-            next((each.name for each in ends if isinstance(each, Scenario)), None),
+            names.get(Scenario),
             None,
-            next((each.name for each in ends if isinstance(each, Barrier)), None),
+            names.get(Barrier),
             message,
             rule.remedy,
             (),

@@ -1,6 +1,6 @@
 """A scenario as the rules see it: everything about it, gathered from the graph once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
 from math import prod
@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from kb.graph import Graph, named_id
-from kb.model import Node
+from kb.model import Item, Node
 from kb.names import tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
@@ -23,6 +23,8 @@ from kb.schema.scenarios import (
     Claims,
     Consequence,
     Hazard,
+    InCase,
+    LeadsTo,
     LossItem,
     Scenario,
     StartsWith,
@@ -73,6 +75,17 @@ class Layer(Struct, frozen=True, gc=False):
     device: Device
     name: str
     claimed: float  # 1 where nothing is claimed
+
+    def flawed(self) -> list[Item]:
+        """Those of its records that have a flaw."""
+        device = self.device
+        found: list[Item] = [device.barrier] if device.barrier.flaws else []
+        if self.claim.flaws:
+            found.append(self.claim)
+        for test in device.tests:
+            if test.flaws:
+                found.append(test)
+        return found
 
     @property
     def side(self) -> str:
@@ -128,15 +141,17 @@ class Context:
         }
         self.library = Library(graph)
         self._devices: dict[str, Device] = {}
+        self._bowties: dict[str, tuple[Asset, Hazard, TopEvent]] = {}
         self._modelled: dict[str, float] = {}
         self._events: dict[str, list[Event]] = {}
         self._instruments: dict[str, dict[str, str]] = {}
 
-    def lopas(self, case: str) -> list[Lopa]:
+    def lopas(self, case: str) -> Iterator[Lopa]:
         keys = {part: lineage(self.graph, part, case) for part in self.graph.sites}
         wanted = {part for part in keys if case == DEFAULT or not is_template(self.graph, part)}
-        found = (self.lopa(s, keys[s.part]) for s in scenarios_of(self.graph) if s.part in wanted)
-        return [each for each in found if each]
+        for scenario in scenarios_of(self.graph):
+            if (part := scenario.part) in wanted and (lopa := self.lopa(scenario, keys[part])):
+                yield lopa
 
     def lopa(self, scenario: Scenario, keys: list[str]) -> Lopa | None:
         """None if the scenario exists only in cases outside this lineage."""
@@ -144,9 +159,17 @@ class Context:
         starts = in_force(graph.out(id, StartsWith), keys)
         if not starts:
             return None
-        claims = in_force(graph.out(id, Claims), keys)
-        assumed = [self.library.filled(each) for each in in_force(graph.out(id, Assumes), keys)]
         start = self.library.filled(starts[0])
+        latest: InCase = start
+        assumptions, layers = [], []
+        for edge in map(self.library.filled, in_force(graph.out(id, Assumes), keys)):
+            name = graph.node(edge.target).name
+            assumptions.append(Assumption(name, edge, edge.probability or 1.0))
+            if edge.case != latest.case:
+                latest = max(latest, edge, key=lambda each: keys.index(each.qualifier))
+        for claim in in_force(graph.out(id, Claims), keys):
+            if claim.status != "removed":
+                layers.append(self._layer(claim))
         if is_verification(keys[-1]) and start.qualifier != keys[-1]:
             if graph.get(Case, named_id(Case, scenario.part, keys[-1])):  # to be determined
                 start = replace(start, frequency=None, stated=None)
@@ -159,15 +182,12 @@ class Context:
         target = scenario.target_frequency
         if target is None and severity and not scenario.unread("target_frequency"):
             target = severity.target
-        case = start.case
-        if assumed:
-            case = max([start, *assumed], key=lambda edge: keys.index(edge.qualifier)).case
         unit = consequence.loss_unit
         return Lopa(
             scenario,
             graph.site_of(id),
-            case,
-            *bowtie_of(graph, threat),
+            latest.case,
+            *self._bowtie(threat),
             threat,
             start,
             threat.type or infer.cause_type(threat.name),
@@ -175,11 +195,17 @@ class Context:
             consequence,
             severity,
             target,
-            [Assumption(graph.node(a.target).name, a, a.probability or 1.0) for a in assumed],
-            [self._layer(claim) for claim in claims if claim.status != "removed"],
+            assumptions,
+            layers,
             _amount(consequence, severity, graph.sources(id, AddsTo, LossItem)),
             not unit or unit.casefold() == self.policy.currency.casefold(),
         )
+
+    def _bowtie(self, threat: Threat) -> tuple[Asset, Hazard, TopEvent]:
+        top = self.graph.out(threat.id, LeadsTo)[0].target
+        if top not in self._bowties:
+            self._bowties[top] = bowtie_of(self.graph, threat)
+        return self._bowties[top]
 
     def _layer(self, claim: Claims) -> Layer:
         device = self.device(claim.target)
@@ -257,8 +283,9 @@ class Context:
         found = self._instruments.get(node.id)
         if found is None:
             found = self._instruments[node.id] = {}
+            components = self.graph.keyed(Component)
             for id in needs:
-                found |= infer.instruments(self.graph.node(id).name)
+                found |= infer.instruments(components[id].name)
             found |= infer.instruments(node.name)
             found |= infer.instruments(getattr(node, "description", None) or "")
         return found
@@ -266,6 +293,8 @@ class Context:
 
 def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:
     """The newest, unless a test failed: only a pass clears that."""
+    if len(tests) == 1:  # the usual case, kept quick
+        return tests[0] if tests[0].day and tests[0].day <= as_of else None
     done = {test.day: test for test in tests if test.day and test.day <= as_of}
     for day in sorted(done, reverse=True):
         if done[day].result == "fail":
@@ -281,16 +310,19 @@ def _inferred_type(barrier: Barrier) -> str | None:
 
 
 def _sil(barrier: Barrier) -> int | None:
-    said = f"{barrier.name} {barrier.description} {barrier.unread('type')}"
-    return infer.sil(said) if barrier.sil is None else barrier.sil
+    if barrier.sil is not None:
+        return barrier.sil
+    return infer.sil(f"{barrier.name} {barrier.description} {barrier.unread('type')}")
 
 
 def _amount(
     consequence: Consequence, severity: Severity | None, items: list[LossItem]
 ) -> float | None:
-    if consequence.unread("loss") or any(each.unit_cost is None or each.flaws for each in items):
+    if consequence.unread("loss"):
         return None
     if items:
+        if any(each.unit_cost is None or each.flaws for each in items):
+            return None
         return (consequence.loss or 0) + sum(
             (each.unit_cost or 0) * (1 if each.quantity is None else each.quantity)
             for each in items

@@ -2,11 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any, Literal, TypeVar
 
 from msgspec import Struct
 
 from kb.errors import not_found
+from kb.graph import Graph
 from kb.model import Item
 from kb.names import tag_key
 
@@ -14,6 +16,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 Level = Literal["error", "warning", "info"]
 # What a rule about the records yields: the item concerned, and a message.
 Found = Iterator[tuple[Item, str]]
+# Whether a graph has what a rule is about. One that has not cannot fail it, so it need not run.
+About = Callable[[Graph], bool]
 
 # When a rule runs, and on what. The first four decide credit, in this order.
 Stage = Literal["no credit", "unverified", "floor", "independence", "claim", "scenario", "records"]
@@ -27,7 +31,7 @@ class Rule(Struct, frozen=True, eq=False):
     reason: str
     remedy: str
     check: Callable[..., Any]
-    about: type[Item] | None = None  # a graph with no such item cannot fail it
+    about: About | None = None
 
     @property
     def decides_credit(self) -> bool:
@@ -47,7 +51,7 @@ RULES: dict[str, Rule] = {}
 
 
 def rule(
-    code: str, stage: Stage, severity: Level, remedy: str, about: type[Item] | None = None
+    code: str, stage: Stage, severity: Level, remedy: str, about: About | None = None
 ) -> Callable[[F], F]:
     """Declare a function as a rule. Its name names the rule and its docstring is the reason."""
 
@@ -58,6 +62,13 @@ def rule(
         return check
 
     return declare
+
+
+def about(kind: type[Item], *fields: str) -> About:
+    """Items of this kind; or, if fields are named, those that give one of them."""
+    if not fields:
+        return lambda graph: bool(graph.keyed(kind))
+    return lambda graph: any(any(map(attrgetter(field), graph.all(kind))) for field in fields)
 
 
 def rule_of(check: Callable[..., Any]) -> Rule:

@@ -49,7 +49,7 @@ def _taking_part(context: Context, assessed: Assessed) -> list[Credit]:
     def takes_a_slot(credit: Credit) -> bool:
         return credit.layer.device.type in CONTROL_TYPES and CROWDED not in credit.waivers
 
-    found = assessed.standing
+    found = list(assessed.standing)
     slots = control_slots(context, assessed.lopa)
     for credit in sorted(filter(_only_shares, assessed.credits), key=_pfd):
         if not takes_a_slot(credit) or sum(map(takes_a_slot, found)) < slots:

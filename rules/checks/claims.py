@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from kb.schema.scenarios import Scenario
 from rules.lopa import BY_PEOPLE, Context
 from rules.numbers import above, figure
-from rules.rule import rule
+from rules.rule import about, rule
 
 if TYPE_CHECKING:
     from rules.credit import Assessed, Credit
@@ -43,7 +44,13 @@ def high_demand(context: Context, assessed: Assessed, credit: Credit) -> str | N
     return None
 
 
-@rule("CL03", "claim", "warning", "Raise the alarm earlier, or make the action automatic.")
+@rule(
+    "CL03",
+    "claim",
+    "warning",
+    "Raise the alarm earlier, or make the action automatic.",
+    about(Scenario, "process_safety_time"),
+)
 def little_time(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A person needs time to notice, understand and act."""
     minutes = assessed.lopa.scenario.process_safety_time

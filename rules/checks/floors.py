@@ -4,11 +4,13 @@ from rules.lopa import Context, Layer, Lopa
 from rules.numbers import above, figure
 from rules.rule import rule
 
+SIL_FLOORS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # the best PFD of SIL 0 to 4
+
 
 def floor_of(context: Context, layer: Layer) -> float:
     device, floors = layer.device, context.policy.floors
     sil = device.barrier.sil if device.type == "other" else device.sil
-    floor = floors.get(device.type, floors["other"]) if sil is None else float(f"1e-{sil + 1}")
+    floor = floors.get(device.type, floors["other"]) if sil is None else SIL_FLOORS[sil]
     most = device.barrier.most_points
     return floor if most is None else max(floor, 10**-most)
 

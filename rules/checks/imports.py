@@ -11,8 +11,9 @@ from kb.model import Node
 from kb.names import key_of, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component
+from kb.schema.scenarios import StartsWith
 from rules.numbers import above, figure
-from rules.rule import Found, rule
+from rules.rule import Found, about, rule
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
@@ -28,6 +29,7 @@ ROUNDING = 0.06
     "scenario",
     "warning",
     "Look for a column that was not read, or for a slip in the formula.",
+    about(StartsWith, "stated"),
 )
 def stated_differs(assessment: Assessment, at: int) -> Iterator[str]:
     """The worksheet's own result should be the product of its figures, or the sum of those over
@@ -46,10 +48,13 @@ def likely_duplicate(assessment: Assessment) -> Found:
     graph = assessment.context.graph
     for kind in (Barrier, Component):
         first: dict[str, Node] = {}
-        for node in graph.all(kind):
-            # Without leading zeros and gaps, LT-001 meets LT-1, and P-SV-1 meets PSV-1.
-            squeezed = node.id.replace(" 00", "").replace(" 0", "").replace(" ", "")
-            other = first.setdefault(squeezed, node)
+        # Without leading zeros and gaps, LT-001 meets LT-1, and P-SV-1 meets PSV-1.
+        ids = "\n".join(graph.keyed(kind))
+        squeezed = ids.replace(" 00", "").replace(" 0", "").replace(" ", "").split()
+        if len(set(squeezed)) == len(squeezed):
+            continue
+        for id, node in zip(squeezed, graph.all(kind), strict=True):
+            other = first.setdefault(id, node)
             if other is not node and _same_numbers(other, node):
                 one, two = sorted((other, node), key=lambda each: each.id)
                 yield one, f"{one.name} and {two.name} may be one {kind.__name__.lower()}."
@@ -68,7 +73,11 @@ def _same_numbers(one: Node, other: Node) -> bool:
 
 
 @rule(
-    "IM03", "claim", "warning", "Claim no more than the rating, or bring the register up to date."
+    "IM03",
+    "claim",
+    "warning",
+    "Claim no more than the rating, or bring the register up to date.",
+    about(Barrier, "rated_pfd"),
 )
 def better_than_rated(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A scenario cannot get more from a barrier than its own design supports."""

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
     """Layers that are all kept by one weak team are not independent chances."""
     layers = assessment.adjusted[at].layers
-    if len(layers) < 2:
+    if len(layers) < 2 or not layers[0].systems:
         return
     if common := set(layers[0].systems).intersection(*[term.systems for term in layers]):
         manager = assessment.manager
@@ -96,9 +96,10 @@ def auditors_disagree(assessment: Assessment) -> Found:
 def audit_not_used(assessment: Assessment) -> Found:
     """A poor audit under a mistyped name or year leaves an older, better one in force."""
     graph, as_of = assessment.context.graph, assessment.context.as_of
+    managing = graph.reached(ManagedBy)
     for system in graph.all(ManagementSystem):
         days = [audit.day for audit in graph.sources(system.id, Audits, Audit) if audit.day]
-        if days and graph.all(ManagedBy) and not graph.into(system.id, ManagedBy):
+        if days and managing and system.id not in managing:
             yield system, f"{system.name} is audited, but manages nothing."
         elif days and max(days) > as_of:
             yield (

@@ -105,7 +105,7 @@ def denial_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """A cell that should say yes, existing or pass, and says something else, may well mean no.
     A test date or interval that cannot be read may hide an overdue test."""
     device = layer.device
-    for item in (device.barrier, layer.claim, *device.tests):
+    for item in layer.flawed():
         for flaw in item.flaws:
             if flaw.kind == "unreadable" and _may_deny(device, item, flaw.field):
                 header = columns(type(item))[flaw.field].header
@@ -146,14 +146,11 @@ def no_test_record(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 @rule("UV03", "unverified", "warning", "Correct the cell.")
 def fact_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """A cell that could not be read may hold the very fact that denies the credit."""
-    items = [
-        item for item in (layer.device.barrier, layer.claim, *layer.device.tests) if item.flaws
-    ]
-    if not items and not lopa.scenario.flaws:
+    if not layer.flawed() and not lopa.scenario.flaws:
         return None
     headers = [
         columns(type(item))[flaw.field].header
-        for item in items
+        for item in layer.flawed()
         for flaw in item.flaws
         if flaw.kind == "unreadable"
         and not columns(type(item))[flaw.field].loose

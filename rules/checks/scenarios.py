@@ -12,7 +12,7 @@ from kb.schema.worksheet import CONDITION_COLUMNS
 from rules import infer
 from rules.lopa import ALARMS, Assumption
 from rules.numbers import above, figure, sil_needed, sil_words
-from rules.rule import rule
+from rules.rule import about, rule
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
@@ -87,7 +87,9 @@ def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str
                 )
 
 
-@rule("SC02", "scenario", "warning", "Use another make or principle in one of them.", OfModel)
+@rule(
+    "SC02", "scenario", "warning", "Use another make or principle in one of them.", about(OfModel)
+)
 def same_model(assessment: Assessment, at: int) -> Iterator[str]:
     """Parts of one model share design faults, so they fail together more often than by chance."""
     graph = assessment.context.graph
@@ -103,8 +105,10 @@ def same_model(assessment: Assessment, at: int) -> Iterator[str]:
 @rule("SC03", "scenario", "warning", "Name the role that carries out each, under Components.")
 def procedures_without_roles(assessment: Assessment, at: int) -> Iterator[str]:
     """Two procedures are two layers only if different people carry them out."""
-    layers = [c.layer for c in assessment.scenarios[at].credits if c.verdict != "rejected"]
-    for one, other in combinations([e for e in layers if e.device.type == "procedure"], 2):
+    layers = [
+        c.layer for c in assessment.scenarios[at].standing if c.layer.device.type == "procedure"
+    ]
+    for one, other in combinations(layers, 2) if layers else ():
         if not (one.device.closure and other.device.closure):
             yield f"{one.name} and {other.name} are procedures that one person may carry out."
 
@@ -120,12 +124,12 @@ def cause_without_components(assessment: Assessment, at: int) -> Iterator[str]:
 
 
 def _assumed(assessed: Assessed, kind: str) -> list[Assumption]:
+    if assessed.conditions >= 1:
+        return []
     return [
         each
         for each in assessed.lopa.assumptions
-        if each.probability < 1
-        and assessed.conditions < 1
-        and infer.condition_type(each.name) == kind
+        if each.probability < 1 and infer.condition_type(each.name) == kind
     ]
 
 

@@ -53,8 +53,9 @@ def outside_the_case(assessment: Assessment) -> Found:
 def barrier_not_used(assessment: Assessment) -> Found:
     """A test or a register's row with a mistyped tag never reaches the barrier that it is about."""
     graph = assessment.context.graph
+    claimed = graph.reached(Claims)
     for barrier in graph.all(Barrier):
-        if not graph.into(barrier.id, Claims) and not graph.out(barrier.id, Controls):
+        if barrier.id not in claimed and not graph.out(barrier.id, Controls):
             yield barrier, f"{barrier.name} is in no scenario."
 
 
@@ -97,9 +98,10 @@ def _busy_sites(assessment: Assessment) -> set[str]:
 def component_not_used(assessment: Assessment) -> Found:
     """A dependency that is listed under another name for the part rejects no layer."""
     graph = assessment.context.graph
+    needed = graph.reached(DependsOn)
     for component in graph.all(Component):
         if component.declared and graph.out(component.id, DependsOn):
-            if not graph.into(component.id, DependsOn) and _all_in_view(graph, component):
+            if component.id not in needed and _all_in_view(graph, component):
                 yield (
                     component,
                     f"Nothing needs {component.name}, so what it depends on counts nowhere.",

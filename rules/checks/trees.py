@@ -12,7 +12,7 @@ from kb.names import listed
 from kb.schema.trees import MemberOf, Models
 from rules.lopa import Context, Layer, Lopa
 from rules.numbers import above, figure
-from rules.rule import rule
+from rules.rule import about, rule
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
@@ -56,7 +56,7 @@ def _shared(assessment: Assessment, at: int) -> Iterator[tuple[str, list[str], l
     "scenario",
     "error",
     "List the shared part under both sides' Components, and run `exact`.",
-    Models,
+    about(Models),
 )
 def trees_share_an_event(assessment: Assessment, at: int) -> Iterator[str]:
     """Two trees with one basic event fail together, so the product of their figures is too low."""
@@ -65,7 +65,9 @@ def trees_share_an_event(assessment: Assessment, at: int) -> Iterator[str]:
             yield f"{pair} count as independent, but their trees share {listed(events)}."
 
 
-@rule("TR02", "scenario", "warning", "Run `exact` to see what the common cause adds.", MemberOf)
+@rule(
+    "TR02", "scenario", "warning", "Run `exact` to see what the common cause adds.", about(MemberOf)
+)
 def trees_share_a_common_cause(assessment: Assessment, at: int) -> Iterator[str]:
     """The credited figure leaves out a common cause group that spans two layers."""
     for pair, events, groups in _shared(assessment, at):
@@ -78,7 +80,7 @@ def trees_share_a_common_cause(assessment: Assessment, at: int) -> Iterator[str]
     "claim",
     "warning",
     "Claim less, or give the layer a tree that shows its redundancy.",
-    Models,
+    about(Models),
 )
 def better_than_its_part(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A layer is no more reliable than a part that it needs."""
@@ -99,7 +101,7 @@ def better_than_its_part(context: Context, assessed: Assessed, credit: Credit) -
     "claim",
     "warning",
     "Give the tree the interval at which the layer is really tested.",
-    Models,
+    about(Models),
 )
 def tree_assumes_more_tests(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A tree's figure holds only at the test intervals that it was given."""

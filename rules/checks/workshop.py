@@ -8,14 +8,26 @@ from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
+from kb.graph import Graph
 from kb.names import key_of
 from kb.schema.actions import Action
-from kb.schema.scenarios import DEFAULT, Case, Claims, InCase, StartsWith, is_verification
+from kb.schema.barriers import Barrier
+from kb.schema.scenarios import (
+    BASE,
+    DEFAULT,
+    Assumes,
+    Case,
+    Claims,
+    InCase,
+    Scenario,
+    StartsWith,
+    is_verification,
+)
 from rules.cases import case_edges, lineage, promised
 from rules.library import HUMAN_ERROR, by_task
 from rules.lopa import Lopa
 from rules.numbers import above, figure
-from rules.rule import Found, rule
+from rules.rule import Found, about, rule
 
 if TYPE_CHECKING:
     from rules.assessment import Assessment
@@ -24,6 +36,10 @@ if TYPE_CHECKING:
 
 # 0.3 for 10^-0.5, and 3 for 10^0.5, are near enough.
 HALF_ORDER_SLACK = 0.05
+
+
+def _has_cases(graph: Graph) -> bool:
+    return {edge.case for kind in (StartsWith, Assumes) for edge in graph.all(kind)} != {BASE}
 
 
 def _steps(lopa: Lopa) -> dict[str, tuple[str, float | None, InCase]]:
@@ -51,7 +67,7 @@ def _departures(assessment: Assessment, at: int) -> Iterator[tuple[str, float, f
                 yield name, was, now, edge
 
 
-@rule("WS01", "scenario", "error", "Give the reason or the evidence under Basis.")
+@rule("WS01", "scenario", "error", "Give the reason or the evidence under Basis.", _has_cases)
 def departure_without_reason(assessment: Assessment, at: int) -> Iterator[str]:
     """The default case stands until it is rebutted, and a rebuttal has a reason."""
     for name, was, now, edge in _departures(assessment, at):
@@ -59,7 +75,7 @@ def departure_without_reason(assessment: Assessment, at: int) -> Iterator[str]:
             yield f"{name} moves from {figure(was)} to {figure(now)} with no reason."
 
 
-@rule("WS02", "scenario", "warning", "Move it by a factor of about 3, 10 or 30.")
+@rule("WS02", "scenario", "warning", "Move it by a factor of about 3, 10 or 30.", _has_cases)
 def departure_not_half_order(assessment: Assessment, at: int) -> Iterator[str]:
     """Judgement cannot tell apart figures that are less than half an order of magnitude apart."""
     for name, was, now, edge in _departures(assessment, at):
@@ -74,6 +90,7 @@ def departure_not_half_order(assessment: Assessment, at: int) -> Iterator[str]:
     "claim",
     "warning",
     "Confirm it in the base case, or give it a PFD of 1 if the site lacks it.",
+    about(Scenario, "template"),
 )
 def default_not_confirmed(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A layer that only the template gives may not exist at this site."""
@@ -83,7 +100,7 @@ def default_not_confirmed(context: Context, assessed: Assessed, credit: Credit) 
     return None
 
 
-@rule("WS04", "scenario", "warning", "Find out why, and open an action.")
+@rule("WS04", "scenario", "warning", "Find out why, and open an action.", _has_cases)
 def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
     """A verification compares what was found with what the proposal promised."""
     context, found = assessment.context, assessment.scenarios[at].lopa
@@ -134,7 +151,13 @@ def unknown_entry(assessment: Assessment) -> Found:
                 yield edge, f'The points table of {graph.node(edge.target).name} has no "{name}".'
 
 
-@rule("WS08", "claim", "warning", "Claim what `workshop --records` suggests, or mend the layer.")
+@rule(
+    "WS08",
+    "claim",
+    "warning",
+    "Claim what `workshop --records` suggests, or mend the layer.",
+    about(Barrier, "failures"),
+)
 def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A site's own record of failures outweighs a generic figure."""
     barrier = credit.layer.device.barrier
@@ -169,7 +192,13 @@ def count_not_used(assessment: Assessment) -> Found:
             )
 
 
-@rule("WS10", "claim", "warning", "Leave the PFD blank, or say in Basis why it is better.")
+@rule(
+    "WS10",
+    "claim",
+    "warning",
+    "Leave the PFD blank, or say in Basis why it is better.",
+    about(Claims, "entry", "features"),
+)
 def better_than_its_source(context: Context, assessed: Assessed, credit: Credit) -> str | None:
     """A typed PFD stands, even beside a library entry or features that give a worse one."""
     claim = credit.layer.claim

@@ -111,24 +111,25 @@ class Manager:
 
     def _layer(self, credit: Credit) -> tuple[Term, tuple[float, float, float]]:
         device = credit.layer.device
-        parameter = device.parameter
-        systems = self.systems(device.barrier.id, parameter, device.closure)
-        bounds = device.barrier.best_pfd, device.barrier.worst_pfd
+        barrier, parameter = device.barrier, device.parameter
+        systems = self.systems(barrier.id, parameter, device.closure)
+        bounds = barrier.best_pfd, barrier.worst_pfd
         return self._figures(systems, parameter, credit.pfd, (credit.floor, 1.0), bounds)
 
     def adjust(self, assessed: Assessed) -> Adjusted:
         lopa = assessed.lopa
-        layers = [self._layer(credit) for credit in assessed.standing]
-        terms = [term for term, _ in layers]
+        # In the order of the credited figure, so that with no audit the two are the very same.
+        now = best = worst = 1.0
+        terms = []
+        for credit in assessed.standing:
+            term, (at_quality, at_best, at_worst) = self._layer(credit)
+            terms.append(term)
+            now, best, worst = now * at_quality, best * at_best, worst * at_worst
         if assessed.cause is None:
             return Adjusted(None, terms, None, None, None)
         systems = self.systems(lopa.threat.id, "fi", lopa.cause_closure)
         floor = min(cause_floor_of(self.context, lopa), assessed.cause)
         cause, first = self._figures(systems, "fi", assessed.cause, (floor, inf))
-        # In the order of the credited figure, so that with no audit the two are the very same.
-        now = best = worst = 1.0
-        for _, (at_quality, at_best, at_worst) in layers:
-            now, best, worst = now * at_quality, best * at_best, worst * at_worst
         given = assessed.conditions
         return Adjusted(
             cause, terms, first[0] * given * now, first[1] * given * best, first[2] * given * worst
