@@ -1,7 +1,6 @@
 """A page or a workbook from titled parts."""
 
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -37,4 +36,6 @@ def workbook(sheets: Sheets) -> bytes:
 def provenance(study: bg.Study, result: bg.Result) -> str:
     files = ", ".join(dict.fromkeys(each.file for each in study.accounts))
     source = f"revision {study.revision} of the store" if study.revision else files
+    from importlib.metadata import version  # slow, and every command imports this module
+
     return f"{words.basis(result)} Made by barriergraph {version('barriergraph')} from {source}."
