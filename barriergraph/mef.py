@@ -14,7 +14,7 @@ from kb.errors import InputError
 from kb.model import Node
 from kb.names import tag_key
 from kb.schema.trees import CommonCause, Event, EventTree, MemberOf
-from rules.trees.forest import Forest
+from rules.trees.forest import Forest, events_of
 
 
 class _Writer:
@@ -23,6 +23,7 @@ class _Writer:
         self.names: dict[str, str] = {}
         self.taken: set[str] = set()
         self.extra: list[_Element] = []
+        self.failed = events_of(self.graph, [each.id for each in forest.out_of_service])
 
     def name(self, key: str, words: str) -> str:
         """MEF names have no spaces or dots, and start with a letter."""
@@ -37,6 +38,21 @@ class _Writer:
 
     def of(self, node: Node) -> str:
         return self.name(node.id, node.name)
+
+    def own(self, event: Event) -> str:
+        """The name that its definition goes under. `switch` takes its usual one, if it has failed."""
+        if event.id in self.failed:
+            return self.name(f"{event.id} in service", f"{event.name} in service")
+        return self.of(event)
+
+    def switch(self, event: Event) -> list[_Element]:
+        """What is out of service has failed. A house event says so, and keeps its data in the file."""
+        out = self.name(f"{event.id} out", f"{event.name} out of service")
+        either = E("or", E.event(name=out), E.event(name=self.own(event)))
+        return [
+            E("define-gate", either, name=self.of(event)),
+            E("define-house-event", E.constant(value="true"), name=out),
+        ]
 
     def references(self, ids: Iterable[str]) -> list[_Element]:
         return [E.event(name=self.of(self.graph.node(id))) for id in ids]
@@ -59,15 +75,15 @@ class _Writer:
                 if logic == "k of n"
                 else _joined(logic, inputs)
             )
-            return E("define-gate", *label, formula, name=self.of(event))
+            return E("define-gate", *label, formula, name=self.own(event))
         if event.state is not None:
             return E(
                 "define-house-event",
                 *label,
                 E.constant(value=str(event.state).lower()),
-                name=self.of(event),
+                name=self.own(event),
             )
-        return E("define-basic-event", *label, self.figure(event), name=self.of(event))
+        return E("define-basic-event", *label, self.figure(event), name=self.own(event))
 
     def group(self, group: CommonCause) -> _Element:
         members = self.graph.sources(group.id, MemberOf, Event)
@@ -79,7 +95,7 @@ class _Writer:
         first = 2 if group.method == "mgl" else len(members)
         return E(
             "define-CCF-group",
-            E.members(*(E("basic-event", name=self.of(each)) for each in members)),
+            E.members(*(E("basic-event", name=self.own(each)) for each in members)),
             E.distribution(self.figure(members[0])),
             E.factors(
                 *(E.factor(each, level=str(level)) for level, each in enumerate(values, first))
@@ -147,6 +163,7 @@ def mef_of(forest: Forest) -> bytes:
     for event in events:
         forest.literal(event.id)  # what cannot be solved is refused here, not by the next tool
     own = [writer.event(each) for each in events if not graph.out(each.id, MemberOf)]
+    own += [part for each in events if each.id in writer.failed for part in writer.switch(each)]
     groups = [writer.group(each) for each in sorted(graph.all(CommonCause), key=lambda g: g.id)]
     trees = [part for tree in roots(graph) for part in writer.tree(tree)]
     forests = [E("define-fault-tree", *own, *writer.extra, name=writer.name("site", sites[0]))]

@@ -115,3 +115,20 @@ def test_scram_agrees_on_our_own_example():
     assert agrees(found, *found.export("ours.xml"))
     again = {each.name: each.frequency for each in bg.read("ours.xml").event_trees().damage_states}
     assert again == close({each.name: each.frequency for each in found.event_trees().damage_states})
+
+
+@pytest.mark.parametrize(
+    ("barrier", "expected"),
+    [("SIF-1", 0.02), ("PSV-1", 1 - 0.9 * 0.95), ("XV-1", 0.02)],
+    ids=["a gate", "a basic event", "a member of a group"],
+)
+def test_an_exported_tree_keeps_a_barrier_out_of_service(barrier, expected):
+    group = "Common cause group,Factors,Members\nValves,0.1,XV-1; XV-2" if barrier == "XV-1" else ""
+    found = study(
+        "Event,Logic,Inputs,Probability\nTOP,and,SIF-1; PSV-1,\nSIF-1,or,XV-1; XV-2,\nPSV-1,,,0.02\n"
+        f"XV-1,,,0.1\nXV-2,,,{0.1 if group else 0.05}\n\n"
+        f"Barrier tag,Availability\n{barrier},out of service\n\n{group}"
+    )
+    (path,) = found.export("ours.xml")
+    assert [top.probability for top in bg.read(path).fault_trees().tops] == [close(expected)]
+    assert scram(path)[0] == [close(expected, 1e-5)]
