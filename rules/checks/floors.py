@@ -26,10 +26,12 @@ def pfd_floor(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     floor = floor_of(context, layer)
     if not above(floor, layer.claimed):
         return None
-    sil = layer.device.sil
-    kind = layer.device.typed + ("" if sil is None else f" with SIL {sil}")
+    sil, most = layer.device.sil, layer.device.barrier.most_points
+    kind = f"type {layer.device.typed}" + ("" if sil is None else f" with SIL {sil}")
+    if most is not None and floor == 10**-most:
+        kind = f"its Most points of {most:g}"
     return (
-        f"{layer.name} claims a PFD of {figure(layer.claimed)}, but the best for type {kind} "
+        f"{layer.name} claims a PFD of {figure(layer.claimed)}, but the best for {kind} "
         f"is {figure(floor)}."
     )
 

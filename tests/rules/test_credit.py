@@ -362,3 +362,12 @@ def test_mistaken_bounds_do_not_switch_an_audit_off(best, worst, at_zero):
 def test_a_templates_base_rows_are_named_as_left_out():
     found = study("Site,Scenario,Cause,Consequence\nA,1,X,F\nB,2,Y,F\n\nSite,Is template\nB,yes")
     assert any("2 is left out: B is a template" in each for each in found.risk().warnings)
+
+
+def test_a_claim_that_most_points_caps_is_told_so():
+    found = study(
+        "Cause,Consequence,Barrier tag,Barrier type,PFD,Most points\nLeak,Fire,PSV-1,relief,0.001,1"
+    )
+    assert messages(found, "pfd-floor") == [
+        "PSV-1 claims a PFD of 1e-3, but the best for its Most points of 1 is 0.1."
+    ]
