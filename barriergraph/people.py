@@ -42,7 +42,7 @@ class People(Money):
         for each in site_risks(self._subject, figures, _names(fail), cells):
             if each.site.part == tag_key(site):
                 axes = each.prints.east.tolist(), each.prints.north.tolist()
-                return RiskGrid(*axes, each.grids()[each.chosen].tolist())
+                return RiskGrid(*axes, each.grids()[each.chosen].tolist(), each.complete)
         raise not_found("site with releases called", site, self.sites_with_releases())
 
 

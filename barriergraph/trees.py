@@ -47,10 +47,12 @@ class Trees:
         seed: int = 1,
     ) -> results.FaultTreeResult:
         """Each top event's exact probability. Cut sets are worked out only if some are to be listed."""
-        from evaluators.trees.fault_trees import solved
+        from evaluators.trees.fault_trees import counted_as_failed, solved
 
-        found = solved(self._subject.context.forest, top, cut_sets, importance, samples, seed)
-        return results.FaultTreeResult(tuple(found), **self._subject.basis)
+        forest = self._subject.context.forest
+        found = tuple(solved(forest, top, cut_sets, importance, samples, seed))
+        warnings = (*counted_as_failed(forest), *forest.graph.flaws)
+        return results.FaultTreeResult(found, warnings, **self._subject.basis)
 
     def fault_tree_view(
         self, top: str, site: str | None = None, toggled: Collection[str] = ()

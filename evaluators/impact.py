@@ -41,6 +41,7 @@ class ImpactResult(Result, frozen=True):
 
     failed: tuple[Thing, ...]
     scenarios: tuple[ScenarioImpact, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def fallen(graph: Graph, ids: Iterable[str]) -> set[str]:
@@ -78,7 +79,7 @@ def impact(subject: Subject, names: Sequence[str]) -> ImpactResult:
                 rows.append(_row(was, now, failed, standings[at].target, *meets))
     rows.sort(key=_gravity)
     things = tuple(thing(graph, nodes[0]) for nodes in named)
-    return ImpactResult(things, tuple(rows), **subject.basis)
+    return ImpactResult(things, tuple(rows), tuple(graph.flaws), **subject.basis)
 
 
 def _row(

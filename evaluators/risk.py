@@ -1,7 +1,7 @@
 """Each scenario's frequency against its target, and the totals and ranking of the portfolio."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, TypeVar
 
 from msgspec import Struct
@@ -9,10 +9,12 @@ from msgspec.structs import asdict
 
 from evaluators.subject import Result, Subject
 from kb.errors import not_found
+from kb.schema.trees import Models
 from kb.views import is_template, scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
 from rules.checks.imports import stated_differs
+from rules.checks.trees import trees_share_a_common_cause, trees_share_an_event
 from rules.findings import audit_warnings, left_out
 from rules.numbers import above, sil_needed
 from rules.policy import Policy
@@ -299,6 +301,7 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
     found += [
         *subject.graph.flaws,
         *stated_differences(subject),
+        *_shared_in_trees(subject),
         *audit_warnings(subject.assessments[0]),
         *left_out(subject.assessments[0], other_cases=False),
     ]
@@ -309,8 +312,20 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
 
 
 def stated_differences(subject: Subject) -> list[str]:
+    return _said_by(subject, stated_differs)
+
+
+def _shared_in_trees(subject: Subject) -> list[str]:
+    if not subject.graph.all(Models):
+        return []
+    found = _said_by(subject, trees_share_an_event, trees_share_a_common_cause)
+    return [f"{message} The true frequency may be higher: see `exact`." for message in found]
+
+
+def _said_by(subject: Subject, *rules: Callable[[Assessment, int], Iterable[str]]) -> list[str]:
     return [
         f"{each.scenarios[at].lopa.site} {each.scenarios[at].lopa.scenario.name}: {message}"
         for each, at in subject.shown()
-        for message in stated_differs(each, at)
+        for rule in rules
+        for message in rule(each, at)
     ]

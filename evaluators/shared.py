@@ -61,6 +61,7 @@ class SharedResult(Result, frozen=True):
     currency: str
     shared: tuple[Tie, ...]
     barriers: tuple[CriticalControl, ...]
+    warnings: tuple[str, ...] = ()
 
 
 class _Harm(Struct, gc=False):
@@ -91,6 +92,7 @@ def shared(subject: Subject) -> SharedResult:
         subject.policy.currency,
         tuple(sorted(ties, key=lambda tie: order(tie, tie.single_point))),
         tuple(sorted(controls, key=lambda c: order(c, c.test_status in ("failed", "overdue")))),
+        tuple(context.graph.flaws),
         **subject.basis,
     )
 

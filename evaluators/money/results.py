@@ -128,7 +128,7 @@ class Spend(Struct, frozen=True):
 
 class PlanResult(Priced, frozen=True):
     """If it is not `proven` best, the best could be lower by up to `gap`: in risk for a budget, and
-    in cost for the targets."""
+    in cost for the targets. If it is not `complete`, its risk lacks scenarios of unknown frequency."""
 
     goal: Goal
     budget: float | None
@@ -141,6 +141,7 @@ class PlanResult(Priced, frozen=True):
     actions: tuple[Choice, ...]
     still_missing: tuple[str, ...]
     curve: tuple[Spend, ...]
+    complete: bool = True
 
 
 class Interlock(Struct, frozen=True):

@@ -112,8 +112,9 @@ class QraResult(Result, frozen=True):
 
 
 class RiskGrid(Struct, frozen=True):
-    """`risk` has one row for each `north`. It leaves out unknown frequencies: see `qra().complete`."""
+    """`risk` has one row for each `north`. If it is not `complete`, the true risk is higher."""
 
     east: list[float]
     north: list[float]
     risk: list[list[float]]
+    complete: bool = True

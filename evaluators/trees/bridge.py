@@ -26,7 +26,7 @@ LISTED, SEARCHED = 5, 200
 def exact(subject: Subject, scenario: str | None = None, site: str | None = None) -> ExactResult:
     places = subject.find(scenario, site) if scenario else subject.shown()
     found = (_scenario(subject.context, each.scenarios[at], bool(scenario)) for each, at in places)
-    return ExactResult(tuple(filter(None, found)), **subject.basis)
+    return ExactResult(tuple(filter(None, found)), tuple(subject.graph.flaws), **subject.basis)
 
 
 def _only_shares(credit: Credit) -> bool:

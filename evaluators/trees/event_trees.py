@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from evaluators.management.model import Levers
 from evaluators.subject import Basis
-from evaluators.trees.fault_trees import floats
+from evaluators.trees.fault_trees import counted_as_failed, floats
 from evaluators.trees.managed import Managed, Quality, all_at, audited
 from evaluators.trees.results import DamageStateRisk, EventTreeResult, SequenceRisk
 from kb.errors import InputError
@@ -21,7 +21,7 @@ from rules.management.loop import Array
 from rules.numbers import figure
 from rules.trees.compiled import Compiled
 from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Forest, events_of
+from rules.trees.forest import Forest
 
 MOST_SEQUENCES = 100_000
 
@@ -190,9 +190,7 @@ def _rare_event_sum(forest: Forest, tree: EventTree, route: Route) -> float:
 
 
 def tree_warnings(plant: Plant) -> Iterator[str]:
-    for barrier in sorted(plant.forest.out_of_service, key=lambda each: each.id):
-        if events_of(plant.forest.graph, [barrier.id]):
-            yield f"{barrier.name} is out of service, so the trees count it as failed."
+    yield from counted_as_failed(plant.forest)
     yield from plant.managed.doubts()
     totals: dict[EventTree, float] = defaultdict(float)
     for (tree, _, _), chance in zip(

@@ -15,7 +15,7 @@ from kb.schema.trees import Event, Input
 from rules.management.loop import Array
 from rules.trees.compiled import Compiled
 from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Forest
+from rules.trees.forest import Forest, events_of
 
 MOST_SAMPLES = 1_000_000
 
@@ -126,3 +126,11 @@ def branch(forest: Forest, event: Event, toggled: Collection[str], depth: int = 
     kind = kind or ("house event" if event.state is not None else forest.model(event)[0])
     below = () if folded else tuple(branch(forest, each, toggled, depth - 1) for each in inputs)
     return Branch(event.name, event.description, kind, probability, folded, below)
+
+
+def counted_as_failed(forest: Forest) -> list[str]:
+    return [
+        f"{barrier.name} is out of service, so the trees count it as failed."
+        for barrier in sorted(forest.out_of_service, key=lambda each: each.id)
+        if events_of(forest.graph, [barrier.id])
+    ]

@@ -49,6 +49,7 @@ class Top(Struct, frozen=True):
 
 class FaultTreeResult(Result, frozen=True):
     tops: tuple[Top, ...]
+    warnings: tuple[str, ...] = ()
 
 
 class Branch(Struct, frozen=True):
@@ -108,6 +109,7 @@ class ExactScenario(Struct, frozen=True):
 
 class ExactResult(Result, frozen=True):
     scenarios: tuple[ExactScenario, ...]
+    warnings: tuple[str, ...] = ()
 
 
 class CauseCoverage(Struct, frozen=True):

@@ -11,7 +11,7 @@ from kb.graph import named_id
 from kb.model import Column, Form
 from kb.names import node_id, tag_key
 from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, TEST_DATE, Barrier, Evidence
-from kb.schema.scenarios import BASE
+from kb.schema.scenarios import BASE, LossItem
 from kb.table import SITE
 
 
@@ -50,6 +50,7 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     assert table.kind
     _spell_cases(rows)
     tests = LastTests()
+    losses: dict[str, int] = {}
     for row in filled_down(builder, rows):
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
         builder.enter(rows, row, site, scope)
@@ -68,6 +69,11 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
             id = node_id(table.kind, row.part, key)
         else:
             id = named_id(table.kind, row.part, name)
+        if table.kind is LossItem and (first := losses.setdefault(id, row.number)) != row.number:
+            rows.notes.append(
+                f'Rows {first} and {row.number} both give "{name}" for one scenario. '
+                "It counts once: for more, give a Quantity."
+            )
         builder.node(table.kind, id, name, row, **fields, **table.marks)
         builder.link(rows, row, id, table.links)
         if table.kind is Barrier:

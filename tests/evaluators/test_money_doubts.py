@@ -96,3 +96,21 @@ def test_alpha_and_beta_make_a_beta_shape_or_are_named(cells, mean, why):
 def test_cba_names_scenarios_that_it_cannot_judge():
     warnings = study("Cause,Cause frequency,Consequence\nA,,F\nB,1e-9,G").cba().warnings
     assert warnings == ("1 scenario(s) have no frequency, so their risk may be intolerable.",)
+
+
+def test_a_plan_says_whether_its_risk_holds_every_scenario():
+    assert acting("New cause frequency", "0.1").plan().complete
+    unknown = "Scenario,Cause,Consequence\n2,Impact,Fire"
+    assert not acting("New cause frequency", "0.1", more=unknown).plan().complete
+
+
+def test_a_loss_that_is_listed_twice_is_said_to_count_once():
+    found = study(
+        LOPA.format("") + "Scenario,Loss item,Unit cost\n1,Injury,1e6\n1,Repairs,2e6\n1,injury,1e6"
+    )
+    assert found.risk().scenarios[0].expected_loss == close(0.5 * 0.01 * 1.3e7)
+    notes = [note for account in found.accounts for note in account.notes]
+    assert (
+        'Rows 2 and 4 both give "injury" for one scenario. It counts once: for more, give a Quantity.'
+        in notes
+    )

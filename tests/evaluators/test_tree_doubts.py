@@ -133,3 +133,39 @@ def test_exact_names_an_event_shared_with_the_cause_and_skips_trees_that_stand_a
     (row,) = study(LAYERS + "PSV-1,or,Dirt,\nPump,or,Dirt,\nDirt,,,0.008").exact().scenarios
     assert "share Dirt" in row.notes[0]
     assert not study(LAYERS + "PSV-1,,,0.01\nPSV-2,,,0.01").exact().scenarios
+
+
+TWO_TRIPS = """Site,Scenario,Cause,Frequency,Consequence,Barrier tag,PFD
+A,S-1,Overfill,0.1,Fire,SIF-1,0.01
+A,S-1,Overfill,0.1,Fire,SIF-2,0.01
+
+Site,Event,Logic,Inputs,Probability
+A,SIF-1,or,PLC-1,
+A,SIF-2,or,{},
+A,PLC-1,,,0.008
+A,PLC-2,,,0.008
+
+"""
+
+
+@pytest.mark.parametrize(
+    ("tables", "said"),
+    [
+        (TWO_TRIPS.format("PLC-1"), "their trees share PLC-1."),
+        (TWO_TRIPS.format("PLC-2") + "Site,Common cause group,Factors,Members\nA,Logic,0.1,PLC-1; PLC-2", "both are in the group Logic."),
+    ],
+)  # fmt: skip
+def test_risk_says_when_the_trees_show_its_figure_to_be_too_low(tables, said):
+    assert study(tables).risk().warnings == (
+        f"A S-1: SIF-2 and SIF-1 count as independent, but {said} The true frequency may be higher: see `exact`.",
+    )
+    assert study(TWO_TRIPS.format("PLC-2")).risk().warnings == ()
+
+
+def test_a_fault_tree_says_what_it_counts_as_failed():
+    found = study(
+        TWO_TRIPS.format("PLC-2") + "Site,Barrier tag,Availability\nA,SIF-1,out of service"
+    )
+    assert found.fault_trees().warnings == (
+        "SIF-1 is out of service, so the trees count it as failed.",
+    )

@@ -1,6 +1,7 @@
 """What is unknown, partial or warned of must reach the reader, whatever the medium."""
 
 import io
+import json
 from pathlib import Path
 
 import lxml.html
@@ -135,3 +136,28 @@ def test_all_prints_every_warning(cli, command):
     assert "more: add --all" in cli(command, "a.csv").err
     err = cli(command, "a.csv", "--all").err
     assert all(f'"often{n}"' in err for n in range(12))
+
+
+@pytest.mark.parametrize(
+    "command", [["impact", "--fail", "SIF-1"], ["shared"], ["fault-tree"], ["exact"]]
+)
+def test_json_carries_the_cells_that_were_not_read(cli, command):
+    Path("a.csv").write_text(
+        "Cause,Frequency,Consequence,Barrier tag,PFD\nLeak,often,Fire,SIF-1,0.1"
+    )
+    Path("b.csv").write_text("Event,Logic,Inputs,Probability\nSIF-1,or,XV-1,\nXV-1,,,0.01")
+    (warning,) = json.loads(cli(*command, "a.csv", "b.csv", "--format", "json").out)["warnings"]
+    assert 'cannot read "often"' in warning
+
+
+def test_a_grid_says_that_it_is_incomplete(cli, unknown_release):
+    assert not unknown_release.risk_grid("Rail loading", cells=20).complete
+    unknown_release.export("site.xlsx")
+    for source, header in (
+        ("site.xlsx", "Individual risk,Complete"),
+        (bg.example_path("chlorine-rail-car"), "Individual risk"),
+    ):
+        cli("qra", str(source), "--cells", "20", "--grid", "grid.csv", "--force")
+        first, second, *_ = Path("grid.csv").read_text(encoding="utf-8-sig").splitlines()
+        assert first == f"East m,North m,{header}"
+        assert second.endswith(",no") == (source == "site.xlsx")

@@ -45,9 +45,8 @@ def impact(
     everything: Everything = False,
 ) -> None:
     """Fail or bypass something, and run the rules again."""
-    study = source.study(files)
-    result = study.impact(*fail)
-    warn(study.graph.flaws, everything=everything)
+    result = source.study(files).impact(*fail)
+    warn(result.warnings, everything=everything)
     if machine(form, result, result.scenarios, bg.ScenarioImpact):
         return
     affected = [row for row in result.scenarios if row.affected]
@@ -69,9 +68,8 @@ def shared(
     everything: Everything = False,
 ) -> None:
     """Rank what ties barriers together, and list the critical controls."""
-    study = source.study(files)
-    result = study.shared()
-    warn(study.graph.flaws, everything=everything)
+    result = source.study(files).shared()
+    warn(result.warnings, everything=everything)
     kind = bg.CriticalControl if only == "barriers" else bg.Tie
     if machine(form, result, getattr(result, only or "shared"), kind):
         return

@@ -139,5 +139,5 @@ def plan(
     if not machine(form, result, result.actions, bg.Choice):
         table("Do these", tables.CHOICES, result.actions, everything=everything)
         table("Risk against spend", tables.CURVE, result.curve)
-        tiles(tables.plan_figures(result, study.risk()))
+        tiles(tables.plan_figures(result))
         say(f"{words.priced(result)} {words.basis(result)}")

@@ -61,12 +61,14 @@ def qra(
 
 
 def _csv(grid: bg.RiskGrid) -> bytes:
+    """A grid that lacks a release says so on each row, since the file travels without warnings."""
+    mark = {} if grid.complete else {"Complete": "no"}
     rows = (
-        (east, north, risk)
+        (east, north, risk, *mark.values())
         for north, row in zip(grid.north, grid.risk, strict=True)
         for east, risk in zip(grid.east, row, strict=True)
     )
-    return bg.csv_text(["East m", "North m", "Individual risk"], rows).encode()
+    return bg.csv_text(["East m", "North m", "Individual risk", *mark], rows).encode()
 
 
 def _print(site: bg.SiteQra, everything: bool) -> None:

@@ -33,7 +33,7 @@ def fault_tree(
     )
     if not result.tops:
         raise bg.InputError("There is no fault tree. Give a Fault trees table or an Open-PSA file.")
-    warn(study.graph.flaws, everything=everything)
+    warn(result.warnings, everything=everything)
     if not machine(form, result, result.tops, bg.Top):
         table("Top events", tables.TOPS, result.tops, everything=everything)
         for each in result.tops:
@@ -75,9 +75,8 @@ def exact(
     everything: Everything = False,
 ) -> None:
     """Solve LOPA scenarios as fault trees of their components."""
-    study = source.study(files)
-    result = study.exact(scenario)
-    warn(study.graph.flaws, everything=everything)
+    result = source.study(files).exact(scenario)
+    warn(result.warnings, everything=everything)
     if not machine(form, result, result.scenarios, bg.ExactScenario):
         table("Frequencies a year", tables.EXACT, result.scenarios, everything=everything)
         if not result.scenarios:

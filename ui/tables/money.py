@@ -141,9 +141,8 @@ INTERLOCKS = [
 ]
 
 
-def plan_figures(result: bg.PlanResult, risk: bg.RiskResult) -> list[tuple[str, str, str]]:
-    """A plan leaves out scenarios of unknown frequency; `risk` says whether there are any."""
-    complete = all(total.complete for total in risk.portfolio)
+def plan_figures(result: bg.PlanResult) -> list[tuple[str, str, str]]:
+    complete = result.complete
     before = words.at_least(result.risk_before, complete)
     mandatory = words.money(result.mandatory_cost)
     missing = result.still_missing

@@ -145,8 +145,7 @@ def _plan() -> None:
         )
         life_cycle = st.toggle("Count life-cycle cost, not capital")
     result = session.result(bg.Study.plan, budget, figures, life_cycle=life_cycle, curve=True)
-    risk = session.result(bg.Study.risk)
-    widgets.tiles(tables.plan_figures(result, risk), meanings.PLAN)
+    widgets.tiles(tables.plan_figures(result), meanings.PLAN)
     widgets.warnings(result.warnings, 2)
     if len(result.curve) < 2:
         widgets.notice(NO_ACTIONS)

@@ -55,6 +55,7 @@ def _details(site: str, name: str, asked: list[str]) -> None:
         importance="Importance" in asked,
         samples=2000 if "Uncertainty" in asked else 0,
     )
+    widgets.warnings(result.warnings, 2)
     (top,) = (each for each in result.tops if each.site == site)
     widgets.table(filled(tables.TOPS, [top]), [top], "top")
     if top.cut_sets:
@@ -89,7 +90,9 @@ def _exact() -> None:
     st.caption(
         "Scenarios whose components have failure data, under their tags in the Fault trees table."
     )
-    widgets.table(tables.EXACT, session.result(bg.Study.exact).scenarios, "exact")
+    result = session.result(bg.Study.exact)
+    widgets.warnings(result.warnings, 2)
+    widgets.table(tables.EXACT, result.scenarios, "exact")
 
 
 def _causes() -> None:
