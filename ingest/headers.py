@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from msgspec import Struct
 
 from ingest import limits
 from ingest.sheets.sheet import Sheet, letter
-from ingest.values.cells import FLAGS
+from ingest.values.cells import FLAGS, NOTHING
 from ingest.vocabulary import OTHER_FIGURE, known_words, lookup, split_label, squash
 from kb.errors import InputError
 from kb.model import Column, columns
@@ -17,7 +18,7 @@ from kb.schema.scenarios import Claims
 from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
 
-SEARCHED_ROWS = 50
+SEARCHED_ROWS, SAMPLED_CELLS = 50, 1000
 _GENERIC = {"description", "name", "text", "details"}
 _NUMBERED_FIGURE = re.compile(r"\d.*(pfd|rrf|credit)|(pfd|rrf|credit).*\d")
 
@@ -150,8 +151,10 @@ def _ticks_are_no_barriers(sheet: Sheet, header: Header) -> None:
         return
     for at in described:
         cells = (sheet.cell(row, at).lower() for row in range(header.row + 1, len(sheet.rows)))
-        said = filter(None, cells)
-        if next(said, "") in FLAGS and all(text in FLAGS for text in said):
+        blank = {"", *NOTHING, sheet.cell(header.row, at).lower()}
+        said = list(islice((text for text in cells if text not in blank), SAMPLED_CELLS))
+        # Taken for a description, a "no" would be lost, so a few other words do not make it one.
+        if said and 2 * sum(text in FLAGS for text in said) >= len(said):
             header.words[at] = columns(Claims)["ipl"].header
             header.index.clear()
             header.index.update(_match(WORKSHEET, 0, [], header.words).index)

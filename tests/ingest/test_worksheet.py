@@ -189,3 +189,20 @@ def test_a_bowtie_tables_proposal_is_not_taken_for_the_base_case():
 def test_a_bowtie_table_names_the_columns_that_pairing_drops():
     found = study(f"{BOWTIE},Recommendation\nT,A,1,Trip,Bund,F,Fit a gauge")
     assert found.accounts[0].unused_columns == ("Recommendation",)
+
+
+@pytest.mark.parametrize(
+    ("more", "third"),
+    [
+        ("Cause,Consequence,Barrier tag,IPL,PFD", None),
+        ("Leak,Fire,XV-3,tbc,0.1", "rejected"),
+        ("Leak,Fire,XV-3,n/a,", "rejected"),
+    ],
+    ids=["the header again", "an odd answer", "no answer"],
+)
+def test_a_column_of_ticks_is_still_one_with_other_text_in_it(more, third):
+    found = study(
+        f"Cause,Consequence,Barrier tag,IPL,PFD\nLeak,Fire,SIF-1,yes,0.1\n{more}\nLeak,Fire,PSV-2,no,0.1"
+    )
+    said = {claim.barrier: claim.verdict for claim in found.check().claims}
+    assert (said["SIF-1"], said["PSV-2"], said.get("XV-3")) == ("unverified", "rejected", third)
