@@ -37,7 +37,7 @@ from kb.schema.scenarios import (
     Claims,
     StartsWith,
 )
-from kb.schema.worksheet import CAUSE_LINKS, WORKSHEET
+from kb.schema.worksheet import CAUSE_LINKS, PFD, WORKSHEET
 from kb.table import SITE, Link, Table
 from kb.views import bowtie_of, ends_of, scenarios_of
 
@@ -65,6 +65,17 @@ def _fields(item: Item) -> Cells:
         column: cell(column, said[field])
         for field, column in columns(type(item)).items()
         if said[field] != defaults[field]
+    }
+
+
+def _unread(*items: Item) -> Cells:
+    """Cells that were not read, where another row gave a value. They may deny credit, so they get
+    a row of their own."""
+    return {
+        columns(type(item))[flaw.field]: flaw.text
+        for item in items
+        for flaw in item.flaws
+        if flaw.kind == "unreadable" and content(item)[flaw.field] != item.unread(flaw.field)
     }
 
 
@@ -108,17 +119,19 @@ def _register(graph: Graph, table: Table) -> Iterator[Cells]:
     for node in nodes:
         own = _fields(node)
         links = [_linked(graph, node, link) for link in table.links]
-        if _needs_no_row(graph, node, bool(own or any(links))):
-            continue
         head: Cells = {SITE: graph.site_of(node.id)}
         if table.name:
             head[table.name] = node.name
-        for at in range(max([1, *map(len, links)])):
+        cells = head
+        needless = _needs_no_row(graph, node, bool(own or any(links)))
+        for at in range(0 if needless else max([1, *map(len, links)])):
             cells = head | own
             for link, some in zip(table.links, links, strict=True):
                 if at < len(some) or (some and link.column in table.needs):
                     cells |= some[min(at, len(some) - 1)]
             yield cells
+        if unread := _unread(node):
+            yield cells | unread
 
 
 def _needs_no_row(graph: Graph, node: Node, has_facts: bool) -> bool:
@@ -156,8 +169,12 @@ def _worksheet(graph: Graph) -> Iterator[Cells]:
                     cells = _one_row(graph, barrier, BARRIER_LINKS)
                     barriers[claim.target] = {TAG: barrier.name, **cells}
                 rows.append(lead | barriers[claim.target] | _fields(claim))
+                if unread := _unread(claim):
+                    rows.append(rows[-1] | {PFD: None} | unread)
             if not claims:
                 rows.append(lead)
+            if unread := _unread(threat, consequence, scenario, start):
+                rows.append(lead | unread)
         place = [natural(story[column]) for column in (SITE, ASSET, HAZARD, TOP_EVENT)]
         blocks.append(((place, bool(consequence.name), bool(threat.name)), rows))
     for _, rows in sorted(blocks, key=lambda block: block[0]):

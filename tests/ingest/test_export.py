@@ -93,3 +93,25 @@ def test_the_template_has_drop_downs_and_can_be_filled_in():
 def test_lethality_rows_of_an_unknown_release_import_back(stray):
     releases = "Site,Release,Effect model\nA,R1,table"
     assert returns_whole(study(f"{releases}\n\nSite,Release,Distance m,Lethality\n{stray},0,1"))
+
+
+@pytest.mark.parametrize(
+    ("header", "good"), [("Independent", "yes"), ("Status", "existing"), ("Loss", "1000")]
+)
+def test_an_unread_cell_is_exported_though_another_row_gave_a_value(header, good):
+    found = study(
+        f"Scenario,Cause,Frequency,Consequence,Barrier tag,PFD,{header}\n"
+        f"S-1,Leak,0.1,Fire,SIF-1,0.01,{good}\nS-1,Leak,0.1,Fire,SIF-1,,see note"
+    )
+    (row,) = bg.read(bg.Upload("out.xlsx", found.to_workbook())).risk().scenarios
+    if header == "Loss":
+        assert row.expected_loss is None
+    else:
+        assert row.credited_frequency == 0.1
+    assert returns_whole(found)
+
+
+def test_an_unread_cell_of_a_register_is_exported_though_another_row_gave_a_value():
+    found = study("Event,Logic,Inputs,Probability\nTOP,or,X,\nX,,,0.01\nX,,,high")
+    with pytest.raises(bg.InputError, match='cannot read "high"'):
+        bg.read(bg.Upload("out.xlsx", found.to_workbook())).fault_trees()
