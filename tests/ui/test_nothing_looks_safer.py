@@ -161,3 +161,17 @@ def test_a_grid_says_that_it_is_incomplete(cli, unknown_release):
         first, second, *_ = Path("grid.csv").read_text(encoding="utf-8-sig").splitlines()
         assert first == f"East m,North m,{header}"
         assert second.endswith(",no") == (source == "site.xlsx")
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        "Event,Logic,Inputs,Probability\nTOP,or,X,\nX,,,0.01",
+        "Case,Cause,Consequence\nPlan,Leak,Fire",
+    ],
+    ids=["trees alone", "a proposal alone"],
+)
+def test_a_report_with_no_scenario_says_so(tables):
+    found = study(tables)
+    assert "There is no scenario in this case" in text_of(report_page(found))
+    assert report_workbook(found).startswith(b"PK")

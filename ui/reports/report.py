@@ -52,6 +52,9 @@ def _notes(title: str, lines: Sequence[str], tone: str = "") -> Part:
 def _summary(study: bg.Study) -> Iterator[Part]:
     found = study.risk("gap")
     yield _notes("Basis", [f"Sites: {', '.join(study.sites)}.", document.provenance(study, found)])
+    if not found.scenarios:
+        yield _notes("Warnings", ["There is no scenario in this case.", *found.warnings], "warn")
+        return
     yield _figures("Headlines", words.headlines(found))
     yield _notes("Warnings", found.warnings, "warn")
     yield Part("Sites", risk.totals("site", found.currency), found.sites)
