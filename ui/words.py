@@ -77,7 +77,10 @@ def value(held: object) -> str:
     if isinstance(held, bool):
         return "yes" if held else "no"
     if isinstance(held, float):
-        return f"{held:.6g}"
+        # As any figure, unless that would round away the digits that someone typed.
+        if float(f"{held:.3g}") == held:
+            return bg.figure(held)
+        return f"{held:.6g}".replace("e-0", "e-").replace("e+0", "e")
     return "blank" if held is None else str(held)
 
 

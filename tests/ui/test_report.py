@@ -21,6 +21,7 @@ def test_a_report_holds_the_figures_and_says_what_made_it(cli):
     ]
     text = page.text_content()
     assert "revision 1" in text and "policy strict" in text and "barriergraph 0." in text
+    assert "P7 1e-6" in text and "loss 100,000,000" in text and "e-0" not in text
     assert "ST-01" not in text and "≥" in text and page.xpath("//svg")
     header, *rows = openpyxl.load_workbook("report.xlsx")["Scenarios"].values
     claimed = {row[header.index("Scenario")]: row[header.index("Claimed")] for row in rows}
