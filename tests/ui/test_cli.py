@@ -51,7 +51,7 @@ def test_import_dry_run_then_store_then_export(cli, farm_copy):
     assert "Nothing changed" in cli("import", farm_copy).out
     lopa = farm_copy / "lopa.csv"
     lopa.write_text(lopa.read_text().replace("sif,0.005", "sif,0.008"))
-    assert "PFD: 0.005 → 0.008" in cli("import", lopa, "--dry-run").out
+    assert "PFD: 5e-3 → 8e-3" in cli("import", lopa, "--dry-run").out
     assert cli("export", "all.xlsx").code == 0
     stored, exported = (cli("risk", *each, "--format", "json").json for each in ([], ["all.xlsx"]))
     assert stored == exported
