@@ -64,10 +64,10 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
         raise InputError(f"{name}: it is neither text nor a workbook.")
     text = visible(text)
     limits.within(name, text.count("\n"), limits.ROWS, "rows")
+    if len(text) > limits.CELLS:  # a shorter text cannot hold too many
+        limits.within(name, max(map(text.count, ",;\t|")), limits.CELLS, "cells")
     declared = re.match(r'"?sep=(.)"?\n', text)
     separator = declared[1] if declared else max(",;\t|", key=lambda each: _fit(text, each))
-    if len(text) > limits.CELLS:  # before they fill the memory
-        limits.within(name, text.count(separator), limits.CELLS, "cells")
     csv.field_size_limit(1 << 24)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
