@@ -14,7 +14,7 @@ from kb.errors import InputError
 from kb.model import Node
 from kb.names import tag_key
 from kb.schema.trees import CommonCause, Event, EventTree, MemberOf
-from rules.trees.forest import Forest, events_of
+from rules.trees.forest import Forest
 
 
 class _Writer:
@@ -23,7 +23,6 @@ class _Writer:
         self.names: dict[str, str] = {}
         self.taken: set[str] = set()
         self.extra: list[_Element] = []
-        self.failed = events_of(self.graph, [each.id for each in forest.out_of_service])
 
     def name(self, key: str, words: str) -> str:
         """MEF names have no spaces or dots, and start with a letter."""
@@ -41,7 +40,7 @@ class _Writer:
 
     def own(self, event: Event) -> str:
         """The name that its definition goes under. `switch` takes its usual one, if it has failed."""
-        if event.id in self.failed:
+        if event.id in self.forest.failed_events:
             return self.name(f"{event.id} in service", f"{event.name} in service")
         return self.of(event)
 
@@ -163,7 +162,9 @@ def mef_of(forest: Forest) -> bytes:
     for event in events:
         forest.literal(event.id)  # what cannot be solved is refused here, not by the next tool
     own = [writer.event(each) for each in events if not graph.out(each.id, MemberOf)]
-    own += [part for each in events if each.id in writer.failed for part in writer.switch(each)]
+    own += [
+        part for each in events if each.id in forest.failed_events for part in writer.switch(each)
+    ]
     groups = [writer.group(each) for each in sorted(graph.all(CommonCause), key=lambda g: g.id)]
     trees = [part for tree in roots(graph) for part in writer.tree(tree)]
     forests = [E("define-fault-tree", *own, *writer.extra, name=writer.name("site", sites[0]))]

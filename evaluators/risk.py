@@ -9,7 +9,6 @@ from msgspec.structs import asdict
 
 from evaluators.subject import Result, Subject
 from kb.errors import not_found
-from kb.schema.trees import Models
 from kb.views import is_template, scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
@@ -18,6 +17,7 @@ from rules.checks.trees import trees_share_a_common_cause, trees_share_an_event
 from rules.findings import audit_warnings, left_out
 from rules.numbers import above, sil_needed
 from rules.policy import Policy
+from rules.rule import rule_of
 
 Rank = Literal["likelihood", "loss", "gap"]
 Band = Literal["insignificant", "minor", "significant", "intolerable"]
@@ -316,16 +316,15 @@ def stated_differences(subject: Subject) -> list[str]:
 
 
 def _shared_in_trees(subject: Subject) -> list[str]:
-    if not subject.graph.all(Models):
-        return []
     found = _said_by(subject, trees_share_an_event, trees_share_a_common_cause)
     return [f"{message} The true frequency may be higher: see `exact`." for message in found]
 
 
-def _said_by(subject: Subject, *rules: Callable[[Assessment, int], Iterable[str]]) -> list[str]:
+def _said_by(subject: Subject, *checks: Callable[[Assessment, int], Iterable[str]]) -> list[str]:
+    rules = [rule for rule in map(rule_of, checks) if rule.applies_to(subject.graph)]
     return [
         f"{each.scenarios[at].lopa.site} {each.scenarios[at].lopa.scenario.name}: {message}"
         for each, at in subject.shown()
         for rule in rules
-        for message in rule(each, at)
+        for message in rule.check(each, at)
     ]

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from itertools import chain
 from operator import attrgetter, itemgetter
 from typing import Any, TypeVar
 
@@ -100,12 +99,9 @@ class Rows:
     def text(self, row: Row, column: Column) -> str:
         return row.cells[self.index.get(column, -1)]
 
-    def texts(self, *wanted: Column) -> set[str]:
-        """Each text that these columns hold."""
-        places, cells = [self.at(column) for column in wanted], map(_CELLS, self.rows)
-        if len(places) < 2:
-            return set(map(itemgetter(*places), cells)) if places else set()
-        return set(chain.from_iterable(map(itemgetter(*places), cells)))
+    def texts(self, column: Column) -> set[str]:
+        """Each text that a column holds."""
+        return set(map(itemgetter(self.at(column)), map(_CELLS, self.rows)))
 
     def getter(self, wanted: Iterable[Column]) -> Getter:
         """Takes these columns' cells from a row at once."""
@@ -168,7 +164,7 @@ class Rows:
         )
 
     def _note_currencies(self) -> None:
-        texts = self.texts(*(c for c in self.index if c.form is Form.NUMBER))
+        texts = {text for c in self.index if c.form is Form.NUMBER for text in self.texts(c)}
         texts |= {unit for column, unit in self.units.items() if column.form is Form.NUMBER}
         if marks := sorted(set(_CURRENCY.findall(" ".join(texts).upper()))):
             self.notes.append(
@@ -176,7 +172,7 @@ class Rows:
             )
 
     def _proof(self, forms: Iterable[Form], prove: Callable[[str], str | None]) -> Any:
-        texts = self.texts(*(c for c in self.index if c.form in forms))
+        texts = {text for c in self.index if c.form in forms for text in self.texts(c)}
         proofs = {prove(text) for text in texts}
         proofs.discard(None)
         return proofs.pop() if len(proofs) == 1 else None

@@ -127,10 +127,10 @@ class Graph:
 
     def targets(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
         """The nodes of a kind that these edges lead to, by id."""
-        return self._ends(self.by_source[edge].get(id, ()), _TARGET, kind)
+        return self._ends(self.out(id, edge), _TARGET, kind)
 
     def sources(self, id: str, edge: type[Edge], kind: type[N]) -> list[N]:
-        return self._ends(self.by_target[edge].get(id, ()), _SOURCE, kind)
+        return self._ends(self.into(id, edge), _SOURCE, kind)
 
     def _ends(self, edges: Sequence[Edge], end: Callable[[Edge], str], kind: type[N]) -> list[N]:
         if not edges:

@@ -147,11 +147,11 @@ class Edge(Item, frozen=True):
     @property
     def qualifier(self) -> str:
         """What tells apart two edges of one kind between the same nodes."""
-        return self.key[3]
+        return ""
 
     @property
     def key(self) -> tuple[str, str, str, str]:
-        return self.source, type(self).__name__, self.target, ""
+        return self.source, type(self).__name__, self.target, self.qualifier
 
     @property
     def part(self) -> str:

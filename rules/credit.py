@@ -98,9 +98,7 @@ class Judge:
         context = self.context
         waivers = self.waivers.get((lopa.scenario.id, layer.claim.target), _NO_WAIVERS)
         floor, claimed = floors.floor_of(context, layer), layer.claimed
-        credit = Credit(
-            layer, waivers, "credited", claimed, floor if floor < claimed else claimed, []
-        )
+        credit = Credit(layer, waivers, "credited", claimed, min(floor, claimed), [])
         if layer.claim.target in failed:
             credit.verdict, credit.pfd = "rejected", 1.0
             return credit

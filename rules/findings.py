@@ -57,7 +57,7 @@ class Inspector:
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
         quiet, graph = silenced(assessment.context.policy), assessment.context.graph
-        quiet |= {rule for rule in RULES.values() if rule.about and not rule.about(graph)}
+        quiet |= {rule for rule in RULES.values() if not rule.applies_to(graph)}
         self.claim_rules, self.scenario_rules, self.record_rules = (
             [rule for rule in staged(stage) if rule not in quiet]
             for stage in ("claim", "scenario", "records")
@@ -76,10 +76,8 @@ class Inspector:
                     reason = Reason(rule, message, (), credit.waivers.get(rule.name))
                     yield _finding(assessed, reason, rule.severity, credit)
         for rule in self.scenario_rules:
-            count = 0  # most rules say nothing, and cost less than enumerate would
-            for message in rule.check(assessment, at):
+            for count, message in enumerate(rule.check(assessment, at)):
                 yield _finding(assessed, Reason(rule, message), rule.severity, None, count)
-                count += 1  # noqa: SIM113
 
     def _of_verdict(self, assessed: Assessed, credit: Credit) -> Iterator[Finding]:
         context, layer = self.assessment.context, credit.layer
@@ -106,19 +104,18 @@ class Inspector:
 
     def _of_item(self, rule: Rule, item: Item, message: str, count: int) -> Finding:
         graph = self.assessment.context.graph
-        ends: list[Item] = [item]
-        if isinstance(item, Edge):
-            ends = [graph.node(item.source), graph.node(item.target)]
-        names = {type(each): getattr(each, "name", None) for each in reversed(ends)}
+        ends = (
+            [graph.node(item.source), graph.node(item.target)] if isinstance(item, Edge) else [item]
+        )
         return Finding(
             digest(rule.code, str(item.key), str(count)),
             rule.name,
             rule.code,
             rule.severity,
             graph.sites.get(item.part),
-            names.get(Scenario),
+            next((each.name for each in ends if isinstance(each, Scenario)), None),
             None,
-            names.get(Barrier),
+            next((each.name for each in ends if isinstance(each, Barrier)), None),
             message,
             rule.remedy,
             (),

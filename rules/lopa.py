@@ -78,14 +78,8 @@ class Layer(Struct, frozen=True, gc=False):
 
     def flawed(self) -> list[Item]:
         """Those of its records that have a flaw."""
-        device = self.device
-        found: list[Item] = [device.barrier] if device.barrier.flaws else []
-        if self.claim.flaws:
-            found.append(self.claim)
-        for test in device.tests:
-            if test.flaws:
-                found.append(test)
-        return found
+        records: tuple[Item, ...] = (self.device.barrier, self.claim, *self.device.tests)
+        return [each for each in records if each.flaws]
 
     @property
     def side(self) -> str:

@@ -33,6 +33,9 @@ class Rule(Struct, frozen=True, eq=False):
     check: Callable[..., Any]
     about: About | None = None
 
+    def applies_to(self, graph: Graph) -> bool:
+        return self.about is None or self.about(graph)
+
     @property
     def decides_credit(self) -> bool:
         return self.stage in ("no credit", "unverified", "floor", "independence")

@@ -16,14 +16,9 @@ class Candidate(Struct, frozen=True, gc=False):
 
 def best_set(candidates: Sequence[Candidate], slots: int) -> list[int]:
     """The places of the disjoint candidates with the lowest PFD product. Ties go to the earlier."""
-    needed: set[str] = set()
-    needs = limited = 0
-    for each in candidates:
-        needed.update(each.needs)
-        needs += len(each.needs)
-        limited += each.limited
-    crowded = limited > slots
-    if not crowded and len(needed) == needs:
+    crowded = sum([each.limited for each in candidates]) > slots
+    needs = [each.needs for each in candidates]
+    if not crowded and len(set().union(*needs)) == sum(map(len, needs)):
         return list(range(len(candidates)))
     # From here on, a set of candidates is a number with one bit for each place.
     clashes = [0] * len(candidates)

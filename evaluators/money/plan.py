@@ -201,6 +201,6 @@ def plan(
             if standing.meets is False
         ),
         spends,
-        all(each.credited is not None for each in assessment.scenarios),
+        not unknown,
         **basis,
     )

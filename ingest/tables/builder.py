@@ -72,12 +72,9 @@ class Builder:
     def mention(self, kind: type[Node], name: str, row: Row) -> str:
         """The id of the node with this name, which exists from now on."""
         known = self._mentioned[kind]
-        id = known.get(name)
-        if id is None:
-            id = known[name] = named_id(kind, row.part, name)
-            site = "" if kind in COMPANY_WIDE else row.site
-            self.add(kind(id, str(name), site, origins=row.origins))
-        return id
+        if name not in known:
+            known[name] = self.node(kind, named_id(kind, row.part, name), name, row)
+        return known[name]
 
     def linked(self, rows: Rows, row: Row, link: Link) -> list[Linked]:
         """The nodes that a row names in a link's column."""

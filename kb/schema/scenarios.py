@@ -196,8 +196,8 @@ class InCase(Edge, frozen=True):
     case: Annotated[str, CASE] = BASE
 
     @property
-    def key(self) -> tuple[str, str, str, str]:
-        return self.source, type(self).__name__, self.target, tag_key(self.case)
+    def qualifier(self) -> str:
+        return tag_key(self.case)
 
 
 class StartsWith(InCase, frozen=True):

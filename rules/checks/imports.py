@@ -48,13 +48,10 @@ def likely_duplicate(assessment: Assessment) -> Found:
     graph = assessment.context.graph
     for kind in (Barrier, Component):
         first: dict[str, Node] = {}
-        # Without leading zeros and gaps, LT-001 meets LT-1, and P-SV-1 meets PSV-1.
-        ids = "\n".join(graph.keyed(kind))
-        squeezed = ids.replace(" 00", "").replace(" 0", "").replace(" ", "").split()
-        if len(set(squeezed)) == len(squeezed):
-            continue
-        for id, node in zip(squeezed, graph.all(kind), strict=True):
-            other = first.setdefault(id, node)
+        for node in graph.all(kind):
+            # Without leading zeros and gaps, LT-001 meets LT-1, and P-SV-1 meets PSV-1.
+            squeezed = node.id.replace(" 00", "").replace(" 0", "").replace(" ", "")
+            other = first.setdefault(squeezed, node)
             if other is not node and _same_numbers(other, node):
                 one, two = sorted((other, node), key=lambda each: each.id)
                 yield one, f"{one.name} and {two.name} may be one {kind.__name__.lower()}."

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
     """Layers that are all kept by one weak team are not independent chances."""
     layers = assessment.adjusted[at].layers
-    if len(layers) < 2 or not layers[0].systems:
+    if len(layers) < 2:
         return
     if common := set(layers[0].systems).intersection(*[term.systems for term in layers]):
         manager = assessment.manager

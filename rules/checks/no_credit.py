@@ -146,11 +146,12 @@ def no_test_record(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 @rule("UV03", "unverified", "warning", "Correct the cell.")
 def fact_not_read(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """A cell that could not be read may hold the very fact that denies the credit."""
-    if not layer.flawed() and not lopa.scenario.flaws:
+    items = layer.flawed()
+    if not items and not lopa.scenario.flaws:
         return None
     headers = [
         columns(type(item))[flaw.field].header
-        for item in layer.flawed()
+        for item in items
         for flaw in item.flaws
         if flaw.kind == "unreadable"
         and not columns(type(item))[flaw.field].loose

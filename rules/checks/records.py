@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from kb.names import key_of
@@ -87,17 +88,13 @@ def degradation_without_control(assessment: Assessment) -> Found:
 @rule("BT03", "records", "warning", "Use one PFD, or record in Basis why they differ.")
 def pfd_differs(assessment: Assessment) -> Found:
     """One barrier seldom has two PFDs. More often, one scenario was not brought up to date."""
-    first: dict[str, tuple[float, str]] = {}
-    claims: dict[str, dict[float, str]] = {}
+    claims: dict[str, dict[float, str]] = defaultdict(dict)
     for lopa in (assessed.lopa for assessed in assessment.scenarios):
-        for layer in lopa.layers if lopa.case == assessment.case else ():
-            if layer.claimed < 1:
-                id, name = layer.claim.target, lopa.scenario.name
-                pfd, where = first.setdefault(id, (layer.claimed, name))
-                if pfd != layer.claimed:
-                    claims.setdefault(id, {pfd: where}).setdefault(layer.claimed, name)
+        for layer in lopa.layers:
+            if layer.claimed < 1 and lopa.case == assessment.case:
+                claims[layer.claim.target].setdefault(layer.claimed, lopa.scenario.name)
     for id, pfds in claims.items():
-        if len({figure(pfd) for pfd in pfds}) > 1:
+        if len(pfds) > 1 and len({figure(pfd) for pfd in pfds}) > 1:
             barrier = assessment.context.graph.node(id)
             uses = ", ".join(f"{figure(pfd)} in {name}" for pfd, name in sorted(pfds.items()))
             yield barrier, f"{barrier.name} has different PFDs: {uses}."

@@ -108,7 +108,7 @@ def procedures_without_roles(assessment: Assessment, at: int) -> Iterator[str]:
     layers = [
         c.layer for c in assessment.scenarios[at].standing if c.layer.device.type == "procedure"
     ]
-    for one, other in combinations(layers, 2) if layers else ():
+    for one, other in combinations(layers, 2):
         if not (one.device.closure and other.device.closure):
             yield f"{one.name} and {other.name} are procedures that one person may carry out."
 

@@ -15,7 +15,6 @@ from kb.schema.barriers import Barrier
 from kb.schema.scenarios import (
     BASE,
     DEFAULT,
-    Assumes,
     Case,
     Claims,
     InCase,
@@ -39,7 +38,7 @@ HALF_ORDER_SLACK = 0.05
 
 
 def _has_cases(graph: Graph) -> bool:
-    return {edge.case for kind in (StartsWith, Assumes) for edge in graph.all(kind)} != {BASE}
+    return any(edge.case != BASE for edge in case_edges(graph))
 
 
 def _steps(lopa: Lopa) -> dict[str, tuple[str, float | None, InCase]]:

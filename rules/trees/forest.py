@@ -60,9 +60,8 @@ class Forest:
         self.out_of_service = [b for b in graph.all(Barrier) if b.availability == "out of service"]
         self.logic = Logic()
         self.variables: dict[int, Variable] = {}
-        self._literals: dict[str, int] = dict.fromkeys(
-            events_of(graph, [*failed, *(each.id for each in self.out_of_service)]), TRUE
-        )
+        self.failed_events = events_of(graph, [*failed, *(each.id for each in self.out_of_service)])
+        self._literals: dict[str, int] = dict.fromkeys(self.failed_events, TRUE)
         self._compiled: dict[int, Compiled] = {}
         self._models: dict[str, tuple[str, dict[str, float]]] = {}
 
