@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect
+from itertools import zip_longest
 
 from ingest import limits
 from ingest.headers import Header
@@ -11,6 +12,7 @@ from ingest.values.cells import ERRORS
 from ingest.vocabulary import lookup, unit_of
 from kb.errors import InputError
 from kb.model import Form, columns
+from kb.names import tag_key
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.management import AUDITS, SYSTEM, Audit
 from kb.schema.plant import ASSET
@@ -43,6 +45,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
     if sheet.delimited:
         _refuse_shifted(sheet, header, body, rows)
     headings = sheet.rows[max(header.row - 1, 0) : header.row + 1]
+    leads = {tag_key(each[0]) for each in headings if each}
     banners = {
         top for (top, left), (_, right) in sheet.merged if right - left >= max(2, width // 2)
     }
@@ -53,7 +56,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
             continue
         padded = cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
         row = Row(at + 1, [*padded, ""], labels)
-        if cells in headings:
+        if tag_key(cells[0]) in leads and any(_repeats(cells, each) for each in headings):
             rows.skip(row, "the header again")
         elif filled == 1 and _is_no_data(sheet, at, at in banners, rows, row):
             rows.skip(row, "a banner, a note or a footer")
@@ -68,6 +71,12 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
     _count_merged_figures_once(sheet, rows)
     _take_titles(sheet, header, rows)
     return rows
+
+
+def _repeats(cells: list[str], heading: list[str]) -> bool:
+    """A header that was typed again may differ in capitals, spacing and signs."""
+    pairs = zip_longest(cells, heading, fillvalue="")
+    return all(tag_key(ours) == tag_key(theirs) for ours, theirs in pairs)
 
 
 def _is_total(rows: Rows, row: Row) -> bool:
