@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
+from itertools import product
 from operator import attrgetter, itemgetter
 from typing import Any, TypeVar
 
@@ -15,7 +16,7 @@ from ingest.options import ReadOptions
 from ingest.sheets.sheet import letter
 from ingest.values.cells import CURRENCIES, NUMERIC, value, with_any_unit
 from ingest.values.dates import date_order
-from ingest.values.numbers import Unreadable, decimal_mark
+from ingest.values.numbers import Unreadable, decimal_mark, unlike_thousands
 from ingest.vocabulary import suggestions
 from kb.model import Column, Flaw, Form, Item, Origin, bare, columns
 from kb.table import Table
@@ -162,6 +163,10 @@ class Rows:
             decimal=options.decimal or self._proof(NUMERIC, decimal_mark),
             dates=options.dates or self._proof([Form.DATE], date_order),
         )
+        if self.style.decimal == "comma":
+            places = [at for column, at in self.index.items() if column.form in NUMERIC]
+            for row, at in product(self.rows, places):
+                row.cells[at] = unlike_thousands(row.cells[at])
 
     def _note_currencies(self) -> None:
         texts = {text for c in self.index if c.form is Form.NUMBER for text in self.texts(c)}

@@ -49,6 +49,11 @@ class Numeric(str):
     __slots__ = ()
 
 
+def unlike_thousands(text: str) -> str:
+    """Equal texts are read once. The number 1.234 must not pass for a typed 1.234, meaning 1234."""
+    return Numeric(re.sub(r"\.\d{3}\b", r"\g<0>0", text)) if isinstance(text, Numeric) else text
+
+
 def plain(text: str) -> str:
     """One spelling for signs, spaces and superscripts."""
     raised = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺˙]+", lambda m: "^" + m[0].translate(_RAISED), text)
