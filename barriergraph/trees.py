@@ -47,12 +47,17 @@ class Trees:
         seed: int = 1,
     ) -> results.FaultTreeResult:
         """Each top event's exact probability. Cut sets are worked out only if some are to be listed."""
-        from evaluators.trees.fault_trees import counted_as_failed, solved
+        from evaluators.trees.fault_trees import solved
 
         forest = self._subject.context.forest
         found = tuple(solved(forest, top, cut_sets, importance, samples, seed))
-        warnings = (*counted_as_failed(forest), *forest.graph.flaws)
-        return results.FaultTreeResult(found, warnings, **self._subject.basis)
+        return results.FaultTreeResult(found, self.fault_tree_warnings(), **self._subject.basis)
+
+    def fault_tree_warnings(self) -> tuple[str, ...]:
+        """What a reader of any fault tree's figures must know."""
+        from evaluators.trees.fault_trees import counted_as_failed
+
+        return (*counted_as_failed(self._subject.context.forest), *self._subject.graph.flaws)
 
     def fault_tree_view(
         self, top: str, site: str | None = None, toggled: Collection[str] = ()

@@ -292,7 +292,9 @@ def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, 
 
 
 def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
-    found = [
+    # First what no figure shows: a page has room for only a few.
+    found = _shared_in_trees(subject)
+    found += [
         f'{row.site} {row.id}: the cause "{row.cause}" has no frequency, so its risk is unknown '
         "and the totals that hold it are incomplete."
         for row in scenarios
@@ -301,7 +303,6 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
     found += [
         *subject.graph.flaws,
         *stated_differences(subject),
-        *_shared_in_trees(subject),
         *audit_warnings(subject.assessments[0]),
         *left_out(subject.assessments[0], other_cases=False),
     ]

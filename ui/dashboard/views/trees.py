@@ -38,6 +38,7 @@ def _fault_trees() -> None:
             "No fault tree is stored. Upload a Fault trees table or an Open-PSA file on the Data page."
         )
         return
+    widgets.warnings(session.result(bg.Study.fault_tree_warnings), 2)
     site, name = names[st.selectbox("Top event", list(names))]
     toggled = st.session_state.setdefault(f"toggled {site} {name}", set())
     tree = session.result(bg.Study.fault_tree_view, name, site, tuple(sorted(toggled)))
@@ -55,7 +56,6 @@ def _details(site: str, name: str, asked: list[str]) -> None:
         importance="Importance" in asked,
         samples=2000 if "Uncertainty" in asked else 0,
     )
-    widgets.warnings(result.warnings, 2)
     (top,) = (each for each in result.tops if each.site == site)
     widgets.table(filled(tables.TOPS, [top]), [top], "top")
     if top.cut_sets:
