@@ -7,7 +7,7 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from kb.graph import Graph
-from kb.model import Edge, Item, Key, Node, columns, content, words
+from kb.model import Edge, Item, Key, Node, columns, in_full, words
 from kb.names import natural
 
 Action = Literal["added", "removed", "changed"]
@@ -61,7 +61,7 @@ def _pairs(before: Graph, step: Change) -> Iterator[tuple[Item | None, Item | No
     """The items that say something else now. A row that only moved is no difference."""
     for item in step.put:
         old = before.items.get(item.key)
-        if old is None or content(old) != content(item):
+        if old is None or in_full(old) != in_full(item):
             yield old, item
     for key in step.remove:
         yield before.items[key], None
@@ -84,7 +84,7 @@ def differences(before: Graph, after: Graph) -> list[Difference]:
     for old, new in _pairs(before, change(before, after)):
         graph, item = (before, old) if new is None else (after, new)
         assert item is not None
-        was, now = (content(each) if each else {} for each in (old, new))
+        was, now = (in_full(each) if each else {} for each in (old, new))
         headers = {field: column.header for field, column in columns(type(item)).items()}
         fields = tuple(
             FieldChange(headers.get(field, "Name"), was.get(field), now.get(field))

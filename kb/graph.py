@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from kb.errors import not_found
-from kb.model import Edge, Item, Key, Node, content
+from kb.model import Edge, Item, Key, Node, content, in_full
 from kb.names import COMPANY, is_site, natural, node_id, part_of, tag_key
 from kb.schema.conventions import ColumnName
 from kb.schema.management import ManagementSystem
@@ -77,7 +77,7 @@ class Graph:
         return (
             isinstance(other, Graph)
             and self.items.keys() == other.items.keys()
-            and all(content(item) == content(other.items[k]) for k, item in self.items.items())
+            and all(in_full(item) == in_full(other.items[k]) for k, item in self.items.items())
         )
 
     def __len__(self) -> int:

@@ -1,6 +1,7 @@
 """What every node and edge has, and the words in which a kind of them is declared."""
 
 from collections.abc import Mapping
+from datetime import date
 from enum import StrEnum
 from functools import cache
 from typing import Any, Literal, TypeVar, get_type_hints
@@ -36,14 +37,15 @@ class Column(Struct, frozen=True, eq=False):
     """A field as users meet it. Annotate a field with one and it is read, checked and exported.
 
     `keep` says which value stands when two rows disagree: the cautious one. Choices are listed
-    most cautious first, each with its synonyms. Rows may differ in a `loose` field unremarked.
+    most cautious first, each with its synonyms. Where only the policy can tell, the item keeps
+    "both". Rows may differ in a `loose` field unremarked.
     """
 
     header: str
     form: Form
     help: str
     aliases: tuple[str, ...] = ()
-    keep: Literal["high", "low"] = "low"
+    keep: Literal["high", "low", "both"] = "low"
     choices: Mapping[str, tuple[str, ...]] = {}
     limits: tuple[float, float] | None = None
     loose: bool = False
@@ -78,7 +80,10 @@ class Origin(Struct, frozen=True, array_like=True, order=True, gc=False):
 
 
 class Flaw(Struct, frozen=True, order=True, gc=False):
-    """A cell that could not be read, or rows that disagree. It stays with its item."""
+    """A cell that could not be read, or rows that disagree. It stays with its item.
+
+    `text` is a cell that the field does not hold, but that still counts.
+    """
 
     kind: Literal["unreadable", "contradiction", "repeated"]
     field: str
@@ -195,6 +200,28 @@ def content(item: Item) -> dict[str, Any]:
             found[flaw.field] = item.unread(flaw.field)
     if isinstance(item, Node):
         found["name"] = item.name
+    return found
+
+
+def shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, date):
+        return value.isoformat()
+    return f"{value:.9g}" if isinstance(value, float) else str(value)
+
+
+def passed_over(item: Item) -> list[tuple[str, str]]:
+    """Each field and text of a cell that counts, though another row gave that field's value."""
+    cells = {(flaw.field, flaw.text) for flaw in item.flaws if flaw.text}
+    return sorted(cells - content(item).items()) if cells else []
+
+
+def in_full(item: Item) -> dict[str, Any]:
+    """Its content with those cells too: what tells whether two items say the same."""
+    found = content(item)
+    for field, text in passed_over(item):
+        found[field] = f"{shown(found[field])} or {text}"
     return found
 
 

@@ -5,14 +5,13 @@ stands, and the item carries a flaw that says so.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
 from functools import reduce
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
 from kb.codec import decode, encode
-from kb.model import Column, Flaw, Item, Node, Origin, columns, facts
+from kb.model import Column, Flaw, Item, Node, Origin, columns, facts, shown
 
 T = TypeVar("T", bound=Item)
 
@@ -30,12 +29,15 @@ def combine(first: T, second: T) -> T:
             changes[field] = ours if theirs == default else theirs
             continue
         kept = changes[field] = _cautious(column, ours, theirs)
-        if not column.loose and _shown(ours).casefold() != _shown(theirs).casefold():
+        if not column.loose and shown(ours).casefold() != shown(theirs).casefold():
+            used, other = f'"{shown(kept)}"', ""
+            if column.keep == "both":
+                used, other = "The worse by the policy", max(ours, theirs)
             message = (
-                f'{column.header} is "{_shown(ours)}" at {first.place} but "{_shown(theirs)}" '
-                f'at {second.place}. "{_shown(kept)}" is used.'
+                f'{column.header} is "{shown(ours)}" at {first.place} but "{shown(theirs)}" '
+                f"at {second.place}. {used} is used."
             )
-            flaws.append(Flaw("contradiction", field, "", message))
+            flaws.append(Flaw("contradiction", field, other, message))
     if isinstance(first, Node) and isinstance(second, Node):
         if second.name < first.name:
             changes["name"] = second.name
@@ -50,14 +52,6 @@ def _cautious(column: Column, ours: Any, theirs: Any) -> Any:
     if column.choices:
         return min(ours, theirs, key=list(column.choices).index)
     return max(ours, theirs) if column.keep == "high" else min(ours, theirs)
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, date):
-        return value.isoformat()
-    return f"{value:.9g}" if isinstance(value, float) else str(value)
 
 
 def merge(said: Sequence[Item]) -> Item:

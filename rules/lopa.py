@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cached_property
-from math import prod
+from math import inf, prod
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from kb.graph import Graph, named_id
-from kb.model import Item, Node
+from kb.model import Item, Node, passed_over
 from kb.names import tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
@@ -168,11 +168,7 @@ class Context:
             if graph.get(Case, named_id(Case, scenario.part, keys[-1])):  # to be determined
                 start = replace(start, frequency=None, stated=None)
         threat, consequence = ends_of(graph, scenario)
-        severity = self._severities.get(tag_key(consequence.severity or ""))
-        if self._own_classes and consequence.severity:
-            severity = self._own_classes.get(
-                named_id(SeverityClass, scenario.part, consequence.severity), severity
-            )
+        severity = self._severity(consequence)
         target = scenario.target_frequency
         if target is None and severity and not scenario.unread("target_frequency"):
             target = severity.target
@@ -194,6 +190,17 @@ class Context:
             _amount(consequence, severity, graph.sources(id, AddsTo, LossItem)),
             not unit or unit.casefold() == self.policy.currency.casefold(),
         )
+
+    def _severity(self, consequence: Consequence) -> Severity | None:
+        """Where rows disagree, the class with the strictest target, and then the highest loss."""
+        codes = [consequence.severity] if consequence.severity else []
+        codes += [text for field, text in passed_over(consequence) if field == "severity"]
+        found = [
+            self._own_classes.get(named_id(SeverityClass, consequence.part, code))
+            or self._severities.get(tag_key(code))
+            for code in codes
+        ]
+        return min(filter(None, found), key=_worst_first, default=None)
 
     def _bowtie(self, threat: Threat) -> tuple[Asset, Hazard, TopEvent]:
         top = self.graph.out(threat.id, LeadsTo)[0].target
@@ -283,6 +290,10 @@ class Context:
             found |= infer.instruments(node.name)
             found |= infer.instruments(getattr(node, "description", None) or "")
         return found
+
+
+def _worst_first(severity: Severity) -> tuple[float, float]:
+    return severity.target or inf, -(severity.loss or 0)
 
 
 def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:

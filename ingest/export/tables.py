@@ -7,7 +7,7 @@ from typing import Any
 
 from ingest.values.cells import cell
 from kb.graph import Graph
-from kb.model import Column, Edge, Item, Node, columns, content, facts
+from kb.model import Column, Edge, Item, Node, columns, content, facts, passed_over
 from kb.names import natural
 from kb.schema import TABLES
 from kb.schema.barriers import BARRIER_LINKS, TAG, Barrier
@@ -68,15 +68,11 @@ def _fields(item: Item) -> Cells:
     }
 
 
-def _unread(*items: Item) -> Cells:
-    """Cells that were not read, where another row gave a value. They may deny credit, so they get
-    a row of their own."""
-    return {
-        columns(type(item))[flaw.field]: flaw.text
-        for item in items
-        for flaw in item.flaws
-        if flaw.kind == "unreadable" and content(item)[flaw.field] != item.unread(flaw.field)
-    }
+def _also(*items: Item) -> list[Cells]:
+    """Cells that count though another row gave the value. They may deny credit, so each gets a row."""
+    return [
+        {columns(type(item))[field]: text} for item in items for field, text in passed_over(item)
+    ]
 
 
 def _linked(graph: Graph, node: Node, link: Link) -> list[Cells]:
@@ -89,13 +85,15 @@ def _linked(graph: Graph, node: Node, link: Link) -> list[Cells]:
             name = other.name
             if isinstance(edge, ManagedBy) and edge.parameters:
                 name += f" ({edge.parameters})"
-            names[tuple(_fields(edge).items()) if link.fixed is None else ()].append(name)
+            for more in ({}, *_also(edge)):
+                fields = _fields(edge) | more if link.fixed is None else {}
+                names[tuple(fields.items())].append(name)
     rows: list[Cells] = []
-    for fields, some in names.items():
+    for cells, some in names.items():
         some.sort(key=natural)
         # In a list, a separator inside a name becomes its look-alike, which names ignore.
         lists = ["; ".join(_listable(name) for name in some)] if link.many else some
-        rows += [{link.column: text, **dict(fields)} for text in lists]
+        rows += [{link.column: text, **dict(cells)} for text in lists]
     return sorted(rows, key=lambda row: natural(str(row[link.column])))
 
 
@@ -130,8 +128,7 @@ def _register(graph: Graph, table: Table) -> Iterator[Cells]:
                 if at < len(some) or (some and link.column in table.needs):
                     cells |= some[min(at, len(some) - 1)]
             yield cells
-        if unread := _unread(node):
-            yield cells | unread
+        yield from (cells | more for more in _also(node))
 
 
 def _needs_no_row(graph: Graph, node: Node, has_facts: bool) -> bool:
@@ -169,12 +166,10 @@ def _worksheet(graph: Graph) -> Iterator[Cells]:
                     cells = _one_row(graph, barrier, BARRIER_LINKS)
                     barriers[claim.target] = {TAG: barrier.name, **cells}
                 rows.append(lead | barriers[claim.target] | _fields(claim))
-                if unread := _unread(claim):
-                    rows.append(rows[-1] | {PFD: None} | unread)
+                rows += [rows[-1] | {PFD: None} | more for more in _also(claim)]
             if not claims:
                 rows.append(lead)
-            if unread := _unread(threat, consequence, scenario, start):
-                rows.append(lead | unread)
+            rows += [lead | more for more in _also(threat, consequence, scenario, start)]
         place = [natural(story[column]) for column in (SITE, ASSET, HAZARD, TOP_EVENT)]
         blocks.append(((place, bool(consequence.name), bool(threat.name)), rows))
     for _, rows in sorted(blocks, key=lambda block: block[0]):
@@ -186,7 +181,8 @@ def _audits(graph: Graph) -> Iterator[Cells]:
         (system,) = graph.targets(audit.id, Audits, ManagementSystem)
         for score in graph.targets(audit.id, Records, AuditScore):
             (delivery,) = graph.targets(score.id, Rates, DeliverySystem)
-            yield {SYSTEM: system.name, DELIVERY: delivery.name, **_fields(audit), **_fields(score)}
+            cells = {SYSTEM: system.name, DELIVERY: delivery.name} | _fields(audit) | _fields(score)
+            yield from (cells | more for more in ({}, *_also(score)))
 
 
 def scoring_rows(graph: Graph, boxes: Sequence[int | None]) -> list[Cells]:

@@ -14,7 +14,7 @@ from ingest.tables.tests import LastTests
 from ingest.values.cells import NOTHING
 from ingest.values.lists import items
 from kb.graph import named_id
-from kb.model import Column, Flaw, Node, columns, content
+from kb.model import Column, Flaw, Node, columns, in_full
 from kb.names import digest, key_of, node_id, tag_key, text_key
 from kb.schema.actions import Action, Addresses
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG, Barrier
@@ -240,7 +240,7 @@ class _Reader:
 
 @lru_cache(maxsize=1024)
 def _in_words(facts: Node) -> list[str]:
-    said = content(facts)
+    said = in_full(facts)
     return [
         text_key(f"{field}={said[field]}")
         for field in columns(type(facts))

@@ -111,6 +111,7 @@ class Consequence(Costly, frozen=True):
             Form.TEXT,
             "A class of the policy: C1 (worst) to C5 by default.",
             ("severity level", "severity class", "severity category", "consequence severity"),
+            keep="both",
         ),
     ] = None
 

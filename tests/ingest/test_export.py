@@ -115,3 +115,14 @@ def test_an_unread_cell_of_a_register_is_exported_though_another_row_gave_a_valu
     found = study("Event,Logic,Inputs,Probability\nTOP,or,X,\nX,,,0.01\nX,,,high")
     with pytest.raises(bg.InputError, match='cannot read "high"'):
         bg.read(bg.Upload("out.xlsx", found.to_workbook())).fault_trees()
+
+
+def test_an_unread_condition_is_exported_though_another_row_gave_a_value():
+    found = study("""
+        Scenario,Cause,Frequency,Consequence,Modifier,Modifier probability,Barrier tag
+        1,Leak,0.1,Fire,Ignition,0.1,X
+        1,Leak,0.1,Fire,Ignition,high,Y
+    """)
+    assert returns_whole(found)
+    again = bg.read(bg.Upload("out.xlsx", found.to_workbook()))
+    assert any('cannot read "high"' in each for each in again.risk().warnings)

@@ -206,3 +206,33 @@ def test_a_column_of_ticks_is_still_one_with_other_text_in_it(more, third):
     )
     said = {claim.barrier: claim.verdict for claim in found.check().claims}
     assert (said["SIF-1"], said["PSV-2"], said.get("XV-3")) == ("unverified", "rejected", third)
+
+
+def test_a_header_typed_again_in_other_capitals_is_no_scenario():
+    found = study("""
+        Scenario,Cause,Frequency,Consequence,Barrier tag,PFD
+        1,Leak,0.1,Fire,PSV-1,0.01
+        SCENARIO,cause,Frequency:,Consequence,Barrier Tag,PFD
+        ,,,,SIF-1,0.1
+    """)
+    assert credited(found) == {"1": close(1e-4)}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_number_is_not_taken_for_the_same_digits_typed_as_thousands(order):
+    rows = [["1", "A", "0,5", "Fire", 1.234], ["2", "B", "0,5", "Blast", "1.234"]][::order]
+    header = ["Scenario", "Cause", "Frequency", "Consequence", "Loss"]
+    found = bg.read(as_xlsx({"LOPA": [header, *rows]})).risk().scenarios
+    assert {row.id: row.expected_loss for row in found} == {"1": 0.617, "2": 617}
+
+
+@pytest.mark.parametrize("codes", ["25", "52", "325"])
+def test_of_two_severities_the_one_with_the_stricter_target_stands(codes):
+    rows = "".join(f"1,Leak,0.1,Fire,{code},PSV-{code},0.1\n" for code in codes)
+    found = study(
+        f"Site,Severity class,Target frequency\nt1,2,1e-2\nt1,3,1e-3\nt1,5,1e-5\n\n"
+        f"Scenario,Cause,Frequency,Consequence,Severity,Barrier tag,PFD\n{rows}"
+        "2,Spill,0.1,Fire,2,PSV-2,0.1"
+    )
+    for each in (found, bg.read(bg.Upload("out.xlsx", found.to_workbook()))):
+        assert {r.id: r.target_frequency for r in each.risk().scenarios} == {"1": 1e-5, "2": 1e-2}

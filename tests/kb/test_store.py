@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 import barriergraph as bg
-from tests.helpers import TANK_FARM, TODAY, as_csv, credited, farm_rows, tables, verdicts
+from tests.helpers import TANK_FARM, TODAY, as_csv, close, credited, farm_rows, tables, verdicts
 
 ANALYSES = [
     ["check", "--case", "all"],
@@ -236,3 +236,21 @@ def test_a_table_with_no_site_joins_the_only_stored_one(store):
     store.import_files(*tables("Site,Cause,Consequence,Tag,PFD\nN,A,B,X,0.1"))
     store.import_files(*tables("Tag,Test date,Result\nX,2026-01-01,fail", "tests"))
     assert verdicts(store.study()) == {"X": "rejected"}
+
+
+def test_deleting_the_row_of_an_unread_cell_gives_the_credit_back(store):
+    store.import_files(
+        *tables("""
+            Site,Scenario,Cause,Frequency,Consequence,Barrier tag,PFD,Independent
+            A,1,Leak,0.1,Fire,SIF-1,0.01,yes
+            A,1,Leak,0.1,Fire,SIF-1,,see note
+        """)
+    )
+    assert credited(store.study()) == {"1": 0.1}
+    editor = store.study().editor("A")
+    editor.tables["Barriers"].pop()
+    draft = store.draft_edit(editor)
+    (difference,) = draft.differences()
+    assert [each.field for each in difference.fields] == ["Independent"]
+    store.save(draft)
+    assert credited(store.study()) == {"1": close(1e-3)}
