@@ -135,6 +135,10 @@ class Store:
             files, options or ReadOptions(), self.sites(), self._backend.load_parts([]).graph
         )
         said = reading.said
+        # A file with no rows names no site, and may have given something for any.
+        whole = whole or bool(
+            reading.files - {each.file for each in reading.accounts if each.rows_read}
+        )
         before = self._backend.load() if whole else self._backend.load_parts(said.parts)
         after, notes = updated(before.graph, said, reading.files, replace=replace)
         if not whole and before.revision and reaches_other_sites(before.graph, after):

@@ -149,6 +149,11 @@ class Graph:
     def parts(self) -> set[str]:
         return {part_of(key) for key in self.items if isinstance(key, str)}
 
+    @cached_property
+    def scopes(self) -> set[tuple[str, str]]:
+        """Each file that gave something, with each scope that its rows spoke for."""
+        return {(each.file, each.scope) for item in self.items.values() for each in item.origins}
+
     def site_of(self, id: str) -> str:
         return self.sites.get(part_of(id), "")
 

@@ -6,14 +6,15 @@ from collections.abc import Callable, Set
 from kb.errors import InputError
 from kb.graph import Graph, edge_ends
 from kb.model import Edge, Item, Key, Origin
-from kb.names import is_site, part_of, text_key
+from kb.names import is_site, part_of
 from kb.schema.actions import Addresses
-from kb.schema.barriers import Evidence, Verifies
-from kb.schema.plant import Component, DependsOn, Site
-from kb.schema.scenarios import Assumes, Claims, Consequence, EndsIn, Scenario, StartsWith, Threat
+from kb.schema.barriers import Verifies
+from kb.schema.plant import Component, Site
+from kb.schema.scenarios import Assumes, Claims, StartsWith
 from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.settle import settle
 from kb.statements import together, without
+from kb.surprises import no_longer_named, removed, same_story, still_applied
 
 # A row with no site speaks for every site that its file names, behind this mark.
 EVERY = "*"
@@ -23,7 +24,7 @@ Source = tuple[str, str]
 def updated(
     graph: Graph, said: Graph, files: set[str], *, replace: bool = False
 ) -> tuple[Graph, list[str]]:
-    """The graph after importing what `files` said, and notes on scenarios that changed hands.
+    """The graph after importing what `files` said, and notes on what may come as a surprise.
 
     With `replace`, what other files said of the same sites and management systems goes too.
     """
@@ -42,13 +43,10 @@ def updated(
         items[key] = together([known, item]) if known else item
     _keep_ends(items, graph)
     after = settle(Graph(items))
-    for kind, what in ((Scenario, "scenario(s)"), (DependsOn, "dependencies")):
-        if gone := sum(1 for e in graph.all(kind) if e.origins and e.key not in after.items):
-            notes.append(f"Removes {gone:,} {what} that an earlier import gave.")
-    if lost := [e for e in graph.all(Evidence) if e.result == "fail" and e.id not in after.items]:
-        notes.append(
-            f"Removes {len(lost):,} failed test(s). To keep them, give the new file another name."
-        )
+    moved = {start.source for starts in taken.values() for start in starts}
+    notes += removed(graph, after)
+    notes += no_longer_named(after, said, files)
+    notes += still_applied(graph, after, files, moved)
     return after, notes
 
 
@@ -66,10 +64,10 @@ def _withdrawn(
     graph: Graph, said: Graph, files: set[str], replace: bool
 ) -> Callable[[Origin], bool]:
     spoken: dict[str, set[str]] = defaultdict(set)
-    for file, scope in _scopes(said):
+    for file, scope in said.scopes:
         spoken[file] |= _parts(scope)
     everything = set().union(*spoken.values()) - {EVERY}
-    stored = _scopes(graph)
+    stored = graph.scopes
     for file in files:
         # With no site to go by, a file can only be the stored one of its name if there is just one.
         alike = [scope for name, scope in stored if name == file and scope.startswith(EVERY)]
@@ -87,10 +85,6 @@ def _withdrawn(
         return verdicts[key]
 
     return withdrawn
-
-
-def _scopes(graph: Graph) -> set[tuple[str, str]]:
-    return {(origin.file, origin.scope) for item in graph.items.values() for origin in item.origins}
 
 
 def _parts(scope: str) -> set[str]:
@@ -114,12 +108,12 @@ def _taken_over(graph: Graph, said: Graph) -> dict[Source, list[StartsWith]]:
     problems = []
     for start in said.all(StartsWith):
         for old in graph.out(start.source, StartsWith):
-            if _story(graph, old) != _story(said, start):
+            if not same_story(graph, said, start.source):
                 name = said.node(start.source).name
                 problems.append(
                     f"{start.place}: scenario {name} at {said.site_of(start.source)} is already "
-                    f"stored from {old.place}, with another cause or consequence. Give it another "
-                    "id, or use --replace if this file replaces all that is stored for the site."
+                    f"stored from {old.place}, with another asset, cause or consequence. Give it "
+                    "another id, or use --replace if this file replaces all that is stored for the site."
                 )
             elif old.qualifier == start.qualifier or old.target != start.target:
                 for origin in old.origins:
@@ -127,14 +121,6 @@ def _taken_over(graph: Graph, said: Graph) -> dict[Source, list[StartsWith]]:
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return taken
-
-
-def _story(graph: Graph, start: StartsWith) -> list[str]:
-    nodes = [
-        *graph.targets(start.source, StartsWith, Threat)[:1],
-        *graph.targets(start.source, EndsIn, Consequence)[:1],
-    ]
-    return [text_key(node.name) for node in nodes]
 
 
 def _hand_over(graph: Graph, source: Source, starts: list[StartsWith]) -> dict[Key, Item]:

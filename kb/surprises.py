@@ -1,0 +1,86 @@
+"""What an import removes or keeps, where the person who ran it may expect otherwise."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Set
+
+from kb.graph import Graph
+from kb.model import Edge, Item
+from kb.names import listed, natural, tag_key, text_key
+from kb.schema.barriers import Evidence, Verifies
+from kb.schema.plant import DependsOn
+from kb.schema.scenarios import AddsTo, Assumes, Claims, Scenario, StartsWith
+from kb.schema.waivers import Waives
+from kb.views import bowtie_of, ends_of
+
+
+def same_story(one: Graph, other: Graph, id: str) -> bool:
+    """Whether an id means the same scenario in both. An asset that is not named fits any."""
+    assets, ends = set(), set()
+    for graph in (one, other):
+        threat, consequence = ends_of(graph, graph.keyed(Scenario)[id])
+        assets.add(tag_key(bowtie_of(graph, threat)[0].name))
+        ends.add((text_key(threat.name), text_key(consequence.name)))
+    return len(ends) == 1 and len(assets - {""}) < 2
+
+
+def removed(before: Graph, after: Graph) -> Iterator[str]:
+    for kind, what in ((Scenario, "scenario(s)"), (DependsOn, "dependencies")):
+        if gone := sum(1 for e in before.all(kind) if e.origins and e.key not in after.items):
+            yield f"Removes {gone:,} {what} that an earlier import gave."
+    if lost := [e for e in before.all(Evidence) if e.result == "fail" and e.id not in after.items]:
+        yield f"Removes {len(lost):,} failed test(s). To keep them, give the new file another name."
+
+
+def no_longer_named(after: Graph, said: Graph, files: Set[str]) -> Iterator[str]:
+    """A site's last waiver or condition, once deleted, leaves nothing that names the site."""
+    named, stored = said.scopes, after.scopes
+    for file in sorted(files):
+        emptied = not any(name == file for name, _ in named)
+        sites = [
+            site
+            for part, site in after.sites.items()
+            if (file, part) in stored and (file, part) not in named
+            if emptied or part in said.sites
+        ]
+        if sites:
+            yield (
+                f"{file} has no rows for {listed(sites)}, so what a file of that name gave there "
+                "is kept. To drop it, import all of the site's files with --replace."
+            )
+
+
+def still_applied(before: Graph, after: Graph, files: Set[str], moved: Set[str]) -> Iterator[str]:
+    """Other files' rows go by a scenario's id, whatever it means now and whichever file gives it."""
+    retold: dict[str, list[str]] = defaultdict(list)
+    kept: set[str] = set()
+    for scenario in after.all(Scenario):
+        id = scenario.id
+        said: list[Edge] = [
+            *after.out(id, Assumes),
+            *after.into(id, Waives),
+            *after.into(id, AddsTo),
+        ]
+        others = _files(said) - files
+        if others and before.out(id, StartsWith) and after.out(id, StartsWith):
+            if not same_story(before, after, id):
+                for file in others:
+                    retold[file].append(scenario.name)
+        if id in moved:
+            tests = (
+                e for claim in after.out(id, Claims) for e in after.into(claim.target, Verifies)
+            )
+            kept |= (others | _files(tests)) - files
+    for file, names in sorted(retold.items()):
+        yield (
+            f"Scenario {listed(sorted(names, key=natural))} now has another asset, cause or "
+            f"consequence. Check that what {file} says of it still holds."
+        )
+    if kept:
+        yield (
+            f"Keeps the conditions, waivers, losses and tests that {listed(sorted(kept))} gave for "
+            "those scenarios. If they are from an export, drop them with --replace."
+        )
+
+
+def _files(items: Iterable[Item]) -> set[str]:
+    return {origin.file for item in items for origin in item.origins}

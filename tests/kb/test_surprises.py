@@ -1,0 +1,41 @@
+"""An import says what it keeps, where that may be a surprise."""
+
+import pytest
+
+import barriergraph as bg
+from tests.helpers import close, credited, tables
+
+SHEET = "Site,Asset,Scenario,Cause,Frequency,Consequence\n"
+CONDITIONS = "Site,Scenario,Condition,Probability\n"
+NORTH, SOUTH = "North,T-1,1,Overfill,0.1,Spill\n", "South,T-1,2,Overfill,0.1,Spill\n"
+
+
+def notes(store, text, name="t"):
+    return " ".join(store.draft_import(*tables(text, name)).notes)
+
+
+def test_a_file_that_no_longer_names_a_site_says_what_is_kept(store):
+    sheet = SHEET + NORTH + SOUTH
+    store.import_files(*tables(f"{sheet}\n{CONDITIONS}North,1,Duty,0.1\nSouth,2,Duty,0.1"))
+    assert "t1.csv has no rows for South," in notes(store, f"{sheet}\n{CONDITIONS}North,1,Duty,0.1")
+    assert "t1.csv has no rows for North, South," in notes(store, CONDITIONS, "t1")
+    assert not notes(store, f"{SHEET}{NORTH}\n{CONDITIONS}North,1,Duty,0.1")
+    store.import_files(*tables(f"{sheet}\n{CONDITIONS}North,1,Duty,0.1"), replace=True)
+    assert credited(store.study()) == {"1": close(0.01), "2": 0.1}
+
+
+def test_rows_that_go_by_an_id_are_named_when_it_means_another_scenario(store):
+    store.import_files(*tables(f"{SHEET}{NORTH}\n{CONDITIONS}North,1,Duty,0.1"))
+    assert not notes(store, SHEET + NORTH.replace("0.1", "0.2"))
+    assert "what t1.csv says of it" in notes(store, SHEET + NORTH.replace("Overfill", "Leak"))
+
+
+def test_a_takeover_names_the_files_whose_rows_it_keeps(store):
+    store.import_files(*tables(f"{SHEET}{NORTH}\n{CONDITIONS}North,1,Duty,0.1"))
+    assert "tests that t1.csv gave" in notes(store, SHEET + NORTH, "newer")
+
+
+def test_the_same_id_on_another_asset_is_not_taken_over(store):
+    store.import_files(*tables(SHEET + NORTH))
+    with pytest.raises(bg.InputError, match="another asset"):
+        store.import_files(*tables(SHEET + NORTH.replace("T-1", "T-2"), "other"))
