@@ -9,7 +9,7 @@ from msgspec import Struct
 from ingest import limits
 from ingest.sheets.sheet import Sheet, letter
 from ingest.values.cells import FLAGS, NOTHING
-from ingest.vocabulary import OTHER_FIGURE, known_words, lookup, split_label, squash
+from ingest.vocabulary import NOT_BUILT, OTHER_FIGURE, known_words, lookup, split_label, squash
 from kb.errors import InputError
 from kb.model import Column, columns
 from kb.schema import TABLES
@@ -20,6 +20,8 @@ from kb.table import Table
 
 SEARCHED_ROWS, SAMPLED_CELLS = 50, 1000
 _GENERIC = {"description", "name", "text", "details"}
+_OF_A_LAYER = re.compile(r"ipl|pfd|rrf|credit|sil\b|safeguard|barrier|layer|tag", re.IGNORECASE)
+_PERIOD = re.compile(r"[(\[]?((events? )?(per |1?/ ?)[a-z]+)[)\]]?", re.IGNORECASE)
 _NUMBERED_FIGURE = re.compile(r"\d.*(pfd|rrf|credit)|(pfd|rrf|credit).*\d")
 
 
@@ -78,13 +80,32 @@ def _stacked(sheet: Sheet, row: int) -> list[tuple[str, str]]:
     return pairs
 
 
+def _disowned(table: Table, group: str, own: str) -> bool:
+    """A "PFD" under "Proposed" is no claim."""
+    unbuilt = table is WORKSHEET and NOT_BUILT.search(group.lower()) and _OF_A_LAYER.search(own)
+    return bool(unbuilt or OTHER_FIGURE.search(group.lower()))
+
+
+def _under_groups(table: Table, sheet: Sheet, row: int, words: list[str]) -> Iterator[str]:
+    """A header of one row, with what the row above says of each column."""
+    grouped = sum(map(bool, sheet.rows[row - 1])) > 1  # one cell alone is a title
+    for at, ((group, _), own) in enumerate(zip(_stacked(sheet, row), words, strict=False)):
+        period = _PERIOD.fullmatch(sheet.cell(row - 1, at))
+        if period and own and not split_label(own)[1]:
+            yield f"{own} ({period[1]})"
+        elif grouped and _disowned(table, group, own):
+            yield f"{group} {own}"
+        else:
+            yield own
+
+
 def _joined(table: Table, pairs: list[tuple[str, str]], names: Mapping[str, str]) -> list[str]:
     words: list[str] = []
     for group, own in pairs:
         whole = meant(names, f"{group} {own}".strip())
         tries = [whole, group] if squash(own) in _GENERIC else [whole]
         # "Severity" alone will do, but not under "After safeguards", "IPL 2" or a second time.
-        if not (OTHER_FIGURE.search(group.lower()) or re.search(r"\d", group) or own in words):
+        if not (_disowned(table, group, own) or re.search(r"\d", group) or own in words):
             tries.append(meant(names, own))
         words.append(next((each for each in tries if lookup(table, each)), whole))
     return words
@@ -95,15 +116,9 @@ def _candidates(sheet: Sheet, names: Mapping[str, str]) -> Iterator[Header]:
     words = {at: [meant(names, label) for label in sheet.rows[at]] for at in filled}
     likely = sorted(filled, key=lambda at: -known_words(words[at]))[:3]
     for at in sorted(likely):
-        own = words[at]
-        # "PFD" under "Proposed" is no claim.
-        if at - 1 in words and sum(map(bool, words[at - 1])) > 1:
-            grouped = zip(_stacked(sheet, at), own, strict=False)
-            own = [
-                f"{group} {word}" if OTHER_FIGURE.search(group.lower()) else word
-                for (group, _), word in grouped
-            ]
-        yield from (_match(table, at, sheet.rows[at], own) for table in TABLES)
+        for table in TABLES:
+            own = _under_groups(table, sheet, at, words[at]) if at - 1 in words else words[at]
+            yield _match(table, at, sheet.rows[at], list(own))
     for at in sorted({*likely, *(at + 1 for at in likely)}):
         if at in words and at - 1 in words:
             pairs = _stacked(sheet, at)

@@ -16,7 +16,7 @@ from ingest.options import ReadOptions
 from ingest.sheets.sheet import letter
 from ingest.values.cells import CURRENCIES, NUMERIC, value, with_any_unit
 from ingest.values.dates import date_order
-from ingest.values.numbers import Unreadable, decimal_mark, unlike_thousands
+from ingest.values.numbers import Ambiguous, Unreadable, decimal_mark, unlike_thousands
 from ingest.vocabulary import suggestions
 from kb.model import Column, Flaw, Form, Item, Origin, bare, columns
 from kb.table import Table
@@ -149,7 +149,8 @@ class Rows:
                 # An export has no header to give the unit.
                 text = str(with_any_unit(column, text, unit))
                 where = f"{self.place(row)}, column {row.labels[self.at(column)]}"
-                flaw = Flaw("unreadable", field, text, f'{where}: cannot read "{text}": {why}.')
+                kept = f"{text} ?" if isinstance(why, Ambiguous) else text
+                flaw = Flaw("unreadable", field, kept, f'{where}: cannot read "{text}": {why}.')
                 found["flaws"] = (*found.get("flaws", ()), flaw)
             else:
                 if held is not None:

@@ -14,8 +14,13 @@ _BRACKETS = re.compile(
 )
 # "Frequency (mitigated)" is not the cause's frequency, nor "PFD (required)" a claim.
 OTHER_FIGURE = re.compile(
-    r"\b(mitigated|residual|after|final|total|overall|required|needed|target|tolerable|gap|req|without"
+    r"\b(mitigated|residual|after|final|total|overall|required|needed|target|tolerable|gap|reqd?|without"
     r"|proposed|recommended|planned|future)\b"
+)
+# Over a group of layers, these say that they are not there.
+NOT_BUILT = re.compile(
+    r"proposed|recommend|planned|future|not yet|to be (installed|added|built|fitted|implemented)"
+    r"|\bnew (ipl|layer|safeguard|barrier)"
 )
 
 

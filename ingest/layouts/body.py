@@ -2,16 +2,18 @@
 
 import re
 from bisect import bisect
+from collections.abc import Mapping
 from itertools import zip_longest
+from operator import itemgetter
 
 from ingest import limits
 from ingest.headers import Header
 from ingest.rows import Row, Rows
 from ingest.sheets.sheet import Formula, Sheet, letter
 from ingest.values.cells import ERRORS
-from ingest.vocabulary import lookup, unit_of
+from ingest.vocabulary import NOT_BUILT, lookup, unit_of
 from kb.errors import InputError
-from kb.model import Form, columns
+from kb.model import Column, Form, columns
 from kb.names import tag_key
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.management import AUDITS, SYSTEM, Audit
@@ -26,7 +28,9 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _TOTAL = re.compile(
-    r"(sub-?)?(total|overall|combined|product)( (of|all|ipls?|pfds?|rrf|credits?))*:?",
+    r"((sub-?)?(total|overall|combined|product)|(mitigated|residual|intermediate)(?= ))"
+    r"( (of|all|ipls?|pfds?|pfdavg|rrf|credits?|risk|reduction|factor|protection|layers?|safeguards?"
+    r"|achieved|provided|claimed|mitigat\w+|event|frequency|likelihood))*( ?\(.*\))?:?",
     re.IGNORECASE,
 )
 _IN_TITLES = {
@@ -58,6 +62,10 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
         row = Row(at + 1, [*padded, ""], labels)
         if tag_key(cells[0]) in leads and any(_repeats(cells, each) for each in headings):
             rows.skip(row, "the header again")
+        elif filled < 3 and (titles := _titles(rows, cells, strict=True)):
+            for column, text in titles.items():
+                rows.headings[column][row.number] = text
+            rows.skip(row, "a banner, a note or a footer")
         elif filled == 1 and _is_no_data(sheet, at, at in banners, rows, row):
             rows.skip(row, "a banner, a note or a footer")
         elif _is_total(rows, row):
@@ -68,7 +76,6 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
         rows.notes.append(
             f"{len(hidden):,} hidden row(s), from row {hidden[0]} on, were read like any other."
         )
-    _count_merged_figures_once(sheet, rows)
     _take_titles(sheet, header, rows)
     return rows
 
@@ -88,22 +95,24 @@ def _is_total(rows: Rows, row: Row) -> bool:
 def _is_no_data(sheet: Sheet, at: int, merged_across: bool, rows: Rows, row: Row) -> bool:
     """For a row with one filled cell."""
     text = next(filter(None, sheet.rows[at]))
-    named = re.match(r"node\b|site:", text, re.IGNORECASE) if rows.table is WORKSHEET else None
-    column = SITE if named and named[0].endswith(":") else ASSET
-    if named and column not in rows.index:
-        rows.headings[column][row.number] = text[named.end() :].strip() if column is SITE else text
+    if rows.table is WORKSHEET and ASSET not in rows.index and re.match(r"node\b", text.lower()):
+        rows.headings[ASSET][row.number] = text
         return True
-    if (
-        merged_across
-        and PFD in rows.index
-        and re.search(r"proposed|recommended|not yet|planned", text.lower())
-    ):
+    if merged_across and NOT_BUILT.search(text.lower()) and _layers_follow(sheet, at, rows, text):
         raise InputError(
             f'{rows.place(row)}: "{text}" heads layers that may not exist. Say which in a Status column.'
         )
     apart = not any(sheet.rows[at - 1]) and at + 1 >= len(sheet.rows) - 2
     first = bool(sheet.cell(at, 0)) and len(rows.index) > 1
     return merged_across or (first and (apart or bool(_FOOTER.match(text))))
+
+
+def _layers_follow(sheet: Sheet, at: int, rows: Rows, banner: str) -> bool:
+    """Under "Recommendations" there are often only words, and then the next scenario."""
+    if PFD not in rows.index:
+        return False
+    below = {each for each, place in rows.index.items() if sheet.cell(at + 1, place)}
+    return "recommendation" not in banner.lower() or below & {PFD, CAUSE, SCENARIO} == {PFD}
 
 
 def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
@@ -131,10 +140,10 @@ def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
     return True
 
 
-def _count_merged_figures_once(sheet: Sheet, rows: Rows) -> None:
+def count_merged_figures_once(sheet: Sheet, rows: Rows, places: Mapping[Column, int]) -> None:
     """One PFD merged over an alarm's row and its operator's is one layer, not two."""
-    barrier = rows.getter([TAG, DESCRIPTION])
-    figures = {at for column, at in rows.index.items() if column.form is Form.PFD}
+    barrier = itemgetter(places.get(TAG, -1), places.get(DESCRIPTION, -1))
+    figures = {at for column, at in places.items() if column.form is Form.PFD}
     by_number = {row.number: row for row in rows.rows} if sheet.merged else {}
     for (top, left), (bottom, _) in sheet.merged:
         if left in figures and (first := by_number.get(top + 1)):
@@ -147,18 +156,31 @@ def _count_merged_figures_once(sheet: Sheet, rows: Rows) -> None:
                     )
 
 
+def _titles(rows: Rows, cells: list[str], *, strict: bool) -> dict[Column, str]:
+    """What a row such as "Site: North" says of the columns that are missing.
+
+    Among the data it must be `strict`: the label has its colon, and the row holds nothing else.
+    """
+    filled = [cell for cell in cells if cell]
+    if strict and not (":" in filled[0] and (len(filled) == 1 or filled[0].endswith(":"))):
+        return {}
+    wanted = _IN_TITLES.get(rows.table, (SITE,) if rows.table.sites == "must" else ())
+    found: dict[Column, str] = {}
+    for cell, following in zip(filled, [*filled[1:], ""], strict=False):
+        label, colon, text = cell.partition(":")
+        hit, text = lookup(rows.table, label), text.strip() or following
+        labelled = text and (colon or len(filled) == 2)
+        if hit and labelled and hit[1] in wanted and hit[1] not in rows.index:
+            found.setdefault(hit[1], text)
+    return found
+
+
 def _take_titles(sheet: Sheet, header: Header, rows: Rows) -> None:
     """A title "Site: North", or a banner "Node 2", stands for a column that is missing."""
-    wanted = _IN_TITLES.get(rows.table, (SITE,) if rows.table.sites == "must" else ())
     for cells in sheet.rows[: header.row]:
-        filled = [cell for cell in cells if cell]
-        for cell, following in zip(filled, [*filled[1:], ""], strict=False):
-            label, colon, text = cell.partition(":")
-            hit, text = lookup(rows.table, label), text.strip() or following
-            labelled = text and (colon or len(filled) == 2)
-            if hit and labelled and hit[1] in wanted and hit[1] not in rows.index:
-                rows.add_column(hit[1], [text] * len(rows.rows))
-                rows.notes.append(f'{hit[1].header} is "{text}", as the title says.')
+        for column, text in _titles(rows, cells, strict=False).items():
+            rows.add_column(column, [text] * len(rows.rows))
+            rows.notes.append(f'{column.header} is "{text}", as the title says.')
     for column, headings in rows.headings.items():
         starts = sorted(headings)
         texts = [rows.text(row, column) for row in rows.rows]
@@ -166,6 +188,7 @@ def _take_titles(sheet: Sheet, header: Header, rows: Rows) -> None:
             if passed := bisect(starts, row.number):
                 texts[place] = headings[starts[passed - 1]]
         rows.add_column(column, texts)
+        rows.notes.append(f"From row {starts[0]} on, {column.header} is as the banners say.")
 
 
 def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]], rows: Rows) -> None:

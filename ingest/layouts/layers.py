@@ -70,8 +70,11 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
     if slot.is_layer and not cells.keys() & {TAG, DESCRIPTION}:
         if figure in ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits"):
             return {}
-        header = row.labels[slot.at[PFD]].partition("(")[2][:-1]  # a label is "F (Relief)"
-        cells[DESCRIPTION] = f"{header} for {subject}"
+        # "None" beside a figure is left nameless, and so refused.
+        names = [DESCRIPTION] if slot.title else [TAG, DESCRIPTION]
+        if not any(row.cells[slot.at[each]] for each in names if each in slot.at):
+            header = row.labels[slot.at[PFD]].partition("(")[2][:-1]  # a label is "F (Relief)"
+            cells[DESCRIPTION] = f"{header} for {subject}"
     return slot.fixed | cells if cells else {}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ingest.account import Account
 from ingest.headers import Header, find_header, refuse_twins
-from ingest.layouts.body import refuse_broken_names, rows_under
+from ingest.layouts.body import count_merged_figures_once, refuse_broken_names, rows_under
 from ingest.layouts.bowties import pair_up
 from ingest.layouts.layers import split_cells, spread
 from ingest.layouts.scores import score_matrix
@@ -48,6 +48,8 @@ def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
     spoken_for = {at for slot in slots for at in slot.at.values()}
     refuse_twins(sheet, header, spoken_for)
     rows = rows_under(sheet, header)
+    for places in (header.index, *(slot.at for slot in slots)):
+        count_merged_figures_once(sheet, rows, places)
     if header.table is WORKSHEET:
         spoken_for |= _deviation_from_guide_word(rows, header) | _qualified(rows, header)
     rows.list_unused(header.labels, {*header.index.values(), *spoken_for})

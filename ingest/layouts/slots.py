@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from ingest.headers import Header
 from ingest.tables.worksheet import BARRIER_CELLS
-from ingest.vocabulary import OTHER_FIGURE, lookup, split_label, squash, unit_of
+from ingest.vocabulary import NOT_BUILT, OTHER_FIGURE, lookup, split_label, squash, unit_of
 from kb.model import Column, columns
 from kb.names import tag_key
 from kb.schema.barriers import DESCRIPTION, TAG, Barrier
@@ -89,7 +89,10 @@ def find_slots(header: Header) -> list[Slot]:
             for c in LAYER_CELLS
             if c in header.index and header.index[c] not in repeats
         }
-        if TAG in own or DESCRIPTION in own:
+        if named := [own[column] for column in (TAG, DESCRIPTION) if column in own]:
+            places = [at for slot in found if slot.is_layer for at in slot.at.values()]
+            if PFD in own and any(max(named) < at < own[PFD] for at in places):
+                del own[PFD]  # after the other layers, it is their total
             beside = PFD not in own and any(PFD in slot.at for slot in found)
             units = {column: unit_of(column, header.words[at]) for column, at in own.items()}
             found.insert(0, Slot(own, units, {IS_IPL: "no"} if beside else {}))
@@ -127,7 +130,7 @@ def _column(words: str) -> Column | None:
 def _parts(header: Header, label: str) -> Iterator[Part]:
     """What a header that is none of ours may be, the likeliest first."""
     words = split_label(label)[0]
-    if OTHER_FIGURE.search(label.lower()):
+    if OTHER_FIGURE.search(label.lower()) or NOT_BUILT.search(label.lower()):
         return
     if numbered := _NUMBERED.fullmatch(words):
         yield from _numbered(

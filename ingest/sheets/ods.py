@@ -6,7 +6,7 @@ from lxml import etree
 from lxml.etree import _Element
 
 from ingest import limits
-from ingest.sheets.sheet import PARTLY_STRUCK, Formula, Sheet, clean, percent, text_of
+from ingest.sheets.sheet import PARTLY_STRUCK, Formula, Sheet, as_shown, clean, unit_shown
 
 _OFFICE, _TABLE, _STYLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}"
@@ -93,7 +93,7 @@ class _Reader:
         shown = clean("\n".join(map(self._words, cell.iterfind(f"{_TEXT}p"))))
         if kind in ("float", "currency", "percentage") and not shown.startswith(("#", "Err:")):
             value = float(cell.get(f"{_OFFICE}value", "nan"))
-            return percent(value) if kind == "percentage" else text_of(value)
+            return as_shown(value, "%" if kind == "percentage" else unit_shown(shown))
         if kind in ("date", "boolean"):
             return cell.get(f"{_OFFICE}{kind}-value", "")
         formula = cell.get(f"{_TABLE}formula")

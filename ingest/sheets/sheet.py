@@ -1,16 +1,19 @@
 """A grid of text, whatever file it came from."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from msgspec import Struct
 
-from ingest.values.numbers import Numeric
+from ingest.values.numbers import UNIT, Numeric
 
 # Control and zero-width characters, which no reader sees and a terminal may obey.
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff]")
 _ASCII_INVISIBLE = {code: None for code in range(128) if _INVISIBLE.match(chr(code))}  # quicker
 _LITERAL = re.compile(r'".*?"|[\\_*].')
+_SHOWN_UNIT = re.compile(rf"\d\s*((?:per |/ ?)?(?:{UNIT})(?:\^?-1|⁻¹)?)\s*$", re.IGNORECASE)
 HIDDEN_SHEET = "The sheet is hidden, and was read like any other."
 PARTLY_STRUCK = "Words that are struck through inside a cell were left out."
 
@@ -83,14 +86,30 @@ def text_of(cell: object) -> str:
     return cell.isoformat() if isinstance(cell, datetime | date | time) else ""
 
 
-def is_percent(number_format: str) -> bool:
-    """A % that is quoted or escaped is only shown, and does not scale the number."""
-    return "%" in _LITERAL.sub("", number_format)
+def unit_shown(text: str) -> str:
+    """The period or length of time that ends what a cell shows, as in "0.1 per month"."""
+    found = _SHOWN_UNIT.search(text)
+    return found[1] if found else ""
 
 
-def percent(value: float) -> str:
-    """As the sheet shows it, so that a header which says % does not divide it again."""
-    return Numeric(f"{value * 100:.15g}%")
+@lru_cache(maxsize=256)
+def unit_in(number_format: str) -> str:
+    """What a format adds that changes a number's meaning: a percent sign, or a unit of time."""
+    first = number_format.partition(";")[0]
+    if "%" in _LITERAL.sub("", number_format):  # one that is quoted does not scale the number
+        return "%"
+    figure = re.search(r"[0#]|general", _LITERAL.sub("", first), re.IGNORECASE)  # not a date's
+    quoted = (each.strip('"\\') for each in _LITERAL.findall(first) if each[0] not in "_*")
+    return unit_shown("0 " + "".join(quoted)) if figure else ""
+
+
+def as_shown(value: float, unit: str) -> str:
+    """With its unit, so that a header which gives another does not apply."""
+    return Numeric(f"{value * 100:.15g}%" if unit == "%" else f"{text_of(value)} {unit}".strip())
+
+
+def unstruck(runs: Iterable[tuple[bool, str]]) -> str:
+    return clean("".join(text for struck, text in runs if not struck))
 
 
 def letter(index: int) -> str:

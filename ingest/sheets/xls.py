@@ -9,7 +9,15 @@ import xlrd
 
 from ingest import limits
 from ingest.sheets.archive import cannot_open
-from ingest.sheets.sheet import HIDDEN_SHEET, Sheet, is_percent, percent, text_of
+from ingest.sheets.sheet import (
+    HIDDEN_SHEET,
+    PARTLY_STRUCK,
+    Sheet,
+    as_shown,
+    text_of,
+    unit_in,
+    unstruck,
+)
 
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)  # xlrd takes these durations for dates
 
@@ -45,9 +53,27 @@ def _sheet(name: str, book: Any, source: Any) -> Sheet:
                 sheet.put(
                     row, column, _text(book, cell, book.format_map[style.format_key].format_str)
                 )
-                if book.font_list[style.font_index].struck_out:
+                fonts = [
+                    (0, style.font_index),
+                    *source.rich_text_runlist_map.get((row, column), ()),
+                ]
+                runs = _runs(book, str(cell.value), fonts)
+                if all(struck for struck, _ in runs):
                     sheet.struck.add((row, column))
+                elif any(struck for struck, _ in runs):
+                    sheet.put(row, column, unstruck(runs))
+                    sheet.notes.append(PARTLY_STRUCK)
     return sheet.fill_merged()
+
+
+def _runs(book: Any, text: str, fonts: list[tuple[int, int]]) -> list[tuple[bool, str]]:
+    """Each stretch of a cell's text, and whether it is struck. A font holds from its place on."""
+    ends = [*(start for start, _ in fonts[1:]), len(text)]
+    return [
+        (bool(book.font_list[font].struck_out), text[start:end])
+        for (start, font), end in zip(fonts, ends, strict=True)
+        if start < end
+    ]
 
 
 def _text(book: Any, cell: Any, number_format: str | None) -> str:
@@ -58,6 +84,6 @@ def _text(book: Any, cell: Any, number_format: str | None) -> str:
             return text_of(timedelta(days=cell.value))
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
         return text_of(moment.time() if cell.value < 1 else moment.date())
-    if cell.ctype == xlrd.XL_CELL_NUMBER and is_percent(number_format or ""):
-        return percent(cell.value)
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        return as_shown(cell.value, unit_in(number_format or ""))
     return text_of(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)

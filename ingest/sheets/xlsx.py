@@ -1,10 +1,11 @@
 """xlsx and xlsm workbooks. calamine reads the values, and a quick scan finds what it passes over:
-error cells, formulas with no value, percent formats, and hidden or struck-through cells."""
+error cells, formulas with no value, units in formats, and hidden or struck-through cells."""
 
 import html
 import io
 import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from zipfile import ZipFile
 
@@ -19,11 +20,11 @@ from ingest.sheets.sheet import (
     Formula,
     Place,
     Sheet,
-    clean,
-    is_percent,
+    as_shown,
     letter,
-    percent,
     text_of,
+    unit_in,
+    unstruck,
 )
 from ingest.values.numbers import Numeric
 
@@ -33,6 +34,8 @@ _ERROR = re.compile(rb"""<c( [^>]*t=["']e["'][^>]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</
 _UNSAVED = re.compile(rb"<c( [^>]*)><f[^>]*?(?:/>|>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>")
 _HIDDEN = re.compile(rb"""<row( [^>]*hidden=["'](?:1|true)[^>]*)(?<!/)>""")
 _SHARED = re.compile(rb"""t=["']s["'][^>]*><v>(\d+)""")
+_SHARING = re.compile(rb"""<c( [^>]*t=["']s["'][^>]*)><v>(\d+)""")
+_INLINE = re.compile(rb"<c( [^>]*)><(?:\w+:)?is>(.*?)</(?:\w+:)?is>", re.DOTALL)
 _PREFIX = re.compile(rb"(</?)\w+:(?=(?:c|f|v|row)[ >/])")
 _INDENT = re.compile(rb">\s+<")
 _UNPLACED = re.compile(rb"<(?:c|row)(?! r=)[\s>/]")
@@ -52,7 +55,7 @@ def read_xlsx(name: str, data: bytes, archive: ZipFile) -> list[Sheet]:
             sheet = Sheet(name, each.name, rows, source.merged_cell_ranges or [])
             if each.visible != SheetVisibleEnum.Visible:
                 sheet.notes.append(HIDDEN_SHEET)
-            found.append(sheets[each.name].apply(sheet, scan.partly_struck).fill_merged())
+            found.append(sheets[each.name].apply(sheet).fill_merged())
     except (CalamineError, OverflowError) as error:  # a duration too long for Python overflows
         raise cannot_open(name, error) from None
     except BaseException as error:
@@ -115,24 +118,24 @@ class _Found:
 
     def __init__(self) -> None:
         self.texts: dict[Place, str] = {}
-        self.percents: list[Place] = []
+        self.units: dict[Place, str] = {}
+        self.partly_struck: dict[Place, str] = {}
         self.struck: list[Place] = []
         self.hidden: set[int] = set()
 
-    def apply(self, sheet: Sheet, partly_struck: dict[str, str]) -> Sheet:
+    def apply(self, sheet: Sheet) -> Sheet:
         sheet.hidden, sheet.struck = self.hidden, set(self.struck)
-        for place in self.percents:
+        for place, text in self.partly_struck.items():
+            sheet.put(*place, text)
+            sheet.notes.append(PARTLY_STRUCK)
+        for place, unit in self.units.items():
             if isinstance(text := sheet.cell(*place), Numeric):
-                sheet.put(*place, percent(float(text)))
+                sheet.put(*place, as_shown(float(text), unit))
         for place, text in self.texts.items():
             # A formula that only points at an earlier cell needs no spreadsheet to work it out.
             if pointer := re.fullmatch(rb"=\$?([A-Z]+)\$?(\d+)", text.encode()):
                 text = sheet.cell(*_place(*pointer.groups())) or text
             sheet.put(*place, text)
-        for row in sheet.rows if partly_struck else ():
-            for at in (at for at, text in enumerate(row) if text in partly_struck):
-                row[at] = partly_struck[row[at]]
-                sheet.notes.append(PARTLY_STRUCK)
         return sheet
 
 
@@ -140,9 +143,9 @@ class _Scan:
     def __init__(self, name: str, archive: ZipFile) -> None:
         self.name, self.archive = name, archive
         self.cells = self.characters = 0
-        self.percent, self.strike = self._styles()
+        self.units, self.strike = self._styles()
         self.lengths: list[int] = []
-        self.partly_struck: dict[str, str] = {}
+        self.partly_struck: dict[int, str] = {}  # what is left of such shared strings
         if "xl/sharedStrings.xml" in archive.namelist():
             self._strings()
 
@@ -152,43 +155,33 @@ class _Scan:
         )
         return self.archive.read(path)
 
-    def _styles(self) -> list[re.Pattern[bytes] | None]:
-        """Patterns for the cells whose style is a percentage, and for those struck through."""
+    def _styles(self) -> tuple[dict[str, re.Pattern[bytes]], re.Pattern[bytes] | None]:
+        """Patterns for the cells whose style shows each unit, and for those struck through."""
         if "xl/styles.xml" not in self.archive.namelist():
-            return [None, None]
+            return {}, None
         root = xml(self._part("xl/styles.xml"))
-        codes = {
-            f.get("numFmtId"): f.get("formatCode", "")
-            for f in root.iterfind("{*}numFmts/{*}numFmt")
-        }
-        built_in = {"9", "10"}  # 0% and 0.00%
-        percents = built_in | {id for id, code in codes.items() if is_percent(code)}
-        struck = {
+        units: dict[str | None, str] = {"9": "%", "10": "%"}  # built in: 0% and 0.00%
+        for each in root.iterfind("{*}numFmts/{*}numFmt"):
+            units[each.get("numFmtId")] = unit_in(each.get("formatCode", ""))
+        fonts = {
             str(at) for at, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _struck(font)
         }
-        styles = list(enumerate(root.iterfind("{*}cellXfs/{*}xf")))
-        found = [
-            "|".join(str(at) for at, style in styles if style.get(key) in wanted)
-            for key, wanted in (("numFmtId", percents), ("fontId", struck))
-        ]
-        return [
-            re.compile(rf"""\bs=["'](?:{ids})["']""".encode()) if ids else None for ids in found
-        ]
+        showing, struck = defaultdict(list), []
+        for at, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
+            if unit := units.get(style.get("numFmtId")):
+                showing[unit].append(at)
+            if style.get("fontId") in fonts:
+                struck.append(at)
+        patterns = {unit: _styled(styles) for unit, styles in showing.items()}
+        return patterns, _styled(struck) if struck else None
 
     def _strings(self) -> None:
         data = self._part("xl/sharedStrings.xml")
         self.lengths = list(map(len, re.split(rb"<(?:\w+:)?si[ >/]", data)[1:]))
         if b"strike" in data:
-            for item in xml(data):
-                runs = [
-                    (_struck(r.find("{*}rPr")), r.findtext("{*}t") or "")
-                    for r in item.iterfind("{*}r")
-                ]
-                if any(struck for struck, _ in runs):
-                    whole = clean("".join(text for _, text in runs))
-                    self.partly_struck[whole] = clean(
-                        "".join(t for struck, t in runs if not struck)
-                    )
+            for at, item in enumerate(xml(data).iterfind("{*}si")):
+                if (left := _left_of(item)) is not None:
+                    self.partly_struck[at] = left
 
     def _pieces(self, path: str) -> Iterator[bytes]:
         """Whole rows, spelt as Excel spells them: no prefixes, no indents, and every place given."""
@@ -234,10 +227,22 @@ class _Scan:
         self.cells += max(count, height * width)
         return found
 
+    def _partly_struck(self, piece: bytes) -> Iterator[tuple[bytes, str]]:
+        for attributes, at in _SHARING.findall(piece) if self.partly_struck else ():
+            if int(at) in self.partly_struck:
+                yield attributes, self.partly_struck[int(at)]
+        for attributes, inside in _INLINE.findall(piece) if b"strike" in piece else ():
+            unprefixed = re.sub(rb"(</?)\w+:", rb"\1", inside)
+            if (left := _left_of(xml(b"<is>%b</is>" % unprefixed))) is not None:
+                yield attributes, left
+
     def _look(self, piece: bytes, cells: list[bytes], found: _Found) -> None:
-        for style, places in ((self.percent, found.percents), (self.strike, found.struck)):
-            if style:
-                places += _places(list(filter(style.search, cells)))
+        for unit, style in self.units.items():
+            found.units |= dict.fromkeys(_places(list(filter(style.search, cells))), unit)
+        if self.strike:
+            found.struck += _places(list(filter(self.strike.search, cells)))
+        for attributes, left in self._partly_struck(piece):
+            found.partly_struck |= dict.fromkeys(_places([attributes]), left)
         # Looking for a few bytes first spares most sheets the slower patterns.
         for attributes, text in _ERROR.findall(piece) if b">#" in piece else ():
             found.texts.update(dict.fromkeys(_places([attributes]), text.decode()))
@@ -254,3 +259,13 @@ class _Scan:
 def _struck(font: _Element | None) -> bool:
     strike = None if font is None else font.find("{*}strike")
     return strike is not None and strike.get("val") not in ("0", "false")
+
+
+def _left_of(item: _Element) -> str | None:
+    """A text without its struck words, if it has any."""
+    runs = [(_struck(r.find("{*}rPr")), r.findtext("{*}t") or "") for r in item.iterfind("{*}r")]
+    return unstruck(runs) if any(struck for struck, _ in runs) else None
+
+
+def _styled(styles: list[int]) -> re.Pattern[bytes]:
+    return re.compile(rf"""\bs=["'](?:{"|".join(map(str, styles))})["']""".encode())

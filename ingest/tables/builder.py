@@ -13,6 +13,7 @@ from ingest.values.lists import MAY_JOIN, components, with_parameters
 from kb.graph import COMPANY_WIDE, Graph, Kinds, named_id
 from kb.model import Edge, Item, Key, Node, Origin, bare
 from kb.names import COMPANY, tag_key
+from kb.schema.barriers import Evidence
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, Site
 from kb.statements import combine, merge
@@ -28,6 +29,7 @@ class Builder:
         self.problems: list[str] = []
         # Declared components, which are one name however much they look like a list.
         self.whole_names: set[str] = set()
+        self.last_tested: dict[str, tuple[Rows, Evidence]] = {}  # as a table first gave it
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
         self._mentioned: dict[type, dict[str, str]] = defaultdict(dict)
         self._linked: dict[Link, dict[str, list[Linked]]] = defaultdict(dict)

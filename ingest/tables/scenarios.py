@@ -5,7 +5,7 @@ kept apart. A figure is carried down only together with the text that it belongs
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from msgspec import Struct
@@ -44,6 +44,15 @@ CAUSE_CELLS = (
 HARM_CELLS = (CONSEQUENCE, *columns(Consequence).values(), *columns(Scenario).values())
 HEAD = (*CAUSE_CELLS, *HARM_CELLS, *CONDITION_COLUMNS["modifier"])
 STORY = (ASSET, HAZARD, TOP_EVENT, CAUSE, CONSEQUENCE)
+# A row with its own severity or enabling condition does not inherit the figures of another's.
+FIGURES_OF = {
+    columns(Consequence)["severity"]: (
+        columns(Scenario)["target_frequency"],
+        columns(Consequence)["loss"],
+        columns(Consequence)["loss_unit"],
+    ),
+    CONDITION_COLUMNS["enabling"][0]: CONDITION_COLUMNS["enabling"][1:],
+}
 
 Identity = tuple[Any, ...]  # site, id and story; for a scenario with no id, its figures too
 
@@ -112,9 +121,8 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
     block: Block | None = None
     for row in rows.rows:
         cells = row.cells
-        if rows.breaks and block:
-            if any(block.lines[-1].number < at < row.number for at in rows.breaks):
-                block = None
+        if rows.breaks and block and _parted(block, row):
+            block = None
         if block and own(cells) == opened and not rows.wide:
             block.lines.append(row)
             block.cases.append(block.cases[0])
@@ -150,6 +158,11 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
             )
 
 
+def _parted(block: Block, row: Row) -> bool:
+    """Whether a scenario that was struck through lies between them."""
+    return any(block.lines[-1].number < at < row.number for at in block.rows.breaks)
+
+
 def filled_place(here: list[str], above: list[str]) -> list[str]:
     """Site, asset, hazard and top event: a blank repeats the one above, until a higher changes."""
     filled = list(here)
@@ -178,8 +191,9 @@ def _inherit(blocks: list[Block]) -> None:
                 if not (block.text(CAUSE) or block.text(CONSEQUENCE)):
                     _copy(own, block, STORY, over=True)
                 _carry(own, block)
-            elif above and all(above.text(each) == block.text(each) for each in PLACE):
-                _carry(above, block)
+            elif above and not _parted(above, block.lines[0]):
+                if all(above.text(each) == block.text(each) for each in PLACE):
+                    _carry(above, block)
         if block.name and block.text(CAUSE):
             told[key] = block
         above = block
@@ -189,11 +203,15 @@ def _carry(donor: Block, block: Block) -> None:
     same_case = tag_key(donor.cases[0]) == tag_key(block.cases[0])
     for cells in (CAUSE_CELLS, HARM_CELLS):
         if not block.text(cells[0]) and donor.text(cells[0]):
-            _copy(donor, block, cells if same_case else cells[:1], over=False)
+            wanted = set(cells if same_case else cells[:1])
+            for words, figures in FIGURES_OF.items():
+                if tag_key(block.text(words)) not in ("", tag_key(donor.text(words))):
+                    wanted -= set(figures)
+            _copy(donor, block, wanted, over=False)
             block.rows.notes.append(f"A blank {cells[0].header} repeats the one above it.")
 
 
-def _copy(donor: Block, block: Block, wanted: tuple[Column, ...], *, over: bool) -> None:
+def _copy(donor: Block, block: Block, wanted: Iterable[Column], *, over: bool) -> None:
     for at in (block.rows.index[column] for column in wanted if column in block.rows.index):
         if over or not block.head[at]:
             block.head[at] = donor.head[at]

@@ -49,8 +49,14 @@ class LastTests:
             said[id] = combine(said[id], test) if id in said else test
 
     def state(self, builder: Builder) -> None:
-        for (_, barrier), said in self.said.items():
+        for (rows, barrier), said in self.said.items():
             for test in _oldest_stands(said.values()) if len(said) > 1 else said.values():
+                other, first = builder.last_tested.setdefault(barrier, (rows, test))
+                if other is not rows and test.day and first.day and test.day != first.day:
+                    rows.notes.append(
+                        f"Last tested is {test.day} at {test.place} but {first.day} at "
+                        f"{first.place}. They count as two tests."
+                    )
                 builder.add(test)
                 builder.add(Verifies(test.id, barrier, origins=test.origins))
 

@@ -29,7 +29,9 @@ FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui"],
 FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "nein", "non"], False)
 _CASES = dict.fromkeys(["base", "base case", "as is", "current", "existing", "baseline"], BASE)
 _CASES |= {"default": DEFAULT, "default case": DEFAULT, "verification": VERIFICATION}
-_DATE_LIKE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-. ]+[a-zA-Z]{3}|[a-zA-Z]{3}-\d\d")
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_DATE_LIKE = re.compile(rf"\d{{4}}-\d\d-\d\d.*|\d\d?[-. ]+{_MONTH}|{_MONTH}-\d\d", re.IGNORECASE)
+_PERIOD = re.compile(rf"(?<![a-z])({UNIT}|p\.?a|per)(?![a-z])", re.IGNORECASE)
 _MEASURED = re.compile(r"(.*\d) ?(m|kg|bar|m/s|kg/s|kg/m3|g/mol|MJ/kg)")
 CURRENCIES = "USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR"
 _SCALES = rf"thousands?|[mb]illions?|mio|[mb]n|(k|mm?)({CURRENCIES.lower()})?"
@@ -88,10 +90,9 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
             raise Unreadable("a SIL is 1, 2, 3 or 4")
         return int(match[1] or 0)
     if _DATE_LIKE.fullmatch(text) and column.form not in (Form.DAYS, Form.MINUTES, Form.HOURS):
-        if not text.lower().startswith("sil"):
-            raise Unreadable(
-                "it is a date, which is what Excel makes of 1/10 or 10-2; type it as 0.1 or 1E-2"
-            )
+        raise Unreadable(
+            "it is a date, which is what Excel makes of 1/10 or 10-2; type it as 0.1 or 1E-2"
+        )
     found = NUMERIC[column.form](
         _without_own_unit(column, with_unit(column, text, unit)), style.decimal
     )
@@ -106,6 +107,8 @@ def with_unit(column: Column, text: str, unit: str) -> str:
     """A bare number takes the header's unit. One that we cannot apply must not be passed over."""
     per_something = column.form in (Form.FREQUENCY, Form.RATE) and re.search(r"\bper\b|/", unit)
     bare = not re.search(r"[a-df-wyzA-DF-WYZ%\n;]", text)
+    if per_something and not bare:  # "1 in 100" and "1%" name no period either
+        bare = bool(re.match(r"\W*\d|one|once|twice", text.lower())) and not _PERIOD.search(text)
     if not (column.form in NUMERIC and bare and (per_something or _UNIT_LIKE.search(unit))):
         return text
     if span := re.fullmatch(r"(\d+) ?(?:-|–|to|\.\.) ?(\d+)", unit):

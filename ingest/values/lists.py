@@ -8,7 +8,12 @@ _TAG = r"(?:\d{1,3}-)?[A-Za-z]{1,5}[- ]?\d+"
 _JOINED = re.compile(rf"{_TAG}[A-Za-z]?(?:(?:[/+&|]| ){_TAG}[A-Za-z]?)+")
 _TWINS = re.compile(rf"({_TAG}) ?([A-Za-z](?:/[A-Za-z])+)")
 _REMARK = re.compile(rf"({_TAG}[A-Za-z]?) ?\(.*\)")
-_BETWEEN = re.compile(rf",(?![^(]*\))| [/+&|] |(?<=\d) and | and (?={_TAG})")
+_BETWEEN = re.compile(
+    rf",(?![^(]*\))| [/+&|] |(?:(?<=\d)|(?<=[A-Z]{{3}})) and | and (?={_TAG}|[A-Z]{{3}})"
+)
+_TIGHT = re.compile(r"[/+&|]")
+_NUMBERED = re.compile(r"(?:^|\s)\(?\d{1,2}[.)]\s")
+_NUMBER = re.compile(r"(.*?\D)(\d{2,})[A-Za-z]?")
 _BULLET = re.compile(
     r"(?:^|\n)\s*(?:[-*–·▪o]\s|\(?\d{1,2}[.)]\s|\(?[a-z]\)\s)|•|(?<=[.;])\s+\d{1,2}[.)]\s"
 )
@@ -17,17 +22,34 @@ MAY_JOIN = re.compile(r"[,/+&|( ]")
 
 def components(text: str) -> list[str]:
     """The list "LT-1A/B, XV-2 (inlet) + Operator" is LT-1A, LT-1B, XV-2 and Operator."""
-    found = []
-    for piece in map(str.strip, _BETWEEN.split(text)):
-        if remarked := _REMARK.fullmatch(piece):
-            found.append(remarked[1])
-        elif twins := _TWINS.fullmatch(piece):
-            found += [twins[1] + letter for letter in twins[2].split("/")]
-        elif _JOINED.fullmatch(piece):
-            found += re.findall(rf"{_TAG}[A-Za-z]?", piece)
-        else:
-            found.append(piece)
+    found: list[str] = []
+    entries = _NUMBERED.split(text) if _NUMBERED.match(text) else [_BULLET.sub("", text, count=1)]
+    for piece in (each.strip() for entry in entries for each in _BETWEEN.split(entry)):
+        for name in _in_piece(piece):
+            found.append(_in_full(name, found[-1]) if found else name)
     return found
+
+
+def _in_piece(piece: str) -> list[str]:
+    if remarked := _REMARK.fullmatch(piece):
+        return [remarked[1]]
+    if twins := _TWINS.fullmatch(piece):
+        return [twins[1] + letter for letter in twins[2].split("/")]
+    if _JOINED.fullmatch(piece):
+        return re.findall(rf"{_TAG}[A-Za-z]?", piece)
+    # LT-1/DCS and DCS/SIS are lists, but not I/O card, LT-101/2 or Inlet/outlet valve.
+    names = [each.strip() for each in _TIGHT.split(piece)]
+    if len(names) > 1 and min(map(len, names)) > 1 and "(" not in piece:
+        tagged = any(re.fullmatch(rf"{_TAG}[A-Za-z]?", each) for each in names)
+        if tagged or all(re.fullmatch("[A-Z]{3,}", each) for each in names):
+            return names
+    return [piece]
+
+
+def _in_full(name: str, before: str) -> str:
+    """After LT-101, 102 is LT-102."""
+    short, full = re.fullmatch(r"(\d+)[A-Za-z]?", name), _NUMBER.fullmatch(before)
+    return full[1] + name if short and full and len(short[1]) == len(full[2]) else name
 
 
 def with_parameters(text: str) -> tuple[str, str | None]:

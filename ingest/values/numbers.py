@@ -43,6 +43,10 @@ class Unreadable(ValueError):
     """Says why, in words for the person who typed the cell."""
 
 
+class Ambiguous(Unreadable):
+    """Another sheet's cells could settle it, and wrongly."""
+
+
 class Numeric(str):
     """The text of a cell that the workbook holds as a number. Its point is a decimal point."""
 
@@ -124,7 +128,7 @@ def _ungrouped(digits: str, decimal: str | None, *, scientific: bool) -> str:
         if grouped[2] or mark not in ".," or decimal == ("comma" if mark == "." else "point"):
             return digits.replace(mark, "")
         if mark == "," and decimal is None:
-            raise Unreadable(
+            raise Ambiguous(
                 "its comma may mark decimals or thousands; "
                 "settle it with --decimal comma or --decimal point"
             )
@@ -157,6 +161,8 @@ def pfd(text: str, decimal: str | None = None) -> float:
 
 def per_year(text: str, decimal: str | None = None) -> float:
     decimal = "point" if isinstance(text, Numeric) else decimal
+    if re.search(r"(/|:|\bin|\bof) ?[\d.,]+ ?(demands?|times?)\b", plain(text)):
+        raise Unreadable("it is a chance for each demand; multiply it by the demands in a year")
     words = re.sub(r" ?\b(events?|times?|failures?|demands?|occurrences?)\b", "", plain(text))
     words = re.sub(r" ?p\.?a\.?$", "/y", words).replace(" 1/", " /").strip()
     if words in UNITS and words.endswith(("ly", "annual")):

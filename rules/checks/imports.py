@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from math import isclose
 from typing import TYPE_CHECKING
 
+from kb.graph import named_id
 from kb.model import Node
-from kb.names import key_of, tag_key
+from kb.names import COMPANY, key_of, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component
 from kb.schema.scenarios import StartsWith
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 # Worksheets show their results to two digits or so.
 ROUNDING = 0.06
+_JOINER = re.compile(r" (?:and|or|with|via|plus|to) |[/+&|>→]")
 
 
 @rule(
@@ -89,3 +91,19 @@ def target_above_one(assessment: Assessment, at: int) -> Iterator[str]:
     """A target of 4 is more likely an exponent than four accidents a year."""
     if (target := assessment.scenarios[at].lopa.target) and target > 1:
         yield f"Its target is {figure(target)} a year."
+
+
+@rule("IM05", "records", "warning", "If it is a list, put semicolons between its parts.")
+def list_as_one_name(assessment: Assessment) -> Found:
+    """A list that is read as one component hides the parts that it shares."""
+    graph = assessment.context.graph
+    for component in graph.all(Component):
+        if _JOINER.search(component.name) and not component.declared:
+            for piece in filter(str.strip, _JOINER.split(component.name)):
+                ids = (named_id(Component, part, piece) for part in (component.part, COMPANY))
+                other = next(filter(None, (graph.get(Component, id) for id in ids)), component)
+                if other is not component:
+                    yield (
+                        component,
+                        f'"{component.name}" is one component, apart from {other.name}.',
+                    )
