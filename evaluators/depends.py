@@ -7,12 +7,12 @@ from msgspec import Struct
 
 from evaluators.subject import Result, Subject
 from kb.graph import Graph
-from kb.lookup import FAILABLE, USES, find, full_name
-from kb.model import Edge, Node, words
+from kb.lookup import FAILABLE, find, full_name
+from kb.model import Node, words
 from kb.names import key_of, natural, tag_key
-from kb.schema.plant import DependsOn
 from kb.schema.scenarios import Threat
 from rules.credit import Verdict
+from rules.failure import steps
 
 
 class Thing(Struct, frozen=True):
@@ -80,16 +80,6 @@ def _listed(found: dict[str, Dependency]) -> tuple[Dependency, ...]:
     # A barrier and its component of the same tag are shown once.
     once = {each.ref: each for _, each in sorted(found.items(), reverse=True)}
     return tuple(sorted(once.values(), key=lambda d: (len(d.path), natural(d.ref))))
-
-
-def steps(graph: Graph, id: str, *, upward: bool) -> list[tuple[str, bool]]:
-    """Each neighbour that needs this node, or that it needs, and whether that is fail-safe."""
-    edges: list[Edge] = [e for k in USES for e in (graph.into if upward else graph.out)(id, k)]
-    return sorted(
-        (edge.source if upward else edge.target, isinstance(edge, DependsOn) and edge.fail_safe)
-        for edge in edges
-        if not edge.source.startswith("Action|")  # what is only planned needs nothing yet
-    )
 
 
 def _reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Dependency]:

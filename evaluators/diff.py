@@ -1,5 +1,7 @@
 """The management-of-change review: what changed, and what that does to each scenario's risk."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Literal, get_args
 
 from msgspec import Struct
@@ -7,7 +9,10 @@ from msgspec import Struct
 from evaluators.risk import ScenarioRisk, scenario_risk
 from evaluators.subject import Result, Subject
 from kb.change import Difference, differences
-from kb.names import tag_key
+from kb.names import listed, tag_key
+from kb.schema.releases import Release
+from kb.schema.scenarios import Claims
+from kb.schema.trees import EventTree
 from rules.cases import ALL
 from rules.numbers import above
 
@@ -29,6 +34,8 @@ class RiskChange(Struct, frozen=True):
     gained: tuple[str, ...]
     adjusted_before: float | None
     adjusted_after: float | None
+    loss_before: float | None = None
+    loss_after: float | None = None
 
 
 class DiffResult(Result, frozen=True):
@@ -36,13 +43,48 @@ class DiffResult(Result, frozen=True):
 
     changes: tuple[Difference, ...]
     scenarios: tuple[RiskChange, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def diff(before: Subject, after: Subject) -> DiffResult:
     old, new = _rows(before), _rows(after)
     found = [_change(old.get(key), new.get(key)) for key in new | old]
     changed = sorted(filter(None, found), key=lambda row: get_args(Change).index(row.change))
-    return DiffResult(tuple(differences(before.graph, after.graph)), tuple(changed), **after.basis)
+    changes = tuple(differences(before.graph, after.graph))
+    warnings = dict.fromkeys([*_records_shed(before, after), *_not_judged(after, changes)])
+    return DiffResult(changes, tuple(changed), tuple(warnings), **after.basis)
+
+
+def _records_shed(before: Subject, after: Subject) -> Iterator[str]:
+    """Tests go by tag, so a corrected tag can leave a failed or overdue one behind."""
+    rejected: dict[str, set[str]] = defaultdict(set)
+    for assessment, at in before.shown():
+        for credit in assessment.scenarios[at].credits:
+            if credit.verdict == "rejected":
+                rejected[credit.layer.claim.source].add(credit.layer.name)
+    for assessment, at in after.shown():
+        lopa, credits = assessment.scenarios[at].lopa, assessment.scenarios[at].standing
+        if gone := rejected[lopa.scenario.id] - {layer.name for layer in lopa.layers}:
+            yield from (
+                f"{lopa.site} {lopa.scenario.name}: {each.layer.name} is unverified, and takes the "
+                f"place of {listed(sorted(gone))}, which was rejected. If it is the same device, "
+                "give its records the new tag too."
+                for each in credits
+                if not each.layer.device.tests
+                and each.layer.claim.key not in before.graph.keyed(Claims)
+            )
+
+
+def _not_judged(subject: Subject, changes: Iterable[Difference]) -> Iterator[str]:
+    graph = subject.graph
+    touched = {each.site for each in changes}  # a company-wide change has none
+    for kind, what, command in (
+        (EventTree, "damage states", "event-tree"),
+        (Release, "risk to people", "qra"),
+    ):
+        sites = {graph.site_of(each.id) for each in graph.all(kind)}
+        if names := sorted(sites if "" in touched else sites & touched):
+            yield f"This does not compare the {what} at {listed(names)}: see `{command}`."
 
 
 def _rows(subject: Subject) -> dict[tuple[str, str], ScenarioRisk]:
@@ -69,20 +111,30 @@ def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | 
     change: Change = "changed"
     if not (old and new):
         change = "added" if new else "removed"
-    elif _rose(was, now) or (was and now is None) or (met and not meets):
+    elif (
+        _rose(was, now)
+        or (was and now is None)
+        or (met and not meets)
+        or _rose(adjusted[0], adjusted[1])
+        or _rose(old.expected_loss, new.expected_loss)
+    ):
         change = "worse"
-    elif _rose(now, was):
-        change = "better"
-    elif _rose(adjusted[0], adjusted[1]):
-        change = "worse"
-    elif _rose(adjusted[1], adjusted[0]):
+    elif _rose(now, was) or _rose(adjusted[1], adjusted[0]):
         change = "better"
     elif not (lost or gained) and _terms(old) == _terms(new):
         return None
+    losses = [each.expected_loss if each else None for each in (old, new)]
     return RiskChange(
-        row.site, row.id, row.case, change, was, now, met, meets, lost, gained, *adjusted
+        row.site, row.id, row.case, change, was, now, met, meets, lost, gained, *adjusted, *losses
     )
 
 
 def _terms(row: ScenarioRisk) -> tuple[object, ...]:
-    return row.credited_frequency is None, row.meets_target, row.target_frequency, row.severity
+    loss = row.expected_loss and float(f"{row.expected_loss:.9g}")
+    return (
+        row.credited_frequency is None,
+        row.meets_target,
+        row.target_frequency,
+        row.severity,
+        loss,
+    )

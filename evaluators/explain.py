@@ -31,6 +31,7 @@ class Factor(Struct, frozen=True):
     source: str
     adjusted: float | None = None
     management: str | None = None
+    waived: bool = False
 
 
 class Explanation(Struct, frozen=True):
@@ -74,7 +75,7 @@ def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Facto
     if term is None:
         return factor
     names = " and ".join(assessment.context.graph.node(id).name for id in term.systems)
-    said = "no audit" if term.quality is None else f"{term.parameter} {figure(term.quality)}"
+    said = "no audit" if term.quality is None else f"quality {figure(term.quality)}"
     return replace(
         factor, adjusted=term.at(term.quality), management=f"{names}: {said}" if names else None
     )
@@ -134,4 +135,5 @@ def _layer(assessed: Assessed, credit: Credit) -> Factor:
         said.reason,
         credit.layer.claim.basis,
         said.source,
+        waived=said.waived,
     )

@@ -1,16 +1,18 @@
 """What happens to each scenario when something fails or is bypassed."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterator, Sequence, Set
 
 from msgspec import Struct
 
-from evaluators.depends import Thing, steps, thing
+from evaluators.depends import Thing, thing
 from evaluators.subject import Result, Subject
 from kb.errors import InputError
-from kb.graph import Graph
 from kb.lookup import find
+from kb.names import listed
 from rules.assessment import Assessment
 from rules.credit import Assessed
+from rules.failure import events_of, fallen
+from rules.findings import doubts
 
 
 class ScenarioImpact(Struct, frozen=True):
@@ -44,23 +46,28 @@ class ImpactResult(Result, frozen=True):
     warnings: tuple[str, ...] = ()
 
 
-def fallen(graph: Graph, ids: Iterable[str]) -> set[str]:
-    """These nodes, and all that cannot work without them."""
-    found = set(ids)
-    todo = list(found)
-    while todo:
-        for id, trips in steps(graph, todo.pop(), upward=True):
-            if not trips and id not in found:
-                found.add(id)
-                todo.append(id)
-    return found
-
-
 def after_failure(assessment: Assessment, assessed: Assessed, failed: Set[str]) -> Assessed:
     """The rules run again, so a layer that was only a failed one's twin gets its credit back."""
     if any(layer.claim.target in failed for layer in assessed.lopa.layers):
         return assessment.judge.assess(assessed.lopa, failed)
     return assessed
+
+
+def weakened(assessment: Assessment, failed: Set[str]) -> Iterator[str]:
+    """A layer is all or nothing here, though its own tree may show it to be half gone."""
+    context = assessment.context
+    if events := events_of(context.graph, failed):
+        names = {
+            f"{each.lopa.site} {layer.name}"
+            for each in assessment.scenarios
+            for layer in each.lopa.layers
+            if layer.claim.target not in failed and events & context.tree_events(layer.claim.target)
+        }
+        if names:
+            yield (
+                f"What has failed is in the tree of {listed(sorted(names))}, whose PFD is left as "
+                "it was. The truth is higher."
+            )
 
 
 def impact(subject: Subject, names: Sequence[str]) -> ImpactResult:
@@ -79,7 +86,12 @@ def impact(subject: Subject, names: Sequence[str]) -> ImpactResult:
                 rows.append(_row(was, now, failed, standings[at].target, *meets))
     rows.sort(key=_gravity)
     things = tuple(thing(graph, nodes[0]) for nodes in named)
-    return ImpactResult(things, tuple(rows), tuple(graph.flaws), **subject.basis)
+    return ImpactResult(
+        things,
+        tuple(rows),
+        (*weakened(subject.assessments[0], failed), *doubts(subject.assessments[0])),
+        **subject.basis,
+    )
 
 
 def _row(

@@ -27,6 +27,7 @@ class ScenarioRisk(Struct, frozen=True, gc=False):
     """Frequencies are per year, and None is unknown. `gap` is frequency over target.
 
     If it is not `audited`, no audit touches it, and its adjusted frequency is the credited one.
+    If it is `waived`, a layer has credit that a rule would deny.
     """
 
     site: str
@@ -55,6 +56,7 @@ class ScenarioRisk(Struct, frozen=True, gc=False):
     matrix_cell: str | None
     expected_loss: float | None
     credited_layers: tuple[str, ...]
+    waived: bool = False
 
 
 class Total(Struct, frozen=True):
@@ -169,6 +171,7 @@ def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
         matrix_cell=f"{lopa.severity.code}-{column}" if lopa.severity and column else None,
         expected_loss=None if credited is None or loss is None else credited * loss,
         credited_layers=tuple([credit.layer.name for credit in assessed.standing]),
+        waived=any(credit.waived for credit in assessed.standing),
     )
 
 

@@ -8,17 +8,23 @@ from typing import Literal
 
 from msgspec import Struct
 
-from evaluators.depends import Thing, steps, thing
+from evaluators.depends import Thing, thing
 from evaluators.subject import Result, Subject
 from kb.names import natural
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
+from kb.schema.plant import Component
 from rules.assessment import Assessment, total
 from rules.checks.no_credit import overdue
 from rules.credit import Assessed
+from rules.failure import namesake, steps
+from rules.findings import doubts
 from rules.lopa import Context
 
-TestStatus = Literal["failed", "overdue", "due", "no record", "no interval", "in date"]
+TestStatus = Literal[
+    "out of service", "failed", "overdue", "due", "no record", "no interval", "in date"
+]
+IDLE = ("out of service", "failed", "overdue")
 _LossFields = tuple[str, str | None, str, str, int, int, float | None, float | None, bool]
 
 
@@ -54,8 +60,9 @@ class CriticalControl(Loss, frozen=True):
 
 
 class SharedResult(Result, frozen=True):
-    """Single points of failure come first, and so do controls that are failed or overdue: these
-    hold back nothing today. Then by added loss, or by frequency if some loss is not known."""
+    """Single points of failure come first, and so do controls that are out of service, failed or
+    overdue: these hold back nothing today.
+    Then by added loss, or by frequency if some loss is not known."""
 
     ranked_by: Literal["loss", "frequency"]
     currency: str
@@ -91,8 +98,8 @@ def shared(subject: Subject) -> SharedResult:
         "loss" if by_loss else "frequency",
         subject.policy.currency,
         tuple(sorted(ties, key=lambda tie: order(tie, tie.single_point))),
-        tuple(sorted(controls, key=lambda c: order(c, c.test_status in ("failed", "overdue")))),
-        tuple(context.graph.flaws),
+        tuple(sorted(controls, key=lambda c: order(c, c.test_status in IDLE))),
+        doubts(assessment),
         **subject.basis,
     )
 
@@ -110,7 +117,9 @@ def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, se
             fresh = [id for id in below(todo.pop()) if id not in found]
             found |= dict.fromkeys(fresh)
             todo += fresh
-        return list(found)
+        # To need a barrier is to need the component with its tag.
+        parts = [id for id in found if graph.get(Component, id)]
+        return list(found | {each: None for id in parts for each in namesake(graph, id, Barrier)})
 
     harms: dict[str, list[_Harm]] = defaultdict(list)
     users: dict[str, set[str]] = defaultdict(set)
@@ -172,7 +181,9 @@ def _control(context: Context, id: str, harms: list[_Harm]) -> CriticalControl:
     day, interval = last.day if last else None, barrier.test_interval
     due = day + timedelta(days=min(interval, 1e5)) if day and interval else None
     status: TestStatus = "in date"
-    if last and last.result == "fail":
+    if barrier.availability == "out of service":
+        status = "out of service"
+    elif last and last.result == "fail":
         status = "failed"
     elif not due:
         status = "no interval" if day else "no record"

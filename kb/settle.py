@@ -1,6 +1,7 @@
 """What follows from all statements together, so that the order of imports does not matter."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import chain
 
 from msgspec.structs import replace
@@ -10,7 +11,7 @@ from kb.model import Edge, Item, Key, Node
 from kb.names import COMPANY, is_site, key_of, node_id, part_of
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
-from kb.schema.trees import Event, Models
+from kb.schema.trees import Event, Input, Models
 from kb.statements import statements, together
 
 
@@ -18,7 +19,8 @@ def settle(graph: Graph) -> Graph:
     """Finish a graph. The edges added here have no origin, and are made anew each time."""
     if moves := _component_moves(graph):
         graph = _moved(graph, moves)
-    derived = [*_namesakes(graph), *_places(graph), *_failure_data(graph)]
+    models = _failure_data(graph)
+    derived = [*_namesakes(graph), *_places(graph), *models, *_single_points(graph, models)]
     return graph.changed(edge for edge in derived if edge.key not in graph.keyed(type(edge)))
 
 
@@ -96,3 +98,21 @@ def _failure_data(graph: Graph) -> list[Edge]:
         for kind, part in ((Barrier, event.part), (Component, event.part), (Component, COMPANY))
         if (id := node_id(kind, part, key_of(event.id))) in graph.keyed(kind)
     ]
+
+
+def _single_points(graph: Graph, models: list[Edge]) -> Iterator[Edge]:
+    """A barrier needs each component whose failure alone, by its tree, fails it."""
+    components = {
+        edge.source: edge.target for edge in models[::-1] if graph.get(Component, edge.target)
+    }
+    for model in (edge for edge in models if graph.get(Barrier, edge.target)):
+        reached, seen = [model.source], {model.source}
+        for id in reached:  # it grows as we go
+            gate = graph.keyed(Event)[id]
+            if gate.logic == "or" or (gate.logic == "k of n" and gate.k == 1):
+                fresh = sorted({edge.target for edge in graph.out(id, Input)} - seen)
+                seen.update(fresh)
+                reached += fresh
+        yield from (
+            DependsOn(model.target, components[id]) for id in reached[1:] if id in components
+        )

@@ -36,6 +36,10 @@ class Credit(Struct, gc=False):
     floor: float
     reasons: list[Reason]
 
+    @property
+    def waived(self) -> bool:
+        return any(reason.waived for reason in self.reasons) if self.waivers else False
+
     def hear(self, reason: Reason, verdict: Verdict) -> bool:
         """Record a rule's objection, and say whether it stands."""
         waived = self.waivers.get(reason.rule.name)

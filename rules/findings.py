@@ -165,3 +165,8 @@ def left_out(assessment: Assessment, *, other_cases: bool = True) -> list[str]:
         checks.append(strays.outside_the_case)
     found = (each for check in checks for each in sorted(check(assessment), key=_record_order))
     return [f"{item.place}: {message}" for item, message in found]
+
+
+def doubts(assessment: Assessment, *, other_cases: bool = False) -> tuple[str, ...]:
+    """What the reader of any figure must know: cells that were not read, and rows that are left out."""
+    return *assessment.context.graph.flaws, *left_out(assessment, other_cases=other_cases)

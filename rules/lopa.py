@@ -137,7 +137,7 @@ class Context:
         self._devices: dict[str, Device] = {}
         self._bowties: dict[str, tuple[Asset, Hazard, TopEvent]] = {}
         self._modelled: dict[str, float] = {}
-        self._events: dict[str, list[Event]] = {}
+        self._events: dict[str, set[str]] = {}
         self._instruments: dict[str, dict[str, str]] = {}
 
     def lopas(self, case: str) -> Iterator[Lopa]:
@@ -235,21 +235,21 @@ class Context:
             self._modelled[id] = self.forest.probability(top, self.graph.node(id).name)
         return self._modelled[id]
 
-    def basic_events(self, id: str) -> list[Event]:
-        """Those in the tree of a barrier or a component."""
+    def tree_events(self, id: str) -> set[str]:
+        """The ids of the gates and events in the tree of a barrier or a component."""
         if id not in self._events:
-            graph = self.graph
-            reached = {edge.source for edge in graph.into(id, Models)}
+            reached = self._events[id] = {edge.source for edge in self.graph.into(id, Models)}
             todo = list(reached)
             while todo:
-                below = {edge.target for edge in graph.out(todo.pop(), Input)} - reached
+                below = {edge.target for edge in self.graph.out(todo.pop(), Input)} - reached
                 reached |= below
                 todo += below
-            leaves = (
-                graph.get(Event, each) for each in sorted(reached) if not graph.out(each, Input)
-            )
-            self._events[id] = [each for each in leaves if each and each.state is None]
         return self._events[id]
+
+    def basic_events(self, id: str) -> list[Event]:
+        graph = self.graph
+        ids = (each for each in sorted(self.tree_events(id)) if not graph.out(each, Input))
+        return [event for each in ids if (event := graph.get(Event, each)) and event.state is None]
 
     @cached_property
     def out_of_service(self) -> dict[str, Barrier]:

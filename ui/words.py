@@ -27,7 +27,10 @@ def standing(row: bg.ScenarioRisk) -> str:
         lacks_only_a_target = row.target_frequency is None and row.credited_frequency
         return "? no target" if lacks_only_a_target else "? unknown"
     if row.meets_target:
-        return "▲ meets, but not once adjusted" if row.meets_target_adjusted is False else "✓ meets"
+        meets = "meets with a waiver" if row.waived else "meets"
+        if row.meets_target_adjusted is False:
+            return f"▲ {meets}, but not once adjusted"
+        return f"▲ {meets}" if row.waived else f"✓ {meets}"
     sil = f" ({bg.sil_words(row.sil_needed)})" if row.sil_needed else ""
     return f"✗ misses {bg.figure(row.risk_reduction_needed)}×{sil}"
 
@@ -130,9 +133,12 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
         r.meets_target is False and bool(r.meets_target_as_claimed) for r in risk.scenarios
     )
     unjudged = sum(row.meets_target is None for row in risk.scenarios)
+    remark = f"{hidden:,} met it as claimed"
+    if waived := sum(row.waived and bool(row.meets_target) for row in risk.scenarios):
+        remark += f"; a waiver holds up {waived:,} more"
     return [
         ("Scenarios", f"{whole.scenarios:,}", f"at {count(len(risk.sites), 'site')}"),
-        ("Miss their target", f"{whole.missing_target:,}", f"{hidden:,} met it as claimed"),
+        ("Miss their target", f"{whole.missing_target:,}", remark),
         ("Cannot be judged", f"{unjudged:,}", "no frequency or no target"),
         (
             "Credited, a year",

@@ -11,7 +11,7 @@ from kb.errors import InputError, not_found
 from kb.graph import named_id
 from kb.schema.management import DELIVERY_SYSTEMS, PARAMETERS, ManagementSystem
 from rules.assessment import Assessment
-from rules.findings import audit_warnings
+from rules.findings import audit_warnings, doubts
 from rules.management.loop import Array
 from rules.management.terms import Manager, Term
 from rules.numbers import TOLERANCE
@@ -164,4 +164,4 @@ class Model:
     def warnings(self) -> tuple[str, ...]:
         unknown = len(self.assessment.scenarios) - len(self.places)
         found = [f"{unknown} scenario(s) of unknown frequency are left out."] if unknown else []
-        return (*found, *audit_warnings(self.assessment))
+        return (*found, *audit_warnings(self.assessment), *doubts(self.assessment))

@@ -9,7 +9,7 @@ from heapq import heappop, heappush
 from msgspec.structs import asdict, replace
 
 from evaluators.money.costs import annuity, benefit, life_cycle_cost, weighed
-from evaluators.money.notes import notes
+from evaluators.money.notes import notes, states_left_out
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, Weighing
 from evaluators.risk import band
@@ -18,7 +18,7 @@ from kb.errors import InputError
 from kb.names import tag_key
 from kb.schema.actions import Action, Requires
 from rules.assessment import total
-from rules.findings import left_out
+from rules.findings import doubts
 from rules.numbers import above, figure
 
 LEVEL_1 = ("significant", "intolerable")
@@ -222,7 +222,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     return CbaResult(
         outlook.figures,
         policy.currency,
-        (*outlook.graph.flaws, *left_out(outlook.assessment), *warnings),
+        (*states_left_out(outlook.graph), *doubts(outlook.assessment, other_cases=True), *warnings),
         rate,
         tuple(cases.values()),
         **basis,

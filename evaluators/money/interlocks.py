@@ -1,6 +1,6 @@
 """Which interlocks are worth their spurious trips. One that a target needs is never dropped."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 
@@ -14,8 +14,10 @@ from evaluators.subject import Basis
 from kb.errors import InputError
 from kb.names import listed
 from kb.schema.barriers import Barrier
+from kb.schema.trees import EventTree
 from rules.assessment import Assessment
-from rules.findings import left_out
+from rules.failure import events_of, fallen
+from rules.findings import doubts
 from rules.numbers import TOLERANCE, above
 
 
@@ -37,6 +39,14 @@ def _unpriced(barriers: Iterable[Barrier]) -> Iterator[str]:
         yield f"With spurious trips but no Trip cost, and so not weighed: {listed(names)}."
 
 
+def _guarding(barriers: Iterable[Barrier]) -> Iterator[str]:
+    if names := [f"{each.site} {each.name}" for each in barriers]:
+        yield (
+            f"Kept, since event trees may rest on them: {listed(names)}. Their worth leaves out the "
+            "damage states: see `var --without`."
+        )
+
+
 def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> InterlockResult:
     scenarios, graph = assessment.scenarios, assessment.context.graph
     claimed = {
@@ -45,12 +55,22 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     barriers = [
         each for _, each in sorted(claimed.items()) if each.spurious_trips and each.trip_cost
     ]
-    numbers = {each.id: n for n, each in enumerate(barriers)}
+    lost = [fallen(graph, [each.id]) for each in barriers]
+    numbers = defaultdict(list)  # of the interlocks that a barrier cannot do without
+    for n, fall in enumerate(lost):
+        for id in fall:
+            numbers[id].append(n)
+    with_trees = {tree.part for tree in graph.all(EventTree)}
+    guarding = {
+        n
+        for n, each in enumerate(barriers)
+        if each.part in with_trees and events_of(graph, lost[n])
+    }
     spurious = [(each.spurious_trips or 0) * (each.trip_cost or 0) for each in barriers]
     on: dict[int, Done] = {}
     for at, each in enumerate(scenarios):
         ids = (layer.claim.target for layer in each.lopa.layers)
-        if some := frozenset(numbers[id] for id in ids if id in numbers):
+        if some := frozenset(n for id in ids for n in numbers.get(id, ())):
             on[at] = some
     demands = Counter(
         (cause_of(each), layer.claim.target) for each in scenarios for layer in each.lopa.layers
@@ -59,7 +79,8 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     @cache
     def without(at: int, dropped: Done) -> tuple[float, float]:
         """A scenario's frequency, and its yearly loss with its real trips."""
-        assessed = assessment.judge.assess(scenarios[at].lopa, {barriers[n].id for n in dropped})
+        failed = {id for n in dropped for id in lost[n]}
+        assessed = assessment.judge.assess(scenarios[at].lopa, failed)
         frequency = (
             assessment.manager.adjust(assessed).frequency
             if figures == "adjusted"
@@ -85,7 +106,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     )
     standings = assessment.as_adjusted if figures == "adjusted" else assessment.as_credited
     limits: list[tuple[list[int], float]] = []
-    needed: set[int] = set()
+    needed = set(guarding)
     for places in judged_together(assessment):
         touched, standing = [at for at in places if at in on], standings[places[0]]
         if (
@@ -141,8 +162,8 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         (
             *_unknown(assessment, on),
             *_unpriced(claimed.values()),
-            *graph.flaws,
-            *left_out(assessment),
+            *_guarding(barriers[n] for n in sorted(guarding)),
+            *doubts(assessment, other_cases=True),
         ),
         loss(NOTHING),
         loss(dropped),

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 
 from evaluators.money.outlook import Done, Outlook, layer_id, pfd_now
+from kb.graph import Graph
+from kb.names import listed
 from kb.schema.actions import Action, Addresses
 from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
+from kb.schema.trees import DamageState
 from rules.lopa import Lopa
 from rules.numbers import above, figure
 
@@ -54,8 +57,20 @@ def _changes(outlook: Outlook, action: Action, lopa: Lopa) -> Iterator[str]:
         if addressed is not False and action.new_pfd and layer.claim.target == layer_id(action):
             if action.layer_type not in (None, layer.device.type):
                 yield f"It changes {layer.name} from type {layer.device.type} to {action.layer_type}."
+            if (tree := layer.device.modelled) and above(tree, action.new_pfd):
+                yield f"New PFD sets aside the tree of {layer.name}, which gives {figure(tree)}."
             if above(action.new_pfd, pfd_now(layer)):
                 yield (
                     f"It raises the PFD of {layer.name} from {figure(layer.claimed)} to "
                     f"{figure(action.new_pfd)}."
                 )
+
+
+def states_left_out(graph: Graph) -> Iterator[str]:
+    """Actions change scenarios alone."""
+    states = (each for each in graph.all(DamageState) if each.loss != 0)
+    if names := sorted(f"{each.site} {each.name}" for each in states):
+        yield (
+            f"Damage states are in none of these figures: {listed(names)}. An action that makes "
+            "one rarer is worth more than is shown."
+        )

@@ -1,7 +1,7 @@
 """Each scenario with some actions done. The rules run again, so nothing earns more than it would."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from msgspec.structs import replace
@@ -24,6 +24,7 @@ from rules.management.terms import Manager
 from rules.numbers import above
 
 Done = frozenset[int]
+Needs = Callable[[str], dict[str, str]]
 NOTHING: Done = frozenset()
 
 
@@ -34,9 +35,7 @@ class _Reassigned(Manager):
         super().__init__(context)
         self.keepers = keepers
 
-    def systems(
-        self, id: str, parameter: str, needs: dict[str, str] | None = None
-    ) -> tuple[str, ...]:
+    def systems(self, id: str, parameter: str, needs: Iterable[str] = ()) -> tuple[str, ...]:
         named = super().systems(self.keepers[id], parameter) if id in self.keepers else ()
         return named or super().systems(id, parameter, needs)
 
@@ -62,7 +61,11 @@ class Outlook:
         ]:
             raise InputError(*flaws)
         self._places = {each.lopa.scenario.id: at for at, each in enumerate(assessment.scenarios)}
-        self.touches = [sorted(set(self._touched(action))) for action in self.actions]
+        alone = [set(self._touched(action)) for action in self.actions]
+        self.touches = [
+            sorted(places.union(*(alone[n] for n in self._layers_freed(action))))
+            for action, places in zip(self.actions, alone, strict=True)
+        ]
         self.on: dict[int, Done] = defaultdict(frozenset)
         for number, places in enumerate(self.touches):
             for at in places:
@@ -90,16 +93,28 @@ class Outlook:
             )
         self._check_freeing(action)
         if action.layer and not named:  # it improves the layer wherever that is claimed
-            named = [edge.source for edge in self.graph.into(layer_id(action), Claims)]
+            claims = self.graph.into(layer_id(action), Claims)
+            named = [each.source for each in claims if not _disclaimed(each)]
         yield from (self._places[id] for id in named if id in self._places)
         if action.frees:
             for at, lopa in enumerate(each.lopa for each in self.assessment.scenarios):
-                needs = [lopa.cause_closure, *(layer.device.closure for layer in lopa.layers)]
-                if lopa.scenario.part == action.part and self._freed(lopa, [action]) != needs:
-                    yield at
+                if lopa.scenario.part == action.part:
+                    needs = self._needs([action], lopa)
+                    if needs(lopa.threat.id) != lopa.cause_closure or any(
+                        needs(each.claim.target) != each.device.closure for each in lopa.layers
+                    ):
+                        yield at
         if action.delivery and self.figures == "adjusted":
             for edge in self.graph.out(action.id, ManagedBy):
                 yield from self._under.get(edge.target, ())
+
+    def _layers_freed(self, action: Action) -> Iterator[int]:
+        """The actions that add a layer whose needs this one changes."""
+        needs = self._needs([action])
+        for number, other in enumerate(self.actions if action.frees else ()):
+            if other.layer and other.part == action.part:
+                if any(needs(id) != closure(self.graph, id) for id in (other.id, layer_id(other))):
+                    yield number
 
     def _check_freeing(self, action: Action) -> None:
         if action.frees and tag_key(action.layer or action.frees) == tag_key(action.frees):
@@ -152,13 +167,13 @@ class Outlook:
         edges = self.graph.out(action.id, Addresses)
         return any(edge.target == lopa.scenario.id for edge in edges) if edges else None
 
-    def _freed(self, lopa: Lopa, actions: Iterable[Action]) -> list[dict[str, str]]:
-        """The closures of the cause and of each layer, without the dependencies that are removed."""
+    def _needs(self, actions: Iterable[Action], lopa: Lopa | None = None) -> Needs:
+        """What anything needs, without the dependencies that these actions remove."""
         cut, instead = set(), []
         for action in actions:
-            if action.frees and action.freed_from and action.part == lopa.scenario.part:
+            if action.frees and action.freed_from:
                 freed = tag_key(action.frees)
-                if freed == "cause" and self.addresses(action, lopa):
+                if freed == "cause" and lopa and self.addresses(action, lopa):
                     freed = key_of(lopa.threat.id)
                 cut.add((freed, tag_key(action.freed_from)))
                 if not action.layer:  # then its Layer components are those of what it frees
@@ -171,20 +186,24 @@ class Outlook:
                     found = more | found
             return found
 
-        return [needs(id) for id in (lopa.threat.id, *(each.claim.target for each in lopa.layers))]
+        return needs
 
     def _changed(self, lopa: Lopa, actions: list[Action]) -> Lopa:
-        cause, *needs = self._freed(lopa, actions)
+        actions = [each for each in actions if each.part == lopa.scenario.part]
+        needs = self._needs(actions, lopa)
         layers = {
-            layer.claim.target: replace(layer, device=replace(layer.device, closure=own))
-            for layer, own in zip(lopa.layers, needs, strict=True)
+            each.claim.target: replace(
+                each, device=replace(each.device, closure=needs(each.claim.target))
+            )
+            for each in lopa.layers
         }
+        claimed = {id for id, layer in layers.items() if not _disclaimed(layer.claim)}
         frequencies, changes = [], defaultdict(list)
-        for action in (each for each in actions if each.part == lopa.scenario.part):
+        for action in actions:
             addressed, id = self.addresses(action, lopa), layer_id(action)
             if action.new_frequency and addressed:
                 frequencies.append(action.new_frequency)
-            if action.layer and (addressed or (addressed is None and id in layers)):
+            if action.layer and (addressed or (addressed is None and id in claimed)):
                 changes[id].append(action)
         start = lopa.start
         if start.frequency and frequencies:
@@ -192,9 +211,12 @@ class Outlook:
         for id, some in changes.items():
             pfd = _together(pfd_now(layers.get(id)), [each.new_pfd or 1.0 for each in some])
             for action in some:
-                layers[id] = self._layer(action, lopa, id, layers.get(id), pfd)
+                layers[id] = self._layer(action, lopa, id, layers.get(id), pfd, needs)
         return replace(
-            lopa, start=start, cause_closure=cause, layers=[layers[id] for id in sorted(layers)]
+            lopa,
+            start=start,
+            cause_closure=needs(lopa.threat.id),
+            layers=[layers[id] for id in sorted(layers)],
         )
 
     def _new_device(self, action: Action, id: str) -> Device:
@@ -205,11 +227,13 @@ class Outlook:
         test = Evidence(f"{id} test", "", "", day=self.context.as_of)
         return Device(barrier, kind, False, None, {}, None, [test], test)
 
-    def _layer(self, action: Action, lopa: Lopa, id: str, old: Layer | None, pfd: float) -> Layer:
+    def _layer(
+        self, action: Action, lopa: Lopa, id: str, old: Layer | None, pfd: float, needs: Needs
+    ) -> Layer:
         if old:
             device = old.device
         elif id in self.graph.keyed(Barrier):
-            device = self.context.device(id)
+            device = replace(self.context.device(id), closure=needs(id))
         else:
             device = self._new_device(action, id)
         if action.layer_type and action.layer_type != device.type:
@@ -217,9 +241,7 @@ class Outlook:
             barrier = replace(device.barrier, type=kind)
             device = replace(device, barrier=barrier, type=kind, inferred=False, sil=None)
         sil = action.new_sil if action.new_sil is not None and device.type == "sif" else device.sil
-        device = replace(
-            device, sil=sil, modelled=None, closure=closure(self.graph, action.id) | device.closure
-        )
+        device = replace(device, sil=sil, modelled=None, closure=needs(action.id) | device.closure)
         claim = Claims(
             lopa.scenario.id,
             id,
@@ -233,6 +255,11 @@ class Outlook:
 
 def layer_id(action: Action) -> str:
     return named_id(Barrier, action.part, action.layer or "")
+
+
+def _disclaimed(claim: Claims) -> bool:
+    """A better barrier is still no layer where the worksheet says that it is none."""
+    return claim.ipl is False or claim.pfd == 1
 
 
 def pfd_now(layer: Layer | None) -> float:

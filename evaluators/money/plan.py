@@ -8,13 +8,13 @@ import numpy as np
 
 from evaluators.money.cba import choice_of, prerequisites, weigh_all
 from evaluators.money.choosing import Answer, Program, judged_together
-from evaluators.money.notes import notes
+from evaluators.money.notes import notes, states_left_out
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import Choice, Goal, PlanResult, Spend
 from evaluators.subject import Basis
 from kb.errors import InputError
 from kb.names import listed
-from rules.findings import left_out
+from rules.findings import doubts
 from rules.numbers import TOLERANCE, above, figure
 
 CURVE_POINTS = 8
@@ -185,7 +185,7 @@ def plan(
     return PlanResult(
         outlook.figures,
         f"{outlook.context.policy.currency} a year" if planner.by_loss else "events a year",
-        (*warnings, *outlook.graph.flaws, *left_out(outlook.assessment)),
+        (*warnings, *states_left_out(outlook.graph), *doubts(outlook.assessment, other_cases=True)),
         goal,
         budget,
         planner.cost(chosen),

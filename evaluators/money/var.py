@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from evaluators.impact import after_failure, fallen
+from evaluators.impact import after_failure, weakened
 from evaluators.management.common_mode import uncertainty_factors
 from evaluators.management.model import Model
 from evaluators.money import outcomes as sources
@@ -26,13 +26,14 @@ from evaluators.money.results import (
     VarResult,
 )
 from evaluators.subject import Subject
-from evaluators.trees.event_trees import Plant, tree_warnings
+from evaluators.trees.event_trees import Plant, tree_warnings, unmoved
 from kb.errors import InputError, not_found
 from kb.lookup import find
 from kb.names import listed
 from kb.schema.scenarios import BASE
 from rules.assessment import Assessment
-from rules.findings import left_out
+from rules.failure import fallen
+from rules.findings import doubts
 from rules.numbers import figure
 from rules.trees.forest import Forest
 
@@ -60,7 +61,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
         unknown += lacking
     exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
     _, outcomes, in_other_units = variants[0]
-    warnings = [*_causes_set_off(subject, asked), *sources.unused_shapes(subject.graph)]
+    warnings = [*_of_removals(subject, asked), *sources.unused_shapes(subject.graph)]
     if unknown:
         names = listed(list(dict.fromkeys(unknown)))
         warnings.append(f"Left out, for lack of a frequency or a loss: {names}.")
@@ -72,7 +73,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
     return VarResult(
         asked.figures,
         unit or currency,
-        (*warnings, *tree_warnings(plant), *subject.graph.flaws, *left_out(subject.assessments[0])),
+        (*warnings, *tree_warnings(plant), *doubts(subject.assessments[0], other_cases=True)),
         asked.years,
         not unknown,
         sentence,
@@ -111,10 +112,13 @@ def _removed(subject: Subject, names: str) -> set[str]:
     return fallen(subject.graph, (node.id for node in nodes))
 
 
-def _causes_set_off(subject: Subject, asked: Asked) -> Iterator[str]:
+def _of_removals(subject: Subject, asked: Asked) -> Iterator[str]:
+    """What the figures without something leave out."""
     lopas = [each.lopa for assessment in subject.assessments for each in assessment.scenarios]
     for name in asked.without:
         removed = _removed(subject, name)
+        yield from unmoved(subject.graph, removed)
+        yield from weakened(subject.assessments[0], removed)
         if hit := {f"{e.site} {e.scenario.name}": None for e in lopas if e.threat.id in removed}:
             yield (
                 f"Losing {name} sets off the cause of {listed(list(hit))}. "

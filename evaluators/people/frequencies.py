@@ -1,24 +1,26 @@
 """How often each scenario and damage state happens, as its releases need it."""
 
 from collections.abc import Iterator, Sequence, Set
+from itertools import chain
 from math import prod
 
 from msgspec import Struct
 
-from evaluators.impact import after_failure, fallen
+from evaluators.impact import after_failure
 from evaluators.management.model import Levers
 from evaluators.people.effects import FIRES
-from evaluators.trees.event_trees import Plant, tree_warnings
+from evaluators.trees.event_trees import Plant, tree_warnings, unmoved
 from kb.model import Node
-from kb.names import listed, natural
+from kb.names import listed, natural, part_of
 from kb.schema.barriers import Barrier
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.scenarios import StartsWith
 from kb.schema.trees import DamageState, EventTree, Follows, Reaches
 from rules import infer
 from rules.assessment import Assessment
+from rules.failure import events_of, events_without, fallen, namesake
 from rules.lopa import Assumption, Lopa
-from rules.trees.forest import Forest, events_of
+from rules.trees.forest import Forest
 
 FIGURES = ("credited", "adjusted", "best", "worst")
 MODELLED = ("occupancy", "weather", "harm")  # kinds of condition that the footprints hold
@@ -102,13 +104,7 @@ class Frequencies:
         nodes += sorted(self.graph.all(DamageState), key=lambda each: each.id)
         if any(isinstance(each, DamageState) for each in origins):
             yield from tree_warnings(self._plant(failed))
-            unseen = (
-                self.graph.get(Barrier, id)
-                for id in sorted(failed)
-                if not events_of(self.graph, [id])
-            )
-            if names := [each.name for each in unseen if each and each.part == site.part]:
-                yield f"No event has the tag of {listed(names)}, so that failure moves no damage state."
+            yield from unmoved(self.graph, (id for id in failed if part_of(id) == site.part))
         if bare := [
             n.name for n in nodes if n.part == site.part and not self.graph.into(n.id, ArisesFrom)
         ]:
@@ -132,9 +128,13 @@ class Frequencies:
     def barriers(self, node: Node) -> list[Barrier]:
         """Those that may stand between its cause and this scenario or state."""
         if node.id in self.scenarios:
-            return [credit.layer.device.barrier for credit in self.scenarios[node.id].standing]
+            ids = []
+            for layer in (credit.layer for credit in self.scenarios[node.id].standing):
+                needed = (namesake(self.graph, id, Barrier) for id in layer.device.closure)
+                ids += [layer.claim.target, *chain.from_iterable(needed)]
+            return [self.graph.keyed(Barrier)[id] for id in dict.fromkeys(ids)]
         barriers = (each for each in self.graph.all(Barrier) if each.part == node.part)
-        return [each for each in barriers if events_of(self.graph, [each.id])]
+        return [each for each in barriers if events_without(self.graph, each.id)]
 
     def with_barrier_out(self, node: Node, barrier: Barrier, failed: Set[str]) -> Frequency:
         return self.of(node, {*failed, *fallen(self.graph, [barrier.id])})

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evaluators.impact import fallen
+from evaluators.impact import weakened
 from evaluators.people import results, substances
 from evaluators.people.footprints import DEATHS
 from evaluators.people.frequencies import FIGURES, Frequencies
@@ -16,7 +16,8 @@ from kb.names import listed, natural
 from kb.schema.plant import Site
 from kb.schema.releases import Release
 from rules.assessment import total
-from rules.findings import left_out
+from rules.failure import fallen
+from rules.findings import doubts
 
 
 def site_risks(subject: Subject, figures: str, fail: Sequence[str], cells: int) -> list[SiteRisk]:
@@ -45,8 +46,8 @@ def qra(
         warnings.insert(0, note)
     warnings += [
         *substances.unused(subject.graph),
-        *subject.graph.flaws,
-        *left_out(subject.assessments[0]),
+        *weakened(subject.assessments[0], risks[0].failed if risks else set()),
+        *doubts(subject.assessments[0], other_cases=True),
     ]
     return results.QraResult(
         figures,

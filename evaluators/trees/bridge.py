@@ -16,6 +16,8 @@ from kb.names import key_of, listed, natural
 from kb.schema.trees import Event
 from rules.checks.independence import CONTROL_TYPES, control_slots
 from rules.credit import CROWDED, SHARED, Assessed, Credit
+from rules.failure import fallen
+from rules.findings import doubts
 from rules.lopa import Context
 from rules.trees.cut_sets import CutSets
 from rules.trees.forest import Forest, Variable
@@ -26,7 +28,7 @@ LISTED, SEARCHED = 5, 200
 def exact(subject: Subject, scenario: str | None = None, site: str | None = None) -> ExactResult:
     places = subject.find(scenario, site) if scenario else subject.shown()
     found = (_scenario(subject.context, each.scenarios[at], bool(scenario)) for each, at in places)
-    return ExactResult(tuple(filter(None, found)), tuple(subject.graph.flaws), **subject.basis)
+    return ExactResult(tuple(filter(None, found)), doubts(subject.assessments[0]), **subject.basis)
 
 
 def _only_shares(credit: Credit) -> bool:
@@ -98,8 +100,16 @@ def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenari
     names = (*(graph.node(id).name for id in shared), *_names(forest, unlisted))
     if missing := [graph.node(id).name for id in shared if id not in data]:
         note = f"There is no failure data for {', '.join(missing)}."
-        return ExactScenario(*head, None, names, (), (note,))
-    top = forest.logic.all([_layer(forest, *each) for each in zip(credits, events, strict=True)])
+        return ExactScenario(*head, None, names, (), (note,), lopa.case)
+    alone = {
+        credit.layer.claim.target: _layer(forest, credit, some)
+        for credit, some in zip(credits, events, strict=True)
+    }
+    # A layer that needs another fails whenever that one does, by itself too.
+    takes = {id: fallen(graph, [id]) for id in alone}
+    top = forest.logic.all(
+        [forest.logic.any([alone[other] for other in alone if id in takes[other]]) for id in alone]
+    )
     compiled = forest.compiled(top, lopa.scenario.name)
     chances = forest.chances(compiled.variables)
     demand = assessed.cause and assessed.cause * assessed.conditions
@@ -125,6 +135,7 @@ def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenari
         names,
         tuple(CutSet(each.events, each.probability * (demand or 1)) for each in sets[:LISTED]),
         tuple(notes),
+        lopa.case,
     )
 
 

@@ -1,7 +1,7 @@
 """Event trees: each sequence exactly, success branches included, summed into damage states."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from math import fsum, isclose
 
@@ -15,8 +15,10 @@ from evaluators.trees.managed import Managed, Quality, all_at, audited
 from evaluators.trees.results import DamageStateRisk, EventTreeResult, SequenceRisk
 from kb.errors import InputError
 from kb.graph import Graph
-from kb.names import natural
+from kb.names import listed, natural
+from kb.schema.barriers import Barrier
 from kb.schema.trees import DamageState, EventTree, Fails, Follows, Reaches, Sequence, Works
+from rules.failure import events_without
 from rules.management.loop import Array
 from rules.numbers import figure
 from rules.trees.compiled import Compiled
@@ -209,3 +211,11 @@ def tree_warnings(plant: Plant) -> Iterator[str]:
                 )
         if not tree.frequency:
             yield f"{tree.name} has no frequency, so its figures are given the initiating event."
+
+
+def unmoved(graph: Graph, failed: Iterable[str]) -> Iterator[str]:
+    """Failed barriers that their site's event trees cannot see."""
+    parts = {tree.part for tree in graph.all(EventTree)}
+    barriers = (graph.get(Barrier, id) for id in sorted(failed) if not events_without(graph, id))
+    if names := [each.name for each in barriers if each and each.part in parts]:
+        yield f"No event has the tag of {listed(names)}, so that failure moves no damage state."

@@ -12,10 +12,11 @@ from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.names import key_of, natural, tag_key
 from kb.schema.trees import Event, Input
+from rules.failure import events_without
 from rules.management.loop import Array
 from rules.trees.compiled import Compiled
 from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Forest, events_of
+from rules.trees.forest import Forest
 
 MOST_SAMPLES = 1_000_000
 
@@ -132,5 +133,5 @@ def counted_as_failed(forest: Forest) -> list[str]:
     return [
         f"{barrier.name} is out of service, so the trees count it as failed."
         for barrier in sorted(forest.out_of_service, key=lambda each: each.id)
-        if events_of(forest.graph, [barrier.id])
+        if events_without(forest.graph, barrier.id)
     ]

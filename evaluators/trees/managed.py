@@ -59,7 +59,7 @@ class Managed:
 
     def _systems(self, id: str, parameter: str) -> tuple[str, ...]:
         """With no system of its own, that of its barrier or component serves."""
-        modelled = {edge.target: "" for edge in self.forest.graph.out(id, Models)}
+        modelled = [edge.target for edge in self.forest.graph.out(id, Models)]
         return self.manager.systems(id, parameter, modelled)
 
     def _handed_down(self, parameter: str) -> dict[str, set[str]]:

@@ -105,6 +105,7 @@ class ExactScenario(Struct, frozen=True):
     shared: tuple[str, ...]
     cut_sets: tuple[CutSet, ...]
     notes: tuple[str, ...]
+    case: str = "base"
 
 
 class ExactResult(Result, frozen=True):

@@ -16,7 +16,9 @@ from kb.schema.plant import Component
 from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith, is_verification
 from kb.views import is_template, scenarios_of
 from rules.cases import ALL, case_names, lineage
+from rules.closure import closure
 from rules.credit import Assessed, Judge, in_order
+from rules.findings import doubts
 from rules.numbers import above
 
 Role = Literal["cause", "enabling", "layer", "modifier"]
@@ -127,7 +129,7 @@ def compare(subject: Subject, name: str | None, years: float) -> CompareResult:
         rows,
         tuple(_gap(worse, better) for (worse, _), (better, _) in combinations(paired, 2)),
         _adoptions(judge, paired),
-        (*warnings, *graph.flaws),
+        (*warnings, *doubts(subject.assessments[0])),
         **subject.basis,
     )
 
@@ -264,6 +266,8 @@ def _with_layer(judge: Judge, ours: Assessed, theirs: Assessed, key: str) -> flo
     known = {
         id: donor.layer.claim.target for id in parts if id in judge.context.graph.keyed(Component)
     }
+    for id in list(known):  # with what those need here
+        known = closure(judge.context.graph, id) | known
     layer = layers.get(key) or replace(
         donor.layer, device=replace(donor.layer.device, closure=known)
     )

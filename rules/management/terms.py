@@ -1,5 +1,6 @@
 """A figure under management: ln f runs from its worst value at quality 0 to its best at 10."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from math import inf
 from statistics import fmean
@@ -60,13 +61,11 @@ class Manager:
         systems = sorted(graph.all(ManagementSystem), key=lambda each: each.id)
         return {each.id: audits_of(graph, each, self.settings, as_of) for each in systems}
 
-    def systems(
-        self, id: str, parameter: str, needs: dict[str, str] | None = None
-    ) -> tuple[str, ...]:
-        """Those named for this parameter, else the general ones, else those of its components."""
+    def systems(self, id: str, parameter: str, needs: Iterable[str] = ()) -> tuple[str, ...]:
+        """Those named for this parameter, else the general ones, else those of what it needs."""
         graph = self.context.graph
         edges = graph.out(id, ManagedBy) or [
-            e for each in needs or () for e in graph.out(each, ManagedBy)
+            e for each in needs for e in graph.out(each, ManagedBy)
         ]
         if len(edges) == 1 and not edges[0].parameters:
             return (edges[0].target,)
@@ -112,7 +111,10 @@ class Manager:
     def _layer(self, credit: Credit) -> tuple[Term, tuple[float, float, float]]:
         device = credit.layer.device
         barrier, parameter = device.barrier, device.parameter
-        systems = self.systems(barrier.id, parameter, device.closure)
+        needs: Iterable[str] = device.closure
+        if device.modelled is not None:
+            needs = [*needs, *self.context.tree_events(barrier.id)]
+        systems = self.systems(barrier.id, parameter, needs)
         bounds = barrier.best_pfd, barrier.worst_pfd
         return self._figures(systems, parameter, credit.pfd, (credit.floor, 1.0), bounds)
 

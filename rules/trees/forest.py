@@ -10,9 +10,9 @@ from kb.errors import InputError
 from kb.graph import Graph
 from kb.model import columns
 from kb.schema.barriers import Barrier
-from kb.schema.plant import DependsOn
-from kb.schema.trees import CommonCause, Event, Input, MemberOf, Models
+from kb.schema.trees import CommonCause, Event, Input, MemberOf
 from kb.statements import statements
+from rules.failure import events_of, fallen
 from rules.management.loop import Array
 from rules.policy import Policy
 from rules.trees.compiled import Compiled
@@ -29,18 +29,6 @@ class Variable(Struct, frozen=True):
     name: str
     event: Event
     share: float = 1.0
-
-
-def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:
-    """A barrier with no event of its own fails through the components that only it needs."""
-    found = set()
-    for id in failed:
-        ids = [id]
-        if graph.get(Barrier, id) and not graph.into(id, Models):
-            needs = (edge.target for edge in graph.out(id, DependsOn))
-            ids = [each for each in needs if len(graph.into(each, DependsOn)) == 1]
-        found |= {edge.source for each in ids for edge in graph.into(each, Models)}
-    return frozenset(found)
 
 
 def _refuse_any(event: Event, kind: str, *fields: str) -> None:
@@ -60,7 +48,9 @@ class Forest:
         self.out_of_service = [b for b in graph.all(Barrier) if b.availability == "out of service"]
         self.logic = Logic()
         self.variables: dict[int, Variable] = {}
-        self.failed_events = events_of(graph, [*failed, *(each.id for each in self.out_of_service)])
+        self.failed_events = events_of(
+            graph, {*failed, *fallen(graph, (each.id for each in self.out_of_service))}
+        )
         self._literals: dict[str, int] = dict.fromkeys(self.failed_events, TRUE)
         self._compiled: dict[int, Compiled] = {}
         self._models: dict[str, tuple[str, dict[str, float]]] = {}

@@ -79,6 +79,7 @@ def _compared(
 
 
 def print_diff(result: bg.DiffResult, everything: bool) -> None:
+    warn(result.warnings, everything=everything)
     table(words.changes(result.changes), CHANGES, result.changes, everything=everything)
     table("Frequencies that change", RISK_CHANGES, result.scenarios, everything=everything)
     say(f"{words.risk_changes(result)} {words.basis(result)}")

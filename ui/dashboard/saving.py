@@ -36,6 +36,7 @@ def kept(inputs: object, make: Callable[[], bg.Draft]) -> bg.Draft:
 def show_diff(result: bg.DiffResult) -> None:
     worse = any(row.change == "worse" for row in result.scenarios)
     widgets.notice(words.risk_changes(result), tone="bad" if worse else "")
+    widgets.warnings(result.warnings)
     if result.scenarios:
         widgets.table(RISK_CHANGES, result.scenarios, "risk changes", size=8)
     if result.changes:

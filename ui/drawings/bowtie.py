@@ -10,7 +10,7 @@ from ui.tables.columns import to_scenario
 
 END, BARRIER, KNOT = 160, 116, 124
 GAP, FAN, MARGIN, HEAD = 9, 34, 12, 34
-KEY = "✓ credited    ▲ capped at its floor    ✗ rejected (dashed)    ? unverified.    Frequencies are per year."
+KEY = "✓ credited    ▲ capped, or meets with a doubt    ✗ rejected (dashed)    ? unverified.    Frequencies are per year."
 
 
 @dataclass(frozen=True)

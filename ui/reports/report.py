@@ -13,7 +13,7 @@ from ui import markup, words
 from ui.drawings.bowtie import draw_bowtie
 from ui.drawings.site import draw_site
 from ui.reports import document
-from ui.tables import check, management, money, people, risk
+from ui.tables import check, management, money, people, risk, trees
 from ui.tables.columns import Col, bounded, filled, text, without
 
 MOST_ROWS, MOST_BOWTIES, MOST_RANKED = 150, 20, 15
@@ -97,6 +97,17 @@ def _management(study: bg.Study) -> Iterator[Part]:
     yield Part("Common mode, worst first", management.COMMON_MODE, found.common_mode[:MOST_RANKED])
 
 
+def _trees(study: bg.Study) -> Iterator[Part]:
+    try:
+        found = study.event_trees()
+    except bg.InputError as error:  # the rest of the report stands without them
+        yield _notes("Event tree warnings", str(error).splitlines(), "warn")
+        return
+    if found.damage_states:
+        yield Part("Damage states", trees.DAMAGE_STATES, found.damage_states)
+        yield _notes("Event tree warnings", found.warnings, "warn")
+
+
 def _people(study: bg.Study) -> Iterator[Part]:
     found = study.qra()
     if not found.sites:
@@ -157,6 +168,7 @@ CHAPTERS = {
     "Findings": _findings,
     "Bowties": _bowties,
     "Management": _management,
+    "Event trees": _trees,
     "Risk to people": _people,
     "Decisions": _decisions,
     "Assumptions": _assumptions,

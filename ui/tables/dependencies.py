@@ -68,7 +68,7 @@ def ties(currency: str) -> list[Col]:
 
 
 def controls(currency: str) -> list[Col]:
-    signs = {"failed": "✗", "overdue": "✗", "due": "▲", "in date": "✓"}
+    signs = {"out of service": "✗", "failed": "✗", "overdue": "✗", "due": "▲", "in date": "✓"}
     return [
         text("Site", "site"),
         text("Barrier", "name", to_thing),
@@ -94,6 +94,11 @@ def _target(row: bg.RiskChange) -> str:
     return {True: f"✓ {now}meets", False: f"✗ {now}misses", None: "? unknown"}[row.meets_target]
 
 
+def _loss_change(row: bg.RiskChange) -> str:
+    before, after = bg.figure(row.loss_before), bg.figure(row.loss_after)
+    return "" if before == after or row.change in ("added", "removed") else f"{before} → {after}"
+
+
 RISK_CHANGES = [
     text("Site", "site"),
     _SCENARIO,
@@ -102,6 +107,7 @@ RISK_CHANGES = [
     _side("After", "after", "removed"),
     _side("Adjusted before", "adjusted_before", "added"),
     _side("Adjusted after", "adjusted_after", "removed"),
+    text("Loss a year", _loss_change),
     mark("Target", _target),
     text("Loses", "lost"),
     text("Gains", "gained"),

@@ -75,7 +75,7 @@ FACTORS = [
     number("So far", "running"),
     number("Adjusted", "adjusted"),
     text("Management", "management"),
-    mark("Verdict", lambda row: words.verdict(row.verdict)),
+    mark("Verdict", lambda row: words.noted(words.verdict(row.verdict), "waived", row.waived)),
     text("Rule", "rules"),
     text("Basis", "basis"),
     text("From", "source"),

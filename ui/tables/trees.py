@@ -2,7 +2,7 @@
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import mark, number, optional, text, to_scenario
+from ui.tables.columns import mark, number, optional, scenario_link, text
 
 
 def _spread(row: bg.Top) -> str:
@@ -60,7 +60,7 @@ DAMAGE_STATES = [
 ]
 EXACT = [
     text("Site", "site"),
-    text("Scenario", "id", lambda row: to_scenario(row.site, row.id)),
+    scenario_link("id"),
     number("Claimed", "claimed_frequency"),
     number("Credited", "credited_frequency"),
     number("Exact", "exact_frequency"),
