@@ -39,7 +39,9 @@ def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
                     break
                 cells[at] = above.cells[at]
         if blank := [column.header for column in table.needs if not rows.text(row, column)]:
-            builder.problems.append(f"{rows.place(row)}: {' and '.join(blank)} is blank.")
+            builder.problems.append(
+                f"{rows.place(row)}: {', '.join(blank)} {'are' if blank[1:] else 'is'} blank."
+            )
             continue
         above = row
         yield row

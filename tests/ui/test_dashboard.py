@@ -2,7 +2,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import barriergraph as bg
-from tests.helpers import TANK_FARM
+from tests.helpers import AUDITS, TANK_FARM, audit, tables
 
 
 def test_from_upload_to_portfolio_to_bowtie_to_finding(dashboard):
@@ -353,3 +353,41 @@ def test_the_grid_keeps_every_edit_in_an_added_column(dashboard):
     type_basis(user, 0, "First")
     type_basis(user, 1, "Second")
     assert user.sees("blank → First") and user.sees("blank → Second")
+
+
+TWO_SITES = """Site,Scenario,Cause,Frequency,Consequence,Loss,Target,Tag,PFD,Management system,Case
+North,N-1,Trip,0.1,Fire,1e6,1e-3,SIF-1,0.01,Workshop,
+North,N-1,Trip,0.1,Fire,1e6,1e-3,SIF-2,0.1,,upgrade
+South,S-1,Leak,1,Spill,1e3,1e-3,PSV-1,0.01,,"""
+
+
+def test_an_actions_detail_follows_the_chosen_figures(dashboard):
+    action = "Site,Action,Scenario,Layer,New PFD,Capital cost\nNorth,Add,N-1,PSV-9,0.1,1000"
+    audits = AUDITS + audit("Workshop", 0)
+    bg.open_store().import_files(*tables("\n\n".join([TWO_SITES, action, audits])))
+    user = dashboard()
+    user.open("cba")
+    effects = user.page.locator("table").filter(has_text="N-1").last
+    assert "1e-4" in effects.inner_text()
+    user.click("adjusted")  # tenfold, at a score of 0
+    assert "0.01" in effects.inner_text() and "1e-4" not in effects.inner_text()
+
+
+def test_a_page_says_when_it_shows_something_else_than_was_asked(dashboard):
+    bg.open_store().import_files(*tables(TWO_SITES))
+    user = dashboard()
+    user.open("?site=South&case=upgrade")
+    assert user.sees("These sites have no such case") and user.sees("Only South.")
+    user.open("bowtie?at=North&scenario=N-9")
+    assert user.sees("There is no N-9. This is N-1.")
+    user.choose("Site", "South")
+    assert user.sees("S-1: Leak") and not user.page.get_by_text("There is no").count()
+    user.open("history?site=South")
+    assert user.sees("Only the changes at South are shown.")
+
+    user.open("edit?site=North")
+    bg.open_store().import_files(*tables(TWO_SITES.replace("SIF-1,0.01", "SIF-1,0.07")))
+    user.click("Add a barrier")
+    assert user.sees("may be out of date")
+    user.click("Load the newest")
+    assert user.sees("7e-3") and not user.page.get_by_text("may be out of date").count()

@@ -1,6 +1,7 @@
 """A visitor's unsaved edits. They last until saved or discarded, whatever others save meanwhile."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import cast
 
 import streamlit as st
@@ -13,6 +14,7 @@ def editor(site: str) -> bg.Editor:
     held = st.session_state.setdefault("editors", {})
     if site not in held:
         held[site] = session.whole().editor(site)
+        st.session_state.setdefault("opened at", {})[site] = session.view().revision
     return cast(bg.Editor, held[site])
 
 
@@ -24,6 +26,26 @@ def catch_up(page: str) -> None:
         state["editors"] = {site: e for site, e in held.items() if e.tables != e.opened_as}
         state["editors' revision"] = revision
     state["last page"] = page
+
+
+def say_if_behind(site: str) -> None:
+    """An open editor keeps its rows, since an edit may be on its way from the browser."""
+    held = editor(site)
+    if st.session_state["opened at"][site] == session.view().revision:
+        return
+    widgets.notice(
+        "The store has changed since you opened this site, so these rows and figures may be out of "
+        "date. Saving keeps the changes of others.",
+        tone="warn",
+    )
+    if held.tables == held.opened_as and st.button("Load the newest", icon=":material/refresh:"):
+        _forget(site)
+        st.rerun()
+
+
+def _forget(site: str) -> None:
+    st.session_state["editors"].pop(site, None)
+    renew_grid()
 
 
 def site_choice(label: str, sites: list[str], *, eager: bool = False) -> str | None:
@@ -39,7 +61,7 @@ def site_choice(label: str, sites: list[str], *, eager: bool = False) -> str | N
         names.index(filtered[0]) if filtered and (eager or len(filtered) == 1) else None,
         placeholder="Choose one, or type a new name",
         accept_new_options=True,
-        key="edited site",
+        key=f"edited site {session.view().sites}",
         persist_state="session",
     )
 
@@ -62,19 +84,14 @@ def attempt(change: Callable[[], object]) -> None:
 def review(site: str, why: str) -> None:
     """Show what the edits do, with the buttons to save or discard them."""
     held = editor(site)
-
-    def forget() -> None:
-        st.session_state["editors"].pop(site, None)
-        renew_grid()
-
     if held.tables == held.opened_as:
         return
     st.subheader("Not yet saved", anchor=False)
     if st.button("Discard these changes", type="tertiary", icon=":material/undo:"):
-        forget()
+        _forget(site)
         st.rerun()
     draft = saving.kept(
         (site, repr(held.tables)), lambda: session.store().draft_edit(held, why=why)
     )
     widgets.warnings(draft.flaws())
-    saving.review(draft, "Save", then=forget)
+    saving.review(draft, "Save", then=partial(_forget, site))

@@ -1,6 +1,7 @@
 """Every change is a draft that the user reviews, and then saves as a revision."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import streamlit as st
@@ -38,7 +39,9 @@ def show_diff(result: bg.DiffResult) -> None:
     widgets.notice(words.risk_changes(result), tone="bad" if worse else "")
     widgets.warnings(result.warnings)
     if result.scenarios:
-        widgets.table(RISK_CHANGES, result.scenarios, "risk changes", size=8)
+        # No links: the bowtie shows what is stored now, and leaving the page would lose an upload.
+        columns = [replace(each, link=None) for each in RISK_CHANGES]
+        widgets.table(columns, result.scenarios, "risk changes", size=8)
     if result.changes:
         with st.expander(words.changes(result.changes), expanded=len(result.changes) <= 10):
             widgets.table(CHANGES, result.changes, "changes", size=10)

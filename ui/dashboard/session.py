@@ -50,9 +50,10 @@ def _stored(revision: str) -> bg.Study:
     return store().study()
 
 
-@st.cache_resource(max_entries=2, show_spinner=False)
-def _cases(revision: str) -> list[str]:
-    return _stored(revision).cases
+@st.cache_resource(max_entries=20, show_spinner=False)
+def _cases(revision: str, sites: tuple[str, ...] = ()) -> list[str]:
+    whole = _stored(revision)
+    return (whole.using(sites=sites) if sites else whole).cases
 
 
 @st.cache_resource(max_entries=6, show_spinner=False, hash_funcs={View: repr})
@@ -140,19 +141,24 @@ def filters() -> None:
     history = store().history()
     revision = history[-1] if history else None
     own = os.environ.get("BARRIERGRAPH_POLICY", "default")
-    cases = _cases(repr(revision))
+    stored, cases = _stored(repr(revision)).sites, _cases(repr(revision))
     first = os.environ.get("BARRIERGRAPH_CASE", "base")
     day = os.environ.get("BARRIERGRAPH_AS_OF")
     with st.sidebar:
         sites = st.multiselect(
             "Sites",
-            _stored(repr(revision)).sites,
+            stored,
             key="site",
             bind="query-params",
             placeholder="All sites",
         )
         start = cases.index(first if first in cases else "base")
         case = st.selectbox("Case", cases, start, key="case", bind="query-params")
+        if sites and case != "base":
+            theirs = {name.casefold() for name in _cases(repr(revision), tuple(sites))}
+            if case.casefold() not in theirs:
+                st.warning("These sites have no such case, so they are shown as they are.")
+                case = "base"
         with st.expander("Policy and date"):
             policy = st.selectbox(
                 "Policy",

@@ -82,6 +82,13 @@ def heading(title: str, purpose: str) -> None:
     st.caption(purpose)
 
 
+def under_filters() -> str:
+    """For a sentence which would be false of the whole store."""
+    view = session.view()
+    sites = f" at {words.some(view.sites, 'site', 6)}" if view.sites else ""
+    return sites + ("" if view.case == "base" else f" in the case {view.case}")
+
+
 def needs_anything() -> None:
     """With an empty store, say what to do, and stop the page."""
     if not len(session.study().graph):
@@ -161,8 +168,9 @@ def chosen(
     parameter: str,
     shown: Callable[[str], str] = str,
     first: str = "",
+    narrower: str = "",
 ) -> str:
-    """A choice that links can set and that the address keeps."""
+    """A choice that links can set and that the address keeps. Changing it drops the `narrower`."""
     asked = st.query_params.get(parameter)
     start = options.index(asked if asked in options else first or options[0])
     choice = st.selectbox(
@@ -171,7 +179,10 @@ def chosen(
     if choice != asked:
         st.query_params[parameter] = choice
         if asked in options:
+            st.query_params.pop(narrower, None)
             st.rerun()
+        if asked:
+            notice(f"There is no {asked}{under_filters()}. This is {choice}.", tone="warn")
     return choice
 
 
@@ -180,7 +191,13 @@ def scenario_choice(risk: bg.RiskResult) -> bg.ScenarioRisk:
     worst_first = bg.ranked(risk.scenarios, "gap")
     left, right = st.columns([1, 3])
     with left:
-        site = chosen("Site", sorted(s.name for s in risk.sites), "at", first=worst_first[0].site)
+        site = chosen(
+            "Site",
+            sorted(s.name for s in risk.sites),
+            "at",
+            first=worst_first[0].site,
+            narrower="scenario",
+        )
     rows = {row.id: row for row in worst_first if row.site == site}
     names = {id: f"{id}: {row.cause} → {row.consequence}" for id, row in sorted(rows.items())}
     with right:
@@ -189,8 +206,9 @@ def scenario_choice(risk: bg.RiskResult) -> bg.ScenarioRisk:
 
 
 def footer(result: bg.Result) -> None:
-    revision = session.view().revision
+    revision, sites = session.view().revision, session.view().sites
     text = words.basis(result) + (f" Revision {revision.number}." if revision else "")
+    text += f" Only {', '.join(sites)}." if sites else ""
     show(markup.quiet(f"{words.priced(result)} {text}" if isinstance(result, bg.Priced) else text))
 
 

@@ -90,7 +90,8 @@ def _places(site: bg.SiteQra, frame: Frame) -> list[str]:
         while any(abs(x - left) < half + other and abs(top - up) < 13 for left, up, other in taken):
             top -= 13
         taken.append((x, top, half))
-        parts.append(label(place.name[:40], x, top, "middle", bold=True))
+        name = label(place.name[:40], x, top, "middle", bold=True)
+        parts.append(f'<g stroke="#ffffff" stroke-width="3" paint-order="stroke">{name}</g>')
     for each in (each for each in site.releases if each.reach):
         x, y = frame.at(each.east, each.north)
         parts.append(

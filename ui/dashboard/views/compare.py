@@ -17,7 +17,8 @@ def page() -> None:
     if not names:
         widgets.needs_scenarios()
     left, right = st.columns([3, 1])
-    name = left.selectbox("Scenario", names)
+    with left:
+        name = widgets.chosen("Scenario", names, "compared")
     result = session.result(bg.Study.compare, name, right.number_input("Years", 1, 1000, 10))
     widgets.warnings(result.warnings)
     visible, place = widgets.paged(result.rows, "flow", 12)

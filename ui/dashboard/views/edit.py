@@ -46,6 +46,7 @@ def page() -> None:
     if not site:
         widgets.notice("Choose a site, or type a new name to build one from nothing.")
         return
+    editing.say_if_behind(site)
     editor = editing.editor(site)
     forms = {
         "Add a scenario": _new_scenario,

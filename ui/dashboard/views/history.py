@@ -36,6 +36,8 @@ def _compare(names: dict[int, str]) -> None:
     )
     new = right.selectbox("To", list(names), 0, format_func=names.__getitem__)
     if old is not None:
+        if where := widgets.under_filters():
+            widgets.notice(f"Only the changes{where} are shown.", tone="warn")
         saving.show_diff(session.result(_diff, old, new))
 
 

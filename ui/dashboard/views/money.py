@@ -62,9 +62,9 @@ def _actions() -> None:
     widgets.table(filled(tables.ACTIONS, result.actions), result.actions, "actions", 8)
     left, right = st.columns([3, 2], gap="large")
     with left:
-        action = st.selectbox(
-            "In detail", result.actions, format_func=lambda each: f"{each.site}: {each.name}"
-        )
+        # By name: Streamlit hands back the very option that was chosen, with that run's figures.
+        by_name = {f"{each.site}: {each.name}": each for each in result.actions}
+        action = by_name[st.selectbox("In detail", list(by_name))]
         widgets.tiles(tables.weighing(action), meanings.WEIGHING)
         widgets.table(tables.EFFECTS, action.effects, "effects", 6)
     with right:

@@ -32,7 +32,8 @@ def page() -> None:
         "Portfolio", "The risk that is left once each layer has only the credit it earns."
     )
     risk = widgets.needs_scenarios()
-    if st.query_params.keys() & {"only", "cell", "at"}:
+    # Going back from a bowtie lands here with that page's address.
+    if st.query_params.keys() & {"only", "cell", "at"} and "scenario" not in st.query_params:
         _some(risk, st.query_params.to_dict())
         return
     widgets.tiles(words.headlines(risk), meanings.PORTFOLIO)
@@ -71,9 +72,13 @@ def _ranking(risk: bg.RiskResult) -> None:
         )
     rows = bg.ranked(getattr(risk, by.lower()), RANKS[rank])
     if by == "Scenarios":
-        widgets.table(without(tables.scenarios(risk.currency), "Cell"), rows, "scenarios")
+        widgets.table(
+            without(tables.scenarios(risk.currency), "Cell"), rows, f"scenarios by {RANKS[rank]}"
+        )
     else:
-        widgets.table(tables.totals(by.lower()[:-1], risk.currency), rows, by.lower())
+        widgets.table(
+            tables.totals(by.lower()[:-1], risk.currency), rows, f"{by.lower()} by {RANKS[rank]}"
+        )
 
 
 def _some(risk: bg.RiskResult, asked: dict[str, str]) -> None:

@@ -35,7 +35,8 @@ def _fault_trees() -> None:
     names = {f"{site}: {name}": (site, name) for site, name in session.result(bg.Study.top_events)}
     if not names:
         widgets.notice(
-            "No fault tree is stored. Upload a Fault trees table or an Open-PSA file on the Data page."
+            f"No fault tree is stored{widgets.under_filters()}. "
+            "Upload a Fault trees table or an Open-PSA file on the Data page."
         )
         return
     widgets.warnings(session.result(bg.Study.fault_tree_warnings), 2)
@@ -69,7 +70,8 @@ def _event_trees() -> None:
     widgets.warnings(result.warnings)
     if not result.sequences:
         widgets.notice(
-            "No event tree is stored. Upload a Sequences table or an Open-PSA file on the Data page."
+            f"No event tree is stored{widgets.under_filters()}. "
+            "Upload a Sequences table or an Open-PSA file on the Data page."
         )
         return
     chosen = st.selectbox(

@@ -48,6 +48,7 @@ def page() -> None:
         st.subheader("Generic figures for templates", anchor=False)
         widgets.table(tables.LIBRARY, whole.library(), "library", 20)
         return
+    editing.say_if_behind(site)
     room = bg.Workshop(editing.editor(site), **session.view().settings)
     if not room.editor.rows("Worksheet", Site=site):
         _start(room, site, whole)
