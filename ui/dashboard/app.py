@@ -50,12 +50,15 @@ SECTIONS = {
         ("cypher", "Cypher", "terminal", console.page),
     ],
 }
-# Streamlit leaves room above a page that a laptop's screen cannot spare.
+# Streamlit leaves room above a page that a laptop's screen cannot spare, and clips chosen sites.
 TIGHTER = """<style>
 [data-testid=stMainBlockContainer] { padding: 3.2rem 2rem 3rem; }
 [data-testid=stSidebarHeader] { height: 1.8rem; margin-bottom: 0; }
 [data-testid=stHeading] :is(h2, h3) { padding: 0.2rem 0 0.3rem; }
 h2 { font-size: 1.7rem !important; } h3 { font-size: 1.15rem !important; }
+[data-testid=stSidebar] [aria-label="Clear all"] { display: none; }
+[data-testid=stSidebar] [data-tag] { height: auto; max-width: 100%; }
+[data-testid=stSidebar] [data-tag] span { white-space: normal; overflow-wrap: anywhere; }
 </style>"""
 
 
