@@ -113,6 +113,7 @@ from ingest.options import ReadOptions, Upload
 from kb.change import Difference, FieldChange
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
 from kb.graph import Graph
+from kb.names import count
 from kb.schema.management import DELIVERY_SYSTEMS, PARAMETERS
 from kb.stores.base import QueryResult
 from kb.stores.history import Revision
@@ -249,6 +250,7 @@ __all__ = [
     "chance_of",
     "column_headers",
     "column_help",
+    "count",
     "csv_text",
     "example_names",
     "example_path",

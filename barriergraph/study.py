@@ -21,7 +21,7 @@ from ingest.read import read as read_files
 from kb.collector import paused_collector
 from kb.errors import InputError
 from kb.graph import Graph, site_parts
-from kb.names import tag_key
+from kb.names import count, tag_key
 from kb.schema.conventions import ColumnName
 from kb.update import updated
 from kb.views import is_template
@@ -61,7 +61,7 @@ class Study(People):
         self.case = self._subject.case
 
     def __repr__(self) -> str:
-        return f"<Study of {len(self.sites)} site(s), case {self.case}, as of {self.as_of}>"
+        return f"<Study of {count(len(self.sites), 'site')}, case {self.case}, as of {self.as_of}>"
 
     @property
     def sites(self) -> list[str]:

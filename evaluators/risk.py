@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 
 from evaluators.subject import Result, Subject
 from kb.errors import not_found
+from kb.names import count
 from kb.views import is_template, scenarios_of
 from rules.assessment import Assessment, total
 from rules.cases import ALL
@@ -311,7 +312,7 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
     ]
     studied = [s for s in scenarios_of(subject.graph) if not is_template(subject.graph, s.part)]
     if subject.case != ALL and (others := max(len(studied) - len(scenarios), 0)):
-        found.append(f"{others} scenario(s) exist only in other cases: --case all shows them.")
+        found.append(f"Only in other cases: {count(others, 'scenario')}, which --case all shows.")
     return list(dict.fromkeys(found))
 
 

@@ -69,3 +69,7 @@ def natural(name: str) -> tuple[str, str]:
 def listed(names: Sequence[str], most: int = 8) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def count(number: int, thing: str, several: str = "") -> str:
+    return f"{number:,} {thing if number == 1 else several or thing + 's'}"

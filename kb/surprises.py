@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Set
 
 from kb.graph import Graph
 from kb.model import Edge, Item
-from kb.names import listed, natural, tag_key, text_key
+from kb.names import count, listed, natural, tag_key, text_key
 from kb.schema.barriers import Evidence, Verifies
 from kb.schema.plant import DependsOn
 from kb.schema.scenarios import AddsTo, Assumes, Claims, Scenario, StartsWith
@@ -24,11 +24,11 @@ def same_story(one: Graph, other: Graph, id: str) -> bool:
 
 
 def removed(before: Graph, after: Graph) -> Iterator[str]:
-    for kind, what in ((Scenario, "scenario(s)"), (DependsOn, "dependencies")):
+    for kind, what in ((Scenario, ["scenario"]), (DependsOn, ["dependency", "dependencies"])):
         if gone := sum(1 for e in before.all(kind) if e.origins and e.key not in after.items):
-            yield f"Removes {gone:,} {what} that an earlier import gave."
+            yield f"Removes {count(gone, *what)} that an earlier import gave."
     if lost := [e for e in before.all(Evidence) if e.result == "fail" and e.id not in after.items]:
-        yield f"Removes {len(lost):,} failed test(s). To keep them, give the new file another name."
+        yield f"Removes {count(len(lost), 'failed test')}. To keep the record, give the new file another name."
 
 
 def no_longer_named(after: Graph, said: Graph, files: Set[str]) -> Iterator[str]:

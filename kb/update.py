@@ -6,7 +6,7 @@ from collections.abc import Callable, Set
 from kb.errors import InputError
 from kb.graph import Graph, edge_ends
 from kb.model import Edge, Item, Key, Origin
-from kb.names import is_site, part_of
+from kb.names import count, is_site, part_of
 from kb.schema.actions import Addresses
 from kb.schema.barriers import Verifies
 from kb.schema.plant import Component, Site
@@ -33,7 +33,7 @@ def updated(
     items = _keep(graph, _withdrawn(graph, said, files, replace))
     taken = _taken_over(Graph(items), said)
     notes = [
-        f"Takes over {len({s.source for s in starts})} scenario(s) from {file}."
+        f"Takes over {count(len({s.source for s in starts}), 'scenario')} from {file}."
         for (file, _), starts in sorted(taken.items())
     ]
     for source, starts in taken.items():

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 import barriergraph as bg
+from barriergraph import count as count
 
 # Each verdict has a sign as well as a colour, for print and for the colour-blind.
 SIGNS = {"credited": "✓", "capped": "▲", "rejected": "✗", "unverified": "?"}
@@ -12,10 +13,6 @@ SINGLE_POINT = "Single points of failure come first: losing one leaves a scenari
 
 def verdict(name: str | None) -> str:
     return f"{SIGNS[name]} {name}" if name else ""
-
-
-def count(number: int, thing: str, several: str = "") -> str:
-    return f"{number:,} {thing if number == 1 else several or thing + 's'}"
 
 
 def noted(text: str, note: str, applies: bool) -> str:
@@ -133,12 +130,12 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
         r.meets_target is False and bool(r.meets_target_as_claimed) for r in risk.scenarios
     )
     unjudged = sum(row.meets_target is None for row in risk.scenarios)
-    remark = f"{hidden:,} met it as claimed"
-    if waived := sum(row.waived and bool(row.meets_target) for row in risk.scenarios):
-        remark += f"; a waiver holds up {waived:,} more"
+    remark = f"at {count(len(risk.sites), 'site')}"
+    if waived := sum(row.waived for row in risk.scenarios):
+        remark += f"; {waived:,} with a waiver"
     return [
-        ("Scenarios", f"{whole.scenarios:,}", f"at {count(len(risk.sites), 'site')}"),
-        ("Miss their target", f"{whole.missing_target:,}", remark),
+        ("Scenarios", f"{whole.scenarios:,}", remark),
+        ("Miss their target", f"{whole.missing_target:,}", f"{hidden:,} met it as claimed"),
         ("Cannot be judged", f"{unjudged:,}", "no frequency or no target"),
         (
             "Credited, a year",

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from kb.errors import InputError, not_found
 from kb.graph import named_id
+from kb.names import count
 from kb.schema.management import DELIVERY_SYSTEMS, PARAMETERS, ManagementSystem
 from rules.assessment import Assessment
 from rules.findings import audit_warnings, doubts
@@ -163,5 +164,5 @@ class Model:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         unknown = len(self.assessment.scenarios) - len(self.places)
-        found = [f"{unknown} scenario(s) of unknown frequency are left out."] if unknown else []
+        found = [f"Left out: {count(unknown, 'scenario')} of unknown frequency."] if unknown else []
         return (*found, *audit_warnings(self.assessment), *doubts(self.assessment))

@@ -15,7 +15,7 @@ from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, We
 from evaluators.risk import band
 from evaluators.subject import Basis
 from kb.errors import InputError
-from kb.names import tag_key
+from kb.names import count, tag_key
 from kb.schema.actions import Action, Requires
 from rules.assessment import total
 from rules.findings import doubts
@@ -217,7 +217,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     ]
     if unknown := sum(each.credited is None for each in scenarios):
         warnings.append(
-            f"{unknown} scenario(s) have no frequency, so their risk may be intolerable."
+            f"With no frequency, the risk of {count(unknown, 'scenario')} may be intolerable."
         )
     return CbaResult(
         outlook.figures,

@@ -13,7 +13,7 @@ from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import Choice, Goal, PlanResult, Spend
 from evaluators.subject import Basis
 from kb.errors import InputError
-from kb.names import listed
+from kb.names import count, listed
 from rules.findings import doubts
 from rules.numbers import TOLERANCE, above, figure
 
@@ -169,7 +169,7 @@ def plan(
     ]:
         warnings.append(f"Changing no scenario in these figures: {listed(idle)}.")
     if unknown := frequencies.count(None):
-        warnings.append(f"{unknown} scenario(s) of unknown frequency are left out.")
+        warnings.append(f"Left out: {count(unknown, 'scenario')} of unknown frequency.")
     actions = [
         Choice(
             outlook.graph.site_of(action.id),

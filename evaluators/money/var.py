@@ -29,7 +29,7 @@ from evaluators.subject import Subject
 from evaluators.trees.event_trees import Plant, tree_warnings, unmoved
 from kb.errors import InputError, not_found
 from kb.lookup import find
-from kb.names import listed
+from kb.names import count, listed
 from kb.schema.scenarios import BASE
 from rules.assessment import Assessment
 from rules.failure import fallen
@@ -66,7 +66,7 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
         names = listed(list(dict.fromkeys(unknown)))
         warnings.append(f"Left out, for lack of a frequency or a loss: {names}.")
     if in_other_units:
-        warnings.append(f"{in_other_units:,} outcome(s) in other units are left out.")
+        warnings.append(f"Left out: {count(in_other_units, 'outcome')} in other units.")
     sentence = "No outcome has both a frequency and a loss."
     if outcomes:
         sentence = _sentence(exposures[0], asked, unit or currency, not unknown)
@@ -173,8 +173,8 @@ def _exposure(
     if not whole or not events.expected:
         return exposure
     rates: dict[float, float] = defaultdict(float)
-    for held, count in zip(events.losses, events.counts, strict=True):
-        rates[float(f"{mean(held):.6g}")] += count / asked.years
+    for held, expected in zip(events.losses, events.counts, strict=True):
+        rates[float(f"{mean(held):.6g}")] += expected / asked.years
     shares = sorted(
         events.tail_shares(totals[0][0], totals[0][2]).items(), key=lambda each: -each[1]
     )

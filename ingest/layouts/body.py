@@ -14,7 +14,7 @@ from ingest.values.cells import ERRORS
 from ingest.vocabulary import NOT_BUILT, lookup, unit_of
 from kb.errors import InputError
 from kb.model import Column, Form, columns
-from kb.names import tag_key
+from kb.names import count, tag_key
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.management import AUDITS, SYSTEM, Audit
 from kb.schema.plant import ASSET
@@ -74,7 +74,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
             rows.rows.append(row)
     if hidden := [row.number for row in rows.rows if row.number - 1 in sheet.hidden]:
         rows.notes.append(
-            f"{len(hidden):,} hidden row(s), from row {hidden[0]} on, were read like any other."
+            f"Read like any other: {count(len(hidden), 'hidden row')}, from row {hidden[0]} on."
         )
     _take_titles(sheet, header, rows)
     return rows
@@ -209,7 +209,7 @@ def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]], rows: R
         raise InputError(*problems)
     if short := [at for at, row in uneven if 1 < len(row) < width]:
         rows.notes.append(
-            f"{len(short):,} row(s), from row {short[0]} on, end early: the rest counts as blank."
+            f"The rest counts as blank where rows end early: {count(len(short), 'row')}, from row {short[0]} on."
         )
 
 

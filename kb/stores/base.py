@@ -14,7 +14,7 @@ from kb.errors import InputError, StaleWriteError, StoreError
 from kb.graph import Graph, gather, site_parts
 from kb.lookup import FAILABLE, USES, resolve, split_name
 from kb.model import Edge, Item, Node
-from kb.names import is_site, part_of, tag_key
+from kb.names import count, is_site, part_of, tag_key
 from kb.stores.history import Entry, Revision, pack, unpack
 
 T = TypeVar("T")
@@ -137,7 +137,7 @@ class Backend(ABC):
         """Copy the graph and its whole history in one write. Returns the number of revisions."""
         if held := target.read(lambda reader: reader.head()):
             raise InputError(
-                f"{target.name} already holds {held} revision(s). Copy to an empty store."
+                f"{target.name} already holds {count(held, 'revision')}. Copy to an empty store."
             )
 
         def work(reader: Reader) -> tuple[list[Item], list[Entry]]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from kb.graph import Graph
-from kb.names import key_of
+from kb.names import count, key_of
 from kb.schema.actions import Action
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import (
@@ -161,9 +161,7 @@ def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> s
     """A site's own record of failures outweighs a generic figure."""
     barrier = credit.layer.device.barrier
     if barrier.failures and not barrier.demands:
-        return (
-            f"{barrier.name} has {barrier.failures} failure(s) on record, but no count of demands."
-        )
+        return f"{barrier.name} has {count(barrier.failures, 'failure')} on record, but no count of demands."
     if barrier.failures and barrier.failures > 10**0.5 * credit.pfd * (barrier.demands or 0):
         return (
             f"{barrier.name} is credited at {figure(credit.pfd)}, "

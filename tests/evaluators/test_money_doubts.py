@@ -95,7 +95,7 @@ def test_alpha_and_beta_make_a_beta_shape_or_are_named(cells, mean, why):
 
 def test_cba_names_scenarios_that_it_cannot_judge():
     warnings = study("Cause,Cause frequency,Consequence\nA,,F\nB,1e-9,G").cba().warnings
-    assert warnings == ("1 scenario(s) have no frequency, so their risk may be intolerable.",)
+    assert warnings == ("With no frequency, the risk of 1 scenario may be intolerable.",)
 
 
 def test_a_plan_says_whether_its_risk_holds_every_scenario():

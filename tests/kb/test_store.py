@@ -97,7 +97,7 @@ def test_a_renamed_worksheet_takes_its_scenarios_over(store):
     ]
     edited = as_csv([row for row in rows if "PSV-203" not in row], "lopa-v2.csv")
     draft = store.draft_import(edited)
-    assert draft.notes[0] == "Takes over 7 scenario(s) from lopa.csv."
+    assert draft.notes[0] == "Takes over 7 scenarios from lopa.csv."
     others = [path for path in TANK_FARM.glob("*.csv") if path.name != "lopa.csv"]
     assert draft.after == bg.read(edited, *others).graph
 
