@@ -15,7 +15,11 @@ from rules.cases import ALL
 from rules.numbers import half_order
 
 STORY = ("Site", "Asset", "Hazard", "Top event", "Scenario", "Cause", "Consequence")
-COPIED = ("Worksheet", "Conditions", "Points", "Degradation", "Components")
+# All that a template's figures rest on. Records, such as tests and waivers, are each site's own.
+COPIED = (
+    *("Worksheet", "Conditions", "Points", "Degradation", "Components", "Barriers"),
+    *("Severities", "Losses", "Fault trees", "Common causes", "Bounds"),
+)
 
 
 class Workshop:
@@ -186,6 +190,14 @@ class Workshop:
             raise InputError(f"{question.step} is still open. {question.reason}")
         in_place = question.case == BASE or is_verification(question.case)
         where = question.site, question.scenario, question.case, question.step
+        keys = {"Site": question.site, "Scenario": question.scenario, "Barrier_tag": question.step}
+        if in_place and self.editor.rows(
+            "Worksheet", **keys, Case=question.case, Status="proposed"
+        ):
+            raise InputError(
+                f"{question.step} is only proposed, and a ballot cannot put it in place. Give the "
+                "ballots a proposal as their Case."
+            )
         self.set_value(*where, question.value, question.reason, in_place=in_place)
         name = f"Gather evidence on {question.step} in {question.scenario}"
         if question.status == "stable dissent" and not self.editor.rows(

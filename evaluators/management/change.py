@@ -29,7 +29,7 @@ YEAR = 365.25
 ASSUMPTIONS = {
     "loop": "Boxes drift as the policy's loop says, from the day of their audit. The default loop is "
     "an assumption. A delivery system that was not rated box by box stays where it is.",
-    "trend": "Each score goes on along the straight line through its past audits.",
+    "trend": "Each score goes on along the straight line through its past audits, if they span 90 days.",
 }
 
 
@@ -82,9 +82,14 @@ def what_if(
     )
 
 
+def has_trend(audits: Sequence[Scores]) -> bool:
+    """Visits that lie closer than a quarter differ by their auditors, and not by time."""
+    return bool(audits) and (audits[-1].day - audits[0].day).days >= 90
+
+
 def slopes(audits: Sequence[Scores]) -> Array:
     """Of each score over its audits, in points a year, by least squares."""
-    if len(audits) < 2:
+    if not has_trend(audits):
         return np.zeros(len(DELIVERIES))
     years = np.array([(each.day - audits[-1].day).days / YEAR for each in audits])
     return np.asarray(np.polyfit(years, [list(each.scores.values()) for each in audits], 1)[0])

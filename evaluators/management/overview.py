@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from evaluators.management import importance
-from evaluators.management.change import slopes
+from evaluators.management.change import has_trend, slopes
 from evaluators.management.common_mode import common_mode
 from evaluators.management.model import Model
 from evaluators.management.results import BaseEvent, ManagementResult, PastAudit, SystemSummary
@@ -78,7 +78,7 @@ def _systems(model: Model) -> Iterator[SystemSummary]:
             tuple(dict.fromkeys(scenarios[id].values())),
             len(scenarios[id]),
             slips,
-            round(float(slopes(audits).mean()), 9) + 0.0 if len(audits) > 1 else None,
+            round(float(slopes(audits).mean()), 9) + 0.0 if has_trend(audits) else None,
             tuple(PastAudit(each.day, each.scores, fmean(each.scores.values())) for each in audits),
         )
 

@@ -3,6 +3,7 @@
 Actions are weighed in turn, each after those already to be done, so no benefit is counted twice.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
 
@@ -53,11 +54,25 @@ def choice_of(action: Action) -> tuple[str, str] | None:
 
 
 class _Scales:
-    def __init__(self, outlook: Outlook, rate: float) -> None:
+    def __init__(self, outlook: Outlook, rate: float, required: Done) -> None:
         self.outlook, self.rate, self.policy = outlook, rate, outlook.context.policy
         self.needs = prerequisites(outlook)
         self.done = NOTHING
-        self.taken: dict[tuple[str, str], str] = {}
+        self.taken: dict[tuple[str, str], int] = {}
+        # Alternatives that no other may displace: duties, and what a mandatory action requires.
+        duties = (n for n, each in enumerate(outlook.actions) if each.duty or each.level == 1)
+        self.reserved = {*duties, *required}
+
+    def rival(self, number: int) -> int | None:
+        """The alternative that is to be done in place of this action."""
+        actions = self.outlook.actions
+        if not (choice := choice_of(actions[number])):
+            return None
+        reserved = sorted(n for n in self.reserved if choice_of(actions[n]) == choice)
+        first = self.taken.get(
+            choice, reserved[0] if reserved and number not in reserved else number
+        )
+        return None if first == number else first
 
     def effects(self, number: int, done: Done, *, bare: bool = False) -> list[Effect]:
         """With `bare`, every condition and modifier counts as 1."""
@@ -104,10 +119,21 @@ class _Scales:
         return weighed(self.policy, effects, annuity(years, self.rate), cost)
 
     def verdict(self, number: int, effects: list[Effect]) -> tuple[Decision, str]:
+        actions = self.outlook.actions
+        if (rival := self.rival(number)) is not None:
+            return "alternative", f'"{actions[rival].name}" is to be done instead.'
+        verdict = self.on_its_own(number, effects)
+        for needed in sorted(self.needs[number]) if verdict[0] == "implement" else ():
+            if (rival := self.rival(needed)) is not None:
+                return (
+                    "alternative",
+                    f'It requires "{actions[needed].name}", and "{actions[rival].name}" is to be done instead.',
+                )
+        return verdict
+
+    def on_its_own(self, number: int, effects: list[Effect]) -> tuple[Decision, str]:
         action, result = self.outlook.actions[number], self.weigh(number, effects).result
         helped = [e for e in effects if e.without and e.with_it and above(e.without, e.with_it)]
-        if (choice := choice_of(action)) and choice in self.taken:
-            return "alternative", f'"{self.taken[choice]}" is to be done instead.'
         if action.duty:
             return "mandatory", f"Cost-benefit may never excuse {DUTIES[action.duty]}."
         if urgent := [each for each in helped if each.band in LEVEL_1]:
@@ -159,8 +185,9 @@ class _Scales:
             if case.verdict in TO_BE_DONE:
                 self.done |= {number} | self.needs[number]
                 pulled = dict.fromkeys(self.needs[number], case) | pulled
-                if choice := choice_of(self.outlook.actions[number]):
-                    self.taken[choice] = case.name
+                for each in (number, *sorted(self.needs[number])):
+                    if choice := choice_of(self.outlook.actions[each]):
+                        self.taken.setdefault(choice, each)
         for number, case in found.items():
             if (by := pulled.get(number)) and case.verdict not in ("mandatory", by.verdict):
                 case = replace(
@@ -199,7 +226,26 @@ class _Scales:
 def weigh_all(outlook: Outlook, rate: float) -> dict[int, ActionCase]:
     if not 0 <= rate <= 1:
         raise InputError("A discount rate is from 0 to 1: write 3.5% as 0.035.")
-    return dict(_Scales(outlook, rate).cases())
+    required = NOTHING
+    while True:  # again, if a mandatory action requires an alternative that lost
+        scales = _Scales(outlook, rate, required)
+        cases = dict(scales.cases())
+        mandatory = (n for n, case in cases.items() if case.verdict == "mandatory")
+        lost = {
+            each for n in mandatory for each in scales.needs[n] if scales.rival(each) is not None
+        }
+        if lost <= required:
+            return cases
+        required |= lost
+
+
+def _clashes(outlook: Outlook, planned: Done) -> Iterator[str]:
+    names = defaultdict(list)
+    for action in (outlook.actions[number] for number in sorted(planned)):
+        names[choice_of(action)].append(f'"{action.name}"')
+    for choice, some in names.items():
+        if choice and len(some) > 1:
+            yield f"{' and '.join(some)} are alternatives, yet each is needed. These figures count them all."
 
 
 def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
@@ -215,6 +261,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
         for each, standing in zip(scenarios, standings, strict=True)
         if (level := band(policy, standing.ratio)) in LEVEL_1
     ]
+    warnings += _clashes(outlook, planned)
     if unknown := sum(each.credited is None for each in scenarios):
         warnings.append(
             f"With no frequency, the risk of {count(unknown, 'scenario')} may be intolerable."

@@ -94,7 +94,9 @@ class Outlook:
         self._check_freeing(action)
         if action.layer and not named:  # it improves the layer wherever that is claimed
             claims = self.graph.into(layer_id(action), Claims)
-            named = [each.source for each in claims if not _disclaimed(each)]
+            places = {self._places[each.source] for each in claims if each.source in self._places}
+            lopas = {at: self.assessment.scenarios[at].lopa for at in places}
+            yield from (at for at, lopa in lopas.items() if layer_id(action) in _claimed(lopa))
         yield from (self._places[id] for id in named if id in self._places)
         if action.frees:
             for at, lopa in enumerate(each.lopa for each in self.assessment.scenarios):
@@ -197,13 +199,12 @@ class Outlook:
             )
             for each in lopa.layers
         }
-        claimed = {id for id, layer in layers.items() if not _disclaimed(layer.claim)}
         frequencies, changes = [], defaultdict(list)
         for action in actions:
             addressed, id = self.addresses(action, lopa), layer_id(action)
             if action.new_frequency and addressed:
                 frequencies.append(action.new_frequency)
-            if action.layer and (addressed or (addressed is None and id in claimed)):
+            if action.layer and (addressed or (addressed is None and id in _claimed(lopa))):
                 changes[id].append(action)
         start = lopa.start
         if start.frequency and frequencies:
@@ -257,9 +258,9 @@ def layer_id(action: Action) -> str:
     return named_id(Barrier, action.part, action.layer or "")
 
 
-def _disclaimed(claim: Claims) -> bool:
-    """A better barrier is still no layer where the worksheet says that it is none."""
-    return claim.ipl is False or claim.pfd == 1
+def _claimed(lopa: Lopa) -> set[str]:
+    """A better barrier is still no layer where the worksheet claims nothing for it."""
+    return {layer.claim.target for layer in lopa.layers if layer.claimed < 1}
 
 
 def pfd_now(layer: Layer | None) -> float:

@@ -93,6 +93,7 @@ class _Planner:
 
     def within(self, budget: float) -> Answer:
         if above(self.cost(self.mandatory), budget):
+            self._solved(self.program.solve(self.program.risk))  # they must not exclude each other
             return Answer(self.mandatory, True, 0.0)
         answer = self._solved(
             self.program.solve(self.program.risk, [(dict(enumerate(self.costs)), -np.inf, budget)])

@@ -1,13 +1,15 @@
 """Population areas as points."""
 
 from collections.abc import Sequence
-from math import dist
+from math import dist, inf
 
 import numpy as np
 
 from evaluators.people.inputs import Source
 from kb.schema.releases import Population
 from rules.management.loop import Array
+
+EDGE_POINTS = 150
 
 
 def mesh(east: Array, north: Array) -> Array:
@@ -55,6 +57,18 @@ def _strips(
     count = int(cells * np.clip((ends[1] - ends[0]) / 8, 0.15, 1))
     edges = source + 5 * np.sinh(np.linspace(ends[0], ends[1], count + 1))
     return (edges[1:] + edges[:-1]) / 2, np.diff(edges) / size
+
+
+def facing(area: Population, source: Source) -> Array:
+    """Points along the edges that face a source, closest together near it."""
+    near_east, near_north = nearest_point(area, source)
+    east, _ = _strips(area.east or 0, area.width or 0, source.position[0], inf, EDGE_POINTS)
+    north, _ = _strips(area.north or 0, area.depth or 0, source.position[1], inf, EDGE_POINTS)
+    lines = (
+        mesh(np.append(east, near_east), np.array([near_north])),
+        mesh(np.array([near_east]), north),
+    )
+    return np.concatenate(lines, axis=1)
 
 
 def people_near(

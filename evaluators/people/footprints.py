@@ -13,7 +13,7 @@ from msgspec import Struct
 from numpy.fft import irfft, rfft
 from scipy.ndimage import map_coordinates
 
-from evaluators.people.areas import distance_to, even_points, mesh, nearest_point, people_near
+from evaluators.people.areas import distance_to, even_points, facing, mesh, people_near
 from evaluators.people.effects import Effect, Model
 from evaluators.people.inputs import Air, Setting, Source
 from kb.names import listed
@@ -145,8 +145,8 @@ def _axes(harmful: Sequence[Source], reach: float, cells: int) -> list[Array]:
 
 def _places(area: Population, harmful: Sequence[Source]) -> Array:
     """An area's individual risk is that of its worst point, which is often on its edge."""
-    edges = np.array([nearest_point(area, each) for each in harmful]).reshape(-1, 2).T
-    return np.concatenate([even_points(area, 15), edges], axis=1)
+    apart = {source.position: source for source in harmful}.values()
+    return np.concatenate([even_points(area, 15), *(facing(area, each) for each in apart)], axis=1)
 
 
 def _warnings(setting: Setting, effects: list[list[Effect]], reaches: list[float]) -> list[str]:

@@ -77,10 +77,11 @@ def test_a_removal_that_no_tree_can_see_is_named():
     assert warns(found.var(without=["SIF-1"]), "moves no damage state")
 
 
-def test_an_upgrade_does_not_make_a_mere_safeguard_a_layer():
+@pytest.mark.parametrize("ipl", ["no", ""])
+def test_an_upgrade_does_not_make_a_mere_safeguard_a_layer(ipl):
     found = plant(
         f"{HEAD},Is IPL\nA,1,Trip,0.1,,Spill,1e6,1e-3,SIF-1,0.1,,yes\n"
-        "A,2,Burst,0.1,,Fire,1e6,1e-3,SIF-1,,,no",
+        f"A,2,Burst,0.1,,Fire,1e6,1e-3,SIF-1,,,{ipl}",
         "Site,Action,Layer,New PFD,Capital cost\nA,Upgrade,SIF-1,0.01,1000",
     )
     assert found.plan(1000).risk_after == close(1e3 + 1e5)

@@ -195,3 +195,13 @@ def test_a_misspelt_method_or_ranking_is_refused():
         study(WORKSHEET).projection(method="trends")
     with pytest.raises(bg.InputError, match="Did you mean: loss"):
         study(WORKSHEET).risk("losses")
+
+
+def test_visits_a_day_apart_make_no_trend():
+    visits = audit("Workshop", 3, "2026-06-01") + audit("Workshop", 3.5, "2026-06-02", "B")
+    sheet = "Cause,Frequency,Consequence,Tag,PFD,Management system\nA,0.1,B,SIF-1,0.01,Workshop"
+    found = study(f"{sheet}\n\n{AUDITS}{visits}")
+    assert found.management().systems[0].trend is None
+    assert {each.mean_scores["Workshop"] for each in found.projection(method="trend").moments} == {
+        3.5
+    }

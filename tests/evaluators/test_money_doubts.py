@@ -114,3 +114,36 @@ def test_a_loss_that_is_listed_twice_is_said_to_count_once():
         'Rows 2 and 4 both give "injury" for one scenario. It counts once: for more, give a Quantity.'
         in notes
     )
+
+
+def choosing(*actions):
+    return study(
+        "Scenario,Cause,Frequency,Consequence,Loss,TMEL\n1,A,0.1,F,1e6,1e-4\n2,B,0.1,G,1e6,1e-4\n\n"
+        "Action,Scenario,Layer,New PFD,Capital cost,Alternatives,Requires,Duty\n"
+        + "\n".join(actions)
+    )
+
+
+def test_an_alternative_that_a_mandatory_action_requires_displaces_the_other():
+    found = choosing(
+        "Small,1,L1,0.001,1000,logic,,", "Big,1,L2,0.001,9000,logic,,", "Trip,2,L3,0.001,5000,,Big,"
+    )
+    verdicts = {each.name: each.verdict for each in found.cba().actions}
+    assert verdicts == {"Small": "alternative", "Big": "mandatory", "Trip": "mandatory"}
+    assert {each.name for each in found.plan(14_000).actions} == {"Big", "Trip"}
+
+
+def test_a_duty_is_not_displaced_by_a_cheaper_alternative():
+    found = choosing("Trip,1,L1,0.001,1000,x,,", "Valve,1,L2,0.01,9000,x,,statutory")
+    assert [each.name for each in found.plan().actions] == ["Valve"]
+
+
+def test_alternatives_that_are_both_needed_are_named_and_make_no_plan():
+    found = choosing(
+        "Small,1,L1,0.1,1,logic,,statutory",
+        "Big,1,L2,0.1,9,logic,,",
+        "Trip,2,L3,0.1,5,,Big,statutory",
+    )
+    assert any("are alternatives, yet each is needed" in each for each in found.cba().warnings)
+    with pytest.raises(bg.InputError, match="exclude each other"):
+        found.plan(1)

@@ -113,3 +113,17 @@ def test_a_substance_that_no_release_uses_is_named(name, idle):
 def test_lethality_rows_of_an_unknown_release_are_refused():
     with pytest.raises(bg.InputError, match="row 2: R01 is in no Releases table"):
         qra("Release,Distance m,Lethality\nR01,0,1")
+
+
+def test_an_areas_risk_is_no_lower_than_that_of_a_house_in_it():
+    winds = "".join(f"D,D,5,{at},{0.45 if at == 240 else 0.05}\n" for at in range(0, 360, 30))
+    found = study(
+        "Scenario,Cause,Frequency,Consequence\n1,Hose fails,0.005,Toxic cloud\n\n"
+        "Release,Effect model,Substance,Rate kg per s,Duration,East m,North m,Scenario\n"
+        "R,plume,ammonia,20,30 min,0,0,1\n\n"
+        "Population area,East m,North m,Width m,Depth m,People by day,People by night\n"
+        "Town,1200,0,2000,3000,50,50\nHouse,201,58,,,1,1\n\n"
+        f"Weather,Stability,Wind speed,Wind from,Weather probability\n{winds}"
+    )
+    risks = {each.name: each.individual_risk for each in found.qra(cells=20).sites[0].places}
+    assert risks["Town"] >= risks["House"] > 1e-4

@@ -199,3 +199,40 @@ def test_an_editor_cannot_overwrite_a_site_that_it_did_not_open(store):
     editor.add("Worksheet", *store.study().editor("South Terminal").rows("Worksheet"))
     with pytest.raises(bg.InputError, match="South Terminal is stored already"):
         store.draft_edit(editor)
+
+
+def test_a_site_starts_with_all_that_its_templates_figures_rest_on():
+    source = study("""
+        Site,Is template
+        T,yes
+
+        Site,Scenario,Case,Cause,Frequency,Consequence,Severity,Tag,PFD
+        T,1,default,Overfill,0.01,Spill,C2,SIF-9,0.01
+
+        Site,Event,Probability
+        T,SIF-9,0.05
+
+        Site,Scenario,Loss item,Unit cost
+        T,1,Cleanup,9e7
+
+        Site,Severity class,Target frequency
+        T,C2,1e-6
+    """)
+    room = bg.Workshop(source.editor(), as_of=TODAY)
+    room.start("New", source, "T")
+    (row,) = room.study().risk().scenarios
+    assert (row.credited_frequency, row.target_frequency) == (close(5e-4), 1e-6)
+    assert row.expected_loss == close(45_000)
+
+
+def test_a_ballot_does_not_put_a_proposed_layer_in_place():
+    found = study("""
+        Site,Scenario,Cause,Frequency,Consequence,Tag,PFD,Status
+        A,1,Overfill,0.01,Spill,SIF-9,0.01,proposed
+
+        Site,Scenario,Step,Round,Participant,Estimate
+        A,1,SIF-9,1,Seat 1,0.01
+        A,1,SIF-9,1,Seat 2,0.01
+    """)
+    with pytest.raises(bg.InputError, match="only proposed"):
+        bg.Workshop(found.editor("A"), as_of=TODAY).settle(found.workshop().questions[0])
