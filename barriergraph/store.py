@@ -1,6 +1,7 @@
 """A store of the graph. Every write is one atomic revision with who, when and why."""
 
 import os
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Self, Unpack
@@ -14,7 +15,7 @@ from evaluators.diff import DiffResult
 from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
-from ingest.read import read
+from ingest.read import declared, read
 from kb.change import Difference, differences
 from kb.collector import paused_collector
 from kb.edits import carried_over
@@ -131,15 +132,17 @@ class Store:
 
         The draft holds only the sites concerned. Ask for it `whole` to review the risk at all.
         """
-        reading = read(
-            files, options or ReadOptions(), self.sites(), self._backend.load_parts([]).graph
-        )
+        reread = partial(read, files, options or ReadOptions(), self.sites())
+        reading = reread(self._backend.load_parts([]).graph)
         said = reading.said
         # A file with no rows names no site, and may have given something for any.
         whole = whole or bool(
             reading.files - {each.file for each in reading.accounts if each.rows_read}
         )
         before = self._backend.load() if whole else self._backend.load_parts(said.parts)
+        if reading.split_names & declared(before.graph):  # only now are its sites known
+            reading = reread(before.graph)
+            said = reading.said
         after, notes = updated(before.graph, said, reading.files, replace=replace)
         if not whole and before.revision and reaches_other_sites(before.graph, after):
             before = self._backend.load()

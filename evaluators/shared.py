@@ -10,14 +10,15 @@ from msgspec import Struct
 
 from evaluators.depends import Thing, thing
 from evaluators.subject import Result, Subject
-from kb.names import natural
+from kb.names import natural, part_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import Component
+from kb.views import barriers_named
 from rules.assessment import Assessment, total
 from rules.checks.no_credit import overdue
 from rules.credit import Assessed
-from rules.failure import namesake, steps
+from rules.failure import steps
 from rules.findings import doubts
 from rules.lopa import Context
 
@@ -119,7 +120,7 @@ def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, se
             todo += fresh
         # To need a barrier is to need the component with its tag.
         parts = [id for id in found if graph.get(Component, id)]
-        return list(found | {each: None for id in parts for each in namesake(graph, id, Barrier)})
+        return list(found | dict.fromkeys(barriers_named(graph, part_of(start), parts)))
 
     harms: dict[str, list[_Harm]] = defaultdict(list)
     users: dict[str, set[str]] = defaultdict(set)

@@ -8,12 +8,14 @@ from msgspec import Struct
 
 from ingest import limits
 from ingest.sheets.sheet import Sheet, letter
-from ingest.values.cells import FLAGS, NOTHING
+from ingest.values.cells import FLAGS
+from ingest.values.numbers import PERIOD
 from ingest.vocabulary import NOT_BUILT, OTHER_FIGURE, known_words, lookup, split_label, squash
 from kb.errors import InputError
 from kb.model import Column, columns
+from kb.names import NOTHING
 from kb.schema import TABLES
-from kb.schema.barriers import BARRIERS, DESCRIPTION, TAG
+from kb.schema.barriers import BARRIERS, DESCRIPTION, LAST_RESULT, LAST_TESTED, TAG
 from kb.schema.scenarios import Claims
 from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
@@ -21,7 +23,6 @@ from kb.table import Table
 SEARCHED_ROWS, SAMPLED_CELLS = 50, 1000
 _GENERIC = {"description", "name", "text", "details"}
 _OF_A_LAYER = re.compile(r"ipl|pfd|rrf|credit|sil\b|safeguard|barrier|layer|tag", re.IGNORECASE)
-_PERIOD = re.compile(r"[(\[]?((events? )?(per |1?/ ?)[a-z]+)[)\]]?", re.IGNORECASE)
 _NUMBERED_FIGURE = re.compile(r"\d.*(pfd|rrf|credit)|(pfd|rrf|credit).*\d")
 
 
@@ -88,9 +89,11 @@ def _disowned(table: Table, group: str, own: str) -> bool:
 
 def _under_groups(table: Table, sheet: Sheet, row: int, words: list[str]) -> Iterator[str]:
     """A header of one row, with what the row above says of each column."""
-    grouped = sum(map(bool, sheet.rows[row - 1])) > 1  # one cell alone is a title
+    above = [at for at, cell in enumerate(sheet.rows[row - 1]) if cell]
+    # One cell alone is a title, unless it starts over a layer's column.
+    grouped = len(above) > 1 or (above[0] > 0 and _OF_A_LAYER.search(sheet.cell(row, above[0])))
     for at, ((group, _), own) in enumerate(zip(_stacked(sheet, row), words, strict=False)):
-        period = _PERIOD.fullmatch(sheet.cell(row - 1, at))
+        period = re.fullmatch(PERIOD, sheet.cell(row - 1, at), re.IGNORECASE)
         if period and own and not split_label(own)[1]:
             yield f"{own} ({period[1]})"
         elif grouped and _disowned(table, group, own):
@@ -138,6 +141,7 @@ def find_header(sheet: Sheet, names: Mapping[str, str]) -> Header | None:
             return nearest
     if best and best.table is WORKSHEET:
         _ticks_are_no_barriers(sheet, best)
+        _result_of_the_test(best)
     return best
 
 
@@ -173,6 +177,13 @@ def _ticks_are_no_barriers(sheet: Sheet, header: Header) -> None:
             header.words[at] = columns(Claims)["ipl"].header
             header.index.clear()
             header.index.update(_match(WORKSHEET, 0, [], header.words).index)
+
+
+def _result_of_the_test(header: Header) -> None:
+    """Right after Last tested, a plain "Result" is that test's."""
+    after = header.index.get(LAST_TESTED, len(header.words)) + 1
+    if list(map(squash, header.words[after : after + 1])) in (["result"], ["passfail"]):
+        header.index.setdefault(LAST_RESULT, after)
 
 
 def refuse_twins(sheet: Sheet, header: Header, spoken_for: set[int]) -> None:

@@ -19,7 +19,7 @@ from kb.graph import Graph
 from kb.names import tag_key
 from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.management import AUDITS
-from kb.schema.plant import COMPONENT, COMPONENTS
+from kb.schema.plant import COMPONENT, COMPONENTS, Component
 from kb.schema.worksheet import WORKSHEET
 from kb.table import SITE
 from kb.update import EVERY
@@ -31,6 +31,7 @@ class Reading(Struct, frozen=True):
     said: Graph
     files: set[str]
     accounts: tuple[Account, ...]
+    split_names: set[str] = set()  # of components, that were read as lists
 
 
 def read(
@@ -41,9 +42,11 @@ def read(
 ) -> Reading:
     """All or nothing: one file that cannot be understood refuses the lot, with every problem.
 
-    For a store, `stored` names its sites, and `company` holds the column names that it has learnt.
+    For a store, `stored` names its sites, and `company` holds the column names that it has learnt
+    and the components that it has declared.
     """
     builder = Builder()
+    builder.whole_names = declared(company or Graph())
     found: list[Rows | Account] = []
     errors: list[InputError] = []
     opened: list[tuple[str, list[Sheet]]] = []
@@ -75,7 +78,11 @@ def read(
     if errors or builder.problems:
         raise joined([*errors, InputError(*dict.fromkeys(builder.problems))])
     accounts = tuple(each.account() if isinstance(each, Rows) else each for each in found)
-    return Reading(builder.graph(), {rows.file for rows in known}, accounts)
+    return Reading(builder.graph(), {rows.file for rows in known}, accounts, builder.split_names)
+
+
+def declared(graph: Graph) -> set[str]:
+    return {tag_key(each.name) for each in graph.all(Component) if each.declared}
 
 
 def _column_names(company: Graph, sheets: list[Sheet]) -> dict[str, str]:

@@ -19,8 +19,8 @@ OTHER_FIGURE = re.compile(
 )
 # Over a group of layers, these say that they are not there.
 NOT_BUILT = re.compile(
-    r"proposed|recommend|planned|future|not yet|to be (installed|added|built|fitted|implemented)"
-    r"|\bnew (ipl|layer|safeguard|barrier)"
+    r"proposed|recommend|planned|not yet|to be (installed|added|built|fitted|implemented)"
+    r"|\b(new|future) (ipl|layer|safeguard|barrier)"
 )
 
 
@@ -68,6 +68,8 @@ def lookup(table: Table, label: str) -> tuple[int, Column] | None:
     if exact := wordings.get(squash(label)):
         return exact
     words, unit = split_label(label)
+    if re.fullmatch(r"(blowing )?(to|towards?)", unit):  # a wind is named by where it comes from
+        return None
     found = wordings.get(squash(words))
     if found and OTHER_FIGURE.search(unit) and not OTHER_FIGURE.search(found[1].header.lower()):
         return None

@@ -14,6 +14,9 @@ from itertools import groupby
 
 _RUNS = re.compile(r"[a-z]+|[0-9]+")
 COMPANY = ""
+# What people type in a cell that they leave without an answer.
+NOTHING = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "nil", "not applicable"})
+NOT_KNOWN = frozenset({"?", "tbd", "tbc", "tba", "unknown"})
 
 
 @lru_cache(maxsize=1 << 16)
@@ -73,3 +76,8 @@ def listed(names: Sequence[str], most: int = 8) -> str:
 
 def count(number: int, thing: str, several: str = "") -> str:
     return f"{number:,} {thing if number == 1 else several or thing + 's'}"
+
+
+def sil_in(text: str) -> int | None:
+    """The lowest SIL that a text names."""
+    return min(map(int, re.findall(r"\bsil[ -]?([1-4])\b", text.lower())), default=None)

@@ -13,6 +13,7 @@ from kb.schema.barriers import Barrier
 from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
 from kb.schema.trees import Event, Input, Models
 from kb.statements import statements, together
+from kb.views import barriers_named, is_its_component, needing_by_tag
 
 
 def settle(graph: Graph) -> Graph:
@@ -20,7 +21,11 @@ def settle(graph: Graph) -> Graph:
     if moves := _component_moves(graph):
         graph = _moved(graph, moves)
     models = _failure_data(graph)
-    derived = [*_namesakes(graph), *_places(graph), *models, *_single_points(graph, models)]
+    graph = _with(graph, [*models, *_single_points(graph, models)])
+    return _with(graph, [*_namesakes(graph), *_places(graph)])
+
+
+def _with(graph: Graph, derived: list[Edge]) -> Graph:
     return graph.changed(edge for edge in derived if edge.key not in graph.keyed(type(edge)))
 
 
@@ -72,17 +77,22 @@ def _namesakes(graph: Graph) -> list[Edge]:
             if id in components and id != node.id:
                 found.append(edge := DependsOn(node.id, id))
                 listed = edge.key in given and given[edge.key].origins
-                if not listed and isinstance(node, Barrier) and part_of(id) == part:
-                    found += _inherited(graph, node.id, id)
+                if not listed and isinstance(node, Barrier):
+                    found += _inherited(graph, node.id)
                 break
     return found
 
 
-def _inherited(graph: Graph, barrier: str, component: str) -> list[Edge]:
-    """Unless the barrier lists it as one of its parts, the component is the barrier itself, so
-    whatever needs the component needs what the barrier needs."""
-    needs = (edge.target for edge in graph.out(barrier, DependsOn) if not edge.fail_safe)
-    return [DependsOn(component, id) for id in needs if id != component]
+def _inherited(graph: Graph, barrier: str) -> list[Edge]:
+    """Whatever needs a barrier by its tag needs what the barrier needs."""
+    needs, barriers = [], [barrier]
+    for each in barriers:  # it grows, where a company-wide component stands for another barrier
+        parts = [edge.target for edge in graph.out(each, DependsOn) if not edge.fail_safe]
+        needs += parts
+        named = barriers_named(graph, part_of(barrier), (id for id in parts if not part_of(id)))
+        barriers += [id for id in named if id not in barriers and is_its_component(graph, id)]
+    users = needing_by_tag(graph, barrier)
+    return [DependsOn(user, id) for user in users for id in needs if id != user]
 
 
 def _places(graph: Graph) -> list[Edge]:

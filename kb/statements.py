@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from kb.codec import decode, encode
 from kb.model import Column, Flaw, Item, Node, Origin, columns, facts, shown
+from kb.names import sil_in
 
 T = TypeVar("T", bound=Item)
 
@@ -51,6 +52,8 @@ def combine(first: T, second: T) -> T:
 def _cautious(column: Column, ours: Any, theirs: Any) -> Any:
     if column.choices:
         return min(ours, theirs, key=list(column.choices).index)
+    if column.loose and isinstance(ours, str):  # a SIL in a barrier's words sets its floor
+        return min(ours, theirs, key=lambda text: (sil_in(text) or 5, text))
     return max(ours, theirs) if column.keep == "high" else min(ours, theirs)
 
 

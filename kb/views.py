@@ -1,8 +1,11 @@
-"""The short walks that every reader of a scenario needs."""
+"""The short walks that every reader of a scenario or a barrier needs."""
+
+from collections.abc import Iterable
 
 from kb.graph import Graph
-from kb.names import natural, node_id, part_of
-from kb.schema.plant import Asset, Site
+from kb.names import COMPANY, key_of, natural, node_id, part_of
+from kb.schema.barriers import Barrier
+from kb.schema.plant import Asset, Component, DependsOn, Site
 from kb.schema.scenarios import (
     At,
     Consequence,
@@ -43,3 +46,34 @@ def bowtie_of(graph: Graph, threat: Threat) -> tuple[Asset, Hazard, TopEvent]:
 def is_template(graph: Graph, part: str) -> bool:
     site = graph.get(Site, node_id(Site, part, part))
     return bool(site and site.template)
+
+
+def component_named(graph: Graph, barrier: str) -> str | None:
+    """The component with a barrier's tag: its site's, or else the company's."""
+    _, part, key = barrier.split("|", 2)
+    for id in (f"Component|{part}|{key}", f"Component|{COMPANY}|{key}"):
+        if id in graph.keyed(Component):
+            return id
+    return None
+
+
+def barriers_named(graph: Graph, part: str, components: Iterable[str]) -> list[str]:
+    """A site's barriers that have the tags of these components."""
+    ids = (node_id(Barrier, part, key_of(id)) for id in components)
+    return [id for id in ids if id in graph.keyed(Barrier)]
+
+
+def is_its_component(graph: Graph, barrier: str) -> bool:
+    """The two are one thing, unless the barrier lists the component as one of its parts."""
+    component = component_named(graph, barrier)
+    edges = graph.out(barrier, DependsOn)
+    return bool(component) and not any(e.target == component and e.origins for e in edges)
+
+
+def needing_by_tag(graph: Graph, barrier: str) -> list[str]:
+    """What needs a barrier by naming its tag. A company-wide component means it at its site alone."""
+    component, part = component_named(graph, barrier), part_of(barrier)
+    if not component or part_of(component) == part:
+        return [component] if component else []
+    users = (edge.source for edge in graph.into(component, DependsOn) if not edge.fail_safe)
+    return [id for id in users if part_of(id) == part and id != barrier]

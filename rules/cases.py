@@ -53,9 +53,9 @@ def known_case(graph: Graph, name: str) -> str:
 def lineage(graph: Graph, part: str, case: str) -> list[str]:
     """A case's key after those of its ancestors, starting with default."""
     keys = [tag_key(case)]
-    if is_verification(case):  # what was not looked at is as it was, not as it was promised
-        return [DEFAULT, BASE, *keys]
     while keys[-1] != DEFAULT:
+        if is_verification(keys[-1]):  # what was not looked at is as it was, not as it was promised
+            return [DEFAULT, BASE, *keys[::-1]]
         parents = graph.targets(named_id(Case, part, keys[-1]), BasedOn, Case)
         usual = DEFAULT if keys[-1] == BASE else BASE
         parent = tag_key(parents[0].name) if parents else usual
@@ -105,11 +105,10 @@ def _over(older: C, newer: C) -> C:
         field for field in FIGURE if getattr(newer, field, None) is not None or newer.unread(field)
     }
     if given - {"basis"}:
-        kept = {
-            f: v
-            for f, v in kept.items()
-            if f not in FIGURE or (f in TASKS and given <= {*TASKS, "basis"})
-        }
+        # But counts still hold beside other counts or another entry, and an entry beside its count.
+        held = set(TASKS) if given <= {*TASKS, "entry", "basis"} else set()
+        held |= {"entry"} if given <= {"items", "basis"} else set()
+        kept = {f: v for f, v in kept.items() if f not in FIGURE or f in held}
     if "position" in facts(type(newer)):  # a case lists few layers, so its row order says nothing
         kept["position"] = getattr(older, "position")  # noqa: B009
     if kept.get("status") == "removed":

@@ -4,34 +4,36 @@ from collections.abc import Iterable
 
 from kb.graph import Graph
 from kb.lookup import USES
-from kb.model import Edge, Node
-from kb.names import key_of, node_id, part_of
+from kb.model import Edge
+from kb.names import part_of
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component, DependsOn
 from kb.schema.trees import Models
+from kb.views import barriers_named, component_named, is_its_component, needing_by_tag
 
 
 def steps(graph: Graph, id: str, *, upward: bool) -> list[tuple[str, bool]]:
     """Each neighbour that needs this node, or that it needs, and whether that is fail-safe."""
     edges: list[Edge] = [e for k in USES for e in (graph.into if upward else graph.out)(id, k)]
-    return sorted(
+    found = [
         (edge.source if upward else edge.target, isinstance(edge, DependsOn) and edge.fail_safe)
         for edge in edges
-        if not edge.source.startswith("Action|")  # what is only planned needs nothing yet
-    )
-
-
-def namesake(graph: Graph, id: str, kind: type[Node]) -> list[str]:
-    """The barrier with a component's tag, or the reverse, if its site has one."""
-    other = node_id(kind, part_of(id), key_of(id))
-    return [other] if other != id and other in graph.keyed(kind) else []
+    ]
+    if not upward:
+        parts = [id, *(each for each, trips in found if not trips and not part_of(each))]
+        named = barriers_named(graph, part_of(id), (p for p in parts if graph.get(Component, p)))
+        found += [(each, False) for each in named if each != id and is_its_component(graph, each)]
+    elif graph.get(Barrier, id) and is_its_component(graph, id):
+        found += [(each, False) for each in needing_by_tag(graph, id)]
+    # What is only planned needs nothing yet.
+    return sorted(step for step in found if not step[0].startswith("Action|"))
 
 
 def fallen(graph: Graph, ids: Iterable[str]) -> set[str]:
     """These nodes, and all that cannot work without them. Others need a barrier by its tag."""
     found = set(ids)
     barriers = [id for id in found if graph.get(Barrier, id)]
-    found.update(each for id in barriers for each in namesake(graph, id, Component))
+    found.update(each for id in barriers for each in needing_by_tag(graph, id))
     todo = list(found)
     while todo:
         for id, trips in steps(graph, todo.pop(), upward=True):
@@ -47,7 +49,7 @@ def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:
     for id in failed:
         ids = [id]
         if graph.get(Barrier, id) and not graph.into(id, Models):
-            itself = {id, *namesake(graph, id, Component)}
+            itself = {id, component_named(graph, id)}
             ids = [
                 edge.target
                 for edge in graph.out(id, DependsOn)

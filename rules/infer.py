@@ -39,7 +39,11 @@ _BY_WORDS = [
     ("passive", r"blast wall|fire.?proofing|fire wall|flame arrest"),
 ]
 _CAUSES = [
-    ("bpcs", r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|control (fail|malfunction)"),
+    (
+        "bpcs",
+        r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|control (fail|malfunction)"
+        r"|(level|flow|pressure|temperature) (control|loop)\b",
+    ),
     ("human", r"operator|human|\berror\b|inadvertent|forg[eo]t|left (open|closed)|\bwrong\b"),
 ]
 _SOMEBODY = r"operator|worker|staff|person|crew|driver|contractor|resident|(some|any)(body|one)"
@@ -92,10 +96,6 @@ def barrier_type(tag: str, description: str) -> str | None:
     if "independent alarm" in kinds:
         kinds.discard("bpcs")  # as in "independent of the DCS"
     return next((kind for kind in BARRIER_TYPES if kind in kinds), None)  # the most cautious
-
-
-def sil(text: str) -> int | None:
-    return min(map(int, re.findall(r"\bsil[ -]?([1-4])\b", text.lower())), default=None)
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,6 @@
 """A scenario as the rules see it: everything about it, gathered from the graph once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from datetime import date
 from functools import cached_property
 from math import inf, prod
@@ -11,10 +11,10 @@ from msgspec.structs import replace
 
 from kb.graph import Graph, named_id
 from kb.model import Item, Node, passed_over
-from kb.names import tag_key
+from kb.names import NOT_KNOWN, sil_in, tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
-from kb.schema.plant import Asset, Component
+from kb.schema.plant import Asset, Component, DependsOn
 from kb.schema.scenarios import (
     DEFAULT,
     AddsTo,
@@ -33,7 +33,7 @@ from kb.schema.scenarios import (
     is_verification,
 )
 from kb.schema.trees import Event, Input, Models
-from kb.views import bowtie_of, ends_of, is_template, scenarios_of
+from kb.views import barriers_named, bowtie_of, ends_of, is_template, scenarios_of
 from rules import infer
 from rules.cases import in_force, lineage
 from rules.closure import closure
@@ -180,7 +180,7 @@ class Context:
             *self._bowtie(threat),
             threat,
             start,
-            threat.type or infer.cause_type(threat.name),
+            threat.type or self._cause_type(threat),
             closure(graph, threat.id),
             consequence,
             severity,
@@ -190,6 +190,12 @@ class Context:
             _amount(consequence, severity, graph.sources(id, AddsTo, LossItem)),
             not unit or unit.casefold() == self.policy.currency.casefold(),
         )
+
+    def _cause_type(self, threat: Threat) -> str | None:
+        """By its words, or else by a control loop among what has failed."""
+        parts = self.graph.targets(threat.id, DependsOn, Component)
+        looped = any(infer.cause_type(each.name) == "bpcs" for each in parts)
+        return infer.cause_type(threat.name) or ("bpcs" if looped else None)
 
     def _severity(self, consequence: Consequence) -> Severity | None:
         """Where rows disagree, the class with the strictest target, and then the highest loss."""
@@ -252,13 +258,29 @@ class Context:
         return [event for each in ids if (event := graph.get(Event, each)) and event.state is None]
 
     @cached_property
-    def out_of_service(self) -> dict[str, Barrier]:
-        """Such barriers, by the id of a component with the same tag."""
-        return {
-            named_id(Component, each.part, each.name): each
-            for each in self.graph.all(Barrier)
-            if each.availability == "out of service"
-        }
+    def out_of_service(self) -> set[str]:
+        return {b.id for b in self.graph.all(Barrier) if b.availability == "out of service"}
+
+    @cached_property
+    def failed_their_test(self) -> set[str]:
+        graph = self.graph
+        fails = (test for test in graph.all(Evidence) if test.result == "fail")
+        ids = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
+        last = {id: _last_test(graph.sources(id, Verifies, Evidence), self.as_of) for id in ids}
+        return {id for id, test in last.items() if test and test.result == "fail"}
+
+    @cached_property
+    def placeholders(self) -> set[str]:
+        """Components such as "TBD"."""
+        ids = (named_id(Component, part, word) for part in self.graph.sites for word in NOT_KNOWN)
+        return {id for id in ids if self.graph.get(Component, id)}
+
+    def needed(self, layer: Layer, barriers: Set[str]) -> Node | None:
+        """The first of these barriers that a layer needs."""
+        if not barriers:
+            return None
+        named = barriers_named(self.graph, layer.device.barrier.part, layer.device.closure)
+        return next((self.graph.node(id) for id in named if id in barriers), None)
 
     def device(self, id: str) -> Device:
         device = self._devices.get(id)
@@ -317,7 +339,7 @@ def _inferred_type(barrier: Barrier) -> str | None:
 def _sil(barrier: Barrier) -> int | None:
     if barrier.sil is not None:
         return barrier.sil
-    return infer.sil(f"{barrier.name} {barrier.description} {barrier.unread('type')}")
+    return sil_in(f"{barrier.name} {barrier.description} {barrier.unread('type')}")
 
 
 def _amount(

@@ -3,6 +3,7 @@
 from datetime import date
 
 from kb.graph import Graph
+from kb.names import NOT_KNOWN, NOTHING
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
 from kb.schema.waivers import Waiver, Waives
@@ -19,7 +20,8 @@ def defect(waiver: Waiver, as_of: date) -> str | None:
         return "there is no such rule"
     if rule.name in NOT_WAIVABLE or not (rule.decides_credit or rule.stage == "claim"):
         return "that rule cannot be waived"
-    if blank := [field for field in ("reason", "owner", "expiry") if not getattr(waiver, field)]:
+    said = {field: str(getattr(waiver, field) or "-") for field in ("reason", "owner", "expiry")}
+    if blank := [field for field, text in said.items() if text.lower() in NOTHING | NOT_KNOWN]:
         return f"it has no {' and no '.join(blank)}"
     if waiver.expiry and waiver.expiry < as_of:
         return f"it expired on {waiver.expiry}"

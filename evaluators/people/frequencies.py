@@ -1,7 +1,6 @@
 """How often each scenario and damage state happens, as its releases need it."""
 
 from collections.abc import Iterator, Sequence, Set
-from itertools import chain
 from math import prod
 
 from msgspec import Struct
@@ -16,9 +15,10 @@ from kb.schema.barriers import Barrier
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.scenarios import StartsWith
 from kb.schema.trees import DamageState, EventTree, Follows, Reaches
+from kb.views import barriers_named
 from rules import infer
 from rules.assessment import Assessment
-from rules.failure import events_of, events_without, fallen, namesake
+from rules.failure import events_of, events_without, fallen
 from rules.lopa import Assumption, Lopa
 from rules.trees.forest import Forest
 
@@ -130,8 +130,8 @@ class Frequencies:
         if node.id in self.scenarios:
             ids = []
             for layer in (credit.layer for credit in self.scenarios[node.id].standing):
-                needed = (namesake(self.graph, id, Barrier) for id in layer.device.closure)
-                ids += [layer.claim.target, *chain.from_iterable(needed)]
+                needed = barriers_named(self.graph, node.part, layer.device.closure)
+                ids += [layer.claim.target, *needed]
             return [self.graph.keyed(Barrier)[id] for id in dict.fromkeys(ids)]
         barriers = (each for each in self.graph.all(Barrier) if each.part == node.part)
         return [each for each in barriers if events_without(self.graph, each.id)]

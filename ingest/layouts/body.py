@@ -1,42 +1,22 @@
 """The data rows under a header, without the banners, repeats and struck-out rows among them."""
 
-import re
-from bisect import bisect
 from collections.abc import Mapping
 from itertools import zip_longest
 from operator import itemgetter
 
 from ingest import limits
 from ingest.headers import Header
+from ingest.layouts.banners import is_no_data, is_total, take_titles, titles_among_data
 from ingest.rows import Row, Rows
 from ingest.sheets.sheet import Formula, Sheet, letter
 from ingest.values.cells import ERRORS
-from ingest.vocabulary import NOT_BUILT, lookup, unit_of
+from ingest.vocabulary import unit_of
 from kb.errors import InputError
-from kb.model import Column, Form, columns
+from kb.model import Column, Form
 from kb.names import count, tag_key
 from kb.schema.barriers import DESCRIPTION, TAG
-from kb.schema.management import AUDITS, SYSTEM, Audit
-from kb.schema.plant import ASSET
-from kb.schema.scenarios import CAUSE, CONSEQUENCE, HAZARD, SCENARIO, TOP_EVENT
-from kb.schema.worksheet import PFD, WORKSHEET
-from kb.table import SITE
-
-_FOOTER = re.compile(
-    r"(notes?|legend|key|source|totals?|page \d|end of|rev(ision)?\b|confidential|generated|printed|exported"
-    r"|(prepared|checked|approved|reviewed) by)\b|[#*©]",
-    re.IGNORECASE,
-)
-_TOTAL = re.compile(
-    r"((sub-?)?(total|overall|combined|product)|(mitigated|residual|intermediate)(?= ))"
-    r"( (of|all|ipls?|pfds?|pfdavg|rrf|credits?|risk|reduction|factor|protection|layers?|safeguards?"
-    r"|achieved|provided|claimed|mitigat\w+|event|frequency|likelihood))*( ?\(.*\))?:?",
-    re.IGNORECASE,
-)
-_IN_TITLES = {
-    WORKSHEET: (SITE, ASSET, HAZARD, TOP_EVENT),
-    AUDITS: (SYSTEM, *columns(Audit).values()),
-}
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, SCENARIO
+from kb.schema.worksheet import WORKSHEET
 
 
 def rows_under(sheet: Sheet, header: Header) -> Rows:
@@ -62,13 +42,13 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
         row = Row(at + 1, [*padded, ""], labels)
         if tag_key(cells[0]) in leads and any(_repeats(cells, each) for each in headings):
             rows.skip(row, "the header again")
-        elif filled < 3 and (titles := _titles(rows, cells, strict=True)):
+        elif filled < 5 and (titles := titles_among_data(rows, row, at in banners)):
             for column, text in titles.items():
                 rows.headings[column][row.number] = text
             rows.skip(row, "a banner, a note or a footer")
-        elif filled == 1 and _is_no_data(sheet, at, at in banners, rows, row):
+        elif filled == 1 and is_no_data(sheet, at, at in banners, rows, row):
             rows.skip(row, "a banner, a note or a footer")
-        elif _is_total(rows, row):
+        elif is_total(rows, row):
             rows.skip(row, "a total")
         elif at not in struck or _survives_striking(sheet, rows, row):
             rows.rows.append(row)
@@ -76,7 +56,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
         rows.notes.append(
             f"Read like any other: {count(len(hidden), 'hidden row')}, from row {hidden[0]} on."
         )
-    _take_titles(sheet, header, rows)
+    take_titles(sheet, header, rows)
     return rows
 
 
@@ -84,35 +64,6 @@ def _repeats(cells: list[str], heading: list[str]) -> bool:
     """A header that was typed again may differ in capitals, spacing and signs."""
     pairs = zip_longest(cells, heading, fillvalue="")
     return all(tag_key(ours) == tag_key(theirs) for ours, theirs in pairs)
-
-
-def _is_total(rows: Rows, row: Row) -> bool:
-    if row.cells[0].lower().rstrip(":") in ("total", "totals", "sum") and not rows.text(row, CAUSE):
-        return True
-    return bool(_TOTAL.fullmatch(rows.text(row, TAG) or rows.text(row, DESCRIPTION)))
-
-
-def _is_no_data(sheet: Sheet, at: int, merged_across: bool, rows: Rows, row: Row) -> bool:
-    """For a row with one filled cell."""
-    text = next(filter(None, sheet.rows[at]))
-    if rows.table is WORKSHEET and ASSET not in rows.index and re.match(r"node\b", text.lower()):
-        rows.headings[ASSET][row.number] = text
-        return True
-    if merged_across and NOT_BUILT.search(text.lower()) and _layers_follow(sheet, at, rows, text):
-        raise InputError(
-            f'{rows.place(row)}: "{text}" heads layers that may not exist. Say which in a Status column.'
-        )
-    apart = not any(sheet.rows[at - 1]) and at + 1 >= len(sheet.rows) - 2
-    first = bool(sheet.cell(at, 0)) and len(rows.index) > 1
-    return merged_across or (first and (apart or bool(_FOOTER.match(text))))
-
-
-def _layers_follow(sheet: Sheet, at: int, rows: Rows, banner: str) -> bool:
-    """Under "Recommendations" there are often only words, and then the next scenario."""
-    if PFD not in rows.index:
-        return False
-    below = {each for each, place in rows.index.items() if sheet.cell(at + 1, place)}
-    return "recommendation" not in banner.lower() or below & {PFD, CAUSE, SCENARIO} == {PFD}
 
 
 def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
@@ -154,41 +105,6 @@ def count_merged_figures_once(sheet: Sheet, rows: Rows, places: Mapping[Column, 
                     rows.notes.append(
                         "A PFD that is merged over several barriers counts for the first."
                     )
-
-
-def _titles(rows: Rows, cells: list[str], *, strict: bool) -> dict[Column, str]:
-    """What a row such as "Site: North" says of the columns that are missing.
-
-    Among the data it must be `strict`: the label has its colon, and the row holds nothing else.
-    """
-    filled = [cell for cell in cells if cell]
-    if strict and not (":" in filled[0] and (len(filled) == 1 or filled[0].endswith(":"))):
-        return {}
-    wanted = _IN_TITLES.get(rows.table, (SITE,) if rows.table.sites == "must" else ())
-    found: dict[Column, str] = {}
-    for cell, following in zip(filled, [*filled[1:], ""], strict=False):
-        label, colon, text = cell.partition(":")
-        hit, text = lookup(rows.table, label), text.strip() or following
-        labelled = text and (colon or len(filled) == 2)
-        if hit and labelled and hit[1] in wanted and hit[1] not in rows.index:
-            found.setdefault(hit[1], text)
-    return found
-
-
-def _take_titles(sheet: Sheet, header: Header, rows: Rows) -> None:
-    """A title "Site: North", or a banner "Node 2", stands for a column that is missing."""
-    for cells in sheet.rows[: header.row]:
-        for column, text in _titles(rows, cells, strict=False).items():
-            rows.add_column(column, [text] * len(rows.rows))
-            rows.notes.append(f'{column.header} is "{text}", as the title says.')
-    for column, headings in rows.headings.items():
-        starts = sorted(headings)
-        texts = [rows.text(row, column) for row in rows.rows]
-        for place, row in enumerate(rows.rows):
-            if passed := bisect(starts, row.number):
-                texts[place] = headings[starts[passed - 1]]
-        rows.add_column(column, texts)
-        rows.notes.append(f"From row {starts[0]} on, {column.header} is as the banners say.")
 
 
 def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]], rows: Rows) -> None:

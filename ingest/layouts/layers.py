@@ -3,16 +3,28 @@
 import re
 from collections.abc import Iterator
 
+from ingest.headers import Header
 from ingest.layouts.slots import LAYER_CELLS, Slot
 from ingest.rows import Cells, Row, Rows
-from ingest.values.cells import NOTHING, with_any_unit
+from ingest.values.cells import FLAGS, choice, with_any_unit
 from ingest.values.lists import items
-from kb.model import Column
-from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, TAG
-from kb.schema.scenarios import CAUSE, SCENARIO
-from kb.schema.worksheet import PFD
+from ingest.vocabulary import lookup
+from kb.errors import InputError
+from kb.model import Column, columns
+from kb.names import NOTHING
+from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG, Barrier
+from kb.schema.scenarios import CAUSE, SCENARIO, Claims
+from kb.schema.worksheet import PFD, WORKSHEET
 
 LINKED = {link.column for link in BARRIER_LINKS}
+_DENIALS = (
+    *(
+        columns(Barrier)[field]
+        for field in ("effective", "independent", "auditable", "availability")
+    ),
+    *(columns(Claims)[field] for field in ("status", "ipl")),
+)
+_DENYING = (False, "proposed", "removed", "out of service")
 _STATED = re.compile(
     r"(.+?)[\s,;:(\[-]+((?:pfd|rrf)\s*[=:]?\s*\d[^\s)\]]*)[)\]]?\.?", re.IGNORECASE | re.DOTALL
 )
@@ -76,6 +88,24 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
             header = row.labels[slot.at[PFD]].partition("(")[2][:-1]  # a label is "F (Relief)"
             cells[DESCRIPTION] = f"{header} for {subject}"
     return slot.fixed | cells if cells else {}
+
+
+def refuse_stray_denials(rows: Rows, header: Header, used: set[int]) -> None:
+    """Beside several layers, a Status with no number belongs to none, yet may deny one its credit."""
+    for at, words in enumerate(header.words):
+        hit = None if at in used else lookup(WORKSHEET, words)
+        if hit and hit[1] in _DENIALS:
+            for row in rows.rows:
+                text = row.cells[at]
+                if (choice(hit[1], text) or FLAGS.get(text.lower())) in _DENYING:
+                    raise InputError(
+                        f'{rows.place(row)}, column {row.labels[at]}: "{text}" may deny a layer its '
+                        f'credit. Say which layer in the header, as in "{hit[1].header} 1".'
+                    )
+        elif hit and hit[1] in (NEEDS, LAST_TESTED):
+            rows.notes.append(
+                f'{hit[1].header} belongs to no layer. Number it, as in "{hit[1].header} 1".'
+            )
 
 
 def split_cells(rows: Rows) -> None:

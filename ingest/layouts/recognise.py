@@ -7,7 +7,7 @@ from ingest.account import Account
 from ingest.headers import Header, find_header, refuse_twins
 from ingest.layouts.body import count_merged_figures_once, refuse_broken_names, rows_under
 from ingest.layouts.bowties import pair_up
-from ingest.layouts.layers import split_cells, spread
+from ingest.layouts.layers import refuse_stray_denials, split_cells, spread
 from ingest.layouts.scores import score_matrix
 from ingest.layouts.slots import SIDE, find_slots
 from ingest.rows import Rows
@@ -53,6 +53,8 @@ def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
     if header.table is WORKSHEET:
         spoken_for |= _deviation_from_guide_word(rows, header) | _qualified(rows, header)
     rows.list_unused(header.labels, {*header.index.values(), *spoken_for})
+    if any(slot.is_layer for slot in slots):
+        refuse_stray_denials(rows, header, {*header.index.values(), *spoken_for})
     if slots:
         spread(rows, slots)
         figures = [

@@ -13,6 +13,11 @@ from kb.model import Column, columns
 from kb.schema.management import AUDITS, DELIVERY, SYSTEM, Audit, AuditScore
 
 SCORE, AUDITOR = columns(AuditScore)["score"], columns(Audit)["auditor"]
+# A column of figures that is nobody's score.
+_SUMMARY = re.compile(
+    r"\b(average|mean|total|weight\w*|max\w*|min|target|gap|benchmark|previous|prior|last|out of"
+    r"|findings|actions|change|difference|trend)\b|^(no\.?|#)$"
+)
 
 
 def score_matrix(sheet: Sheet, names: Mapping[str, str]) -> Rows | None:
@@ -33,16 +38,15 @@ def score_matrix(sheet: Sheet, names: Mapping[str, str]) -> Rows | None:
             others = {p: each for p, each in enumerate(words) if each and p not in index.values()}
             others = {p: each for p, each in others.items() if _holds_scores(rows, p, each)}
             named = AUDITOR if SYSTEM in rows.index else SYSTEM
+            rows.notes.append(f"Read as one {named.header} each: {', '.join(others.values())}.")
             return _unfolded(rows, others, named, labels) if others else None
     return None
 
 
 def _holds_scores(rows: Rows, at: int, label: str) -> bool:
-    summary = re.search(
-        r"\b(average|mean|total|weight\w*|max\w*|min|target|gap|benchmark)\b|^(no\.?|#)$",
-        label.lower(),
+    return not _SUMMARY.search(label.lower()) and any(
+        row.cells[at][:1].isdigit() for row in rows.rows
     )
-    return not summary and any(row.cells[at][:1].isdigit() for row in rows.rows)
 
 
 def _unfolded(rows: Rows, names: dict[int, str], named: Column, labels: list[str]) -> Rows:

@@ -6,7 +6,16 @@ from lxml import etree
 from lxml.etree import _Element
 
 from ingest import limits
-from ingest.sheets.sheet import PARTLY_STRUCK, Formula, Sheet, as_shown, clean, unit_shown
+from ingest.sheets.archive import xml
+from ingest.sheets.sheet import (
+    HIDDEN_SHEET,
+    PARTLY_STRUCK,
+    Formula,
+    Sheet,
+    as_shown,
+    clean,
+    unit_shown,
+)
 
 _OFFICE, _TABLE, _STYLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}"
@@ -19,6 +28,12 @@ def read_ods(name: str, archive: ZipFile) -> list[Sheet]:
     reader = _Reader(name)
     at_end = {"style": reader.style, "table-column": reader.column, "table-row": reader.row}
     tags = [f"{_STYLE}style", *(f"{_TABLE}table{part}" for part in ("", "-column", "-row"))]
+    if "styles.xml" in archive.namelist():
+        limits.within(
+            name, archive.getinfo("styles.xml").file_size, limits.FILE_BYTES, "bytes in one part"
+        )
+        for style in xml(archive.read("styles.xml")).iterfind(f"{_OFFICE}styles/{_STYLE}style"):
+            reader.style(style)
     with archive.open("content.xml") as stream:
         events = etree.iterparse(
             stream, ("start", "end"), tag=tags, resolve_entities=False, no_network=True
@@ -26,7 +41,7 @@ def read_ods(name: str, archive: ZipFile) -> list[Sheet]:
         for event, element in events:
             kind = etree.QName(element).localname
             if (event, kind) == ("start", "table"):
-                reader.begin(element.get(f"{_TABLE}name", ""))
+                reader.begin(element)
             elif event == "end" and kind != "table":
                 at_end[kind](element)
                 element.clear()
@@ -42,16 +57,23 @@ class _Reader:
         self.name = name
         self.sheets: list[Sheet] = []
         self.struck: set[str | None] = set()
+        self.hidden: set[str] = set()
         self.column_styles: list[str | None] = []
         self.at = self.cells = 0
 
-    def begin(self, title: str) -> None:
-        self.sheets.append(Sheet(self.name, title, []))
+    def begin(self, table: _Element) -> None:
+        notes = [HIDDEN_SHEET] if table.get(f"{_TABLE}style-name") in self.hidden else []
+        self.sheets.append(Sheet(self.name, table.get(f"{_TABLE}name", ""), [], notes=notes))
         self.at, self.column_styles = 0, []
 
     def style(self, element: _Element) -> None:
-        if any(each.get(f"{_STYLE}text-line-through-style", "none") != "none" for each in element):
-            self.struck.add(element.get(f"{_STYLE}name"))
+        """A style is struck as its parent is, unless it says otherwise."""
+        name, parent = element.get(f"{_STYLE}name", ""), element.get(f"{_STYLE}parent-style-name")
+        lines = {each.get(f"{_STYLE}text-line-through-style") for each in element} - {None}
+        if lines - {"none"} or (not lines and parent in self.struck):
+            self.struck.add(name)
+        if any(each.get(f"{_TABLE}display") == "false" for each in element):
+            self.hidden.add(name)
 
     def column(self, element: _Element) -> None:
         room = min(_count(element, "columns-repeated"), limits.COLUMNS - len(self.column_styles))

@@ -7,13 +7,13 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from ingest.values.numbers import UNIT, Numeric
+from ingest.values.numbers import PERIOD, UNIT, Formatted, Numeric
 
 # Control and zero-width characters, which no reader sees and a terminal may obey.
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\u2060\ufeff\ufffe\uffff]")
 _ASCII_INVISIBLE = {code: None for code in range(128) if _INVISIBLE.match(chr(code))}  # quicker
 _LITERAL = re.compile(r'".*?"|[\\_*].')
-_SHOWN_UNIT = re.compile(rf"\d\s*((?:per |/ ?)?(?:{UNIT})(?:\^?-1|⁻¹)?)\s*$", re.IGNORECASE)
+_SHOWN_UNIT = re.compile(rf"\d\s*(?:{PERIOD}|((?:{UNIT})(?:\^?-1|⁻¹)?))\s*$", re.IGNORECASE)
 HIDDEN_SHEET = "The sheet is hidden, and was read like any other."
 PARTLY_STRUCK = "Words that are struck through inside a cell were left out."
 
@@ -89,7 +89,7 @@ def text_of(cell: object) -> str:
 def unit_shown(text: str) -> str:
     """The period or length of time that ends what a cell shows, as in "0.1 per month"."""
     found = _SHOWN_UNIT.search(text)
-    return found[1] if found else ""
+    return found[1] or found[2] if found else ""
 
 
 @lru_cache(maxsize=256)
@@ -105,7 +105,9 @@ def unit_in(number_format: str) -> str:
 
 def as_shown(value: float, unit: str) -> str:
     """With its unit, so that a header which gives another does not apply."""
-    return Numeric(f"{value * 100:.15g}%" if unit == "%" else f"{text_of(value)} {unit}".strip())
+    if unit == "%":
+        return Numeric(f"{value * 100:.15g}%")
+    return Formatted(f"{text_of(value)} {unit}") if unit else text_of(value)
 
 
 def unstruck(runs: Iterable[tuple[bool, str]]) -> str:

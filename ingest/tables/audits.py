@@ -31,6 +31,9 @@ def read_audits(builder: Builder, rows: Rows) -> None:
         if not rows.text(row, SCORE):
             rows.skip(row, "no score")
             continue
+        if rows.text(row, AUDITOR).lower() in ("target", "benchmark", "maximum", "previous audit"):
+            rows.skip(row, "a target, and nobody's score")
+            continue
         try:
             every = text.lower() == "all" and rows.text(row, BOX)
             deliveries = DELIVERY.choices if every else [value(DELIVERY, text, rows.style) or ""]

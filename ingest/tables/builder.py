@@ -8,14 +8,14 @@ from typing import Any
 from msgspec.structs import replace
 
 from ingest.rows import Row, Rows
-from ingest.values.cells import NOTHING
 from ingest.values.lists import MAY_JOIN, components, with_parameters
 from kb.graph import COMPANY_WIDE, Graph, Kinds, named_id
 from kb.model import Edge, Item, Key, Node, Origin, bare
-from kb.names import COMPANY, tag_key
+from kb.names import COMPANY, NOTHING, tag_key
 from kb.schema.barriers import Evidence
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, Site
+from kb.schema.trees import Event
 from kb.statements import combine, merge
 from kb.table import Link
 
@@ -29,6 +29,7 @@ class Builder:
         self.problems: list[str] = []
         # Declared components, which are one name however much they look like a list.
         self.whole_names: set[str] = set()
+        self.split_names: set[str] = set()
         self.last_tested: dict[str, tuple[Rows, Evidence]] = {}  # as a table first gave it
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
         self._mentioned: dict[type, dict[str, str]] = defaultdict(dict)
@@ -81,7 +82,8 @@ class Builder:
     def linked(self, rows: Rows, row: Row, link: Link) -> list[Linked]:
         """The nodes that a row names in a link's column."""
         text, known = row.cells[rows.index.get(link.column, -1)], self._linked[link]
-        found = known.get(text)
+        # In a list of events, NA is a name.
+        found = [] if link.to is Event and text.lower() in NOTHING else known.get(text)
         if found is None:
             found = []
             for piece in _pieces(text) if link.many else [text]:
@@ -94,9 +96,11 @@ class Builder:
         names = [piece]
         if link.to is Component and MAY_JOIN.search(piece):
             names = names if tag_key(piece) in self.whole_names else components(piece)
+            if names != [piece]:
+                self.split_names.add(tag_key(piece))
         found = []
         for name in names:
-            if name and name.lower() not in NOTHING:
+            if name and (link.to is Event or name.lower() not in NOTHING):
                 edge = _edge_of(link)
                 if type(edge) is ManagedBy:
                     name, parameters = with_parameters(name)

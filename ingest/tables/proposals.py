@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from ingest.rows import Row, Rows
 from kb.model import Column, Flaw, Node, columns
 from kb.names import tag_key
-from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, Barrier
+from kb.schema.barriers import BARRIER_LINKS, LAST_RESULT, LAST_TESTED, NEEDS, Barrier
 from kb.schema.management import ManagedBy
 from kb.schema.scenarios import Consequence, Scenario, Threat, is_proposal
 from kb.schema.worksheet import CAUSE_LINKS
@@ -30,7 +30,7 @@ def _facts(*kinds: type[Node]) -> list[Column]:
 _TEAMS = _teams([*CAUSE_LINKS, *BARRIER_LINKS])  # they add up, and so never contradict
 CASELESS: dict[type[Node], list[Column]] = {
     Scenario: [*_facts(Scenario, Threat, Consequence), *_teams(CAUSE_LINKS)],
-    Barrier: [*_facts(Barrier), LAST_TESTED, *_teams(BARRIER_LINKS)],
+    Barrier: [*_facts(Barrier), LAST_TESTED, LAST_RESULT, NEEDS, *_teams(BARRIER_LINKS)],
 }
 
 

@@ -11,7 +11,7 @@ from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from kb.model import Column, Flaw, bare
 from kb.names import key_of, node_id, tag_key
-from kb.schema.barriers import LAST_TESTED, RESULT, Evidence, Verifies
+from kb.schema.barriers import LAST_RESULT, LAST_TESTED, RESULT, Evidence, Verifies
 from kb.statements import combine
 
 _DAY = attrgetter("day")
@@ -38,7 +38,7 @@ class LastTests:
         self._known: dict[tuple[Rows, str, str], tuple[Evidence | None, str]] = {}
 
     def read(self, rows: Rows, row: Row, barrier: str) -> None:
-        cells = rows, rows.text(row, LAST_TESTED), rows.text(row, RESULT)
+        cells = rows, rows.text(row, LAST_TESTED), rows.text(row, _result(rows))
         test, when = self._known.get(cells) or _test_of(rows, row)
         if test is None or not test.flaws:  # a flaw names its own row
             self._known[cells] = test, when
@@ -61,11 +61,15 @@ class LastTests:
                 builder.add(Verifies(test.id, barrier, origins=test.origins))
 
 
+def _result(rows: Rows) -> Column:
+    return RESULT if RESULT in rows.index else LAST_RESULT
+
+
 def _test_of(rows: Rows, row: Row) -> tuple[Evidence | None, str]:
     """The bare test that a row gives, if any, and its date as a key."""
     found: dict[str, Any] = {}
     rows.read(row, LAST_TESTED, "day", found)
-    rows.read(row, RESULT, "result", found)
+    rows.read(row, _result(rows), "result", found)
     if found and "day" not in found:
         flag_undated(rows, row, LAST_TESTED, found)
     when = tag_key(str(found.get("day") or rows.text(row, LAST_TESTED) or NO_DATE))

@@ -11,13 +11,20 @@ from ingest.tables.builder import Builder
 from ingest.tables.proposals import Line, leaks
 from ingest.tables.scenarios import HEAD, STATED, STORY, Group, scenarios
 from ingest.tables.tests import LastTests
-from ingest.values.cells import NOTHING
 from ingest.values.lists import items
 from kb.graph import named_id
 from kb.model import Column, Flaw, Node, columns, in_full
-from kb.names import digest, key_of, node_id, tag_key, text_key
+from kb.names import NOTHING, digest, key_of, node_id, tag_key, text_key
 from kb.schema.actions import Action, Addresses
-from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG, Barrier
+from kb.schema.barriers import (
+    BARRIER_LINKS,
+    DESCRIPTION,
+    LAST_RESULT,
+    LAST_TESTED,
+    NEEDS,
+    TAG,
+    Barrier,
+)
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
     BASE,
@@ -40,7 +47,13 @@ from kb.schema.scenarios import (
 from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.statements import combine
 
-BARRIER_CELLS = (TAG, *columns(Barrier).values(), LAST_TESTED, *(k.column for k in BARRIER_LINKS))
+BARRIER_CELLS = (
+    TAG,
+    *columns(Barrier).values(),
+    LAST_TESTED,
+    LAST_RESULT,
+    *(k.column for k in BARRIER_LINKS),
+)
 
 
 def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> None:

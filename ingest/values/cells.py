@@ -11,6 +11,7 @@ from ingest.values.dates import day
 from ingest.values.numbers import (
     HOURS,
     UNIT,
+    Formatted,
     Numeric,
     Unreadable,
     hours,
@@ -20,10 +21,9 @@ from ingest.values.numbers import (
     pfd,
 )
 from kb.model import Column, Form
-from kb.names import tag_key
+from kb.names import NOTHING, tag_key
 from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
 
-NOTHING = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "nil", "not applicable"})
 ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
 FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui"], True)
 FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "nein", "non"], False)
@@ -35,7 +35,9 @@ _PERIOD = re.compile(rf"(?<![a-z])({UNIT}|p\.?a|per)(?![a-z])", re.IGNORECASE)
 _MEASURED = re.compile(r"(.*\d) ?(m|kg|bar|m/s|kg/s|kg/m3|g/mol|MJ/kg)")
 CURRENCIES = "USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR"
 _SCALES = rf"thousands?|[mb]illions?|mio|[mb]n|(k|mm?)({CURRENCIES.lower()})?"
-_UNIT_LIKE = re.compile(rf"%|\d|\b(rrf|credits?|log|{_SCALES})\b|\b({UNIT})\b(?<!^a)")
+_FOREIGN = r"knots?|kts?|mph|ft|feet|yards?|miles?|km|[mc]m|lbs?|tonnes?|tons?|psig?|[km]pa|mbar"
+_UNIT_LIKE = re.compile(rf"%|\d|\b(rrf|credits?|log|{_SCALES}|{_FOREIGN})\b|\b({UNIT})\b(?<!^a)")
+_OF_TIME = (Form.FREQUENCY, Form.RATE, Form.HOURS, Form.DAYS, Form.MINUTES)
 NUMERIC: dict[Form, Callable[[str, str | None], float]] = {
     Form.NUMBER: lambda text, mark: number(_without_currency(text), mark),
     Form.WHOLE: number,
@@ -57,6 +59,8 @@ def value(column: Column, text: str, style: ReadOptions, unit: str = "") -> Any:
         return case_name(text)
     if text.lower() in NOTHING:
         return None
+    if isinstance(text, Formatted) and column.form not in _OF_TIME:  # a Quantity of 30 days is 30
+        text = Numeric(text.split()[0])
     try:
         found = _parse(column, text[1:] if text[0] == "=" else text, style, unit)
     except Unreadable:
@@ -93,6 +97,10 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
         raise Unreadable(
             "it is a date, which is what Excel makes of 1/10 or 10-2; type it as 0.1 or 1E-2"
         )
+    if column.limits == (0, 10) and (mark := re.fullmatch(r"(.+?) ?(?:/|out of) ?(.+)", text)):
+        if mark[2] != "10":
+            raise Unreadable("a score is out of 10")
+        text = mark[1]
     found = NUMERIC[column.form](
         _without_own_unit(column, with_unit(column, text, unit)), style.decimal
     )

@@ -27,6 +27,8 @@ UNITS = {
     word: unit for unit, more in _SPELLINGS.items() for word in (unit, f"{unit}s", *more.split())
 }
 UNIT = "|".join(sorted(UNITS, key=len, reverse=True))
+# As in "events/month" or "(per year)", with the period in its group.
+PERIOD = r"[(\[]?(?:(?:events?|times|failures?|demands?) ?|1)?((?:per |/ ?)[a-z]+)\.?[)\]]?"
 
 _SIGNS = str.maketrans("−–—‑×·*\u00a0\u202f\u2009", "----xxx   ")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺˙", "0123456789-+.")
@@ -53,9 +55,15 @@ class Numeric(str):
     __slots__ = ()
 
 
+class Formatted(Numeric):
+    """A number, and after a space the unit of time that its cell's format shows."""
+
+    __slots__ = ()
+
+
 def unlike_thousands(text: str) -> str:
     """Equal texts are read once. The number 1.234 must not pass for a typed 1.234, meaning 1234."""
-    return Numeric(re.sub(r"\.\d{3}\b", r"\g<0>0", text)) if isinstance(text, Numeric) else text
+    return type(text)(re.sub(r"\.\d{3}\b", r"\g<0>0", text)) if isinstance(text, Numeric) else text
 
 
 def plain(text: str) -> str:

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Annotated
 
+from msgspec.structs import replace
+
 from kb.model import Column, Edge, Form, Node, columns
 from kb.schema.losses import amount
 from kb.schema.plant import MANAGED, Component, DependsOn
@@ -247,6 +249,10 @@ BARRIER_LINKS = (
 )
 DESCRIPTION = columns(Barrier)["description"]
 RESULT, INTERVAL = columns(Evidence)["result"], columns(Barrier)["test_interval"]
+# In a worksheet, a plain "Result" is more often the scenario's.
+LAST_RESULT = replace(
+    RESULT, header="Last test result", aliases=("test result", "proof test result")
+)
 TEST_DATE = columns(Evidence)["day"]
 
 BARRIERS = Table(

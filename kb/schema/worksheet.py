@@ -1,7 +1,7 @@
 """The worksheet, and the other tables in which scenarios are written."""
 
 from kb.model import Column, Form, columns
-from kb.schema.barriers import BARRIER_LINKS, LAST_TESTED, TAG, Barrier
+from kb.schema.barriers import BARRIER_LINKS, LAST_RESULT, LAST_TESTED, TAG, Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import ASSET, Component, DependsOn
 from kb.schema.scenarios import (
@@ -78,7 +78,7 @@ WORKSHEET = Table(
         *(ASSET, HAZARD, TOP_EVENT, SCENARIO, CASE, CAUSE, Threat, StartsWith),
         *(link.column for link in CAUSE_LINKS),
         *(column for pair in CONDITION_COLUMNS.values() for column in pair),
-        *(CONSEQUENCE, Consequence, Scenario, TAG, Barrier, Claims, LAST_TESTED),
+        *(CONSEQUENCE, Consequence, Scenario, TAG, Barrier, Claims, LAST_TESTED, LAST_RESULT),
         *(link.column for link in BARRIER_LINKS),
         RECOMMENDATION,
     ),

@@ -43,7 +43,7 @@ def cause_floor(context: Context, lopa: Lopa) -> str | None:
     floor, claimed = cause_floor_of(context, lopa), lopa.start.frequency
     if claimed is None or not above(floor, claimed):
         return None
-    inferred = "" if lopa.threat.type else " (inferred from its text)"
+    inferred = "" if lopa.threat.type else " (inferred from its text or components)"
     return (
         f"The cause is a control loop{inferred} and claims {figure(claimed)} a year. "
         f"It is raised to {figure(floor)}."

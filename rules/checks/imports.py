@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 from kb.graph import named_id
 from kb.model import Node
-from kb.names import COMPANY, key_of, tag_key
+from kb.names import COMPANY, key_of, listed, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component
-from kb.schema.scenarios import StartsWith
+from kb.schema.scenarios import Claims, Scenario, StartsWith
+from kb.views import bowtie_of, ends_of
 from rules.numbers import above, figure
 from rules.rule import Found, about, rule
 
@@ -107,3 +108,19 @@ def list_as_one_name(assessment: Assessment) -> Found:
                         component,
                         f'"{component.name}" is one component, apart from {other.name}.',
                     )
+
+
+@rule("IM06", "records", "warning", "Give each device a tag, or import the files together.")
+def untagged_twins(assessment: Assessment) -> Found:
+    """Barriers with no tag go by their words. Imported apart, two relief valves become one, and
+    the test of either passes for both."""
+    graph = assessment.context.graph
+    for barrier in graph.all(Barrier):
+        if len(barrier.origins) > 1 and tag_key(barrier.description or "") == key_of(barrier.id):
+            scenarios = graph.sources(barrier.id, Claims, Scenario)
+            assets = {bowtie_of(graph, ends_of(graph, each)[0])[0].name for each in scenarios}
+            if len(assets) > 1:
+                yield (
+                    barrier,
+                    f'"{barrier.name}" has no tag, and is one barrier at {listed(sorted(assets))}.',
+                )

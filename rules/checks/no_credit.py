@@ -23,10 +23,8 @@ def declared_unfit(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     barrier = layer.device.barrier
     if barrier.availability == "out of service":
         return f"{layer.name} is out of service."
-    if context.out_of_service:
-        for id in layer.device.closure:
-            if needed := context.out_of_service.get(id):
-                return f"{layer.name} needs {needed.name}, which is out of service."
+    if needed := context.needed(layer, context.out_of_service):
+        return f"{layer.name} needs {needed.name}, which is out of service."
     if False in (barrier.effective, barrier.independent, barrier.auditable):
         words = [
             w for w in ("effective", "independent", "auditable") if getattr(barrier, w) is False
@@ -69,10 +67,12 @@ def overdue(context: Context, device: Device) -> float | None:
 
 @rule("NC05", "no credit", "error", "Repair it, test it again, and record the test.")
 def test_failed(context: Context, lopa: Lopa, layer: Layer) -> str | None:
-    """A layer that failed its last test is known not to work."""
+    """A layer that failed its last test is known not to work, and so is one that needs it."""
     last = layer.device.last_test
     if last and last.result == "fail":
         return f"{layer.name} failed its last test, on {last.day}."
+    if needed := context.needed(layer, context.failed_their_test):
+        return f"{layer.name} needs {needed.name}, which failed its last test."
     return None
 
 
@@ -128,6 +128,8 @@ def no_components(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """Independence is worked out from components. With none, it is taken on trust."""
     if not layer.device.closure:
         return f"{layer.name} has no components, so its independence cannot be checked."
+    if context.placeholders and not context.placeholders.isdisjoint(layer.device.closure):
+        return f"{layer.name} has a component that is not named yet, so its independence cannot be checked."
     return None
 
 

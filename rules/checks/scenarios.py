@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import TYPE_CHECKING
 
 from kb.model import Node
 from kb.schema.plant import OfModel
+from kb.schema.scenarios import BASE
 from kb.schema.worksheet import CONDITION_COLUMNS
 from rules import infer
 from rules.lopa import ALARMS, Assumption
@@ -193,3 +194,17 @@ def condition_of_one_kind_twice(assessment: Assessment, at: int) -> Iterator[str
         for kind in ("ignition", "occupancy", "time at risk"):
             if len(names := [f'"{each.name}"' for each in _assumed(assessed, kind)]) > 1:
                 yield f"{' and '.join(names)} are both taken to be {kind}, and both are credited."
+
+
+@rule("CO07", "scenario", "warning", "Give it the name that it has in the parent case.")
+def condition_not_replaced(assessment: Assessment, at: int) -> Iterator[str]:
+    """A case withdraws a condition by setting it to 1 under the same name. Under another, the
+    parent's figure stays."""
+    assumptions = assessment.scenarios[at].lopa.assumptions
+    for new, old in permutations(assumptions, 2):
+        if new.edge.probability == 1 and new.edge.case not in (BASE, old.edge.case):
+            unnamed = [named.header for named, _ in CONDITION_COLUMNS.values()]
+            kind = infer.condition_type(new.name)
+            alike = kind and kind == infer.condition_type(old.name)
+            if old.probability < 1 and (alike or new.name in unnamed or old.name in unnamed):
+                yield f'{new.edge.case} sets "{new.name}" to 1, but "{old.name}" still counts.'

@@ -5,6 +5,10 @@ import io
 import pytest
 import xlsxwriter
 import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.style import Style, TextProperties
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
 from openpyxl.styles import Font
 
 import barriergraph as bg
@@ -50,14 +54,15 @@ def test_a_chance_for_each_demand_is_no_frequency(text):
     assert credited(study(f"Scenario,Cause,Frequency,Consequence\n1,A,{text},B")) == {"1": None}
 
 
-def test_a_period_may_stand_above_the_header():
-    found = study(",,per month,\nScenario,Cause,Frequency,Consequence\n1,A,0.01,B")
+@pytest.mark.parametrize("period", ["per month", "events/month", "(failures per month)"])
+def test_a_period_may_stand_above_the_header(period):
+    found = study(f",,{period},\nScenario,Cause,Frequency,Consequence\n1,A,0.01,B")
     assert credited(found) == {"1": close(0.12)}
 
 
 def test_a_period_may_stand_in_the_cells_format():
     def per_month(book):
-        book["L"]["C2"].number_format = '0.00" per month"'
+        book["L"]["C2"].number_format = '0.00" times per month"'
 
     rows = [LONG[:4], ["1", "A", 0.01, "B"]]
     assert credited(bg.read(as_xlsx({"L": rows}, touch=per_month))) == {"1": close(0.12)}
@@ -111,7 +116,9 @@ def test_a_pfd_merged_over_two_rows_of_a_wide_sheet_counts_once():
     assert credited(bg.read(file)) == {"1": close(0.01)}
 
 
-@pytest.mark.parametrize("banner", ["Site: South,", "Site:,South"])
+@pytest.mark.parametrize(
+    "banner", ["Site: South,", "Site:,South", "Site,South", "Site: South,Unit: 2"]
+)
 def test_a_second_site_banner_applies_in_a_register(banner):
     found = study(f"""
         Site,Scenario,Cause,Frequency,Consequence,Barrier tag,PFD
@@ -133,6 +140,7 @@ def test_a_second_site_banner_applies_in_a_register(banner):
         "IPL,PFD\n1,A,0.1,B,PSV-1,0.01\n,,,,Total risk reduction,0.01",
         "IPL,PFD\n1,A,0.1,B,PSV-1,0.01\n,,,,Mitigated frequency (per year),0.001",
         "Safeguards,IPL 1,PFD 1,IPL 2,PFD 2,RRF\n1,A,0.1,B,Gauge,PSV-1,0.01,,,100",
+        "IPL,PFD\n1,A,0.1,B,PSV-1,0.01\n,,,,PFD total =,0.01\n,,,,Sum of IPLs,0.01",
         "BPCS,Relief,SIF PFD (reqd)\n1,A,0.1,B,,0.01,0.01",
     ],
 )
@@ -213,3 +221,86 @@ def test_two_tables_that_differ_on_last_tested_are_noted():
         SIF-1,2022-05-01,Operations
     """)
     assert "They count as two tests." in found.accounts[1].notes[-1]
+
+
+def test_a_unit_in_the_format_of_a_plain_number_changes_nothing():
+    def days(book):
+        book["Losses"]["C2"].number_format = '0" days"'
+
+    sheets = {
+        "L": [LONG[:4], ["1", "A", 0.1, "B"]],
+        "Losses": [["Scenario", "Loss item", "Quantity", "Unit cost"], ["1", "Downtime", 30, 1000]],
+    }
+    assert bg.read(as_xlsx(sheets, touch=days)).risk().scenarios[0].expected_loss == close(3000)
+
+
+WIDE = "Scenario,Cause,Frequency,Consequence,IPL 1,PFD 1,IPL 2,PFD 2"
+
+
+def test_a_group_header_needs_no_other_beside_it():
+    found = study(f",,,,,,Proposed,\n{WIDE}\n1,A,0.1,B,PSV-1,0.01,SIF-2,0.01")
+    assert credited(found) == {"1": close(1e-3)}
+
+
+@pytest.mark.parametrize("banner", ["Proposed safeguards,,,,", ",,,,Proposed:"])
+def test_an_unmerged_banner_over_proposed_layers_is_refused(banner):
+    with pytest.raises(bg.InputError, match="layers that may not exist"):
+        study(f"{WIDE}\n1,A,0.1,B,PSV-1,0.01,,\n{banner},,,\n,,,,SIF-2,0.01,,")
+
+
+def test_a_denial_that_belongs_to_no_layer_is_refused():
+    assert credited(study(f"{WIDE},Status\n1,A,1,B,SIF-1,0.1,,,closed")) == {"1": 0.1}
+    with pytest.raises(bg.InputError, match='"proposed" may deny a layer its credit'):
+        study(f"{WIDE},Status\n1,A,1,B,SIF-1,0.1,,,proposed")
+
+
+def test_a_consequence_with_a_colon_is_no_banner():
+    found = study("Cause,Consequence\nSeal fails,Safety: fire\n,Asset: pump destroyed\nTrip,Spill")
+    assert len(found.risk().scenarios) == 3
+
+
+def test_a_named_style_strikes_a_cell_in_ods():
+    book = OpenDocumentSpreadsheet()
+    deleted = Style(name="Deleted", family="table-cell")
+    deleted.addElement(TextProperties(textlinethroughstyle="solid"))
+    book.styles.addElement(deleted)
+    book.automaticstyles.addElement(
+        Style(name="ce1", family="table-cell", parentstylename="Deleted")
+    )
+    sheet = Table(name="L")
+    for texts in (LONG, ["1", "A", "0.1", "B", "PSV-1", "0.01"], ["", "", "", "", "SIF-2", "0.01"]):
+        sheet.addElement(row := TableRow())
+        for text in texts:
+            row.addElement(cell := TableCell(**({"stylename": "ce1"} if text == "SIF-2" else {})))
+            cell.addElement(P(text=text))
+    book.spreadsheet.addElement(sheet)
+    book.write(out := io.BytesIO())
+    assert credited(bg.read(bg.Upload("t.ods", out.getvalue()))) == {"1": close(1e-3)}
+
+
+@pytest.mark.parametrize("header", ["Result", "Last test result"])
+def test_a_failed_test_may_stand_in_the_worksheet(header):
+    sheet = f"{','.join(LONG)},Last tested,{header}\n1,A,1,B,SIF-1,0.1,2026-06-01,"
+    assert [credited(study(sheet + result))["1"] for result in ("pass", "fail")] == [0.1, 1]
+
+
+def test_an_event_may_be_called_na():
+    found = study("Event,Logic,Inputs,Probability\nTop,or,NA;NB,\nNA,,,0.1\nNB,,-,0.001")
+    assert found.fault_trees("Top").tops[0].probability == close(1 - 0.9 * 0.999)
+
+
+def test_a_foreign_unit_in_a_header_is_not_passed_over():
+    found = study("Weather,Stability,Wind speed (knots),Wind direction (to)\nD5,D,9.7,90")
+    assert 'cannot read "9.7 knots"' in found.graph.flaws[0]
+    assert found.accounts[0].unused_columns == ("Wind direction (to)",)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Ann,Out of", "2,10"), ("Previous audit,Ann", "8,2/10")]
+)
+def test_only_scores_count_in_an_audit_matrix(header, cells):
+    rows = "".join(f"{each},{cells}\n" for each in bg.DELIVERY_SYSTEMS)
+    found = study(
+        f"Management system: Workshop,,\nDate: 2026-05-01,,\nDelivery system,{header}\n{rows}"
+    )
+    assert set(found.management().systems[0].scores.values()) == {2}

@@ -39,3 +39,10 @@ def test_the_same_id_on_another_asset_is_not_taken_over(store):
     store.import_files(*tables(SHEET + NORTH))
     with pytest.raises(bg.InputError, match="another asset"):
         store.import_files(*tables(SHEET + NORTH.replace("T-1", "T-2"), "other"))
+
+
+def test_a_component_that_was_declared_earlier_is_not_read_as_a_list(store):
+    store.import_files(*tables("Site,Component,Depends on\nN,BPCS/DCS,UPS\nN,PLC-1,UPS", "parts"))
+    header = "Site,Scenario,Cause,Frequency,Cause components,Consequence,Tag,PFD,Components"
+    store.import_files(*tables(f"{header}\nN,1,Trip,0.1,BPCS/DCS,Spill,SIF-1,0.01,PLC-1"))
+    assert credited(store.study()) == {"1": 0.1}
