@@ -89,10 +89,13 @@ def has_trend(audits: Sequence[Scores]) -> bool:
 
 def slopes(audits: Sequence[Scores]) -> Array:
     """Of each score over its audits, in points a year, by least squares."""
-    if not has_trend(audits):
-        return np.zeros(len(DELIVERIES))
-    years = np.array([(each.day - audits[-1].day).days / YEAR for each in audits])
-    return np.asarray(np.polyfit(years, [list(each.scores.values()) for each in audits], 1)[0])
+    found = np.zeros(len(DELIVERIES))
+    for at, delivery in enumerate(DELIVERIES):
+        scored = [each for each in audits if delivery not in each.unscored]
+        if has_trend(scored):
+            years = [(each.day - scored[-1].day).days / YEAR for each in scored]
+            found[at] = np.polyfit(years, [each.scores[delivery] for each in scored], 1)[0]
+    return found
 
 
 def future_scores(levers: Levers, method: str, years: float) -> tuple[list[date], Array]:
@@ -117,7 +120,11 @@ def future_scores(levers: Levers, method: str, years: float) -> tuple[list[date]
         elif audits[-1].boxes:
             moved = weights @ expm(since[:, None, None] * rates) - weights
             for delivery, states in audits[-1].boxes.items():
-                scores[:, system, DELIVERIES.index(delivery)] += moved @ states
+                at = slice(None), system, DELIVERIES.index(delivery)
+                # A direct score below that of the boxes goes on counting, until they fall below it.
+                slack = float(weights @ states) - audits[-1].scores[delivery]
+                change = moved @ states
+                scores[at] += np.minimum(change + slack, 0) if slack > 1e-9 else change
     return days, np.clip(scores, 0, 10)
 
 

@@ -178,8 +178,10 @@ class Effect:
         rows.sort(key=lambda row: needed(row, "distance"))
         distances, outdoors = ([needed(row, f) for row in rows] for f in ("distance", "outdoors"))
         indoors = [needed(row, "outdoors" if row.indoors is None else "indoors") for row in rows]
-        if max(outdoors[-1], indoors[-1]) > 0.01:
-            self.warnings.add("its table ends above 1% lethality, and nobody is counted beyond it")
+        if max(outdoors[-1], indoors[-1]) >= 0.01:
+            self.warnings.add(
+                "its table ends at 1% lethality or more, and nobody is counted beyond it"
+            )
         if distances[0] > 0:
             self.warnings.add(
                 "its table starts away from the source, so death is taken as certain there"

@@ -23,18 +23,21 @@ from rules.lopa import Assumption, Lopa
 from rules.trees.forest import Forest
 
 FIGURES = ("credited", "adjusted", "best", "worst")
+CONTAINING = ("dike", "fire suppression")  # these act on the release itself
 MODELLED = ("occupancy", "weather", "harm")  # kinds of condition that the footprints hold
 
 
 class Frequency(Struct, frozen=True):
     """In the order of FIGURES; None if it is not known.
 
-    `set_aside` names conditions left out, and `doubted` those kept whose words leave room for doubt.
+    `set_aside` names conditions and PPE left out, and `doubted` the conditions kept whose words leave
+    room for doubt. `sheltering` names the layers kept that may protect only some people.
     """
 
     figures: tuple[float, ...] | None
     set_aside: tuple[str, ...] = ()
     doubted: tuple[str, ...] = ()
+    sheltering: tuple[str, ...] = ()
 
 
 def _counts(condition: Assumption, releases: Sequence[Release]) -> bool:
@@ -78,9 +81,19 @@ class Frequencies:
         aside = [each for each in credited if not _counts(each, releases)]
         doubted = tuple(each.name for each in credited if each not in aside and _doubted(each))
         figures = assessed.credited, managed.frequency, managed.best, managed.worst
-        back = prod(each.probability for each in aside)
-        known = tuple(each / back for each in figures if each is not None)
-        return Frequency(known or None, tuple(each.name for each in aside), doubted)
+        backs = [prod(each.probability for each in aside)] * len(FIGURES)
+        names, sheltering = [each.name for each in aside], []
+        for credit, term in zip(assessed.standing, managed.layers, strict=True):
+            if credit.layer.device.type == "ppe":  # it saves its wearer, and nobody else
+                own = credit.pfd, term.at(term.quality), term.at(10), term.at(0)
+                backs = [back * pfd for back, pfd in zip(backs, own, strict=True)]
+                names.append(credit.layer.name)
+            elif credit.layer.side == "mitigation" and credit.layer.device.type not in CONTAINING:
+                sheltering.append(credit.layer.name)
+        known = tuple(
+            each / back for each, back in zip(figures, backs, strict=True) if each is not None
+        )
+        return Frequency(known or None, tuple(names), doubted, tuple(sheltering))
 
     def _plant(self, failed: Set[str]) -> Plant:
         events, context = events_of(self.graph, failed), self.assessment.context

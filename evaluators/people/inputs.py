@@ -1,5 +1,6 @@
 """A site's releases, weather and people, checked. Nothing here depends on a frequency."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import fsum, isclose
@@ -150,6 +151,13 @@ def _check_table(source: Source, winds: Sequence[Wind]) -> None:
     for row in source.table:
         if row.weather and tag_key(row.weather) not in classes:
             raise InputError(f'{row.place}: "{row.weather}" is not in the Weather table.')
+    rows = Counter(tag_key(row.weather or "") for row in source.table)
+    for row in source.table if rows[""] else ():
+        if row.weather and rows[tag_key(row.weather)] == 1:
+            raise InputError(
+                f"{row.place}: it is the only row for {row.weather}. Rows with no Weather hold in any "
+                "other weather, so give the Weather on each row of its block."
+            )
 
 
 def _winds(rows: Sequence[Weather], site: Site) -> tuple[Wind, ...]:
@@ -244,6 +252,18 @@ def _too_wide(setting: Setting) -> bool:
     return setting.sector > min(120, *gaps) + 1
 
 
+def _on_a_coarser_rose(setting: Setting) -> Iterator[str]:
+    """Classes whose directions go evenly round the compass, but farther apart than a sector."""
+    classes = defaultdict(list)
+    for wind in setting.winds:
+        classes[wind.air.name].append(wind)
+    for name, winds in classes.items():
+        if len(bearings := _bearings(winds)) >= 4 and bearings != _bearings(setting.winds):
+            gaps = [b - a for a, b in pairwise([*bearings, bearings[0] + 360])]
+            if max(gaps) - min(gaps) < 2 and min(gaps) > setting.sector + 1:
+                yield name
+
+
 def doubts(setting: Setting) -> Iterator[str]:
     if _too_wide(setting):
         yield (
@@ -255,5 +275,10 @@ def doubts(setting: Setting) -> Iterator[str]:
         yield "No Wind from is given, so the wind is even from all sides."
     elif None not in bearings and (calm := 1 - len(bearings) * setting.sector / 360) > 1e-6:
         yield f"With sectors of {setting.sector:g}°, no wind ever blows toward {calm:.0%} of the compass."
+    if coarse := list(_on_a_coarser_rose(setting)):
+        yield (
+            f"{listed(coarse)}: given for fewer directions than other weather, so it never blows "
+            "between them. Give every class on one rose."
+        )
     if empty := [area.name for area in setting.areas if area.by_day is None]:
         yield f"With no head count, and so in no figure of deaths: {listed(empty)}."

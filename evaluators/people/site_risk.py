@@ -213,6 +213,11 @@ class SiteRisk:
                 f"These conditions lower the figures: {listed(kept)}. If one says who is there or where "
                 "the wind blows, it counts twice: make it a modifier called Occupancy or Wind."
             )
+        if kept := list(dict.fromkeys(name for each in self.found for name in each.sheltering)):
+            yield (
+                f"These mitigating layers lower everybody's risk: {listed(kept)}. If one protects only "
+                "some people, as a refuge does, give it the type ppe."
+            )
         yield from self.frequencies.doubts(self.site, self.origins, self.failed)
         if not self.peopled:
             yield "No Population table says where people are, so expected deaths are unknown."

@@ -8,9 +8,10 @@ from ingest.tables.builder import Builder
 from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
 from kb.graph import named_id
-from kb.model import Column, Form
+from kb.model import Column, Flaw, Form, columns
 from kb.names import node_id, tag_key
 from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, TEST_DATE, Barrier, Evidence
+from kb.schema.releases import Population, Release
 from kb.schema.scenarios import BASE, LossItem
 from kb.table import SITE
 
@@ -52,7 +53,7 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     assert table.kind
     _spell_cases(rows)
     tests = LastTests()
-    losses: dict[str, int] = {}
+    firsts: dict[str, Row] = {}
     for row in filled_down(builder, rows):
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
         builder.enter(rows, row, site, scope)
@@ -71,11 +72,8 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
             id = node_id(table.kind, row.part, key)
         else:
             id = named_id(table.kind, row.part, name)
-        if table.kind is LossItem and (first := losses.setdefault(id, row.number)) != row.number:
-            rows.notes.append(
-                f'Rows {first} and {row.number} both give "{name}" for one scenario. '
-                "It counts once: for more, give a Quantity."
-            )
+        if (first := firsts.setdefault(id, row)) is not row:
+            _given_again(rows, first, row, name, fields)
         builder.node(table.kind, id, name, row, **fields, **table.marks)
         builder.link(rows, row, id, table.links)
         if table.kind is Barrier:
@@ -84,6 +82,27 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
             barrier = builder.mention(Barrier, rows.text(row, TAG), row)
             builder.node(Barrier, barrier, rows.text(row, TAG), row, **rows.values(row, Barrier))
     tests.state(builder)
+
+
+def _given_again(rows: Rows, first: Row, row: Row, name: str, fields: dict[str, Any]) -> None:
+    """Two rows with one name are one thing, which for some kinds is seldom what was meant."""
+    kind = rows.table.kind
+    if kind is LossItem:
+        rows.notes.append(
+            f'Rows {first.number} and {row.number} both give "{name}" for one scenario. '
+            "It counts once: for more, give a Quantity."
+        )
+    elif kind in (Release, Population) and fields:  # there a blank has a meaning of its own
+        for field, column in columns(kind).items():
+            if not column.loose and bool(rows.text(first, column)) != bool(rows.text(row, column)):
+                message = (
+                    f"{rows.place(row)}: {name} is also in row {first.number}, and only one of them "
+                    f"has a {column.header}. If they are two, give them different names."
+                )
+                fields["flaws"] = (
+                    *fields.get("flaws", ()),
+                    Flaw("contradiction", field, "", message),
+                )
 
 
 def _spell_cases(rows: Rows) -> None:

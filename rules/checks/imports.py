@@ -36,13 +36,22 @@ _JOINER = re.compile(r" (?:and|or|with|via|plus|to) |[/+&|>→]")
 )
 def stated_differs(assessment: Assessment, at: int) -> Iterator[str]:
     """The worksheet's own result should be the product of its figures, or the sum of those over
-    the consequence's causes."""
+    the consequence's causes. A sum that misses its target must not pass cause by cause."""
     assessed = assessment.scenarios[at]
     stated, claimed = assessed.lopa.start.stated, assessed.claimed
     if stated and not (claimed and isclose(stated, claimed, rel_tol=ROUNDING)):
         summed = sum(assessment.scenarios[each].claimed or 0 for each in assessment.siblings[at])
         if not isclose(stated, summed, rel_tol=ROUNDING):
             yield f"The worksheet states {figure(stated)} a year, and its figures give {figure(claimed)}."
+        elif (
+            (target := assessed.lopa.target)
+            and above(stated, target)
+            and assessment.as_credited[at].meets
+        ):
+            yield (
+                f"The worksheet sums this consequence's causes to {figure(stated)} a year, above its "
+                'target. To judge the sum, set targets_per = "consequence" in the policy.'
+            )
 
 
 @rule("IM02", "records", "warning", "If they are one device, give both rows the same tag.")

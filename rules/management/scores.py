@@ -43,6 +43,7 @@ class Scores(Struct, frozen=True):
     boxes: dict[str, list[float]]
     gaps: tuple[str, ...]
     disagreements: tuple[Disagreement, ...]
+    unscored: frozenset[str] = frozenset()
 
 
 Marks = dict[tuple[str, int | None], list[tuple[str, float]]]
@@ -60,10 +61,15 @@ def audits_of(
                 (delivery,) = graph.targets(mark.id, Rates, DeliverySystem)
                 if mark.score is not None and not mark.unread("box"):
                     marks[delivery.name, mark.box].append((audit.auditor or "", mark.score))
-    return [_scores(system.name, day, days[day], settings) for day in sorted(days)]
+    found: list[Scores] = []
+    for day in sorted(days):
+        found.append(_scores(system.name, day, days[day], settings, found[-1] if found else None))
+    return found
 
 
-def _scores(system: str, day: date, marks: Marks, settings: Management) -> Scores:
+def _scores(
+    system: str, day: date, marks: Marks, settings: Management, before: Scores | None
+) -> Scores:
     numbers = settings.loop.numbers
     means = {key: fmean(score for _, score in some) for key, some in marks.items()}
     # A gap earns nothing: it takes the audit's lowest score, and never more than neutral.
@@ -79,8 +85,13 @@ def _scores(system: str, day: date, marks: Marks, settings: Management) -> Score
             missing += [f"{delivery} box {box}" for box in numbers if (delivery, box) not in means]
         elif not found:
             missing.append(delivery)
-        scores[delivery] = min(found, default=stand_in)
+        # Nor does a gap lift a poor score of the audit before.
+        earlier = before.scores[delivery] if before else NEUTRAL
+        scores[delivery] = min(found, default=min(stand_in, earlier))
     gaps = [f"It has no score for {', '.join(missing)}: {stand_in:g} stands in."] if missing else []
+    unscored = frozenset(missing).intersection(DELIVERY_SYSTEMS)
+    if kept := [each for each in scores if each in unscored and scores[each] < stand_in]:
+        gaps.append(f"The lower score of the audit before stays for {', '.join(kept)}.")
     if strays := sorted({box for _, box in means if box is not None and box not in numbers}):
         gaps.append(
             f"The policy's loop has no box {', '.join(map(str, strays))}, so that is not used."
@@ -92,7 +103,7 @@ def _scores(system: str, day: date, marks: Marks, settings: Management) -> Score
             given = tuple(sorted(some))
             disagreements.append(Disagreement(system, day, delivery, box, low, high, given))
     auditors = sorted({auditor for some in marks.values() for auditor, _ in some if auditor})
-    return Scores(day, tuple(auditors), scores, boxes, tuple(gaps), tuple(disagreements))
+    return Scores(day, tuple(auditors), scores, boxes, tuple(gaps), tuple(disagreements), unscored)
 
 
 def quality(settings: Management, scores: dict[str, float], parameter: str) -> float:

@@ -199,9 +199,32 @@ def test_a_misspelt_method_or_ranking_is_refused():
 
 def test_visits_a_day_apart_make_no_trend():
     visits = audit("Workshop", 3, "2026-06-01") + audit("Workshop", 3.5, "2026-06-02", "B")
-    sheet = "Cause,Frequency,Consequence,Tag,PFD,Management system\nA,0.1,B,SIF-1,0.01,Workshop"
-    found = study(f"{sheet}\n\n{AUDITS}{visits}")
+    found = visited(visits)
     assert found.management().systems[0].trend is None
     assert {each.mean_scores["Workshop"] for each in found.projection(method="trend").moments} == {
         3.5
     }
+
+
+def visited(visits):
+    sheet = "Cause,Frequency,Consequence,Tag,PFD,Management system\nA,0.1,B,SIF-1,0.01,Workshop"
+    return study(f"{sheet}\n\n{AUDITS}{visits}")
+
+
+def test_a_score_that_only_stands_in_is_in_no_trend():
+    found = visited("Workshop,2024-12-01,A,availability,,8\n" + audit("Workshop", 6, "2026-12-01"))
+    assert found.management().systems[0].trend == close(-1 / 8, 1e-2)  # one of eight loses 1 a year
+
+
+def test_a_partial_audit_does_not_lift_the_scores_that_it_leaves_out():
+    found = visited(audit("Workshop", 2, "2025-06-01") + "Workshop,2026-06-01,A,availability,,8")
+    assert sorted(found.management().systems[0].scores.values()) == [2] * 7 + [8]
+
+
+def test_a_low_direct_score_goes_on_counting_while_the_boxes_improve():
+    boxes = "".join(
+        f"Workshop,2026-06-01,A,all,{box},{5 if box in (4, 7, 8) else 9}\n"
+        for box in visited("").policy.management.loop.numbers
+    )
+    moments = visited(audit("Workshop", 4) + boxes).projection(3).moments
+    assert {each.mean_scores["Workshop"] for each in moments} == {4}

@@ -70,7 +70,7 @@ def test_a_tabled_disc_gives_its_area_and_its_deaths():
     assert result.pll == close(1e-3 * pi * 100**2 * 0.01, 0.02)
     assert {c.level: c.hectares for c in result.sites[0].contours}[1e-4] == close(pi, 0.02)
     assert [each.met for each in result.sites[0].criteria] == [False, False]
-    assert "ends above 1%" in " ".join(result.warnings)
+    assert "ends at 1% lethality or more" in " ".join(result.warnings)
 
 
 @settings(max_examples=6, deadline=None)

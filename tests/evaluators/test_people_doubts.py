@@ -127,3 +127,43 @@ def test_an_areas_risk_is_no_lower_than_that_of_a_house_in_it():
     )
     risks = {each.name: each.individual_risk for each in found.qra(cells=20).sites[0].places}
     assert risks["Town"] >= risks["House"] > 1e-4
+
+
+def village(releases, *more, layer=",,,", weather="D5,D,5,,1"):
+    return study(
+        "\n\n".join(
+            [
+                f"Scenario,Cause,Frequency,Consequence,Tag,Barrier type,Side,PFD\n1,Leak,1e-3,Cloud,{layer}",
+                f"Release,Scenario,Effect model,East m,North m,Substance,Rate kg per s,Duration,Height m\n{releases}",
+                f"Weather,Stability,Wind speed,Wind from,Weather probability\n{weather}",
+                "Population area,East m,North m,People by day,People by night\nVillage,200,0,100,100",
+                *more,
+            ]
+        )
+    ).qra(cells=20)
+
+
+PLUME = "R,1,plume,0,0,ammonia,20,10 min,"
+
+
+def test_ppe_saves_nobody_else_and_a_refuge_is_named():
+    assert village(PLUME, layer="Mask,ppe,mitigation,0.1").pll == close(village(PLUME).pll)
+    warnings = village(PLUME, layer="Refuge,passive,mitigation,0.1").warnings
+    assert any("lower everybody's risk: Refuge" in each for each in warnings)
+
+
+def test_two_releases_with_one_name_do_not_fill_each_others_blanks():
+    with pytest.raises(bg.InputError, match="only one of them has a Height m"):
+        village(f"{PLUME}\n{PLUME}40")
+
+
+def test_a_block_of_lethality_rows_needs_its_weather_on_each():
+    with pytest.raises(bg.InputError, match="only row for D5"):
+        village("R,1,table,0,0,,,,", "Release,Weather,Distance m,Lethality\nR,D5,0,1\n,,300,0.5")
+
+
+def test_a_class_on_a_coarser_rose_is_named():
+    rose = [f"D5,D,5,{at},0.1" for at in range(0, 360, 45)]
+    rose += [f"F2,F,2,{at},0.05" for at in range(0, 360, 90)]
+    warnings = village(PLUME, weather="\n".join(rose)).warnings
+    assert any("F2: given for fewer directions" in each for each in warnings)

@@ -70,3 +70,9 @@ def test_a_bowtie_has_its_barriers_in_order_on_their_side(tank_farm):
 def test_the_graph_copies_to_networkx(tank_farm):
     graph = tank_farm.graph.to_networkx()
     assert sum(kind == "Claims" for *_, kind in graph.edges(data="kind")) == 18
+
+
+def test_a_stated_sum_above_its_target_does_not_pass_cause_by_cause():
+    rows = "".join(f"{n},Cause {n},8e-5,Fire,1e-4,2.4e-4\n" for n in range(3))
+    found = study(f"Scenario,Cause,Frequency,Consequence,TMEL,Mitigated frequency\n{rows}")
+    assert "sums this consequence's causes to 2.4e-4" in found.risk().warnings[0]
