@@ -15,14 +15,16 @@ from evaluators.diff import DiffResult
 from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
-from ingest.read import declared, read
+from ingest.read import Reading, read
 from kb.change import Difference, differences
 from kb.collector import paused_collector
 from kb.edits import carried_over
 from kb.errors import InputError
 from kb.graph import Graph
-from kb.schema.plant import Site
+from kb.schema.plant import Component, Site
 from kb.schema.scenarios import StartsWith
+from kb.settle import derived
+from kb.statements import statements
 from kb.stores.base import Backend, QueryResult, Snapshot
 from kb.stores.embedded import Embedded
 from kb.stores.history import Revision
@@ -47,7 +49,7 @@ class Draft(Struct, frozen=True):
     @paused_collector()
     def review(self, **settings: Unpack[Settings]) -> DiffResult:
         """The differences, and what they do to each scenario's risk."""
-        return compared(self.before, self.after, settings)
+        return compared(derived(self.before), derived(self.after), settings)
 
     def flaws(self) -> list[str]:
         """The unreadable cells and contradictions that this change brings in."""
@@ -107,7 +109,7 @@ class Store:
         """From one revision to another: by default to the newest, and from the one before."""
         after = self._backend.load(revision=new)
         before = self._backend.load(revision=max(after.revision - 1, 0) if old is None else old)
-        return compared(before.graph, after.graph, settings)
+        return compared(derived(before.graph), derived(after.graph), settings)
 
     def cypher(self, query: str, *, timeout: float = 30, limit: int = 1000) -> QueryResult:
         """Run a query that only reads, on a Neo4j store. `timeout` is in seconds."""
@@ -132,16 +134,17 @@ class Store:
 
         The draft holds only the sites concerned. Ask for it `whole` to review the risk at all.
         """
-        reread = partial(read, files, options or ReadOptions(), self.sites())
-        reading = reread(self._backend.load_parts([]).graph)
+        company = self._backend.load_parts([]).graph
+        reread = partial(read, files, options or ReadOptions(), self.sites(), company)
+        reading = reread()
         said = reading.said
         # A file with no rows names no site, and may have given something for any.
         whole = whole or bool(
             reading.files - {each.file for each in reading.accounts if each.rows_read}
         )
         before = self._backend.load() if whole else self._backend.load_parts(said.parts)
-        if reading.split_names & declared(before.graph):  # only now are its sites known
-            reading = reread(before.graph)
+        if declared := _declared(before.graph, reading, replace):  # only now are its sites known
+            reading = reread(declared)
             said = reading.said
         after, notes = updated(before.graph, said, reading.files, replace=replace)
         if not whole and before.revision and reaches_other_sites(before.graph, after):
@@ -197,8 +200,25 @@ class Store:
         )
 
 
+def _declared(graph: Graph, reading: Reading, replace: bool) -> list[str]:
+    """The stored components that were read as lists, and that outlast this import."""
+    stored = filter(None, (graph.get(Component, id) for id in reading.split_names))
+    return [
+        each.id
+        for each in stored
+        if not (replace and each.part)
+        and any(
+            getattr(said, "declared", None) and origin.file not in reading.files
+            for said in statements(each)
+            for origin in said.origins
+        )
+    ]
+
+
 def _study(snapshot: Snapshot, settings: Settings) -> Study:
-    return Study(snapshot.graph, revision=snapshot.revision, **settings | Settings(sites=()))
+    return Study(
+        derived(snapshot.graph), revision=snapshot.revision, **settings | Settings(sites=())
+    )
 
 
 def open_store(location: str | PathLike[str] | None = None) -> Store:

@@ -52,6 +52,13 @@ class Workshop:
             if self.editor.rows("Worksheet", Site=site, Scenario=row["Scenario"])
         ]:
             raise InputError(f"{site} already has a scenario {taken[0]['Scenario']}.")
+        for code in (row["Severity class"] for row in tables["Severities"]):
+            used = self.editor.rows("Worksheet", Site=site, Severity=code)
+            if any(tag_key(row.get("Template", "")) != tag_key(template) for row in used):
+                raise InputError(
+                    f"{template} has its own severity {code}, which would change the targets of the "
+                    f"scenarios that {site} already has. Give it another name in the template."
+                )
         for title in COPIED:
             own = {"Site": site}
             if title in ("Worksheet", "Conditions"):

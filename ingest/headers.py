@@ -8,9 +8,9 @@ from msgspec import Struct
 
 from ingest import limits
 from ingest.sheets.sheet import Sheet, letter
-from ingest.values.cells import FLAGS
+from ingest.values.cells import FLAGS, choice
 from ingest.values.numbers import PERIOD
-from ingest.vocabulary import NOT_BUILT, OTHER_FIGURE, known_words, lookup, split_label, squash
+from ingest.vocabulary import OTHER_FIGURE, heads_unbuilt, known_words, lookup, split_label, squash
 from kb.errors import InputError
 from kb.model import Column, columns
 from kb.names import NOTHING
@@ -83,7 +83,7 @@ def _stacked(sheet: Sheet, row: int) -> list[tuple[str, str]]:
 
 def _disowned(table: Table, group: str, own: str) -> bool:
     """A "PFD" under "Proposed" is no claim."""
-    unbuilt = table is WORKSHEET and NOT_BUILT.search(group.lower()) and _OF_A_LAYER.search(own)
+    unbuilt = table is WORKSHEET and heads_unbuilt(group) and _OF_A_LAYER.search(own)
     return bool(unbuilt or OTHER_FIGURE.search(group.lower()))
 
 
@@ -141,7 +141,7 @@ def find_header(sheet: Sheet, names: Mapping[str, str]) -> Header | None:
             return nearest
     if best and best.table is WORKSHEET:
         _ticks_are_no_barriers(sheet, best)
-        _result_of_the_test(best)
+        _result_of_the_test(sheet, best)
     return best
 
 
@@ -179,11 +179,13 @@ def _ticks_are_no_barriers(sheet: Sheet, header: Header) -> None:
             header.index.update(_match(WORKSHEET, 0, [], header.words).index)
 
 
-def _result_of_the_test(header: Header) -> None:
-    """Right after Last tested, a plain "Result" is that test's."""
+def _result_of_the_test(sheet: Sheet, header: Header) -> None:
+    """Right after Last tested, a plain "Result" of passes and fails is that test's."""
     after = header.index.get(LAST_TESTED, len(header.words)) + 1
     if list(map(squash, header.words[after : after + 1])) in (["result"], ["passfail"]):
-        header.index.setdefault(LAST_RESULT, after)
+        cells = (sheet.cell(row, after) for row in range(header.row + 1, len(sheet.rows)))
+        if any(choice(LAST_RESULT, text) for text in cells):
+            header.index.setdefault(LAST_RESULT, after)
 
 
 def refuse_twins(sheet: Sheet, header: Header, spoken_for: set[int]) -> None:

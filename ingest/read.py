@@ -15,7 +15,7 @@ from ingest.tables.registers import read_register
 from ingest.tables.worksheet import read_worksheets
 from ingest.vocabulary import squash
 from kb.errors import InputError
-from kb.graph import Graph
+from kb.graph import Graph, named_id
 from kb.names import tag_key
 from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.management import AUDITS
@@ -31,7 +31,7 @@ class Reading(Struct, frozen=True):
     said: Graph
     files: set[str]
     accounts: tuple[Account, ...]
-    split_names: set[str] = set()  # of components, that were read as lists
+    split_names: set[str] = set()  # as ids, the components that were read as lists
 
 
 def read(
@@ -39,14 +39,15 @@ def read(
     options: ReadOptions,
     stored: Sequence[str] = (),
     company: Graph | None = None,
+    declared: Iterable[str] = (),
 ) -> Reading:
     """All or nothing: one file that cannot be understood refuses the lot, with every problem.
 
-    For a store, `stored` names its sites, and `company` holds the column names that it has learnt
-    and the components that it has declared.
+    For a store, `stored` names its sites, and `company` holds the column names that it has learnt.
+    `declared` holds the ids of its components that are one name, however much they look like a list.
     """
     builder = Builder()
-    builder.whole_names = declared(company or Graph())
+    builder.whole_names = set(declared)
     found: list[Rows | Account] = []
     errors: list[InputError] = []
     opened: list[tuple[str, list[Sheet]]] = []
@@ -81,10 +82,6 @@ def read(
     return Reading(builder.graph(), {rows.file for rows in known}, accounts, builder.split_names)
 
 
-def declared(graph: Graph) -> set[str]:
-    return {tag_key(each.name) for each in graph.all(Component) if each.declared}
-
-
 def _column_names(company: Graph, sheets: list[Sheet]) -> dict[str, str]:
     """What the user's own headers mean: as stored, and as a table among these sheets says."""
     names = {squash(each.name): each.means or "" for each in company.all(ColumnName)}
@@ -103,8 +100,10 @@ def _state(
     for rows in known:
         rows.settle_style(options)
         if rows.table is COMPONENTS:
-            names = (rows.text(row, COMPONENT) for row in rows.rows)
-            builder.whole_names |= {tag_key(name) for name in names}
+            builder.whole_names |= {
+                named_id(Component, tag_key(rows.text(row, SITE)), rows.text(row, COMPONENT))
+                for row in rows.rows
+            }
     worksheets = [(r, _default_site(r, options.site)) for r in known if r.table is WORKSHEET]
     read_worksheets(builder, worksheets)
     sites = {row.part: row.site for rows, _ in worksheets for row in rows.rows if row.site}

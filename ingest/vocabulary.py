@@ -19,9 +19,16 @@ OTHER_FIGURE = re.compile(
 )
 # Over a group of layers, these say that they are not there.
 NOT_BUILT = re.compile(
-    r"proposed|recommend|planned|not yet|to be (installed|added|built|fitted|implemented)"
-    r"|\b(new|future) (ipl|layer|safeguard|barrier)"
+    r"\b(proposed|recommend\w*|planned|(not yet|to be) (installed|added|built|fitted|implemented)"
+    r"|not yet|(new|future)(?= (ipl|layer|safeguard|barrier)))"
 )
+_OF_LAYERS = re.compile(r"\b(additional|ipls?|safeguards?|layers?|barriers?|protection)\b")
+
+
+def heads_unbuilt(text: str) -> bool:
+    """Whether it says only that, as "Proposed IPLs" does and "Recommendations closed" does not."""
+    rest, found = NOT_BUILT.subn("", tag_key(text))
+    return bool(found) and not _OF_LAYERS.sub("", rest).strip()
 
 
 def squash(words: str) -> str:

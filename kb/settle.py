@@ -20,13 +20,18 @@ def settle(graph: Graph) -> Graph:
     """Finish a graph. The edges added here have no origin, and are made anew each time."""
     if moves := _component_moves(graph):
         graph = _moved(graph, moves)
+    return derived(graph)
+
+
+def derived(graph: Graph) -> Graph:
+    """With the edges that follow from the others. A store's older revisions may lack some."""
     models = _failure_data(graph)
     graph = _with(graph, [*models, *_single_points(graph, models)])
     return _with(graph, [*_namesakes(graph), *_places(graph)])
 
 
-def _with(graph: Graph, derived: list[Edge]) -> Graph:
-    return graph.changed(edge for edge in derived if edge.key not in graph.keyed(type(edge)))
+def _with(graph: Graph, edges: list[Edge]) -> Graph:
+    return graph.changed(edge for edge in edges if edge.key not in graph.keyed(type(edge)))
 
 
 def _component_moves(graph: Graph) -> dict[tuple[str, str], str]:

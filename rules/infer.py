@@ -42,7 +42,8 @@ _CAUSES = [
     (
         "bpcs",
         r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|control (fail|malfunction)"
-        r"|(level|flow|pressure|temperature) (control|loop)\b",
+        r"|(loss|failure) of (level|flow|pressure|temperature) control"
+        r"|(level|flow|pressure|temperature) loop (fail|malfunction)",
     ),
     ("human", r"operator|human|\berror\b|inadvertent|forg[eo]t|left (open|closed)|\bwrong\b"),
 ]

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from ingest.values.cells import cell
+from ingest.values.lists import components
 from kb.graph import Graph
 from kb.model import Column, Edge, Item, Node, columns, content, facts, passed_over
 from kb.names import natural
@@ -136,7 +137,8 @@ def _needs_no_row(graph: Graph, node: Node, has_facts: bool) -> bool:
     if isinstance(node, Barrier):
         return bool(graph.into(node.id, Claims))
     if isinstance(node, Component):
-        return not (node.declared or has_facts) and bool(node.part)
+        whole = components(node.name) == [node.name]  # or else only its own row keeps it so
+        return not (node.declared or has_facts) and bool(node.part) and whole
     if isinstance(node, Release):  # one that only a Lethality row names has no Effect model to give
         return not has_facts and bool(graph.into(node.id, Tabulates))
     if isinstance(node, Site):

@@ -4,9 +4,10 @@ import re
 from bisect import bisect
 
 from ingest.headers import Header
+from ingest.layouts.slots import LAYER_CELLS
 from ingest.rows import Row, Rows
 from ingest.sheets.sheet import Sheet
-from ingest.vocabulary import NOT_BUILT, lookup
+from ingest.vocabulary import NOT_BUILT, heads_unbuilt, lookup
 from kb.errors import InputError
 from kb.model import Column, columns
 from kb.names import tag_key
@@ -22,18 +23,12 @@ _FOOTER = re.compile(
     r"|(prepared|checked|approved|reviewed) by)\b|[#*©]",
     re.IGNORECASE,
 )
-_SUMMING = (
-    "sub|subtotal|total|overall|combined|product|sum|cumulative|net|mitigated|residual|intermediate"
-)
+_SUMMING = "sub ?total|total|overall|combined|product|sum|cumulative|net(?= )|mitigated|residual|intermediate"
 _SUMMED = (
     "of|all|for|the|this|per|year|yr|scenario|ipls?|pfds?|pfdavg|rrf|credits?|risk|reduction|factor"
     "|protection|layers?|safeguards?|achieved|provided|claimed|mitigation|event|frequency|likelihood"
 )
 _TOTAL = re.compile(rf"(({_SUMMED}) )*({_SUMMING})( ({_SUMMED}|{_SUMMING}))*")
-_UNBUILT = re.compile(
-    r"(proposed|recommended|planned|future|new)( (ipls?|safeguards?|layers?|barriers?|protection.*))?"
-    r"|recommendations?|to be \w+"
-)
 _FIGURE = re.compile(r"0[.,]\d+|\d([.,]\d+)?e-\d+|10+", re.IGNORECASE)
 _IN_TITLES = {
     WORKSHEET: (SITE, ASSET, HAZARD, TOP_EVENT),
@@ -42,10 +37,18 @@ _IN_TITLES = {
 
 
 def is_total(rows: Rows, row: Row) -> bool:
+    """A row that names a scenario stays, or that scenario's layers would pass to the one above."""
     if row.cells[0].lower().rstrip(":") in ("total", "totals", "sum") and not rows.text(row, CAUSE):
         return True
     name = rows.text(row, TAG) or rows.text(row, DESCRIPTION)
-    return bool(_TOTAL.fullmatch(tag_key(name.partition("(")[0])))
+    if not _TOTAL.fullmatch(tag_key(name.partition("(")[0])):
+        return False
+    if not any(rows.text(row, column) for column in (SCENARIO, CAUSE, CONSEQUENCE)):
+        return True
+    rows.notes.append(f'"{name}" is taken for a total, and not for a layer.')
+    for column in rows.index.keys() & LAYER_CELLS:
+        row.cells[rows.at(column)] = ""
+    return False
 
 
 def is_no_data(sheet: Sheet, at: int, merged_across: bool, rows: Rows, row: Row) -> bool:
@@ -55,9 +58,7 @@ def is_no_data(sheet: Sheet, at: int, merged_across: bool, rows: Rows, row: Row)
         if ASSET not in rows.index and re.match(r"node\b", text.lower()):
             rows.headings[ASSET][row.number] = text
             return True
-        unbuilt = (
-            NOT_BUILT.search(text.lower()) if merged_across else _UNBUILT.fullmatch(tag_key(text))
-        )
+        unbuilt = NOT_BUILT.search(text.lower()) if merged_across else heads_unbuilt(text)
         if unbuilt and not rows.text(row, RECOMMENDATION) and _layers_follow(sheet, at, rows, text):
             raise InputError(
                 f'{rows.place(row)}: "{text}" heads layers that may not exist. Say which in a Status column.'
@@ -93,12 +94,14 @@ def titles(rows: Rows, cells: list[str]) -> dict[Column, str]:
 
 
 def titles_among_data(rows: Rows, row: Row, merged_across: bool) -> dict[Column, str]:
-    """There a title leads its row. "Asset: pump destroyed" under Consequence is a consequence."""
-    found, first = titles(rows, row.cells), next(filter(None, row.cells), "")
-    hit = lookup(rows.table, first.partition(":")[0])
+    """There titles have a row to themselves. "Asset: pump lost" may be a consequence."""
+    filled = [cell for cell in row.cells if cell] or [""]
+    label, _, text = filled[0].partition(":")
+    found, hit = titles(rows, filled), lookup(rows.table, label)
+    if not (hit and hit[1] in found and all(":" in cell for cell in filled[1 if text else 2 :])):
+        return {}
     told = any(rows.text(row, column) for column in (CAUSE, CONSEQUENCE, DESCRIPTION))
-    leads = hit and hit[1] in found and (merged_across or hit[1] is SITE or not told)
-    return found if leads else {}
+    return found if merged_across or not told or (hit[1] is SITE and row.cells[0]) else {}
 
 
 def take_titles(sheet: Sheet, header: Header, rows: Rows) -> None:

@@ -13,7 +13,7 @@ from kb.errors import InputError
 from kb.model import Column, columns
 from kb.names import NOTHING
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG, Barrier
-from kb.schema.scenarios import CAUSE, SCENARIO, Claims
+from kb.schema.scenarios import CAUSE, RECOMMENDATION, SCENARIO, Claims
 from kb.schema.worksheet import PFD, WORKSHEET
 
 LINKED = {link.column for link in BARRIER_LINKS}
@@ -92,7 +92,8 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
 
 def refuse_stray_denials(rows: Rows, header: Header, used: set[int]) -> None:
     """Beside several layers, a Status with no number belongs to none, yet may deny one its credit."""
-    for at, words in enumerate(header.words):
+    # After Recommendation, the columns are about that.
+    for at, words in enumerate(header.words[: header.index.get(RECOMMENDATION)]):
         hit = None if at in used else lookup(WORKSHEET, words)
         if hit and hit[1] in _DENIALS:
             for row in rows.rows:

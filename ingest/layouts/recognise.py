@@ -53,7 +53,7 @@ def recognise(sheet: Sheet, names: Mapping[str, str]) -> Rows | Account:
     if header.table is WORKSHEET:
         spoken_for |= _deviation_from_guide_word(rows, header) | _qualified(rows, header)
     rows.list_unused(header.labels, {*header.index.values(), *spoken_for})
-    if any(slot.is_layer for slot in slots):
+    if any(PFD in slot.at or SIDE in slot.fixed for slot in slots):
         refuse_stray_denials(rows, header, {*header.index.values(), *spoken_for})
     if slots:
         spread(rows, slots)

@@ -15,8 +15,8 @@ from kb.schema.management import AUDITS, DELIVERY, SYSTEM, Audit, AuditScore
 SCORE, AUDITOR = columns(AuditScore)["score"], columns(Audit)["auditor"]
 # A column of figures that is nobody's score.
 _SUMMARY = re.compile(
-    r"\b(average|mean|total|weight\w*|max\w*|min|target|gap|benchmark|previous|prior|last|out of"
-    r"|findings|actions|change|difference|trend)\b|^(no\.?|#)$"
+    r"\b(average|mean|total|weight\w*|max\w*|min|target|gap|benchmark|previous|prior|out of"
+    r"|findings|last (audit|year|time|score))\b|^(no\.?|#|(open )?actions|change|difference|trend)$"
 )
 
 

@@ -28,7 +28,7 @@ class Builder:
         self.kinds: Kinds = defaultdict(dict)
         self.problems: list[str] = []
         # Declared components, which are one name however much they look like a list.
-        self.whole_names: set[str] = set()
+        self.whole_names: set[str] = set()  # their ids
         self.split_names: set[str] = set()
         self.last_tested: dict[str, tuple[Rows, Evidence]] = {}  # as a table first gave it
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
@@ -95,9 +95,10 @@ class Builder:
     def _named(self, link: Link, piece: str, row: Row) -> list[Linked]:
         names = [piece]
         if link.to is Component and MAY_JOIN.search(piece):
-            names = names if tag_key(piece) in self.whole_names else components(piece)
+            ids = {named_id(Component, part, piece) for part in (row.part, COMPANY)}
+            names = names if ids & self.whole_names else components(piece)
             if names != [piece]:
-                self.split_names.add(tag_key(piece))
+                self.split_names |= ids
         found = []
         for name in names:
             if name and (link.to is Event or name.lower() not in NOTHING):

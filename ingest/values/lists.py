@@ -9,15 +9,17 @@ _JOINED = re.compile(rf"{_TAG}[A-Za-z]?(?:(?:[/+&|]| ){_TAG}[A-Za-z]?)+")
 _TWINS = re.compile(rf"({_TAG}) ?([A-Za-z](?:/[A-Za-z])+)")
 _REMARK = re.compile(rf"({_TAG}[A-Za-z]?) ?\(.*\)")
 _BETWEEN = re.compile(
-    rf",(?![^(]*\))| [/+&|] |(?:(?<=\d)|(?<=[A-Z]{{3}})) and | and (?={_TAG}|[A-Z]{{3}})"
+    rf",(?![^(]*\))| [/+&|] |->|→|(?<=\d[A-Z]) and |(?:(?<=\d)|(?<=[A-Z]{{3}})) and | and (?={_TAG}|[A-Z]{{3}})"
 )
 _TIGHT = re.compile(r"[/+&|]")
+_LISTED = re.compile(rf"{_TAG}[A-Za-z]?|\d{{2,}}[A-Z]?|BPCS|DCS|SIS|ESD|PLC|UPS|[Oo]perator")
 _NUMBERED = re.compile(r"(?:^|\s)\(?\d{1,2}[.)]\s")
-_NUMBER = re.compile(r"(.*?\D)(\d{2,})[A-Za-z]?")
+_NUMBER = re.compile(r"(.*?\D)(\d{2,})([A-Za-z]?)")
+_VOTING = re.compile(r" ?\(?\b\doo\d\b\)? ?")
 _BULLET = re.compile(
-    r"(?:^|\n)\s*(?:[-*–·▪o]\s|\(?\d{1,2}[.)]\s|\(?[a-z]\)\s)|•|(?<=[.;])\s+\d{1,2}[.)]\s"
+    r"(?:^|\n)\s*(?:[-*–·▪]\s|o\s(?![a-z])|\(?\d{1,2}[.)]\s|\(?[a-z]\)\s)|•|(?<=[.;])\s+\d{1,2}[.)]\s"
 )
-MAY_JOIN = re.compile(r"[,/+&|( ]")
+MAY_JOIN = re.compile(r"[,/+&|( >→]")
 
 
 def components(text: str) -> list[str]:
@@ -31,25 +33,28 @@ def components(text: str) -> list[str]:
 
 
 def _in_piece(piece: str) -> list[str]:
+    if _TWINS.fullmatch(unvoted := _VOTING.sub("", piece)):
+        piece = unvoted
     if remarked := _REMARK.fullmatch(piece):
         return [remarked[1]]
     if twins := _TWINS.fullmatch(piece):
         return [twins[1] + letter for letter in twins[2].split("/")]
     if _JOINED.fullmatch(piece):
         return re.findall(rf"{_TAG}[A-Za-z]?", piece)
-    # LT-1/DCS and DCS/SIS are lists, but not I/O card, LT-101/2 or Inlet/outlet valve.
+    # LT-1/DCS and LT-101/102 are lists, but not I/O card, LT-101/2 or PLC-1/CPU.
     names = [each.strip() for each in _TIGHT.split(piece)]
-    if len(names) > 1 and min(map(len, names)) > 1 and "(" not in piece:
-        tagged = any(re.fullmatch(rf"{_TAG}[A-Za-z]?", each) for each in names)
-        if tagged or all(re.fullmatch("[A-Z]{3,}", each) for each in names):
-            return names
+    if all(map(_LISTED.fullmatch, names)) and not names[0].isdigit():
+        return names
     return [piece]
 
 
 def _in_full(name: str, before: str) -> str:
-    """After LT-101, 102 is LT-102."""
-    short, full = re.fullmatch(r"(\d+)[A-Za-z]?", name), _NUMBER.fullmatch(before)
-    return full[1] + name if short and full and len(short[1]) == len(full[2]) else name
+    """After LT-101, 102 is LT-102. After LT-101A, both B and 101B are LT-101B."""
+    short, full = re.fullmatch(r"(\d*)([A-Z]?)", name), _NUMBER.fullmatch(before)
+    if name and short and full and bool(short[2]) <= bool(full[3]):
+        if len(short[1]) in (0, len(full[2])):
+            return full[1] + (short[1] or full[2]) + short[2]
+    return name
 
 
 def with_parameters(text: str) -> tuple[str, str | None]:

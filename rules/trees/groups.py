@@ -4,7 +4,7 @@ from math import comb, prod
 
 from kb.errors import InputError
 from kb.graph import Graph
-from kb.names import natural
+from kb.names import count, natural
 from kb.schema.trees import CommonCause, Event, Input, MemberOf
 from rules.trees.unavailability import parameters_of
 
@@ -47,8 +47,8 @@ def shares(group: CommonCause, size: int) -> dict[int, float]:
     wanted = size - 1 if group.method == "mgl" else 1
     if group.flaws or len(factors) != wanted or not all(0 <= f <= 1 for f in factors) or size < 2:
         raise InputError(
-            f"{group.place}: the group {group.name} needs two members or more, and {max(wanted, 1)} "
-            "factor(s) from 0 to 1 with ; between."
+            f"{group.place}: the group {group.name} needs two members or more, and "
+            f"{count(max(wanted, 1), 'factor')} from 0 to 1 with ; between."
         )
     if group.method != "mgl":
         return {1: 1 - factors[0], size: factors[0]}

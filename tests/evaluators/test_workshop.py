@@ -223,6 +223,10 @@ def test_a_site_starts_with_all_that_its_templates_figures_rest_on():
     (row,) = room.study().risk().scenarios
     assert (row.credited_frequency, row.target_frequency) == (close(5e-4), 1e-6)
     assert row.expected_loss == close(45_000)
+    own = {"Site": "Old", "Scenario": "9", "Cause": "A", "Consequence": "B", "Severity": "C2"}
+    room.editor.add("Worksheet", own)
+    with pytest.raises(bg.InputError, match="would change the targets"):
+        room.start("Old", source, "T")
 
 
 def test_a_ballot_does_not_put_a_proposed_layer_in_place():

@@ -27,6 +27,12 @@ LONG = ["Scenario", "Cause", "Frequency", "Consequence", "Barrier tag", "PFD"]
         ("LT-3/DCS/XV-3", "DCS"),
         ("LT-1+DCS+XV-1", "DCS"),
         ("DCS/SIS", "DCS"),
+        ("LT-101A/101B", "LT-101B"),
+        ("LT-101A and B", "LT-101B"),
+        ("2oo3 LT-101A/B/C", "LT-101B"),
+        ("LT-101A/B (1oo2)", "LT-101B"),
+        ("LT-1 -> PLC-1 → XV-1", "PLC-1"),
+        ("UPS-10, 24V", "24V"),
         ("Instrument air and UPS", "UPS"),
     ],
 )
@@ -36,7 +42,18 @@ def test_a_shared_part_is_found_in_any_kind_of_list(parts, shared):
     assert verdicts(found) == {"SIF-1": "rejected"}
 
 
-@pytest.mark.parametrize("name", ["I/O card", "LT-101/2", "Fire and gas system", "E&I crew"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "I/O card",
+        "LT-101/2",
+        "Fire and gas system",
+        "E&I crew",
+        "PLC-1/CPU",
+        "Train 1/2 header",
+        "o ring",
+    ],
+)
 def test_a_name_that_only_looks_like_a_list_stays_whole(name):
     found = bg.read(as_csv([[*LONG, "Components"], ["1", "A", "1", "B", "SIF-1", "0.1", name]]))
     assert found.editor("t").tables["Worksheet"][0]["Components"] == name
@@ -304,3 +321,17 @@ def test_only_scores_count_in_an_audit_matrix(header, cells):
         f"Management system: Workshop,,\nDate: 2026-05-01,,\nDelivery system,{header}\n{rows}"
     )
     assert set(found.management().systems[0].scores.values()) == {2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Cause,Frequency,Consequence,IPL,PFD\nA,1,B,PSV-1,0.1\nSite: flooding,1,C,,",
+        "Cause,Frequency,Consequence,IPL,PFD\nA,1,B,PSV-1,0.1\nD,1,C,Overall protection,0.1",
+        "Rev 2,Recommendations closed out,,,\nCause,Frequency,Consequence,IPL,PFD\nA,1,B,PSV-1,0.1\nD,1,C,,",
+        "Cause,Frequency,Consequence,IPL,PFD,Last tested,Result\nA,1,B,PSV-1,0.1,2026-06-01,Tolerable\nD,1,C,,,,",
+        "Cause,Frequency,Consequence,IPL 1,PFD 1,Recommendation,Status\nA,1,B,PSV-1,0.1,Do,Planned\nD,1,C,,,,",
+    ],
+)
+def test_words_that_only_resemble_a_banner_a_total_or_a_denial_lose_nothing(text):
+    assert sorted(credited(study(text)).values()) == [0.1, 1]

@@ -1,8 +1,10 @@
 """An import says what it keeps, where that may be a surprise."""
 
 import pytest
+from msgspec.structs import replace
 
 import barriergraph as bg
+from kb.schema.plant import DependsOn
 from tests.helpers import close, credited, tables
 
 SHEET = "Site,Asset,Scenario,Cause,Frequency,Consequence\n"
@@ -45,4 +47,19 @@ def test_a_component_that_was_declared_earlier_is_not_read_as_a_list(store):
     store.import_files(*tables("Site,Component,Depends on\nN,BPCS/DCS,UPS\nN,PLC-1,UPS", "parts"))
     header = "Site,Scenario,Cause,Frequency,Cause components,Consequence,Tag,PFD,Components"
     store.import_files(*tables(f"{header}\nN,1,Trip,0.1,BPCS/DCS,Spill,SIF-1,0.01,PLC-1"))
+    assert credited(store.study()) == {"1": 0.1}
+    elsewhere = f"{header}\nS,2,Trip,0.1,BPCS/DCS,Spill,SIF-1,0.01,DCS"
+    assert credited(bg.Study(store.draft_import(*tables(elsewhere), whole=True).after))["2"] == 0.1
+
+
+def test_a_need_that_an_older_release_did_not_store_counts_all_the_same(store):
+    draft = store.draft_import(
+        *tables(
+            "Site,Scenario,Cause,Frequency,Cause components,Consequence,Tag,PFD\n"
+            "N,1,Trip,0.1,Air,Spill,SIF-1,0.01\n\n"
+            "Event,Logic,Inputs,Probability\nSIF-1,or,Air;LT-1,\nAir,,,1e-3\nLT-1,,,1e-3"
+        )
+    )
+    (need,) = (edge.key for edge in draft.after.all(DependsOn) if not edge.origins)
+    store.save(replace(draft, after=draft.after.changed(remove=[need])))
     assert credited(store.study()) == {"1": 0.1}
