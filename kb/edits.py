@@ -3,13 +3,14 @@
 from kb.change import Change, label
 from kb.errors import InputError
 from kb.graph import Graph, edge_ends
-from kb.model import Item, Key, Node, in_full
+from kb.model import Edge, Item, Key, Node, in_full
 from kb.names import is_site
 from kb.settle import settle
 
 
 def _says(item: Item | None) -> object:
-    return item and (in_full(item), getattr(item, "declared", None))
+    listed = isinstance(item, Edge) and bool(item.origins)  # by a row, and not only derived
+    return item and (in_full(item), getattr(item, "declared", None), listed)
 
 
 def edited(base: Graph, after: Graph) -> Change:
