@@ -256,16 +256,16 @@ def test_deleting_the_row_of_an_unread_cell_gives_the_credit_back(store):
     assert credited(store.study()) == {"1": close(1e-3)}
 
 
-def test_a_barrier_that_stops_listing_its_own_tag_passes_its_needs_on(store):
+def test_a_barrier_that_comes_to_list_its_own_tag_no_longer_passes_its_needs_on(store):
     store.import_files(
         *tables("""
             Site,Scenario,Cause,Frequency,Cause components,Consequence,Barrier tag,PFD,Components
-            A,1,Leak,0.1,,Fire,Quench,0.1,Quench; Air
+            A,1,Leak,0.1,,Fire,Quench,0.1,Air
             A,2,Air fails,0.1,Air,Burst,PSV-1,0.01,Quench
         """)
     )
-    assert credited(store.study())["2"] == close(1e-3)
-    editor = store.study().editor("A")
-    editor.rows("Worksheet", Barrier_tag="Quench")[0]["Components"] = "Air"
-    store.save(store.draft_edit(editor))
     assert credited(store.study())["2"] == 0.1
+    editor = store.study().editor("A")
+    editor.rows("Worksheet", Barrier_tag="Quench")[0]["Components"] = "Quench; Air"
+    store.save(store.draft_edit(editor))
+    assert credited(store.study())["2"] == close(1e-3)
