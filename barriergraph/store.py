@@ -49,7 +49,7 @@ class Draft(Struct, frozen=True):
     @paused_collector()
     def review(self, **settings: Unpack[Settings]) -> DiffResult:
         """The differences, and what they do to each scenario's risk."""
-        return compared(derived(self.before), derived(self.after), settings)
+        return compared(self.before, self.after, settings)
 
     def flaws(self) -> list[str]:
         """The unreadable cells and contradictions that this change brings in."""
@@ -109,7 +109,7 @@ class Store:
         """From one revision to another: by default to the newest, and from the one before."""
         after = self._backend.load(revision=new)
         before = self._backend.load(revision=max(after.revision - 1, 0) if old is None else old)
-        return compared(derived(before.graph), derived(after.graph), settings)
+        return compared(before.graph, after.graph, settings)
 
     def cypher(self, query: str, *, timeout: float = 30, limit: int = 1000) -> QueryResult:
         """Run a query that only reads, on a Neo4j store. `timeout` is in seconds."""

@@ -23,6 +23,7 @@ from kb.errors import InputError
 from kb.graph import Graph, site_parts
 from kb.names import count, tag_key
 from kb.schema.conventions import ColumnName
+from kb.settle import derived
 from kb.update import updated
 from kb.views import is_template
 from rules.cases import case_names
@@ -191,7 +192,7 @@ def compared(before: Graph, after: Graph, settings: Settings) -> diff.DiffResult
             graph.only(name for name in sites if tag_key(name) in graph.sites) if sites else graph,
             **settings | Settings(sites=(), case=case if has or not any(has_case) else "base"),
         )
-        for graph, has in zip((before, after), has_case, strict=True)
+        for graph, has in zip(map(derived, (before, after)), has_case, strict=True)
     ]
     return studies[0].diff(studies[1])
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain
 
 from msgspec.structs import replace
 
@@ -13,7 +12,7 @@ from kb.schema.barriers import Barrier
 from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
 from kb.schema.trees import Event, Input, Models
 from kb.statements import statements, together
-from kb.views import barriers_named, is_its_component, needing_by_tag
+from kb.views import barriers_named, component_named, is_its_component, needing_by_tag
 
 
 def settle(graph: Graph) -> Graph:
@@ -74,17 +73,14 @@ def _namesakes(graph: Graph) -> list[Edge]:
     """A barrier whose tag is also a component's needs that component, whether or not a row says so.
     Likewise a site's own component and the company-wide one of its name: a spelling hides nothing."""
     found: list[Edge] = []
-    components, given = graph.keyed(Component), graph.keyed(DependsOn)
-    declared: list[Node] = [each for each in components.values() if each.declared]
-    for node in chain(graph.all(Barrier), declared):
-        _, part, key = node.id.split("|", 2)
-        for id in (f"Component|{part}|{key}", f"Component|{COMPANY}|{key}"):
-            if id in components and id != node.id:
-                found.append(edge := DependsOn(node.id, id))
-                listed = edge.key in given and given[edge.key].origins
-                if not listed and isinstance(node, Barrier):
-                    found += _inherited(graph, node.id)
-                break
+    for barrier in graph.keyed(Barrier):
+        if component := component_named(graph, barrier):
+            found.append(DependsOn(barrier, component))
+            if is_its_component(graph, barrier):
+                found += _inherited(graph, barrier)
+    for own in (each for each in graph.all(Component) if each.declared and each.part):
+        if (shared := node_id(Component, COMPANY, key_of(own.id))) in graph.keyed(Component):
+            found.append(DependsOn(own.id, shared))
     return found
 
 

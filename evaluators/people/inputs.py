@@ -243,13 +243,16 @@ def _sector(site: Site, winds: Sequence[Wind]) -> float:
     )
 
 
+def _gaps(bearings: list[float]) -> list[float]:
+    return [after - before for before, after in pairwise([*bearings, bearings[0] + 360])]
+
+
 def _too_wide(setting: Setting) -> bool:
     """Whether sectors overlap by more than a rounded degree, or are wider than any usual rose's."""
     bearings = _bearings(setting.winds)
     if not bearings:
         return False
-    gaps = (after - before for before, after in pairwise([*bearings, bearings[0] + 360]))
-    return setting.sector > min(120, *gaps) + 1
+    return setting.sector > min(120, *_gaps(bearings)) + 1
 
 
 def _on_a_coarser_rose(setting: Setting) -> Iterator[str]:
@@ -259,7 +262,7 @@ def _on_a_coarser_rose(setting: Setting) -> Iterator[str]:
         classes[wind.air.name].append(wind)
     for name, winds in classes.items():
         if len(bearings := _bearings(winds)) >= 4 and bearings != _bearings(setting.winds):
-            gaps = [b - a for a, b in pairwise([*bearings, bearings[0] + 360])]
+            gaps = _gaps(bearings)
             if max(gaps) - min(gaps) < 2 and min(gaps) > setting.sector + 1:
                 yield name
 

@@ -10,20 +10,13 @@ from ingest.values.cells import FLAGS, choice, with_any_unit
 from ingest.values.lists import items
 from ingest.vocabulary import lookup
 from kb.errors import InputError
-from kb.model import Column, columns
+from kb.model import Column
 from kb.names import NOTHING
-from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG, Barrier
-from kb.schema.scenarios import CAUSE, RECOMMENDATION, SCENARIO, Claims
-from kb.schema.worksheet import PFD, WORKSHEET
+from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG
+from kb.schema.scenarios import CAUSE, RECOMMENDATION, SCENARIO
+from kb.schema.worksheet import DENIALS, PFD, WORKSHEET
 
 LINKED = {link.column for link in BARRIER_LINKS}
-_DENIALS = (
-    *(
-        columns(Barrier)[field]
-        for field in ("effective", "independent", "auditable", "availability")
-    ),
-    *(columns(Claims)[field] for field in ("status", "ipl")),
-)
 _DENYING = (False, "proposed", "removed", "out of service")
 _STATED = re.compile(
     r"(.+?)[\s,;:(\[-]+((?:pfd|rrf)\s*[=:]?\s*\d[^\s)\]]*)[)\]]?\.?", re.IGNORECASE | re.DOTALL
@@ -95,7 +88,7 @@ def refuse_stray_denials(rows: Rows, header: Header, used: set[int]) -> None:
     # After Recommendation, the columns are about that.
     for at, words in enumerate(header.words[: header.index.get(RECOMMENDATION)]):
         hit = None if at in used else lookup(WORKSHEET, words)
-        if hit and hit[1] in _DENIALS:
+        if hit and hit[1] in DENIALS.values():
             for row in rows.rows:
                 text = row.cells[at]
                 if (choice(hit[1], text) or FLAGS.get(text.lower())) in _DENYING:

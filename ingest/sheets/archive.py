@@ -54,3 +54,8 @@ def cannot_open(name: str, error: BaseException) -> InputError:
 def xml(data: bytes) -> etree._Element:
     """No entities are expanded and nothing is fetched."""
     return etree.fromstring(data, etree.XMLParser(resolve_entities=False, no_network=True))
+
+
+def whole_part(name: str, archive: zipfile.ZipFile, path: str) -> bytes:
+    limits.within(name, archive.getinfo(path).file_size, limits.FILE_BYTES, "bytes in one part")
+    return archive.read(path)

@@ -6,7 +6,7 @@ from lxml import etree
 from lxml.etree import _Element
 
 from ingest import limits
-from ingest.sheets.archive import xml
+from ingest.sheets.archive import whole_part, xml
 from ingest.sheets.sheet import (
     HIDDEN_SHEET,
     PARTLY_STRUCK,
@@ -29,10 +29,8 @@ def read_ods(name: str, archive: ZipFile) -> list[Sheet]:
     at_end = {"style": reader.style, "table-column": reader.column, "table-row": reader.row}
     tags = [f"{_STYLE}style", *(f"{_TABLE}table{part}" for part in ("", "-column", "-row"))]
     if "styles.xml" in archive.namelist():
-        limits.within(
-            name, archive.getinfo("styles.xml").file_size, limits.FILE_BYTES, "bytes in one part"
-        )
-        for style in xml(archive.read("styles.xml")).iterfind(f"{_OFFICE}styles/{_STYLE}style"):
+        named = xml(whole_part(name, archive, "styles.xml"))
+        for style in named.iterfind(f"{_OFFICE}styles/{_STYLE}style"):
             reader.style(style)
     with archive.open("content.xml") as stream:
         events = etree.iterparse(

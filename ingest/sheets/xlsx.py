@@ -13,7 +13,7 @@ from lxml.etree import _Element
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ingest import limits
-from ingest.sheets.archive import cannot_open, xml
+from ingest.sheets.archive import cannot_open, whole_part, xml
 from ingest.sheets.sheet import (
     HIDDEN_SHEET,
     PARTLY_STRUCK,
@@ -149,17 +149,11 @@ class _Scan:
         if "xl/sharedStrings.xml" in archive.namelist():
             self._strings()
 
-    def _part(self, path: str) -> bytes:
-        limits.within(
-            self.name, self.archive.getinfo(path).file_size, limits.FILE_BYTES, "bytes in one part"
-        )
-        return self.archive.read(path)
-
     def _styles(self) -> tuple[dict[str, re.Pattern[bytes]], re.Pattern[bytes] | None]:
         """Patterns for the cells whose style shows each unit, and for those struck through."""
         if "xl/styles.xml" not in self.archive.namelist():
             return {}, None
-        root = xml(self._part("xl/styles.xml"))
+        root = xml(whole_part(self.name, self.archive, "xl/styles.xml"))
         units: dict[str | None, str] = {"9": "%", "10": "%"}  # built in: 0% and 0.00%
         for each in root.iterfind("{*}numFmts/{*}numFmt"):
             units[each.get("numFmtId")] = unit_in(each.get("formatCode", ""))
@@ -176,7 +170,7 @@ class _Scan:
         return patterns, _styled(struck) if struck else None
 
     def _strings(self) -> None:
-        data = self._part("xl/sharedStrings.xml")
+        data = whole_part(self.name, self.archive, "xl/sharedStrings.xml")
         self.lengths = list(map(len, re.split(rb"<(?:\w+:)?si[ >/]", data)[1:]))
         if b"strike" in data:
             for at, item in enumerate(xml(data).iterfind("{*}si")):

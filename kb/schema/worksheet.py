@@ -28,6 +28,11 @@ from kb.schema.scenarios import (
 from kb.table import Link, Table, name_column
 
 PFD = columns(Claims)["pfd"]
+# The fields of a barrier or a claim that can deny a layer its credit.
+DENIALS = {
+    field: (columns(Barrier) | columns(Claims))[field]
+    for field in ("effective", "independent", "auditable", "availability", "status", "ipl")
+}
 CAUSE_LINKS = (
     Link(
         name_column(

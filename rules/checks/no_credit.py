@@ -3,6 +3,7 @@
 from kb.model import Item, columns
 from kb.schema.barriers import Evidence
 from kb.schema.scenarios import BASE, DEFAULT, is_proposal
+from kb.schema.worksheet import DENIALS
 from rules.lopa import Context, Device, Layer, Lopa
 from rules.numbers import above, figure
 from rules.rule import rule
@@ -120,7 +121,7 @@ def _may_deny(device: Device, item: Item, field: str) -> bool:
         return item is device.last_test and field == "result"
     if field == "test_interval":
         return device.last_test is not None and device.barrier.test_interval is None
-    return field in ("effective", "independent", "auditable", "availability", "status", "ipl")
+    return field in DENIALS
 
 
 @rule("UV01", "unverified", "warning", "List what it needs in the Components column.")
