@@ -151,7 +151,7 @@ def _finding(
     )
 
 
-def left_out(assessment: Assessment, *, other_cases: bool = True) -> list[str]:
+def left_out(assessment: Assessment, *, other_cases: bool) -> list[str]:
     """Rows that are in none of a case's figures, which a mistyped name is enough to cause."""
     checks = [
         strays.site_mismatch,

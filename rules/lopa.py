@@ -138,6 +138,7 @@ class Context:
         self._bowties: dict[str, tuple[Asset, Hazard, TopEvent]] = {}
         self._modelled: dict[str, float] = {}
         self._events: dict[str, set[str]] = {}
+        self._basic_events: dict[str, list[Event]] = {}
         self._instruments: dict[str, dict[str, str]] = {}
 
     def lopas(self, case: str) -> Iterator[Lopa]:
@@ -193,9 +194,10 @@ class Context:
 
     def _cause_type(self, threat: Threat) -> str | None:
         """By its words, or else by a control loop among what has failed."""
+        if kind := infer.cause_type(threat.name):
+            return kind
         parts = self.graph.targets(threat.id, DependsOn, Component)
-        looped = any(infer.cause_type(each.name) == "bpcs" for each in parts)
-        return infer.cause_type(threat.name) or ("bpcs" if looped else None)
+        return "bpcs" if any(infer.cause_type(each.name) == "bpcs" for each in parts) else None
 
     def _severity(self, consequence: Consequence) -> Severity | None:
         """Where rows disagree, the class with the strictest target, and then the highest loss."""
@@ -253,9 +255,12 @@ class Context:
         return self._events[id]
 
     def basic_events(self, id: str) -> list[Event]:
-        graph = self.graph
-        ids = (each for each in sorted(self.tree_events(id)) if not graph.out(each, Input))
-        return [event for each in ids if (event := graph.get(Event, each)) and event.state is None]
+        if id not in self._basic_events:
+            graph = self.graph
+            ids = (each for each in sorted(self.tree_events(id)) if not graph.out(each, Input))
+            leaves = (graph.get(Event, each) for each in ids)
+            self._basic_events[id] = [each for each in leaves if each and each.state is None]
+        return self._basic_events[id]
 
     @cached_property
     def out_of_service(self) -> set[str]:

@@ -93,22 +93,26 @@ class Outlook:
             )
         self._check_freeing(action)
         if action.layer and not named:  # it improves the layer wherever that is claimed
-            claims = self.graph.into(layer_id(action), Claims)
-            places = {self._places[each.source] for each in claims if each.source in self._places}
-            lopas = {at: self.assessment.scenarios[at].lopa for at in places}
-            yield from (at for at, lopa in lopas.items() if layer_id(action) in _claimed(lopa))
+            id, scenarios = layer_id(action), self.assessment.scenarios
+            for claim in self.graph.into(id, Claims):
+                at = self._places.get(claim.source)
+                if at is not None and id in _claimed(scenarios[at].lopa):
+                    yield at
         yield from (self._places[id] for id in named if id in self._places)
         if action.frees:
-            for at, lopa in enumerate(each.lopa for each in self.assessment.scenarios):
-                if lopa.scenario.part == action.part:
-                    needs = self._needs([action], lopa)
-                    if needs(lopa.threat.id) != lopa.cause_closure or any(
-                        needs(each.claim.target) != each.device.closure for each in lopa.layers
-                    ):
-                        yield at
+            lopas = (each.lopa for each in self.assessment.scenarios)
+            yield from (n for n, lopa in enumerate(lopas) if self._frees_in(action, lopa))
         if action.delivery and self.figures == "adjusted":
             for edge in self.graph.out(action.id, ManagedBy):
                 yield from self._under.get(edge.target, ())
+
+    def _frees_in(self, action: Action, lopa: Lopa) -> bool:
+        if lopa.scenario.part != action.part:
+            return False
+        needs = self._needs([action], lopa)
+        return needs(lopa.threat.id) != lopa.cause_closure or any(
+            needs(each.claim.target) != each.device.closure for each in lopa.layers
+        )
 
     def _layers_freed(self, action: Action) -> Iterator[int]:
         """The actions that add a layer whose needs this one changes."""

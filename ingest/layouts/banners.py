@@ -36,8 +36,9 @@ _IN_TITLES = {
 }
 
 
-def is_total(rows: Rows, row: Row) -> bool:
-    """A row that names a scenario stays, or that scenario's layers would pass to the one above."""
+def take_out_total(rows: Rows, row: Row) -> bool:
+    """True if the whole row goes. One that names a scenario loses only the total's cells, or that
+    scenario's layers would pass to the one above."""
     if row.cells[0].lower().rstrip(":") in ("total", "totals", "sum") and not rows.text(row, CAUSE):
         return True
     name = rows.text(row, TAG) or rows.text(row, DESCRIPTION)

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from ingest import limits
 from ingest.headers import Header
-from ingest.layouts.banners import is_no_data, is_total, take_titles, titles_among_data
+from ingest.layouts.banners import is_no_data, take_out_total, take_titles, titles_among_data
 from ingest.rows import Row, Rows
 from ingest.sheets.sheet import Formula, Sheet, letter
 from ingest.values.cells import ERRORS
@@ -48,7 +48,7 @@ def rows_under(sheet: Sheet, header: Header) -> Rows:
             rows.skip(row, "a banner, a note or a footer")
         elif filled == 1 and is_no_data(sheet, at, at in banners, rows, row):
             rows.skip(row, "a banner, a note or a footer")
-        elif is_total(rows, row):
+        elif take_out_total(rows, row):
             rows.skip(row, "a total")
         elif at not in struck or _survives_striking(sheet, rows, row):
             rows.rows.append(row)

@@ -28,7 +28,7 @@ def components(text: str) -> list[str]:
     entries = _NUMBERED.split(text) if _NUMBERED.match(text) else [_BULLET.sub("", text, count=1)]
     for piece in (each.strip() for entry in entries for each in _BETWEEN.split(entry)):
         for name in _in_piece(piece):
-            found.append(_in_full(name, found[-1]) if found else name)
+            found.append(_completed(name, found[-1]) if found else name)
     return found
 
 
@@ -48,7 +48,7 @@ def _in_piece(piece: str) -> list[str]:
     return [piece]
 
 
-def _in_full(name: str, before: str) -> str:
+def _completed(name: str, before: str) -> str:
     """After LT-101, 102 is LT-102. After LT-101A, both B and 101B are LT-101B."""
     short, full = re.fullmatch(r"(\d*)([A-Z]?)", name), _NUMBER.fullmatch(before)
     if name and short and full and bool(short[2]) <= bool(full[3]):
