@@ -21,10 +21,10 @@ from barriergraph.exchange import (
 from barriergraph.money import quick_cba
 from barriergraph.people import geojson
 from barriergraph.store import Draft, Store, open_store
-from barriergraph.study import Settings, Study, read
+from barriergraph.study import Settings, Study, read, survey
 from barriergraph.workshop import Workshop
 from evaluators.bowtie import Bowtie, Degradation, Lane, LaneBarrier
-from evaluators.check import CheckResult, Claim, RuleCount
+from evaluators.check import CheckResult, Claim, OpenQuestion, RuleCount
 from evaluators.depends import Dependency, DependsResult, Thing, Use
 from evaluators.diff import DiffResult, RiskChange
 from evaluators.explain import ExplainResult, Explanation, Factor
@@ -105,11 +105,13 @@ from evaluators.trees.results import (
 )
 from evaluators.workshop.compare import Adoption, CompareResult, FlowRow, Gap, Step
 from evaluators.workshop.delphi import Estimate, Question, Round, Suggestion, WorkshopResult
-from ingest.account import Account, Skipped
+from ingest.account import Account, CellCount, ColumnAccount, Skipped
 from ingest.export.files import csv_text, plain_workbook
 from ingest.files import SUFFIXES
-from ingest.layouts.recognise import UnknownColumnsError
+from ingest.mapping import ColumnMapping, RowMapping, SheetMapping
+from ingest.mapping_file import load_mappings, mapping_text
 from ingest.options import ReadOptions, Upload
+from ingest.surveying import Survey, UnknownColumnsError
 from kb.change import Difference, FieldChange
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
 from kb.graph import Graph
@@ -138,10 +140,13 @@ __all__ = [
     "Branch",
     "CauseCoverage",
     "CbaResult",
+    "CellCount",
     "CheckResult",
     "Choice",
     "Claim",
+    "ColumnAccount",
     "ColumnHelp",
+    "ColumnMapping",
     "CommonMode",
     "CompareResult",
     "ConsequenceTotal",
@@ -193,6 +198,7 @@ __all__ = [
     "ManagementResult",
     "MatrixCell",
     "Moment",
+    "OpenQuestion",
     "OutcomeManagement",
     "PastAudit",
     "PlaceRisk",
@@ -213,6 +219,7 @@ __all__ = [
     "RiskGrid",
     "RiskResult",
     "Round",
+    "RowMapping",
     "RuleCount",
     "RuleInfo",
     "ScenarioImpact",
@@ -222,6 +229,7 @@ __all__ = [
     "Settings",
     "Shape",
     "SharedResult",
+    "SheetMapping",
     "Shift",
     "SiteQra",
     "Skipped",
@@ -232,6 +240,7 @@ __all__ = [
     "StoreError",
     "Study",
     "Suggestion",
+    "Survey",
     "SystemSummary",
     "Thing",
     "Tie",
@@ -258,7 +267,9 @@ __all__ = [
     "geojson",
     "half_order",
     "list_rules",
+    "load_mappings",
     "load_policy",
+    "mapping_text",
     "open_store",
     "plain_workbook",
     "preset_text",
@@ -266,6 +277,7 @@ __all__ = [
     "ranked",
     "read",
     "sil_words",
+    "survey",
     "template",
     "write_example",
     "write_files",

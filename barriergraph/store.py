@@ -16,21 +16,26 @@ from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
 from ingest.read import Reading, read
+from ingest.surveying import Survey, surveys
 from kb.change import Difference, differences
 from kb.collector import paused_collector
 from kb.edits import carried_over
-from kb.errors import InputError
-from kb.graph import Graph
+from kb.errors import InputError, not_found
+from kb.graph import Graph, named_id
+from kb.model import Origin
+from kb.names import NOT_KNOWN, NOTHING, listed, tag_key
 from kb.schema.plant import Component, Site
+from kb.schema.questions import Answer
 from kb.schema.scenarios import StartsWith
 from kb.settle import derived
 from kb.statements import statements
-from kb.stores.base import Backend, QueryResult, Snapshot
+from kb.stores.base import Backend, QueryResult, Snapshot, login
 from kb.stores.embedded import Embedded
 from kb.stores.history import Revision
-from kb.update import reaches_other_sites, updated
+from kb.update import credit_origins, reaches_other_sites, updated
 
 DEFAULT_STORE = "barriergraph.db"
+ANSWERED = "Answers (edited)"  # stands where a file's name would
 
 
 class Draft(Struct, frozen=True):
@@ -122,6 +127,35 @@ class Store:
         """Copy the graph and its history into an empty store. Returns the number of revisions."""
         return self._backend.copy_to(target._backend)
 
+    def survey(self, *files: File, options: ReadOptions | None = None) -> list[Survey]:
+        """How an import would read each sheet, by the names and mappings that are stored."""
+        return surveys(files, options or ReadOptions(), self._backend.load_parts([]).graph)
+
+    @paused_collector()
+    def draft_confirm(
+        self, topic: str, *, reason: str, by: str | None = None, **settings: Unpack[Settings]
+    ) -> Draft:
+        """What confirming that a question is right as read would do, at each site where it is open."""
+        if reason.strip().lower() in {"", *NOTHING, *NOT_KNOWN}:
+            raise InputError("Give the reason why it is right as read.")
+        now = self._backend.load(site_list(settings))
+        asked = _study(now, settings).check().open_questions
+        topics = {
+            each.site: each.topic for each in asked if tag_key(each.topic or "") == tag_key(topic)
+        }
+        if not topic or not topics:
+            raise not_found("open question called", topic, (each.topic or "" for each in asked))
+        answers = []
+        for site, name in topics.items():
+            id, origin = (
+                named_id(Answer, tag_key(site), topic),
+                Origin(ANSWERED, scope=tag_key(site)),
+            )
+            said = True, reason.strip(), by or login()
+            answers.append(Answer(id, name or topic, site, *said, origins=(origin,)))
+        why = f'Confirm "{topic}" at {listed(sorted(topics))}: {reason.strip()}'
+        return Draft(now.revision, now.graph, now.graph.changed(answers), why)
+
     @paused_collector()
     def draft_import(
         self,
@@ -147,7 +181,12 @@ class Store:
             reading = reread(declared)
             said = reading.said
         after, notes = updated(before.graph, said, reading.files, replace=replace)
-        if not whole and before.revision and reaches_other_sites(before.graph, after):
+        spans_sites = any(each.along for each in credit_origins(before.graph, reading.files))
+        if (
+            not whole
+            and before.revision
+            and (spans_sites or reaches_other_sites(before.graph, after))
+        ):
             before = self._backend.load()
             after, notes = updated(before.graph, said, reading.files, replace=replace)
         if any(each.stated for each in said.all(StartsWith)):
@@ -217,7 +256,10 @@ def _declared(graph: Graph, reading: Reading, replace: bool) -> list[str]:
 
 def _study(snapshot: Snapshot, settings: Settings) -> Study:
     return Study(
-        derived(snapshot.graph), revision=snapshot.revision, **settings | Settings(sites=())
+        derived(snapshot.graph),
+        revision=snapshot.revision,
+        idle=snapshot.idle,
+        **settings | Settings(sites=()),
     )
 
 

@@ -18,6 +18,7 @@ from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
 from ingest.read import read as read_files
+from ingest.surveying import Survey, surveys
 from kb.collector import paused_collector
 from kb.errors import InputError
 from kb.graph import Graph, site_parts
@@ -49,6 +50,7 @@ class Study(People):
         *,
         revision: int | None = None,
         accounts: tuple[Account, ...] = (),
+        idle: Graph | None = None,
         **settings: Unpack[Settings],
     ) -> None:
         if unknown := settings.keys() - Settings.__annotations__.keys():
@@ -58,7 +60,9 @@ class Study(People):
         self.revision, self.accounts = revision, accounts
         self.policy = load_policy(settings.get("policy"))
         self.as_of = _day(settings.get("as_of"))
-        self._subject = Subject(self.graph, self.policy, self.as_of, settings.get("case", "base"))
+        self._idle = graph.idle() if idle is None else idle
+        case = settings.get("case", "base")
+        self._subject = Subject(self.graph, self.policy, self.as_of, case, self._idle)
         self.case = self._subject.case
 
     def __repr__(self) -> str:
@@ -80,7 +84,13 @@ class Study(People):
     def using(self, **settings: Unpack[Settings]) -> Study:
         """The same graph, or some of its sites, under other settings."""
         now: Settings = {"case": self.case, "policy": self.policy, "as_of": self.as_of}
-        return Study(self.graph, revision=self.revision, accounts=self.accounts, **now | settings)
+        return Study(
+            self.graph,
+            revision=self.revision,
+            accounts=self.accounts,
+            idle=self._idle,
+            **now | settings,
+        )
 
     @paused_collector()
     def check(self) -> check.CheckResult:
@@ -180,6 +190,11 @@ def read(*files: File, options: ReadOptions | None = None, **settings: Unpack[Se
     reading = read_files(files, options or ReadOptions())
     graph, _ = updated(Graph(), reading.said, reading.files)
     return Study(graph, accounts=reading.accounts, **settings)
+
+
+def survey(*files: File, options: ReadOptions | None = None) -> list[Survey]:
+    """How each sheet of these files would be read. Correct a mapping, and pass it in the options."""
+    return surveys(files, options or ReadOptions())
 
 
 def compared(before: Graph, after: Graph, settings: Settings) -> diff.DiffResult:

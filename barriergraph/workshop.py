@@ -18,7 +18,7 @@ STORY = ("Site", "Asset", "Hazard", "Top event", "Scenario", "Cause", "Consequen
 # All that a template's figures rest on. Records, such as tests and waivers, are each site's own.
 COPIED = (
     *("Worksheet", "Conditions", "Points", "Degradation", "Components", "Barriers"),
-    *("Severities", "Losses", "Fault trees", "Common causes", "Bounds"),
+    *("Severities", "Losses", "Fault trees", "Common causes", "Bounds", "Questions"),
 )
 
 
@@ -135,6 +135,8 @@ class Workshop:
         if tag_key(step) == tag_key(CAUSE):
             changed = editor.rows("Worksheet", **where, Case=case)
             cells = {"Cause frequency": value, "Cause basis": reason}
+            if any("Multiplier" in row for row in rows):  # what is agreed is the whole frequency
+                cells["Multiplier"] = "1"
         elif editor.rows("Conditions", **where, Condition=step):
             changed = self._own("Conditions", where | {"Case": case, "Condition": step}, {})
             cells = {"Probability": value, "Basis": reason}

@@ -1,6 +1,6 @@
 """Which claims earn their credit, and everything that the rules find."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from msgspec import Struct
 
@@ -43,13 +43,31 @@ class RuleCount(Struct, frozen=True):
     checked: int | None
 
 
+class OpenQuestion(Struct, frozen=True):
+    """A question at one site, and the scenarios that it holds up. An answer names its `topic`.
+    One with no topic needs a corrected cell."""
+
+    site: str
+    topic: str | None
+    rule: str
+    text: str
+    scenarios: tuple[str, ...]
+    source: str
+
+
 class CheckResult(Result, frozen=True):
+    """`meet`, `miss` and `not_shown` count the scenarios by how they stand against their targets."""
+
     errors: int
     warnings: int
     scenarios_checked: int
     claims: tuple[Claim, ...]
     findings: tuple[Finding, ...]
     rules: tuple[RuleCount, ...]
+    meet: int = 0
+    miss: int = 0
+    not_shown: int = 0
+    open_questions: tuple[OpenQuestion, ...] = ()
 
 
 def claim(assessed: Assessed, credit: Credit) -> Claim:
@@ -99,6 +117,7 @@ def check(subject: Subject) -> CheckResult:
                 findings.setdefault(finding.id, finding)
     ordered = sorted(findings.values(), key=lambda finding: LEVELS.index(finding.severity))
     levels = Counter([finding.severity for finding in ordered])
+    standings = Counter([assessment.as_credited[at].meets for assessment, at in subject.shown()])
     return CheckResult(
         levels["error"],
         levels["warning"],
@@ -106,8 +125,24 @@ def check(subject: Subject) -> CheckResult:
         tuple(claims),
         tuple(ordered),
         _counts(subject, ordered, scenarios, len(claims)),
+        standings[True],
+        standings[False],
+        standings[None],
+        _open_questions(subject),
         **subject.basis,
     )
+
+
+def _open_questions(subject: Subject) -> tuple[OpenQuestion, ...]:
+    """Those that hold up the most scenarios come first."""
+    held: dict[tuple[str, str | None, str, str], dict[str, str]] = defaultdict(dict)
+    for assessment, at in subject.shown():
+        lopa = assessment.scenarios[at].lopa
+        for asked in assessment.open_questions(at):
+            key = lopa.site, asked.question.topic, asked.rule.name, asked.question.text
+            held[key][lopa.scenario.name] = asked.question.source
+    found = [OpenQuestion(*key, tuple(ids), next(iter(ids.values()))) for key, ids in held.items()]
+    return tuple(sorted(found, key=lambda each: -len(each.scenarios)))
 
 
 def _counts(
@@ -115,7 +150,12 @@ def _counts(
 ) -> tuple[RuleCount, ...]:
     found = Counter([finding.rule for finding in findings])
     quiet = silenced(subject.policy)
-    sizes = {"records": None, "scenario": scenarios, "cause-floor": scenarios}
+    sizes = {
+        "records": None,
+        "scenario": scenarios,
+        "question": scenarios,
+        "cause-floor": scenarios,
+    }
     return tuple(
         RuleCount(r.name, r.code, found[r.name], sizes.get(r.stage, sizes.get(r.name, claims)))
         for r in sorted(RULES.values(), key=lambda rule: rule.code)

@@ -28,7 +28,8 @@ class ScenarioRisk(Struct, frozen=True, gc=False):
     """Frequencies are per year, and None is unknown. `gap` is frequency over target.
 
     If it is not `audited`, no audit touches it, and its adjusted frequency is the credited one.
-    If it is `waived`, a layer has credit that a rule would deny.
+    If it is `waived`, a layer has credit that a rule would deny. `meets_target` is None where it
+    is not shown: a figure is missing, or its `open_questions` hold it up.
     """
 
     site: str
@@ -58,6 +59,7 @@ class ScenarioRisk(Struct, frozen=True, gc=False):
     expected_loss: float | None
     credited_layers: tuple[str, ...]
     waived: bool = False
+    open_questions: tuple[str, ...] = ()
 
 
 class Total(Struct, frozen=True):
@@ -99,6 +101,7 @@ class MatrixCell(Struct, frozen=True):
     band: Band | None
     scenarios: int
     missing_target: int
+    not_shown: int = 0
 
 
 class RiskResult(Result, frozen=True):
@@ -173,6 +176,7 @@ def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
         expected_loss=None if credited is None or loss is None else credited * loss,
         credited_layers=tuple([credit.layer.name for credit in assessed.standing]),
         waived=any(credit.waived for credit in assessed.standing),
+        open_questions=tuple([each.question.text for each in assessment.open_questions(at)]),
     )
 
 
@@ -281,6 +285,7 @@ def _consequence(
 def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, ...]:
     placed = Counter([(row.severity, row.likelihood) for row in scenarios])
     missing = Counter([(r.severity, r.likelihood) for r in scenarios if r.meets_target is False])
+    unproven = Counter([(r.severity, r.likelihood) for r in scenarios if r.meets_target is None])
     return tuple(
         MatrixCell(
             severity.code,
@@ -289,6 +294,7 @@ def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, 
             band(policy, top / severity.target if severity.target else None),
             placed[severity.code, column],
             missing[severity.code, column],
+            unproven[severity.code, column],
         )
         for severity in policy.severities
         for column, top in sorted(policy.likelihoods.items(), key=lambda each: each[1])
@@ -303,6 +309,10 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
         "and the totals that hold it are incomplete."
         for row in scenarios
         if row.credited_frequency is None
+    ]
+    found += [
+        f"{site}: not shown to meet a target. {text}"
+        for site, text in dict.fromkeys((r.site, t) for r in scenarios for t in r.open_questions)
     ]
     found += [
         *subject.graph.flaws,

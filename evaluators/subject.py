@@ -33,8 +33,8 @@ class Basis(TypedDict):
 
 
 class Subject:
-    def __init__(self, graph: Graph, policy: Policy, as_of: date, case: str) -> None:
-        self.context = Context(graph, policy, as_of)
+    def __init__(self, graph: Graph, policy: Policy, as_of: date, case: str, idle: Graph) -> None:
+        self.context = Context(graph, policy, as_of, idle)
         self.graph, self.policy = graph, policy
         self.case = ALL if tag_key(case) == ALL else known_case(graph, case)
 

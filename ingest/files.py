@@ -1,19 +1,16 @@
 """Finds the files, and tells their format by content, since names lie."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
 from ingest import limits
-from ingest.account import Account
-from ingest.layouts.recognise import UnknownColumnsError, advice, name_assets_by_sheet, recognise
 from ingest.options import ReadOptions, Upload
 from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
 from ingest.sheets.text import decode, read_text
 from kb.errors import InputError
-from kb.schema.worksheet import WORKSHEET
 
 File = str | PathLike[str] | Upload
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".opha", ".xml")
@@ -87,36 +84,6 @@ def sheets_or_tables(file: Upload, options: ReadOptions) -> list[Sheet] | list[R
             f"{file.name}: it is an encrypted Open PHA study. Save it unencrypted, and read that."
         )
     return [read_text(file.name, text, notes)]
-
-
-def recognised(file: str, sheets: list[Sheet], names: Mapping[str, str]) -> list[Rows | Account]:
-    """The tables of a file, and an account for each sheet that holds none."""
-    found: list[Rows | Account] = []
-    errors: list[InputError] = []
-    for sheet in sheets:
-        try:
-            if any(map(any, sheet.rows)):
-                found.append(recognise(sheet, names))
-        except InputError as error:
-            errors.append(error)
-    tables = [each for each in found if isinstance(each, Rows)]
-    accounts = tuple(each for each in found if isinstance(each, Account))
-    if errors:
-        raise joined(errors)
-    if not found:
-        raise InputError(f"{file}: it is empty.")
-    if not tables:
-        needs = " and ".join(column.header for column in WORKSHEET.needs)
-        problem = f"{file}: no table was found. A worksheet needs the columns {needs}.{advice(accounts[0])}"
-        raise UnknownColumnsError(problem, accounts=accounts)
-    name_assets_by_sheet(tables)
-    return found
-
-
-def joined(errors: list[InputError]) -> InputError:
-    problems = [problem for error in errors for problem in error.problems]
-    accounts = tuple(a for e in errors if isinstance(e, UnknownColumnsError) for a in e.accounts)
-    return UnknownColumnsError(*problems, accounts=accounts) if accounts else InputError(*problems)
 
 
 def is_mef(file: Upload) -> bool:

@@ -4,6 +4,8 @@ from typing import Literal
 
 from msgspec import Struct
 
+from ingest.mapping import SheetMapping
+
 
 class ReadOptions(Struct, frozen=True, kw_only=True):
     """Each is worked out from the file when left as None."""
@@ -13,6 +15,7 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     mission_time: float | None = None  # in hours, for Open-PSA files; a year by default
+    mappings: tuple[SheetMapping, ...] = ()  # each is followed for the sheets that have its headers
 
 
 class Upload(Struct, frozen=True):

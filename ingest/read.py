@@ -1,23 +1,25 @@
 """Reads a set of files into what they say together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ingest.account import Account
-from ingest.files import File, is_mef, joined, recognised, sheets_or_tables, uploads
+from ingest.checksum import reproduced
+from ingest.files import File, is_mef, sheets_or_tables, uploads
+from ingest.mapping_file import to_remember
 from ingest.options import ReadOptions
 from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
+from ingest.surveying import Follower, hints_for, joined
 from ingest.tables.audits import read_audits
 from ingest.tables.builder import Builder
 from ingest.tables.registers import read_register
 from ingest.tables.worksheet import read_worksheets
-from ingest.vocabulary import squash
 from kb.errors import InputError
 from kb.graph import Graph, named_id
 from kb.names import tag_key
-from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.management import AUDITS
 from kb.schema.plant import COMPONENT, COMPONENTS, Component
 from kb.schema.worksheet import WORKSHEET
@@ -43,7 +45,7 @@ def read(
 ) -> Reading:
     """All or nothing: one file that cannot be understood refuses the lot, with every problem.
 
-    For a store, `stored` names its sites, and `company` holds the column names that it has learnt.
+    For a store, `stored` names its sites, and `company` holds its column names and mappings.
     `declared` holds the ids of its components that are one name, however much they look like a list.
     """
     builder = Builder()
@@ -68,30 +70,31 @@ def read(
         found += [each for each in held if isinstance(each, Rows)]
         if not any(isinstance(each, Rows) for each in held):
             opened.append((upload.name, [each for each in held if isinstance(each, Sheet)]))
-    names = _column_names(company or Graph(), [sheet for _, sheets in opened for sheet in sheets])
+    follower = Follower(hints_for(options, company, [s for _, sheets in opened for s in sheets]))
     while opened:  # one at a time, so that each file's cells are let go of
         try:
-            found += recognised(*opened.pop(0), names)
+            found += follower.tables(*opened.pop(0))
         except InputError as error:
             errors.append(error)
     known = [each for each in found if isinstance(each, Rows)]
     _state(builder, known, options, stored)
+    builder.problems += follower.unused_mappings()
     if errors or builder.problems:
         raise joined([*errors, InputError(*dict.fromkeys(builder.problems))])
-    accounts = tuple(each.account() if isinstance(each, Rows) else each for each in found)
-    return Reading(builder.graph(), {rows.file for rows in known}, accounts, builder.split_names)
+    graph = builder.graph().changed(map(to_remember, follower.to_remember))
+    accounts = tuple(_accounts(found, graph, follower))
+    return Reading(graph, {rows.file for rows in known}, accounts, builder.split_names)
 
 
-def _column_names(company: Graph, sheets: list[Sheet]) -> dict[str, str]:
-    """What the user's own headers mean: as stored, and as a table among these sheets says."""
-    names = {squash(each.name): each.means or "" for each in company.all(ColumnName)}
-    wanted = [squash(column.header) for column in COLUMN_NAMES.needs]
-    for sheet in sheets:
-        if sheet.rows and list(map(squash, sheet.rows[0][:2])) == wanted:
-            names |= {
-                squash(row[0]): row[1] for row in sheet.rows[1:] if len(row) > 1 and all(row[:2])
-            }
-    return {words: means for words, means in names.items() if words not in wanted}
+def _accounts(found: list[Rows | Account], graph: Graph, follower: Follower) -> Iterator[Account]:
+    results = reproduced(graph)
+    for each in found:
+        if isinstance(each, Account):
+            yield each
+        elif not each.harm:
+            right, stated = results.get((each.file, each.sheet), (0, 0))
+            hints = follower.suggestions.get((each.file, each.sheet), {})
+            yield replace(each.account(), suggestions=hints, results=stated, reproduced=right)
 
 
 def _state(

@@ -12,12 +12,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ingest.account import Account, Skipped
+from ingest.mapping import IGNORE, UNKNOWN, ColumnMapping
 from ingest.options import ReadOptions
-from ingest.sheets.sheet import letter
+from ingest.tally import Tally
 from ingest.values.cells import CURRENCIES, NUMERIC, value, with_any_unit
 from ingest.values.dates import date_order
 from ingest.values.numbers import Ambiguous, Unreadable, decimal_mark, unlike_thousands
-from ingest.vocabulary import suggestions
 from kb.model import Column, Flaw, Form, Item, Origin, bare, columns
 from kb.table import Table
 
@@ -32,7 +32,8 @@ class Row(Struct, gc=False):
     """`cells` ends with one blank, which stands for every column that the sheet lacks.
 
     `labels` name each cell's column as the user sees it. `site` and `origins` are set when the
-    row's site is known.
+    row's site is known. Where a record is no row of the sheet, `line` is the row that it is on.
+    `slot` names the group of columns that it was spread from.
     """
 
     number: int
@@ -41,6 +42,16 @@ class Row(Struct, gc=False):
     site: str = ""
     part: str = ""
     origins: tuple[Origin, ...] = ()
+    line: int = 0
+    slot: str = ""
+
+
+class OpenColumn(Struct, frozen=True):
+    """A column that may raise questions, with its place, and its cells by row."""
+
+    at: int
+    mapping: ColumnMapping
+    cells: dict[int, str]
 
 
 class Rows:
@@ -52,7 +63,14 @@ class Rows:
         self.rows: list[Row] = []
         self.width = len(self.index)
         self.site = ""  # as the file itself names it
-        self.headings: dict[Column, dict[int, str]] = defaultdict(dict)  # banners that name a place
+        self.along = ""  # of a table that gives credit, the sites that it names, if several
+        self.harm = ""  # if these are a sheet's rows again, for a further kind of harm
+        self.turned = False  # its records are the sheet's columns, or its forms
+        self.tally: Tally | None = None
+        self.open_columns: list[OpenColumn] = []
+        self.loose_targets: list[float] = []  # figures outside the table that may be targets
+        self.in_question: set[tuple[int, int]] = set()  # cells, by row and place
+        self.places: dict[str, int] = {}  # of each label
         self.struck: set[tuple[int, int]] = set()
         self.breaks: set[int] = set()  # rows that began a scenario and were dropped
         self.nameless: set[int] = set()  # rows whose barrier was struck through
@@ -84,15 +102,8 @@ class Rows:
             row.cells.insert(-1, text)
             row.labels = longer.setdefault(id(row.labels), [*row.labels, column.header])
 
-    def list_unused(self, labels: list[str], used: set[int]) -> None:
-        self.unused = [
-            label or f"column {letter(at)}"
-            for at, label in enumerate(labels)
-            if at not in used and any(row.cells[at] for row in self.rows)
-        ]
-
     def place(self, row: Row) -> str:
-        return str(Origin(self.file, self.sheet, row.number))
+        return str(Origin(self.file, self.sheet, row.line or row.number))
 
     def at(self, column: Column) -> int:
         return self.index.get(column, -1)
@@ -148,7 +159,11 @@ class Rows:
             except Unreadable as why:
                 # An export has no header to give the unit.
                 text = str(with_any_unit(column, text, unit))
-                where = f"{self.place(row)}, column {row.labels[self.at(column)]}"
+                label = row.labels[self.at(column)]
+                where = f"{self.place(row)}, column {label}"
+                if self.turned:
+                    where = f"{Origin(self.file, self.sheet)}, cell {label}"
+                self.in_question.add((row.number, self.places.get(label, self.width)))
                 kept = f"{text} ?" if isinstance(why, Ambiguous) else text
                 flaw = Flaw("unreadable", field, kept, f'{where}: cannot read "{text}": {why}.')
                 found["flaws"] = (*found.get("flaws", ()), flaw)
@@ -161,8 +176,8 @@ class Rows:
         self._note_currencies()
         self.style = replace(
             options,
-            decimal=options.decimal or self._proof(NUMERIC, decimal_mark),
-            dates=options.dates or self._proof([Form.DATE], date_order),
+            decimal=options.decimal or self.style.decimal or self._proof(NUMERIC, decimal_mark),
+            dates=options.dates or self.style.dates or self._proof([Form.DATE], date_order),
         )
         if self.style.decimal == "comma":
             places = [at for column, at in self.index.items() if column.form in NUMERIC]
@@ -188,15 +203,20 @@ class Rows:
         # One row of the file may become several of ours, and is read if any of those is.
         unread = {why: sorted(set(numbers) - read) for why, numbers in self.skipped.items()}
         skipped = tuple(Skipped(why, tuple(numbers)) for why, numbers in unread.items() if numbers)
-        return Account(
-            self.file,
-            self.sheet,
-            self.table.title,
-            len(read),
-            skipped,
-            tuple(self.unused),
-            tuple(dict.fromkeys(self.notes)),
-            suggestions(self.table, self.unused, set(self.index)),
+        notes = tuple(dict.fromkeys(self.notes))
+        account = Account(
+            self.file, self.sheet, self.table.title, len(read), skipped, tuple(self.unused), notes
+        )
+        if not self.tally:
+            return account
+        reasons = {number: each.reason for each in skipped for number in each.rows}
+        cells, columns = self.tally.count(reasons, self.in_question)
+        unused = [
+            each.header or f"column {each.at}" for each in columns if each.role in (UNKNOWN, IGNORE)
+        ]
+        mapping = self.tally.mapping
+        return replace(
+            account, unused_columns=tuple(unused), shape=mapping.shape, cells=cells, columns=columns
         )
 
 

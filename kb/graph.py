@@ -10,9 +10,11 @@ from kb.errors import not_found
 from kb.model import Edge, Item, Key, Node, content, in_full
 from kb.names import COMPANY, is_site, natural, node_id, part_of, tag_key
 from kb.schema.conventions import ColumnName
+from kb.schema.conventions import Mapping as SheetMapping
 from kb.schema.management import ManagementSystem
 from kb.schema.plant import Model, Site
 from kb.schema.releases import Substance
+from kb.schema.scenarios import StartsWith
 from kb.schema.workshop import LibraryEntry
 
 if TYPE_CHECKING:
@@ -25,7 +27,9 @@ Kinds = dict[type, dict[Any, Any]]  # for each kind, its items by key
 _NONE: Mapping[Any, Any] = {}
 _SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
 # One node for the whole company, at whichever site it is named.
-COMPANY_WIDE = frozenset({Model, ManagementSystem, ColumnName, LibraryEntry, Substance})
+COMPANY_WIDE = frozenset(
+    {Model, ManagementSystem, ColumnName, SheetMapping, LibraryEntry, Substance}
+)
 
 
 class Index(dict[type, dict[str, list[Any]]]):
@@ -161,6 +165,11 @@ class Graph:
         """These sites, with all that they depend on."""
         parts, by_part = site_parts(sites, self.sites), self._by_part
         return gather(parts, lambda some: [item for part in some for item in by_part.get(part, ())])
+
+    def idle(self) -> "Graph":
+        """The sites with no scenario. A mistyped name makes one, so a filter must not hide them."""
+        busy = set(map(part_of, self.by_source[StartsWith]))
+        return Graph.of(item for part in self.sites.keys() - busy for item in self._by_part[part])
 
     @cached_property
     def _by_part(self) -> dict[str, list[Item]]:

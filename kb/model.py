@@ -66,13 +66,18 @@ class Column(Struct, frozen=True, eq=False):
         return None
 
 
-class Origin(Struct, frozen=True, array_like=True, order=True, gc=False):
-    """The row that first stated an item. `scope` holds the parts that the row spoke for."""
+class Origin(Struct, frozen=True, array_like=True, omit_defaults=True, order=True, gc=False):
+    """The row that first stated an item. `scope` holds the parts that the row spoke for.
+
+    A waiver's or a condition's row has an `along` that it shares with the rows which the same
+    table gave for other sites.
+    """
 
     file: str
     sheet: str = ""
     row: int = 0
     scope: str = ""
+    along: str = ""
 
     def __str__(self) -> str:
         sheet = f", sheet {self.sheet}" if self.sheet else ""

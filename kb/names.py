@@ -7,7 +7,7 @@ anything here needs a new format version.
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import groupby
@@ -17,6 +17,7 @@ COMPANY = ""
 # What people type in a cell that they leave without an answer.
 NOTHING = frozenset({"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "nil", "not applicable"})
 NOT_KNOWN = frozenset({"?", "tbd", "tbc", "tba", "unknown"})
+ROUNDING = 0.06  # worksheets show their results to two digits or so
 
 
 @lru_cache(maxsize=1 << 16)
@@ -31,6 +32,11 @@ def tag_key(tag: str) -> str:
     return " ".join(runs) or tag.strip().encode().hex()
 
 
+def squash(words: str) -> str:
+    """Headers compare so: "Test interval" is "TEST_INTERVAL"."""
+    return tag_key(words).replace(" ", "")
+
+
 def _character_kind(character: str) -> str:
     category = unicodedata.category(character)[0]
     return {"L": "letter", "M": "letter", "N": "digit"}.get(category, "")
@@ -40,6 +46,19 @@ def _character_kind(character: str) -> str:
 def text_key(text: str) -> str:
     """Free text keeps its signs: "level > 90%" is not "level < 90%"."""
     return " ".join(text.casefold().split()).rstrip(".")
+
+
+def folded(text: str) -> str:
+    """Without capitals and accents, to compare with a vocabulary. Ids do not use it."""
+    if text.isascii():
+        return text.lower()
+    apart = unicodedata.normalize("NFKD", text.casefold().replace("’", "'"))
+    return "".join(each for each in apart if not unicodedata.combining(each))
+
+
+def entries(languages: Mapping[str, str]) -> list[str]:
+    """The words of a vocabulary's list, which has a text with commas for each language."""
+    return [each.strip() for text in languages.values() for each in text.split(",")]
 
 
 def digest(*parts: str) -> str:

@@ -9,7 +9,7 @@ from kb.names import count, listed, natural, tag_key, text_key
 from kb.schema.barriers import Evidence, Verifies
 from kb.schema.plant import DependsOn
 from kb.schema.scenarios import AddsTo, Assumes, Claims, Scenario, StartsWith
-from kb.schema.waivers import Waives
+from kb.schema.waivers import Waiver, Waives
 from kb.views import bowtie_of, ends_of
 
 
@@ -24,7 +24,12 @@ def same_story(one: Graph, other: Graph, id: str) -> bool:
 
 
 def removed(before: Graph, after: Graph) -> Iterator[str]:
-    for kind, what in ((Scenario, ["scenario"]), (DependsOn, ["dependency", "dependencies"])):
+    kinds: dict[type[Item], list[str]] = {
+        Scenario: ["scenario"],
+        DependsOn: ["dependency", "dependencies"],
+        Waiver: ["waiver"],
+    }
+    for kind, what in kinds.items():
         if gone := sum(1 for e in before.all(kind) if e.origins and e.key not in after.items):
             yield f"Removes {count(gone, *what)} that an earlier import gave."
     if lost := [e for e in before.all(Evidence) if e.result == "fail" and e.id not in after.items]:
@@ -32,7 +37,7 @@ def removed(before: Graph, after: Graph) -> Iterator[str]:
 
 
 def no_longer_named(after: Graph, said: Graph, files: Set[str]) -> Iterator[str]:
-    """A site's last waiver or condition, once deleted, leaves nothing that names the site."""
+    """A site's last test, say, once deleted, leaves nothing that names the site."""
     named, stored = said.scopes, after.scopes
     for file in sorted(files):
         emptied = not any(name == file for name, _ in named)

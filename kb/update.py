@@ -9,8 +9,11 @@ from kb.model import Edge, Item, Key, Origin
 from kb.names import count, is_site, part_of
 from kb.schema.actions import Addresses
 from kb.schema.barriers import Verifies
+from kb.schema.conventions import Mapping
 from kb.schema.plant import Component, Site
-from kb.schema.scenarios import Assumes, Claims, StartsWith
+from kb.schema.questions import Answer
+from kb.schema.scenarios import Assumes, Claims, Condition, StartsWith
+from kb.schema.waivers import Waiver
 from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.settle import settle
 from kb.statements import together, without
@@ -19,6 +22,8 @@ from kb.surprises import no_longer_named, removed, same_story, still_applied
 # A row with no site speaks for every site that its file names, behind this mark.
 EVERY = "*"
 Source = tuple[str, str]
+GIVE_CREDIT = (Waiver, Condition)  # what makes a figure better, and so must not outlive its row
+_LAST_WORD = (Mapping, Answer)  # a user who says these again has changed their mind
 
 
 def updated(
@@ -40,7 +45,7 @@ def updated(
         items = _hand_over(Graph(items), source, starts)
     for key, item in said.items.items():
         known = items.get(key)
-        items[key] = together([known, item]) if known else item
+        items[key] = together([known, item]) if known and type(item) not in _LAST_WORD else item
     _keep_ends(items, graph)
     after = settle(Graph(items))
     moved = {start.source for starts in taken.values() for start in starts}
@@ -73,6 +78,8 @@ def _withdrawn(
         alike = [scope for name, scope in stored if name == file and scope.startswith(EVERY)]
         if len(alike) == 1 and (spoken[file] == {EVERY} or alike == [EVERY]):
             spoken[file] |= {alike[0]}
+    for file, scope in _deleted_credit(graph, said, files):
+        spoken[file].add(scope)
     verdicts: dict[tuple[str, str], bool] = {}
 
     def withdrawn(origin: Origin) -> bool:
@@ -85,6 +92,34 @@ def _withdrawn(
         return verdicts[key]
 
     return withdrawn
+
+
+def _deleted_credit(graph: Graph, said: Graph, files: set[str]) -> set[Source]:
+    """A site's last waiver or condition, once deleted, leaves no row that names the site.
+
+    The stored rows go all the same wherever the file is known to be the one that gave them: the
+    import is about their site, or about a site that stood in one table with it, or the file is
+    empty and only one of its name is stored.
+    """
+    worksheets = {
+        (each.file, each.scope) for edge in graph.all(StartsWith) for each in edge.origins
+    }
+    tables: dict[Source, set[str]] = defaultdict(set)
+    for origin in credit_origins(graph, files):
+        if (origin.file, origin.scope) not in worksheets:
+            tables[origin.file, origin.along or origin.scope].add(origin.scope)
+    gone = set()
+    for (file, _), sites in tables.items():
+        named = {scope for name, scope in said.scopes if name == file}
+        alone = sum(name == file for name, _ in tables) == 1
+        whole = sites & named or (alone and not named and not said.sites)
+        gone |= {(file, site) for site in sites if whole or site in said.sites}
+    return gone
+
+
+def credit_origins(graph: Graph, files: Set[str]) -> list[Origin]:
+    items = (item for kind in GIVE_CREDIT for item in graph.all(kind))
+    return [origin for item in items for origin in item.origins if origin.file in files]
 
 
 def _parts(scope: str) -> set[str]:

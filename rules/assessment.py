@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from math import fsum
+from math import fsum, inf, prod
 
 from msgspec import Struct
 
@@ -12,14 +12,30 @@ from rules.credit import Assessed, Judge
 from rules.lopa import Context
 from rules.management.terms import Adjusted, Manager
 from rules.numbers import above
+from rules.questions import Question, answered
+from rules.rule import Rule, staged
+
+Figures = Sequence[float | None]  # one frequency for each scenario
+
+
+class Asked(Struct, frozen=True, gc=False):
+    """A question, with the place of its scenario and the rule that asks it."""
+
+    at: int
+    rule: Rule
+    question: Question
 
 
 class Standing(Struct, frozen=True, gc=False):
-    """The frequency that a target applies to. If it is not `complete`, the truth is higher."""
+    """The frequency that a target applies to. If it is not `complete`, the truth is higher.
+
+    It is `held_up` if it does not meet the target under the cautious answers to its questions.
+    """
 
     frequency: float | None
     complete: bool
     target: float | None
+    held_up: bool = False
 
     @property
     def meets(self) -> bool | None:
@@ -27,7 +43,7 @@ class Standing(Struct, frozen=True, gc=False):
             return None
         if above(self.frequency, self.target):
             return False
-        return True if self.complete else None
+        return True if self.complete and not self.held_up else None
 
     @property
     def ratio(self) -> float | None:
@@ -61,27 +77,102 @@ class Assessment:
     def siblings(self) -> dict[int, list[int]]:
         return {at: places for places in self.consequences for at in places}
 
-    def summed(self, places: list[int], figures: Sequence[float | None]) -> Standing:
-        targets = [target for at in places if (target := self.scenarios[at].lopa.target)]
-        some = [figures[at] for at in places]
-        return Standing(total(some), None not in some, min(targets, default=None))
+    @cached_property
+    def own_targets(self) -> dict[tuple[str, str], float]:
+        """For each site and severity, the strictest target that a scenario gives itself."""
+        found: dict[tuple[str, str], float] = {}
+        for lopa in (each.lopa for each in self.scenarios):
+            if lopa.severity and (own := lopa.scenario.target_frequency):
+                key = lopa.scenario.part, lopa.severity.code
+                found[key] = min(own, found.get(key, own))
+        return found
 
-    def standings(self, figures: Sequence[float | None]) -> list[Standing]:
+    @cached_property
+    def questions(self) -> dict[int, list[Asked]]:
+        """Those that nobody has answered, for each scenario that has any."""
+        graph = self.context.graph
+        rules = [rule for rule in staged("question") if rule.applies_to(graph)]
+        found = {}
+        for at, assessed in enumerate(self.scenarios):
+            asked = [
+                Asked(at, rule, question)
+                for rule in rules
+                for question in rule.check(self, at)
+                if not answered(graph, assessed.lopa.scenario.part, question)
+            ]
+            if asked:
+                found[at] = asked
+        return found
+
+    def _at_worst(self, at: int, questions: list[Question]) -> float:
+        """How many times the cautious answers raise a scenario's frequency."""
+        assessed = self.scenarios[at]
+        factor = prod(each.factor for each in questions)
+        lost = frozenset().union(*(each.layers for each in questions))
+        if any(credit.layer.claim.target in lost for credit in assessed.standing):
+            factor *= self.judge.assess(assessed.lopa, lost).protection / assessed.protection
+        return factor
+
+    def _survives(self, places: list[int], figures: Figures, asked: list[Asked]) -> bool:
+        """Whether these scenarios, summed, meet their target under the cautious answers."""
+        questions = [each.question for each in asked]
+        if any(each.unbounded for each in questions):
+            return False
+        frequency = fsum(
+            (figures[at] or 0) * self._at_worst(at, [a.question for a in asked if a.at == at])
+            for at in places
+        )
+        targets = [self.scenarios[at].lopa.target for at in places]
+        targets += [each.target for each in questions]
+        return not above(frequency, min(filter(None, targets), default=inf))
+
+    def _asked(self, places: list[int]) -> list[Asked]:
+        return [each for at in places for each in self.questions.get(at, ())]
+
+    def judged_with(self, at: int) -> list[int]:
+        """The scenarios whose sum is held against this one's target."""
+        return self.siblings[at] if self.context.policy.targets_per == "consequence" else [at]
+
+    def open_questions(self, at: int) -> list[Asked]:
+        """What keeps a scenario that does not miss its target from meeting it."""
+        standing, figures = self.as_credited[at], self.credited
+        if not self.questions or standing.meets is not None:
+            return []
+        asked = self._asked(places := self.judged_with(at))
+        if standing.frequency is None:
+            return [each for each in asked if each.question.unbounded]
+        if standing.target is None:
+            return asked
+        alone = [each for each in asked if not self._survives(places, figures, [each])]
+        rest = [each for each in asked if each not in alone]
+        return alone if self._survives(places, figures, rest) else asked
+
+    def summed(self, places: list[int], figures: Figures) -> Standing:
+        targets = [target for at in places if (target := self.scenarios[at].lopa.target)]
+        some, asked = [figures[at] for at in places], self._asked(places)
+        held_up = bool(asked) and not self._survives(places, figures, asked)
+        return Standing(total(some), None not in some, min(targets, default=None), held_up)
+
+    def standings(self, figures: Figures) -> list[Standing]:
         """Judge one frequency for each scenario, alone or summed as the policy says."""
         found = [
             Standing(figure, figure is not None, assessed.lopa.target)
             for assessed, figure in zip(self.scenarios, figures, strict=True)
         ]
-        if self.context.policy.targets_per == "consequence":
-            for places in self.consequences:
-                whole = self.summed(places, figures)
-                for at in places:
-                    found[at] = whole
+        by_sum = self.context.policy.targets_per == "consequence"
+        for places in self.consequences if by_sum else ([at] for at in self.questions):
+            whole = self.summed(places, figures)
+            for at in places:
+                found[at] = whole
         return found
 
     @cached_property
+    def credited(self) -> Figures:
+        return [each.credited for each in self.scenarios]
+
+    @cached_property
     def as_credited(self) -> list[Standing]:
-        return self.standings([each.credited for each in self.scenarios])
+        return self.standings(self.credited)
 
     @cached_property
     def as_claimed(self) -> list[Standing]:

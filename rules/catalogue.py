@@ -15,6 +15,7 @@ EFFECTS = {
     "unverified": "The layer is credited for now; the strict policy rejects it.",
     "floor": "The figure is raised.",
     "independence": "The layer earns no credit.",
+    "question": "The scenario is not shown to meet its target, unless it does so at worst too.",
 }
 
 

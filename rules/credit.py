@@ -135,7 +135,7 @@ class Judge:
         candidates = [
             Candidate(
                 credit.pfd,
-                frozenset() if SHARED in credit.waivers else credit.layer.device.closure.keys(),
+                frozenset() if SHARED in credit.waivers else independence.needs(lopa, credit.layer),
                 credit.layer.device.type in CONTROL_TYPES and CROWDED not in credit.waivers,
             )
             for credit in credits
@@ -148,7 +148,7 @@ class Judge:
             return [credits[at].layer for at in chosen if rule not in credits[at].waivers]
 
         for at, credit in enumerate(credits):
-            shared = independence.shares_with_layer(context, credit.layer, rivals(SHARED))
+            shared = independence.shares_with_layer(context, lopa, credit.layer, rivals(SHARED))
             crowded = independence.too_many_bpcs_layers(
                 context, lopa, credit.layer, rivals(CROWDED)
             )

@@ -75,9 +75,12 @@ class Inspector:
                 if message := rule.check(context, assessed, credit):
                     reason = Reason(rule, message, (), credit.waivers.get(rule.name))
                     yield _finding(assessed, reason, rule.severity, credit)
+        for asked in assessment.open_questions(at):
+            reason = Reason(asked.rule, asked.question.text)
+            yield _finding(assessed, reason, "error", None, asked.question.topic or reason.message)
         for rule in self.scenario_rules:
             for count, message in enumerate(rule.check(assessment, at)):
-                yield _finding(assessed, Reason(rule, message), rule.severity, None, count)
+                yield _finding(assessed, Reason(rule, message), rule.severity, None, str(count))
 
     def _of_verdict(self, assessed: Assessed, credit: Credit) -> Iterator[Finding]:
         context, layer = self.assessment.context, credit.layer
@@ -112,7 +115,7 @@ class Inspector:
             rule.name,
             rule.code,
             rule.severity,
-            graph.sites.get(item.part),
+            graph.sites.get(item.part) or self.assessment.context.idle.sites.get(item.part),
             next((each.name for each in ends if isinstance(each, Scenario)), None),
             None,
             next((each.name for each in ends if isinstance(each, Barrier)), None),
@@ -129,11 +132,11 @@ def _record_order(found: tuple[Item, str]) -> tuple[str, str, str]:
 
 
 def _finding(
-    assessed: Assessed, reason: Reason, level: Level, credit: Credit | None = None, count: int = 0
+    assessed: Assessed, reason: Reason, level: Level, credit: Credit | None = None, which: str = "0"
 ) -> Finding:
     lopa, rule = assessed.lopa, reason.rule
     edge = credit.layer.claim if credit else lopa.start
-    subject = edge.target if credit else str(count)
+    subject = edge.target if credit else which
     return Finding(
         digest(rule.code, lopa.scenario.id, lopa.case, subject),
         rule.name,

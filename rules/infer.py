@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from kb.names import tag_key
 from kb.schema.barriers import BARRIER_TYPES
 
 # Instrument letters follow the usual convention: what is measured, then what the device does.
@@ -65,6 +66,12 @@ _CONDITIONS = [
 _TAG = re.compile(r"\b(?:([A-Z]{2,5})[-_ ]?|([a-z]{2,5})[-_]?)(\d{1,6})(?:-?([A-Za-z]))?\b")
 _INSTRUMENT = re.compile(rf"(?!(?:{_RELIEF})$)[AFLPTW]D?[ACEISTVYZ][A-Z]{{0,3}}")
 _DEVICE = re.compile(rf"{_RELIEF}|[A-Z]{{1,3}}V")
+_WHOLE_TAG = re.compile(r"\b(?:\d{1,4}-?)?(?!AS )([A-Z]{2,5})[-_ ]?\d+(?:[-._]\d+)*(?:-?[A-Z])?\b")
+_NOT_USED = re.compile(
+    r"\b(independent|separate|apart|different|diverse|upstream|downstream|other than|not|instead"
+    r"|in series|parallel|sized for|if|when|on failure|backs? up)\b[^,;()]*",
+    re.IGNORECASE,
+)
 
 
 def _compiled(kinds: list[tuple[str, str]]) -> list[tuple[str, re.Pattern[str]]]:
@@ -108,6 +115,16 @@ def cause_type(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def condition_type(text: str) -> str | None:
     return _first(_CONDITION_WORDS, text.lower())
+
+
+@lru_cache(maxsize=1 << 16)
+def parts_named(text: str) -> dict[str, str]:
+    """The instruments and valves that a text says it uses, by the keys of their tags."""
+    return {
+        tag_key(found[0]): found[0]
+        for found in _WHOLE_TAG.finditer(_NOT_USED.sub("", text))
+        if _INSTRUMENT.fullmatch(found[1]) or _DEVICE.fullmatch(found[1])
+    }
 
 
 @lru_cache(maxsize=1 << 16)

@@ -64,6 +64,16 @@ class Library:
             name = task_band(edge.times * (edge.items or 1))
         return self.entries.get(tag_key(name))
 
+    def start(self, edge: StartsWith) -> StartsWith:
+        """With the whole frequency, its multiplier included."""
+        if edge.flaws and edge.unread("multiplier"):
+            return replace(edge, frequency=None)
+        edge = self.filled(edge)
+        if not (edge.frequency and edge.multiplier):
+            return edge
+        basis = edge.basis or f"{edge.multiplier:g} × {edge.frequency:g}"
+        return replace(edge, frequency=edge.frequency * edge.multiplier, basis=basis)
+
     def filled(self, edge: E) -> E:
         """A typed figure stands. Where a cell could not be read, nothing stands in for it."""
         field = _FIGURE[type(edge)]

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 
 from kb.graph import Graph, named_id
 from kb.model import Item, Node, passed_over
-from kb.names import NOT_KNOWN, sil_in, tag_key
-from kb.schema.barriers import Barrier, Evidence, Verifies
+from kb.names import NOT_KNOWN, key_of, sil_in, tag_key
+from kb.schema.barriers import NOT_DONE, Barrier, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
 from kb.schema.plant import Asset, Component, DependsOn
 from kb.schema.scenarios import (
@@ -38,7 +38,7 @@ from rules import infer
 from rules.cases import in_force, lineage
 from rules.closure import closure
 from rules.library import Library
-from rules.policy import Policy, Severity
+from rules.policy import Policy, Severity, assumed_scale
 
 if TYPE_CHECKING:
     from rules.trees.forest import Forest
@@ -80,6 +80,13 @@ class Layer(Struct, frozen=True, gc=False):
         """Those of its records that have a flaw."""
         records: tuple[Item, ...] = (self.device.barrier, self.claim, *self.device.tests)
         return [each for each in records if each.flaws]
+
+    def words(self, lopa: "Lopa") -> str:
+        """Its tag and its text, without the cause after which an untagged layer may be named."""
+        text = self.device.barrier.description or ""
+        own = text.removesuffix(f" for {lopa.threat.name}")
+        untagged = text and self.name.startswith(" ".join(text.split()))
+        return own if untagged else f"{self.name}; {own}"
 
     @property
     def side(self) -> str:
@@ -124,10 +131,14 @@ class Lopa(Struct, frozen=True, gc=False):
 
 
 class Context:
-    """A graph, the policy and the date by which it is judged."""
+    """A graph, the policy and the date by which it is judged.
 
-    def __init__(self, graph: Graph, policy: Policy, as_of: date) -> None:
-        self.graph, self.policy, self.as_of = graph, policy, as_of
+    `idle` holds the sites with no scenario, even those that a filter left out of the graph.
+    """
+
+    def __init__(self, graph: Graph, policy: Policy, as_of: date, idle: Graph) -> None:
+        self.graph, self.policy, self.as_of, self.idle = graph, policy, as_of, idle
+        self.assumed_scale = assumed_scale(policy)
         self._severities = {tag_key(each.code): each for each in policy.severities}
         self._own_classes = {
             each.id: Severity(each.name, each.meaning or "", each.loss, each.target_frequency)
@@ -154,7 +165,7 @@ class Context:
         starts = in_force(graph.out(id, StartsWith), keys)
         if not starts:
             return None
-        start = self.library.filled(starts[0])
+        start = self.library.start(starts[0])
         latest: InCase = start
         assumptions, layers = [], []
         for edge in map(self.library.filled, in_force(graph.out(id, Assumes), keys)):
@@ -275,6 +286,13 @@ class Context:
         return {id for id, test in last.items() if test and test.result == "fail"}
 
     @cached_property
+    def down_at_idle_sites(self) -> dict[str, Barrier]:
+        """By the key of their tags, the barriers that are unfit at a site with no scenario."""
+        there = Context(self.idle, self.policy, self.as_of, Graph())
+        ids = sorted(there.out_of_service | there.failed_their_test)
+        return {key_of(id): self.idle.keyed(Barrier)[id] for id in ids}
+
+    @cached_property
     def placeholders(self) -> set[str]:
         """Components such as "TBD"."""
         ids = (named_id(Component, part, word) for part in self.graph.sites for word in NOT_KNOWN)
@@ -325,6 +343,7 @@ def _worst_first(severity: Severity) -> tuple[float, float]:
 
 def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:
     """The newest, unless a test failed: only a pass clears that."""
+    tests = [test for test in tests if test.result != NOT_DONE]
     if len(tests) == 1:  # the usual case, kept quick
         return tests[0] if tests[0].day and tests[0].day <= as_of else None
     done = {test.day: test for test in tests if test.day and test.day <= as_of}

@@ -1,6 +1,7 @@
 """The figures and switches that a company may set. Their defaults are in presets/default.toml."""
 
 import tomllib
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -99,6 +100,7 @@ class Policy(Section, frozen=True):
     cost_benefit: CostBenefit
     workshop: Workshop
     people: People
+    severities_confirmed: bool = False
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():
@@ -123,7 +125,7 @@ def load_policy(source: str | PathLike[str] | Policy | None = None) -> Policy:
     try:
         text = preset_text(name) if name in ("default", "strict") else _read(Path(name))
         own = tomllib.loads(text)
-        settings = tomllib.loads(preset_text())
+        settings = tomllib.loads(preset_text()) | {"severities_confirmed": "severities" in own}
         if own.get("extends") == "strict":
             settings = _overlaid(settings, tomllib.loads(preset_text("strict")))
         return msgspec.convert(
@@ -135,6 +137,17 @@ def load_policy(source: str | PathLike[str] | Policy | None = None) -> Policy:
         ) from None
     except (tomllib.TOMLDecodeError, UnicodeError, msgspec.ValidationError) as error:
         raise InputError(f"Policy {name}: {str(error).replace('`$.', '`')}.") from None
+
+
+def assumed_scale(policy: Policy) -> tuple[Severity, ...]:
+    """The policy's severities, if they are still our defaults and nobody has confirmed them."""
+    targets = [(each.code, each.target) for each in policy.severities]
+    return policy.severities if not policy.severities_confirmed and targets == _our_scale() else ()
+
+
+@cache
+def _our_scale() -> list[tuple[str, float]]:
+    return [(each["code"], each["target"]) for each in tomllib.loads(preset_text())["severities"]]
 
 
 def _read(path: Path) -> str:

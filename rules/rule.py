@@ -20,7 +20,9 @@ Found = Iterator[tuple[Item, str]]
 About = Callable[[Graph], bool]
 
 # When a rule runs, and on what. The first four decide credit, in this order.
-Stage = Literal["no credit", "unverified", "floor", "independence", "claim", "scenario", "records"]
+Stage = Literal[
+    "no credit", "unverified", "floor", "independence", "question", "claim", "scenario", "records"
+]
 
 
 class Rule(Struct, frozen=True, eq=False):

@@ -117,8 +117,13 @@ def _matrix_cell(cell: bg.MatrixCell) -> str:
         counts = f"<b>{cell.scenarios:,}</b>"
     if cell.missing_target:
         counts += f" <small>✗{cell.missing_target:,}</small>"
-    tip = f"{escape(name)}: {cell.band or 'no target'}"
-    return f'<td class="{cell.band or ""}" title="{tip}"{click}>{counts}</td>'
+    band: str | None = cell.band
+    if cell.not_shown:
+        counts += f" <small>?{cell.not_shown:,}</small>"
+    if band == "insignificant" and (cell.not_shown or cell.missing_target):
+        band = "unproven"  # green would say that all is well here
+    tip = f"{escape(name)}: {band or 'no target'}"
+    return f'<td class="{band or ""}" title="{tip}"{click}>{counts}</td>'
 
 
 def matrix(cells: Sequence[bg.MatrixCell]) -> str:

@@ -40,8 +40,9 @@ PORTFOLIO = {
         "List them",
         _scenarios("missing"),
     ),
-    "Cannot be judged": Meaning(
-        "A frequency or a target is missing, so their risk may be intolerable.",
+    "Not shown": Meaning(
+        "A frequency or a target is missing, or they would miss their target under the cautious "
+        "answer to an open question. Their risk may be intolerable.",
         "List them",
         _scenarios("unjudged"),
     ),

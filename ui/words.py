@@ -8,6 +8,7 @@ from barriergraph import count as count
 
 # Each verdict has a sign as well as a colour, for print and for the colour-blind.
 SIGNS = {"credited": "✓", "capped": "▲", "rejected": "✗", "unverified": "?"}
+_RECORDS = {"form": "form", "causes across": "column"}  # what holds a scenario, if no row does
 SINGLE_POINT = "Single points of failure come first: losing one leaves a scenario with no layer."
 
 
@@ -20,6 +21,8 @@ def noted(text: str, note: str, applies: bool) -> str:
 
 
 def standing(row: bg.ScenarioRisk) -> str:
+    if row.open_questions:
+        return "? not shown"
     if row.meets_target is None:
         lacks_only_a_target = row.target_frequency is None and row.credited_frequency
         return "? no target" if lacks_only_a_target else "? unknown"
@@ -64,13 +67,32 @@ def account(each: bg.Account) -> Iterator[str]:
     if each.table is None:
         yield f"{place}: not read, as it holds no table that is known."
     else:
-        yield f"{place}: {count(each.rows_read, 'row')} read as {each.table}."
+        yield f"{place}: {count(each.rows_read, _RECORDS.get(each.shape, 'row'))} read as {each.table}."
+    if each.results:
+        yield f"It reproduces {each.reproduced:,} of {each.results:,} of your results."
     for skipped in each.skipped:
-        yield f"Skipped {rows(skipped.rows)}: {skipped.reason}."
-    if each.unused_columns and each.table:
-        hints = {label: f"{label} ({means}?)" for label, means in each.suggestions.items()}
-        yield f"Columns not used: {', '.join(hints.get(c, c) for c in each.unused_columns)}."
+        which = rows(skipped.rows).replace("row", _RECORDS.get(each.shape, "row"))
+        yield f"Skipped {which}: {skipped.reason}."
+    if each.table:
+        yield from _columns_not_used(each)
     yield from each.notes
+
+
+def _columns_not_used(account: bg.Account) -> Iterator[str]:
+    groups: dict[str, list[str]] = {"": list(account.unused_columns)} if not account.columns else {}
+    for column in account.columns:
+        name = column.header or f"column {column.at}"
+        if means := account.suggestions.get(column.header):
+            name += f" ({means}?)"
+        if column.fate == "open question":
+            groups.setdefault("?", []).append(name)
+        elif column.fate == "ignored":
+            groups.setdefault(column.reason, []).append(name)
+    for reason, names in groups.items():
+        if reason == "?":
+            yield f"In question: {', '.join(names)}."
+        elif names:
+            yield f"Columns not used: {', '.join(names)}" + (f" ({reason})." if reason else ".")
 
 
 def value(held: object) -> str:
@@ -130,13 +152,14 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
         r.meets_target is False and bool(r.meets_target_as_claimed) for r in risk.scenarios
     )
     unjudged = sum(row.meets_target is None for row in risk.scenarios)
+    held = sum(bool(row.open_questions) for row in risk.scenarios)
     remark = f"at {count(len(risk.sites), 'site')}"
     if waived := sum(row.waived for row in risk.scenarios):
         remark += f"; {waived:,} with a waiver"
     return [
         ("Scenarios", f"{whole.scenarios:,}", remark),
         ("Miss their target", f"{whole.missing_target:,}", f"{hidden:,} met it as claimed"),
-        ("Cannot be judged", f"{unjudged:,}", "no frequency or no target"),
+        ("Not shown to meet", f"{unjudged:,}", _why_not_shown(unjudged, held)),
         (
             "Credited, a year",
             at_least(whole.credited_frequency, whole.complete),
@@ -155,10 +178,30 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
     ]
 
 
+def _why_not_shown(unjudged: int, held: int) -> str:
+    if held and held < unjudged:
+        return f"{held:,} with an open question"
+    return "an open question" if held else "no frequency or no target"
+
+
+def standings(result: bg.CheckResult) -> str:
+    return (
+        f"Against their targets: {result.meet:,} meet, {result.miss:,} miss, "
+        f"{result.not_shown:,} not shown."
+    )
+
+
+def holds_up(question: bg.OpenQuestion) -> str:
+    more = f" and {len(question.scenarios) - 5:,} more" if len(question.scenarios) > 5 else ""
+    return f"Holds up {', '.join(question.scenarios[:5])}{more}."
+
+
 def matrix_key(risk: bg.RiskResult) -> str:
     key = "Scenarios by severity and credited frequency; ✗ counts those that miss their target."
+    if any(cell.not_shown for cell in risk.matrix):
+        key += " ? counts those that are not shown to meet it."
     if outside := len(risk.scenarios) - sum(cell.scenarios for cell in risk.matrix):
-        key += f" Not shown: {outside:,} with no frequency or a severity that the policy lacks."
+        key += f" Left out: {outside:,} with no frequency or a severity that the policy lacks."
     return key
 
 

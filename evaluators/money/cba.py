@@ -85,12 +85,12 @@ class _Scales:
         effects = []
         for at in outlook.touches[number]:
             before = ((done & outlook.on[at]) | self.needs[number]) - {number}
-            judged = assessment.siblings[at] if self.policy.targets_per == "consequence" else [at]
+            judged = assessment.judged_with(at)
             figures = [frequency(each, before if each == at else done) for each in judged]
             lopa, target = assessment.scenarios[at].lopa, assessment.as_credited[at].target
             known = total(figures)
             level = band(self.policy, known / target if known and target else None)
-            if None in figures and level not in LEVEL_1:
+            if (None in figures or assessment.as_credited[at].held_up) and level not in LEVEL_1:
                 level = None  # what is unknown can only make it worse
             factor = self.policy.cost_benefit.disproportion[level or "intolerable"]
             without, with_it = frequency(at, before), frequency(at, before | {number})

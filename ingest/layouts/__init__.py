@@ -1,1 +1,1 @@
-"""Sheets that are laid out otherwise than our tables, turned into their rows."""
+"""Follows a mapping from a sheet to the rows of one of our tables. Nothing here guesses."""

@@ -1,69 +1,95 @@
 """The data rows under a header, without the banners, repeats and struck-out rows among them."""
 
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Mapping
-from itertools import zip_longest
 from operator import itemgetter
 
 from ingest import limits
-from ingest.headers import Header
-from ingest.layouts.banners import is_no_data, take_out_total, take_titles, titles_among_data
+from ingest.layouts.grid import Grid
+from ingest.mapping import SKIPPED, TITLE, SheetMapping, roles
 from ingest.rows import Row, Rows
 from ingest.sheets.sheet import Formula, Sheet, letter
+from ingest.tables.worksheet import LAYER_CELLS
 from ingest.values.cells import ERRORS
-from ingest.vocabulary import unit_of
 from kb.errors import InputError
 from kb.model import Column, Form
-from kb.names import count, tag_key
+from kb.names import count
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, SCENARIO
 from kb.schema.worksheet import WORKSHEET
 
 
-def rows_under(sheet: Sheet, header: Header) -> Rows:
-    rows = Rows(sheet.file, sheet.name, header.table, header.index)
+def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
+    sheet, width = grid.sheet, grid.width
     rows.notes += sheet.notes
-    rows.units = {column: unit_of(column, header.words[at]) for column, at in header.index.items()}
-    rows.width = width = len(header.labels)
-    labels = [f"{letter(at)} ({label})" for at, label in enumerate(header.labels)]
-    body = sheet.rows[header.row + 1 :]
+    rows.width, rows.wide, rows.turned = width, grid.is_turned, grid.is_turned
+    rows.loose_targets = [each.target for each in mapping.rows if each.target]
+    labels = [f"{letter(at)} ({each.header})" for at, each in enumerate(mapping.columns)]
+    rows.places = {label: at for at, label in enumerate(labels)}
+    body = sheet.rows[grid.last + 1 :]
     if sheet.delimited:
-        _refuse_shifted(sheet, header, body, rows)
-    headings = sheet.rows[max(header.row - 1, 0) : header.row + 1]
-    leads = {tag_key(each[0]) for each in headings if each}
-    banners = {
-        top for (top, left), (_, right) in sheet.merged if right - left >= max(2, width // 2)
-    }
-    struck = {row for row, _ in sheet.struck}
-    for at, cells in enumerate(body, header.row + 1):
-        filled = len(cells) - cells.count("")
-        if not filled:
+        _refuse_shifted(grid, body, rows)
+    kinds = {each.at: each.role for each in mapping.rows}
+    struck = {row + 1 for row, _ in sheet.struck}
+    for number, cells in enumerate(body, grid.last + 2):
+        if not any(cells):
             continue
         padded = cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
-        row = Row(at + 1, [*padded, ""], labels)
-        if tag_key(cells[0]) in leads and any(_repeats(cells, each) for each in headings):
-            rows.skip(row, "the header again")
-        elif filled < 5 and (titles := titles_among_data(rows, row, at in banners)):
-            for column, text in titles.items():
-                rows.headings[column][row.number] = text
-            rows.skip(row, "a banner, a note or a footer")
-        elif filled == 1 and is_no_data(sheet, at, at in banners, rows, row):
-            rows.skip(row, "a banner, a note or a footer")
-        elif take_out_total(rows, row):
-            rows.skip(row, "a total")
-        elif at not in struck or _survives_striking(sheet, rows, row):
+        row = Row(number, [*padded, ""], labels)
+        if grid.is_turned:
+            _locate(rows, row, grid, mapping)
+        role = kinds.get(number)
+        if role in SKIPPED:
+            rows.skip(row, SKIPPED[role])
+        elif number not in struck or _survives_striking(sheet, rows, row):
+            if role == "total beside a scenario":
+                _take_out_total(rows, row)
             rows.rows.append(row)
     if hidden := [row.number for row in rows.rows if row.number - 1 in sheet.hidden]:
         rows.notes.append(
             f"Read like any other: {count(len(hidden), 'hidden row')}, from row {hidden[0]} on."
         )
-    take_titles(sheet, header, rows)
-    return rows
 
 
-def _repeats(cells: list[str], heading: list[str]) -> bool:
-    """A header that was typed again may differ in capitals, spacing and signs."""
-    pairs = zip_longest(cells, heading, fillvalue="")
-    return all(tag_key(ours) == tag_key(theirs) for ours, theirs in pairs)
+def _locate(rows: Rows, row: Row, grid: Grid, mapping: SheetMapping) -> None:
+    """Where a record is no row of the sheet, each of its cells is named by its own address."""
+    places = (grid.place(row.number - 1, at) for at in range(grid.width))
+    row.labels = [
+        f"{letter(place[1])}{place[0] + 1} ({column.header})" if place else ""
+        for place, column in zip(places, mapping.columns, strict=True)
+    ]
+    rows.places |= {label: at for at, label in enumerate(row.labels)}
+    row.line = grid.line(row.number - 1, [rows.at(CAUSE), *range(grid.width)])
+
+
+def _take_out_total(rows: Rows, row: Row) -> None:
+    name = rows.text(row, TAG) or rows.text(row, DESCRIPTION)
+    rows.notes.append(f'"{name}" is taken for a total, and not for a layer.')
+    for column in rows.index.keys() & LAYER_CELLS:
+        row.cells[rows.at(column)] = ""
+
+
+def take_titles(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
+    """A title "Site: North", or a banner "Node 2", stands for a column that is missing."""
+    said: dict[Column, dict[int, str]] = defaultdict(dict)
+    titles = [(0, each.says) for each in mapping.columns if each.role == TITLE]
+    for number, says in (*titles, *((each.at, each.says) for each in mapping.rows)):
+        for role, text in says.items():
+            said[roles(rows.table)[role]][number] = text
+    for column, texts in said.items():
+        starts = sorted(texts)
+        passed = [bisect(starts, row.number) for row in rows.rows]
+        own = [rows.text(row, column) for row in rows.rows]
+        cells = [
+            text or (texts[starts[at - 1]] if at else "")
+            for text, at in zip(own, passed, strict=True)
+        ]
+        rows.add_column(column, cells)
+        if starts[0] <= grid.first:
+            rows.notes.append(f'{column.header} is "{texts[starts[0]]}", as the title says.')
+        if banners := [number for number in starts if number > grid.first]:
+            rows.notes.append(f"From row {banners[0]} on, {column.header} is as the banners say.")
 
 
 def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
@@ -107,11 +133,11 @@ def count_merged_figures_once(sheet: Sheet, rows: Rows, places: Mapping[Column, 
                     )
 
 
-def _refuse_shifted(sheet: Sheet, header: Header, body: list[list[str]], rows: Rows) -> None:
+def _refuse_shifted(grid: Grid, body: list[list[str]], rows: Rows) -> None:
     """An unquoted separator moves every later cell into the wrong column."""
-    width = len(header.labels)
+    sheet, width = grid.sheet, grid.width
     uneven = [
-        (at, row) for at, row in enumerate(body, header.row + 2) if len(row) != width and any(row)
+        (at, row) for at, row in enumerate(body, grid.last + 2) if len(row) != width and any(row)
     ]
     long = [(at, row) for at, row in uneven if len(row) > width]
     padded = long and len(long) == sum(map(any, body)) and len({len(row) for _, row in long}) == 1

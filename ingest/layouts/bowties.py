@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import Any
 
 from ingest import limits
-from ingest.layouts.slots import LAYER_CELLS, SIDE
 from ingest.rows import Row, Rows
 from ingest.tables.scenarios import CAUSE_CELLS, HARM_CELLS, PLACE, filled_place
+from ingest.tables.worksheet import LAYER_CELLS, SIDE
 from ingest.values.cells import case_name
 from kb.errors import InputError
 from kb.model import Column
@@ -16,14 +16,19 @@ from kb.schema.scenarios import BASE, CASE, CAUSE, CONSEQUENCE
 
 # For each threat or consequence: the row that names it, and the rows of its barriers.
 Lines = dict[str, list[Row]]
+KEPT = (
+    *PLACE,
+    *CAUSE_CELLS,
+    *HARM_CELLS,
+    *LAYER_CELLS,
+    CASE,
+)  # the cells that pairing carries over
 _NONE: list[list[Any]] = [[None]]  # a side with nothing on it still pairs once
 
 
 def pair_up(rows: Rows) -> None:
     """Every threat can lead to every consequence of its top event, so each pair is a scenario."""
     _refuse_cases(rows)
-    kept = {*PLACE, *CAUSE_CELLS, *HARM_CELLS, *LAYER_CELLS, CASE}
-    rows.unused += [c.header for c in rows.index if c not in kept and any(rows.texts(c))]
     bowties = _bowties(rows)
     size = sum(
         sum(map(len, left.values())) * len(right) + sum(map(len, right.values())) * len(left)
@@ -44,7 +49,9 @@ def pair_up(rows: Rows) -> None:
                 _take(rows, head, last, HARM_CELLS)
                 paired.append(head)
                 for layer in filter(None, [*before, *after]):
-                    paired.append(Row(layer.number, [""] * len(layer.cells), layer.labels))
+                    paired.append(
+                        Row(layer.number, [""] * len(layer.cells), layer.labels, slot=layer.slot)
+                    )
                     _take(rows, paired[-1], layer, LAYER_CELLS)
     rows.rows, rows.wide = paired, False
     rows.notes.append(

@@ -3,38 +3,45 @@
 import re
 from collections.abc import Iterator
 
-from ingest.headers import Header
-from ingest.layouts.slots import LAYER_CELLS, Slot
+from msgspec import Struct
+
+from ingest.layouts.grid import Grid
 from ingest.rows import Cells, Row, Rows
-from ingest.values.cells import FLAGS, choice, with_any_unit
-from ingest.values.lists import items
-from ingest.vocabulary import lookup
-from kb.errors import InputError
+from ingest.tables.worksheet import LAYER_CELLS
+from ingest.values.cells import with_any_unit
+from ingest.values.lists import TRAILING_FIGURE, items
 from kb.model import Column
 from kb.names import NOTHING
-from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, LAST_TESTED, NEEDS, TAG
-from kb.schema.scenarios import CAUSE, RECOMMENDATION, SCENARIO
-from kb.schema.worksheet import DENIALS, PFD, WORKSHEET
+from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, TAG
+from kb.schema.scenarios import CAUSE, SCENARIO
+from kb.schema.worksheet import PFD
 
 LINKED = {link.column for link in BARRIER_LINKS}
-_DENYING = (False, "proposed", "removed", "out of service")
+_NO_CREDIT = ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits", "10^-0", "10^0")
 _STATED = re.compile(
     r"(.+?)[\s,;:(\[-]+((?:pfd|rrf)\s*[=:]?\s*\d[^\s)\]]*)[)\]]?\.?", re.IGNORECASE | re.DOTALL
 )
-_TRAILING = re.compile(
-    r"(.*[^\W\d].*?)[\s:(\[=]+(0[.,]\d+|\d(?:[.,]\d+)?e-\d+)[)\]]?", re.IGNORECASE | re.DOTALL
-)
 
 
-def spread(rows: Rows, slots: list[Slot]) -> None:
+class Slot(Struct, eq=False):
+    """The columns of one layer; or of one condition, which then has a column to be `named` in.
+    `at` gives each column's place. `fixed` cells hold wherever the slot is filled."""
+
+    name: str
+    named: Column | None
+    at: dict[Column, int] = {}
+    units: dict[Column, str] = {}
+    fixed: dict[Column, str] = {}
+
+
+def spread(rows: Rows, slots: list[Slot], grid: Grid) -> None:
     """Each filled slot becomes a row under the one that it stood in."""
-    used = list(dict.fromkeys(c for slot in slots for c in (*slot.at, *slot.fixed)))
-    if any(slot.is_layer for slot in slots):
-        used = list(dict.fromkeys([*used, DESCRIPTION, PFD]))
-        rows.wide = (
-            any(PFD in slot.at for slot in slots) and sum(slot.is_layer for slot in slots) > 1
-        )
-    for column in used:
+    if not slots:
+        return
+    layers = [slot for slot in slots if not slot.named]
+    used = [c for slot in slots for c in (*slot.at, *slot.fixed, slot.named or DESCRIPTION)]
+    rows.wide = rows.wide or (any(PFD in slot.at for slot in layers) and len(layers) > 1)
+    for column in dict.fromkeys([*used, *([PFD] if layers else [])]):
         if column not in rows.index:
             rows.add_column(column, [""] * len(rows.rows))
     spread_out, subject = [], ""
@@ -46,12 +53,15 @@ def spread(rows: Rows, slots: list[Slot]) -> None:
                 (row.number, slot.at.get(name)) in rows.struck for name in (TAG, DESCRIPTION)
             )
             if not struck and (cells := _filled(slot, row, subject)):
-                spread_out.append(_under(rows, row, cells, slot.at))
+                spread_out.append(new := _under(rows, row, cells, slot.at))
+                new.slot = slot.name
+                if grid.is_turned:
+                    new.line = grid.line(row.number - 1, slot.at.values())
     rows.rows = spread_out
 
 
 def _under(rows: Rows, row: Row, cells: Cells, read_from: dict[Column, int]) -> Row:
-    new = Row(row.number, [""] * len(row.cells), list(row.labels))
+    new = Row(row.number, [""] * len(row.cells), list(row.labels), line=row.line, slot=row.slot)
     for column, text in cells.items():
         new.cells[rows.index[column]] = text
         if column in read_from:
@@ -65,41 +75,29 @@ def _filled(slot: Slot, row: Row, subject: str) -> Cells:
         for c, at in slot.at.items()
         if (text := row.cells[at]) and text.lower() not in NOTHING
     }
-    if slot.title and DESCRIPTION not in cells:
-        parts = _TRAILING.fullmatch(cells.get(PFD, ""))
+    if DESCRIPTION not in cells:
+        parts = TRAILING_FIGURE.fullmatch(cells.get(PFD, ""))
         if parts and parts[1].lower() not in ("pfd", "rrf"):
             cells |= {DESCRIPTION: parts[1], PFD: parts[2]}
     for column, text in cells.items():
         cells[column] = with_any_unit(column, text, slot.units.get(column, ""))
-    figure = cells.get(PFD, "").lower()
-    if slot.is_layer and not cells.keys() & {TAG, DESCRIPTION}:
-        if figure in ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits"):
+    if slot.named:
+        # In a form, "Others: n/a" is a line that was left empty.
+        empty = len(slot.at) > 1 and any(
+            row.cells[at].lower() in NOTHING for at in slot.at.values()
+        )
+        return (
+            {slot.named: slot.name} | slot.fixed | cells
+            if cells and not (empty and [*cells] == [slot.named])
+            else {}
+        )
+    if not cells.keys() & {TAG, DESCRIPTION}:
+        if cells.get(PFD, "").lower() in _NO_CREDIT:
             return {}
         # "None" beside a figure is left nameless, and so refused.
-        names = [DESCRIPTION] if slot.title else [TAG, DESCRIPTION]
-        if not any(row.cells[slot.at[each]] for each in names if each in slot.at):
-            header = row.labels[slot.at[PFD]].partition("(")[2][:-1]  # a label is "F (Relief)"
-            cells[DESCRIPTION] = f"{header} for {subject}"
-    return slot.fixed | cells if cells else {}
-
-
-def refuse_stray_denials(rows: Rows, header: Header, used: set[int]) -> None:
-    """Beside several layers, a Status with no number belongs to none, yet may deny one its credit."""
-    # After Recommendation, the columns are about that.
-    for at, words in enumerate(header.words[: header.index.get(RECOMMENDATION)]):
-        hit = None if at in used else lookup(WORKSHEET, words)
-        if hit and hit[1] in DENIALS.values():
-            for row in rows.rows:
-                text = row.cells[at]
-                if (choice(hit[1], text) or FLAGS.get(text.lower())) in _DENYING:
-                    raise InputError(
-                        f'{rows.place(row)}, column {row.labels[at]}: "{text}" may deny a layer its '
-                        f'credit. Say which layer in the header, as in "{hit[1].header} 1".'
-                    )
-        elif hit and hit[1] in (NEEDS, LAST_TESTED):
-            rows.notes.append(
-                f'{hit[1].header} belongs to no layer. Number it, as in "{hit[1].header} 1".'
-            )
+        if not any(row.cells[slot.at[each]] for each in (TAG, DESCRIPTION) if each in slot.at):
+            cells[DESCRIPTION] = f"{slot.name} for {subject}"
+    return slot.fixed | cells
 
 
 def split_cells(rows: Rows) -> None:

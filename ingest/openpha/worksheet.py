@@ -51,7 +51,7 @@ def add_node(rows: Rows, node: str, deviations: list[Record]) -> None:
         place = {ASSET: node, TOP_EVENT: str(deviation.get("Deviation", ""))}
         for pair in _pairs(rows, deviation):
             layers = shown(rows, pair.get("Safeguard_IDs") or [], "a safeguard")
-            for category in _categories(pair):
+            for category in _categories(rows, pair):
                 rows.append(pair[ROW], place | _head(pair, category))
                 for layer in layers:
                     rows.append(layer[ROW], cells(layer, SAFEGUARD_FIELDS))
@@ -59,14 +59,17 @@ def add_node(rows: Rows, node: str, deviations: list[Record]) -> None:
                     rows.append(row, more)
 
 
-def _categories(pair: Record) -> list[str]:
-    """Safety, and each other kind of harm that has a target in a LOPA. Each is a scenario."""
-    others = [
-        each
-        for each in CATEGORIES
-        if pair.get(f"Tmel_{each}") and pair.get("Lopa_Required") != "false"
+def _categories(rows: Rows, pair: Record) -> list[str]:
+    """Safety, and each other kind of harm that has a severity or a target. Each is a scenario."""
+    rated = [
+        each for each in CATEGORIES if pair.get(f"Tmel_{each}") or pair.get(f"{each}_Severity_ID")
     ]
-    return ["Safety", *others]
+    if pair.get("Lopa_Required") == "false" and rated:
+        rows.notes.append(
+            f"Where no LOPA is required, the severity for {' and '.join(rated).lower()} is not kept."
+        )
+        rated = []
+    return ["Safety", *rated]
 
 
 def _head(pair: Record, category: str) -> Cells:

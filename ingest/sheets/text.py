@@ -8,7 +8,7 @@ from itertools import islice
 
 from ingest import limits
 from ingest.sheets.sheet import Sheet, visible
-from ingest.vocabulary import known_words
+from ingest.survey.headers import header_words
 from kb.errors import InputError
 
 _MARKS = (
@@ -90,4 +90,5 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     """The right separator shows the most known headers, or failing that the most cells."""
     lines = io.StringIO(text[:30_000])
     rows = list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 50))
-    return max(map(known_words, rows), default=0), min(map(len, rows[:2]), default=0)
+    known = [header_words(row) for row in rows if len(row) > 1]
+    return max(known, default=0), min(map(len, rows[:2]), default=0)

@@ -46,7 +46,9 @@ class Builder:
             self._mentioned.clear()
             self._linked.clear()
         row.site, row.part = self._site, self._part
-        row.origins = (Origin(rows.file, rows.sheet, row.number, self._scope),)
+        row.origins = (
+            Origin(rows.file, rows.sheet, row.line or row.number, self._scope, rows.along),
+        )
         if new and site:
             self.mention(Site, site, row)
 

@@ -5,15 +5,17 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
+from ingest.tables.questions import ask_of_a_barrier
 from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
 from kb.graph import named_id
 from kb.model import Column, Flaw, Form, columns
-from kb.names import node_id, tag_key
+from kb.names import digest, node_id, tag_key
 from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, TEST_DATE, Barrier, Evidence
 from kb.schema.releases import Population, Release
 from kb.schema.scenarios import BASE, LossItem
 from kb.table import SITE
+from kb.update import GIVE_CREDIT
 
 
 def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
@@ -52,6 +54,8 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     table = rows.table
     assert table.kind
     _spell_cases(rows)
+    if table.kind in GIVE_CREDIT and len(sites := set(map(tag_key, rows.texts(SITE) - {""}))) > 1:
+        rows.along = digest(*sorted(sites))
     tests = LastTests()
     firsts: dict[str, Row] = {}
     for row in filled_down(builder, rows):
@@ -81,6 +85,8 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         elif table.kind is Evidence and rows.text(row, INTERVAL):
             barrier = builder.mention(Barrier, rows.text(row, TAG), row)
             builder.node(Barrier, barrier, rows.text(row, TAG), row, **rows.values(row, Barrier))
+        if rows.open_columns and table.kind in (Barrier, Evidence):
+            ask_of_a_barrier(builder, rows, row, builder.mention(Barrier, rows.text(row, TAG), row))
     tests.state(builder)
 
 

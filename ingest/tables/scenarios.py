@@ -14,7 +14,7 @@ from ingest.rows import Row, Rows
 from ingest.sheets.sheet import letter
 from ingest.values.cells import case_name
 from kb.model import Column, columns
-from kb.names import digest, tag_key, text_key
+from kb.names import NOTHING, digest, tag_key, text_key
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
@@ -23,6 +23,8 @@ from kb.schema.scenarios import (
     CONSEQUENCE,
     HAZARD,
     SCENARIO,
+    SEVERITY,
+    TARGET,
     TOP_EVENT,
     Consequence,
     Scenario,
@@ -84,6 +86,8 @@ def scenarios(worksheets: list[tuple[Rows, str]], problems: list[str]) -> list[G
     for rows, default_site in worksheets:
         blocks = list(_blocks(rows, default_site, problems))
         _inherit(blocks)
+        if rows.harm:
+            blocks = _of_a_further_harm(blocks)
         story, head = rows.getter(STORY), rows.getter(HEAD)
         above: Identity = ()
         for block in blocks:
@@ -105,6 +109,22 @@ def scenarios(worksheets: list[tuple[Rows, str]], problems: list[str]) -> list[G
             above = key
     _tell_apart(groups)
     return list(groups.values())
+
+
+def _of_a_further_harm(blocks: list[Block]) -> list[Block]:
+    """Those of the scenarios that have a target or a severity for it, under names of their own."""
+
+    def scenario(block: Block) -> tuple[str, ...]:
+        return block.site, block.name, *map(block.text, STORY)
+
+    cells = ((block, block.text(each).lower()) for block in blocks for each in (TARGET, SEVERITY))
+    judged = {scenario(block) for block, text in cells if text and text not in NOTHING}
+    kept = [block for block in blocks if scenario(block) in judged]
+    for block in kept:
+        harm = block.rows.harm
+        block.name = block.name and f"{block.name} ({harm})"
+        block.head[block.rows.at(CONSEQUENCE)] += f" ({harm})"
+    return kept
 
 
 def _within(ours: tuple[str, ...], theirs: tuple[str, ...]) -> bool:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.proposals import Line, leaks
+from ingest.tables.questions import Claimed, Questions
 from ingest.tables.scenarios import HEAD, STATED, STORY, Group, scenarios
 from ingest.tables.tests import LastTests
 from ingest.values.lists import items
@@ -28,6 +29,7 @@ from kb.schema.barriers import (
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
     BASE,
+    CASE,
     RECOMMENDATION,
     Assumes,
     At,
@@ -54,6 +56,8 @@ BARRIER_CELLS = (
     LAST_RESULT,
     *(k.column for k in BARRIER_LINKS),
 )
+LAYER_CELLS = (*BARRIER_CELLS, *(c for c in columns(Claims).values() if c is not CASE))
+SIDE = columns(Claims)["side"]
 
 
 def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> None:
@@ -73,6 +77,9 @@ class _Reader:
         self.story = {rows: rows.getter(STORY) for rows in tables}
         self.names = _untagged_names(groups)
         self.tests = LastTests()
+        asking = [rows for rows in tables if rows.open_columns or rows.loose_targets]
+        self.questions = [Questions(builder, rows, groups) for rows in asking]
+        self.claimed: list[Claimed] = []  # of the scenario in hand, if there may be questions
         # Rows repeat their bowtie and their barriers: each is stated only once.
         self.known: dict[tuple[object, ...], str] = {}
         cases = {case for group in groups for block in group.blocks for case in block.cases}
@@ -110,6 +117,9 @@ class _Reader:
                 for text in items(_said(rows, row, RECOMMENDATION), sentences=True):
                     action = builder.mention(Action, text, row)
                     builder.add(Addresses(action, id, origins=row.origins))
+        for questions in self.questions:
+            questions.ask(group, id, self.claimed)
+        self.claimed.clear()
 
     def _lines(self, group: Group) -> tuple[list[Line], list[Line]]:
         """Its rows, and those of them that say something new of the scenario itself."""
@@ -226,6 +236,8 @@ class _Reader:
                     f"{rows.place(row)}: it has a layer's PFD or components, but names no barrier."
                 )
             return
+        if self.questions:
+            self.claimed.append(Claimed(row, name, claim.pfd))
         key = rows, row.part, name, self.barrier[rows](row.cells)
         if not (barrier := self.known.get(key)):
             barrier = self.known[key] = self._barrier(name, rows, row)

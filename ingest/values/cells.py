@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from functools import cache, lru_cache
 from typing import Any
@@ -22,7 +23,9 @@ from ingest.values.numbers import (
 )
 from kb.model import Column, Form
 from kb.names import NOTHING, tag_key
+from kb.schema.barriers import NOT_DONE, RESULT
 from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
+from kb.schema.worksheet import DENIALS
 
 ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
 FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui"], True)
@@ -37,6 +40,12 @@ CURRENCIES = "USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR"
 _SCALES = rf"thousands?|[mb]illions?|mio|[mb]n|(k|mm?)({CURRENCIES.lower()})?"
 _FOREIGN = r"knots?|kts?|mph|ft|feet|yards?|miles?|km|[mc]m|lbs?|tonnes?|tons?|psig?|[km]pa|mbar"
 _UNIT_LIKE = re.compile(rf"%|\d|\b(rrf|credits?|log|{_SCALES}|{_FOREIGN})\b|\b({UNIT})\b(?<!^a)")
+_AT_MOST = re.compile(
+    r"^(<=?|=<|[≤≦⩽＜]|max(imum|\.)?|less than|below|under|at most|not? (more than|above|over)) ?",
+    re.IGNORECASE,
+)
+_TWO_MARKS = re.compile(r"\d+([-/.:])\d+\1\d+.*")  # a date, a time or a document's number
+_DENYING = ("proposed", "removed", "out of service", "fail")
 _OF_TIME = (Form.FREQUENCY, Form.RATE, Form.HOURS, Form.DAYS, Form.MINUTES)
 NUMERIC: dict[Form, Callable[[str, str | None], float]] = {
     Form.NUMBER: lambda text, mark: number(_without_currency(text), mark),
@@ -57,8 +66,8 @@ def value(column: Column, text: str, style: ReadOptions, unit: str = "") -> Any:
         return str(text)
     if column.form is Form.CASE:
         return case_name(text)
-    if text.lower() in NOTHING:
-        return None
+    if text.lower() in NOTHING:  # but a test whose result is n/a was not done
+        return NOT_DONE if NOT_DONE in column.choices else None
     if isinstance(text, Formatted) and column.form not in _OF_TIME:  # a Quantity of 30 days is 30
         text = Numeric(text.split()[0])
     try:
@@ -101,6 +110,8 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
         if mark[2] != "10":
             raise Unreadable("a score is out of 10")
         text = mark[1]
+    if column.form is Form.FREQUENCY and column.keep == "low":  # a target is a limit anyway
+        text = _AT_MOST.sub("", text) if _AT_MOST.match(text) else text
     found = NUMERIC[column.form](
         _without_own_unit(column, with_unit(column, text, unit)), style.decimal
     )
@@ -111,10 +122,34 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
     return found
 
 
+@lru_cache(maxsize=1 << 14)
+def figure_in(text: str) -> float | None:
+    """The figure that a cell holds, whatever it may be a figure of."""
+    if len(text) > 40 or not re.search(r"\d", text) or _TWO_MARKS.fullmatch(text):
+        return None
+    bare = _AT_MOST.sub("", str(text))
+    for read in (number, per_year, pfd):
+        with suppress(Unreadable):
+            return read(bare, "point")
+    return None
+
+
+def denies(text: str) -> bool:
+    """Whether a cell could be a no, a Status or a Result that takes a layer's credit."""
+    said = (choice(column, text) for column in (DENIALS["status"], DENIALS["availability"], RESULT))
+    return (FLAGS.get(text.lower()) is False and text != "0") or any(
+        each in _DENYING for each in said
+    )
+
+
+def is_unit(text: str) -> bool:
+    return bool(_UNIT_LIKE.search(text))
+
+
 def with_unit(column: Column, text: str, unit: str) -> str:
     """A bare number takes the header's unit. One that we cannot apply must not be passed over."""
     per_something = column.form in (Form.FREQUENCY, Form.RATE) and re.search(r"\bper\b|/", unit)
-    bare = not re.search(r"[a-df-wyzA-DF-WYZ%\n;]", text)
+    bare = not re.search(r"[a-df-wyzA-DF-WYZ%\n;]", _AT_MOST.sub("", text))
     if per_something and not bare:  # "1 in 100" and "1%" name no period either
         bare = bool(re.match(r"\W*\d|one|once|twice", text.lower())) and not _PERIOD.search(text)
     if not (column.form in NUMERIC and bare and (per_something or _UNIT_LIKE.search(unit))):

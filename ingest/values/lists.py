@@ -19,6 +19,10 @@ _VOTING = re.compile(r" ?\(?\b\doo\d\b\)? ?")
 _BULLET = re.compile(
     r"(?:^|\n)\s*(?:[-*–·▪]\s|o\s(?![a-z])|\(?\d{1,2}[.)]\s|\(?[a-z]\)\s)|•|(?<=[.;])\s+\d{1,2}[.)]\s"
 )
+# As in "TAH-1 (0.1)".
+TRAILING_FIGURE = re.compile(
+    r"(.*[^\W\d].*?)[\s:(\[=]+(0[.,]\d+|\d(?:[.,]\d+)?e-\d+)[)\]]?", re.IGNORECASE | re.DOTALL
+)
 MAY_JOIN = re.compile(r"[,/+&|( >→]")
 
 

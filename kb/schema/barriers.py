@@ -30,6 +30,7 @@ BARRIER_TYPES = {
     "sif": ("sis", "safety instrumented function", "safety instrumented system", "esd"),
     "other": (),
 }
+NOT_DONE = "not done"
 
 TAG = name_column(
     "Barrier tag",
@@ -209,9 +210,16 @@ class Evidence(Node, frozen=True):
         Column(
             "Result",
             Form.CHOICE,
-            "A barrier whose last test failed earns no credit.",
+            "A barrier whose last test failed earns no credit. One that was not done counts for nothing.",
             ("test result", "last test result"),
-            choices={"fail": ("failed", "not ok", "nok"), "pass": ("passed", "ok", "satisfactory")},
+            choices={
+                "fail": ("failed", "not ok", "nok"),
+                NOT_DONE: (
+                    *("not tested", "not performed", "not carried out", "skipped", "deferred"),
+                    *("postponed", "cancelled", "missed", "scheduled", "planned"),
+                ),
+                "pass": ("passed", "ok", "satisfactory"),
+            },
         ),
     ] = None
     reference: Annotated[

@@ -1,4 +1,4 @@
-"""A company's own words: its column headers, and a study's severity classes."""
+"""A company's own words: its column headers, its sheets' mappings, and a study's severity classes."""
 
 from typing import Annotated
 
@@ -6,6 +6,7 @@ from kb.model import Column, Form, Node, columns
 from kb.table import Table, name_column
 
 HEADER = name_column("Your header", "A column's header as your files have it.")
+MAPPING = name_column("Mapping", "A name that follows from the headers.")
 CLASS = name_column("Severity class", "The code that the worksheet's Severity column uses.")
 
 
@@ -15,6 +16,14 @@ class ColumnName(Node, frozen=True):
     means: Annotated[
         str | None,
         Column("Means", Form.TEXT, "One of our headers, such as Cause or PFD 2; or ignore."),
+    ] = None
+
+
+class Mapping(Node, frozen=True):
+    """How a user said that sheets with certain headers are read. Company-wide."""
+
+    definition: Annotated[
+        str | None, Column("Definition", Form.TEXT, "The mapping, as JSON.", loose=True)
     ] = None
 
 
@@ -36,6 +45,14 @@ COLUMN_NAMES = Table(
     kind=ColumnName,
     name=HEADER,
     needs=(HEADER, columns(ColumnName)["means"]),
+    sites="cannot",
+)
+MAPPINGS = Table(
+    title="Mappings",
+    help="Written by an export, so that another store remembers them too. Do not fill it in.",
+    kind=Mapping,
+    name=MAPPING,
+    needs=(MAPPING, columns(Mapping)["definition"]),
     sites="cannot",
 )
 SEVERITIES = Table(

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated
 
-from kb.model import Column, Edge, Form, Node
+from kb.model import Column, Edge, Form, Node, columns
 from kb.names import tag_key
 from kb.schema.losses import Costly, amount
 from kb.table import name_column
@@ -268,6 +268,20 @@ class StartsWith(InCase, frozen=True):
             loose=True,
         ),
     ] = None
+    multiplier: Annotated[
+        float | None,
+        Column(
+            "Multiplier",
+            Form.NUMBER,
+            "Operations a year, say, where the frequency is that of one. 1 if blank.",
+            keep="high",
+            limits=(1e-9, 1e9),
+        ),
+    ] = None
+
+
+FREQUENCY = columns(StartsWith)["frequency"]
+SEVERITY, TARGET = columns(Consequence)["severity"], columns(Scenario)["target_frequency"]
 
 
 class Claims(InCase, frozen=True):

@@ -21,8 +21,11 @@ T = TypeVar("T")
 
 
 class Snapshot(Struct, frozen=True):
+    """With some sites alone, `idle` has those of the others that have no scenario."""
+
     graph: Graph
     revision: int
+    idle: Graph | None = None
 
 
 class QueryResult(Struct, frozen=True):
@@ -45,6 +48,10 @@ class Reader(ABC):
     @abstractmethod
     def sites(self) -> dict[str, str]:
         """Each site's name by its part."""
+
+    @abstractmethod
+    def idle_sites(self) -> list[str]:
+        """The parts of the sites that have no scenario."""
 
     @abstractmethod
     def named(self, key: str) -> list[Node]:
@@ -96,9 +103,10 @@ class Backend(ABC):
             head = reader.head()
             if revision is not None and revision != head:
                 graph = _as_it_was(reader, revision)
-                return Snapshot(graph.only(sites) if sites else graph, revision)
+                return Snapshot(graph.only(sites) if sites else graph, revision, graph.idle())
             if sites:
-                return Snapshot(gather(site_parts(sites, reader.sites()), reader.items), head)
+                graph = gather(site_parts(sites, reader.sites()), reader.items)
+                return Snapshot(graph, head, Graph.of(reader.items(reader.idle_sites())))
             return Snapshot(Graph.of(reader.items()), head)
 
         return self.read(work, steady=True)
@@ -115,7 +123,8 @@ class Backend(ABC):
             found = reader.named(tag_key(split_name(name, sites)[1]))
             ids = [node.id for node in resolve(name, found, sites, lambda: reader.names(FAILABLE))]
             parts = {part for part in map(part_of, reader.walk(ids, USES)) if is_site(part)}
-            return Snapshot(gather(parts | set(map(part_of, ids)), reader.items), reader.head())
+            graph = gather(parts | set(map(part_of, ids)), reader.items)
+            return Snapshot(graph, reader.head(), Graph.of(reader.items(reader.idle_sites())))
 
         return self.read(work, steady=True)
 
@@ -129,7 +138,7 @@ class Backend(ABC):
         validate(step.put)
         now = datetime.now(UTC).replace(microsecond=0)
         counts = tally(before.graph, step)
-        revision = Revision(before.revision + 1, who or _user(), now, why, *counts)
+        revision = Revision(before.revision + 1, who or login(), now, why, *counts)
         self.write(before.revision, step, [Entry(revision, pack(step.undone(before.graph)))])
         return revision
 
@@ -163,7 +172,7 @@ def _as_it_was(reader: Reader, revision: int) -> Graph:
     return Graph(items)
 
 
-def _user() -> str:
+def login() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):

@@ -65,6 +65,15 @@ class EmbeddedReader(Reader):
         found = self._select("SELECT data FROM nodes WHERE id > 'Site|' AND id < 'Site}'")
         return {site.part: site.name for site in found if isinstance(site, Node)}
 
+    def idle_sites(self) -> list[str]:
+        query = """
+            SELECT part FROM nodes AS site WHERE id > 'Site|' AND id < 'Site}' AND NOT EXISTS (
+                SELECT 1 FROM edges WHERE kind = 'StartsWith'
+                AND source > 'Scenario|' || site.part || '|' AND source < 'Scenario|' || site.part || '}'
+            )
+        """
+        return [part for (part,) in self.db.execute(query)]
+
     def named(self, key: str) -> list[Node]:
         found = self._select("SELECT data FROM nodes WHERE key = ?", key)
         return [node for node in found if isinstance(node, Node)]

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 
 from kb.graph import named_id
 from kb.model import Node
-from kb.names import COMPANY, key_of, listed, tag_key
+from kb.names import COMPANY, ROUNDING, key_of, listed, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component
 from kb.schema.scenarios import Claims, Scenario, StartsWith
 from kb.views import bowtie_of, ends_of
+from rules.checks.questions import reproduced
 from rules.numbers import above, figure
 from rules.rule import Found, about, rule
 
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
     from rules.credit import Assessed, Credit
     from rules.lopa import Context
 
-# Worksheets show their results to two digits or so.
-ROUNDING = 0.06
 _JOINER = re.compile(r" (?:and|or|with|via|plus|to) |[/+&|>→]")
 
 
@@ -40,8 +39,7 @@ def stated_differs(assessment: Assessment, at: int) -> Iterator[str]:
     assessed = assessment.scenarios[at]
     stated, claimed = assessed.lopa.start.stated, assessed.claimed
     if stated and not (claimed and isclose(stated, claimed, rel_tol=ROUNDING)):
-        summed = sum(assessment.scenarios[each].claimed or 0 for each in assessment.siblings[at])
-        if not isclose(stated, summed, rel_tol=ROUNDING):
+        if not reproduced(assessment, at):
             yield f"The worksheet states {figure(stated)} a year, and its figures give {figure(claimed)}."
         elif (
             (target := assessed.lopa.target)

@@ -1,6 +1,9 @@
 """Layers that share a part with the cause, or with each other."""
 
+from collections.abc import Set
+
 from rules.closure import path
+from rules.infer import parts_named
 from rules.lopa import Context, Layer, Lopa
 from rules.rule import Reason, rule, rule_of
 
@@ -9,6 +12,23 @@ CONTROL_TYPES = frozenset({"bpcs", "alarm"})
 
 def control_slots(context: Context, lopa: Lopa) -> int:
     return context.policy.most_bpcs_layers - (lopa.cause_type == "bpcs")
+
+
+def needs(lopa: Lopa, layer: Layer) -> Set[str]:
+    """Its components, and the parts that its own words name."""
+    named = parts_named(layer.words(lopa))
+    return layer.device.closure.keys() | named.keys() if named else layer.device.closure.keys()
+
+
+def _shared(
+    context: Context, lopa: Lopa, layer: Layer, closure: dict[str, str], words: str
+) -> tuple[str, tuple[tuple[str, ...], ...]] | None:
+    """What a layer has in common with a side that has this closure and these words."""
+    if not layer.device.closure.keys().isdisjoint(closure):
+        return _meeting(context, layer.device.closure, closure)
+    ours, theirs = parts_named(layer.words(lopa)), parts_named(words)
+    both = [tag for key, tag in ours.items() if key in theirs]
+    return (f"{' and '.join(both)} (named in the words of both)", ()) if both else None
 
 
 def _meeting(
@@ -31,9 +51,10 @@ def _meeting(
 def shares_with_cause(context: Context, lopa: Lopa, layer: Layer) -> Reason | None:
     """The failure that starts a scenario must not also disable the layer. People count as parts:
     nobody can be relied on to catch their own error."""
-    if layer.device.closure.keys().isdisjoint(lopa.cause_closure):
+    shared = _shared(context, lopa, layer, lopa.cause_closure, lopa.threat.name)
+    if not shared:
         return None
-    parts, paths = _meeting(context, layer.device.closure, lopa.cause_closure)
+    parts, paths = shared
     return Reason(rule_of(shares_with_cause), f"{layer.name} shares {parts} with the cause.", paths)
 
 
@@ -44,13 +65,16 @@ def shares_with_cause(context: Context, lopa: Lopa, layer: Layer) -> Reason | No
     "Separate the two layers, or claim only one. If losing the shared part trips either to safety, "
     "mark that dependency fail-safe.",
 )
-def shares_with_layer(context: Context, layer: Layer, credited: list[Layer]) -> Reason | None:
+def shares_with_layer(
+    context: Context, lopa: Lopa, layer: Layer, credited: list[Layer]
+) -> Reason | None:
     """Two layers that need the same part fail together. Of all sets of layers that share nothing,
     the one with the lowest product of PFDs is credited."""
     clashes = [
-        (other.name, *_meeting(context, layer.device.closure, other.device.closure))
+        (other.name, *shared)
         for other in credited
-        if other is not layer and not layer.device.closure.keys().isdisjoint(other.device.closure)
+        if other is not layer
+        and (shared := _shared(context, lopa, layer, other.device.closure, other.words(lopa)))
     ]
     if not clashes:
         return None

@@ -1,7 +1,10 @@
 """Claims that earn nothing, and claims that cannot be judged. Each check returns why, or None."""
 
+from operator import attrgetter
+
+from kb.denials import Denial, denial
 from kb.model import Item, columns
-from kb.schema.barriers import Evidence
+from kb.schema.barriers import NOT_DONE, Evidence
 from kb.schema.scenarios import BASE, DEFAULT, is_proposal
 from kb.schema.worksheet import DENIALS
 from rules.lopa import Context, Device, Layer, Lopa
@@ -47,18 +50,31 @@ def no_pfd(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 @rule("NC04", "no credit", "error", "Test it, and record the test.")
 def test_overdue(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """A PFD holds only while the layer is tested at the interval that it assumes."""
-    last, interval = layer.device.last_test, layer.device.barrier.test_interval
+    last, interval = _clock_start(layer.device), layer.device.barrier.test_interval
     if last and interval and (days := overdue(context, layer.device)):
+        when = (
+            "has no test since one that was not done"
+            if last.result == NOT_DONE
+            else "was last tested"
+        )
         return (
-            f"{layer.name} was last tested on {last.day}, and is {days:,.0f} days past its "
+            f"{layer.name} {when} on {last.day}, and is {days:,.0f} days past its "
             f"interval of {interval:,.0f} days."
         )
     return None
 
 
+def _clock_start(device: Device) -> Evidence | None:
+    """With no real test on record, the last one lies before the first that was not done."""
+    if device.last_test:
+        return device.last_test
+    skipped = [test for test in device.tests if test.day and test.result == NOT_DONE]
+    return min(skipped, key=attrgetter("day"), default=None)
+
+
 def overdue(context: Context, device: Device) -> float | None:
     """The days since its test was due, if they are more than the policy allows."""
-    last, interval = device.last_test, device.barrier.test_interval
+    last, interval = _clock_start(device), device.barrier.test_interval
     if last and last.day and interval:
         age = (context.as_of - last.day).days
         if above(age, interval * (1 + context.policy.test_grace)):
@@ -124,6 +140,22 @@ def _may_deny(device: Device, item: Item, field: str) -> bool:
     return field in DENIALS
 
 
+@rule("NC09", "no credit", "error", "Withdraw the claim; or, if it is in place, mend its words.")
+def denied_by_its_words(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer whose own words say that it is not there, is not working or is no IPL earns nothing,
+    whatever figure stands beside it."""
+    found = words_against(lopa, layer) if layer.claimed < 1 else None
+    if found and found.certain:
+        return f'{layer.name} earns nothing, since its own words say "{found.words}".'
+    return None
+
+
+def words_against(lopa: Lopa, layer: Layer) -> Denial | None:
+    """A proposal may well claim a layer that is not built yet."""
+    found = denial(f"{layer.words(lopa)}; {layer.claim.basis or ''}")
+    return None if found and found.unbuilt and is_proposal(layer.claim.case) else found
+
+
 @rule("UV01", "unverified", "warning", "List what it needs in the Components column.")
 def no_components(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """Independence is worked out from components. With none, it is taken on trust."""
@@ -138,7 +170,7 @@ def no_components(context: Context, lopa: Lopa, layer: Layer) -> str | None:
 def no_test_record(context: Context, lopa: Lopa, layer: Layer) -> str | None:
     """Without a test date and an interval, nobody can tell whether a layer is overdue."""
     if not layer.device.last_test:
-        if any(test.day for test in layer.device.tests):
+        if any(test.day and test.result != NOT_DONE for test in layer.device.tests):
             return f"{layer.name} has no test record on or before {context.as_of}."
         return f"{layer.name} has no test record."
     if not layer.device.barrier.test_interval:

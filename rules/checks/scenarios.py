@@ -66,6 +66,27 @@ def met_by_conditions(assessment: Assessment, at: int) -> Iterator[str]:
         )
 
 
+@rule(
+    "TG05",
+    "scenario",
+    "warning",
+    'If your target is for the consequence, set targets_per = "consequence" in the policy.',
+)
+def sum_misses(assessment: Assessment, at: int) -> Iterator[str]:
+    """Whoever is harmed is exposed to all causes of a consequence at once. Split finely enough,
+    any risk meets its target cause by cause."""
+    places = assessment.siblings[at]
+    if at == places[0] and len(places) > 1:
+        if all(assessment.as_credited[each].meets is not False for each in places):
+            summed = assessment.summed(places, assessment.credited)
+            if summed.meets is False:
+                yield (
+                    f'The {len(places)} causes of "{assessment.scenarios[at].lopa.consequence.name}" '
+                    f"do not miss one by one, but their sum of {figure(summed.frequency)} a year "
+                    f"misses the target of {figure(summed.target)}."
+                )
+
+
 @rule("SC01", "scenario", "warning", "Check the drawings, and list each side's components.")
 def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str]:
     """Tags with the same measured variable and loop number often come from one transmitter."""

@@ -63,20 +63,23 @@ def barrier_not_used(assessment: Assessment) -> Found:
 def site_mismatch(assessment: Assessment) -> Found:
     """Tests and dependencies count only at their own site. A site that has no scenario, but has
     another site's tags, is most likely that site under another name."""
-    graph = assessment.context.graph
-    busy = _busy_sites(assessment)
-    if not busy or busy == graph.sites.keys():
+    graph, idle = assessment.context.graph, assessment.context.idle
+    if not idle:
         return
-    things = sorted([*graph.all(Barrier), *graph.all(Component)], key=lambda node: node.id)
-    used = {key_of(node.id): node for node in reversed(things) if node.part in busy}
-    for node in things:
-        if node.part and node.part not in busy and (twin := used.get(key_of(node.id))):
-            busy.add(node.part)
+    busy, named = _busy_sites(assessment), set()
+    used = {key_of(node.id): node for node in reversed(_tagged(graph)) if node.part in busy}
+    for node in _tagged(idle):
+        if node.part not in named and (twin := used.get(key_of(node.id))):
+            named.add(node.part)
             message = (
-                f"{graph.site_of(node.id)} has no scenario, so what it says of {node.name} does "
+                f"{idle.site_of(node.id)} has no scenario, so what it says of {node.name} does "
                 f"not reach {twin.name} at {graph.site_of(twin.id)}."
             )
             yield node, message
+
+
+def _tagged(graph: Graph) -> list[Barrier | Component]:
+    return sorted([*graph.all(Barrier), *graph.all(Component)], key=lambda node: node.id)
 
 
 @rule("DA09", "records", "error", "Correct the barrier's tag, or delete the row.")

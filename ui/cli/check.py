@@ -1,16 +1,16 @@
-"""`check`, `rules` and `policy`."""
+"""`check`, `confirm`, `rules` and `policy`."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
-from typer import Argument
+from typer import Argument, Option
 
 import barriergraph as bg
 from ui import words
-from ui.cli.options import Everything, Files, FormatOption, Source, command
-from ui.cli.output import Format, machine, say, table
+from ui.cli.options import Everything, Files, FormatOption, Judging, Source, Who, command
+from ui.cli.output import Format, machine, say, table, with_accounts
 from ui.tables.check import CLAIMS, RULES
 from ui.tables.columns import without
 
@@ -27,12 +27,13 @@ def check(
 ) -> None:
     """Say which protection layers do not deserve their credit, and why.
 
-    Exits with 1 if it finds errors.
+    Exits with 1 if it finds errors, or an open question holds up a scenario.
     """
-    result = source.study(files).check()
+    study = source.study(files)
+    result = study.check()
     if not result.scenarios_checked and not result.findings:
         raise bg.InputError("There is no scenario to check. Give a worksheet with rows in it.")
-    if not machine(form, result, result.claims, bg.Claim):
+    if not machine(form, with_accounts(result, study), result.claims, bg.Claim):
         print_check(result, everything)
     raise typer.Exit(1 if result.errors else 0)
 
@@ -40,8 +41,10 @@ def check(
 def print_check(result: bg.CheckResult, everything: bool) -> None:
     counts = {each.rule: each for each in result.rules}
     groups = defaultdict(list)
+    asking = {each.rule for each in result.open_questions}
     for finding in result.findings:
-        groups[finding.severity, finding.rule].append(finding)
+        if finding.rule not in asking:  # each question is printed once, below
+            groups[finding.severity, finding.rule].append(finding)
     # The worst comes last, where the terminal leaves it in view.
     for level, rule in sorted(groups, key=lambda g: (-list(MOST).index(g[0]), counts[g[1]].code)):
         findings = groups[level, rule]
@@ -60,6 +63,7 @@ def print_check(result: bg.CheckResult, everything: bool) -> None:
         lost,
         everything=everything,
     )
+    _print_questions(result.open_questions, everything)
     verdicts = Counter(claim.verdict for claim in result.claims)
     say(
         f"{words.count(len(result.claims), 'claim')} in "
@@ -68,7 +72,30 @@ def print_check(result: bg.CheckResult, everything: bool) -> None:
         + "."
     )
     totals = f"{words.count(result.errors, 'error')}, {words.count(result.warnings, 'warning')}."
-    say(f"{totals} {words.basis(result)}", "red" if result.errors else "green", bold=True)
+    standings = words.standings(result)
+    if sums := len(groups["warning", "sum-misses"]):
+        standings += (
+            f" Summed over their causes, {words.count(sums, 'more consequence')} would miss."
+        )
+    colour = "red" if result.errors else "yellow" if result.not_shown or sums else "green"
+    say(f"{standings}\n{totals} {words.basis(result)}", colour, bold=True)
+
+
+def _print_questions(questions: Sequence[bg.OpenQuestion], everything: bool) -> None:
+    if not questions:
+        return
+    say(f"error: {words.count(len(questions), 'open question')}", "magenta", bold=True)
+    shown = questions if everything else questions[: MOST["error"]]
+    for each in shown:
+        topic = f', "{each.topic}"' if each.topic else ""
+        place = "" if each.source in each.text else f" [{each.source}]"
+        say(f"  {each.site}{topic}: {each.text}{place}\n      {words.holds_up(each)}")
+    if len(shown) < len(questions):
+        say(f"  … and {len(questions) - len(shown):,} more: add --all.")
+    say(
+        "  Remedy: `barriergraph mapping FILE` prints a mapping to edit and give to --mapping. "
+        "`barriergraph confirm` closes a question by its name.\n"
+    )
 
 
 def _print_findings(findings: Sequence[bg.Finding]) -> None:
@@ -79,6 +106,25 @@ def _print_findings(findings: Sequence[bg.Finding]) -> None:
         if each.waiver:
             lines.append(f"      {each.waiver}")
         say("\n".join(lines))
+
+
+@command()
+def confirm(
+    judging: Judging,
+    question: Annotated[str, Argument(help="Its name, as `check` prints it.", show_default=False)],
+    why: Annotated[str, Option(help="Why it is right as read.", show_default=False)],
+    site: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Default: every site where it is open.")
+    ] = None,
+    who: Who = None,
+) -> None:
+    """Close an open question in the store, by confirming that it is right as read."""
+    settings = bg.Settings(
+        sites=site or (), case=judging.case, policy=judging.policy, as_of=judging.as_of
+    )
+    with bg.open_store(judging.store) as store:
+        draft = store.draft_confirm(question, reason=why, by=who, **settings)
+        say(words.saved(store.save(draft, who=who)))
 
 
 @command()

@@ -1,9 +1,9 @@
-"""`import`, `export`, `template` and `example`."""
+"""`import`, `mapping`, `export`, `template` and `example`."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 import barriergraph as bg
 from ui import words
@@ -52,6 +52,31 @@ def import_files(
         return
     table(words.changes(changes), CHANGES, changes, everything=everything)
     say(words.saved(revision, bool(changes)))
+
+
+@command()
+def mapping(
+    reading: Reading,
+    files: Annotated[list[Path], Argument(help="Files or folders.", show_default=False)],
+    store: StoreOption = None,
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help="Write it here, and not to the screen.")
+    ] = None,
+    force: Force = False,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Print how each sheet is read, as a file to correct and give to --mapping."""
+    with bg.open_store(store) as target:
+        found = target.survey(*files, options=reading.options)
+    if not found:
+        raise bg.InputError("These files name their own fields, so they need no mapping.")
+    warn([problem for each in found for problem in each.problems], everything=True)
+    mappings = [each.mapping for each in found]
+    columns = [column for each in mappings for column in each.columns]
+    if output:
+        _tell(bg.write_files({output: bg.mapping_text(mappings).encode()}, overwrite=force))
+    elif not machine(form, {"sheets": mappings}, columns, bg.ColumnMapping):
+        say(bg.mapping_text(mappings).rstrip())
 
 
 @command()

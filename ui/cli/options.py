@@ -66,6 +66,9 @@ class Reading:
     mission_time: Annotated[
         float | None, Option(metavar="HOURS", min=1e-9, help="For Open-PSA files. Default: 8760.")
     ] = None
+    mapping: Annotated[
+        Path | None, Option(metavar="FILE", help="How to read the sheets, as `mapping` prints it.")
+    ] = None
 
     @property
     def options(self) -> bg.ReadOptions:
@@ -76,6 +79,7 @@ class Reading:
             decimal=self.decimal,
             encoding=self.encoding,
             mission_time=self.mission_time,
+            mappings=bg.load_mappings(self.mapping) if self.mapping else (),
         )
 
 
@@ -119,6 +123,8 @@ class Source(Reading, Judging):
 
     def study(self, files: list[Path] | None) -> bg.Study:
         if not files:
+            if self.mapping:
+                raise bg.InputError("--mapping says how to read files. Name them, or import them.")
             return _held(self.opened().study(self.revision, **self.settings))
         if self.revision is not None:
             raise bg.InputError("--revision reads the store, so it cannot go with files.")

@@ -101,6 +101,11 @@ def machine(form: Format, result: object, rows: Sequence[Any], kind: Any) -> boo
     return form is not Format.TABLE
 
 
+def with_accounts(result: bg.Result, study: bg.Study) -> dict[str, object]:
+    """A result's keys, and what became of every cell of the files that were read for it."""
+    return msgspec.structs.asdict(result) | {"accounts": study.accounts}
+
+
 def _flat(value: object) -> object:
     if isinstance(value, tuple):
         return "; ".join(words.path(v) if isinstance(v, tuple) else str(_flat(v)) for v in value)

@@ -63,6 +63,8 @@ def _parts(by: str, row: bg.Total) -> Target:
 
 def _sum_standing(row: bg.ConsequenceTotal) -> str:
     if row.meets_target is None:
+        if row.complete and row.target_frequency:
+            return "? not shown"
         return "? no target" if row.complete else "? incomplete"
     return "✓ meets" if row.meets_target else f"✗ misses {bg.figure(row.gap)}×"
 

@@ -58,6 +58,14 @@ class Neo4jReader(Reader):
         query = f"MATCH (s:Site:{OURS}) USING SCAN s:Site RETURN collect([s.part, s.name])"
         return dict(self._values(query)[0])
 
+    def idle_sites(self) -> list[str]:
+        query = f"""
+            MATCH (s:Site:{OURS}) USING SCAN s:Site
+            WHERE NOT EXISTS {{ MATCH (n:{OURS} {{part: s.part}})-[:STARTS_WITH]->() }}
+            RETURN s.part
+        """
+        return self._values(query)
+
     def named(self, key: str) -> list[Node]:
         query = f"MATCH (n:{OURS} {{key: $key}}) RETURN properties(n)"
         nodes = items_of(map(node_row, self._values(query, key=key)))

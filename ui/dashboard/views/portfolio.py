@@ -16,7 +16,7 @@ RANKS: dict[str, bg.Rank] = {
     "Expected loss": "loss",
 }
 MOST_SITES = 10
-STANDINGS = {"missing": (False, "above target"), "unjudged": (None, "that cannot be judged")}
+STANDINGS = {"missing": (False, "above target"), "unjudged": (None, "not shown to meet a target")}
 # For each key of the address, the field that it narrows and the words before its value.
 NARROWED_BY = {
     "cell": ("matrix_cell", "in the matrix cell"),

@@ -1,0 +1,1 @@
+"""All the guessing: what a sheet holds, and how. It yields a mapping, which reading follows."""

@@ -1,0 +1,284 @@
+"""A header as its parts: group, name, number, qualifiers and unit."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+from msgspec import Struct
+
+from ingest.layouts.grid import Grid
+from ingest.survey import vocabulary
+from ingest.survey.vocabulary import Token, in_english, mentions, wording
+from ingest.values.cells import CURRENCIES, is_unit
+from ingest.values.numbers import PERIOD, UNIT
+from kb.model import Column
+from kb.names import squash
+from kb.schema import TABLES
+from kb.table import Table
+
+_BRACKETS = re.compile(r"[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
+_UNIT_AT_THE_END = re.compile(
+    r",? ((?:events? |1 ?)?(?:per |/ ?|in )[a-z]+|%|p\.a\.?|(?:yr|year|a) ?\^?(?:-1|⁻¹))$|(/[a-z]{1,5})$"
+)
+_FOREIGN_PERIOD = re.compile(r"(?i)[, ]*((?:\b(?:pro|je|par|por|al|per) |1?/ ?)[^\W\d]+|每.{1,2})$")
+# As in "3. Cause", "b) Cause", "Cause F.14.2" and "Col 4 Cause".
+_NUMBERING = re.compile(
+    r"^(?:(?:col|column|step)\.? ?)?\d{1,2}(?:[.):]| -)? (?!in )|^[a-z][.)] |\b[a-z]\.\d+(?:\.\d+)*\b"
+    r"|\b\d+(?:\.\d+)+\b|[*†‡¹²³]+$",
+    re.IGNORECASE,
+)
+_TAG = re.compile(r"\b(?!(?:IPL|PFD|RRF)\W?\d)[A-Z]{2,5}-?\d{3,}[A-Z]?\b")
+_REMARK = re.compile(r" ?[:：] ?| [-–—] |\n|, ")
+_A_PERIOD = re.compile(rf"(?:per |/ ?)(?:{UNIT})\b")
+_MONEY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b", re.IGNORECASE)
+_QUALIFIER_WORDS = 3  # a longer remark is a sentence, whose words do not qualify the header
+
+
+class Words(Struct, frozen=True):
+    """The words of one cell. `main` lacks its brackets, numbering and unit."""
+
+    text: str = ""
+    main: str = ""
+    tokens: tuple[Token, ...] = ()
+    number: str = ""
+    remarks: tuple[str, ...] = ()
+    unit: str = ""
+
+    @property
+    def terms(self) -> frozenset[str]:
+        return frozenset(term for term, _ in self.tokens if term and term != "filler")
+
+    @property
+    def understood(self) -> bool:
+        return all(term for term, _ in self.tokens)
+
+    @property
+    def qualifiers(self) -> frozenset[str]:
+        short = (each for each in self.remarks if len(each.split()) <= _QUALIFIER_WORDS)
+        return frozenset().union(*(parsed(each).terms for each in short))
+
+
+class Header(Struct, frozen=True):
+    """`text` is all of it, as the user sees it. `closed` says that the group is known to reach this
+    far, and `in_section` that the group is only a label further up the side. In a form, `line`
+    counts the lines of one label, and `heading` is what stands over the cell's column."""
+
+    name: Words = Words()
+    group: Words = Words()
+    unit: str = ""
+    closed: bool = True
+    own: bool = False  # its meaning comes from the user's Column names
+    text: str = ""
+    in_section: bool = False
+    line: int = 0
+    heading: Words = Words()
+
+    @property
+    def label(self) -> str:
+        return f"{self.group.text} {self.name.text}".strip()
+
+    @property
+    def outer(self) -> frozenset[str]:
+        """The terms of its remarks and its group. A group counts only if it is understood."""
+        grouped = self.group.understood or self.group.number
+        of_group = self.group.terms | self.group.qualifiers if grouped else frozenset()
+        return self.name.qualifiers | of_group
+
+    @property
+    def terms(self) -> frozenset[str]:
+        return self.name.terms | self.outer
+
+    def wording(self, table: Table) -> tuple[int, Column] | None:
+        """The column that its group and name are a wording of together, or its name alone."""
+        name, group = self.name, self.group.main
+        if "to" in name.remarks or "towards" in name.remarks or "blowing to" in name.remarks:
+            return None  # a wind is named by where it comes from
+        tries = [f"{group} {name.main}"] if group else []
+        tries += [group] if group and name.terms == {"description"} and name.understood else []
+        return next(filter(None, (wording(table, t) for t in (*tries, name.text, name.main))), None)
+
+
+@lru_cache(maxsize=1 << 13)
+def parsed(text: str) -> Words:
+    if len(text) > 400:
+        return Words(text, text, ((None, text),))
+    remarks: list[str] = []
+    main = text
+    while found := _BRACKETS.findall(main):
+        remarks += [piece.strip() for each in found for piece in re.split("[,;] |[;，]", each)]
+        main = _BRACKETS.sub(" ", main)
+    main = _NUMBERING.sub("", main.strip()).strip(" \n:：?")
+    main, unit = _without_unit(main)
+    said = _tokens(main)
+    if not all(term for term, _ in said) and (parts := _REMARK.split(main, maxsplit=1))[1:]:
+        if any(term or known(parts[0]) for term, _ in _tokens(parts[0])):
+            (main, last), said = _without_unit(parts[0]), _tokens(_without_unit(parts[0])[0])
+            remarks += [parts[1], last]
+    numbers = [each for term, each in said if term == "number"]
+    units = [each for each in map(_as_unit, remarks) if each]
+    return Words(
+        " ".join(text.split()),
+        " ".join(main.split()),
+        tuple(each for each in said if each[0] != "number"),
+        numbers[0] if numbers else "",
+        tuple(each.lower() for each in remarks if each and not _as_unit(each)),
+        ", ".join(dict.fromkeys(filter(None, [*units, unit]))),
+    )
+
+
+def _tokens(main: str) -> list[Token]:
+    """A tag in a header names a layer, and is no unknown word."""
+    found = vocabulary.tokens(_TAG.sub(" ", main))
+    found = [
+        ("number", w) if not term and w.isdigit() and len(w) < 3 else (term, w) for term, w in found
+    ]
+    # In "IPL No. 2", the "No." is part of the number.
+    found = (
+        [
+            each
+            for each, after in zip(found, [*found[1:], (None, "")], strict=True)
+            if not (each[1] in ("no", "nr") and after[0] == "number")
+        ]
+        if found
+        else []
+    )
+    return [*found, *(("device", tag) for tag in _TAG.findall(main))]
+
+
+def _without_unit(main: str) -> tuple[str, str]:
+    flat = " ".join(main.split())
+    if found := _UNIT_AT_THE_END.search(flat.lower()):
+        unit = (found[1] or found[2]).removeprefix("in ")
+        if is_unit(unit) or unit.startswith("per ") or unit == "p.a." or _MONEY.search(unit):
+            return flat[: found.start()], _as_unit(unit)
+    found = _FOREIGN_PERIOD.search(flat)
+    if found and re.fullmatch(rf"1?(per |/ ?)({UNIT})", unit := in_english(found[1])):
+        return flat[: found.start()], unit
+    return main, ""
+
+
+def _as_unit(remark: str) -> str:
+    """What of a remark changes the meaning of the figures under it."""
+    text = in_english(remark).removeprefix("in ")
+    if re.fullmatch(r"p\.?a\.?|(1 ?)?(y|yr|year|a) ?\^?-1|(y|yr|year|a)−1|1/j", text):
+        return "per year"
+    if (
+        not is_unit(text)
+        and not re.search(r"\bper\b|^\w{0,7} ?/", text)
+        and not _MONEY.search(text)
+    ):
+        return ""
+    if re.fullmatch(r"[a-z]?\.?\d{1,2}(\.\d+)*|y ?/ ?n|yes ?/ ?no|n/a", text):
+        return ""
+    if re.fullmatch(PERIOD, text):
+        return "" if mentions(text, "source") else text
+    if mentions(text, "source") or (len(text.split()) > 3 and not re.search(r"\d", text)):
+        periods = _A_PERIOD.findall(text)
+        return periods[0] if periods else ""
+    return text
+
+
+@lru_cache(maxsize=1 << 13)
+def known(text: str) -> bool:
+    """Whether it is a header of any of our tables."""
+    return any(wording(table, text) for table in TABLES)
+
+
+@lru_cache(maxsize=1 << 13)
+def is_header(text: str) -> bool:
+    if not text or len(text) > 160:
+        return False
+    said = parsed(text)
+    return known(text) or known(said.main) or (said.understood and bool(said.terms - {"device"}))
+
+
+def header_words(row: list[str]) -> int:
+    return sum(map(is_header, row[:500]))
+
+
+def only_a_unit(text: str) -> bool:
+    """As the cells of a units row are. A remark in brackets, or a dash, may stand there too."""
+    if re.fullmatch(r"[-–—]|[(\[].*[)\]]", text):
+        return True
+    unit = _as_unit(text)
+    figure = re.fullmatch(r"[\d.,e +-]+%?", unit) and not re.fullmatch(r"\d ?- ?\d+", unit)
+    said = vocabulary.words(re.sub(rf"\b({UNIT}|per|events?|times|occ|x|to)\b", "", unit))
+    return (
+        bool(unit)
+        and not figure
+        and not any(w.isalpha() and len(w) > 3 for w in said)
+        and (not re.match(r"\d+[.,]?\d* ?[a-z]|0|\d[\d.,e-]+ ?/", unit))
+    )
+
+
+def meant(names: Mapping[str, str], text: str) -> str | None:
+    """What the user's own Column names say that a header means."""
+    return names.get(squash(text)) or names.get(squash(parsed(text).main)) if names else None
+
+
+def headers_of(grid: Grid, names: Mapping[str, str]) -> list[Header]:
+    """A group runs to its merge's end, or else to the next thing on its row or above."""
+    rows, width = range(grid.first, grid.last + 1), grid.width
+    ends = {place: right for place, (_, right) in grid.sheet.merged}
+    stacks: list[list[str]] = [[] for _ in range(width)]
+    closed = [True] * width
+    starts: set[int] = set()
+    for row in rows:
+        cells = [grid.sheet.cell(row, at) for at in range(width)]
+        if counts_columns(cells):
+            continue
+        group, last, sure = "", 0, True
+        for at, cell in enumerate(cells):
+            named_below = any(_names(grid.sheet.cell(r, at), cell) for r in rows if r > row)
+            if cell or at in starts:
+                group = cell if named_below and not only_a_unit(cell) else ""
+                last = ends.get((row, at), width)
+                sure = (row, at) in ends or any(cells[at + 1 :]) or _alone_on_top(grid, row)
+            elif group and at <= last and named_below:
+                cell, closed[at] = group, closed[at] and sure
+            if cell and cell not in stacks[at]:
+                stacks[at].append(cell)
+        starts |= {at for at, cell in enumerate(cells) if cell}
+    return [stacked(stack, names, closed=sure) for stack, sure in zip(stacks, closed, strict=True)]
+
+
+def _names(below: str, above: str) -> bool:
+    return below not in ("", above) and not only_a_unit(below)
+
+
+def _alone_on_top(grid: Grid, row: int) -> bool:
+    """Where plain columns have their headers on the top row, all that is lower is in a group."""
+    top = grid.sheet.rows[row]
+    return any(cell and grid.sheet.cell(grid.last, at) in ("", cell) for at, cell in enumerate(top))
+
+
+def counts_columns(cells: list[str]) -> bool:
+    """A row of 1, 2, 3 over or under the headers."""
+    numbers = [cell.strip("().") for cell in cells if cell]
+    return len(numbers) > 3 and numbers == [str(n) for n in range(1, len(numbers) + 1)]
+
+
+def stacked(stack: list[str], names: Mapping[str, str], *, closed: bool = True) -> Header:
+    """The lowest cell is the name, and those above it are its group."""
+    units = [each for each in stack if only_a_unit(each)] if len(stack) > 1 else []
+    *above, name = [each for each in stack if each not in units] or [""]
+    name = " ".join(
+        [
+            name,
+            *(
+                f"({each.strip('()[]')})"
+                for each in units
+                if len(each) > 1 or each.isalpha() or each == "%"
+            ),
+        ]
+    )
+    # An outer group that says nothing, such as a title, must not hide the inner one.
+    above = [each for each in above[:-1] if parsed(each).understood] + above[-1:]
+    if len(above) > 1 and not parsed(above[-1]).understood and parsed(name).understood:
+        above, name = above[:-1], f"{above[-1]} {name}"
+    header = Header(parsed(name), parsed(" ".join(above)))
+    unit = header.name.unit or header.group.unit
+    text = " ".join(" ".join(stack).split())
+    if means := meant(names, text) or meant(names, name):
+        return Header(parsed(means), unit=parsed(means).unit or unit, own=True, text=text)
+    return Header(header.name, header.group, unit, closed, text=text)

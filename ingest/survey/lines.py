@@ -1,0 +1,243 @@
+"""Rows that are no data: titles, banners, totals and footers, and what they say of the rows."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from itertools import zip_longest
+
+from ingest.layouts.grid import Grid
+from ingest.mapping import RowMapping, RowRole
+from ingest.survey.cells import Cells
+from ingest.survey.headers import Header, counts_columns, only_a_unit, parsed
+from ingest.survey.roles import LAYERS, guess
+from ingest.survey.vocabulary import wording
+from ingest.values.cells import figure_in
+from kb.denials import denial
+from kb.model import Column, columns
+from kb.names import tag_key
+from kb.schema.barriers import DESCRIPTION, TAG
+from kb.schema.management import AUDITS, SYSTEM, Audit
+from kb.schema.plant import ASSET
+from kb.schema.scenarios import (
+    CAUSE,
+    CONSEQUENCE,
+    HAZARD,
+    RECOMMENDATION,
+    SCENARIO,
+    SEVERITY,
+    TARGET,
+    TOP_EVENT,
+)
+from kb.schema.worksheet import PFD, WORKSHEET
+from kb.table import SITE, Table
+
+_FOOTER = re.compile(
+    r"(notes?|legend|key|source|totals?|page \d|end of|rev(ision)?\b|confidential|generated|printed|exported"
+    r"|(prepared|checked|approved|reviewed) by)\b|[#*©]",
+    re.IGNORECASE,
+)
+_FIGURE = re.compile(r"0[.,]\d+|\d([.,]\d+)?e-\d+|10+", re.IGNORECASE)
+_SMALL = re.compile(
+    r"(?:\d(?:[.,]\d+)? ?(?:e|[x×] ?10 ?\^?)|10 ?\^?) ?(?:-\d\b|⁻[⁰-⁹²³])|0[.,]00\d+", re.IGNORECASE
+)
+_SUMMING = frozenset({"total", "mitigated", "intermediate"})
+_SUMMED = frozenset(
+    {"scenario", "pfd", "rrf", "credit", "risk", "frequency", "likelihood", "cause"}
+)
+_IN_TITLES = {
+    WORKSHEET: (SITE, ASSET, HAZARD, TOP_EVENT),
+    AUDITS: (SYSTEM, *columns(Audit).values()),
+}
+_OVER_THE_TABLE = (CONSEQUENCE, TARGET, SEVERITY)  # among the rows, such words may be a cell's own
+
+
+def text_of(cells: list[str]) -> str:
+    return " | ".join(" ".join(cell.split()) for cell in cells if cell)
+
+
+@lru_cache(maxsize=1 << 16)
+def is_total(name: str) -> bool:
+    if not name or len(name) > 60 or tag_key(name) == "subtotal":
+        return bool(name) and len(name) <= 60
+    said = parsed(name.replace("Sub", "").replace("sub", ""))
+    rest = said.terms - _SUMMING - _SUMMED - LAYERS - {"side mitigation"}
+    return said.understood and bool(said.terms & _SUMMING) and not rest and not said.number
+
+
+def titles(
+    table: Table, has: Mapping[Column, int], cells: list[str], *, above: bool
+) -> dict[Column, str]:
+    """What a row such as "Site: North" says of the columns that are missing."""
+    filled = [cell for cell in cells if cell]
+    wanted = _IN_TITLES.get(table, (SITE,) if table.sites == "must" else ())
+    wanted += _OVER_THE_TABLE if above and table is WORKSHEET else ()
+    found: dict[Column, str] = {}
+    for cell, following in zip(filled, [*filled[1:], ""], strict=False):
+        label, colon, text = cell.replace("：", ":").replace(" = ", ":").partition(":")
+        text = text.strip() or following
+        if text and (colon or len(filled) == 2) and (column := _titled(table, label, text)):
+            if column in wanted and column not in has:
+                unit = parsed(label).unit
+                found.setdefault(column, f"{text} {unit}" if unit and column is TARGET else text)
+    return found
+
+
+def _titled(table: Table, label: str, text: str) -> Column | None:
+    header = Header(parsed(label))
+    if hit := header.wording(table):
+        return hit[1]
+    role = (
+        guess(header, Cells([text])).role if table is WORKSHEET and header.name.understood else None
+    )
+    return role if isinstance(role, Column) else None
+
+
+def small_figure(text: str) -> float | None:
+    """The lowest figure in a text that could be a tolerable frequency."""
+    found = [each for match in _SMALL.finditer(text) if (each := figure_in(match[0]))]
+    return min(found, default=None)
+
+
+class Lines:
+    """Sorts out the rows of one grid. `has` gives the place of each column that is read."""
+
+    def __init__(self, grid: Grid, table: Table, has: Mapping[Column, int]) -> None:
+        self.grid, self.sheet, self.table, self.has = grid, grid.sheet, table, has
+        self.problems: dict[str, str] = {}  # by the text of the row
+        wide = max(2, grid.width // 2)
+        self.across = {top for (top, left), (_, right) in self.sheet.merged if right - left >= wide}
+
+    def _cell(self, cells: list[str], column: Column) -> str:
+        at = self.has.get(column, len(cells))
+        return cells[at] if at < len(cells) else ""
+
+    def _any(self, cells: list[str], *wanted: Column) -> bool:
+        return any(self._cell(cells, column) for column in wanted)
+
+    def _row(self, at: int, role: RowRole, says: Mapping[Column, str] | None = None) -> RowMapping:
+        cells, target = self.sheet.rows[at], None
+        if self.table is WORKSHEET and TARGET not in (says or {}):
+            if role == "total":
+                target = figure_in(self._cell(cells, TARGET))
+            elif role in ("title", "note"):
+                target = small_figure(text_of(cells))
+        said = {column.header: str(text) for column, text in (says or {}).items()}
+        return RowMapping(at=at + 1, text=text_of(cells), role=role, says=said, target=target)
+
+    def texts(self) -> Iterator[tuple[int, str]]:
+        """Each row outside the header, by its number."""
+        for at, cells in enumerate(self.sheet.rows):
+            if not self.grid.first <= at <= self.grid.last:
+                yield at + 1, text_of(cells)
+
+    def _another_header(self, cells: list[str]) -> bool:
+        if self.table is not WORKSHEET or len(self._cell(cells, CAUSE)) > 40:
+            return False
+        if not wording(WORKSHEET, self._cell(cells, CAUSE)):
+            return False
+        return {CAUSE, CONSEQUENCE} <= {hit[1] for c in cells if (hit := wording(WORKSHEET, c))}
+
+    def rows(self) -> Iterator[RowMapping]:
+        grid, sheet = self.grid, self.sheet
+        for at, cells in enumerate(sheet.rows[: grid.first]):
+            if any(cells):
+                yield self._row(at, "title", titles(self.table, self.has, cells, above=True))
+        if grid.shape == "form":
+            return
+        headings = sheet.rows[max(grid.first - 1, 0) : grid.last + 1]
+        leads = {tag_key(each[0]) for each in headings if each}
+        for at, cells in enumerate(sheet.rows[grid.last + 1 :], grid.last + 1):
+            filled = len(cells) - cells.count("")
+            if not filled:
+                continue
+            if tag_key(cells[0]) in leads and any(_repeats(cells, each) for each in headings):
+                yield self._row(at, "header")
+            elif filled < 5 and (says := self._titles_among_data(at, cells)):
+                yield self._row(at, "title", says)
+            elif filled == 1 and (row := self._alone(at, cells)):
+                yield row
+            elif role := self._total(cells):
+                yield self._row(at, role)
+            elif self._another_header(cells):
+                self.problems[text_of(cells)] = (
+                    f"{sheet.place}, row {at + 1}: another header begins here, with other columns. "
+                    "Give each table a sheet of its own."
+                )
+            elif at == grid.last + 1 and (
+                counts_columns(cells) or all(map(only_a_unit, filter(None, cells)))
+            ):
+                yield self._row(at, "header")
+
+    def _total(self, cells: list[str]) -> RowRole | None:
+        """One that names a scenario loses only the total's cells, or that scenario's layers would
+        pass to the one above."""
+        cause = self._cell(cells, CAUSE)
+        if not cause or self.grid.is_turned:
+            if self.table is WORKSHEET:
+                if is_total(next(filter(None, cells))) and (not cause or is_total(cause)):
+                    return "total"
+            elif cells[0].lower().rstrip(":") in ("total", "totals", "sum"):
+                return "total"
+        elif len(cause) < 30 and "total" in parsed(cause).terms and is_total(cause):
+            return "total"
+        if not is_total(self._cell(cells, TAG) or self._cell(cells, DESCRIPTION)):
+            return None
+        return (
+            "total beside a scenario" if self._any(cells, SCENARIO, CAUSE, CONSEQUENCE) else "total"
+        )
+
+    def _titles_among_data(self, at: int, cells: list[str]) -> dict[Column, str]:
+        """There titles have a row to themselves. "Asset: pump lost" may be a consequence."""
+        filled = [cell for cell in cells if cell]
+        label, colon, text = filled[0].partition(":")
+        if not all(":" in cell for cell in filled[1 if text else 2 :]) or not (
+            colon or len(filled) == 2
+        ):
+            return {}
+        found, first = (
+            titles(self.table, self.has, filled, above=False),
+            Header(parsed(label)).wording(self.table),
+        )
+        if not (first and first[1] in found):
+            return {}
+        told = self._any(cells, CAUSE, CONSEQUENCE, DESCRIPTION)
+        return found if at in self.across or not told or (first[1] is SITE and cells[0]) else {}
+
+    def _alone(self, at: int, cells: list[str]) -> RowMapping | None:
+        """For a row with one filled cell."""
+        text, rows = next(filter(None, cells)), self.sheet.rows
+        if self.table is WORKSHEET:
+            if ASSET not in self.has and re.match(r"node\b", text.lower()):
+                return self._row(at, "title", {ASSET: text})
+            if self._heads_unbuilt(at, text) and not self._cell(cells, RECOMMENDATION):
+                self.problems[text_of(cells)] = (
+                    f'{self.sheet.place}, row {at + 1}: "{text}" heads layers that may not exist. '
+                    "Say which in a Status column."
+                )
+            if cells[0] and (says := titles(self.table, self.has, cells, above=True)):
+                return self._row(at, "title", says)
+        apart = not any(rows[at - 1]) and at + 1 >= len(rows) - 2
+        first = bool(cells[0]) and len(self.has) > 1
+        if at in self.across or (first and (apart or _FOOTER.match(text))):
+            return self._row(at, "note")
+        return None
+
+    def _heads_unbuilt(self, at: int, text: str) -> bool:
+        said = parsed(text)
+        unbuilt = said.terms & {"unbuilt", "action"} or ((found := denial(text)) and found.unbuilt)
+        only_that = said.understood and said.terms <= {"unbuilt", "action", *LAYERS}
+        if not unbuilt or not (only_that or at in self.across):
+            return False
+        # Under "Recommendations" there are often only words, and then the next scenario.
+        for below in self.sheet.rows[at + 1 : at + 4]:
+            if "action" in said.terms and self._any(below, SCENARIO, CAUSE, CONSEQUENCE):
+                return False
+            if self._cell(below, PFD) or any(map(_FIGURE.fullmatch, below)):
+                return True
+        return False
+
+
+def _repeats(cells: list[str], heading: list[str]) -> bool:
+    """A header that was typed again may differ in capitals, spacing and signs."""
+    pairs = zip_longest(cells, heading, fillvalue="")
+    return all(tag_key(ours) == tag_key(theirs) for ours, theirs in pairs)

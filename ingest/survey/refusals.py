@@ -1,0 +1,64 @@
+"""When a sheet is better not read at all than read as the survey would."""
+
+from collections.abc import Iterator
+
+from ingest.mapping import UNKNOWN, SheetMapping
+from ingest.survey.roles import guess
+from ingest.survey.tables import Found
+from ingest.survey.worksheet import having
+from ingest.values.cells import denies
+from kb.model import Column
+from kb.names import listed
+from kb.schema.barriers import BARRIERS
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, RECOMMENDATION, TARGET
+from kb.schema.worksheet import DENIALS, WORKSHEET
+
+
+def reasons_to_ask(found: Found, mapping: SheetMapping, *, chosen: bool) -> Iterator[str]:
+    """If the table was `chosen` by the user, its kind is not in doubt."""
+    place, title = found.grid.sheet.place, found.table.title
+    filled = [
+        c for c, field in zip(mapping.columns, found.fields, strict=True) if field.cells.every
+    ]
+    unknown = [each.header or f"column {each.at}" for each in filled if each.role == UNKNOWN]
+    if not chosen and (theirs := _of_a_worksheet(found)):
+        yield (
+            f"{place}: it could be a {title} table, but {listed(theirs)} would belong to a "
+            "worksheet. Say which it is."
+        )
+    elif 2 * len(unknown) > len(filled):
+        yield (
+            f"{place}: as a {title} table, {len(unknown)} of its {len(filled)} columns would go "
+            f"unused: {listed(unknown)}. Give each a role, or ignore it."
+        )
+    if found.table is WORKSHEET:
+        yield from _stray_denials(found)
+
+
+def _of_a_worksheet(found: Found) -> list[str]:
+    if found.table is not BARRIERS:
+        return []
+    roles = {
+        each.header.text: guess(each.header, each.cells).role
+        for each in having(found.fields, UNKNOWN)
+    }
+    theirs = [
+        text for text, role in roles.items() if role in (CAUSE, CONSEQUENCE, FREQUENCY, TARGET)
+    ]
+    return theirs if len(theirs) > 1 or TARGET in roles.values() else []
+
+
+def _stray_denials(found: Found) -> Iterator[str]:
+    """Beside several layers, a Status with no number belongs to none, yet may deny one its credit."""
+    actions = min(
+        (each.at for each in having(found.fields, RECOMMENDATION)), default=found.grid.width
+    )
+    for field in having(found.fields[:actions], UNKNOWN):
+        wanted = field.guess.wanted
+        if isinstance(wanted, Column) and wanted in DENIALS.values():
+            if text := next(filter(denies, field.cells.texts), None):
+                yield (
+                    f"{found.grid.sheet.place}, column {found.grid.position(field.at)} "
+                    f'({field.header.text}): "{text}" may deny a layer its credit. Say which layer '
+                    f'in the header, as in "{wanted.header} 1".'
+                )

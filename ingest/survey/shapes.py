@@ -1,0 +1,263 @@
+"""Where a sheet's headers are: along the top, or down the side."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from msgspec.structs import replace
+
+from ingest.layouts.grid import Grid
+from ingest.mapping import Layout
+from ingest.sheets.sheet import Sheet, letter
+from ingest.survey.cells import Cells
+from ingest.survey.headers import (
+    Header,
+    counts_columns,
+    headers_of,
+    is_header,
+    meant,
+    only_a_unit,
+    parsed,
+    stacked,
+)
+from ingest.survey.roles import CONDITIONS, LAYERS, OF_A_LAYER, RATES, guess, is_layer, with_prefix
+from ingest.survey.vocabulary import ASIDE, mentions
+from ingest.values.cells import figure_in
+from kb.names import squash
+from kb.schema.plant import ASSET
+from kb.schema.scenarios import CAUSE, SCENARIO
+from kb.table import SITE
+
+SEARCHED_ROWS, SEARCHED_COLUMNS, MOST_LINES = 50, 4, 16_000
+_SECTIONS = LAYERS | {"modifier", "enabling", "target"}
+_HEADINGS = RATES | OF_A_LAYER | {"description", "tag", "basis", "type", "status"}
+
+
+def header_rows(sheet: Sheet, names: Mapping[str, str]) -> tuple[list[Layout], list[Layout]]:
+    """The likeliest places for a header along the top, each at most three rows deep; and the same
+    without the rows above and below, in case those are no part of it."""
+
+    def known(cell: str) -> bool:
+        return bool(cell) and (is_header(cell) or bool(meant(names, cell)))
+
+    filled = [at for at, row in enumerate(sheet.rows[:1000]) if any(row)][:SEARCHED_ROWS]
+    counts = {at: sum(map(known, sheet.rows[at][:500])) for at in filled}
+    deep, shallow = [], []
+    for at in sorted(sorted(filled, key=lambda at: -counts[at])[:3]):
+        first = last = at
+        while _depth(sheet, first, last) < 3 and _goes_on(sheet, last + 1):
+            last += 1
+        while _depth(sheet, first, last) < 3 and first and _is_group_row(sheet, first - 1):
+            first -= 1
+        deep.append((first + 1, last + 1))
+        shallow += [(at + 1, last + 1), (at + 1, at + 1)]
+    return (
+        [Layout(header=rows) for rows in dict.fromkeys(deep)],
+        [Layout(header=rows) for rows in dict.fromkeys(shallow) if rows not in deep],
+    )
+
+
+def _depth(sheet: Sheet, first: int, last: int) -> int:
+    return sum(not counts_columns(row) for row in sheet.rows[first : last + 1])
+
+
+def _goes_on(sheet: Sheet, row: int) -> bool:
+    """Whether a row is more of the header above it: its units, or the names under its groups."""
+    cells = sheet.rows[row] if row < len(sheet.rows) else []
+    if counts_columns(cells):
+        return _goes_on(sheet, row + 1)
+    own = {at: cell for at, cell in enumerate(cells) if cell and cell != sheet.cell(row - 1, at)}
+    if not own or all(map(only_a_unit, own.values())):
+        return bool(own)
+    if any(figure_in(cell) is not None for cell in own.values() if not only_a_unit(cell)):
+        return False
+    known = [at for at, cell in own.items() if is_header(cell) or only_a_unit(cell)]
+    # In data, each cell has a header of its own above it. Under a group, some have none.
+    spanned = [
+        at for at in own if at and sheet.cell(row - 1, at) in ("", sheet.cell(row - 1, at - 1))
+    ]
+    over = [parsed(sheet.cell(row - 1, at)).terms for at in own]
+    grouped = all(not terms or is_layer(terms) or terms & _SECTIONS for terms in over)
+    attributes = all(parsed(own[at]).terms <= _HEADINGS for at in known)
+    if spanned:
+        return (grouped and len(own) > 1) or 2 * len(known) >= len(own)
+    return len(known) == len(own) and attributes
+
+
+def _is_group_row(sheet: Sheet, row: int) -> bool:
+    """One cell at the left is a title, and so is "Site: North"."""
+    cells = sheet.rows[row]
+    filled = [at for at, cell in enumerate(cells) if cell]
+    if counts_columns(cells):
+        return row > 0 and _is_group_row(sheet, row - 1)
+    if not filled or any(
+        ":" in cells[at] and not is_header(cells[at].partition(":")[2]) for at in filled
+    ):
+        return False
+    if any(figure_in(cells[at]) is not None and not only_a_unit(cells[at]) for at in filled):
+        return False
+    if filled == [0, 1] or filled == [0]:
+        return (
+            all(parsed(cells[at]).understood for at in filled)
+            and not is_header(sheet.cell(row + 1, 0))
+        ) or (
+            filled == [0]
+            and bool(parsed(cells[0]).terms & {"cause", "consequence"})
+            and parsed(sheet.cell(row + 1, 0)).terms <= _HEADINGS
+        )
+    return True
+
+
+def _role(label: str, value: str, names: Mapping[str, str]) -> object:
+    return guess(stacked([label], names), Cells([value])).role if 0 < len(label) < 160 else None
+
+
+def side_labels(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
+    """A sheet with its labels down the side: a form, or causes across the top."""
+    if len(sheet.rows) > MOST_LINES or mentions(sheet.name, "help"):
+        return None
+    for column in range(SEARCHED_COLUMNS):
+        labels = {row: sheet.cell(row, column) for row in range(min(len(sheet.rows), 200))}
+        known = [
+            row
+            for row, label in labels.items()
+            if is_header(label.partition(":")[0]) or meant(names, label)
+        ]
+        causes = [row for row in known if _role(labels[row].partition(":")[0], "x", names) is CAUSE]
+        if len(known) > 1:
+            tops = (
+                causes[:1] or [row for row in range(known[0]) if sheet.cell(row, column + 2)][-1:]
+            )
+            if tops and (across := _across(sheet, column, tops[0])):
+                return across
+            if causes:
+                return _form(sheet, column, names)
+    return None
+
+
+def _across(sheet: Sheet, column: int, causes: int) -> Layout | None:
+    """Two or more causes on one line, each with figures under it."""
+    named = [
+        at
+        for at, cell in enumerate(sheet.rows[causes])
+        if at > column and cell and figure_in(cell) is None
+        if any(
+            figure_in(sheet.cell(row, at)) is not None for row in range(causes + 1, len(sheet.rows))
+        )
+    ]
+    if len(named) < 2 or named[0] - column > 3:
+        return None
+    first = column - 1 if column and _holds_groups(sheet, column - 1) else column
+    return Layout(shape="causes across", header=(first + 1, named[0]))
+
+
+def _holds_groups(sheet: Sheet, column: int) -> bool:
+    return any(is_header(sheet.cell(row, column)) for row in range(len(sheet.rows)))
+
+
+def _form(sheet: Sheet, column: int, names: Mapping[str, str]) -> Layout | None:
+    headings = next(filter(None, (_headings(cells, column) for cells in sheet.rows)), {})
+    if any(mentions(text, "help") for text in headings.values()):
+        return None
+    labels: list[str] = []
+    starts: list[str] = []
+    for row, cells in enumerate(sheet.rows):
+        inner = [
+            label
+            for at, text in enumerate(cells)
+            if at != column and text != headings.get(letter(at))
+            if _labels_a_cell(
+                label := text.replace("：", ":").partition(":")[0].strip(), text, names
+            )
+        ]
+        own = sheet.cell(row, column).replace("：", ":")
+        label, _, value = own.partition(":")
+        if ((value.strip() and not any(cells[column + 1 :])) or inner) and is_header(label):
+            inner.insert(0, own := label.strip())
+        labels += inner
+        if own and (is_header(own) or meant(names, own)) and own != (starts or [""])[-1]:
+            starts.append(own)
+    counts = Counter(map(squash, starts))
+    forms = max(
+        (counts[squash(each)] for each in starts if _role(each, "x", names) is CAUSE), default=1
+    )
+    opens = next((each for each in starts if counts[squash(each)] >= forms), "")
+    return Layout(
+        shape="form",
+        header=(column + 1, column + 1),
+        opens=opens,
+        headings=headings,
+        labels=tuple(dict.fromkeys(labels)),
+    )
+
+
+def _headings(cells: list[str], column: int) -> dict[str, str]:
+    """Such as Description, Probability and Frequency over the columns of a form."""
+    said = {letter(at): str(cell) for at, cell in enumerate(cells) if at > column and cell}
+    words = [parsed(cell) for cell in said.values()]
+    plain = all(each.understood and each.main and not each.number for each in words)
+    only_headings = all(each.terms <= _HEADINGS or with_prefix(each.terms, ASIDE) for each in words)
+    return said if plain and only_headings and any(each.terms & _HEADINGS for each in words) else {}
+
+
+def _labels_a_cell(label: str, text: str, names: Mapping[str, str]) -> bool:
+    """Outside the column of labels, only what names the scenario or its place is one."""
+    if not is_header(label):
+        return False
+    terms = parsed(label).terms
+    if "scenario" in terms or (with_prefix(terms, ASIDE) and ":" in text):
+        return True
+    return _role(label, "x", names) in (SITE, ASSET, SCENARIO) and (":" in text or "tag" in terms)
+
+
+def headers_in(grid: Grid, names: Mapping[str, str]) -> list[Header]:
+    """Down the side, a label such as "Protection layers" is the group of the lines below it."""
+    in_a_form = (_of_a_form(grid, at, names) for at in range(grid.width))
+    found = list(in_a_form) if grid.shape == "form" else headers_of(grid, names)
+    if not grid.is_turned:
+        return found
+    section = None
+    for at, header in enumerate(found):
+        name = header.name
+        heads = (
+            name.understood
+            and name.terms & _SECTIONS
+            and name.terms <= _SECTIONS | {"uncredited", "unbuilt"}
+        )
+        if heads and not name.number and not header.group.text:
+            section = name if grid.shape == "form" or not any(grid.column(at)) else None
+        elif section and not header.group.text and not header.own and _is_a_member(header):
+            found[at] = replace(header, group=section, in_section=True)
+        elif name.text and not header.group.text:
+            section = None
+    return found
+
+
+def _is_a_member(header: Header) -> bool:
+    terms = header.name.terms
+    of_its_own = terms & {
+        "total",
+        "mitigated",
+        "intermediate",
+        "required",
+        "action",
+        "met",
+        "cause",
+    }
+    named = terms & CONDITIONS or with_prefix(terms, "kind ") or with_prefix(terms, "harm ")
+    unknown = (
+        not header.name.understood
+        and not is_header(header.name.text)
+        and not with_prefix(terms, ASIDE)
+    )
+    return bool(header.name.text) and not of_its_own and bool(named or unknown or terms & {"trip"})
+
+
+def _of_a_form(grid: Grid, at: int, names: Mapping[str, str]) -> Header:
+    """A heading gives the figures under it their unit, and may say that words are a tag or a basis."""
+    label, line, _ = grid.fields[at]
+    heading, header = parsed(grid.sheet.cell(1, at)), stacked([label], names)
+    text = " ".join(filter(None, (grid.sheet.cell(0, at), heading.text)))
+    if heading.terms & {"tag", "basis", "type", "status"} or with_prefix(heading.terms, ASIDE):
+        return Header(heading, header.name, text=text, line=line)
+    unit = header.unit or (heading.unit if Cells(grid.column(at)).are_figures else "")
+    return replace(header, unit=unit, text=text, line=line, heading=heading)

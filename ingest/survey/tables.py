@@ -1,0 +1,153 @@
+"""Which table a sheet holds, and in which layout."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ingest.layouts.grid import Grid, grid_of
+from ingest.mapping import IGNORE, TITLE, UNKNOWN, Layout
+from ingest.sheets.sheet import Sheet
+from ingest.survey.cells import Cells
+from ingest.survey.headers import Header
+from ingest.survey.lines import small_figure, titles
+from ingest.survey.registers import matrix_fields, named_columns, register_fields
+from ingest.survey.roles import Guess, ignored
+from ingest.survey.shapes import header_rows, headers_in, side_labels
+from ingest.survey.slots import Field
+from ingest.survey.worksheet import having, worksheet_fields
+from kb.model import Column
+from kb.names import squash
+from kb.schema import TABLES
+from kb.schema.management import AUDITS
+from kb.schema.scenarios import CAUSE, FREQUENCY, SCENARIO, TARGET
+from kb.schema.worksheet import PFD, WORKSHEET
+from kb.table import Table
+
+SAMPLED_ROWS = 1200  # the header is looked for in the first thousand
+
+
+class Found(Struct, frozen=True):
+    """A sheet's columns, taken as those of one table in one layout."""
+
+    layout: Layout
+    grid: Grid
+    table: Table
+    fields: list[Field]
+
+    @property
+    def has(self) -> dict[Column, int]:
+        """The place of each column that is read. One that is of no particular layer comes first."""
+        ordered = sorted(self.fields, key=lambda each: (not each.guess.of, -each.at))
+        return {each.role: each.at for each in ordered if isinstance(each.role, Column)}
+
+    @property
+    def known(self) -> int:
+        return sum(isinstance(each.role, Column) for each in self.fields)
+
+    @property
+    def missing(self) -> list[str]:
+        has, above = self.has, self.grid.sheet.rows[: self.grid.first]
+        said = {column.header for column in has}
+        said |= {header for field in self.fields for header in field.guess.says}
+        if not all(column.header in said for column in self.table.needs):
+            said |= {c.header for row in above for c in titles(self.table, has, row, above=True)}
+        return [column.header for column in self.table.needs if column.header not in said]
+
+
+def found_as(sheet: Sheet, layout: Layout, table: Table, names: Mapping[str, str]) -> Found:
+    grid = grid_of(sheet, layout)
+    return _as_table(layout, grid, headers_in(grid, names), table)
+
+
+def _as_table(layout: Layout, grid: Grid, headers: list[Header], table: Table) -> Found:
+    top = grid.sheet.rows[grid.first : grid.last + 1]
+    cells = [
+        Cells(partial(grid.column, at), [row[at] for row in top if at < len(row)])
+        for at in range(grid.width)
+    ]
+    if table is WORKSHEET:
+        fields = (
+            _turned(grid, headers, cells) if grid.is_turned else worksheet_fields(headers, cells)
+        )
+    else:
+        matrix = matrix_fields(headers, cells) if table is AUDITS else None
+        fields = matrix or register_fields(table, headers, cells)
+    return Found(layout, grid, table, fields)
+
+
+def _turned(grid: Grid, headers: list[Header], cells: list[Cells]) -> list[Field]:
+    """Down the side, a label with nothing beside it is a heading or a title."""
+    blank = [h if c.every else Header(text=h.text) for h, c in zip(headers, cells, strict=True)]
+    fields = worksheet_fields(blank, cells)
+    filled = [each for each in fields if each.cells.every]
+    if grid.shape != "form" and filled and not isinstance(filled[0].role, Column):
+        first = filled[0]  # the causes' own row often has no label
+        if not first.cells.figures and len(first.cells.texts) == len(first.cells.every):
+            lacking = [each for each in (CAUSE, SCENARIO) if not having(fields, each)]
+            first.guess = Guess(role=lacking[0]) if lacking else first.guess
+    has = {each.role: each.at for each in fields if isinstance(each.role, Column)}
+    for field in fields:
+        if not field.cells.every:
+            stack = [grid.sheet.cell(row, field.at) for row in range(grid.first, grid.last + 1)]
+            says = {c.header: str(t) for c, t in titles(WORKSHEET, has, stack, above=True).items()}
+            field.guess = Guess(role=TITLE, says=says) if says else ignored("it is a heading")
+            if TARGET.header not in says and small_figure(" ".join(stack)):
+                field.guess = Guess(role=UNKNOWN)
+    return fields
+
+
+def find_table(sheet: Sheet, names: Mapping[str, str]) -> Found | None:
+    """None if nothing in the sheet looks like one of our tables. What it finds may lack a column."""
+    sample = replace(sheet, rows=sheet.rows[:SAMPLED_ROWS])
+    deep, shallow = header_rows(sample, names)
+    found = list(_candidates(sample, deep, names))
+    if not any(_is_whole(each) for each in found):
+        found += _candidates(sample, shallow, names)
+    best = max(filter(_is_whole, found), key=_fit, default=None)
+    if not best or (best.table is not WORKSHEET and having(best.fields, UNKNOWN, IGNORE)):
+        if (layout := side_labels(sheet, names)) and _has_figures(
+            side := found_as(sheet, layout, WORKSHEET, names)
+        ):
+            return side
+    nearest = max(found, key=lambda each: each.known, default=None)
+    # A worksheet that lost a column must not pass as the barrier register that it then resembles.
+    if nearest and nearest.missing and nearest.known > (best.known + 1 if best else 3):
+        if not best or best.table is not WORKSHEET:
+            best = nearest
+    if best and len(sheet.rows) > SAMPLED_ROWS:
+        return found_as(sheet, best.layout, best.table, names)
+    return best
+
+
+def _candidates(sheet: Sheet, layouts: list[Layout], names: Mapping[str, str]) -> Iterator[Found]:
+    for layout in layouts:
+        grid = grid_of(sheet, layout)
+        headers = headers_in(grid, names)
+        for table in TABLES:
+            if table in (WORKSHEET, AUDITS) or named_columns(table, headers):
+                yield _as_table(layout, grid, headers, table)
+
+
+def _is_whole(found: Found) -> bool:
+    """One known word proves little: a cover page says "Site" too."""
+    sheet = found.grid.sheet
+    title = squash(sheet.name or sheet.file.rpartition(".")[0] or sheet.file)
+    return (found.known > 1 or title == squash(found.table.title)) and not found.missing
+
+
+def _fit(found: Found) -> tuple[bool, int, int, int]:
+    """Of two worksheet headers the first wins, since the later may be the same again."""
+    is_worksheet = found.table is WORKSHEET
+    return (
+        is_worksheet,
+        -found.grid.first if is_worksheet else 0,
+        found.known,
+        len(found.table.needs),
+    )
+
+
+def _has_figures(found: Found) -> bool:
+    """A page that explains the columns has the same labels down its side."""
+    return any(each.cells.figures for each in having(found.fields, FREQUENCY, TARGET, PFD))

@@ -1,0 +1,121 @@
+"""What a column that is not read may be. Each suspicion gives its cells a cautious answer."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from ingest.mapping import IGNORE, UNKNOWN, Suspicion
+from ingest.survey.cells import Cells, parses
+from ingest.survey.roles import BY_THE_USER, NUMBERING, OF_ACTIONS, PROCESS_FIGURE, STORY
+from ingest.survey.slots import NAMES, Field
+from ingest.survey.tables import Found
+from ingest.survey.vocabulary import data, wordings
+from ingest.survey.worksheet import having
+from kb.model import Column, Form, columns
+from kb.names import squash
+from kb.schema.barriers import BARRIERS, INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
+from kb.schema.scenarios import CAUSE, FREQUENCY, SCENARIO, TARGET, Scenario
+from kb.schema.worksheet import CAUSE_LINKS, PFD, WORKSHEET
+from kb.table import Table
+
+_RESPONSE, _SAFETY_TIME = (
+    columns(Barrier)["response_time"],
+    columns(Scenario)["process_safety_time"],
+)
+# Each of these can deny a layer its credit only beside the other.
+_PAIRS = ((LAST_TESTED, INTERVAL), (_RESPONSE, _SAFETY_TIME))
+_MEASURE = re.compile(
+    r"[(\[ ](m[23²³]?|mm|kg|te|t|tonnes?|l|bar[ga]?|psi[ga]?|[km]pa|°?[cf]|deg ?[cf]|kw|mw|bbl|gal|in|ft"
+    r"|m3/h|kg/[hs]|t/h|usd|eur|gbp|[$€£])[)\]]?$"
+)
+
+
+def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
+    table, fields, why = sheet.table, sheet.fields, field.guess.why
+    if field.role == UNKNOWN:
+        if table is WORKSHEET:
+            return _of_a_worksheet(field, fields)
+        return ("denial",) if table in (BARRIERS, TESTS) else ()
+    if field.role != IGNORE or why in (BY_THE_USER, OF_ACTIONS) or table is not WORKSHEET:
+        return ()
+    found: list[Suspicion] = []
+    if why == "it holds remarks":
+        found.append("denial")
+    if why in data()["asides"] and why != PROCESS_FIGURE:
+        if any(0 < each < 0.01 for each in field.cells.figures):  # no drawing has such a number
+            found.append("target")
+    if (why == STORY or (why == NUMBERING and not counts_rows(field.cells, sheet))) and not having(
+        fields, SCENARIO
+    ):
+        found.append("apart")
+    return tuple(found)
+
+
+def counts_rows(cells: Cells, sheet: Found) -> bool:
+    """A number for every row, and another in each."""
+    return (
+        len(cells.every)
+        == len(cells.texts)
+        >= max(
+            len(each.cells.every) for each in having(sheet.fields, *NAMES, CAUSE) or sheet.fields
+        )
+    )
+
+
+def is_numbering(field: Field) -> bool:
+    """1, 2, 3 down the first column, whatever stands over it."""
+    said = field.cells.every
+    first = int(said[0]) if said and said[0] in ("0", "1") else None
+    run = first is not None and said == [str(n) for n in range(first, first + len(said))]
+    return run and field.at == 0 and (len(said) > 2 or not field.header.name.tokens)
+
+
+def is_a_measure(field: Field) -> bool:
+    return bool(_MEASURE.search(field.header.label.lower())) and field.cells.are_figures
+
+
+def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, ...]:
+    cells, wanted, terms = field.cells, field.guess.wanted, field.header.terms
+    layers = having(fields, *NAMES, PFD)
+    found: list[Suspicion] = []
+    if wanted is PFD or (terms & {"pfd", "rrf"} and field.header.name.understood):
+        return ("pfd",)
+    if wanted is FREQUENCY:
+        return ("frequency", "target")
+    if cells.figures and not (wanted and wanted.form is not Form.NUMBER):
+        found += ["factor", "target"]
+    if layers:
+        found += ["denial"]
+        for pair in _PAIRS:
+            lacking = [column for column in pair if not having(fields, column)]
+            if (
+                len(lacking) == 1
+                and cells.share(lambda text: parses(lacking[0], text, field.header.unit)) > 0.5
+            ):
+                found.append("test")
+        if (
+            not (having(fields, NEEDS) and having(fields, CAUSE_LINKS[0].column))
+            and not cells.are_figures
+        ):
+            found.append("parts")
+        if not having(fields, SCENARIO) or field.at < layers[0].at:
+            found.append("apart")
+    return tuple(dict.fromkeys(found))
+
+
+def suggestions(table: Table, fields: Sequence[Field]) -> dict[str, str]:
+    """For each unknown header, the free column that it most resembles and that its cells fit."""
+    taken = {*(each.role for each in fields), TARGET}  # a target is never guessed
+    free = {text: column for text, (_, column) in wordings(table).items() if column not in taken}
+    found: dict[str, Column] = {}
+    for field in having(fields, UNKNOWN):
+        text = squash(field.header.name.main[:120]) if field.header.name.main else ""
+        inside = sorted(
+            (each for each in free if len(each) > 3 and each in text), key=len, reverse=True
+        )
+        for near in get_close_matches(text, free, n=1, cutoff=0.75) or inside[:1]:
+            fits = field.cells.fit(free[near], field.header.unit)
+            worded = free[near].form is Form.TEXT and field.cells.are_figures
+            if fits and not worded and free[near] not in found.values():
+                found[field.header.text] = free[near]
+    return {label: column.header for label, column in found.items()}

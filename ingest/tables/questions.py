@@ -1,0 +1,240 @@
+"""Turns what a sheet left open into questions, each with its cautious answer for each scenario."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import prod
+
+from msgspec import Struct
+
+from ingest.mapping import IGNORE, UNKNOWN
+from ingest.rows import OpenColumn, Row, Rows
+from ingest.tables.builder import Builder
+from ingest.tables.scenarios import Group
+from ingest.values.cells import denies, figure_in, with_any_unit
+from kb.denials import denial
+from kb.graph import named_id
+from kb.names import tag_key, text_key
+from kb.schema.barriers import NEEDS
+from kb.schema.questions import Raises, SheetQuestion
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, TARGET
+from kb.schema.worksheet import CAUSE_LINKS, PFD
+
+_GIVE_A_ROLE = "Give the column its role in the mapping, or ignore it there."
+ASKS = {
+    "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
+    "words in": f'The cells under "{{}}" are not used, and could deny a layer its credit. {_GIVE_A_ROLE}',
+    "rows that differ in": (
+        'Rows that differ only under "{}" are read as one scenario, with the layers of all. Make '
+        "that column the Asset, the Scenario or a Detail in the mapping, or ignore it there."
+    ),
+    "scale of": (
+        'The figures under "{}" look like ranks or exponents, so they are not used. Give the '
+        "column's scale in the mapping."
+    ),
+}
+OUTSIDE = (
+    "A title or a note holds a figure that could be a target. Put it in a Target frequency column, "
+    "or confirm that it is none."
+)
+
+
+class Claimed(Struct, frozen=True):
+    """A layer of one scenario, with the row that claims it."""
+
+    row: Row
+    name: str
+    pfd: float | None
+
+
+class Cautious(Struct, frozen=True):
+    """The cautious answer for one scenario, and the rows whose cells raise the question."""
+
+    kind: str
+    numbers: Sequence[int]
+    factor: float | None = None
+    tolerable: float | None = None
+    layers: Sequence[str] = ()
+
+
+class Questions:
+    """The questions of one table. A blank cell may mean the one above, so a scenario with none of
+    its own takes those of the scenarios that have its cause or its consequence."""
+
+    def __init__(self, builder: Builder, rows: Rows, groups: Sequence[Group]) -> None:
+        self.builder, self.rows = builder, rows
+        self.kin: dict[tuple[object, ...], list[int]] = defaultdict(list)
+        for group in groups:
+            if numbers := self._numbers(group):
+                for key in _kinship(group):
+                    self.kin[key] += numbers
+        self._of_kin: dict[tuple[object, ...], list[int]] = {}
+
+    def _numbers(self, group: Group) -> list[int]:
+        blocks = (block for block in group.blocks if block.rows is self.rows)
+        return list(dict.fromkeys(row.number for block in blocks for row in block.lines))
+
+    def _of_its_kin(self, column: OpenColumn, key: tuple[object, ...]) -> list[int]:
+        """One row for each different cell."""
+        if (column.at, *key) not in self._of_kin:
+            cells = {column.cells[n]: n for n in self.kin[key] if n in column.cells}
+            self._of_kin[column.at, *key] = list(cells.values())
+        return self._of_kin[column.at, *key]
+
+    def ask(self, group: Group, scenario: str, layers: Sequence[Claimed]) -> None:
+        numbers = self._numbers(group)
+        if not numbers:
+            return
+        row = next(block.lines[0] for block in group.blocks if block.rows is self.rows)
+        for column in self.rows.open_columns:
+            for found in self._cautious(column, group, numbers, layers):
+                name = column.mapping.header or f"column {column.mapping.at}"
+                asks = ASKS[found.kind].format(name) if found.kind in ASKS else column.mapping.ask
+                self.rows.in_question.update((number, column.at) for number in found.numbers)
+                cell = "; ".join(dict.fromkeys(column.cells[n] for n in found.numbers[:5]))
+                _raise(self.builder, row, scenario, f"{found.kind} {name}", asks, found, cell)
+        if self.rows.loose_targets and not any(block.text(TARGET) for block in group.blocks):
+            found = Cautious("", (), tolerable=min(self.rows.loose_targets))
+            _raise(self.builder, row, scenario, "figure outside the table", OUTSIDE, found, "")
+
+    def _cautious(
+        self, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
+    ) -> Iterator[Cautious]:
+        mapping = column.mapping
+        own = [number for number in numbers if number in column.cells]
+        by_cause, by_harm = (own or self._of_its_kin(column, key) for key in _kinship(group))
+        if mapping.scale == UNKNOWN:
+            if rows := by_harm if mapping.role == TARGET.header else by_cause:
+                yield Cautious("scale of", rows)
+            return
+        if mapping.ask and own:
+            yield from _on_trust(column, own, layers)
+        yield from _as_figures(column, group, by_cause, by_harm, layers)
+        denied = _denying(column, own) or _sharing(self.rows, column, group, own, layers)
+        if lost := [each.name for each in layers if each.row.number in denied]:
+            yield Cautious("words in", denied, layers=lost)
+        if "apart" in mapping.may_be and (lost := _of_other_rows(column, numbers, layers)):
+            self.rows.notes.append(
+                f'Rows that differ under "{mapping.header or mapping.at}" are read as one scenario.'
+            )
+            yield Cautious("rows that differ in", own, layers=lost)
+
+
+def _kinship(group: Group) -> list[tuple[object, ...]]:
+    first = group.blocks[0]
+    return [(first.site, each, text_key(first.text(each))) for each in (CAUSE, CONSEQUENCE)]
+
+
+def _raise(
+    builder: Builder, row: Row, source: str, topic: str, asks: str, found: Cautious, cell: str
+) -> None:
+    id = builder.node(
+        SheetQuestion, named_id(SheetQuestion, row.part, topic), topic, row, asks=asks
+    )
+    layers = "\n".join(dict.fromkeys(" ".join(name.split()) for name in found.layers))
+    answer = found.factor, found.tolerable, layers or None, cell[:200].strip() or None
+    builder.add(Raises(source, id, *answer, origins=row.origins))
+
+
+def _figures(column: OpenColumn, numbers: Sequence[int]) -> dict[int, float]:
+    unit = column.mapping.unit
+    texts = {number: column.cells[number] for number in numbers}
+    found = {
+        n: figure_in(with_any_unit(FREQUENCY, t, unit)) or figure_in(t) for n, t in texts.items()
+    }
+    return {number: figure for number, figure in found.items() if figure}
+
+
+def _on_trust(column: OpenColumn, own: list[int], layers: Sequence[Claimed]) -> Iterator[Cautious]:
+    """The cautious answer is that it earns nothing."""
+    if column.mapping.role == PFD.header:
+        ours = [e.name for e in layers if e.row.slot == column.mapping.of and e.row.number in own]
+        if ours:
+            yield Cautious("state of", own, layers=ours)
+    elif (least := min(_figures(column, own).values(), default=1)) < 1:
+        yield Cautious("state of", own, factor=1 / abs(least))
+
+
+def _as_figures(
+    column: OpenColumn,
+    group: Group,
+    by_cause: list[int],
+    by_harm: list[int],
+    layers: Sequence[Claimed],
+) -> Iterator[Cautious]:
+    may_be, block = column.mapping.may_be, group.blocks[0]
+    factors: dict[int, float] = {}
+    targets: dict[int, float] = {}
+    if "factor" in may_be:
+        factors = _figures(column, by_cause)
+    elif "frequency" in may_be and (frequency := figure_in(block.text(FREQUENCY))):
+        factors = {n: figure / frequency for n, figure in _figures(column, by_cause).items()}
+    elif "pfd" in may_be:
+        for number, figure in _figures(column, by_cause).items():
+            claimed = [e.pfd for e in layers if e.row.number == number and e.pfd]
+            factors[number] = (figure if figure <= 1 else 1 / figure) / min(claimed, default=1)
+    if "target" in may_be:
+        for number, figure in _figures(column, by_harm).items():
+            is_exponent = figure < 0 or (figure % 1 == 0 and figure > 1 and not block.text(TARGET))
+            targets[number] = 10 ** -abs(figure) if is_exponent and abs(figure) < 13 else figure
+    factors = {number: min(each, 1e30) for number, each in factors.items() if each > 1.06}
+    targets = {number: each for number, each in targets.items() if 0 < each < 1}
+    if factors or targets:
+        worst = max(factors.values(), default=None), min(targets.values(), default=None)
+        yield Cautious("figures in", [*(factors | targets)], *worst)
+
+
+def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
+    may_be = column.mapping.may_be
+    if "test" in may_be:
+        return list(numbers)
+    if "denial" not in may_be:
+        return []
+    # In a remark, "no" answers nothing.
+    short = column.mapping.role != IGNORE
+    texts = {number: column.cells[number] for number in numbers}
+    return [
+        n for n, t in texts.items() if (short and denies(t)) or ((d := denial(t)) and d.certain)
+    ]
+
+
+def _pieces(text: str) -> set[str]:
+    return {tag_key(each) for each in re.split(r"[;,\n]", text) if each.strip()}
+
+
+def _sharing(
+    rows: Rows, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
+) -> list[int]:
+    """The rows whose layers would share a part, if the column listed parts."""
+    if "parts" not in column.mapping.may_be:
+        return []
+    parts = {number: _pieces(column.cells[number]) for number in numbers}
+    of_the_cause = _pieces(group.blocks[0].text(CAUSE_LINKS[0].column))
+    found = [number for number, ours in parts.items() if ours & of_the_cause]
+    found += [n for n, a in parts.items() if any(a & b and a != b for b in parts.values())]
+    listed = set().union(*parts.values())
+    found += [e.row.number for e in layers if listed & _pieces(rows.text(e.row, NEEDS))]
+    return [number for number in dict.fromkeys(found) if number in column.cells]
+
+
+def _of_other_rows(column: OpenColumn, numbers: list[int], layers: Sequence[Claimed]) -> list[str]:
+    """If the rows were scenarios of their own, the layers that the worst of them would lack."""
+    texts, above = {}, ""
+    for number in numbers:
+        texts[number] = above = text_key(column.cells.get(number, "")) or above
+    apart: dict[str, dict[str, float]] = {text: {} for text in texts.values()}
+    for each in layers:
+        if each.row.number in texts:
+            apart[texts[each.row.number]][each.name] = each.pfd or 1.0
+    worst = max(apart.values(), key=lambda some: prod(some.values()))
+    return [each.name for each in layers if each.name not in worst] if len(apart) > 1 else []
+
+
+def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, barrier: str) -> None:
+    """In a register or a test record, a column that is not read may say that it does not work."""
+    for column in rows.open_columns:
+        if row.number in column.cells and _denying(column, [row.number]):
+            name = column.mapping.header or f"column {column.mapping.at}"
+            rows.in_question.add((row.number, column.at))
+            topic, asks = f"words in {name} of {rows.table.title}", ASKS["words in"].format(name)
+            _raise(builder, row, barrier, topic, asks, Cautious("", ()), "")

@@ -1,0 +1,90 @@
+"""Whether a text says that a layer is not there, or does not work. The words are in denials.toml."""
+
+import re
+import tomllib
+from functools import cache, lru_cache
+from pathlib import Path
+
+from msgspec import Struct
+
+from kb.names import entries, folded
+
+_CLAUSE = re.compile(r"[()\[\];,:\n。]|\. | [-–—]+ ")
+
+
+class Denial(Struct, frozen=True):
+    """One that is not `certain` may be about something else than the layer."""
+
+    words: str
+    unbuilt: bool
+    certain: bool
+
+
+class _Patterns(Struct, frozen=True):
+    harmless: re.Pattern[str]
+    outright: re.Pattern[str]
+    remark: re.Pattern[str]
+    guard: re.Pattern[str]
+    ending: re.Pattern[str]
+    suggests: re.Pattern[str]
+
+
+@cache
+def _lists() -> dict[str, list[str]]:
+    data = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+    return {name: [folded(each) for each in entries(some)] for name, some in data.items()}
+
+
+def _any(name: str) -> str:
+    longest_first = sorted(_lists()[name], key=len, reverse=True)
+    # Chinese has no spaces, so only a Latin letter can carry a word on.
+    return rf"(?<![a-z])(?:{'|'.join(map(re.escape, longest_first))})(?![a-z])"
+
+
+@cache
+def _patterns() -> _Patterns:
+    filler = rf"(?:{_any('filler')} ?)*"
+    ending = rf" ?{filler}(?:$|{_any('since')}|\d)"
+    return _Patterns(
+        re.compile(_any("harmless")),
+        re.compile(
+            rf"(?P<unbuilt>{_any('lead')} {_any('built')})|{_any('no')} {_any('working')}"
+            rf"|(?P<to_come>{_any('unbuilt')})|{_any('unfit')}"
+        ),
+        re.compile(
+            rf"(?:^|(?:{_any('layer')}|[a-z]-?\d+[a-z]?) ){filler}"
+            rf"(?P<words>(?P<unbuilt>{_any('planned')})|{_any('down')})(?={ending})"
+        ),
+        re.compile(_any("guard")),
+        re.compile(ending),
+        re.compile(_any("suggests")),
+    )
+
+
+@lru_cache(maxsize=1 << 14)
+def denial(text: str) -> Denial | None:
+    """The plainest denial in a text."""
+    patterns = _patterns()
+    words = patterns.harmless.sub("", folded(text)).rstrip(".!")
+    found = [each for clause in _CLAUSE.split(words) if (each := _in_clause(clause.strip()))]
+    if not found and (start := patterns.suggests.match(words)):
+        return Denial(start[0], unbuilt=True, certain=False)
+    return max(found, key=lambda each: (each.certain, not each.unbuilt), default=None)
+
+
+def _in_clause(clause: str) -> Denial | None:
+    patterns = _patterns()
+    if found := patterns.outright.search(clause):
+        unbuilt = bool(found["unbuilt"] or found["to_come"])
+        # "Flow is bypassed to the flare" goes on to say what the layer does.
+        certain = unbuilt or not found.start() or bool(patterns.ending.match(clause, found.end()))
+        words = found[0]
+    elif found := patterns.remark.search(clause):
+        unbuilt, words = bool(found["unbuilt"]), found["words"]
+        # "Trip required during start-up" may be there all the same.
+        certain = not unbuilt or found.end() == len(clause)
+    else:
+        return None
+    if patterns.guard.search(clause, 0, found.start()):
+        return None
+    return Denial(words, unbuilt, certain)

@@ -1,0 +1,237 @@
+"""What may make a scenario worse than its figures. Each check yields questions, with their cautious
+answers. They are reported only where they hold up a verdict."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from math import isclose
+from typing import TYPE_CHECKING
+
+from kb.graph import named_id
+from kb.model import Flaw, Item, columns
+from kb.names import ROUNDING, key_of
+from kb.schema.barriers import Barrier
+from kb.schema.questions import Raises, SheetQuestion
+from kb.schema.scenarios import StartsWith
+from rules.checks.no_credit import words_against
+from rules.numbers import above, figure
+from rules.policy import Severity
+from rules.questions import Question
+from rules.rule import about, rule
+
+if TYPE_CHECKING:
+    from rules.assessment import Assessment
+    from rules.credit import Assessed
+
+SCALE = "severity scale"
+_DEATH = r"fatal|death|\bkill|\bdies?\b|loss of life|\btote|todes|\bmort|décès|muert|\bdode|死亡"
+_MANY = r"fatalities|deaths|multiple|several|many|mehrere|plusieurs|vari[oa]s|meerdere|多人"
+# The fields whose loss can only make a scenario look better than it is.
+_OF_A_CAUSE = ("frequency", "multiplier", "target_frequency")
+_OF_A_LAYER = ("type", "sil", "response_time", "most_points")
+
+
+@rule(
+    "OQ01",
+    "question",
+    "error",
+    "Answer it in the mapping, or confirm that the sheet is right as read.",
+    about(Raises),
+)
+def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A column that was not read may hold a factor, a target or a denial, and a SIF's figure may be
+    what is required and not what is built."""
+    graph, assessed = assessment.context.graph, assessment.scenarios[at]
+    scenario = assessed.lopa.scenario
+    for id in (scenario.id, *(credit.layer.claim.target for credit in assessed.standing)):
+        for edge in graph.out(id, Raises):
+            asked = graph.keyed(SheetQuestion)[edge.target]
+            names = (edge.layers or "").splitlines()
+            layers = [named_id(Barrier, scenario.part, name) for name in names]
+            yield Question(
+                asked.name,
+                asked.asks or asked.name,
+                edge.factor or 1.0,
+                edge.tolerable,
+                frozenset(layers if id == scenario.id else [id]),
+                edge.place,
+            )
+
+
+@rule(
+    "OQ02",
+    "question",
+    "error",
+    "Give the scenario a target, put your own severities in the policy, or confirm the scale.",
+)
+def default_severity_scale(assessment: Assessment, at: int) -> Iterator[Question]:
+    """The default scale has C1 as the worst class, and most companies number theirs the other way
+    round. A target that comes from it is on trust until somebody confirms the scale."""
+    lopa, scale = assessment.scenarios[at].lopa, assessment.context.assumed_scale
+    severity = lopa.severity
+    if lopa.scenario.target_frequency or not lopa.target or severity not in scale or not severity:
+        return
+    own = assessment.own_targets.get((lopa.scenario.part, severity.code), lopa.target)
+    target = min(own, _class_at_worst(scale, severity, lopa.consequence.name).target or own)
+    if above(lopa.target, target):
+        yield Question(
+            SCALE,
+            f"Targets come from our default scale, where {scale[0].code} is the worst class and "
+            f"{scale[-1].code} the mildest. Give your own targets or severities, or confirm the scale.",
+            target=target,
+            source=lopa.start.place,
+        )
+
+
+def _class_at_worst(scale: tuple[Severity, ...], severity: Severity, harm: str) -> Severity:
+    """A class past the middle may be the top of a shorter scale that runs the other way."""
+    place = scale.index(severity)
+    if place > len(scale) // 2:
+        return scale[0]
+    if re.search(_DEATH, harm.lower()):
+        return scale[min(place, 0 if re.search(_MANY, harm.lower()) else 1)]
+    return severity
+
+
+@rule("OQ03", "question", "error", "Correct the cell, or say in the mapping how to read it.")
+def cell_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A frequency or a target that cannot be read may be anything. A type, a SIL or a time that
+    cannot be read may hold the very fact that takes a layer's credit."""
+    assessed = assessment.scenarios[at]
+    lopa = assessed.lopa
+    for item in (lopa.start, lopa.scenario, lopa.threat):
+        if item.flaws:
+            for flaw in _unread(item, *_OF_A_CAUSE):
+                yield _to_correct(flaw, item)
+            floor = assessment.context.policy.bpcs_cause_floor
+            for flaw in _unread(item, "type"):
+                if assessed.cause and above(floor, assessed.cause):
+                    yield _to_correct(flaw, item, factor=floor / assessed.cause)
+    for layer in (credit.layer for credit in assessed.standing):
+        barrier = layer.device.barrier
+        if barrier.flaws or lopa.scenario.flaws:
+            timed = lopa.scenario.process_safety_time or lopa.scenario.unread("process_safety_time")
+            flaws = _unread(barrier, *(f for f in _OF_A_LAYER if timed or f != "response_time"))
+            if barrier.response_time:
+                flaws += _unread(lopa.scenario, "process_safety_time")
+            yield from (_to_correct(flaw, barrier, layer=barrier.id) for flaw in flaws)
+
+
+def _unread(item: Item, *fields: str) -> list[Flaw]:
+    known = columns(type(item))
+    return [
+        f for f in item.flaws if f.kind == "unreadable" and f.field in fields and f.field in known
+    ]
+
+
+def _to_correct(flaw: Flaw, item: Item, factor: float = 1.0, layer: str = "") -> Question:
+    text = f"{flaw.message} Correct the cell, or say in the mapping how to read it."
+    return Question(None, text, factor, None, frozenset(filter(None, [layer])), item.place)
+
+
+@rule(
+    "OQ04",
+    "question",
+    "error",
+    "Find the factor that was not read, or mend the sheet's formula.",
+    about(StartsWith, "stated"),
+)
+def own_result_is_worse(assessment: Assessment, at: int) -> Iterator[Question]:
+    """Where a worksheet's own result is above the product of the figures that were read, something
+    in it was not read, or was read as credit that it did not take."""
+    assessed = assessment.scenarios[at]
+    start, claimed = assessed.lopa.start, assessed.claimed
+    if start.stated and claimed and start.stated > claimed and not reproduced(assessment, at):
+        yield Question(
+            f"result of {assessed.lopa.scenario.name}",
+            f"The worksheet states {figure(start.stated)} a year, and the figures that were read give "
+            f"{figure(claimed)}. Mend the mapping or the sheet, or confirm our figure.",
+            start.stated / claimed,
+            source=start.place,
+        )
+
+
+def reproduced(assessment: Assessment, at: int) -> bool:
+    """Whether a stated result is the scenario's product, or the sum over its consequence's causes."""
+    assessed = assessment.scenarios[at]
+    stated = assessed.lopa.start.stated or 0
+    if assessed.claimed and isclose(stated, assessed.claimed, rel_tol=ROUNDING):
+        return True
+    summed = sum(assessment.scenarios[each].claimed or 0 for each in assessment.siblings[at])
+    return isclose(stated, summed, rel_tol=ROUNDING)
+
+
+@rule("OQ05", "question", "error", "Give it a Status, or confirm that it is in place.")
+def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
+    """Words such as "new" or "install" suggest a layer that is still to come."""
+    assessed = assessment.scenarios[at]
+    for layer in (credit.layer for credit in assessed.standing):
+        denial = words_against(assessed.lopa, layer)
+        if denial and not denial.certain and layer.claim.status != "existing":
+            yield Question(
+                f"state of {layer.name}",
+                f'The words of {layer.name} say "{denial.words}", so it may not be in place and '
+                "working. Give it a Status, or confirm that it is.",
+                layers=frozenset([layer.claim.target]),
+                source=layer.claim.place,
+            )
+
+
+@rule("OQ06", "question", "error", "Correct the site's name, or confirm that the sites are two.")
+def denied_at_another_site(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A barrier that failed its test, or is out of service, at a site with no scenario is most
+    likely this site's barrier, under a mistyped name for the site."""
+    if down := assessment.context.down_at_idle_sites:
+        for layer in (credit.layer for credit in assessment.scenarios[at].standing):
+            if twin := down.get(key_of(layer.claim.target)):
+                yield Question(
+                    f"site {twin.site}",
+                    f"{twin.name} is not fit for service at {twin.site}, which has no scenario. "
+                    "Correct that site's name, or confirm that it is another site.",
+                    layers=frozenset([layer.claim.target]),
+                    source=twin.place,
+                )
+
+
+@rule("OQ07", "question", "error", "Write the target as a frequency, such as 1e-4.")
+def target_as_exponent(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A target of more than one accident a year is more likely an exponent or a rank."""
+    lopa = assessment.scenarios[at].lopa
+    if lopa.target and lopa.target > 1:
+        yield Question(
+            "targets above one",
+            "A target of more than one a year may be an exponent or a rank. Write it as a "
+            "frequency, give its scale in the mapping, or confirm it.",
+            source=lopa.start.place,
+        )
+
+
+@rule(
+    "OQ08",
+    "question",
+    "error",
+    "Give the frequency in one way only, or give the count as its Multiplier.",
+    about(StartsWith, "times", "items"),
+)
+def count_beside_a_frequency(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A typed frequency is taken as the whole. A count beside it may be meant to multiply it."""
+    assessed = assessment.scenarios[at]
+    start = assessed.lopa.start
+    count = (start.items or 1) * (start.times or 1)
+    if above(count, 1) and _typed(assessment, assessed):
+        product = count * (start.per_time or 1)
+        if not (start.times and isclose(start.frequency or 0, product, rel_tol=ROUNDING)):
+            yield Question(
+                "counts beside frequencies",
+                "Number of items and Times a year are not used beside a typed Cause frequency. "
+                "Give the count as its Multiplier, or confirm that the frequency is the whole.",
+                count,
+                source=start.place,
+            )
+
+
+def _typed(assessment: Assessment, assessed: Assessed) -> bool:
+    start = assessed.lopa.start
+    stored = assessment.context.graph.keyed(StartsWith).get(start.key)
+    return bool(stored and stored.frequency)
