@@ -9,7 +9,6 @@ from ingest.export.tables import exported
 from ingest.options import ReadOptions, Upload
 from ingest.read import read
 from ingest.tables.scenarios import HEAD, PLACE
-from ingest.tables.worksheet import BARRIER_CELLS
 from kb.change import Change
 from kb.edits import edited
 from kb.errors import InputError, not_found
@@ -18,6 +17,7 @@ from kb.model import columns
 from kb.names import tag_key
 from kb.schema import TABLES
 from kb.schema.scenarios import BASE, StartsWith
+from kb.schema.worksheet import BARRIER_CELLS
 from kb.update import updated
 
 Row = dict[str, str]

@@ -87,6 +87,11 @@ def scoring_sheet(graph: Graph, boxes: Sequence[int | None]) -> bytes:
     return workbook({AUDITS: scoring_rows(graph, boxes)}, every_column=True)
 
 
+def table_titles() -> list[str]:
+    """The tables that a sheet can hold."""
+    return [table.title for table in TABLES]
+
+
 def column_headers() -> list[str]:
     """Every header that one of your own can be said to mean, the worksheet's first."""
     return list(dict.fromkeys(column.header for table in TABLES for column in table.columns))

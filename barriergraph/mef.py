@@ -157,7 +157,7 @@ def mef_of(forest: Forest) -> bytes:
     sites = sorted({graph.site_of(each.id) for each in (*events, *graph.all(EventTree))})
     if len(sites) != 1:
         raise InputError(
-            f"A MEF file holds one site's trees. Choose one with --site: {', '.join(sites) or 'none has any'}."
+            f"A MEF file holds one site's trees. Choose one (--site): {', '.join(sites) or 'none has any'}."
         )
     for event in events:
         forest.literal(event.id)  # what cannot be solved is refused here, not by the next tool

@@ -322,7 +322,7 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
     ]
     studied = [s for s in scenarios_of(subject.graph) if not is_template(subject.graph, s.part)]
     if subject.case != ALL and (others := max(len(studied) - len(scenarios), 0)):
-        found.append(f"Only in other cases: {count(others, 'scenario')}, which --case all shows.")
+        found.append(f"Only in other cases: {count(others, 'scenario')} (--case all shows them).")
     return list(dict.fromkeys(found))
 
 

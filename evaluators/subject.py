@@ -80,5 +80,5 @@ class Subject:
             what = f"scenario in the {self.case} case" if self.case != ALL else "scenario"
             raise not_found(f"{what} called", scenario, {each[2].scenario.name for each in lopas})
         if len(sites := sorted({lopa.site for _, _, lopa in found})) > 1:
-            raise InputError(f"{scenario} exists at {', '.join(sites)}. Choose one with --site.")
+            raise InputError(f"{scenario} exists at {', '.join(sites)}. Choose one (--site).")
         return [(assessment, at) for assessment, at, _ in found]

@@ -54,5 +54,6 @@ class Account(Struct, frozen=True):
     shape: str = "rows"
     cells: CellCount | None = None
     columns: tuple[ColumnAccount, ...] = ()
+    scenarios: int = 0
     results: int = 0
     reproduced: int = 0

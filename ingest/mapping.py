@@ -1,14 +1,16 @@
 """A mapping: all that reading needs to know about a sheet, as plain data that a user can correct."""
 
 from functools import cache
-from typing import Final, Literal
+from typing import Any, Final, Literal, Self
 
 from msgspec import Struct
+from msgspec.structs import asdict, replace
 
 from kb.errors import not_found
 from kb.model import Column
 from kb.names import digest, squash
 from kb.schema import TABLES
+from kb.schema.worksheet import LAYER_CELLS, WORKSHEET
 from kb.table import Table
 
 Shape = Literal["rows", "bowtie", "causes across", "form"]
@@ -72,12 +74,12 @@ class RowMapping(Plain, frozen=True, kw_only=True):
 
 class Layout(Plain, frozen=True, kw_only=True):
     """`header` gives the first and last row of the header, counted from 1; in the other shapes, its
-    columns. A form begins at the label that `opens` it, and has `headings` over its columns.
+    columns. A form has each label that `opens` it once, and `headings` over its columns.
     `labels` are those that may stand outside the column of labels, or share a cell with their value."""
 
     shape: Shape = "rows"
     header: tuple[int, int] = (1, 1)
-    opens: str = ""
+    opens: tuple[str, ...] = ()
     headings: dict[str, str] = {}
     labels: tuple[str, ...] = ()
 
@@ -101,6 +103,22 @@ class SheetMapping(Layout, frozen=True, kw_only=True, rename={"columns": "column
     def name(self) -> str:
         """The same for all sheets with the same headers."""
         return digest(*sorted(squash(each.header) for each in self.columns if each.header))[:10]
+
+    def with_column(self, at: int, **changes: Any) -> Self:
+        """A copy in which one column, counted from 0, has these fields changed."""
+        columns = list(self.columns)
+        columns[at] = replace(columns[at], **changes)
+        return replace(self, columns=tuple(columns))
+
+    def with_role(self, at: int, role: str) -> Self:
+        """Likewise with another role, and with nothing kept that went with the old one."""
+        old = self.columns[at]
+        new = ColumnMapping(at=old.at, header=old.header, role=role, unit=old.unit)
+        of_a_layer = {column.header for column in LAYER_CELLS}
+        if {role, old.role} <= of_a_layer:
+            new = replace(new, of=old.of, says=old.says)
+        table = WORKSHEET.title if self.table == IGNORE else self.table
+        return replace(self.with_column(at, **asdict(new)), table=table)
 
 
 def table_of(mapping: SheetMapping) -> Table:

@@ -1,5 +1,6 @@
 """Reads a set of files into what they say together."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
@@ -22,6 +23,7 @@ from kb.graph import Graph, named_id
 from kb.names import tag_key
 from kb.schema.management import AUDITS
 from kb.schema.plant import COMPONENT, COMPONENTS, Component
+from kb.schema.scenarios import Scenario
 from kb.schema.worksheet import WORKSHEET
 from kb.table import SITE
 from kb.update import EVERY
@@ -88,13 +90,24 @@ def read(
 
 def _accounts(found: list[Rows | Account], graph: Graph, follower: Follower) -> Iterator[Account]:
     results = reproduced(graph)
+    scenarios = Counter(
+        source
+        for each in graph.all(Scenario)
+        for source in {(o.file, o.sheet) for o in each.origins}
+    )
     for each in found:
         if isinstance(each, Account):
             yield each
         elif not each.harm:
-            right, stated = results.get((each.file, each.sheet), (0, 0))
-            hints = follower.suggestions.get((each.file, each.sheet), {})
-            yield replace(each.account(), suggestions=hints, results=stated, reproduced=right)
+            source = each.file, each.sheet
+            right, stated = results.get(source, (0, 0))
+            yield replace(
+                each.account(),
+                suggestions=follower.suggestions.get(source, {}),
+                scenarios=scenarios[source] if each.table is WORKSHEET else 0,
+                results=stated,
+                reproduced=right,
+            )
 
 
 def _state(
@@ -132,8 +145,8 @@ def _default_site(rows: Rows, given: str | None) -> str:
         and not rows.text(rows.rows[0], SITE)
         and not rows.site
     ):
-        hint = "" if given else " Give --site for another name."
-        rows.notes.append(f'Rows with no site belong to "{site}".{hint}')
+        hint = "" if given else " (--site gives another name)"
+        rows.notes.append(f'Rows with no site belong to "{site}"{hint}.')
     return site
 
 

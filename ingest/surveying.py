@@ -9,7 +9,7 @@ from ingest.account import Account, CellCount
 from ingest.export.files import csv_text
 from ingest.files import File, is_mef, sheets_or_tables, uploads
 from ingest.layouts.follow import follow
-from ingest.mapping import IGNORE, UNKNOWN, SheetMapping
+from ingest.mapping import DETAIL, IGNORE, UNKNOWN, SheetMapping, roles, table_of
 from ingest.mapping_file import remembered
 from ingest.options import ReadOptions
 from ingest.rows import Rows
@@ -22,10 +22,10 @@ from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.plant import ASSET
 from kb.schema.worksheet import PFD, WORKSHEET
 
-SHOWN_RECORDS = 8
+SHOWN_RECORDS, SHOWN_TEXTS = 8, 20
 ADVICE = (
-    " If your headers differ from ours, correct the mapping that `barriergraph mapping` prints, "
-    "and give it to --mapping."
+    " If your headers differ from ours, correct the mapping "
+    "(`barriergraph mapping` prints it for --mapping)."
 )
 
 
@@ -41,13 +41,21 @@ class UnknownColumnsError(InputError):
 class Survey(Struct, frozen=True):
     """How one sheet would be read. With `problems`, it would be refused.
 
-    `records` are its first few, with a cell for each of the mapping's columns.
+    `records` are its first few, with a cell for each of the mapping's columns. `texts` are each
+    column's first few different cells.
     """
 
     mapping: SheetMapping
     problems: tuple[str, ...]
     suggestions: dict[str, str]
     records: tuple[tuple[str, ...], ...]
+    texts: tuple[tuple[str, ...], ...]
+
+    @property
+    def roles(self) -> list[str]:
+        """Those that a column of this table can have."""
+        table = WORKSHEET if self.mapping.table == IGNORE else table_of(self.mapping)
+        return [UNKNOWN, IGNORE, *roles(table), *([DETAIL] if table is WORKSHEET else [])]
 
 
 def surveys(
@@ -62,18 +70,18 @@ def surveys(
         raise InputError(*problems)
     by_file = [[each for each in held if isinstance(each, Sheet)] for held in opened]
     hints = hints_for(options, company, [sheet for sheets in by_file for sheet in sheets])
-    return [
-        Survey(each.mapping, each.problems, each.suggestions, _first_records(each))
-        for sheets in by_file
-        for each in _surveyed(sheets, hints)
-    ]
+    return [_shown(each) for sheets in by_file for each in _surveyed(sheets, hints)]
 
 
-def _first_records(surveyed: Surveyed) -> tuple[tuple[str, ...], ...]:
+def _shown(surveyed: Surveyed) -> Survey:
     grid = surveyed.grid
-    filled = (row for row in grid.records[:200] if any(row))
-    padded = [(*map(str, row[: grid.width]), *[""] * (grid.width - len(row))) for row in filled]
-    return tuple(padded[:SHOWN_RECORDS])
+    filled = [row for row in grid.records[:200] if any(row)][:SHOWN_RECORDS]
+    records = [(*map(str, row[: grid.width]), *[""] * (grid.width - len(row))) for row in filled]
+    texts = [
+        tuple(dict.fromkeys(map(str, grid.column(at))))[:SHOWN_TEXTS] for at in range(grid.width)
+    ]
+    said = surveyed.mapping, surveyed.problems, surveyed.suggestions
+    return Survey(*said, tuple(records), tuple(texts))
 
 
 def hints_for(options: ReadOptions, company: Graph | None, sheets: Sequence[Sheet]) -> Hints:

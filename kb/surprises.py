@@ -50,7 +50,7 @@ def no_longer_named(after: Graph, said: Graph, files: Set[str]) -> Iterator[str]
         if sites:
             yield (
                 f"{file} has no rows for {listed(sites)}, so what a file of that name gave there "
-                "is kept. To drop it, import all of the site's files with --replace."
+                "is kept. To drop it, have all of the site's files replace what is stored (--replace)."
             )
 
 
@@ -83,7 +83,7 @@ def still_applied(before: Graph, after: Graph, files: Set[str], moved: Set[str])
     if kept:
         yield (
             f"Keeps the conditions, waivers, losses and tests that {listed(sorted(kept))} gave for "
-            "those scenarios. If they are from an export, drop them with --replace."
+            "those scenarios. If they are from an export, replace what is stored (--replace)."
         )
 
 

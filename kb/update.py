@@ -148,7 +148,7 @@ def _taken_over(graph: Graph, said: Graph) -> dict[Source, list[StartsWith]]:
                 problems.append(
                     f"{start.place}: scenario {name} at {said.site_of(start.source)} is already "
                     f"stored from {old.place}, with another asset, cause or consequence. Give it "
-                    "another id, or use --replace if this file replaces all that is stored for the site."
+                    "another id, or have this file replace all that is stored for the site (--replace)."
                 )
             elif old.qualifier == start.qualifier or old.target != start.target:
                 for origin in old.origins:

@@ -21,7 +21,7 @@ LEVEL_SIGNS = {"error": "✗", "warning": "▲", "info": "ℹ"}
 
 def prose(text: str) -> str:
     """Escaped, with no line break inside a figure: "2e-" above "7" is misread."""
-    return _POWER.sub(r'<span class="whole">\g<0></span>', escape(text))
+    return _POWER.sub(r'<span class="whole">\g<0></span>', escape(words.without_flags(text)))
 
 
 def clickable(target: Mapping[str, str] | None) -> str:
@@ -89,7 +89,16 @@ def finding(each: bg.Finding) -> str:
     return (
         f'<div class="card {tone}"><p><b>{LEVEL_SIGNS[each.severity]} {each.severity.title()}</b> · '
         f'{where} <span class="quiet">· {each.rule} · {escape(each.source)}</span></p>'
-        f'<p>{prose(each.message)}</p>{paths}<p class="quiet">{escape(advice)}</p></div>'
+        f'<p>{prose(each.message)}</p>{paths}<p class="quiet">{prose(advice)}</p></div>'
+    )
+
+
+def question(each: bg.OpenQuestion) -> str:
+    held = link(words.holds_up(each), to_scenario(each.site, each.scenarios[0]))
+    place = "" if each.source in each.text else f" · {escape(each.source)}"
+    return (
+        f'<div class="card unsure"><p><b>? {escape(each.site)}</b> · {held}'
+        f'<span class="quiet">{place}</span></p><p>{prose(each.text)}</p></div>'
     )
 
 

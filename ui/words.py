@@ -1,5 +1,6 @@
 """The words and signs for results, the same in the terminal, the dashboard and the drawings."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -9,7 +10,14 @@ from barriergraph import count as count
 # Each verdict has a sign as well as a colour, for print and for the colour-blind.
 SIGNS = {"credited": "✓", "capped": "▲", "rejected": "✗", "unverified": "?"}
 _RECORDS = {"form": "form", "causes across": "column"}  # what holds a scenario, if no row does
+# A message gives the command line's way to do a thing in brackets, so that a page can leave it out.
+_FLAGS = "case|dates|decimal|encoding|mapping|mission-time|records|replace|scenario|site|top|unit|without"
+_FOR_THE_TERMINAL = re.compile(rf" \((?:`[^()]*?)?--(?:{_FLAGS})\b[^()]*\)")
 SINGLE_POINT = "Single points of failure come first: losing one leaves a scenario with no layer."
+
+
+def without_flags(message: str) -> str:
+    return _FOR_THE_TERMINAL.sub("", message) if "--" in message else message
 
 
 def verdict(name: str | None) -> str:
@@ -76,6 +84,24 @@ def account(each: bg.Account) -> Iterator[str]:
     if each.table:
         yield from _columns_not_used(each)
     yield from each.notes
+
+
+def reading(accounts: Sequence[bg.Account]) -> list[tuple[str, str, str]]:
+    """How well some files were read, as headline figures."""
+    results, right = sum(e.results for e in accounts), sum(e.reproduced for e in accounts)
+    cells = [each.cells for each in accounts if each.cells]
+    rows = count(sum(each.rows_read for each in accounts), "row")
+    figures = [("Scenarios read", f"{sum(each.scenarios for each in accounts):,}", f"from {rows}")]
+    if results:
+        remark = "of your own results" if right == results else "✗ look for a misread column"
+        figures.append(("Results reproduced", f"{right:,} of {results:,}", remark))
+    if cells:
+        filled, ignored = sum(e.filled for e in cells), sum(e.ignored for e in cells)
+        figures += [
+            ("Cells used", f"{sum(e.used for e in cells):,} of {filled:,}", f"{ignored:,} ignored"),
+            ("Cells in question", f"{sum(e.open for e in cells):,}", "they may hold up a verdict"),
+        ]
+    return figures
 
 
 def _columns_not_used(account: bg.Account) -> Iterator[str]:

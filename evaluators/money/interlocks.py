@@ -43,7 +43,7 @@ def _guarding(barriers: Iterable[Barrier]) -> Iterator[str]:
     if names := [f"{each.site} {each.name}" for each in barriers]:
         yield (
             f"Kept, since event trees may rest on them: {listed(names)}. Their worth leaves out the "
-            "damage states: see `var --without`."
+            "damage states: see the value at risk without it (`var --without`)."
         )
 
 

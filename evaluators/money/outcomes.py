@@ -146,7 +146,7 @@ def in_one_unit(
     names = sorted(some[0].unit for some in by_unit.values())
     if unit is None and len(names) > 1:
         raise InputError(
-            f"Losses are in {' and '.join(names)}, which do not add up. Choose one with --unit."
+            f"Losses are in {' and '.join(names)}, which do not add up. Choose one (--unit)."
         )
     if unit and unit.casefold() not in by_unit:
         raise not_found("loss in", unit, names)

@@ -140,7 +140,7 @@ def _named(subject: Subject, name: str | None) -> list[Scenario]:
         choices = comparable(subject)
         if len(choices) != 1:
             some = ", ".join(choices[:12]) or "there is none"
-            raise InputError(f"Name the scenario to compare with --scenario: {some}.")
+            raise InputError(f"Name the scenario to compare (--scenario): {some}.")
         name = choices[0]
     every = scenarios_of(subject.graph)
     found = [each for each in every if tag_key(each.name) == tag_key(name)]

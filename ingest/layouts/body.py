@@ -10,14 +10,13 @@ from ingest.layouts.grid import Grid
 from ingest.mapping import SKIPPED, TITLE, SheetMapping, roles
 from ingest.rows import Row, Rows
 from ingest.sheets.sheet import Formula, Sheet, letter
-from ingest.tables.worksheet import LAYER_CELLS
 from ingest.values.cells import ERRORS
 from kb.errors import InputError
 from kb.model import Column, Form
 from kb.names import count
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, SCENARIO
-from kb.schema.worksheet import WORKSHEET
+from kb.schema.worksheet import LAYER_CELLS, WORKSHEET
 
 
 def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:

@@ -6,13 +6,14 @@ from typing import Any
 from ingest import limits
 from ingest.rows import Row, Rows
 from ingest.tables.scenarios import CAUSE_CELLS, HARM_CELLS, PLACE, filled_place
-from ingest.tables.worksheet import LAYER_CELLS, SIDE
+from ingest.tables.worksheet import SIDE
 from ingest.values.cells import case_name
 from kb.errors import InputError
 from kb.model import Column
 from kb.names import text_key
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.scenarios import BASE, CASE, CAUSE, CONSEQUENCE
+from kb.schema.worksheet import LAYER_CELLS
 
 # For each threat or consequence: the row that names it, and the rows of its barriers.
 Lines = dict[str, list[Row]]

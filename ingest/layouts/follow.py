@@ -22,7 +22,6 @@ from ingest.mapping import (
 )
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.scenarios import STATED
-from ingest.tables.worksheet import LAYER_CELLS
 from ingest.tally import Tally
 from ingest.values.cells import figure_in, with_any_unit
 from kb.errors import InputError
@@ -31,7 +30,7 @@ from kb.names import NOTHING
 from kb.schema.management import AUDITS, AuditScore
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, SEVERITY, TARGET, TOP_EVENT, Consequence
-from kb.schema.worksheet import CONDITION_COLUMNS, WORKSHEET
+from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, WORKSHEET
 
 SCORE = columns(AuditScore)["score"]
 DETAILED = (ASSET, TOP_EVENT, CAUSE, CONSEQUENCE)

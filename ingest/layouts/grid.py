@@ -84,10 +84,10 @@ def _unfolded(sheet: Sheet, layout: Layout) -> Grid:
     forms: list[dict[Field, tuple[str, Place]]] = [{}]
     spelt: dict[str, str] = {}
     lines: Counter[str] = Counter()
-    above = ""
+    above, opens = "", set(map(squash, layout.opens))
     for label, values in _lines(sheet, layout):
         key = squash(label) or above
-        if key == squash(layout.opens) and key != above and lines[key]:
+        if key in opens and key != above and lines[key]:
             forms.append({})
             lines.clear()
         spelt.setdefault(key, label)

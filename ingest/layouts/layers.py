@@ -7,14 +7,13 @@ from msgspec import Struct
 
 from ingest.layouts.grid import Grid
 from ingest.rows import Cells, Row, Rows
-from ingest.tables.worksheet import LAYER_CELLS
 from ingest.values.cells import with_any_unit
 from ingest.values.lists import TRAILING_FIGURE, items
 from kb.model import Column
 from kb.names import NOTHING
 from kb.schema.barriers import BARRIER_LINKS, DESCRIPTION, TAG
 from kb.schema.scenarios import CAUSE, SCENARIO
-from kb.schema.worksheet import PFD
+from kb.schema.worksheet import LAYER_CELLS, PFD
 
 LINKED = {link.column for link in BARRIER_LINKS}
 _NO_CREDIT = ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits", "10^-0", "10^0")

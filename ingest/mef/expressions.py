@@ -82,7 +82,7 @@ class Expressions:
             return float(element.get("value", ""))
         if element.tag == "system-mission-time":
             self.notes.append(
-                f"The mission time is {self.mission_time:g} hours: --mission-time changes it."
+                f"The mission time is {self.mission_time:g} hours (--mission-time changes it)."
             )
             return self.mission_time
         if element.tag == "parameter":

@@ -44,7 +44,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
         if encoding:
             raise InputError(f"{name}: it is not valid {encoding} text ({error}).") from None
     guess = _guess(data)
-    note = f"It is not UTF-8, and was read as {guess}. If letters look wrong, give --encoding."
+    note = f"It is not UTF-8, and was read as {guess}. If letters look wrong, save it as UTF-8 (--encoding names another)."
     return data.decode(guess, errors="replace"), [note]
 
 

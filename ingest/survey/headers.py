@@ -10,7 +10,7 @@ from ingest.layouts.grid import Grid
 from ingest.survey import vocabulary
 from ingest.survey.vocabulary import Token, in_english, mentions, wording
 from ingest.values.cells import CURRENCIES, is_unit
-from ingest.values.numbers import PERIOD, UNIT
+from ingest.values.numbers import UNIT
 from kb.model import Column
 from kb.names import squash
 from kb.schema import TABLES
@@ -31,6 +31,16 @@ _TAG = re.compile(r"\b(?!(?:IPL|PFD|RRF)\W?\d)[A-Z]{2,5}-?\d{3,}[A-Z]?\b")
 _REMARK = re.compile(r" ?[:：] ?| [-–—] |\n|, ")
 _A_PERIOD = re.compile(rf"(?:per |/ ?)(?:{UNIT})\b")
 _MONEY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b", re.IGNORECASE)
+_YEARLY = re.compile(r"p\.?a\.?|(1 ?)?(y|yr|year|a) ?\^?[-−]1|1/j")
+# A clause, a choice, or a name with its number.
+_NO_UNIT = re.compile(
+    r"[a-z]?\.?\d{1,2}(\.\d+)*|y ?/ ?n|yes ?/ ?no|n/a|(?!per |log|times )[a-z]{2,}[- ]\d{1,2}"
+)
+# With a figure before it, such as "0.1/yr" or "12 months", it would be data.
+_UNIT_ALONE = re.compile(
+    rf"(events? ?|times ?|occ\.? ?|1 ?)?(per |/ ?)[a-z]+\.?|(?!a$|y$)({UNIT})|%"
+    rf"|-?log ?(10)?|\d ?(-|–|to) ?\d+|[$€£]|k?({CURRENCIES.lower()})|x ?1[0e^-]+\d?"
+)
 _QUALIFIER_WORDS = 3  # a longer remark is a sentence, whose words do not qualify the header
 
 
@@ -129,20 +139,13 @@ def parsed(text: str) -> Words:
 def _tokens(main: str) -> list[Token]:
     """A tag in a header names a layer, and is no unknown word."""
     found = vocabulary.tokens(_TAG.sub(" ", main))
-    found = [
-        ("number", w) if not term and w.isdigit() and len(w) < 3 else (term, w) for term, w in found
-    ]
+    found = [("number", w) if not t and w.isdigit() and len(w) < 3 else (t, w) for t, w in found]
     # In "IPL No. 2", the "No." is part of the number.
-    found = (
-        [
-            each
-            for each, after in zip(found, [*found[1:], (None, "")], strict=True)
-            if not (each[1] in ("no", "nr") and after[0] == "number")
-        ]
-        if found
-        else []
-    )
-    return [*found, *(("device", tag) for tag in _TAG.findall(main))]
+    numbered = {at - 1 for at, (term, _) in enumerate(found) if term == "number"}
+    kept = [
+        each for at, each in enumerate(found) if not (at in numbered and each[1] in ("no", "nr"))
+    ]
+    return [*kept, *(("device", tag) for tag in _TAG.findall(main))]
 
 
 def _without_unit(main: str) -> tuple[str, str]:
@@ -158,24 +161,17 @@ def _without_unit(main: str) -> tuple[str, str]:
 
 
 def _as_unit(remark: str) -> str:
-    """What of a remark changes the meaning of the figures under it."""
+    """What of a remark changes the meaning of the figures under it. One that may, such as "x 1000",
+    is kept even if we cannot apply it, so that its figures are not read without it."""
     text = in_english(remark).removeprefix("in ")
-    if re.fullmatch(r"p\.?a\.?|(1 ?)?(y|yr|year|a) ?\^?-1|(y|yr|year|a)−1|1/j", text):
+    if _YEARLY.fullmatch(text):
         return "per year"
-    if (
-        not is_unit(text)
-        and not re.search(r"\bper\b|^\w{0,7} ?/", text)
-        and not _MONEY.search(text)
-    ):
+    if _NO_UNIT.fullmatch(text):
         return ""
-    if re.fullmatch(r"[a-z]?\.?\d{1,2}(\.\d+)*|y ?/ ?n|yes ?/ ?no|n/a", text):
-        return ""
-    if re.fullmatch(PERIOD, text):
-        return "" if mentions(text, "source") else text
     if mentions(text, "source") or (len(text.split()) > 3 and not re.search(r"\d", text)):
-        periods = _A_PERIOD.findall(text)
-        return periods[0] if periods else ""
-    return text
+        return next(iter(_A_PERIOD.findall(text)), "")
+    per_something = re.search(r"\bper\b|^\w{0,7} ?/", text)
+    return text if is_unit(text) or per_something or _MONEY.search(text) else ""
 
 
 @lru_cache(maxsize=1 << 13)
@@ -200,15 +196,7 @@ def only_a_unit(text: str) -> bool:
     """As the cells of a units row are. A remark in brackets, or a dash, may stand there too."""
     if re.fullmatch(r"[-–—]|[(\[].*[)\]]", text):
         return True
-    unit = _as_unit(text)
-    figure = re.fullmatch(r"[\d.,e +-]+%?", unit) and not re.fullmatch(r"\d ?- ?\d+", unit)
-    said = vocabulary.words(re.sub(rf"\b({UNIT}|per|events?|times|occ|x|to)\b", "", unit))
-    return (
-        bool(unit)
-        and not figure
-        and not any(w.isalpha() and len(w) > 3 for w in said)
-        and (not re.match(r"\d+[.,]?\d* ?[a-z]|0|\d[\d.,e-]+ ?/", unit))
-    )
+    return len(text) < 40 and bool(_UNIT_ALONE.fullmatch(_as_unit(text)))
 
 
 def meant(names: Mapping[str, str], text: str) -> str | None:
@@ -262,16 +250,7 @@ def stacked(stack: list[str], names: Mapping[str, str], *, closed: bool = True) 
     """The lowest cell is the name, and those above it are its group."""
     units = [each for each in stack if only_a_unit(each)] if len(stack) > 1 else []
     *above, name = [each for each in stack if each not in units] or [""]
-    name = " ".join(
-        [
-            name,
-            *(
-                f"({each.strip('()[]')})"
-                for each in units
-                if len(each) > 1 or each.isalpha() or each == "%"
-            ),
-        ]
-    )
+    name += "".join(f" ({each.strip('()[]')})" for each in units if each not in "-–—")
     # An outer group that says nothing, such as a title, must not hide the inner one.
     above = [each for each in above[:-1] if parsed(each).understood] + above[-1:]
     if len(above) > 1 and not parsed(above[-1]).understood and parsed(name).understood:

@@ -9,7 +9,7 @@ from ingest.layouts.grid import grid_of
 from ingest.mapping import IGNORE, UNKNOWN, ColumnMapping, Layout, SheetMapping, role_of
 from ingest.sheets.sheet import Sheet
 from ingest.survey.roles import Guess
-from ingest.survey.shapes import SEARCHED_ROWS, headers_in
+from ingest.survey.shapes import SEARCHED_ROWS, form_layout, headers_in
 from ingest.survey.slots import NAMES
 from ingest.survey.tables import Found
 from ingest.survey.worksheet import FACTORS, having
@@ -35,7 +35,10 @@ def fitting(known: SheetMapping, sheet: Sheet, own: Layout | None, *, whole: boo
     """The layout in which a sheet has the mapping's headers. To fit `whole`, it has no others."""
     wanted = {key for key in keys(each.header for each in known.columns) if key[0]}
     if not wanted:
-        return known.layout if is_for(known, sheet) and not whole else None
+        if whole or not is_for(known, sheet):
+            return None
+        unsaid = known.shape == "form" and not known.opens
+        return (unsaid and form_layout(sheet, known.header[0] - 1, {})) or known.layout
     for layout in _layouts(known, sheet, own):
         has = {
             key for key in keys(h.text for h in headers_in(grid_of(sheet, layout), {})) if key[0]
@@ -67,7 +70,7 @@ def overrule(found: Found, known: SheetMapping) -> dict[int, ColumnMapping]:
     columns = {}
     for key, column in zip(keys(each.header for each in known.columns), known.columns, strict=True):
         at = places.get(key) if key[0] else positions.get(column.at)
-        if at is not None and (key[0] or not known.columns or _unnamed(found, at, known)):
+        if at is not None and (key[0] or _unnamed(found, at, known)):
             columns[at] = column
     for at, column in columns.items():
         field = found.fields[at]

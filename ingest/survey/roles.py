@@ -7,7 +7,6 @@ from ingest.survey.cells import Cells
 from ingest.survey.headers import Header
 from ingest.survey.vocabulary import ASIDE, wording
 from ingest.tables.scenarios import STATED
-from ingest.tables.worksheet import LAYER_CELLS
 from kb.model import Column, columns
 from kb.schema.barriers import DESCRIPTION, TAG, Barrier
 from kb.schema.plant import ASSET
@@ -24,7 +23,7 @@ from kb.schema.scenarios import (
     StartsWith,
     Threat,
 )
-from kb.schema.worksheet import CONDITION_COLUMNS, PFD, WORKSHEET
+from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, PFD, WORKSHEET
 
 TYPE, SIL = columns(Barrier)["type"], columns(Barrier)["sil"]
 STATUS, BASIS, IS_IPL = (columns(Claims)[each] for each in ("status", "basis", "ipl"))
@@ -92,6 +91,8 @@ def guess(header: Header, cells: Cells) -> Guess:
     if header.own and header.name.text.lower() == IGNORE:
         return ignored(BY_THE_USER)
     found = _by_its_wording(header, cells) or _composed(header, cells)
+    if found.role is DESCRIPTION and header.heading.terms & OF_A_LAYER and cells.are_figures:
+        found.role = PFD  # in a form, a 1 under "Credits" is no tick
     role = found.role
     if isinstance(role, Column) and found.rank >= COMPOSED and not header.own:
         # A figure's scale may still be found, but words are no figure.

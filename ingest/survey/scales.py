@@ -90,6 +90,8 @@ def _ranks(field: Field, fields: Sequence[Field]) -> bool:
     numbered = any(each.cells.are_whole for each in having(fields, SEVERITY))
     figured = any(each.cells.figures for each in having(fields, PFD, TARGET))
     likelihood = "frequency" not in field.header.terms and "cause" not in field.header.terms
+    if figured and field.header.name.text == FREQUENCY.header:  # our own header is per year
+        return False
     return (ranked and not figured) or likelihood or (above_one and (numbered or ranked))
 
 

@@ -21,14 +21,15 @@ from ingest.survey.headers import (
 )
 from ingest.survey.roles import CONDITIONS, LAYERS, OF_A_LAYER, RATES, guess, is_layer, with_prefix
 from ingest.survey.vocabulary import ASIDE, mentions
-from ingest.values.cells import figure_in
+from ingest.values.cells import FLAGS, figure_in
 from kb.names import squash
 from kb.schema.plant import ASSET
-from kb.schema.scenarios import CAUSE, SCENARIO
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, SCENARIO
 from kb.table import SITE
 
 SEARCHED_ROWS, SEARCHED_COLUMNS, MOST_LINES = 50, 4, 16_000
 _SECTIONS = LAYERS | {"modifier", "enabling", "target"}
+_GROUPS = _SECTIONS | {"cause", "consequence", "mitigated", "unbuilt"}
 _HEADINGS = RATES | OF_A_LAYER | {"description", "tag", "basis", "type", "status"}
 
 
@@ -61,50 +62,60 @@ def _depth(sheet: Sheet, first: int, last: int) -> int:
 
 
 def _goes_on(sheet: Sheet, row: int) -> bool:
-    """Whether a row is more of the header above it: its units, or the names under its groups."""
+    """Whether a row is more of the header above it: its units, or the names under its groups.
+
+    A data row that passed for one would be lost, so one cell that looks like data settles it.
+    """
     cells = sheet.rows[row] if row < len(sheet.rows) else []
     if counts_columns(cells):
         return _goes_on(sheet, row + 1)
     own = {at: cell for at, cell in enumerate(cells) if cell and cell != sheet.cell(row - 1, at)}
-    if not own or all(map(only_a_unit, own.values())):
-        return bool(own)
-    if any(figure_in(cell) is not None for cell in own.values() if not only_a_unit(cell)):
-        return False
-    known = [at for at, cell in own.items() if is_header(cell) or only_a_unit(cell)]
+    worded = {at: cell for at, cell in own.items() if not only_a_unit(cell)}
+    if not worded or any(figure_in(cell) is not None for cell in worded.values()):
+        return bool(own) and not worded
+    above = {at: sheet.cell(row - 1, at) for at in own}
     # In data, each cell has a header of its own above it. Under a group, some have none.
-    spanned = [
-        at for at in own if at and sheet.cell(row - 1, at) in ("", sheet.cell(row - 1, at - 1))
-    ]
-    over = [parsed(sheet.cell(row - 1, at)).terms for at in own]
-    grouped = all(not terms or is_layer(terms) or terms & _SECTIONS for terms in over)
-    attributes = all(parsed(own[at]).terms <= _HEADINGS for at in known)
-    if spanned:
-        return (grouped and len(own) > 1) or 2 * len(known) >= len(own)
-    return len(known) == len(own) and attributes
+    spanned = {at for at in own if at and above[at] in ("", sheet.cell(row - 1, at - 1))}
+    unnamed = {at for at, cell in worded.items() if not _is_a_name(cell)}
+    if not spanned:
+        return not unnamed and all(parsed(cell).terms <= _HEADINGS for cell in worded.values())
+    if any(is_header(above[at]) and not spanned & {at, at + 1} for at in unnamed):
+        return False
+    groups = [parsed(above[at]).terms for at in own]
+    of_layers = all(not terms or is_layer(terms) or terms & _SECTIONS for terms in groups)
+    return (of_layers and len(own) > 1) or 2 * len(unnamed) <= len(own)
+
+
+def _is_a_name(cell: str) -> bool:
+    """As "IPL 2" is. "PSV-2" and "no" are in the vocabulary too, and are data."""
+    words = parsed(cell)
+    is_a_tag = words.number and not words.terms & (_SECTIONS | OF_A_LAYER)
+    return is_header(cell) and not is_a_tag and cell.lower() not in FLAGS
 
 
 def _is_group_row(sheet: Sheet, row: int) -> bool:
     """One cell at the left is a title, and so is "Site: North"."""
     cells = sheet.rows[row]
-    filled = [at for at, cell in enumerate(cells) if cell]
     if counts_columns(cells):
         return row > 0 and _is_group_row(sheet, row - 1)
-    if not filled or any(
-        ":" in cells[at] and not is_header(cells[at].partition(":")[2]) for at in filled
-    ):
+    filled = {at: cell for at, cell in enumerate(cells) if cell}
+    if not filled or any(map(_is_a_title, filled.values())):
         return False
-    if any(figure_in(cells[at]) is not None and not only_a_unit(cells[at]) for at in filled):
-        return False
-    if filled == [0, 1] or filled == [0]:
-        return (
-            all(parsed(cells[at]).understood for at in filled)
-            and not is_header(sheet.cell(row + 1, 0))
-        ) or (
-            filled == [0]
-            and bool(parsed(cells[0]).terms & {"cause", "consequence"})
-            and parsed(sheet.cell(row + 1, 0)).terms <= _HEADINGS
-        )
-    return True
+    if list(filled) not in ([0], [0, 1]):
+        return True
+    below = sheet.cell(row + 1, 0)
+    if not is_header(below):
+        return all(parsed(cell).understood for cell in filled.values())
+    subject = parsed(cells[0]).terms & {"cause", "consequence"}
+    return len(filled) == 1 and bool(subject) and parsed(below).terms <= _HEADINGS
+
+
+def _is_a_title(cell: str) -> bool:
+    """But "Step 3: Safeguards" is a group."""
+    _, colon, text = cell.partition(":")
+    if colon:
+        return not (parsed(text).understood and parsed(text).terms & _GROUPS)
+    return figure_in(cell) is not None and not only_a_unit(cell)
 
 
 def _role(label: str, value: str, names: Mapping[str, str]) -> object:
@@ -130,7 +141,7 @@ def side_labels(sheet: Sheet, names: Mapping[str, str]) -> Layout | None:
             if tops and (across := _across(sheet, column, tops[0])):
                 return across
             if causes:
-                return _form(sheet, column, names)
+                return form_layout(sheet, column, names)
     return None
 
 
@@ -154,7 +165,7 @@ def _holds_groups(sheet: Sheet, column: int) -> bool:
     return any(is_header(sheet.cell(row, column)) for row in range(len(sheet.rows)))
 
 
-def _form(sheet: Sheet, column: int, names: Mapping[str, str]) -> Layout | None:
+def form_layout(sheet: Sheet, column: int, names: Mapping[str, str]) -> Layout | None:
     headings = next(filter(None, (_headings(cells, column) for cells in sheet.rows)), {})
     if any(mentions(text, "help") for text in headings.values()):
         return None
@@ -176,18 +187,23 @@ def _form(sheet: Sheet, column: int, names: Mapping[str, str]) -> Layout | None:
         labels += inner
         if own and (is_header(own) or meant(names, own)) and own != (starts or [""])[-1]:
             starts.append(own)
-    counts = Counter(map(squash, starts))
-    forms = max(
-        (counts[squash(each)] for each in starts if _role(each, "x", names) is CAUSE), default=1
-    )
-    opens = next((each for each in starts if counts[squash(each)] >= forms), "")
     return Layout(
         shape="form",
         header=(column + 1, column + 1),
-        opens=opens,
+        opens=_once_in_a_form(starts, names),
         headings=headings,
         labels=tuple(dict.fromkeys(labels)),
     )
+
+
+def _once_in_a_form(labels: list[str], names: Mapping[str, str]) -> tuple[str, ...]:
+    """The return of any of these begins the next form, so a lost label does not join two."""
+    counts = Counter(map(squash, labels))
+    roles = {each: _role(each, "x", names) for each in labels}
+    ends = [counts[squash(each)] for each, role in roles.items() if role in (CAUSE, CONSEQUENCE)]
+    forms = max(ends, default=1)
+    regular = [each for each in roles if counts[squash(each)] == forms]
+    return tuple(regular[:1] + [e for e in regular[1:] if roles[e] in (CAUSE, CONSEQUENCE)])
 
 
 def _headings(cells: list[str], column: int) -> dict[str, str]:

@@ -22,11 +22,11 @@ from ingest.survey.roles import (
     with_prefix,
 )
 from ingest.survey.vocabulary import data
-from ingest.tables.worksheet import LAYER_CELLS, SIDE
+from ingest.tables.worksheet import SIDE
 from kb.model import Column
 from kb.names import squash
 from kb.schema.barriers import DESCRIPTION, TAG
-from kb.schema.worksheet import CONDITION_COLUMNS, PFD
+from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, PFD
 
 NAMES = (TAG, DESCRIPTION)
 # The terms that say something of a layer, and do not tell it from another.

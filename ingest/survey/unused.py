@@ -86,21 +86,21 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
         found += ["factor", "target"]
     if layers:
         found += ["denial"]
-        for pair in _PAIRS:
-            lacking = [column for column in pair if not having(fields, column)]
-            if (
-                len(lacking) == 1
-                and cells.share(lambda text: parses(lacking[0], text, field.header.unit)) > 0.5
-            ):
-                found.append("test")
-        if (
-            not (having(fields, NEEDS) and having(fields, CAUSE_LINKS[0].column))
-            and not cells.are_figures
-        ):
+        if any(_completes(pair, field, fields) for pair in _PAIRS):
+            found.append("test")
+        has_parts = having(fields, NEEDS) and having(fields, CAUSE_LINKS[0].column)
+        if not (has_parts or cells.are_figures):
             found.append("parts")
         if not having(fields, SCENARIO) or field.at < layers[0].at:
             found.append("apart")
     return tuple(dict.fromkeys(found))
+
+
+def _completes(pair: tuple[Column, Column], field: Field, fields: Sequence[Field]) -> bool:
+    """Whether its cells could be the one of the pair that the sheet lacks."""
+    lacking = [column for column in pair if not having(fields, column)]
+    unit = field.header.unit
+    return len(lacking) == 1 and field.cells.share(lambda t: parses(lacking[0], t, unit)) > 0.5
 
 
 def suggestions(table: Table, fields: Sequence[Field]) -> dict[str, str]:

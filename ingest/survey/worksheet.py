@@ -28,7 +28,6 @@ from ingest.survey.roles import (
 from ingest.survey.slots import NAMES, Field, group_conditions, group_layers
 from ingest.survey.vocabulary import wording
 from ingest.tables.scenarios import STATED
-from ingest.tables.worksheet import LAYER_CELLS
 from ingest.values.cells import choice
 from kb.model import Column, columns
 from kb.names import ROUNDING, squash
@@ -43,7 +42,7 @@ from kb.schema.scenarios import (
     TOP_EVENT,
     StartsWith,
 )
-from kb.schema.worksheet import CONDITION_COLUMNS, PFD, WORKSHEET
+from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, PFD, WORKSHEET
 
 TIMES, PER_TIME = columns(StartsWith)["times"], columns(StartsWith)["per_time"]
 FACTORS = (PFD, *(figure for _, figure in CONDITION_COLUMNS.values()))

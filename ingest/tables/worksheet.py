@@ -20,8 +20,6 @@ from kb.schema.actions import Action, Addresses
 from kb.schema.barriers import (
     BARRIER_LINKS,
     DESCRIPTION,
-    LAST_RESULT,
-    LAST_TESTED,
     NEEDS,
     TAG,
     Barrier,
@@ -29,7 +27,6 @@ from kb.schema.barriers import (
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
     BASE,
-    CASE,
     RECOMMENDATION,
     Assumes,
     At,
@@ -46,17 +43,9 @@ from kb.schema.scenarios import (
     TopEvent,
     is_proposal,
 )
-from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
+from kb.schema.worksheet import BARRIER_CELLS, CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.statements import combine
 
-BARRIER_CELLS = (
-    TAG,
-    *columns(Barrier).values(),
-    LAST_TESTED,
-    LAST_RESULT,
-    *(k.column for k in BARRIER_LINKS),
-)
-LAYER_CELLS = (*BARRIER_CELLS, *(c for c in columns(Claims).values() if c is not CASE))
 SIDE = columns(Claims)["side"]
 
 

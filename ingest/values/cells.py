@@ -24,7 +24,7 @@ from ingest.values.numbers import (
 from kb.model import Column, Form
 from kb.names import NOTHING, tag_key
 from kb.schema.barriers import NOT_DONE, RESULT
-from kb.schema.scenarios import BASE, DEFAULT, VERIFICATION
+from kb.schema.scenarios import BASE, DEFAULT, FREQUENCY, TARGET, VERIFICATION
 from kb.schema.worksheet import DENIALS
 
 ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
@@ -110,8 +110,8 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
         if mark[2] != "10":
             raise Unreadable("a score is out of 10")
         text = mark[1]
-    if column.form is Form.FREQUENCY and column.keep == "low":  # a target is a limit anyway
-        text = _AT_MOST.sub("", text) if _AT_MOST.match(text) else text
+    if column.form is Form.FREQUENCY and column.keep == "low" and _AT_MOST.match(text):
+        text = _AT_MOST.sub("", text)  # a target is a limit anyway
     found = NUMERIC[column.form](
         _without_own_unit(column, with_unit(column, text, unit)), style.decimal
     )
@@ -196,6 +196,9 @@ def cell(column: Column, found: Any) -> str | float | date | None:
         return "yes" if found else "no"
     if isinstance(found, float) and column.form in (Form.DAYS, Form.MINUTES):
         return _length(column, found)
+    if isinstance(found, float) and column in (FREQUENCY, TARGET) and found >= 1:
+        if found > 1 or column is TARGET:  # bare, it could be a rank or an exponent
+            return f"{found:.15g} per year"
     if isinstance(found, float) and column.form in (Form.HOURS, Form.RATE):
         return f"{found:.15g}" + (" h" if column.form is Form.HOURS else "/h")
     return found  # type: ignore[no-any-return]

@@ -34,7 +34,7 @@ def day(text: str, order: str | None = None) -> date:
         order = "dmy" if mark == "." or int(first) == int(second) else order or date_order(words)
         if order is None:
             raise Unreadable(
-                "day and month may be either way round; settle it with --dates dmy or --dates mdy"
+                "day and month may be either way round; say which is first (--dates dmy or --dates mdy)"
             )
         return _date(year, second, first) if order == "dmy" else _date(year, first, second)
     if re.fullmatch(r"[2-7]\d{4}(\.\d+)?", words):

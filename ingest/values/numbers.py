@@ -138,7 +138,7 @@ def _ungrouped(digits: str, decimal: str | None, *, scientific: bool) -> str:
         if mark == "," and decimal is None:
             raise Ambiguous(
                 "its comma may mark decimals or thousands; "
-                "settle it with --decimal comma or --decimal point"
+                "say which the decimal mark is (--decimal comma or --decimal point)"
             )
     whole, mark, fraction = digits.replace(",", ".").rpartition(".")
     if mark and _GROUPED.fullmatch(head := digits[: len(whole)]) and digits[len(whole)] not in head:

@@ -272,7 +272,7 @@ class StartsWith(InCase, frozen=True):
         float | None,
         Column(
             "Multiplier",
-            Form.NUMBER,
+            Form.FREQUENCY,
             "Operations a year, say, where the frequency is that of one. 1 if blank.",
             keep="high",
             limits=(1e-9, 1e9),

@@ -28,6 +28,14 @@ from kb.schema.scenarios import (
 from kb.table import Link, Table, name_column
 
 PFD = columns(Claims)["pfd"]
+BARRIER_CELLS = (
+    TAG,
+    *columns(Barrier).values(),
+    LAST_TESTED,
+    LAST_RESULT,
+    *(k.column for k in BARRIER_LINKS),
+)
+LAYER_CELLS = (*BARRIER_CELLS, *(c for c in columns(Claims).values() if c is not CASE))
 # The fields of a barrier or a claim that can deny a layer its credit.
 DENIALS = {
     field: (columns(Barrier) | columns(Claims))[field]

@@ -33,7 +33,7 @@ def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
                 yield f"All {len(layers)} layers rest on {name}, whose quality is {figure(quality)} of 10."
 
 
-@rule("MG02", "scenario", "warning", "Run `management --scenario` to see which scores to raise.")
+@rule("MG02", "scenario", "warning", "See which scores to raise (`management --scenario`).")
 def missed_once_adjusted(assessment: Assessment, at: int) -> Iterator[str]:
     """The credited figure assumes average management. The audits say that it is worse."""
     standing = assessment.as_adjusted[at]

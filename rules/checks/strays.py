@@ -36,7 +36,12 @@ def unknown_scenario(assessment: Assessment) -> Found:
             yield scenario, f"No worksheet gives a scenario {scenario.name}."
 
 
-@rule("DA05", "records", "warning", "Use --case all to see it, or give it rows in the base case.")
+@rule(
+    "DA05",
+    "records",
+    "warning",
+    "Choose its case to see it (--case), or give it rows in the base case.",
+)
 def outside_the_case(assessment: Assessment) -> Found:
     """A scenario that exists only in another case is in none of this case's figures."""
     graph = assessment.context.graph
@@ -59,7 +64,12 @@ def barrier_not_used(assessment: Assessment) -> Found:
             yield barrier, f"{barrier.name} is in no scenario."
 
 
-@rule("DA07", "records", "error", "Import it again with --site, or add a Site column.")
+@rule(
+    "DA07",
+    "records",
+    "error",
+    "Import it again under its site's name (--site), or add a Site column.",
+)
 def site_mismatch(assessment: Assessment) -> Found:
     """Tests and dependencies count only at their own site. A site that has no scenario, but has
     another site's tags, is most likely that site under another name."""

@@ -154,7 +154,7 @@ def unknown_entry(assessment: Assessment) -> Found:
     "WS08",
     "claim",
     "warning",
-    "Claim what `workshop --records` suggests, or mend the layer.",
+    "Claim what the records suggest (`workshop --records`), or mend the layer.",
     about(Barrier, "failures"),
 )
 def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> str | None:

@@ -27,7 +27,7 @@ class Compiled:
             if built is None:
                 raise InputError(
                     f"{name} cannot be solved exactly within {megabytes:,.0f} MB. Raise megabytes "
-                    "under [trees] in the policy, or solve its branches one by one with --top."
+                    "under [trees] in the policy, or solve its branches one by one (--top)."
                 )
             self.diagrams[root] = built
         used = {

@@ -90,7 +90,7 @@ class Forest:
             if len(given) > 1:
                 raise InputError(
                     f"The gate {event.name} is defined twice: {' and '.join(given)}. "
-                    "Import one with --replace."
+                    "Have one replace what is stored (--replace)."
                 )
         inputs = [self._literals[each] for each in self.inputs(event.id)]
         if event.logic or inputs:

@@ -21,11 +21,19 @@ T = TypeVar("T")
 _SCRIPT = """
 export default function ({ data, parentElement, setTriggerValue }) {
   const root = parentElement.querySelector(".bg");
-  if (root.shown !== data.html) root.innerHTML = root.shown = data.html;
+  if (root.shown !== data.html) {
+    const scrolled = root.querySelector(".sheet")?.scrollLeft;
+    root.innerHTML = root.shown = data.html;
+    if (scrolled) root.querySelector(".sheet")?.scrollTo(scrolled, 0);
+  }
   root.onclick = root.onkeydown = (event) => {
     const picked = event.target.closest("[data-pick]");
     if (picked && (event.type === "click" || event.key === "Enter"))
       setTriggerValue("pick", picked.dataset.pick);
+  };
+  root.onchange = ({ target }) => {
+    if (target.dataset.set)
+      setTriggerValue("pick", JSON.stringify({ ...JSON.parse(target.dataset.set), to: target.value }));
   };
 }
 """
@@ -35,7 +43,8 @@ _panel = st.components.v2.component(
 
 
 def show(html: str, key: str | None = None) -> Target | None:
-    """Show markup. A click on a link to a page goes there; any other click is returned."""
+    """Show markup. A click on a link to a page goes there; any other click, or a choice from a
+    list, is returned."""
     if key is None:
         st.session_state["panels"] = st.session_state.get("panels", 0) + 1
         key = f"panel{st.session_state['panels']}"
@@ -65,7 +74,7 @@ def warnings(lines: Sequence[str], most: int = 3) -> None:
         notice(*lines, tone="warn", most=most)
 
 
-def tiles(figures: Iterable[tuple[str, str, str]], meanings: Meanings) -> None:
+def tiles(figures: Iterable[tuple[str, str, str]], meanings: Meanings | None = None) -> None:
     show(markup.tiles(figures, meanings))
 
 

@@ -24,6 +24,7 @@ FINDINGS = [
     text("Finding", "message"),
     text("Remedy", lambda row: row.waiver or row.remedy),
 ]
+QUESTIONS = [text("Site", "site"), text("Question", "text"), text("Scenarios", words.holds_up)]
 _PAIRS = [text(label, itemgetter(at)) for at, label in enumerate(("What", "Value", "Remark"))]
 _NOTES = [text("Note", str)]
 _SITE = text("Site", "site")
@@ -57,6 +58,7 @@ def _summary(study: bg.Study) -> Iterator[Part]:
         return
     yield _figures("Headlines", words.headlines(found))
     yield _notes("Warnings", found.warnings, "warn")
+    yield Part("Open questions", QUESTIONS, study.check().open_questions)
     yield Part("Sites", risk.totals("site", found.currency), found.sites)
     matrix = markup.matrix(found.matrix) + markup.quiet(words.matrix_key(found))
     yield Part("Risk matrix", html=matrix)

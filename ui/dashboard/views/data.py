@@ -7,14 +7,14 @@ import streamlit as st
 
 import barriergraph as bg
 from ui import words
-from ui.dashboard import access, saving, session, widgets
+from ui.dashboard import access, mapping, saving, session, widgets
 
 DATES = {"Work it out": None, "Day first": "dmy", "Month first": "mdy"}
 DECIMALS = {"Work it out": None, "Point": "point", "Comma": "comma"}
 
 
 def page() -> None:
-    widgets.heading("Data", "Upload worksheets, see what they would change, then import them.")
+    widgets.heading("Data", "Upload worksheets, check how they are read, then import them.")
     saving.confirm()
     # A new key empties the uploader once its files are stored.
     key = f"upload {st.session_state.get('saves', 0)}"
@@ -30,78 +30,61 @@ def page() -> None:
         _examples()
 
 
-def _options() -> tuple[bg.ReadOptions, bool]:
-    with st.expander("How to read them"):
+def _options(mappings: tuple[bg.SheetMapping, ...]) -> tuple[bg.ReadOptions, bool]:
+    with st.expander("Site, dates and decimals"):
         one, two, three = st.columns(3)
         site = one.text_input("Site, for rows that name none", placeholder="The file's name")
         dates: Any = DATES[two.selectbox("Dates such as 03/04/2026", list(DATES))]
         decimal: Any = DECIMALS[three.selectbox("Decimal mark", list(DECIMALS))]
         replace = st.checkbox("Replace all that other files gave for these sites")
-    return bg.ReadOptions(site=site.strip() or None, dates=dates, decimal=decimal), replace
+    site_name = site.strip() or None
+    return bg.ReadOptions(site=site_name, dates=dates, decimal=decimal, mappings=mappings), replace
 
 
 def _preview(uploads: Sequence[bg.Upload], ids: Sequence[str]) -> None:
-    options, replace = _options()
-    chosen = st.session_state.setdefault(f"meanings {ids}", {})
-    files = [*uploads, *_column_names(chosen)]
+    corrected: mapping.Corrected = st.session_state.setdefault(f"mappings {ids}", {})
+    options, replace = _options(tuple(corrected.values()))
+    inputs, store = (ids, options, replace), session.store()
+    draft, problems, surveys = None, list[str](), list[bg.Survey]()
     try:
+        surveys = _surveys(uploads, options, ids)
         draft = saving.kept(
-            (ids, options, replace, dict(chosen)),
-            lambda: session.store().draft_import(
-                *files, options=options, replace=replace, whole=True
-            ),
+            inputs,
+            lambda: store.draft_import(*uploads, options=options, replace=replace, whole=True),
         )
     except bg.InputError as error:
-        # The form below takes the place of the advice on headers.
+        # The sheet below takes the place of the advice on headers.
         problems = [each.partition(" If your headers")[0] for each in error.problems]
-        widgets.notice(*problems, tone="bad")
-        accounts = error.accounts if isinstance(error, bg.UnknownColumnsError) else ()
-        _map_columns(accounts, chosen, needed=True)
-        return
-    st.subheader("Preview", anchor=False)
-    widgets.notice(*(line for each in draft.accounts for line in words.account(each)))
-    _map_columns([each for each in draft.accounts if each.table], chosen, needed=False)
-    widgets.warnings([*draft.notes, *draft.flaws()], 10)
-    saving.review(draft, "Import")
+    accounts = draft.accounts if draft else ()
+    if draft:
+        widgets.tiles(words.reading(accounts))
+    else:
+        widgets.notice(*problems, "Nothing can be imported until this is settled.", tone="bad")
+    if surveys:
+        mapping.editor(surveys, accounts, corrected)
+    if corrected and st.button("Undo my corrections", type="tertiary"):
+        corrected.clear()
+        st.rerun()
+    if draft:
+        widgets.notice(*(line for each in accounts for line in words.account(each)), most=8)
+        widgets.warnings([*draft.notes, *draft.flaws()], 10)
+        saving.review(draft, "Import", _to_findings)
 
 
-def _column_names(chosen: dict[str, str]) -> list[bg.Upload]:
-    """The choices as the table that the store keeps for next time, with those made before."""
-    rows = session.study().column_names | chosen
-    text = bg.csv_text(["Your header", "Means"], rows.items())
-    return [bg.Upload("column-names.csv", text.encode())] if chosen else []
+def _surveys(
+    uploads: Sequence[bg.Upload], options: bg.ReadOptions, ids: Sequence[str]
+) -> list[bg.Survey]:
+    """Kept, since every click runs the page again."""
+    inputs = ids, options, session.view().revision
+    if st.session_state.get("surveyed", (None,))[0] != inputs:
+        st.session_state["surveyed"] = inputs, session.store().survey(*uploads, options=options)
+    surveys: list[bg.Survey] = st.session_state["surveyed"][1]
+    return surveys
 
 
-def _map_columns(accounts: Sequence[bg.Account], chosen: dict[str, str], *, needed: bool) -> None:
-    hints = {label: means for each in accounts for label, means in each.suggestions.items()}
-    labels = list(
-        dict.fromkeys([*chosen, *(label for each in accounts for label in each.unused_columns)])
-    )
-    if not labels:
-        return
-    with (
-        st.expander("Say what your columns mean", expanded=needed),
-        st.form("meanings", border=False),
-    ):
-        picked = {}
-        for at, label in enumerate(labels[:60]):
-            left, right = st.columns(2, vertical_alignment="center")
-            left.text(label)
-            first = chosen.get(label) or hints.get(label)
-            headers = list(dict.fromkeys([*filter(None, [first]), *bg.column_headers(), "ignore"]))
-            picked[label] = right.selectbox(
-                f"Column {at + 1} means",
-                headers,
-                0 if first else None,
-                key=f"means {label}",
-                placeholder="Not used",
-                label_visibility="collapsed",
-                accept_new_options=True,
-            )
-        if st.form_submit_button("Use these meanings"):
-            chosen.clear()
-            chosen.update({label: means for label, means in picked.items() if means})
-            st.rerun()
+def _to_findings() -> None:
+    if session.store().sites():
+        widgets.go({"page": "claims"})
 
 
 def _downloads() -> None:
