@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs benchmarks
+.PHONY: demo test quick lint docs benchmarks
 
 demo: $(VENV)/.run
 	$(BIN)/barriergraph demo $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+
+# Without the browser, Neo4j and the published cases.
+quick: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2 -m "not slow" $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

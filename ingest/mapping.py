@@ -17,11 +17,23 @@ Shape = Literal["rows", "bowtie", "causes across", "form"]
 Scale = Literal["plain", "exponent", "log10", "rank", "credits", "RRF", "?"]
 RowRole = Literal["data", "header", "title", "note", "total", "total beside a scenario"]
 # What a column that is not read may be, and so which cautious answer its cells get.
-Suspicion = Literal["factor", "target", "frequency", "pfd", "denial", "test", "parts", "apart"]
+Suspicion = Literal[
+    "factor",
+    "target",
+    "frequency",
+    "pfd",
+    "denial",
+    "test",
+    "parts",
+    "own parts",
+    "apart",
+    "remarks",
+]
 
 # The roles that are no column of a table.
 UNKNOWN: Final = "?"
 IGNORE, DETAIL, TITLE = "ignore", "Detail", "title"
+UNIT = "Unit of the column before"
 # Why a row is skipped, by its role.
 SKIPPED = {
     "header": "the header again",
@@ -104,7 +116,7 @@ class SheetMapping(Layout, frozen=True, kw_only=True, rename={"columns": "column
         """The same for all sheets with the same headers."""
         return digest(*sorted(squash(each.header) for each in self.columns if each.header))[:10]
 
-    def with_column(self, at: int, **changes: Any) -> Self:
+    def with_column(self, at: int, /, **changes: Any) -> Self:
         """A copy in which one column, counted from 0, has these fields changed."""
         columns = list(self.columns)
         columns[at] = replace(columns[at], **changes)
@@ -137,7 +149,7 @@ def role_of(table: Table, role: str) -> Column | str:
     """The table's column of that name, or one of the roles that are no column."""
     known: dict[str, Column | str] = {
         **roles(table),
-        **{e: e for e in (UNKNOWN, IGNORE, DETAIL, TITLE)},
+        **{e: e for e in (UNKNOWN, IGNORE, DETAIL, TITLE, UNIT)},
     }
     for name, found in known.items():
         if squash(name) == squash(role):

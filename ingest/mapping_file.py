@@ -21,6 +21,11 @@ HELP = """\
 # How barriergraph reads these sheets. Correct it, and give it to any command with --mapping.
 # After an import, the store remembers it for every sheet with the same headers.
 #
+# shape   "rows", "form" (one scenario to a form), "causes across" or "bowtie".
+# header  Its first and last row; in a form, or with causes across, the columns of the labels.
+#         After changing either, print the mapping again with --mapping to see the new columns.
+#
+# A [[sheet.column]] is found by its header, or if it has none by its place, `at`.
 # role    A column of the table, as the manual's Tables page lists them; or "ignore"; or "Detail",
 #         for words that tell one scenario from another. "?" is not read, and may raise a question.
 # of      The layer or condition that the column describes. Columns with the same one go together.
@@ -31,6 +36,12 @@ HELP = """\
 # says    What holds wherever the column is filled, as in { Status = "proposed" }.
 # harm    The kind of harm that a target, a severity or a modifier is for.
 # ask     While this line stands, the column's credit is an open question.
+#
+# A [[sheet.row]] is no data. With role = "data" it is read after all.
+#
+# The commonest roles: Site, Asset, Scenario, Cause, Cause frequency, Multiplier, Consequence,
+# Severity, Target frequency, Enabling probability, Modifier probability, Barrier, Barrier tag, PFD,
+# Status, Is IPL, Components, Stated frequency (your own result).
 """
 
 

@@ -80,7 +80,7 @@ def read(
             errors.append(error)
     known = [each for each in found if isinstance(each, Rows)]
     _state(builder, known, options, stored)
-    builder.problems += follower.unused_mappings()
+    builder.problems += [] if errors else follower.unused_mappings()
     if errors or builder.problems:
         raise joined([*errors, InputError(*dict.fromkeys(builder.problems))])
     graph = builder.graph().changed(map(to_remember, follower.to_remember))

@@ -9,7 +9,7 @@ from ingest.account import Account, CellCount
 from ingest.export.files import csv_text
 from ingest.files import File, is_mef, sheets_or_tables, uploads
 from ingest.layouts.follow import follow
-from ingest.mapping import DETAIL, IGNORE, UNKNOWN, SheetMapping, roles, table_of
+from ingest.mapping import DETAIL, IGNORE, UNIT, UNKNOWN, SheetMapping, roles, table_of
 from ingest.mapping_file import remembered
 from ingest.options import ReadOptions
 from ingest.rows import Rows
@@ -55,7 +55,7 @@ class Survey(Struct, frozen=True):
     def roles(self) -> list[str]:
         """Those that a column of this table can have."""
         table = WORKSHEET if self.mapping.table == IGNORE else table_of(self.mapping)
-        return [UNKNOWN, IGNORE, *roles(table), *([DETAIL] if table is WORKSHEET else [])]
+        return [UNKNOWN, IGNORE, *roles(table), *([DETAIL] if table is WORKSHEET else []), UNIT]
 
 
 def surveys(

@@ -27,6 +27,7 @@ class _Patterns(Struct, frozen=True):
     guard: re.Pattern[str]
     ending: re.Pattern[str]
     suggests: re.Pattern[str]
+    doubts: re.Pattern[str]
 
 
 @cache
@@ -58,6 +59,7 @@ def _patterns() -> _Patterns:
         re.compile(_any("guard")),
         re.compile(ending),
         re.compile(_any("suggests")),
+        re.compile(_any("doubts")),
     )
 
 
@@ -66,10 +68,13 @@ def denial(text: str) -> Denial | None:
     """The plainest denial in a text."""
     patterns = _patterns()
     words = patterns.harmless.sub("", folded(text)).rstrip(".!")
-    found = [each for clause in _CLAUSE.split(words) if (each := _in_clause(clause.strip()))]
-    if not found and (start := patterns.suggests.match(words)):
-        return Denial(start[0], unbuilt=True, certain=False)
-    return max(found, key=lambda each: (each.certain, not each.unbuilt), default=None)
+    clauses = [each.strip() for each in _CLAUSE.split(words)]
+    if found := [each for each in map(_in_clause, clauses) if each]:
+        return max(found, key=lambda each: (each.certain, not each.unbuilt))
+    if start := next(filter(None, map(patterns.doubts.match, clauses)), None):
+        return Denial(start[0], unbuilt=False, certain=False)
+    start = patterns.suggests.match(words)
+    return Denial(start[0], unbuilt=True, certain=False) if start else None
 
 
 def _in_clause(clause: str) -> Denial | None:

@@ -50,6 +50,9 @@ def pytest_collection_modifyitems(items):
         kinds = getattr(getattr(item, "callspec", None), "params", {})
         if "neo4j_server" in item.fixturenames or kinds.get("address") == "neo4j":
             item.add_marker(pytest.mark.xdist_group("neo4j"))
+            item.add_marker(pytest.mark.slow)
+        elif "browser" in item.fixturenames or item.path.parent.name == "validation":
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -114,11 +114,11 @@ def _columns_not_used(account: bg.Account) -> Iterator[str]:
             groups.setdefault("?", []).append(name)
         elif column.fate == "ignored":
             groups.setdefault(column.reason, []).append(name)
-    for reason, names in groups.items():
-        if reason == "?":
-            yield f"In question: {', '.join(names)}."
-        elif names:
-            yield f"Columns not used: {', '.join(names)}" + (f" ({reason})." if reason else ".")
+    if asked := groups.pop("?", None):
+        yield f"In question: {', '.join(asked)}."
+    said = [noted(", ".join(names), why, bool(why)) for why, names in groups.items() if names]
+    if said:
+        yield f"Columns not used: {'; '.join(said)}."
 
 
 def value(held: object) -> str:
@@ -219,7 +219,8 @@ def standings(result: bg.CheckResult) -> str:
 
 def holds_up(question: bg.OpenQuestion) -> str:
     more = f" and {len(question.scenarios) - 5:,} more" if len(question.scenarios) > 5 else ""
-    return f"Holds up {', '.join(question.scenarios[:5])}{more}."
+    noun = "scenarios" if len(question.scenarios) > 1 else "scenario"
+    return f"Holds up {noun} {', '.join(question.scenarios[:5])}{more}."
 
 
 def matrix_key(risk: bg.RiskResult) -> str:

@@ -9,10 +9,11 @@ from ingest.layouts import body
 from ingest.layouts.bowties import KEPT, pair_up
 from ingest.layouts.grid import Grid
 from ingest.layouts.layers import Slot, split_cells, spread
-from ingest.layouts.scales import rewrite, unit_for
+from ingest.layouts.scales import join_unit, rewrite, unit_for
 from ingest.mapping import (
     DETAIL,
     IGNORE,
+    UNIT,
     UNKNOWN,
     ColumnMapping,
     SheetMapping,
@@ -37,6 +38,10 @@ DETAILED = (ASSET, TOP_EVENT, CAUSE, CONSEQUENCE)
 _REPEATING = {*LAYER_CELLS, *(column for pair in CONDITION_COLUMNS.values() for column in pair)}
 # With no harm of their own, these are of the first kind of harm alone.
 _OF_ONE_HARM = {each.header for each in (TARGET, STATED, *columns(Consequence).values())}
+
+COMMENTS = ColumnMapping(
+    at="", header="Comments on cells", role=IGNORE, may_be=("denial", "remarks")
+)
 
 Placed = list[tuple[int, ColumnMapping]]
 
@@ -136,11 +141,15 @@ def _rows(grid: Grid, mapping: SheetMapping, placed: Placed) -> Rows:
     for at, each, role in read:
         if isinstance(role, Column):
             rewrite(rows, at, each)
+        elif role == UNIT and at:
+            join_unit(rows, at)
     rows.open_columns = [
         _open(rows, at, each)
         for at, each in placed
         if each.may_be or each.ask or each.scale == UNKNOWN
     ]
+    if grid.source.comments:
+        rows.open_columns.append(_comments(rows, grid))
     slots = _slots(table_of(mapping) is WORKSHEET, [(at, each) for at, each, _ in read])
     for places in (rows.index, *(slot.at for slot in slots)):
         body.count_merged_figures_once(grid.sheet, rows, places)
@@ -172,6 +181,16 @@ def _open(rows: Rows, at: int, column: ColumnMapping) -> OpenColumn:
         if row.cells[at].lower() not in ("", *NOTHING)
     }
     return OpenColumn(at, column, cells)
+
+
+def _comments(rows: Rows, grid: Grid) -> OpenColumn:
+    """Comments that are pinned to cells count as one more column of remarks."""
+    cells = {}
+    for row in rows.rows:
+        places = (grid.place(row.number - 1, at) for at in range(grid.width))
+        if said := [grid.source.comments[p] for p in places if p in grid.source.comments]:
+            cells[row.number] = "\n".join(said)
+    return OpenColumn(grid.width, COMMENTS, cells)
 
 
 def _slots(in_a_worksheet: bool, read: Placed) -> list[Slot]:
@@ -250,9 +269,9 @@ def _add_details(rows: Rows, details: Placed) -> None:
 
 def _note_figures(rows: Rows, read: Sequence[ColumnMapping]) -> None:
     forms = {role: column.form for role, column in roles(WORKSHEET).items()}
-    figures = [e.header for e in read if e.of and forms.get(e.role) in (Form.PFD, Form.PROBABILITY)]
+    figures = [e.of for e in read if e.of and forms.get(e.role) in (Form.PFD, Form.PROBABILITY)]
     if figures and not rows.turned:
-        rows.notes.append(f"Read as a layer or condition each: {', '.join(figures)}.")
+        rows.notes.append(f"Read as a layer or condition each: {'; '.join(figures)}.")
     scales: dict[str, list[str]] = defaultdict(list)
     for each in read:
         scales[each.scale].append(each.header)

@@ -1,7 +1,8 @@
 """A sheet in any shape, as headers with one record to a row under them."""
 
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from msgspec import Struct
 
@@ -126,7 +127,7 @@ def _lines(sheet: Sheet, layout: Layout) -> Iterator[tuple[str, list[tuple[str, 
         for at, text in enumerate(cells):
             if not text or (row, at) in taken or text == layout.headings.get(letter(at)):
                 continue
-            label, _, own = (each.strip() for each in text.replace("：", ":").partition(":"))
+            label, own = label_and_value(text)
             if squash(label) in labels:
                 names[owner := at] = label
                 found[at] += [(own, (row, at))] if own else []
@@ -136,22 +137,22 @@ def _lines(sheet: Sheet, layout: Layout) -> Iterator[tuple[str, list[tuple[str, 
             else:
                 found[owner].append((text, (row, at)))
         for at, values in found.items():
-            below = sheet.cell(row + 1, at)
             # Labels side by side have their values under them.
-            if (
-                not values
-                and len(found) > 1
-                and below
-                and squash(below.partition(":")[0]) not in labels
-            ):
-                if squash(names[at]) in labels and not _has_values(sheet, row + 1, at, found):
-                    values.append((below, (row + 1, at)))
-                    taken.add((row + 1, at))
+            below = sheet.cell(row + 1, at)
+            wants_one = not values and len(found) > 1 and squash(names[at]) in labels
+            is_a_value = below and squash(label_and_value(below)[0]) not in labels
+            if wants_one and is_a_value and not _has_values(sheet, row + 1, found):
+                values.append((below, (row + 1, at)))
+                taken.add((row + 1, at))
             yield names[at], values
 
 
-def _has_values(
-    sheet: Sheet, row: int, at: int, labelled: dict[int, list[tuple[str, Place]]]
-) -> bool:
+def label_and_value(text: str) -> tuple[str, str]:
+    """A value may follow its label after a colon, or on the next line of the cell."""
+    label, *value = re.split(r"[:：]|\n(?![(（\[])", text, maxsplit=1)
+    return label.strip(), "".join(value).strip()
+
+
+def _has_values(sheet: Sheet, row: int, labelled: Container[int]) -> bool:
     """Whether the row is a line of its own, since it fills more than the columns of those labels."""
     return any(text and place not in labelled for place, text in enumerate(sheet.rows[row]))

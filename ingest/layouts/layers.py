@@ -16,7 +16,7 @@ from kb.schema.scenarios import CAUSE, SCENARIO
 from kb.schema.worksheet import LAYER_CELLS, PFD
 
 LINKED = {link.column for link in BARRIER_LINKS}
-_NO_CREDIT = ("", "1", "1.0", "1,0", "0", "1 rrf", "0 credits", "10^-0", "10^0")
+_NO_CREDIT = ("", "no credit", "1", "1.0", "1,0", "0", "1 rrf", "0 credits", "10^-0", "10^0")
 _STATED = re.compile(
     r"(.+?)[\s,;:(\[-]+((?:pfd|rrf)\s*[=:]?\s*\d[^\s)\]]*)[)\]]?\.?", re.IGNORECASE | re.DOTALL
 )

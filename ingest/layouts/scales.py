@@ -4,7 +4,8 @@ import re
 
 from ingest.mapping import ColumnMapping
 from ingest.rows import Rows
-from ingest.values.numbers import PERIOD, plain
+from ingest.values.cells import figure_in
+from ingest.values.numbers import PERIOD, Numeric, plain
 from kb.model import Column, Form
 from kb.names import NOTHING, text_key
 
@@ -24,17 +25,23 @@ def rewrite(rows: Rows, at: int, column: ColumnMapping) -> None:
     if column.scale == "plain" and not column.values:
         return
     values = {text_key(theirs): ours for theirs, ours in column.values.items()}
-    is_pfd = column.role.endswith("PFD")
+    by_its_unit = column.role.endswith("PFD") and column.scale in ("credits", "RRF")
     for row in rows.rows:
         text = row.cells[at]
         if text_key(text) in values:
             row.cells[at] = values[text_key(text)]
-        elif (
-            text
-            and text.lower() not in NOTHING
-            and not (is_pfd and column.scale in ("credits", "RRF"))
-        ):
+        elif text and text.lower() not in NOTHING and not by_its_unit:
             row.cells[at] = _scaled(text, column.scale)
+
+
+def join_unit(rows: Rows, at: int) -> None:
+    """A blank unit repeats the one above, as a merged cell would."""
+    unit = ""
+    for row in rows.rows:
+        unit, figure = row.cells[at] or unit, row.cells[at - 1]
+        if unit.lower() not in NOTHING and figure_in(figure) is not None:
+            joined = f"{figure} {unit}"
+            row.cells[at - 1] = Numeric(joined) if isinstance(figure, Numeric) else joined
 
 
 def _scaled(text: str, scale: str) -> str:
@@ -44,6 +51,8 @@ def _scaled(text: str, scale: str) -> str:
     figure = plain(text).replace(",", ".")
     if scale == "RRF":
         return f"1/{text}"
+    if scale == "credits":
+        scale = "exponent"
     if scale != "rank" and (found := _EXPONENT.fullmatch(figure)):
         # 0.1 is no exponent: it is a figure that somebody typed plainly.
         if float(found[1]) >= 1 or float(found[1]) % 0.5 == 0:

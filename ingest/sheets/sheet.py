@@ -38,6 +38,7 @@ class Sheet(Struct):
     struck: set[Place] = set()
     notes: list[str] = []
     delimited: bool = False
+    comments: dict[Place, str] = {}
 
     @property
     def place(self) -> str:

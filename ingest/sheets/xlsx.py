@@ -21,6 +21,7 @@ from ingest.sheets.sheet import (
     Place,
     Sheet,
     as_shown,
+    clean,
     letter,
     text_of,
     unit_in,
@@ -45,7 +46,8 @@ _NUMBER = re.compile(rb"""\br=["'](\d{1,9})""")
 
 def read_xlsx(name: str, data: bytes, archive: ZipFile) -> list[Sheet]:
     scan = _Scan(name, archive)
-    sheets = {title: scan.sheet(title, path) for title, path in _paths(archive).items()}
+    paths = _paths(archive)
+    sheets = {title: scan.sheet(title, path) for title, path in paths.items()}
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = []
@@ -53,6 +55,7 @@ def read_xlsx(name: str, data: bytes, archive: ZipFile) -> list[Sheet]:
             source = book.get_sheet_by_name(each.name)
             rows = [list(map(text_of, row)) for row in source.to_python(skip_empty_area=False)]
             sheet = Sheet(name, each.name, rows, source.merged_cell_ranges or [])
+            sheet.comments = _comments(archive, paths[each.name])
             if each.visible != SheetVisibleEnum.Visible:
                 sheet.notes.append(HIDDEN_SHEET)
             found.append(sheets[each.name].apply(sheet).fill_merged())
@@ -74,6 +77,20 @@ def _paths(archive: ZipFile) -> dict[str, str]:
         for key, link in sheet.items()
         if key.endswith("}id") and link
     }
+
+
+def _comments(archive: ZipFile, path: str) -> dict[Place, str]:
+    """The notes that are pinned to a sheet's cells. A threaded comment has one of these too."""
+    folder, name = posixpath.split(path)
+    links, found = f"{folder}/_rels/{name}.rels", {}
+    for link in xml(archive.read(links)) if links in archive.namelist() else ():
+        part = posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/")
+        if link.get("Type", "").endswith("/comments") and part in archive.namelist():
+            for comment in xml(archive.read(part)).iterfind(".//{*}comment"):
+                if at := re.match(rb"([A-Z]+)(\d+)", comment.get("ref", "").encode()):
+                    text = "".join(each.text or "" for each in comment.iterfind(".//{*}t"))
+                    found[_place(*at.groups())] = clean(text)
+    return found
 
 
 def _place(letters: bytes, digits: bytes) -> Place:

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from ingest.layouts.grid import Grid
 from ingest.survey import vocabulary
-from ingest.survey.vocabulary import Token, in_english, mentions, wording
+from ingest.survey.vocabulary import Token, data, in_english, mentions, wording
 from ingest.values.cells import CURRENCIES, is_unit
 from ingest.values.numbers import UNIT
 from kb.model import Column
@@ -31,6 +31,7 @@ _TAG = re.compile(r"\b(?!(?:IPL|PFD|RRF)\W?\d)[A-Z]{2,5}-?\d{3,}[A-Z]?\b")
 _REMARK = re.compile(r" ?[:：] ?| [-–—] |\n|, ")
 _A_PERIOD = re.compile(rf"(?:per |/ ?)(?:{UNIT})\b")
 _MONEY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b", re.IGNORECASE)
+_COUNTED = re.compile(rf"(?:events?|oc+u?r?[a-z]*|ev|no|nr|ops?|#)\.? ?((?:per |/ ?)(?:{UNIT}))")
 _YEARLY = re.compile(r"p\.?a\.?|(1 ?)?(y|yr|year|a) ?\^?[-−]1|1/j")
 # A clause, a choice, or a name with its number.
 _NO_UNIT = re.compile(
@@ -40,6 +41,7 @@ _NO_UNIT = re.compile(
 _UNIT_ALONE = re.compile(
     rf"(events? ?|times ?|occ\.? ?|1 ?)?(per |/ ?)[a-z]+\.?|(?!a$|y$)({UNIT})|%"
     rf"|-?log ?(10)?|\d ?(-|–|to) ?\d+|[$€£]|k?({CURRENCIES.lower()})|x ?1[0e^-]+\d?"
+    r"|1 in [nx]+ years?"
 )
 _QUALIFIER_WORDS = 3  # a longer remark is a sentence, whose words do not qualify the header
 
@@ -138,8 +140,11 @@ def parsed(text: str) -> Words:
 
 def _tokens(main: str) -> list[Token]:
     """A tag in a header names a layer, and is no unknown word."""
-    found = vocabulary.tokens(_TAG.sub(" ", main))
+    found = vocabulary.tokens(data()["alone"].get(main.lower()) or _TAG.sub(" ", main))
     found = [("number", w) if not t and w.isdigit() and len(w) < 3 else (t, w) for t, w in found]
+    if len(found) > 1 and found[0][0] and len(found[-1][1]) == 1 and found[-1][1].isascii():
+        letter = found[-1][1]  # as in "TMEL-S" and "SIF B", where it does a number's work
+        found[-1] = ("number", letter) if letter.isalpha() and letter != "p" else found[-1]
     # In "IPL No. 2", the "No." is part of the number.
     numbered = {at - 1 for at, (term, _) in enumerate(found) if term == "number"}
     kept = [
@@ -170,8 +175,11 @@ def _as_unit(remark: str) -> str:
         return ""
     if mentions(text, "source") or (len(text.split()) > 3 and not re.search(r"\d", text)):
         return next(iter(_A_PERIOD.findall(text)), "")
-    per_something = re.search(r"\bper\b|^\w{0,7} ?/", text)
-    return text if is_unit(text) or per_something or _MONEY.search(text) else ""
+    if counted := _COUNTED.fullmatch(text):
+        return counted[1]
+    per_something = re.search(r"\bper\b|^([a-z1]{1,7} ?)?/ ?[a-z\d]", text)
+    no_article = re.sub(r"\ba (?=[a-z])", "", text)
+    return text if is_unit(no_article) or per_something or _MONEY.search(text) else ""
 
 
 @lru_cache(maxsize=1 << 13)
@@ -190,6 +198,10 @@ def is_header(text: str) -> bool:
 
 def header_words(row: list[str]) -> int:
     return sum(map(is_header, row[:500]))
+
+
+def is_periodic(unit: str) -> bool:
+    return bool(_A_PERIOD.search(unit))
 
 
 def only_a_unit(text: str) -> bool:

@@ -39,6 +39,8 @@ def fitting(known: SheetMapping, sheet: Sheet, own: Layout | None, *, whole: boo
             return None
         unsaid = known.shape == "form" and not known.opens
         return (unsaid and form_layout(sheet, known.header[0] - 1, {})) or known.layout
+    if own and not whole and known.file and is_for(known, sheet) and _is_edited(known, own):
+        return fitting(replace(known, columns=()), sheet, own, whole=False)
     for layout in _layouts(known, sheet, own):
         has = {
             key for key in keys(h.text for h in headers_in(grid_of(sheet, layout), {})) if key[0]
@@ -48,6 +50,14 @@ def fitting(known: SheetMapping, sheet: Sheet, own: Layout | None, *, whole: boo
         if has == wanted or (wanted < has and not whole):
             return layout
     return None
+
+
+def _is_edited(known: SheetMapping, own: Layout) -> bool:
+    """Whether the user changed the shape or the header's depth, which a moved header would keep."""
+    depths = {each.header[1] - each.header[0] for each in (known, own)}
+    overlap = known.header[0] <= own.header[1] and own.header[0] <= known.header[1]
+    in_rows = {known.shape, own.shape} <= {"rows", "bowtie"}
+    return (len(depths) > 1 and overlap) if in_rows else known.shape != own.shape
 
 
 def _layouts(known: SheetMapping, sheet: Sheet, own: Layout | None) -> Iterator[Layout]:
@@ -70,7 +80,7 @@ def overrule(found: Found, known: SheetMapping) -> dict[int, ColumnMapping]:
     columns = {}
     for key, column in zip(keys(each.header for each in known.columns), known.columns, strict=True):
         at = places.get(key) if key[0] else positions.get(column.at)
-        if at is not None and (key[0] or _unnamed(found, at, known)):
+        if at is not None and (key[0] or not found.fields[at].header.text):
             columns[at] = column
     for at, column in columns.items():
         field = found.fields[at]
@@ -86,12 +96,6 @@ def overrule(found: Found, known: SheetMapping) -> dict[int, ColumnMapping]:
             unit=column.unit or "-",
         )
     return columns
-
-
-def _unnamed(found: Found, at: int, known: SheetMapping) -> bool:
-    """A column with no header goes by its position, unless another has moved there."""
-    header = squash(found.fields[at].header.text)
-    return not header or header not in (squash(each.header) for each in known.columns)
 
 
 def own_layers(found: Found, given: Mapping[int, ColumnMapping]) -> dict[int, str]:

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from ingest.layouts.grid import Grid
 from ingest.mapping import RowMapping, RowRole
 from ingest.survey.cells import Cells
-from ingest.survey.headers import Header, counts_columns, only_a_unit, parsed
+from ingest.survey.headers import Header, counts_columns, is_header, only_a_unit, parsed
 from ingest.survey.roles import LAYERS, guess
 from ingest.survey.vocabulary import wording
 from ingest.values.cells import figure_in
@@ -64,6 +64,16 @@ def is_total(name: str) -> bool:
     return said.understood and bool(said.terms & _SUMMING) and not rest and not said.number
 
 
+@lru_cache(maxsize=1 << 16)
+def _sums_up(label: str, *, alone: bool) -> bool:
+    """Whether a label opens a row that is no scenario. Where a cause belongs, it must be plain."""
+    if len(label) > 60:
+        return False
+    said = parsed(label)
+    is_a_limit = said.understood and said.terms & {"target", "required"} and said.terms & _SUMMED
+    return bool(is_a_limit) or (is_total(label) and (alone or "total" in said.terms))
+
+
 def titles(
     table: Table, has: Mapping[Column, int], cells: list[str], *, above: bool
 ) -> dict[Column, str]:
@@ -76,6 +86,8 @@ def titles(
         label, colon, text = cell.replace("：", ":").replace(" = ", ":").partition(":")
         text = text.strip() or following
         if text and (colon or len(filled) == 2) and (column := _titled(table, label, text)):
+            if column is SCENARIO and " " in text and CONSEQUENCE not in has:
+                column = CONSEQUENCE  # a sheet for one scenario tells it in its title
             if column in wanted and column not in has:
                 unit = parsed(label).unit
                 found.setdefault(column, f"{text} {unit}" if unit and column is TARGET else text)
@@ -94,8 +106,7 @@ def _titled(table: Table, label: str, text: str) -> Column | None:
 
 def small_figure(text: str) -> float | None:
     """The lowest figure in a text that could be a tolerable frequency."""
-    found = [each for match in _SMALL.finditer(text) if (each := figure_in(match[0]))]
-    return min(found, default=None)
+    return min(filter(None, map(figure_in, _SMALL.findall(text))), default=None)
 
 
 class Lines:
@@ -118,7 +129,9 @@ class Lines:
         cells, target = self.sheet.rows[at], None
         if self.table is WORKSHEET and TARGET not in (says or {}):
             if role == "total":
+                named = "target" in parsed(next(filter(None, cells))).terms
                 target = figure_in(self._cell(cells, TARGET))
+                target = target or min(filter(None, map(figure_in, cells * named)), default=None)
             elif role in ("title", "note"):
                 target = small_figure(text_of(cells))
         said = {column.header: str(text) for column, text in (says or {}).items()}
@@ -156,6 +169,8 @@ class Lines:
                 yield self._row(at, "title", says)
             elif filled == 1 and (row := self._alone(at, cells)):
                 yield row
+            elif grid.is_turned and self._is_a_margin(cells):
+                yield self._row(at, "note")
             elif role := self._total(cells):
                 yield self._row(at, role)
             elif self._another_header(cells):
@@ -168,17 +183,20 @@ class Lines:
             ):
                 yield self._row(at, "header")
 
+    def _is_a_margin(self, cells: list[str]) -> bool:
+        """Beside the causes, a column of units or of justifications."""
+        cause = self._cell(cells, CAUSE)
+        return (not cause or is_header(cause)) and all(figure_in(each) is None for each in cells)
+
     def _total(self, cells: list[str]) -> RowRole | None:
         """One that names a scenario loses only the total's cells, or that scenario's layers would
         pass to the one above."""
-        cause = self._cell(cells, CAUSE)
-        if not cause or self.grid.is_turned:
-            if self.table is WORKSHEET:
-                if is_total(next(filter(None, cells))) and (not cause or is_total(cause)):
-                    return "total"
-            elif cells[0].lower().rstrip(":") in ("total", "totals", "sum"):
-                return "total"
-        elif len(cause) < 30 and "total" in parsed(cause).terms and is_total(cause):
+        if self.table is not WORKSHEET:
+            return "total" if cells[0].lower().rstrip(":") in ("total", "totals", "sum") else None
+        label, cause = next(filter(None, cells)), self._cell(cells, CAUSE)
+        if cause in ("", label) and _sums_up(label, alone=not cause):
+            return "total"
+        if cause and _sums_up(cause, alone=False):
             return "total"
         if not is_total(self._cell(cells, TAG) or self._cell(cells, DESCRIPTION)):
             return None
@@ -225,7 +243,9 @@ class Lines:
     def _heads_unbuilt(self, at: int, text: str) -> bool:
         said = parsed(text)
         unbuilt = said.terms & {"unbuilt", "action"} or ((found := denial(text)) and found.unbuilt)
-        only_that = said.understood and said.terms <= {"unbuilt", "action", *LAYERS}
+        only_that = text.endswith((":", "：")) or (
+            said.understood and said.terms <= {"unbuilt", "action", *LAYERS}
+        )
         if not unbuilt or not (only_that or at in self.across):
             return False
         # Under "Recommendations" there are often only words, and then the next scenario.

@@ -1,7 +1,7 @@
 """Chooses among the ways to read a worksheet, by whether they reproduce its own results."""
 
 from collections.abc import Iterator, Mapping
-from itertools import chain, combinations
+from itertools import chain, combinations, product
 
 from msgspec.structs import replace
 
@@ -10,7 +10,7 @@ from ingest.layouts.follow import follow
 from ingest.layouts.grid import Grid
 from ingest.mapping import IGNORE, UNKNOWN, ColumnMapping, SheetMapping
 from ingest.options import ReadOptions
-from ingest.survey.roles import MULTIPLIER, REQUIREMENT
+from ingest.survey.roles import INTERMEDIATE, OWN_RESULT, REQUIREMENT
 from ingest.survey.scales import RATES
 from ingest.survey.slots import Field
 from ingest.survey.worksheet import FACTORS, having
@@ -18,7 +18,7 @@ from ingest.tables.builder import Builder
 from ingest.tables.scenarios import STATED
 from ingest.tables.worksheet import read_worksheets
 from kb.errors import InputError
-from kb.schema.scenarios import FREQUENCY
+from kb.schema.scenarios import FREQUENCY, MULTIPLIER, TARGET
 from kb.schema.worksheet import CONDITION_COLUMNS, PFD
 
 SAMPLED_ROWS, MOST_CHOICES, MOST_AT_ONCE = 60, 8, 3
@@ -50,11 +50,14 @@ def best_reading(grid: Grid, mapping: SheetMapping, fields: list[Field]) -> Shee
 
 def _choices(columns: tuple[ColumnMapping, ...], fields: list[Field]) -> Iterator[Choice]:
     unscaled = [each for each in having(fields, *RATES, *FACTORS) if each.guess.scale == UNKNOWN]
-    whole = [f for f in having(fields, *FACTORS) if f.guess.scale == "plain" and f.cells.are_whole]
+    whole = [f for f in having(fields, PFD) if f.guess.scale == "plain" and f.cells.are_whole]
+    last_factor = max((each.at for each in having(fields, FREQUENCY, *FACTORS)), default=0)
     if unscaled:
-        yield {f.at: replace(columns[f.at], scale="exponent") for f in (*unscaled, *whole)}
-        yield {f.at: replace(columns[f.at], scale="plain") for f in having(unscaled, FREQUENCY)}
-    if whole := [each for each in having(whole, PFD) if max(each.cells.figures) > 1]:
+        yield {f.at: replace(columns[f.at], scale="exponent") for f in unscaled}
+        yield {
+            f.at: replace(columns[f.at], scale="plain") for f in unscaled if f.role is not TARGET
+        }
+    if whole := [each for each in whole if max(each.cells.figures) > 1]:
         yield {each.at: replace(columns[each.at], scale="credits") for each in whole}
         yield {each.at: replace(columns[each.at], scale="RRF") for each in whole}
     for field in having(fields, MULTIPLIER):
@@ -68,6 +71,14 @@ def _choices(columns: tuple[ColumnMapping, ...], fields: list[Field]) -> Iterato
                 )
                 for at in same
             }
+    for stated, other in product(having(fields, STATED), fields):
+        if other.guess.why in (OWN_RESULT, INTERMEDIATE) or other.guess.wanted is FREQUENCY:
+            if sum(other.cells.figures) > sum(stated.cells.figures) and other.at > last_factor:
+                # The last result may count layers that are only proposed.
+                yield {
+                    stated.at: replace(columns[stated.at], role=IGNORE, why=OWN_RESULT),
+                    other.at: replace(columns[other.at], role=STATED.header, why="", may_be=()),
+                }
     for field in having(fields, UNKNOWN):
         if field.cells.are_figures and field.guess.wanted in (None, FREQUENCY, MULTIPLIER):
             yield from ({field.at: each} for each in _as_a_factor(columns[field.at], field, fields))

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from ingest.mapping import DETAIL, IGNORE, UNKNOWN, Scale
 from ingest.survey.cells import Cells
-from ingest.survey.headers import Header
+from ingest.survey.headers import Header, is_periodic, parsed
 from ingest.survey.vocabulary import ASIDE, wording
 from ingest.tables.scenarios import STATED
 from kb.model import Column, columns
@@ -14,6 +14,7 @@ from kb.schema.scenarios import (
     CAUSE,
     CONSEQUENCE,
     FREQUENCY,
+    MULTIPLIER,
     RECOMMENDATION,
     SCENARIO,
     SEVERITY,
@@ -27,7 +28,6 @@ from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, PFD, WORKSHEET
 
 TYPE, SIL = columns(Barrier)["type"], columns(Barrier)["sil"]
 STATUS, BASIS, IS_IPL = (columns(Claims)[each] for each in ("status", "basis", "ipl"))
-MULTIPLIER = columns(StartsWith)["multiplier"]
 CAUSE_TYPE, CAUSE_BASIS = columns(Threat)["type"], columns(StartsWith)["basis"]
 
 # Why a column is not read.
@@ -146,6 +146,12 @@ def _composed(header: Header, cells: Cells) -> Guess:
 
 def _not_a_claim(header: Header, terms: frozenset[str], cells: Cells) -> Guess | None:
     """Bookkeeping, and what is only required or recommended."""
+    if with_prefix(header.name.terms, "kind ") and header.name.tokens[-1][0] == "action":
+        terms -= {"action"}  # "BPCS control action" is what the layer does
+    if "met" in terms and is_layer(terms) and "required" not in terms and cells.are_ticks:
+        return Guess(role=IS_IPL)
+    if "due" in terms:
+        return Guess(role=UNKNOWN)
     figure = bool(terms & (OF_A_LAYER | {"sil"}))
     asides = with_prefix(header.name.terms, ASIDE)
     if asides and not (header.name.terms & (RATES | OF_A_LAYER | {"target", "count"})):
@@ -259,15 +265,10 @@ def _layer(header: Header, terms: frozenset[str], cells: Cells) -> Guess | None:
         name.qualifiers & OF_A_LAYER and cells.figures
     ):
         return Guess(role=PFD)
-    if "met" in terms and cells.are_ticks:
-        return Guess(role=IS_IPL)
-    if (
-        (kinds or not name.terms & LAYERS)
-        and not with_prefix(terms, "side ")
-        and "protective" not in terms
-    ):
-        if cells.hold_a_figure or not cells.texts:
-            return Guess(role=PFD, as_words=DESCRIPTION)
+    of_one_type = kinds or not name.terms & LAYERS
+    of_a_side = with_prefix(terms, "side ") or "protective" in terms
+    if of_one_type and not of_a_side and (cells.hold_a_figure or not cells.texts):
+        return Guess(role=PFD, as_words=DESCRIPTION)
     return _words_or_figures(DESCRIPTION, cells)
 
 
@@ -305,20 +306,18 @@ def _end(header: Header, terms: frozenset[str], cells: Cells) -> Guess | None:
 
 def _plain(header: Header, terms: frozenset[str], cells: Cells) -> Guess | None:
     """A header with no subject of a LOPA's."""
-    name, yearly = header.name.terms, "year" in header.unit or "annual" in header.name.text.lower()
+    name = header.name.terms
     if not is_known(header):
         return None
+    each_time = "occasion" in name or "occasion" in parsed(header.unit).terms
+    if "probability" in name and each_time and cells.are_figures:
+        return Guess(role=FREQUENCY, rank=LOOSE, unit="per occasion")
     if name & {"count", "occasion"} and cells.are_figures:
-        counted = "occasion" in name or "equipment" in name or name == {"count"}
-        if name & {"probability"} and "occasion" in name:
-            return Guess(role=FREQUENCY, rank=LOOSE, unit="per occasion")
-        if (
-            counted
-            and (yearly or "count" in name)
-            and name <= {"count", "occasion", "equipment", "cause"}
-        ):
-            return Guess(role=MULTIPLIER)
-        return None
+        only_that = name <= {"count", "occasion", "equipment", "cause"}
+        counted = (
+            "count" in name or "annual" in header.name.text.lower() or is_periodic(header.unit)
+        )
+        return Guess(role=MULTIPLIER) if only_that and counted else None
     if "scenario" in name and name <= {"scenario", "tag", "description"}:
         return ignored(STORY) if "description" in name else Guess(role=SCENARIO)
     if terms & _SUBJECTS:

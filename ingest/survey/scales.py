@@ -7,6 +7,7 @@ from ingest.mapping import UNKNOWN, Scale
 from ingest.survey.cells import SAMPLED, meaning
 from ingest.survey.roles import RANKING
 from ingest.survey.slots import Field
+from ingest.survey.vocabulary import words
 from ingest.survey.worksheet import FACTORS, having
 from ingest.tables.scenarios import STATED
 from ingest.values.cells import NUMERIC
@@ -17,20 +18,16 @@ from kb.schema.worksheet import PFD
 RATES = (FREQUENCY, TARGET, STATED)
 _NEGATIVE_LOG = re.compile(r"[-−] ?log|10 ?\^? ?\(?[-−] ?[nx]\b|1e-[nx]\b")
 _LOG = re.compile(r"\blog|10 ?\^ ?[nx]\b")
+_RETURN_PERIOD = re.compile(r"\b(1|one|once) (in|every) [nx]+ y|return period|years between")
 _RANGE = re.compile(r"\d ?(-|–|to) ?\d")
 
 
 def unit_of(field: Field) -> str:
-    """The header's unit, unless it is only the scale or the column's own name."""
+    """The header's unit, unless it is only the scale, or letters that stand for the header."""
     unit = field.guess.unit or field.header.unit
-    if (
-        unit == "-"
-        or _LOG.search(unit)
-        or _NEGATIVE_LOG.search(unit)
-        or re.fullmatch(r"rrf|credits?", unit)
-    ):
-        return ""
-    return unit
+    initials = "".join(word[0] for word in words(field.header.name.main))
+    is_a_scale = any(each.search(unit) for each in (_LOG, _NEGATIVE_LOG, _RETURN_PERIOD))
+    return "" if is_a_scale or unit in ("-", "rrf", "credit", "credits", initials) else unit
 
 
 def scale_by_header(field: Field) -> Scale:
@@ -44,6 +41,8 @@ def scale_by_header(field: Field) -> Scale:
             # Under "Credit", 0.1 is a PFD as often as a tenth of an order of magnitude.
             small = [each for each in field.cells.figures if 0 < each < 0.5]
             return "plain" if small and len(small) == len(field.cells.figures) else "credits"
+    if role in RATES and _RETURN_PERIOD.search(field.header.text.lower()):
+        return "RRF"  # both are one over the figure
     if role not in (*RATES, *FACTORS) or not field.cells.are_whole:
         return "plain"
     if any(each < 0 for each in field.cells.figures):
@@ -76,9 +75,10 @@ def set_scales(fields: Sequence[Field]) -> None:
     for field in having(whole, FREQUENCY):
         if not field.header.unit and (scaled or _ranks(field, fields)):
             field.guess.scale = UNKNOWN
-    if any(each.guess.scale != "plain" for each in having(fields, FREQUENCY, TARGET)):
-        for field in having(whole, STATED):
-            field.guess.scale = UNKNOWN
+    if any(each.guess.scale not in ("plain", "RRF") for each in having(fields, FREQUENCY, TARGET)):
+        for field in having(fields, STATED, *FACTORS):
+            if field.guess.scale == "plain" and field.cells.are_whole and not field.header.unit:
+                field.guess.scale = UNKNOWN
 
 
 def _ranks(field: Field, fields: Sequence[Field]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from msgspec.structs import replace
 
-from ingest.layouts.grid import Grid
+from ingest.layouts.grid import Grid, label_and_value
 from ingest.mapping import Layout
 from ingest.sheets.sheet import Sheet, letter
 from ingest.survey.cells import Cells
@@ -41,10 +41,14 @@ def header_rows(sheet: Sheet, names: Mapping[str, str]) -> tuple[list[Layout], l
         return bool(cell) and (is_header(cell) or bool(meant(names, cell)))
 
     filled = [at for at, row in enumerate(sheet.rows[:1000]) if any(row)][:SEARCHED_ROWS]
+    filled = [at for at in filled if not is_a_title_line(sheet.rows[at])]
     counts = {at: sum(map(known, sheet.rows[at][:500])) for at in filled}
     deep, shallow = [], []
     for at in sorted(sorted(filled, key=lambda at: -counts[at])[:3]):
         first = last = at
+        if sum(map(bool, sheet.rows[at])) == 1 and not _is_group_row(sheet, at):
+            shallow.append((at + 1, at + 1))  # a title, or a table of one column
+            continue
         while _depth(sheet, first, last) < 3 and _goes_on(sheet, last + 1):
             last += 1
         while _depth(sheet, first, last) < 3 and first and _is_group_row(sheet, first - 1):
@@ -77,6 +81,8 @@ def _goes_on(sheet: Sheet, row: int) -> bool:
     # In data, each cell has a header of its own above it. Under a group, some have none.
     spanned = {at for at in own if at and above[at] in ("", sheet.cell(row - 1, at - 1))}
     unnamed = {at for at, cell in worded.items() if not _is_a_name(cell)}
+    if all(_is_a_name(text) and parsed(text).number for text in above.values()):
+        return True  # under "PL 1" and "PL 2", with nothing under the cause, stand their names
     if not spanned:
         return not unnamed and all(parsed(cell).terms <= _HEADINGS for cell in worded.values())
     if any(is_header(above[at]) and not spanned & {at, at + 1} for at in unnamed):
@@ -108,6 +114,17 @@ def _is_group_row(sheet: Sheet, row: int) -> bool:
         return all(parsed(cell).understood for cell in filled.values())
     subject = parsed(cells[0]).terms & {"cause", "consequence"}
     return len(filled) == 1 and bool(subject) and parsed(below).terms <= _HEADINGS
+
+
+def is_a_title_line(cells: list[str]) -> bool:
+    """Such as "Site: North", or "Site:", "North", "Date:" and a date."""
+    filled = [cell.replace("：", ":") for cell in cells[:50] if cell]
+    labelled = [at for at, cell in enumerate(filled) if ":" in cell and _is_a_title(cell)]
+    if labelled[:1] != [0] or sum(map(is_header, (c.strip(":") for c in filled))) > 6:
+        return False
+    values = {at + 1 for at in labelled if filled[at].endswith(":")} - {*labelled}
+    rest = [cell for at, cell in enumerate(filled) if at not in (*labelled, *values)]
+    return bool(values or not filled[0].endswith(":")) and len(rest) < 2
 
 
 def _is_a_title(cell: str) -> bool:
@@ -155,7 +172,10 @@ def _across(sheet: Sheet, column: int, causes: int) -> Layout | None:
             figure_in(sheet.cell(row, at)) is not None for row in range(causes + 1, len(sheet.rows))
         )
     ]
-    if len(named) < 2 or named[0] - column > 3:
+    headers = [
+        at for at in named if _is_a_name(cell := sheet.cell(causes, at)) and not parsed(cell).number
+    ]
+    if len(named) < 2 or named[0] - column > 3 or 2 * len(headers) > len(named):
         return None
     first = column - 1 if column and _holds_groups(sheet, column - 1) else column
     return Layout(shape="causes across", header=(first + 1, named[0]))
@@ -172,18 +192,12 @@ def form_layout(sheet: Sheet, column: int, names: Mapping[str, str]) -> Layout |
     labels: list[str] = []
     starts: list[str] = []
     for row, cells in enumerate(sheet.rows):
-        inner = [
-            label
-            for at, text in enumerate(cells)
-            if at != column and text != headings.get(letter(at))
-            if _labels_a_cell(
-                label := text.replace("：", ":").partition(":")[0].strip(), text, names
-            )
-        ]
-        own = sheet.cell(row, column).replace("：", ":")
-        label, _, value = own.partition(":")
-        if ((value.strip() and not any(cells[column + 1 :])) or inner) and is_header(label):
-            inner.insert(0, own := label.strip())
+        others = [t for at, t in enumerate(cells) if at != column and t != headings.get(letter(at))]
+        inner = [label_and_value(text)[0] for text in others if _labels_a_cell(text, names)]
+        own = sheet.cell(row, column)
+        label, value = label_and_value(own)
+        if ((value and not any(cells[column + 1 :])) or inner) and is_header(label):
+            inner.insert(0, own := label)
         labels += inner
         if own and (is_header(own) or meant(names, own)) and own != (starts or [""])[-1]:
             starts.append(own)
@@ -215,14 +229,15 @@ def _headings(cells: list[str], column: int) -> dict[str, str]:
     return said if plain and only_headings and any(each.terms & _HEADINGS for each in words) else {}
 
 
-def _labels_a_cell(label: str, text: str, names: Mapping[str, str]) -> bool:
+def _labels_a_cell(text: str, names: Mapping[str, str]) -> bool:
     """Outside the column of labels, only what names the scenario or its place is one."""
+    label = label_and_value(text)[0]
     if not is_header(label):
         return False
-    terms = parsed(label).terms
-    if "scenario" in terms or (with_prefix(terms, ASIDE) and ":" in text):
+    terms, marked = parsed(label).terms, label != text
+    if "scenario" in terms or (with_prefix(terms, ASIDE) and marked):
         return True
-    return _role(label, "x", names) in (SITE, ASSET, SCENARIO) and (":" in text or "tag" in terms)
+    return _role(label, "x", names) in (SITE, ASSET, SCENARIO) and (marked or "tag" in terms)
 
 
 def headers_in(grid: Grid, names: Mapping[str, str]) -> list[Header]:

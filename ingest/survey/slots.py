@@ -80,7 +80,8 @@ def _title_key(field: Field) -> str:
     titles = []
     for words in (group, name):
         if words is group or field.guess.rank >= COMPOSED:
-            own = [t or w for t, w in words.tokens if t not in _ATTRIBUTES and t != "safeguard"]
+            said = [(t, w) for t, w in words.tokens if t not in _ATTRIBUTES and t != "safeguard"]
+            own = [w if term in (None, "kind other") else term for term, w in said]
             if words is name and field.role not in (PFD, DESCRIPTION):  # as in "SIF test interval"
                 own = [each for each in own if each.startswith("kind ")]
             titles += own + [w for t, w in words.tokens if t == "device"]
@@ -173,7 +174,8 @@ def _one_of_each(slot: Slot) -> None:
         if field.guess.as_words and any(
             not each.guess.as_words or each.at < field.at for each in rivals
         ):
-            field.guess.role, field.guess.as_words = field.guess.as_words, None
+            if not any(each < 1 for each in field.cells.figures):  # 0.1 is nothing's name
+                field.guess.role, field.guess.as_words = field.guess.as_words, None
     taken: set[object] = set()
     for field in sorted(slot, key=lambda each: ("pfd" not in each.header.terms, each.guess.rank)):
         if field.role in taken:

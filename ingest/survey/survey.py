@@ -94,9 +94,9 @@ def _surveyed(found: Found, given: SheetMapping | None) -> Surveyed:
     if table is AUDITS and not overruled:
         if having(fields, SYSTEM) or any(SYSTEM.header in row.says for row in rows):
             scores_by_auditor(fields)
-    layout = given.layout if given and given.columns else _layout(found)
+    layout = found.layout if given else _layout(found)
     mapping = SheetMapping(
-        **asdict(replace(layout, header=found.layout.header)),
+        **asdict(layout),
         file=grid.sheet.file,
         sheet=grid.sheet.name,
         table=given.table if given and given.table == IGNORE else table.title,

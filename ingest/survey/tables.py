@@ -14,7 +14,7 @@ from ingest.survey.headers import Header
 from ingest.survey.lines import small_figure, titles
 from ingest.survey.registers import matrix_fields, named_columns, register_fields
 from ingest.survey.roles import Guess, ignored
-from ingest.survey.shapes import header_rows, headers_in, side_labels
+from ingest.survey.shapes import header_rows, headers_in, is_a_title_line, side_labels
 from ingest.survey.slots import Field
 from ingest.survey.worksheet import having, worksheet_fields
 from kb.model import Column
@@ -79,6 +79,10 @@ def _as_table(layout: Layout, grid: Grid, headers: list[Header], table: Table) -
 
 def _turned(grid: Grid, headers: list[Header], cells: list[Cells]) -> list[Field]:
     """Down the side, a label with nothing beside it is a heading or a title."""
+    causes = next((at for at, h in enumerate(headers) if "cause" in h.terms), 0)
+    above = range(causes if grid.shape != "form" else 0)
+    titled = {at for at in above if is_a_title_line(grid.source.rows[at])}
+    cells = [Cells([]) if at in titled else each for at, each in enumerate(cells)]
     blank = [h if c.every else Header(text=h.text) for h, c in zip(headers, cells, strict=True)]
     fields = worksheet_fields(blank, cells)
     filled = [each for each in fields if each.cells.every]
@@ -91,6 +95,7 @@ def _turned(grid: Grid, headers: list[Header], cells: list[Cells]) -> list[Field
     for field in fields:
         if not field.cells.every:
             stack = [grid.sheet.cell(row, field.at) for row in range(grid.first, grid.last + 1)]
+            stack = grid.source.rows[field.at] if field.at in titled else stack
             says = {c.header: str(t) for c, t in titles(WORKSHEET, has, stack, above=True).items()}
             field.guess = Guess(role=TITLE, says=says) if says else ignored("it is a heading")
             if TARGET.header not in says and small_figure(" ".join(stack)):
@@ -106,10 +111,10 @@ def find_table(sheet: Sheet, names: Mapping[str, str]) -> Found | None:
     if not any(_is_whole(each) for each in found):
         found += _candidates(sample, shallow, names)
     best = max(filter(_is_whole, found), key=_fit, default=None)
-    if not best or (best.table is not WORKSHEET and having(best.fields, UNKNOWN, IGNORE)):
-        if (layout := side_labels(sheet, names)) and _has_figures(
-            side := found_as(sheet, layout, WORKSHEET, names)
-        ):
+    if not best or _in_doubt(best):
+        layout = side_labels(sheet, names)
+        side = found_as(sheet, layout, WORKSHEET, names) if layout else None
+        if side and _has_figures(side) and (not best or _beats(side, best)):
             return side
     nearest = max(found, key=lambda each: each.known, default=None)
     # A worksheet that lost a column must not pass as the barrier register that it then resembles.
@@ -151,3 +156,20 @@ def _fit(found: Found) -> tuple[bool, int, int, int]:
 def _has_figures(found: Found) -> bool:
     """A page that explains the columns has the same labels down its side."""
     return any(each.cells.figures for each in having(found.fields, FREQUENCY, TARGET, PFD))
+
+
+def _has_rates(found: Found) -> bool:
+    return any(each.cells.figures for each in having(found.fields, FREQUENCY))
+
+
+def _in_doubt(found: Found) -> bool:
+    """Whether the sheet may have its labels down the side after all."""
+    if found.table is WORKSHEET:
+        return not _has_rates(found) or bool(having(found.fields, UNKNOWN))
+    return bool(having(found.fields, UNKNOWN, IGNORE))
+
+
+def _beats(side: Found, best: Found) -> bool:
+    if best.table is not WORKSHEET:
+        return True
+    return not side.missing and _has_rates(side) and len(side.has) > len(best.has)

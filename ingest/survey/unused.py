@@ -14,7 +14,7 @@ from ingest.survey.worksheet import having
 from kb.model import Column, Form, columns
 from kb.names import squash
 from kb.schema.barriers import BARRIERS, INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
-from kb.schema.scenarios import CAUSE, FREQUENCY, SCENARIO, TARGET, Scenario
+from kb.schema.scenarios import CAUSE, FREQUENCY, RECOMMENDATION, SCENARIO, TARGET, Scenario
 from kb.schema.worksheet import CAUSE_LINKS, PFD, WORKSHEET
 from kb.table import Table
 
@@ -40,7 +40,7 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
         return ()
     found: list[Suspicion] = []
     if why == "it holds remarks":
-        found.append("denial")
+        found += ["denial", "remarks"]
     if why in data()["asides"] and why != PROCESS_FIGURE:
         if any(0 < each < 0.01 for each in field.cells.figures):  # no drawing has such a number
             found.append("target")
@@ -84,14 +84,20 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
         return ("frequency", "target")
     if cells.figures and not (wanted and wanted.form is not Form.NUMBER):
         found += ["factor", "target"]
+    if not cells.are_figures:
+        found.append("remarks")
     if layers:
         found += ["denial"]
-        if any(_completes(pair, field, fields) for pair in _PAIRS):
+        is_due = "due" in terms and not having(
+            fields, RECOMMENDATION
+        )  # then it is the layer's date
+        if is_due or any(_completes(pair, field, fields) for pair in _PAIRS):
             found.append("test")
         has_parts = having(fields, NEEDS) and having(fields, CAUSE_LINKS[0].column)
         if not (has_parts or cells.are_figures):
-            found.append("parts")
-        if not having(fields, SCENARIO) or field.at < layers[0].at:
+            found.append("own parts" if "part" in terms else "parts")
+        of_a_layer = having(fields, SCENARIO) or cells.are_ticks or terms & {"part", "due"}
+        if field.at < layers[0].at or not of_a_layer:
             found.append("apart")
     return tuple(dict.fromkeys(found))
 
@@ -107,15 +113,23 @@ def suggestions(table: Table, fields: Sequence[Field]) -> dict[str, str]:
     """For each unknown header, the free column that it most resembles and that its cells fit."""
     taken = {*(each.role for each in fields), TARGET}  # a target is never guessed
     free = {text: column for text, (_, column) in wordings(table).items() if column not in taken}
+    targets = [text for text, (_, column) in wordings(table).items() if column is TARGET]
     found: dict[str, Column] = {}
     for field in having(fields, UNKNOWN):
         text = squash(field.header.name.main[:120]) if field.header.name.main else ""
         inside = sorted(
             (each for each in free if len(each) > 3 and each in text), key=len, reverse=True
         )
+        if "target" in field.header.terms or get_close_matches(text, targets, cutoff=0.8):
+            continue
         for near in get_close_matches(text, free, n=1, cutoff=0.75) or inside[:1]:
             fits = field.cells.fit(free[near], field.header.unit)
             worded = free[near].form is Form.TEXT and field.cells.are_figures
-            if fits and not worded and free[near] not in found.values():
+            if (
+                fits
+                and not worded
+                and len(text) < 3 * len(near)
+                and free[near] not in found.values()
+            ):
                 found[field.header.text] = free[near]
     return {label: column.header for label, column in found.items()}

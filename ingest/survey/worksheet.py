@@ -4,15 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import isclose, prod
 
-from ingest.mapping import DETAIL, IGNORE, UNKNOWN
+from ingest.mapping import DETAIL, IGNORE, UNIT, UNKNOWN
 from ingest.survey.cells import Cells
-from ingest.survey.headers import Header
+from ingest.survey.headers import Header, is_periodic, only_a_unit, parsed
 from ingest.survey.roles import (
     COMPOSED,
     INTERMEDIATE,
     LAYERS,
     LOOSE,
-    MULTIPLIER,
     OWN_RESULT,
     REQUIREMENT,
     SIL,
@@ -31,12 +30,13 @@ from ingest.tables.scenarios import STATED
 from ingest.values.cells import choice
 from kb.model import Column, columns
 from kb.names import ROUNDING, squash
-from kb.schema.barriers import LAST_RESULT, LAST_TESTED, TAG
+from kb.schema.barriers import LAST_RESULT, LAST_TESTED
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
     CAUSE,
     CONSEQUENCE,
     FREQUENCY,
+    MULTIPLIER,
     SEVERITY,
     TARGET,
     TOP_EVENT,
@@ -80,7 +80,9 @@ def having(fields: Sequence[Field], *roles: Column | str) -> list[Field]:
 def _by_their_cells(fields: list[Field]) -> None:
     """Roles that the cells prove, whatever stands over them."""
     for before, field in zip([None, *fields], fields, strict=False):
-        if isinstance(field.role, Column) and field.role is not STATED:
+        if before and before.cells.are_figures and field.cells.share(only_a_unit) == 1:
+            field.guess = Guess(role=UNIT)
+        if field.role == UNIT or (isinstance(field.role, Column) and field.role is not STATED):
             continue
         tested = before and before.role is LAST_TESTED and not having(fields, LAST_RESULT)
         if tested and field.cells.share(lambda text: choice(LAST_RESULT, text)):
@@ -99,6 +101,9 @@ def _ends(fields: list[Field]) -> None:
     told = [each for each in fields if each.guess.why == STORY]
     if told and not having(fields, CONSEQUENCE):
         told[0].guess = Guess(role=CONSEQUENCE, rank=LOOSE)
+    if not having(fields, CONSEQUENCE) and having(fields, CAUSE) and having(fields, PFD):
+        for field in having(fields, TOP_EVENT)[:1]:  # a LOPA may call it the feared event
+            field.guess = Guess(role=CONSEQUENCE)
     ends = having(fields, CAUSE, CONSEQUENCE)
     if all(each.guess.rank >= LOOSE for each in ends):
         for field in ends:
@@ -124,7 +129,9 @@ def _harms(fields: list[Field]) -> None:
     targets = having(fields, TARGET)
     harms = {each: _harm_of(each) for each in having(fields, *_BY_HARM)}
     for field in targets if len(targets) > 1 else ():
-        harms[field] = harms[field] or " ".join(field.header.name.remarks)
+        harms[field] = (
+            harms[field] or " ".join(field.header.name.remarks) or field.header.name.number
+        )
     if not any(len({harms[f] for f in having(fields, role)}) > 1 for role in (TARGET, SEVERITY)):
         return
     for field, harm in harms.items():
@@ -172,9 +179,7 @@ def _counts(fields: list[Field]) -> None:
     frequencies, counts = having(fields, FREQUENCY), having(fields, MULTIPLIER)
     for field in frequencies:
         unit = field.guess.unit or field.header.unit
-        each_time = "per" in unit and not any(
-            c in unit for c in ("year", "annum", "yr", "month", "hour", "week", "day")
-        )
+        each_time = "per" in unit and not is_periodic(unit)
         chance = "probability" in field.header.name.terms and not unit
         if counts and (each_time or chance):
             field.guess.unit = "-"
@@ -207,19 +212,13 @@ def _required_or_built(fields: list[Field]) -> None:
             at < field.at for at in needs
         )
         named = having(slot, *NAMES)
-        if (
-            after
-            and needs
-            and not named
-            and not any(f.at > field.at for f in having(fields, STATED))
-        ):
+        in_the_result = any(each.at > field.at for each in having(fields, STATED))
+        qualified = not all(parsed(each).understood for each in field.header.name.remarks)
+        beside_a_sil = "sil" in field.header.terms or (not named and (needs or having(slot, SIL)))
+        if after and needs and not named and not in_the_result:
             for each in slot:
                 each.guess = ignored(REQUIREMENT)
-        elif (
-            after
-            or "sil" in field.header.terms
-            or (not having(slot, TAG) and (needs or having(slot, SIL)) and not named)
-        ):
+        elif after or beside_a_sil or (qualified and not named):
             field.guess.ask = (
                 f'"{field.header.label}" may be what a SIF would need, and not what is built. If it '
                 "is built, confirm that; if not, ignore the column in the mapping."

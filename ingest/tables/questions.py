@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from math import prod
+from itertools import permutations
+from math import isclose, prod
 
 from msgspec import Struct
 
@@ -12,15 +13,19 @@ from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.scenarios import Group
 from ingest.values.cells import denies, figure_in, with_any_unit
+from ingest.values.numbers import UNIT
 from kb.denials import denial
 from kb.graph import named_id
-from kb.names import tag_key, text_key
+from kb.names import ROUNDING, tag_key, text_key
 from kb.schema.barriers import NEEDS
 from kb.schema.questions import Raises, SheetQuestion
-from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, TARGET
+from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, MULTIPLIER, TARGET
 from kb.schema.worksheet import CAUSE_LINKS, PFD
 
-_GIVE_A_ROLE = "Give the column its role in the mapping, or ignore it there."
+_FIGURE = re.compile(r"\d[\d.]*(?:e-?\d+)?", re.IGNORECASE)
+_COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|month|week|day)\b")
+_EACH_TIME = re.compile(rf"\b(?:per|each) (?!(?:{UNIT})\b)[a-z]")
+_GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bears on nothing."
 ASKS = {
     "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
     "words in": f'The cells under "{{}}" are not used, and could deny a layer its credit. {_GIVE_A_ROLE}',
@@ -36,6 +41,10 @@ ASKS = {
 OUTSIDE = (
     "A title or a note holds a figure that could be a target. Put it in a Target frequency column, "
     "or confirm that it is none."
+)
+IN_A_CAUSE = (
+    "A cause says how often it is tried in a year, and its frequency may be that of one try. Give "
+    "the count in a Multiplier column, or confirm that the frequency is the whole."
 )
 
 
@@ -57,6 +66,11 @@ class Cautious(Struct, frozen=True):
     layers: Sequence[str] = ()
 
 
+def may_ask(rows: Rows) -> bool:
+    counted = (text for text in rows.texts(CAUSE) if _EACH_TIME.search(text))
+    return bool(rows.open_columns or rows.loose_targets or any(map(_COUNT.search, counted)))
+
+
 class Questions:
     """The questions of one table. A blank cell may mean the one above, so a scenario with none of
     its own takes those of the scenarios that have its cause or its consequence."""
@@ -68,6 +82,8 @@ class Questions:
             if numbers := self._numbers(group):
                 for key in _kinship(group):
                     self.kin[key] += numbers
+        used = set(map(figure_in, rows.texts(TARGET))) if rows.loose_targets else set()
+        self.unused_targets = [each for each in rows.loose_targets if each not in used]
         self._of_kin: dict[tuple[object, ...], list[int]] = {}
 
     def _numbers(self, group: Group) -> list[int]:
@@ -93,9 +109,16 @@ class Questions:
                 self.rows.in_question.update((number, column.at) for number in found.numbers)
                 cell = "; ".join(dict.fromkeys(column.cells[n] for n in found.numbers[:5]))
                 _raise(self.builder, row, scenario, f"{found.kind} {name}", asks, found, cell)
-        if self.rows.loose_targets and not any(block.text(TARGET) for block in group.blocks):
-            found = Cautious("", (), tolerable=min(self.rows.loose_targets))
+        own = any(block.text(TARGET) for block in group.blocks)
+        if loose := self.unused_targets if own else self.rows.loose_targets:
+            found = Cautious("", (), tolerable=min(loose))
             _raise(self.builder, row, scenario, "figure outside the table", OUTSIDE, found, "")
+        cause, frequency = (group.blocks[0].text(each) for each in (CAUSE, FREQUENCY))
+        if MULTIPLIER not in self.rows.index and (
+            count := _count_in_words(cause, figure_in(frequency))
+        ):
+            found = Cautious("", (), factor=max(count, 1))
+            _raise(self.builder, row, scenario, "count in a cause", IN_A_CAUSE, found, cause)
 
     def _cautious(
         self, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
@@ -113,7 +136,7 @@ class Questions:
         denied = _denying(column, own) or _sharing(self.rows, column, group, own, layers)
         if lost := [each.name for each in layers if each.row.number in denied]:
             yield Cautious("words in", denied, layers=lost)
-        if "apart" in mapping.may_be and (lost := _of_other_rows(column, numbers, layers)):
+        elif "apart" in mapping.may_be and (lost := _of_other_rows(column, numbers, layers)):
             self.rows.notes.append(
                 f'Rows that differ under "{mapping.header or mapping.at}" are read as one scenario.'
             )
@@ -177,11 +200,25 @@ def _as_figures(
         for number, figure in _figures(column, by_harm).items():
             is_exponent = figure < 0 or (figure % 1 == 0 and figure > 1 and not block.text(TARGET))
             targets[number] = 10 ** -abs(figure) if is_exponent and abs(figure) < 13 else figure
+    if "remarks" in may_be:
+        frequency = figure_in(block.text(FREQUENCY))
+        counts = {n: _count_in_words(column.cells[n], frequency) for n in by_cause}
+        factors = {number: count for number, count in counts.items() if count} | factors
     factors = {number: min(each, 1e30) for number, each in factors.items() if each > 1.06}
     targets = {number: each for number, each in targets.items() if 0 < each < 1}
     if factors or targets:
         worst = max(factors.values(), default=None), min(targets.values(), default=None)
         yield Cautious("figures in", [*(factors | targets)], *worst)
+
+
+def _count_in_words(text: str, frequency: float | None) -> float | None:
+    """As in "0.01 per batch, 250 batches a year", unless the frequency is their product already."""
+    counted = _COUNT.search(text)
+    if not (counted and frequency and _EACH_TIME.search(text)):
+        return None
+    count = figure_in(f"{counted[1]} per {counted[2]}") or 1
+    others = filter(None, map(figure_in, _FIGURE.findall(text)))
+    return None if any(isclose(f * count, frequency, rel_tol=ROUNDING) for f in others) else count
 
 
 def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
@@ -193,9 +230,13 @@ def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     # In a remark, "no" answers nothing.
     short = column.mapping.role != IGNORE
     texts = {number: column.cells[number] for number in numbers}
-    return [
-        n for n, t in texts.items() if (short and denies(t)) or ((d := denial(t)) and d.certain)
-    ]
+    return [number for number, text in texts.items() if (short and denies(text)) or _doubts(text)]
+
+
+def _doubts(remark: str) -> bool:
+    """One that begins "Consider" or "Add" is about another layer than that of its row."""
+    found = denial(remark)
+    return bool(found and (found.certain or not found.unbuilt))
 
 
 def _pieces(text: str) -> set[str]:
@@ -206,12 +247,15 @@ def _sharing(
     rows: Rows, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
 ) -> list[int]:
     """The rows whose layers would share a part, if the column listed parts."""
-    if "parts" not in column.mapping.may_be:
+    own = "own parts" in column.mapping.may_be  # or else one text in all rows may be the scenario's
+    if not own and "parts" not in column.mapping.may_be:
         return []
     parts = {number: _pieces(column.cells[number]) for number in numbers}
     of_the_cause = _pieces(group.blocks[0].text(CAUSE_LINKS[0].column))
     found = [number for number, ours in parts.items() if ours & of_the_cause]
-    found += [n for n, a in parts.items() if any(a & b and a != b for b in parts.values())]
+    for (number, ours), (_, theirs) in permutations(parts.items(), 2):
+        if ours & theirs and (own or ours != theirs):
+            found.append(number)
     listed = set().union(*parts.values())
     found += [e.row.number for e in layers if listed & _pieces(rows.text(e.row, NEEDS))]
     return [number for number in dict.fromkeys(found) if number in column.cells]

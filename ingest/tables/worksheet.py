@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.proposals import Line, leaks
-from ingest.tables.questions import Claimed, Questions
+from ingest.tables.questions import Claimed, Questions, may_ask
 from ingest.tables.scenarios import HEAD, STATED, STORY, Group, scenarios
 from ingest.tables.tests import LastTests
 from ingest.values.lists import items
@@ -66,7 +66,7 @@ class _Reader:
         self.story = {rows: rows.getter(STORY) for rows in tables}
         self.names = _untagged_names(groups)
         self.tests = LastTests()
-        asking = [rows for rows in tables if rows.open_columns or rows.loose_targets]
+        asking = filter(may_ask, tables)
         self.questions = [Questions(builder, rows, groups) for rows in asking]
         self.claimed: list[Claimed] = []  # of the scenario in hand, if there may be questions
         # Rows repeat their bowtie and their barriers: each is stated only once.

@@ -35,6 +35,7 @@ _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺˙", "0123456789-+.")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. '’])\d{3}(\1\d{3})*")
 _SIMPLE = re.compile(r"([-+]?)([\d.,][\d.,'’ ]*?) ?(?:e ?([-+]? ?\d+))?")
 _POWER = re.compile(r"(?:(.+?) ?x ?)?10 ?(?:\^ ?[({]?([-+]?[\d.,]+)[)}]?|(-[\d.,]+))")
+_SCALED = re.compile(r"([\d.,]+) ?x ?(1e-?\d+)")
 _RATIO = re.compile(r"(.+?) ?(?:/|:| in | out of ) ?(.+)")
 _PER = re.compile(rf"(.*?) ?(?:/|\b(?:per|in|every|each|an?)\b) ?(\d[\d.,' e+]*?)? ?({UNIT})")
 _INVERSE = re.compile(rf"(.+?) ?({UNIT}) ?\^?-1")
@@ -101,6 +102,8 @@ def _number(text: str, decimal: str | None) -> float:
         if match[3] and not match[1] and exponent < -10:  # "10-15 min" is not 1e-15 minutes
             raise Unreadable("it may be a range or a power of ten; write it as 15 or as 1E-15")
         return _tidy(factor * 10**exponent) if exponent % 1 == 0 else factor * 10**exponent
+    if match := _SCALED.fullmatch(text):
+        return _tidy(_simple(match[1], decimal) * _simple(match[2], None))
     if match := _RATIO.fullmatch(text):
         return _number(_COUNTS.get(match[1], match[1]), decimal) / _count(match[2], decimal)
     return _simple("1" + text if re.fullmatch(r"e-\d+", text) else text, decimal)

@@ -280,7 +280,7 @@ class StartsWith(InCase, frozen=True):
     ] = None
 
 
-FREQUENCY = columns(StartsWith)["frequency"]
+FREQUENCY, MULTIPLIER = columns(StartsWith)["frequency"], columns(StartsWith)["multiplier"]
 SEVERITY, TARGET = columns(Consequence)["severity"], columns(Scenario)["target_frequency"]
 
 

@@ -138,3 +138,12 @@ def test_a_disabled_condition_earns_nothing():
     disabled = data.replace(b'{"ID": "m",', b'{"ID": "m", "Disabled": "true",')
     found = bg.read(bg.Upload("study.opha", disabled))
     assert found.risk().scenarios[0].credited_frequency == close(5e-4)
+
+
+def test_a_severity_other_than_safety_is_a_scenario_of_its_own():
+    study = json.loads(study_file("ConsequenceCause", "Explicit").data.decode("utf-8-sig"))
+    study["Nodes"][0]["Deviations"][0]["Consequences"][0]["Environment_Severity_ID"] = "e"
+    severity = {"ID": "e", "Severity_Type": "Environment", "Code": "5", "RM_Tmel": "1E-6"}
+    study["Risk_Criteria"]["Severities"].append(severity)
+    found = bg.read(bg.Upload("study.opha", json.dumps(study).encode()))
+    assert sorted(row.target_frequency for row in found.risk().scenarios) == [1e-6, 1e-5]

@@ -17,13 +17,36 @@ def notes(store, text, name="t"):
 
 
 def test_a_file_that_no_longer_names_a_site_says_what_is_kept(store):
-    sheet = SHEET + NORTH + SOUTH
-    store.import_files(*tables(f"{sheet}\n{CONDITIONS}North,1,Duty,0.1\nSouth,2,Duty,0.1"))
-    assert "t1.csv has no rows for South," in notes(store, f"{sheet}\n{CONDITIONS}North,1,Duty,0.1")
-    assert "t1.csv has no rows for North, South," in notes(store, CONDITIONS, "t1")
-    assert not notes(store, f"{SHEET}{NORTH}\n{CONDITIONS}North,1,Duty,0.1")
-    store.import_files(*tables(f"{sheet}\n{CONDITIONS}North,1,Duty,0.1"), replace=True)
-    assert credited(store.study()) == {"1": close(0.01), "2": 0.1}
+    sheet, head = SHEET + NORTH + SOUTH, "Site,Component,Depends on\n"
+    store.import_files(*tables(f"{sheet}\n{head}North,P-1,Air\nSouth,P-2,Air"))
+    assert "t1.csv has no rows for South," in notes(store, f"{sheet}\n{head}North,P-1,Air")
+    assert "t1.csv has no rows for North, South," in notes(store, head, "t1")
+    assert not notes(store, f"{SHEET}{NORTH}\n{head}North,P-1,Air")
+
+
+@pytest.mark.parametrize(
+    ("left", "expected"),
+    [("North,1,Duty,0.1", {"1": close(0.01), "2": 0.1}), ("", {"1": 0.1, "2": 0.1})],
+)
+def test_a_sites_last_condition_goes_when_its_row_is_deleted(store, left, expected):
+    store.import_files(
+        *tables(f"{SHEET}{NORTH}{SOUTH}\n{CONDITIONS}North,1,Duty,0.1\nSouth,2,Duty,0.1")
+    )
+    store.import_files(*tables(CONDITIONS + left, "t1"))
+    assert credited(store.study()) == expected
+
+
+def test_so_does_its_last_waiver(store):
+    sheet = (
+        "Site,Scenario,Cause,Frequency,Consequence,Tag,PFD,Independent\nNorth,1,A,0.1,B,X,0.1,no"
+    )
+    head = "Site,Scenario,Tag,Rule,Reason,Owner,Expires\n"
+    row = "North,1,X,declared-unfit,Reviewed,Lead,2099-01-01"
+    store.import_files(*tables(f"{sheet}\n\n{head}{row}"))
+    assert credited(store.study()) == {"1": close(0.01)}
+    assert "Removes 1 waiver" in notes(store, head, "t1")
+    store.import_files(*tables(head, "t1"))
+    assert credited(store.study()) == {"1": 0.1}
 
 
 def test_rows_that_go_by_an_id_are_named_when_it_means_another_scenario(store):

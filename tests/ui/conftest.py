@@ -92,6 +92,10 @@ class Dashboard:
         self.page.evaluate("document.activeElement.blur()")  # closes the list
         self.settle()
 
+    def choose_role(self, header, role):
+        self.page.get_by_label(f"Role of {header}", exact=True).select_option(label=role)
+        self.settle()
+
     def upload(self, *paths):
         self.page.locator("input[type=file]").first.set_input_files(list(paths))
         self.settle()

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -391,3 +392,27 @@ def test_a_page_says_when_it_shows_something_else_than_was_asked(dashboard):
     assert user.sees("may be out of date")
     user.click("Load the newest")
     assert user.sees("7e-3") and not user.page.get_by_text("may be out of date").count()
+
+
+def test_a_sheet_is_corrected_where_it_is_shown_and_import_leads_to_the_findings(
+    dashboard, address
+):
+    header = "Cause,Consequence,Severity,Frequency,<i>Zorb</i>,IPL,PFD,Last tested"
+    Path("own.csv").write_text(f"{header}\nOutlet blocked,Burst,C4,0.01,18,Dike,0.01,03/04/2026")
+    user = dashboard("--store", address)
+    user.open("data")
+    user.upload("own.csv")
+    assert user.page.get_by_label("Role of Frequency").input_value() == "Cause frequency"
+    assert user.sees("In question: <i>Zorb</i>") and user.sees("say which is first")
+    assert user.page.get_by_text(re.compile("--[a-z]")).count() == 0
+    user.choose_role("<i>Zorb</i>", "Multiplier")
+    user.choose_role("Last tested", "Ignore")
+    assert user.sees("1.8e-3")
+    user.click("Import")
+    assert user.sees("Stored as revision 1") and user.sees("0 meet, 0 miss, 1 not shown")
+    user.click("Confirm")
+    user.fill("Why it is right as read", "Our standard uses this scale")
+    user.click("It is right as read")
+    assert user.sees("1 meet, 0 miss, 0 not shown")
+    with bg.open_store(address) as store:
+        assert store.survey("own.csv")[0].mapping.columns[4].role == "Multiplier"

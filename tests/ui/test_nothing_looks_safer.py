@@ -104,7 +104,7 @@ def test_the_contours_say_that_they_are_incomplete(unknown_release):
 
 
 def test_the_matrix_of_a_report_says_what_it_lacks(tank_farm):
-    assert "Not shown: 1 with no frequency" in text_of(report_page(tank_farm))
+    assert "Left out: 1 with no frequency" in text_of(report_page(tank_farm))
 
 
 def test_a_report_says_what_was_set_aside():

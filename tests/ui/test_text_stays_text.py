@@ -1,7 +1,9 @@
 """Markup, formulas, quotes and Cypher in every name of the demo company."""
 
+import ast
 import csv
 import io
+import re
 from pathlib import Path
 
 import lxml.html
@@ -11,6 +13,7 @@ from lxml import etree
 
 import barriergraph as bg
 from tests.helpers import TODAY
+from ui import words
 
 BEFORE = (
     "=<img src=x><em>e</em>**b**[l](x.invalid)![i](x.png):red[c]'\"`}) DETACH DELETE n //[bold]"
@@ -164,3 +167,18 @@ def test_on_every_page(company, dashboard):
             assert obeyed.count() == 0, (path, tab)
     assert user.sees(BEFORE)
     assert all(url.startswith((user.address, "data:", "blob:")) for url in user.requests)
+
+
+def test_no_message_keeps_a_flag_on_a_page():
+    root = Path(bg.__file__).parents[1]
+    kept = []
+    for package in ("kb", "ingest", "rules", "evaluators"):
+        for path in (root / package).rglob("*.py"):
+            tree = ast.parse(path.read_text(encoding="utf-8"))
+            unseen = {id(each.value) for each in ast.walk(tree) if isinstance(each, ast.Expr)}
+            for node in ast.walk(tree):
+                if isinstance(node, ast.Constant) and isinstance(node.value, str):
+                    shown = words.without_flags(node.value)
+                    if id(node) not in unseen and re.search(r"(?<!-)--[a-z]", shown):
+                        kept.append(shown[:30])
+    assert kept == [bg.mapping_text([])[:30]]  # the comment at the top of a mapping's file

@@ -8,7 +8,7 @@ import barriergraph as bg
 from ui import words
 from ui.cli.check import COLOURS
 from ui.cli.options import Everything, Files, FormatOption, Source, command, name_first
-from ui.cli.output import Format, machine, say, table, warn, with_accounts
+from ui.cli.output import Format, machine, say, table, warn
 from ui.tables import risk as tables
 from ui.tables.columns import without
 
@@ -25,11 +25,10 @@ def risk(
     everything: Everything = False,
 ) -> None:
     """Rank scenarios, assets and sites, as claimed and as credited."""
-    study = source.study(files)
-    result = study.risk(rank)
+    result = source.study(files).risk(rank)
     warn(result.warnings, everything=everything)
     kind = {"scenario": bg.ScenarioRisk, "consequence": bg.ConsequenceTotal}.get(by, bg.Total)
-    if machine(form, with_accounts(result, study), getattr(result, f"{by}s"), kind):
+    if machine(form, result, getattr(result, f"{by}s"), kind):
         return
     if by == "scenario":
         columns = without(tables.scenarios(result.currency), "Cause and consequence", "Cell")

@@ -24,7 +24,9 @@ export default function ({ data, parentElement, setTriggerValue }) {
   if (root.shown !== data.html) {
     const scrolled = root.querySelector(".sheet")?.scrollLeft;
     root.innerHTML = root.shown = data.html;
-    if (scrolled) root.querySelector(".sheet")?.scrollTo(scrolled, 0);
+    const sheet = root.querySelector(".sheet"), asked = root.querySelector("th.asked");
+    const needed = asked ? asked.offsetLeft + asked.offsetWidth + 40 - sheet.clientWidth : 0;
+    sheet?.scrollTo(scrolled ?? needed, 0);
   }
   root.onclick = root.onkeydown = (event) => {
     const picked = event.target.closest("[data-pick]");

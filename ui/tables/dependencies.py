@@ -35,7 +35,7 @@ def _effect(row: bg.ScenarioImpact) -> str:
     }
     if said := "; ".join(effect for effect, holds in effects.items() if holds):
         return f"✗ {said}"
-    return "✓ still meets its target" if row.meets_target else "? cannot be judged"
+    return "✓ still meets its target" if row.meets_target else "? not shown"
 
 
 IMPACT = [
@@ -91,7 +91,7 @@ def _target(row: bg.RiskChange) -> str:
     if row.change == "removed":
         return ""
     now = "now " if row.meets_target != row.met_target_before and row.change != "added" else ""
-    return {True: f"✓ {now}meets", False: f"✗ {now}misses", None: "? unknown"}[row.meets_target]
+    return {True: f"✓ {now}meets", False: f"✗ {now}misses", None: "? not shown"}[row.meets_target]
 
 
 def _loss_change(row: bg.RiskChange) -> str:
