@@ -85,12 +85,8 @@ def _turned(grid: Grid, headers: list[Header], cells: list[Cells]) -> list[Field
     cells = [Cells([]) if at in titled else each for at, each in enumerate(cells)]
     blank = [h if c.every else Header(text=h.text) for h, c in zip(headers, cells, strict=True)]
     fields = worksheet_fields(blank, cells)
-    filled = [each for each in fields if each.cells.every]
-    if grid.shape != "form" and filled and not isinstance(filled[0].role, Column):
-        first = filled[0]  # the causes' own row often has no label
-        if not first.cells.figures and len(first.cells.texts) == len(first.cells.every):
-            lacking = [each for each in (CAUSE, SCENARIO) if not having(fields, each)]
-            first.guess = Guess(role=lacking[0]) if lacking else first.guess
+    if grid.shape != "form":
+        _name_unlabelled(fields)
     has = {each.role: each.at for each in fields if isinstance(each.role, Column)}
     for field in fields:
         if not field.cells.every:
@@ -101,6 +97,16 @@ def _turned(grid: Grid, headers: list[Header], cells: list[Cells]) -> list[Field
             if TARGET.header not in says and small_figure(" ".join(stack)):
                 field.guess = Guess(role=UNKNOWN)
     return fields
+
+
+def _name_unlabelled(fields: list[Field]) -> None:
+    """The line of the causes, or of their ids above it, often has no label."""
+    causes = having(fields, CAUSE)
+    filled = [each for each in fields[: causes[0].at if causes else None] if each.cells.every]
+    for field in filled if causes else filled[:1]:
+        all_differ = len(field.cells.texts) == len(field.cells.every) and not field.cells.figures
+        if all_differ and not isinstance(field.role, Column) and not having(fields, SCENARIO):
+            field.guess = Guess(role=SCENARIO if causes else CAUSE)
 
 
 def find_table(sheet: Sheet, names: Mapping[str, str]) -> Found | None:
