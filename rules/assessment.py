@@ -140,7 +140,7 @@ class Assessment:
             return []
         asked = self._asked(places := self.judged_with(at))
         if standing.frequency is None:
-            return [each for each in asked if not each.question.layers]
+            return [each for each in asked if each.question.unbounded or standing.target]
         if standing.target is None:
             return asked
         alone = [each for each in asked if not self._survives(places, figures, [each])]

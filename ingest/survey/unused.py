@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
+from itertools import pairwise
 
 from ingest.mapping import IGNORE, UNKNOWN, Suspicion
 from ingest.survey.cells import Cells, parses
@@ -64,10 +65,12 @@ def counts_rows(cells: Cells, sheet: Found) -> bool:
 
 def is_numbering(field: Field) -> bool:
     """1, 2, 3 down the first column, whatever stands over it."""
-    said = field.cells.every
-    first = int(said[0]) if said and said[0] in ("0", "1") else None
-    run = first is not None and said == [str(n) for n in range(first, first + len(said))]
-    return run and field.at == 0 and (len(said) > 2 or not field.header.name.tokens)
+    numbers = [int(each) for each in field.cells.every if each.isdecimal() and len(each) < 8]
+    if field.at or not numbers or len(numbers) < len(field.cells.every):
+        return False
+    steps = [after - before for before, after in pairwise(numbers)]
+    counts_up = numbers[0] < 2 and min(steps, default=1) > 0 and 2 * steps.count(1) >= len(steps)
+    return counts_up and (len(numbers) > 2 or not field.header.name.tokens)
 
 
 def is_a_measure(field: Field) -> bool:
