@@ -6,6 +6,7 @@
 'North Terminal'
 """
 
+from barriergraph import clashes  # noqa: F401  (first, since it explains why the others fail)
 from barriergraph.editor import Editor
 from barriergraph.exchange import (
     EXAMPLE_DATE,
@@ -19,10 +20,9 @@ from barriergraph.exchange import (
     write_example,
     write_files,
 )
-from barriergraph.money import quick_cba
-from barriergraph.people import geojson
+from barriergraph.functions import geojson, quick_cba, read, survey
 from barriergraph.store import Draft, Store, open_store
-from barriergraph.study import Settings, Study, read, survey
+from barriergraph.study import Settings, Study
 from barriergraph.workshop import Workshop
 from evaluators.bowtie import Bowtie, Degradation, Lane, LaneBarrier
 from evaluators.check import CheckResult, Claim, OpenQuestion, RuleCount
@@ -87,8 +87,8 @@ from evaluators.risk import (
     Total,
     ranked,
 )
+from evaluators.scope import Result
 from evaluators.shared import CriticalControl, SharedResult, Tie
-from evaluators.subject import Result
 from evaluators.trees.results import (
     Branch,
     CauseCoverage,
@@ -104,6 +104,7 @@ from evaluators.trees.results import (
     Uncertainty,
     chance_of,
 )
+from evaluators.workers import Workers
 from evaluators.workshop.compare import Adoption, CompareResult, FlowRow, Gap, Step
 from evaluators.workshop.delphi import Estimate, Question, Round, Suggestion, WorkshopResult
 from ingest.account import Account, CellCount, ColumnAccount, Skipped
@@ -120,12 +121,12 @@ from kb.names import count
 from kb.schema.management import DELIVERY_SYSTEMS, PARAMETERS
 from kb.stores.base import QueryResult
 from kb.stores.history import Revision
-from rules.catalogue import RuleInfo, list_rules
-from rules.findings import Finding
-from rules.library import Generic
-from rules.management.scores import Disagreement
-from rules.numbers import figure, half_order, sil_words
-from rules.policy import Policy, load_policy, preset_text
+from rules.calc.numbers import figure, half_order, sil_words
+from rules.checks.catalogue import RuleInfo, list_rules
+from rules.engine.findings import Finding
+from rules.facts.audits import Disagreement
+from rules.facts.library import Generic
+from rules.policy.settings import Policy, load_policy, preset_text
 
 __all__ = [
     "DELIVERY_SYSTEMS",
@@ -255,6 +256,7 @@ __all__ = [
     "Watch",
     "Weighing",
     "WhatIfResult",
+    "Workers",
     "Workshop",
     "WorkshopResult",
     "chance_of",

@@ -7,7 +7,7 @@ from copy import deepcopy
 from ingest.export.files import csv_text
 from ingest.export.tables import exported
 from ingest.options import ReadOptions, Upload
-from ingest.read import read
+from ingest.read import open_files
 from ingest.tables.scenarios import HEAD, PLACE
 from kb.change import Change
 from kb.edits import edited
@@ -18,7 +18,7 @@ from kb.names import tag_key
 from kb.schema import TABLES
 from kb.schema.scenarios import BASE, StartsWith
 from kb.schema.worksheet import BARRIER_CELLS
-from kb.update import updated
+from kb.settle import settle
 
 Row = dict[str, str]
 HEADERS = {table.title: [column.header for column in table.columns] for table in TABLES}
@@ -97,8 +97,7 @@ class Editor:
             for title, rows in self.tables.items()
             if rows
         ]
-        reading = read(files, ReadOptions(decimal="point"))
-        return updated(Graph(), reading.said, reading.files)[0]
+        return settle(open_files(files, ReadOptions(decimal="point")).read().imported)
 
     def change(self) -> Change:
         return edited(self.base, self.graph())

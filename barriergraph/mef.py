@@ -14,7 +14,7 @@ from kb.errors import InputError
 from kb.model import Node
 from kb.names import tag_key
 from kb.schema.trees import CommonCause, Event, EventTree, MemberOf
-from rules.trees.forest import Forest
+from rules.facts.forest import Forest
 
 
 class _Writer:

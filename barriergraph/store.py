@@ -7,32 +7,38 @@ from pathlib import Path
 from typing import Self, Unpack
 
 from msgspec import Struct
+from msgspec.structs import replace as changed
 
 from barriergraph.editor import Editor
-from barriergraph.study import Settings, Study, compared, site_list
+from barriergraph.study import Settings, Study, site_list
 from evaluators.depends import DependsResult
 from evaluators.diff import DiffResult
+from evaluators.workers import Workers
 from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
-from ingest.read import Reading, read
+from ingest.read import Reading, open_files
 from ingest.surveying import Survey, surveys
 from kb.change import Difference, differences
 from kb.collector import paused_collector
 from kb.edits import carried_over
 from kb.errors import InputError, not_found
-from kb.graph import Graph, named_id
+from kb.graph import Graph, gather, named_id, site_parts
 from kb.model import Origin
 from kb.names import NOT_KNOWN, NOTHING, listed, tag_key
 from kb.schema.plant import Component, Site
 from kb.schema.questions import Answer
-from kb.schema.scenarios import StartsWith
+from kb.schema.scenarios import BASE, StartsWith
 from kb.settle import derived
+from kb.source import InMemory
 from kb.statements import statements
-from kb.stores.base import Backend, QueryResult, Snapshot, login
+from kb.stores.base import Backend, QueryResult, login
 from kb.stores.embedded import Embedded
 from kb.stores.history import Revision
+from kb.stores.reading import Snapshot
+from kb.stores.source import Stored
 from kb.update import credit_origins, reaches_other_sites, updated
+from rules.facts.cases import ALL, case_names
 
 DEFAULT_STORE = "barriergraph.db"
 ANSWERED = "Answers (edited)"  # stands where a file's name would
@@ -54,7 +60,9 @@ class Draft(Struct, frozen=True):
     @paused_collector()
     def review(self, **settings: Unpack[Settings]) -> DiffResult:
         """The differences, and what they do to each scenario's risk."""
-        return compared(self.before, self.after, settings)
+        return _compared(
+            Snapshot(self.before, self.base), Snapshot(self.after, self.base), settings
+        )
 
     def flaws(self) -> list[str]:
         """The unreadable cells and contradictions that this change brings in."""
@@ -96,9 +104,25 @@ class Store:
         return self._backend.read(lambda reader: reader.revisions())
 
     @paused_collector()
-    def study(self, revision: int | None = None, **settings: Unpack[Settings]) -> Study:
-        """What is stored now, or was at a revision. With `sites`, only those are loaded."""
-        return _study(self._backend.load(site_list(settings), revision), settings)
+    def study(
+        self,
+        revision: int | None = None,
+        *,
+        workers: Workers | None = None,
+        earlier: Study | None = None,
+        **settings: Unpack[Settings],
+    ) -> Study:
+        """What is stored now, or was at a revision. With `sites`, only those are loaded.
+
+        With `workers`, each site is loaded only when an analysis comes to it, so the store must stay
+        open. What an `earlier` such study worked out is kept for the sites that have not changed.
+        """
+        if not workers or revision is not None:
+            return _study(self._backend.load(site_list(settings), revision), settings)
+        source = Stored(self._backend, earlier._portfolio.source if earlier else None)
+        if self.on_server:  # a connection cannot be shared with another process
+            workers = changed(workers, processes=1)
+        return Study(source, revision=source.revision, workers=workers, **settings)
 
     @paused_collector()
     def depends(self, name: str, **settings: Unpack[Settings]) -> DependsResult:
@@ -112,9 +136,9 @@ class Store:
         self, old: int | None = None, new: int | None = None, **settings: Unpack[Settings]
     ) -> DiffResult:
         """From one revision to another: by default to the newest, and from the one before."""
-        after = self._backend.load(revision=new)
-        before = self._backend.load(revision=max(after.revision - 1, 0) if old is None else old)
-        return compared(before.graph, after.graph, settings)
+        # A case with a name may exist only at sites that did not change.
+        whole = tag_key(settings.get("case", BASE)) not in (BASE, ALL)
+        return _compared(*self._backend.load_change(old, new, whole=whole), settings)
 
     def cypher(self, query: str, *, timeout: float = 30, limit: int = 1000) -> QueryResult:
         """Run a query that only reads, on a Neo4j store. `timeout` is in seconds."""
@@ -169,17 +193,17 @@ class Store:
         The draft holds only the sites concerned. Ask for it `whole` to review the risk at all.
         """
         company = self._backend.load_parts([]).graph
-        reread = partial(read, files, options or ReadOptions(), self.sites(), company)
-        reading = reread()
-        said = reading.said
+        reopen = partial(open_files, files, options or ReadOptions(), self.sites(), company)
+        reading = reopen().read()
+        said = reading.imported
         # A file with no rows names no site, and may have given something for any.
         whole = whole or bool(
             reading.files - {each.file for each in reading.accounts if each.rows_read}
         )
         before = self._backend.load() if whole else self._backend.load_parts(said.parts)
         if declared := _declared(before.graph, reading, replace):  # only now are its sites known
-            reading = reread(declared)
-            said = reading.said
+            reading = reopen(declared).read()
+            said = reading.imported
         after, notes = updated(before.graph, said, reading.files, replace=replace)
         spans_sites = any(each.along for each in credit_origins(before.graph, reading.files))
         if (
@@ -255,12 +279,24 @@ def _declared(graph: Graph, reading: Reading, replace: bool) -> list[str]:
 
 
 def _study(snapshot: Snapshot, settings: Settings) -> Study:
-    return Study(
-        derived(snapshot.graph),
-        revision=snapshot.revision,
-        idle=snapshot.idle,
-        **settings | Settings(sites=()),
-    )
+    source = InMemory(derived(snapshot.graph), snapshot.idle)
+    return Study(source, revision=snapshot.revision, **settings | Settings(sites=()))
+
+
+def _compared(before: Snapshot, after: Snapshot, settings: Settings) -> DiffResult:
+    """A site or a case need exist on only one side."""
+    keys = site_parts(site_list(settings), {**before.names, **after.names})
+    case, sides = tag_key(settings.get("case", BASE)), (before, after)
+    has_case = [case == ALL or case in map(tag_key, case_names(each.graph)) for each in sides]
+    studies = []
+    for side, has in zip(sides, has_case, strict=True):
+        if keys:
+            idle = side.graph.idle() if side.idle is None else side.idle
+            side = Snapshot(gather(keys, side.graph.of_sites), side.revision, idle)
+        studies.append(
+            _study(side, settings if has or not any(has_case) else settings | Settings(case=BASE))
+        )
+    return studies[0].diff(studies[1])
 
 
 def open_store(location: str | PathLike[str] | None = None) -> Store:

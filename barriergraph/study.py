@@ -1,35 +1,50 @@
-"""A graph with the policy, case and date by which it is judged. Every analysis is a method."""
+"""A graph with the policy, case and date by which it is judged. Every analysis is a method.
+
+One that needs numpy is imported when it is called, so that a command starts quickly.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
 from barriergraph import exchange
 from barriergraph.editor import Editor
-from barriergraph.people import People
 from evaluators import bowtie, check, depends, diff, explain, impact, risk, shared
-from evaluators.subject import Subject
+from evaluators.direct_causes import direct_causes
+from evaluators.management import results as managed
+from evaluators.money import results as money
+from evaluators.money.results import Figures
+from evaluators.people.results import Managed, QraResult, RiskGrid
+from evaluators.portfolio import Portfolio
+from evaluators.scope import Scope
+from evaluators.trees import results as trees
+from evaluators.workers import Workers
 from evaluators.workshop import compare, delphi
 from ingest.account import Account
-from ingest.files import File
-from ingest.options import ReadOptions
-from ingest.read import read as read_files
-from ingest.surveying import Survey, surveys
+from ingest.source import Files
 from kb.collector import paused_collector
-from kb.errors import InputError
+from kb.errors import InputError, not_found
 from kb.graph import Graph, site_parts
-from kb.names import count, tag_key
+from kb.names import count, natural, tag_key
 from kb.schema.conventions import ColumnName
-from kb.settle import derived
-from kb.update import updated
+from kb.schema.losses import Costly
+from kb.schema.releases import Release
+from kb.schema.scenarios import Consequence
+from kb.schema.trees import DamageState
+from kb.source import InMemory, Source
 from kb.views import is_template
-from rules.cases import case_names
-from rules.library import Generic
-from rules.policy import Policy, load_policy
+from rules.facts.library import Generic
+from rules.policy.settings import Policy, load_policy
+
+if TYPE_CHECKING:
+    from evaluators.levers import Model
+    from evaluators.money.outlook import Outlook
+    from evaluators.trees.event_trees import Plant
 
 
 class Settings(TypedDict, total=False):
@@ -41,40 +56,52 @@ class Settings(TypedDict, total=False):
     as_of: date | str | None
 
 
-class Study(People):
+class Study:
     """It never changes, and remembers its verdicts, so a second analysis is quick."""
 
     def __init__(
         self,
-        graph: Graph,
+        graph: Graph | Source,
         *,
         revision: int | None = None,
         accounts: tuple[Account, ...] = (),
-        idle: Graph | None = None,
+        workers: Workers | None = None,
         **settings: Unpack[Settings],
     ) -> None:
         if unknown := settings.keys() - Settings.__annotations__.keys():
             raise TypeError(f"Unknown setting: {', '.join(sorted(unknown))}")
-        sites = site_list(settings)
-        self.graph = graph.only(sites) if sites else graph
-        self.revision, self.accounts = revision, accounts
-        self.policy = load_policy(settings.get("policy"))
-        self.as_of = _day(settings.get("as_of"))
-        self._idle = graph.idle() if idle is None else idle
-        case = settings.get("case", "base")
-        self._subject = Subject(self.graph, self.policy, self.as_of, case, self._idle)
-        self.case = self._subject.case
+        source = InMemory(graph) if isinstance(graph, Graph) else graph
+        self.revision, self._accounts = revision, accounts
+        self.policy, self.as_of = load_policy(settings.get("policy")), _day(settings.get("as_of"))
+        keys, case = site_parts(site_list(settings), source.sites), settings.get("case", "base")
+        workers = workers or Workers(keep=True)
+        self._portfolio = Portfolio(source, workers, keys, self.policy, self.as_of, case)
+        self.case = self._portfolio.case
 
     def __repr__(self) -> str:
         return f"<Study of {count(len(self.sites), 'site')}, case {self.case}, as of {self.as_of}>"
 
     @property
+    def graph(self) -> Graph:
+        return self._portfolio.graph
+
+    @property
+    def _scope(self) -> Scope:
+        return self._portfolio.whole
+
+    @cached_property
+    def accounts(self) -> tuple[Account, ...]:
+        """What became of each sheet that was read for it."""
+        source = self._portfolio.source
+        return source.accounts() if isinstance(source, Files) else self._accounts
+
+    @property
     def sites(self) -> list[str]:
-        return list(self.graph.sites.values())
+        return list(self._portfolio.sites.values())
 
     @property
     def cases(self) -> list[str]:
-        return case_names(self.graph)
+        return list(self._portfolio.case_names)
 
     @property
     def column_names(self) -> dict[str, str]:
@@ -83,36 +110,40 @@ class Study(People):
 
     def using(self, **settings: Unpack[Settings]) -> Study:
         """The same graph, or some of its sites, under other settings."""
+        ours = self._portfolio
+        sites = site_list(settings) or (self.sites if ours.keys else [])
+        site_parts(sites, ours.sites)
         now: Settings = {"case": self.case, "policy": self.policy, "as_of": self.as_of}
+        now |= settings | Settings(sites=sites)
         return Study(
-            self.graph,
+            ours.source,
             revision=self.revision,
-            accounts=self.accounts,
-            idle=self._idle,
-            **now | settings,
+            accounts=self._accounts,
+            workers=ours.workers,
+            **now,
         )
 
     @paused_collector()
     def check(self) -> check.CheckResult:
         """The verdict on every claim, and every finding."""
-        return check.check(self._subject)
+        return check.check(self._portfolio)
 
     @paused_collector()
     def risk(self, rank: risk.Rank = "likelihood") -> risk.RiskResult:
         """Frequencies against targets, with totals, ranked by "likelihood", "loss" or "gap"."""
-        return risk.risk(self._subject, rank)
+        return risk.risk(self._portfolio, rank)
 
     def explain(self, scenario: str, site: str | None = None) -> explain.ExplainResult:
         """One scenario, factor by factor."""
-        return explain.explain(self._subject, scenario, site)
+        return explain.explain(self._portfolio.around(site), scenario, site)
 
     def bowtie(self, scenario: str, site: str | None = None) -> bowtie.Bowtie:
         """The bowtie that a scenario runs through."""
-        return bowtie.bowtie(self._subject, scenario, site)
+        return bowtie.bowtie(self._portfolio.around(site), scenario, site)
 
     def compare_stated(self) -> list[str]:
         """Where a worksheet's own result differs from the product of its figures."""
-        return risk.stated_differences(self._subject)
+        return risk.stated_differences(self._portfolio)
 
     def search(self, text: str) -> list[depends.Thing]:
         """Components, barriers, models and management systems by a part of their name."""
@@ -121,22 +152,245 @@ class Study(People):
     @paused_collector()
     def depends(self, name: str) -> depends.DependsResult:
         """What a thing needs and what needs it. Write "Site/Name" where several sites have one."""
-        return depends.depends(self._subject, name)
+        return depends.depends(self._scope, name)
 
     @paused_collector()
     def impact(self, *fail: str) -> impact.ImpactResult:
         """Every scenario before and after these things fail."""
-        return impact.impact(self._subject, fail)
+        return impact.impact(self._scope, fail)
 
     @paused_collector()
     def shared(self) -> shared.SharedResult:
         """What ties barriers together, and the critical controls, each by risk."""
-        return shared.shared(self._subject)
+        return shared.shared(self._scope)
 
     @paused_collector()
     def diff(self, after: Study) -> diff.DiffResult:
         """What changes from this study to another, and what that does to the risk."""
-        return diff.diff(self._subject, after._subject)
+        return diff.diff(self._scope, after._scope)
+
+    def _model(self, scenario: str | None = None, site: str | None = None) -> Model:
+        from evaluators.levers import Model
+
+        if not scenario:
+            return self._whole_model
+        return Model(self._scope.one("Weighing management"), self._scope.find(scenario, site)[0][1])
+
+    @cached_property
+    def _whole_model(self) -> Model:
+        from evaluators.levers import Model
+
+        return Model(self._scope.one("Weighing management"))
+
+    @paused_collector()
+    def management(
+        self, scenario: str | None = None, site: str | None = None
+    ) -> managed.ManagementResult:
+        """Scores, qualities, importance and common mode, for everything or for one scenario."""
+        from evaluators.management.overview import management
+
+        return management(self._model(scenario, site), self._plant, self._scope.basis)
+
+    @paused_collector()
+    def what_if(
+        self, *changes: managed.ScoreChange, scenario: str | None = None
+    ) -> managed.WhatIfResult:
+        """The adjusted risk with other scores. After the first call it is immediate."""
+        from evaluators.management.change import what_if
+
+        return what_if(self._model(scenario), self._plant, changes, self._scope.basis)
+
+    @paused_collector()
+    def projection(
+        self,
+        years: float = 5,
+        method: Literal["loop", "trend"] = "loop",
+        scenario: str | None = None,
+    ) -> managed.ProjectionResult:
+        """Scores and risk month by month, by the loop model or by the trend of past audits."""
+        from evaluators.management.change import projection
+
+        return projection(self._model(scenario), self._plant, method, years, self._scope.basis)
+
+    def base_events(self) -> list[managed.BaseEvent]:
+        """Every cause, credited barrier and basic event, grouped by management system."""
+        from evaluators.management.overview import base_events
+
+        return base_events(self._scope.one("The base-event table"), self._plant)
+
+    def scoring_sheet(self, *, boxes: bool = False) -> bytes:
+        """An xlsx workbook for auditors to fill in, which then imports as it is."""
+        loop = self.policy.management.loop
+        return exchange.scoring_sheet(self.graph, loop.numbers if boxes else [None])
+
+    @cached_property
+    def _plant(self) -> Plant:
+        from evaluators.levers import Levers
+        from evaluators.trees.event_trees import Plant
+
+        return Plant(self._scope.facts.trees.forest, Levers(self._scope.assessments[0].manager))
+
+    def top_events(self) -> list[tuple[str, str]]:
+        """The site and name of each event that is no gate's input."""
+        from evaluators.trees.fault_trees import tops
+
+        graph = self.graph
+        return [(graph.site_of(each.id), each.name) for each in tops(graph)]
+
+    @paused_collector()
+    def fault_trees(
+        self,
+        top: str | None = None,
+        *,
+        cut_sets: int = 0,
+        importance: bool = False,
+        samples: int = 0,
+        seed: int = 1,
+    ) -> trees.FaultTreeResult:
+        """Each top event's exact probability. Cut sets are worked out only if some are to be listed."""
+        from evaluators.trees.fault_trees import solved
+
+        forest = self._scope.facts.trees.forest
+        found = tuple(solved(forest, top, cut_sets, importance, samples, seed))
+        return trees.FaultTreeResult(found, self.fault_tree_warnings(), **self._scope.basis)
+
+    def fault_tree_warnings(self) -> tuple[str, ...]:
+        """What a reader of any fault tree's figures must know."""
+        from evaluators.trees.fault_trees import counted_as_failed
+
+        return (*counted_as_failed(self._scope.facts.trees.forest), *self.graph.flaws)
+
+    def fault_tree_view(
+        self, top: str, site: str | None = None, toggled: Collection[str] = ()
+    ) -> trees.Branch:
+        """A tree to draw, two gates deep, but with the toggled gates folded or unfolded."""
+        from evaluators.trees.fault_trees import branch, tops
+
+        return branch(self._scope.facts.trees.forest, tops(self.graph, top, site)[0], toggled)
+
+    @paused_collector()
+    def event_trees(self, *, rare_events: bool = False) -> trees.EventTreeResult:
+        """Every sequence and damage state."""
+        from evaluators.trees.event_trees import event_trees
+
+        return event_trees(self._plant, rare_events, self._scope.basis)
+
+    @paused_collector()
+    def exact(self, scenario: str | None = None, site: str | None = None) -> trees.ExactResult:
+        """The scenarios whose components have failure data, or whose layers' trees overlap, solved as trees."""
+        from evaluators.trees.bridge import exact
+
+        return exact(self._scope, scenario, site)
+
+    def direct_causes(self) -> list[trees.CauseCoverage]:
+        """For each asset, each way of losing containment, and whether it has been considered."""
+        return direct_causes(self._scope)
+
+    def to_mef(self) -> bytes:
+        """One site's trees as an Open-PSA file."""
+        from barriergraph.mef import mef_of
+
+        return mef_of(self._scope.facts.trees.forest)
+
+    def _outlook(self, analysis: str, figures: Figures) -> Outlook:
+        from evaluators.money.outlook import Outlook
+
+        _check_figures(figures)
+        return Outlook(self._scope.one(analysis), figures)
+
+    @paused_collector()
+    def cba(
+        self, figures: Figures = "credited", discount_rate: float | None = None
+    ) -> money.CbaResult:
+        """Every open action: mandatory, worth its cost, or not."""
+        from evaluators.money.cba import cba
+
+        rate = self.policy.cost_benefit.discount_rate if discount_rate is None else discount_rate
+        return cba(self._outlook("Cost-benefit", figures), rate, self._scope.basis)
+
+    @paused_collector()
+    def var(
+        self,
+        figures: Figures = "credited",
+        *,
+        years: float = 1,
+        confidences: Sequence[float] = (),
+        by: money.Level = "site",
+        without: Sequence[str] = (),
+        unit: str | None = None,
+        shape: money.Shape | None = None,
+    ) -> money.VarResult:
+        """Value at risk. Each of `without` is a removal to compare; `shape` overrides every loss's."""
+        from evaluators.money.var import CONFIDENCES, Asked, var
+
+        _check_figures(figures)
+        asked = Asked(
+            figures, years, tuple(confidences) or CONFIDENCES, by, tuple(without), unit, shape
+        )
+        return var(self._scope, self._plant, asked)
+
+    def loss_units(self) -> list[str]:
+        """The currency, and any damage index that a loss is in."""
+        graph = self.graph
+        nodes: list[Costly] = [*graph.all(Consequence), *graph.all(DamageState)]
+        currency = self.policy.currency
+        return sorted(
+            {each.loss_unit or currency for each in nodes},
+            key=lambda unit: (unit != currency, unit),
+        )
+
+    @paused_collector()
+    def plan(
+        self,
+        budget: float | None = None,
+        figures: Figures = "credited",
+        *,
+        life_cycle: bool = False,
+        curve: bool = False,
+    ) -> money.PlanResult:
+        """The actions that cut the most risk for a capital budget; with none, the cheapest that meet the targets."""
+        from evaluators.money.plan import plan
+
+        outlook = self._outlook("A plan", figures)
+        return plan(outlook, budget, life_cycle, curve, self._scope.basis)
+
+    @paused_collector()
+    def interlocks(self, figures: Figures = "credited") -> money.InterlockResult:
+        """The set of interlocks with the lowest expected loss that keeps every target."""
+        from evaluators.money.interlocks import interlocks
+
+        _check_figures(figures)
+        return interlocks(self._scope.one("Weighing interlocks"), figures, self._scope.basis)
+
+    def sites_with_releases(self) -> list[str]:
+        graph = self.graph
+        return sorted({graph.site_of(each.id) for each in graph.all(Release)}, key=natural)
+
+    @paused_collector()
+    def qra(
+        self, figures: Managed = "credited", *, fail: Sequence[str] = (), cells: int = 200
+    ) -> QraResult:
+        """Individual and societal risk. Other figures, failures or cases reuse the footprints."""
+        from evaluators.people.qra import qra
+
+        return qra(self._scope, figures, _listed(fail), cells)
+
+    def risk_grid(
+        self,
+        site: str,
+        figures: Managed = "credited",
+        *,
+        fail: Sequence[str] = (),
+        cells: int = 200,
+    ) -> RiskGrid:
+        """The individual risk at each point behind one site's contours."""
+        from evaluators.people.qra import site_risks
+
+        for each in site_risks(self._scope, figures, _listed(fail), cells):
+            if each.site.part == tag_key(site):
+                axes = each.prints.east.tolist(), each.prints.north.tolist()
+                return RiskGrid(*axes, each.grids()[each.chosen].tolist(), each.complete)
+        raise not_found("site with releases called", site, self.sites_with_releases())
 
     @property
     def templates(self) -> list[str]:
@@ -144,7 +398,7 @@ class Study(People):
 
     def library(self) -> list[Generic]:
         """The built-in generic figures, with the company's own."""
-        return list(self._subject.context.library.entries.values())
+        return list(self._scope.facts.library.entries.values())
 
     def suggest(self, failures: int, demands: int) -> delphi.Suggestion:
         """A cautious value from a site's records."""
@@ -152,19 +406,19 @@ class Study(People):
 
     def suggest_for_task(self, times_a_year: float) -> delphi.Suggestion:
         """The chance of a human error each time that a task is done."""
-        return delphi.from_task(self._subject.context.library, times_a_year)
+        return delphi.from_task(self._scope.facts.library, times_a_year)
 
     def workshop(self) -> delphi.WorkshopResult:
         """Every question that has ballots, round by round, with no names."""
-        return delphi.workshop(self._subject)
+        return delphi.workshop(self._scope)
 
     def comparable(self) -> list[str]:
         """The ids of the scenarios that are most worth comparing."""
-        return compare.comparable(self._subject)
+        return compare.comparable(self._scope)
 
     def compare(self, scenario: str | None = None, years: float = 10) -> compare.CompareResult:
         """One scenario across the sites, or across the cases of the only site."""
-        return compare.compare(self._subject, scenario, years)
+        return compare.compare(self._scope, scenario, years)
 
     @paused_collector()
     def editor(self, *sites: str) -> Editor:
@@ -184,37 +438,17 @@ class Study(People):
         return exchange.export(self.graph, path, overwrite=overwrite)
 
 
-@paused_collector()
-def read(*files: File, options: ReadOptions | None = None, **settings: Unpack[Settings]) -> Study:
-    """A study of files and folders, with no store."""
-    reading = read_files(files, options or ReadOptions())
-    graph, _ = updated(Graph(), reading.said, reading.files)
-    return Study(graph, accounts=reading.accounts, **settings)
+def _check_figures(figures: str) -> None:
+    if figures not in ("credited", "adjusted"):
+        raise InputError(f'Figures are "credited" or "adjusted", not "{figures}".')
 
 
-def survey(*files: File, options: ReadOptions | None = None) -> list[Survey]:
-    """How each sheet of these files would be read. Correct a mapping, and pass it in the options."""
-    return surveys(files, options or ReadOptions())
-
-
-def compared(before: Graph, after: Graph, settings: Settings) -> diff.DiffResult:
-    """A site or a case need exist on only one side."""
-    sites, case = site_list(settings), settings.get("case", "base")
-    site_parts(sites, before.sites | after.sites)
-    has_case = [tag_key(case) in map(tag_key, case_names(graph)) for graph in (before, after)]
-    studies = [
-        Study(
-            graph.only(name for name in sites if tag_key(name) in graph.sites) if sites else graph,
-            **settings | Settings(sites=(), case=case if has or not any(has_case) else "base"),
-        )
-        for graph, has in zip(map(derived, (before, after)), has_case, strict=True)
-    ]
-    return studies[0].diff(studies[1])
+def _listed(names: Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names
 
 
 def site_list(settings: Settings) -> list[str]:
-    sites = settings.get("sites") or []
-    return [sites] if isinstance(sites, str) else list(sites)
+    return list(_listed(settings.get("sites") or []))
 
 
 def _day(given: date | str | None) -> date:

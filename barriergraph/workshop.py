@@ -11,8 +11,8 @@ from evaluators.workshop.delphi import Question
 from kb.errors import InputError, not_found
 from kb.names import tag_key
 from kb.schema.scenarios import BASE, DEFAULT, is_verification
-from rules.cases import ALL
-from rules.numbers import half_order
+from rules.calc.numbers import half_order
+from rules.facts.cases import ALL
 
 STORY = ("Site", "Asset", "Hazard", "Top event", "Scenario", "Cause", "Consequence")
 # All that a template's figures rest on. Records, such as tests and waivers, are each site's own.

@@ -6,10 +6,10 @@ from msgspec import Struct
 
 from evaluators.check import Claim, claim
 from evaluators.risk import ScenarioRisk, scenario_risk
-from evaluators.subject import Subject
+from evaluators.scope import Scope
 from kb.schema.barriers import Barrier, Controls, DegradationFactor, Degrades
-from rules.assessment import Assessment
-from rules.credit import in_order
+from rules.engine.assessment import Assessment
+from rules.engine.credit import in_order
 
 
 class Degradation(Struct, frozen=True):
@@ -45,10 +45,10 @@ class Bowtie(Struct, frozen=True):
     consequences: tuple[Lane, ...]
 
 
-def bowtie(subject: Subject, scenario: str, site: str | None = None) -> Bowtie:
+def bowtie(scope: Scope, scenario: str, site: str | None = None) -> Bowtie:
     """The bowtie that a scenario runs through."""
-    assessment = subject.one("A bowtie")
-    lopa = assessment.scenarios[subject.find(scenario, site)[0][1]].lopa
+    assessment = scope.one("A bowtie")
+    lopa = assessment.scenarios[scope.find(scenario, site)[0][1]].lopa
     places = [at for at, each in enumerate(assessment.scenarios) if each.lopa.top is lopa.top]
     return Bowtie(
         lopa.site,
@@ -91,7 +91,7 @@ def _lanes(assessment: Assessment, places: list[int], side: str) -> tuple[Lane, 
 
 
 def _degradation(assessment: Assessment, barrier: str) -> tuple[Degradation, ...]:
-    graph = assessment.context.graph
+    graph = assessment.facts.graph
     return tuple(
         Degradation(factor.name, tuple(b.name for b in graph.sources(factor.id, Controls, Barrier)))
         for factor in graph.sources(barrier, Degrades, DegradationFactor)

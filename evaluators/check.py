@@ -1,15 +1,19 @@
 """Which claims earn their credit, and everything that the rules find."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import chain
 
 from msgspec import Struct
 
-from evaluators.subject import Result, Subject
-from kb.names import tag_key
-from rules.cases import ALL
-from rules.credit import Assessed, Credit, Verdict
-from rules.findings import Finding, Inspector, silenced
-from rules.rule import RULES
+from evaluators.portfolio import Portfolio
+from evaluators.scope import Result, Scope
+from kb.schema.scenarios import BASE
+from rules.engine.credit import Assessed, Credit, Verdict
+from rules.engine.findings import Finding, Inspector, OfRecord, of_records, silenced
+from rules.engine.rule import RULES
+from rules.facts.cases import ALL
+from rules.policy.settings import Policy
 
 LEVELS = ("error", "warning", "info")
 
@@ -56,7 +60,8 @@ class OpenQuestion(Struct, frozen=True):
 
 
 class CheckResult(Result, frozen=True):
-    """`meet`, `miss` and `not_shown` count the scenarios by how they stand against their targets."""
+    """`meet`, `miss` and `not_shown` count the scenarios by how they stand against their targets.
+    The questions that hold up the most scenarios come first."""
 
     errors: int
     warnings: int
@@ -71,7 +76,7 @@ class CheckResult(Result, frozen=True):
 
 
 def claim(assessed: Assessed, credit: Credit) -> Claim:
-    lopa, layer, reasons = assessed.lopa, credit.layer, credit.reasons
+    lopa, layer, reasons = assessed.lopa, credit.layer, credit.objections
     rules: tuple[str, ...] = ()
     reason, waived = "", False
     if reasons:
@@ -84,9 +89,9 @@ def claim(assessed: Assessed, credit: Credit) -> Claim:
         lopa.scenario.name,
         lopa.case,
         layer.name,
-        layer.device.barrier.description,
-        layer.device.type,
-        layer.device.inferred,
+        layer.state.barrier.description,
+        layer.state.type,
+        layer.state.inferred,
         layer.side,
         credit.verdict,
         layer.claim.pfd,
@@ -98,66 +103,83 @@ def claim(assessed: Assessed, credit: Credit) -> Claim:
     )
 
 
-def check(subject: Subject) -> CheckResult:
-    claims: list[Claim] = []
-    findings: dict[str, Finding] = {}
-    scenarios = 0
-    inspectors = {each: Inspector(each) for each in subject.assessments}
-    for assessment, at in subject.shown():
-        assessed = assessment.scenarios[at]
-        scenarios += 1
-        claims += [claim(assessed, credit) for credit in assessed.credits]
-        for finding in inspectors[assessment].of_scenario(at):
-            findings[finding.id] = finding
-    for inspector in sorted(
-        inspectors.values(), key=lambda i: tag_key(i.assessment.case) != "base"
-    ):
-        for finding in inspector.of_records():
-            if subject.case != ALL or finding.rule != "outside-the-case":
-                findings.setdefault(finding.id, finding)
-    ordered = sorted(findings.values(), key=lambda finding: LEVELS.index(finding.severity))
-    levels = Counter([finding.severity for finding in ordered])
-    standings = Counter([assessment.as_credited[at].meets for assessment, at in subject.shown()])
+class SiteCheck(Struct, frozen=True):
+    """The first three have a list for each case."""
+
+    claims: list[list[Claim]]
+    findings: list[list[Finding]]
+    records: list[list[OfRecord]]
+    standings: list[bool | None]
+    questions: list[OpenQuestion]
+
+
+def check_site(scope: Scope) -> SiteCheck:
+    found = SiteCheck([], [], [], [], _open_questions(scope))
+    for assessment in scope.assessments:
+        inspector, scenarios = Inspector(assessment), assessment.scenarios
+        shown = [at for at, each in enumerate(scenarios) if scope.shows(assessment, each)]
+        found.claims.append(
+            [claim(scenarios[at], c) for at in shown for c in scenarios[at].credits]
+        )
+        found.findings.append([each for at in shown for each in inspector.of_scenario(at)])
+        found.standings.extend([assessment.as_credited[at].meets for at in shown])
+        rules = [
+            r for r in inspector.record_rules if scope.case != ALL or r.caveat != "other cases"
+        ]
+        found.records.append(
+            [each for each in of_records(assessment, rules) if scope.owns(each.part)]
+        )
+    return found
+
+
+def check(portfolio: Portfolio) -> CheckResult:
+    sites, cases = portfolio.each(check_site, SiteCheck), range(len(portfolio.cases))
+    claims = tuple(chain(*(site.claims[at] for at in cases for site in sites)))
+    findings = {each.id: each for at in cases for site in sites for each in site.findings[at]}
+    for at in sorted(cases, key=lambda at: portfolio.cases[at] != BASE):
+        for each in sorted(chain(*(site.records[at] for site in sites))):
+            findings.setdefault(each.finding.id, each.finding)
+    levels = [[each for each in findings.values() if each.severity == level] for level in LEVELS]
+    ordered, standings = tuple(chain(*levels)), Counter(chain(*(site.standings for site in sites)))
+    questions = sorted(chain(*(s.questions for s in sites)), key=lambda each: -len(each.scenarios))
     return CheckResult(
-        levels["error"],
-        levels["warning"],
-        scenarios,
-        tuple(claims),
-        tuple(ordered),
-        _counts(subject, ordered, scenarios, len(claims)),
+        len(levels[0]),
+        len(levels[1]),
+        standings.total(),
+        claims,
+        ordered,
+        _counts(portfolio.policy, ordered, standings.total(), len(claims)),
         standings[True],
         standings[False],
         standings[None],
-        _open_questions(subject),
-        **subject.basis,
+        tuple(questions),
+        **portfolio.basis,
     )
 
 
-def _open_questions(subject: Subject) -> tuple[OpenQuestion, ...]:
-    """Those that hold up the most scenarios come first."""
+def _open_questions(scope: Scope) -> list[OpenQuestion]:
     held: dict[tuple[str, str | None, str, str], dict[str, str]] = defaultdict(dict)
-    for assessment, at in subject.shown():
+    for assessment, at in scope.shown():
         lopa = assessment.scenarios[at].lopa
         for asked in assessment.open_questions(at):
             key = lopa.site, asked.question.topic, asked.rule.name, asked.question.text
             held[key][lopa.scenario.name] = asked.question.source
-    found = [OpenQuestion(*key, tuple(ids), next(iter(ids.values()))) for key, ids in held.items()]
-    return tuple(sorted(found, key=lambda each: -len(each.scenarios)))
+    return [OpenQuestion(*key, tuple(ids), next(iter(ids.values()))) for key, ids in held.items()]
 
 
 def _counts(
-    subject: Subject, findings: list[Finding], scenarios: int, claims: int
+    policy: Policy, findings: Sequence[Finding], scenarios: int, claims: int
 ) -> tuple[RuleCount, ...]:
     found = Counter([finding.rule for finding in findings])
-    quiet = silenced(subject.policy)
+    quiet = silenced(policy)
     sizes = {
         "records": None,
         "scenario": scenarios,
         "question": scenarios,
-        "cause-floor": scenarios,
+        "cause": scenarios,
     }
     return tuple(
-        RuleCount(r.name, r.code, found[r.name], sizes.get(r.stage, sizes.get(r.name, claims)))
+        RuleCount(r.name, r.code, found[r.name], sizes.get(r.stage, claims))
         for r in sorted(RULES.values(), key=lambda rule: rule.code)
         if r not in quiet
     )

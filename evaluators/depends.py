@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
-from evaluators.subject import Result, Subject
+from evaluators.scope import Result, Scope
 from kb.graph import Graph
 from kb.lookup import FAILABLE, find, full_name
 from kb.model import Node, words
 from kb.names import key_of, natural, tag_key
 from kb.schema.scenarios import Threat
-from rules.credit import Verdict
-from rules.failure import steps
+from rules.engine.credit import Verdict
+from rules.facts.failure import steps
 
 
 class Thing(Struct, frozen=True):
@@ -59,20 +59,20 @@ def thing(graph: Graph, node: Node) -> Thing:
     return Thing(kind, graph.site_of(node.id) or None, node.name, full_name(graph, node))
 
 
-def depends(subject: Subject, name: str) -> DependsResult:
-    graph = subject.graph
+def depends(scope: Scope, name: str) -> DependsResult:
+    graph = scope.graph
     nodes = find(graph, name)
     own = thing(graph, nodes[0])
     above = _reached(graph, nodes, upward=True)
     itself = Dependency(own.kind, own.site, own.name, own.ref, (own.name,), own.ref, False)
-    uses = tuple(_uses(subject, above | {node.id: itself for node in nodes}))
+    uses = tuple(_uses(scope, above | {node.id: itself for node in nodes}))
     return DependsResult(
         own,
         _listed(_reached(graph, nodes, upward=False)),
         _listed(above),
         uses,
         tuple(dict.fromkeys(use.site for use in uses)),
-        **subject.basis,
+        **scope.basis,
     )
 
 
@@ -113,8 +113,8 @@ def _reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Dep
     return found
 
 
-def _uses(subject: Subject, reached: dict[str, Dependency]) -> Iterator[Use]:
-    for assessment, at in subject.shown():
+def _uses(scope: Scope, reached: dict[str, Dependency]) -> Iterator[Use]:
+    for assessment, at in scope.shown():
         assessed = assessment.scenarios[at]
         lopa = assessed.lopa
         where = lopa.site, lopa.scenario.name, lopa.case

@@ -7,14 +7,14 @@ from typing import Literal, get_args
 from msgspec import Struct
 
 from evaluators.risk import ScenarioRisk, scenario_risk
-from evaluators.subject import Result, Subject
+from evaluators.scope import Result, Scope
 from kb.change import Difference, differences
 from kb.names import listed, tag_key
 from kb.schema.releases import Release
 from kb.schema.scenarios import Claims
 from kb.schema.trees import EventTree
-from rules.cases import ALL
-from rules.numbers import above
+from rules.calc.numbers import above
+from rules.facts.cases import ALL
 
 Change = Literal["worse", "added", "removed", "changed", "better"]
 
@@ -46,7 +46,7 @@ class DiffResult(Result, frozen=True):
     warnings: tuple[str, ...] = ()
 
 
-def diff(before: Subject, after: Subject) -> DiffResult:
+def diff(before: Scope, after: Scope) -> DiffResult:
     old, new = _rows(before), _rows(after)
     found = [_change(old.get(key), new.get(key)) for key in new | old]
     changed = sorted(filter(None, found), key=lambda row: get_args(Change).index(row.change))
@@ -55,7 +55,7 @@ def diff(before: Subject, after: Subject) -> DiffResult:
     return DiffResult(changes, tuple(changed), tuple(warnings), **after.basis)
 
 
-def _records_shed(before: Subject, after: Subject) -> Iterator[str]:
+def _records_shed(before: Scope, after: Scope) -> Iterator[str]:
     """Tests go by tag, so a corrected tag can leave a failed or overdue one behind."""
     rejected: dict[str, set[str]] = defaultdict(set)
     for assessment, at in before.shown():
@@ -70,13 +70,13 @@ def _records_shed(before: Subject, after: Subject) -> Iterator[str]:
                 f"place of {listed(sorted(gone))}, which was rejected. If it is the same device, "
                 "give its records the new tag too."
                 for each in credits
-                if not each.layer.device.tests
+                if not each.layer.state.tests
                 and each.layer.claim.key not in before.graph.keyed(Claims)
             )
 
 
-def _not_judged(subject: Subject, changes: Iterable[Difference]) -> Iterator[str]:
-    graph = subject.graph
+def _not_judged(scope: Scope, changes: Iterable[Difference]) -> Iterator[str]:
+    graph = scope.graph
     touched = {each.site for each in changes}  # a company-wide change has none
     for kind, what, command in (
         (EventTree, "damage states", "event-tree"),
@@ -87,11 +87,11 @@ def _not_judged(subject: Subject, changes: Iterable[Difference]) -> Iterator[str
             yield f"This does not compare the {what} at {listed(names)}: see `{command}`."
 
 
-def _rows(subject: Subject) -> dict[tuple[str, str], ScenarioRisk]:
+def _rows(scope: Scope) -> dict[tuple[str, str], ScenarioRisk]:
     """By scenario; and by case only if all are shown, so that two cases can be compared."""
     rows = {}
-    for assessment, at in subject.shown():
-        case = tag_key(assessment.case) if subject.case == ALL else ""
+    for assessment, at in scope.shown():
+        case = tag_key(assessment.case) if scope.case == ALL else ""
         rows[assessment.scenarios[at].lopa.scenario.id, case] = scenario_risk(assessment, at)
     return rows
 

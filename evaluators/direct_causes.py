@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from evaluators.subject import Subject
+from evaluators.scope import Scope
 from evaluators.trees.results import CauseCoverage
 from kb.names import natural, tag_key
 from kb.schema.plant import Asset
@@ -26,10 +26,10 @@ WORDS = {
 }
 
 
-def direct_causes(subject: Subject) -> list[CauseCoverage]:
+def direct_causes(scope: Scope) -> list[CauseCoverage]:
     """Those not considered come first."""
-    graph, stories = subject.graph, defaultdict(list)
-    for lopa in (each.scenarios[at].lopa for each, at in subject.shown()):
+    graph, stories = scope.graph, defaultdict(list)
+    for lopa in (each.scenarios[at].lopa for each, at in scope.shown()):
         story = f"{lopa.threat.name} {lopa.top.name}".lower()
         stories[lopa.asset.id].append((lopa.scenario.name, story))
     found = []

@@ -7,12 +7,12 @@ from msgspec.structs import replace
 
 from evaluators.check import claim
 from evaluators.risk import ScenarioRisk, scenario_risk
-from evaluators.subject import Result, Subject
-from rules.assessment import Assessment
-from rules.credit import Assessed, Credit, in_order
-from rules.findings import Finding, Inspector
-from rules.management.terms import Term
-from rules.numbers import figure
+from evaluators.scope import Result, Scope
+from rules.calc.numbers import figure
+from rules.engine.adjustment import Term
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed, Credit, in_order
+from rules.engine.findings import Finding, Inspector
 
 
 class Factor(Struct, frozen=True):
@@ -46,9 +46,9 @@ class ExplainResult(Result, frozen=True):
     explanations: tuple[Explanation, ...]
 
 
-def explain(subject: Subject, scenario: str, site: str | None = None) -> ExplainResult:
-    found = tuple(explanation(*each) for each in subject.find(scenario, site))
-    return ExplainResult(found, **subject.basis)
+def explain(scope: Scope, scenario: str, site: str | None = None) -> ExplainResult:
+    found = tuple(explanation(*each) for each in scope.find(scenario, site))
+    return ExplainResult(found, **scope.basis)
 
 
 def explanation(assessment: Assessment, at: int) -> Explanation:
@@ -74,7 +74,7 @@ def explanation(assessment: Assessment, at: int) -> Explanation:
 def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Factor:
     if term is None:
         return factor
-    names = " and ".join(assessment.context.graph.node(id).name for id in term.systems)
+    names = " and ".join(assessment.facts.graph.node(id).name for id in term.systems)
     said = "no audit" if term.quality is None else f"quality {figure(term.quality)}"
     return replace(
         factor, adjusted=term.at(term.quality), management=f"{names}: {said}" if names else None
@@ -82,7 +82,7 @@ def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Facto
 
 
 def _cause(assessed: Assessed) -> Factor:
-    lopa, raised = assessed.lopa, assessed.cause_reason
+    lopa, raised = assessed.lopa, assessed.cause_objection
     return Factor(
         "cause",
         lopa.threat.name,
@@ -101,7 +101,7 @@ def _cause(assessed: Assessed) -> Factor:
 def _conditions(
     assessment: Assessment, assessed: Assessed, role: Literal["enabling", "modifier"]
 ) -> list[Factor]:
-    counted = assessment.context.policy.credit_conditions
+    counted = assessment.facts.policy.credit_conditions
     some = [each for each in assessed.lopa.assumptions if (each.edge.role or "modifier") == role]
     return [
         Factor(

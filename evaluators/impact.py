@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence, Set
 from msgspec import Struct
 
 from evaluators.depends import Thing, thing
-from evaluators.subject import Result, Subject
+from evaluators.scope import Result, Scope
 from kb.errors import InputError
 from kb.lookup import find
 from kb.names import listed
-from rules.assessment import Assessment
-from rules.credit import Assessed
-from rules.failure import events_of, fallen
-from rules.findings import doubts
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed
+from rules.engine.findings import caveats
+from rules.facts.failure import events_of, fallen
 
 
 class ScenarioImpact(Struct, frozen=True):
@@ -55,13 +55,14 @@ def after_failure(assessment: Assessment, assessed: Assessed, failed: Set[str]) 
 
 def weakened(assessment: Assessment, failed: Set[str]) -> Iterator[str]:
     """A layer is all or nothing here, though its own tree may show it to be half gone."""
-    context = assessment.context
-    if events := events_of(context.graph, failed):
+    facts = assessment.facts
+    if events := events_of(facts.graph, failed):
         names = {
             f"{each.lopa.site} {layer.name}"
             for each in assessment.scenarios
             for layer in each.lopa.layers
-            if layer.claim.target not in failed and events & context.tree_events(layer.claim.target)
+            if layer.claim.target not in failed
+            and events & facts.trees.tree_events(layer.claim.target)
         }
         if names:
             yield (
@@ -70,18 +71,18 @@ def weakened(assessment: Assessment, failed: Set[str]) -> Iterator[str]:
             )
 
 
-def impact(subject: Subject, names: Sequence[str]) -> ImpactResult:
+def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
     if not names:
         raise InputError("Name at least one thing to fail.")
-    graph = subject.graph
+    graph = scope.graph
     named = [find(graph, name) for name in names]
     failed = fallen(graph, (node.id for nodes in named for node in nodes))
     rows = []
-    for assessment in subject.assessments:
+    for assessment in scope.assessments:
         after = [after_failure(assessment, each, failed) for each in assessment.scenarios]
         standings = assessment.standings([each.credited for each in after])
         for at, (was, now) in enumerate(zip(assessment.scenarios, after, strict=True)):
-            if subject.shows(assessment, was):
+            if scope.shows(assessment, was):
                 meets = assessment.as_credited[at].meets, standings[at].meets
                 rows.append(_row(was, now, failed, standings[at].target, *meets))
     rows.sort(key=_gravity)
@@ -89,8 +90,8 @@ def impact(subject: Subject, names: Sequence[str]) -> ImpactResult:
     return ImpactResult(
         things,
         tuple(rows),
-        (*weakened(subject.assessments[0], failed), *doubts(subject.assessments[0])),
-        **subject.basis,
+        (*weakened(scope.assessments[0], failed), *caveats(scope.assessments[0])),
+        **scope.basis,
     )
 
 

@@ -1,24 +1,25 @@
 """Each scenario's frequency against its target, and the totals and ranking of the portfolio."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
+from itertools import chain, compress
 from typing import Literal, TypeVar
 
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from evaluators.subject import Result, Subject
+from evaluators.portfolio import Portfolio
+from evaluators.scope import Result, Scope
 from kb.errors import not_found
-from kb.names import count
-from kb.views import is_template, scenarios_of
-from rules.assessment import Assessment, total
-from rules.cases import ALL
-from rules.checks.imports import stated_differs
-from rules.checks.trees import trees_share_a_common_cause, trees_share_an_event
-from rules.findings import audit_warnings, left_out
-from rules.numbers import above, sil_needed
-from rules.policy import Policy
-from rules.rule import rule_of
+from kb.names import count, part_of
+from kb.schema.scenarios import StartsWith
+from kb.views import is_template
+from rules.calc.numbers import above, sil_needed
+from rules.engine.assessment import Assessment, total
+from rules.engine.findings import OfRecord, caveat_rules, in_words, of_records
+from rules.engine.rule import Caveat
+from rules.facts.cases import ALL
+from rules.policy.settings import Policy
 
 Rank = Literal["likelihood", "loss", "gap"]
 Band = Literal["insignificant", "minor", "significant", "intolerable"]
@@ -143,7 +144,7 @@ def likelihood(policy: Policy, frequency: float | None) -> str | None:
 
 
 def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
-    policy, assessed = assessment.context.policy, assessment.scenarios[at]
+    policy, assessed = assessment.facts.policy, assessment.scenarios[at]
     lopa, standing, credited = assessed.lopa, assessment.as_credited[at], assessed.credited
     needed = standing.ratio if standing.meets is False else None
     column = likelihood(policy, credited)
@@ -180,36 +181,88 @@ def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
     )
 
 
-def risk(subject: Subject, rank: Rank = "likelihood") -> RiskResult:
-    scenarios: list[ScenarioRisk] = []
-    consequences: list[ConsequenceTotal] = []
-    assets: list[Total] = []
-    sites: list[Total] = []
-    portfolio: list[Total] = []
-    for assessment in subject.assessments:
-        rows = [scenario_risk(assessment, at) for at in range(len(assessment.scenarios))]
-        shown = [subject.shows(assessment, each) for each in assessment.scenarios]
-        scenarios += [row for row, show in zip(rows, shown, strict=True) if show]
-        credited = [row.credited_frequency for row in rows]
-        consequences += [
-            _consequence(assessment, places, rows, credited)
-            for places in assessment.consequences
-            if any(shown[at] for at in places)
-        ]
-        assets += _totals(assessment.case, rows, shown, [(row.site, row.asset) for row in rows])
-        sites += _totals(assessment.case, rows, shown, [(row.site, row.site) for row in rows])
-        portfolio += _totals(assessment.case, rows, shown, [("", "Portfolio")] * len(rows))
+class CaseRisk(Struct, frozen=True):
+    """One site in one case. Its totals hold all the `rows`, of which some are `shown`."""
+
+    rows: list[ScenarioRisk]
+    shown: list[bool]
+    consequences: list[ConsequenceTotal]
+    assets: list[Total]
+    sites: list[Total]
+    shared_in_trees: list[str]
+    stated: list[str]
+
+
+class SiteRisk(Struct, frozen=True):
+    cases: list[CaseRisk]
+    flaws: list[str]
+    records: list[OfRecord]
+    studied: int  # its scenarios, in any case
+
+
+def site_risk(scope: Scope) -> SiteRisk:
+    graph, rules = scope.graph, caveat_rules("audits", "left out")
+    return SiteRisk(
+        [_case_risk(scope, each) for each in scope.assessments],
+        graph.flaws,
+        [each for each in of_records(scope.assessments[0], rules) if scope.owns(each.part)],
+        sum(not is_template(graph, part_of(id)) for id in graph.by_source[StartsWith]),
+    )
+
+
+def _case_risk(scope: Scope, assessment: Assessment) -> CaseRisk:
+    rows = [scenario_risk(assessment, at) for at in range(len(assessment.scenarios))]
+    shown = [scope.shows(assessment, each) for each in assessment.scenarios]
+    return CaseRisk(
+        rows,
+        shown,
+        [
+            _consequence(assessment, p, rows)
+            for p in assessment.consequences
+            if any(shown[at] for at in p)
+        ],
+        _totals(assessment.case, rows, shown, [(row.site, row.asset) for row in rows]),
+        _totals(assessment.case, rows, shown, [(row.site, row.site) for row in rows]),
+        _caveats(assessment, shown, "trees"),
+        _caveats(assessment, shown, "stated"),
+    )
+
+
+def _caveats(assessment: Assessment, shown: list[bool], kind: Caveat) -> list[str]:
+    rules = [r for r in caveat_rules(kind) if not r.about or r.about(assessment.facts.graph)]
+    return [
+        f"{each.lopa.site} {each.lopa.scenario.name}: {message}"
+        for at, each in enumerate(assessment.scenarios if rules else ())
+        if shown[at]
+        for rule in rules
+        for message in rule.check(assessment, at)
+    ]
+
+
+def _by_case(sites: list[SiteRisk]) -> list[CaseRisk]:
+    return list(chain(*zip(*(site.cases for site in sites), strict=True)))
+
+
+def risk(portfolio: Portfolio, rank: Rank = "likelihood") -> RiskResult:
+    sites = portfolio.each(site_risk, SiteRisk)
+    parts, totals = _by_case(sites), []
+    scenarios = [row for each in parts for row in compress(each.rows, each.shown)]
+    for at, case in enumerate(portfolio.cases):
+        if any(any(site.cases[at].shown) for site in sites):
+            totals.append(
+                _total("", "Portfolio", case, [r for s in sites for r in s.cases[at].rows])
+            )
     return RiskResult(
         rank,
-        subject.policy.currency,
+        portfolio.policy.currency,
         ranked(scenarios, rank),
-        ranked(consequences, rank),
-        ranked(assets, rank),
-        ranked(sites, rank),
-        tuple(portfolio),
-        _matrix(subject.policy, scenarios),
-        tuple(_warnings(subject, scenarios)),
-        **subject.basis,
+        ranked([row for each in parts for row in each.consequences], rank),
+        ranked([row for each in parts for row in each.assets], rank),
+        ranked([row for each in parts for row in each.sites], rank),
+        tuple(totals),
+        _matrix(portfolio.policy, scenarios),
+        tuple(_warnings(sites, scenarios, portfolio.case)),
+        **portfolio.basis,
     )
 
 
@@ -265,10 +318,9 @@ def _consequence(
     assessment: Assessment,
     places: list[int],
     rows: list[ScenarioRisk],
-    credited: list[float | None],
 ) -> ConsequenceTotal:
     first = rows[places[0]]
-    summed = assessment.summed(places, credited)
+    summed = assessment.summed(places, assessment.credited)
     fields = asdict(
         _total(first.site, first.consequence, assessment.case, [rows[at] for at in places])
     )
@@ -301,9 +353,11 @@ def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, 
     )
 
 
-def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
+def _warnings(sites: list[SiteRisk], scenarios: list[ScenarioRisk], case: str) -> list[str]:
     # First what no figure shows: a page has room for only a few.
-    found = _shared_in_trees(subject)
+    parts, records = _by_case(sites), [each for site in sites for each in site.records]
+    shared = (message for each in parts for message in each.shared_in_trees)
+    found = [f"{message} The true frequency may be higher: see `exact`." for message in shared]
     found += [
         f'{row.site} {row.id}: the cause "{row.cause}" has no frequency, so its risk is unknown '
         "and the totals that hold it are incomplete."
@@ -314,32 +368,13 @@ def _warnings(subject: Subject, scenarios: list[ScenarioRisk]) -> list[str]:
         f"{site}: not shown to meet a target. {text}"
         for site, text in dict.fromkeys((r.site, t) for r in scenarios for t in r.open_questions)
     ]
-    found += [
-        *subject.graph.flaws,
-        *stated_differences(subject),
-        *audit_warnings(subject.assessments[0]),
-        *left_out(subject.assessments[0], other_cases=False),
-    ]
-    studied = [s for s in scenarios_of(subject.graph) if not is_template(subject.graph, s.part)]
-    if subject.case != ALL and (others := max(len(studied) - len(scenarios), 0)):
+    found += sorted({flaw for site in sites for flaw in site.flaws})
+    found += [message for each in parts for message in each.stated]
+    found += in_words(records, "audits", "left out")
+    if case != ALL and (others := max(sum(site.studied for site in sites) - len(scenarios), 0)):
         found.append(f"Only in other cases: {count(others, 'scenario')} (--case all shows them).")
     return list(dict.fromkeys(found))
 
 
-def stated_differences(subject: Subject) -> list[str]:
-    return _said_by(subject, stated_differs)
-
-
-def _shared_in_trees(subject: Subject) -> list[str]:
-    found = _said_by(subject, trees_share_an_event, trees_share_a_common_cause)
-    return [f"{message} The true frequency may be higher: see `exact`." for message in found]
-
-
-def _said_by(subject: Subject, *checks: Callable[[Assessment, int], Iterable[str]]) -> list[str]:
-    rules = [rule for rule in map(rule_of, checks) if rule.applies_to(subject.graph)]
-    return [
-        f"{each.scenarios[at].lopa.site} {each.scenarios[at].lopa.scenario.name}: {message}"
-        for each, at in subject.shown()
-        for rule in rules
-        for message in rule.check(each, at)
-    ]
+def stated_differences(portfolio: Portfolio) -> list[str]:
+    return [each for part in _by_case(portfolio.each(site_risk, SiteRisk)) for each in part.stated]

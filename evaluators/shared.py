@@ -1,7 +1,7 @@
 """What ties barriers together, and which barriers hold back the most risk."""
 
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
 from math import prod
 from typing import Literal
@@ -9,22 +9,19 @@ from typing import Literal
 from msgspec import Struct
 
 from evaluators.depends import Thing, thing
-from evaluators.subject import Result, Subject
+from evaluators.scope import Result, Scope
 from kb.names import natural, part_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import Component
 from kb.views import barriers_named
-from rules.assessment import Assessment, total
-from rules.checks.no_credit import overdue
-from rules.credit import Assessed
-from rules.failure import steps
-from rules.findings import doubts
-from rules.lopa import Context
+from rules.engine.assessment import Assessment, total
+from rules.engine.credit import Assessed
+from rules.engine.findings import caveats
+from rules.facts.barriers import Status
+from rules.facts.failure import steps
+from rules.facts.site import Facts
 
-TestStatus = Literal[
-    "out of service", "failed", "overdue", "due", "no record", "no interval", "in date"
-]
 IDLE = ("out of service", "failed", "overdue")
 _LossFields = tuple[str, str | None, str, str, int, int, float | None, float | None, bool]
 
@@ -57,7 +54,7 @@ class CriticalControl(Loss, frozen=True):
     owner: str | None
     last_tested: date | None
     test_due: date | None
-    test_status: TestStatus
+    test_status: Status
 
 
 class SharedResult(Result, frozen=True):
@@ -78,17 +75,17 @@ class _Harm(Struct, gc=False):
     no_layer: bool
 
 
-def shared(subject: Subject) -> SharedResult:
-    assessment = subject.one("Ranking what is shared")
-    context = assessment.context
+def shared(scope: Scope) -> SharedResult:
+    assessment = scope.one("Ranking what is shared")
+    facts = assessment.facts
     harms, users = _tally(assessment)
-    barriers = {barrier.id for barrier in context.graph.all(Barrier)}
+    barriers = {barrier.id for barrier in facts.graph.all(Barrier)}
     ties, controls = [], []
     for id, some in harms.items():
         if id in barriers:
-            controls.append(_control(context, id, some))
+            controls.append(_control(facts, id, some))
         elif len(users[id]) > 1 and not barriers.isdisjoint(users[id]):
-            ties.append(_tie(context, id, some, users[id]))
+            ties.append(_tie(facts, id, some, users[id]))
     by_loss = all(each.lopa.loss is not None for each in assessment.scenarios)
 
     def order(row: Loss, first: bool) -> tuple[object, ...]:
@@ -97,17 +94,17 @@ def shared(subject: Subject) -> SharedResult:
 
     return SharedResult(
         "loss" if by_loss else "frequency",
-        subject.policy.currency,
+        scope.policy.currency,
         tuple(sorted(ties, key=lambda tie: order(tie, tie.single_point))),
         tuple(sorted(controls, key=lambda c: order(c, c.test_status in IDLE))),
-        doubts(assessment),
-        **subject.basis,
+        caveats(assessment),
+        **scope.basis,
     )
 
 
 def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, set[str]]]:
     """For everything that scenarios rest on: the harm of its loss to each, and who needs it."""
-    graph = assessment.context.graph
+    graph = assessment.facts.graph
     below = cache(lambda id: [each for each, trips in steps(graph, id, upward=False) if not trips])
 
     @cache
@@ -142,7 +139,11 @@ def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, se
 
 
 def _harm(assessment: Assessment, was: Assessed, failed: set[str]) -> _Harm:
-    if any(r.rule.stage == "independence" for credit in was.credits for r in credit.reasons):
+    if any(
+        r.rule.stage in ("independence", "combination")
+        for credit in was.credits
+        for r in credit.objections
+    ):
         left = assessment.judge.assess(was.lopa, failed).standing  # a twin may step in
     else:
         left = tuple(each for each in was.standing if each.layer.claim.target not in failed)
@@ -151,8 +152,8 @@ def _harm(assessment: Assessment, was: Assessed, failed: set[str]) -> _Harm:
     return _Harm(added, was.lopa.loss, was.protection < 1 and not left)
 
 
-def _loss(context: Context, id: str, harms: list[_Harm]) -> _LossFields:
-    own = thing(context.graph, context.graph.node(id))
+def _loss(facts: Facts, id: str, harms: list[_Harm]) -> _LossFields:
+    own = thing(facts.graph, facts.graph.node(id))
     frequencies = [harm.frequency for harm in harms]
     losses = [h.frequency and h.frequency * (h.loss or 0) for h in harms]
     return (
@@ -168,28 +169,17 @@ def _loss(context: Context, id: str, harms: list[_Harm]) -> _LossFields:
     )
 
 
-def _tie(context: Context, id: str, harms: list[_Harm], users: set[str]) -> Tie:
-    barriers = sum(bool(context.graph.get(Barrier, user)) for user in users)
-    sites = sorted({context.graph.site_of(user) for user in users}, key=natural)
+def _tie(facts: Facts, id: str, harms: list[_Harm], users: set[str]) -> Tie:
+    barriers = sum(bool(facts.graph.get(Barrier, user)) for user in users)
+    sites = sorted({facts.graph.site_of(user) for user in users}, key=natural)
     single = any(harm.no_layer for harm in harms)
-    return Tie(*_loss(context, id, harms), single, barriers, len(users) - barriers, tuple(sites))
+    return Tie(*_loss(facts, id, harms), single, barriers, len(users) - barriers, tuple(sites))
 
 
-def _control(context: Context, id: str, harms: list[_Harm]) -> CriticalControl:
-    device = context.device(id)
-    barrier, last = device.barrier, device.last_test
-    systems = [each.name for each in context.graph.targets(id, ManagedBy, ManagementSystem)]
-    day, interval = last.day if last else None, barrier.test_interval
-    due = day + timedelta(days=min(interval, 1e5)) if day and interval else None
-    status: TestStatus = "in date"
-    if barrier.availability == "out of service":
-        status = "out of service"
-    elif last and last.result == "fail":
-        status = "failed"
-    elif not due:
-        status = "no interval" if day else "no record"
-    elif due < context.as_of:
-        status = "overdue" if overdue(context, device) else "due"
+def _control(facts: Facts, id: str, harms: list[_Harm]) -> CriticalControl:
+    state = facts.barriers[id]
+    barrier, day = state.barrier, state.last_test.day if state.last_test else None
+    systems = [each.name for each in facts.graph.targets(id, ManagedBy, ManagementSystem)]
     owner = barrier.owner or ", ".join(systems) or None
-    facts = barrier.description, device.type, owner, day, due, status
-    return CriticalControl(*_loss(context, id, harms), *facts)
+    about = barrier.description, state.type, owner, day, state.due, state.status(facts.as_of)
+    return CriticalControl(*_loss(facts, id, harms), *about)

@@ -3,34 +3,41 @@
 from collections import Counter, defaultdict
 from math import isclose, prod
 
+from msgspec import Struct
+
 from kb.graph import Graph
 from kb.names import ROUNDING, text_key
-from kb.schema.scenarios import BASE, Assumes, Claims, EndsIn, LeadsTo, StartsWith
+from kb.schema.scenarios import BASE, Assumes, Claims, EndsIn, LeadsTo, Scenario, StartsWith
 
-Source = tuple[str, str]  # a file and a sheet
+COUNTED = ("scenarios", "results", "reproduced")
 
 
-def reproduced(graph: Graph) -> dict[Source, tuple[int, int]]:
-    """For each sheet, how many of its results its figures give, and how many it states.
+class Counts(Struct):
+    """Of the `results` that a sheet states, its figures give those that are `reproduced`."""
 
-    A result may be its scenario's product, or the sum of those over its consequence's causes.
-    """
+    file: str
+    sheet: str
+    scenarios: int = 0
+    results: int = 0
+    reproduced: int = 0
+
+
+def counts(graph: Graph) -> list[Counts]:
+    """A result may be its scenario's product, or the sum of those over its consequence's causes."""
+    sheets = Counter((o.file, o.sheet) for each in graph.all(Scenario) for o in each.origins)
+    found = {source: Counts(*source, scenarios) for source, scenarios in sheets.items()}
     starts = [each for each in graph.all(StartsWith) if each.case == BASE]
-    if not any(each.stated for each in starts):
-        return {}
-    products = {start: _product(graph, start) for start in starts}
+    products = {e: _product(graph, e) for e in starts} if any(e.stated for e in starts) else {}
     sums: dict[object, float] = defaultdict(float)
     for start, product in products.items():
         sums[_consequence(graph, start)] += product
-    right: Counter[Source] = Counter()
-    stated: Counter[Source] = Counter()
     for start, product in products.items():
         if start.stated and not start.entry:  # the library is the rules' business
-            source = start.origins[0].file, start.origins[0].sheet
+            sheet = found[start.origins[0].file, start.origins[0].sheet]
             ours = product, sums[_consequence(graph, start)]
-            stated[source] += 1
-            right[source] += any(isclose(start.stated, each, rel_tol=ROUNDING) for each in ours)
-    return {source: (right[source], count) for source, count in stated.items()}
+            sheet.results += 1
+            sheet.reproduced += any(isclose(start.stated, each, rel_tol=ROUNDING) for each in ours)
+    return list(found.values())
 
 
 def _product(graph: Graph, start: StartsWith) -> float:

@@ -1,13 +1,13 @@
 """Reads a set of files into what they say together."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from ingest.account import Account
-from ingest.checksum import reproduced
+from ingest.checksum import COUNTED, Counts, counts
 from ingest.files import File, is_mef, sheets_or_tables, uploads
 from ingest.mapping_file import to_remember
 from ingest.options import ReadOptions
@@ -17,37 +17,75 @@ from ingest.surveying import Follower, hints_for, joined
 from ingest.tables.audits import read_audits
 from ingest.tables.builder import Builder
 from ingest.tables.registers import read_register
+from ingest.tables.scenarios import Group, scenarios
 from ingest.tables.worksheet import read_worksheets
 from kb.errors import InputError
 from kb.graph import Graph, named_id
 from kb.names import tag_key
 from kb.schema.management import AUDITS
 from kb.schema.plant import COMPONENT, COMPONENTS, Component
-from kb.schema.scenarios import Scenario
 from kb.schema.worksheet import WORKSHEET
 from kb.table import SITE
 from kb.update import EVERY
 
 
 class Reading(Struct, frozen=True):
-    """`said` is not yet settled: pass it through `kb.update.updated`."""
+    """`imported` is not yet settled: pass it through `kb.update.updated`."""
 
-    said: Graph
+    imported: Graph
     files: set[str]
     accounts: tuple[Account, ...]
     split_names: set[str] = set()  # as ids, the components that were read as lists
 
 
-def read(
+class Opened(Struct, frozen=True):
+    """Files whose other tables are in the `builder`, and whose worksheets are sorted into scenarios."""
+
+    builder: Builder
+    found: list[Rows | Account]
+    worksheets: list[Rows]
+    groups: list[Group]
+    follower: Follower
+    errors: list[InputError]
+
+    def read(self) -> Reading:
+        """All or nothing: one file that cannot be understood refuses the lot, with every problem."""
+        builder = self.builder
+        others, builder.problems = builder.problems, []
+        read_worksheets(builder, self.worksheets, self.groups)
+        if self.errors or others or builder.problems:
+            raise joined([*self.errors, InputError(*dict.fromkeys([*others, *builder.problems]))])
+        graph = self.graph()
+        files = {each.file for each in self.found if isinstance(each, Rows)}
+        return Reading(graph, files, self.accounts(counts(graph)), builder.split_names)
+
+    def graph(self) -> Graph:
+        return self.builder.graph().changed(map(to_remember, self.follower.to_remember))
+
+    def accounts(self, counted: Iterable[Counts]) -> tuple[Account, ...]:
+        by_sheet = defaultdict(list)
+        for each in counted:
+            by_sheet[each.file, each.sheet].append(each)
+        found = []
+        for rows in self.found:
+            if isinstance(rows, Account):
+                found.append(rows)
+            elif not rows.harm:
+                some = by_sheet[rows.file, rows.sheet] if rows.table is WORKSHEET else []
+                sums = {f: sum(getattr(each, f) for each in some) for f in COUNTED}
+                hints = self.follower.suggestions.get((rows.file, rows.sheet), {})
+                found.append(replace(rows.account(), suggestions=hints, **sums))
+        return tuple(found)
+
+
+def open_files(
     files: Iterable[File],
     options: ReadOptions,
     stored: Sequence[str] = (),
     company: Graph | None = None,
     declared: Iterable[str] = (),
-) -> Reading:
-    """All or nothing: one file that cannot be understood refuses the lot, with every problem.
-
-    For a store, `stored` names its sites, and `company` holds its column names and mappings.
+) -> Opened:
+    """For a store, `stored` names its sites, and `company` holds its column names and mappings.
     `declared` holds the ids of its components that are one name, however much they look like a list.
     """
     builder = Builder()
@@ -79,40 +117,16 @@ def read(
         except InputError as error:
             errors.append(error)
     known = [each for each in found if isinstance(each, Rows)]
-    _state(builder, known, options, stored)
+    groups = _state(builder, known, options, stored)
     builder.problems += [] if errors else follower.unused_mappings()
-    if errors or builder.problems:
-        raise joined([*errors, InputError(*dict.fromkeys(builder.problems))])
-    graph = builder.graph().changed(map(to_remember, follower.to_remember))
-    accounts = tuple(_accounts(found, graph, follower))
-    return Reading(graph, {rows.file for rows in known}, accounts, builder.split_names)
-
-
-def _accounts(found: list[Rows | Account], graph: Graph, follower: Follower) -> Iterator[Account]:
-    results = reproduced(graph)
-    scenarios = Counter(
-        source
-        for each in graph.all(Scenario)
-        for source in {(o.file, o.sheet) for o in each.origins}
-    )
-    for each in found:
-        if isinstance(each, Account):
-            yield each
-        elif not each.harm:
-            source = each.file, each.sheet
-            right, stated = results.get(source, (0, 0))
-            yield replace(
-                each.account(),
-                suggestions=follower.suggestions.get(source, {}),
-                scenarios=scenarios[source] if each.table is WORKSHEET else 0,
-                results=stated,
-                reproduced=right,
-            )
+    worksheets = [rows for rows in known if rows.table is WORKSHEET]
+    return Opened(builder, found, worksheets, groups, follower, errors)
 
 
 def _state(
     builder: Builder, known: list[Rows], options: ReadOptions, stored: Sequence[str]
-) -> None:
+) -> list[Group]:
+    """States all tables but the worksheets, and returns the scenarios of those."""
     for rows in known:
         rows.settle_style(options)
         if rows.table is COMPONENTS:
@@ -121,8 +135,8 @@ def _state(
                 for row in rows.rows
             }
     worksheets = [(r, _default_site(r, options.site)) for r in known if r.table is WORKSHEET]
-    read_worksheets(builder, worksheets)
-    sites = {row.part: row.site for rows, _ in worksheets for row in rows.rows if row.site}
+    groups = scenarios(worksheets, builder.problems)
+    sites = {tag_key(site): site for site in dict.fromkeys(each.blocks[0].site for each in groups)}
     named = {rows.site for rows in known if rows.site}
     only = next(iter(sites.values())) if len(sites) == 1 and len(named) < 2 else None
     guess = stored[0] if len(stored) == 1 and not sites else None
@@ -134,6 +148,7 @@ def _state(
             if rows.table.sites == "must" and not (sites or rows.site or SITE in rows.index):
                 guess = site  # tables that are read together belong together
             read_register(builder, rows, site, _scope(rows, known, sites))
+    return groups
 
 
 def _default_site(rows: Rows, given: str | None) -> str:

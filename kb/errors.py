@@ -15,6 +15,9 @@ class InputError(BarriergraphError):
         super().__init__("\n".join(problems))
         self.problems = problems
 
+    def __reduce__(self) -> tuple[type["InputError"], tuple[str, ...]]:
+        return InputError, self.problems  # for the way back from another process
+
 
 class StoreError(BarriergraphError):
     """The store cannot be opened, read or written."""

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from operator import attrgetter
+from itertools import chain
+from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from kb.errors import not_found
 from kb.model import Edge, Item, Key, Node, content, in_full
-from kb.names import COMPANY, is_site, natural, node_id, part_of, tag_key
+from kb.names import COMPANY, natural, node_id, part_of, tag_key
 from kb.schema.conventions import ColumnName
 from kb.schema.conventions import Mapping as SheetMapping
 from kb.schema.management import ManagementSystem
@@ -163,21 +164,45 @@ class Graph:
 
     def only(self, sites: Iterable[str]) -> "Graph":
         """These sites, with all that they depend on."""
-        parts, by_part = site_parts(sites, self.sites), self._by_part
-        return gather(parts, lambda some: [item for part in some for item in by_part.get(part, ())])
+        return gather(site_parts(sites, self.sites), self.of_sites)
+
+    def of_sites(self, parts: Iterable[str]) -> "Graph":
+        """Just what belongs to these."""
+        return Graph.joined(self.pieces[part] for part in parts if part in self.pieces)
 
     def idle(self) -> "Graph":
         """The sites with no scenario. A mistyped name makes one, so a filter must not hide them."""
-        busy = set(map(part_of, self.by_source[StartsWith]))
-        return Graph.of(item for part in self.sites.keys() - busy for item in self._by_part[part])
+        return Graph.joined(self.pieces[part] for part in self.sites.keys() - self.busy)
 
     @cached_property
-    def _by_part(self) -> dict[str, list[Item]]:
-        found: dict[str, list[Item]] = defaultdict(list)
-        for some in self._kinds.values():
-            for item in some.values():
-                found[item.part].append(item)
-        return dict(found)
+    def busy(self) -> set[str]:
+        """The keys of the sites that have a scenario."""
+        return set(map(part_of, self.by_source[StartsWith]))
+
+    @cached_property
+    def pieces(self) -> dict[str, "Graph"]:
+        """What belongs to each site, to each management system and to the company, by its key."""
+        found: dict[str, Kinds] = defaultdict(lambda: defaultdict(dict))
+        for kind, some in self._kinds.items():
+            ids = some if issubclass(kind, Node) else map(itemgetter(0), some)
+            for id, (key, item) in zip(ids, some.items(), strict=True):
+                found[id.split("|", 2)[1]][kind][key] = item
+        return {part: Graph.of_kinds(kinds) for part, kinds in found.items()}
+
+    @classmethod
+    def joined(cls, graphs: Iterable["Graph"]) -> "Graph":
+        """Of two items with one key, the later stands."""
+        kinds: Kinds = defaultdict(dict)
+        for graph in graphs:
+            for kind, some in graph._kinds.items():
+                kinds[kind] |= some
+        return cls.of_kinds(kinds)
+
+    def uses(self) -> set[str]:
+        """The keys of the management systems that its edges point to, and the company's."""
+        edges = (some for kind, some in self._kinds.items() if issubclass(kind, Edge))
+        ends = set(map(itemgetter(2), chain(*edges)))
+        return {COMPANY, *(part_of(id) for id in ends if "|#" in id)}
 
     def changed(self, put: Iterable[Item] = (), remove: Iterable[Key] = ()) -> "Graph":
         new = {item.key: item for item in put}
@@ -232,15 +257,13 @@ def edge_ends(keys: Iterable[Key]) -> set[str]:
     return {end for key in keys if isinstance(key, tuple) for end in (key[0], key[2])}
 
 
-def gather(parts: Iterable[str], fetch: Callable[[list[str]], Iterable[Item]]) -> Graph:
-    """These parts, the company-wide part, and every further part that their edges point into."""
-    items: dict[Key, Item] = {}
+def gather(parts: Iterable[str], fetch: Callable[[list[str]], Graph]) -> Graph:
+    """These sites, with what is company-wide and the management systems that any of it points to."""
+    found: list[Graph] = []
     seen: set[str] = set()
     wanted = {*parts, COMPANY}
     while wanted:
         seen |= wanted
-        fetched = {item.key: item for item in fetch(sorted(wanted))}
-        items |= fetched
-        wanted = {part_of(end) for end in edge_ends(fetched) - items.keys()} - seen
-        wanted = {part for part in wanted if not is_site(part)}
-    return Graph(items)
+        found.append(fetch(sorted(wanted)))
+        wanted = found[-1].uses() - seen
+    return Graph.joined(found)

@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from evaluators.levers import Levers, Model
+from evaluators.management.damage_states import over_time
 from evaluators.management.importance import DELIVERIES
-from evaluators.management.model import Levers, Model
 from evaluators.management.results import (
     Crossing,
     Moment,
@@ -17,13 +18,12 @@ from evaluators.management.results import (
     Shift,
     WhatIfResult,
 )
-from evaluators.subject import Basis
+from evaluators.scope import Basis
 from evaluators.trees.event_trees import Plant
-from evaluators.trees.importance import over_time
 from evaluators.trees.managed import audited
 from kb.errors import InputError, not_found
-from rules.management.loop import Array, drift, score_weights
-from rules.management.scores import Scores
+from rules.calc.loop import Array, drift, score_weights
+from rules.facts.audits import Scores
 
 YEAR = 365.25
 ASSUMPTIONS = {
@@ -69,7 +69,7 @@ def what_if(
     return WhatIfResult(
         model.measure,
         model.risk,
-        (*model.warnings, *plant.managed.doubts()),
+        (*model.warnings, *plant.managed.caveats()),
         model.complete,
         float(after @ model.weight),
         int(missed.sum()),
@@ -106,7 +106,7 @@ def future_scores(levers: Levers, method: str, years: float) -> tuple[list[date]
         raise not_found("method", method, ("loop", "trend"))
     if not 0 < years <= 30:
         raise InputError("A projection runs for more than 0 and at most 30 years.")
-    as_of, loop = levers.manager.context.as_of, levers.manager.settings.loop
+    as_of, loop = levers.manager.facts.as_of, levers.manager.settings.loop
     days = [
         as_of + timedelta(round(month * YEAR / 12)) for month in range(int(np.ceil(years * 12)) + 1)
     ]
@@ -151,7 +151,7 @@ def projection(
     return ProjectionResult(
         model.measure,
         model.risk,
-        (*model.warnings, *plant.managed.doubts()),
+        (*model.warnings, *plant.managed.caveats()),
         model.complete,
         method,
         ASSUMPTIONS[method],

@@ -4,9 +4,9 @@ from math import log
 
 import numpy as np
 
-from evaluators.management.model import Model, Places
+from evaluators.levers import Model, Places
 from evaluators.management.results import CommonMode
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 # A normal distribution on a grid. Floors put kinks in the integrand, which quadrature rules mind.
 _STEPS = np.linspace(-7, 7, 141)
@@ -44,7 +44,7 @@ def common_mode(model: Model) -> tuple[CommonMode, ...]:
     for which in model.terms.under:
         layers *= _factors(model, which[~model.is_cause[which]])
         all_terms *= _factors(model, which)
-    graph, found = model.assessment.context.graph, []
+    graph, found = model.assessment.facts.graph, []
     for row in np.flatnonzero(model.counts).tolist():
         terms = model.assessment.adjusted[model.places[row]].layers
         orders: dict[str, list[float]] = {}

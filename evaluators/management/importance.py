@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from evaluators.management.model import Levers, Model
+from evaluators.levers import Levers, Model
 from evaluators.management.results import Importance, Watch
 from kb.schema.management import DELIVERY_SYSTEMS
-from rules.management.loop import Array, score_weights
+from rules.calc.loop import Array, score_weights
 
 # What rows of one system's scores would add to the risk.
 Added = Callable[[int, Array], Array]

@@ -6,22 +6,22 @@ from statistics import fmean
 
 import numpy as np
 
+from evaluators.levers import Model
+from evaluators.management import damage_states as trees
 from evaluators.management import importance
 from evaluators.management.change import has_trend, slopes
 from evaluators.management.common_mode import common_mode
-from evaluators.management.model import Model
 from evaluators.management.results import BaseEvent, ManagementResult, PastAudit, SystemSummary
-from evaluators.subject import Basis
-from evaluators.trees import importance as trees
+from evaluators.scope import Basis
 from evaluators.trees.event_trees import Plant
 from kb.model import Node
 from kb.names import natural
 from kb.schema.barriers import Barrier
 from kb.schema.management import PARAMETERS
-from rules.assessment import Assessment
-from rules.lopa import Lopa
-from rules.management.scores import quality
-from rules.management.terms import Term
+from rules.engine.adjustment import Term
+from rules.engine.assessment import Assessment
+from rules.facts.audits import quality
+from rules.facts.scenarios import Lopa
 
 
 def management(model: Model, plant: Plant, basis: Basis) -> ManagementResult:
@@ -31,7 +31,7 @@ def management(model: Model, plant: Plant, basis: Basis) -> ManagementResult:
     return ManagementResult(
         model.measure,
         model.risk,
-        (*model.warnings, *plant.managed.doubts()),
+        (*model.warnings, *plant.managed.caveats()),
         model.complete,
         float(np.array([adjusted[at].best for at in model.places], dtype=float) @ model.weight),
         float(np.array([adjusted[at].worst for at in model.places], dtype=float) @ model.weight),
@@ -51,11 +51,11 @@ def _managed(assessment: Assessment) -> Iterator[tuple[Lopa, Node, Term]]:
         if adjusted.cause:
             yield assessed.lopa, assessed.lopa.threat, adjusted.cause
         for credit, term in zip(assessed.standing, adjusted.layers, strict=True):
-            yield assessed.lopa, credit.layer.device.barrier, term
+            yield assessed.lopa, credit.layer.state.barrier, term
 
 
 def _systems(model: Model) -> Iterator[SystemSummary]:
-    manager, graph = model.levers.manager, model.assessment.context.graph
+    manager, graph = model.levers.manager, model.assessment.facts.graph
     barriers: dict[str, dict[str, None]] = defaultdict(dict)
     scenarios: dict[str, dict[str, str]] = defaultdict(dict)
     for lopa, node, term in _managed(model.assessment):
@@ -85,7 +85,7 @@ def _systems(model: Model) -> Iterator[SystemSummary]:
 
 def base_events(assessment: Assessment, plant: Plant) -> list[BaseEvent]:
     """Grouped by management system; those with none come last."""
-    graph = assessment.context.graph
+    graph = assessment.facts.graph
     uses = defaultdict(list)
     for lopa, node, term in _managed(assessment):
         kind = "barrier" if isinstance(node, Barrier) else "cause"

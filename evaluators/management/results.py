@@ -10,8 +10,8 @@ from typing import Literal
 
 from msgspec import Struct
 
-from evaluators.subject import Result
-from rules.management.scores import Disagreement
+from evaluators.scope import Result
+from rules.facts.audits import Disagreement
 
 
 class Measured(Result, frozen=True):

@@ -14,13 +14,13 @@ from evaluators.money.notes import notes, states_left_out
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, Weighing
 from evaluators.risk import band
-from evaluators.subject import Basis
+from evaluators.scope import Basis
 from kb.errors import InputError
 from kb.names import count, tag_key
 from kb.schema.actions import Action, Requires
-from rules.assessment import total
-from rules.findings import doubts
-from rules.numbers import above, figure
+from rules.calc.numbers import above, figure
+from rules.engine.assessment import total
+from rules.engine.findings import caveats
 
 LEVEL_1 = ("significant", "intolerable")
 TO_BE_DONE = ("mandatory", "implement")
@@ -55,7 +55,7 @@ def choice_of(action: Action) -> tuple[str, str] | None:
 
 class _Scales:
     def __init__(self, outlook: Outlook, rate: float, required: Done) -> None:
-        self.outlook, self.rate, self.policy = outlook, rate, outlook.context.policy
+        self.outlook, self.rate, self.policy = outlook, rate, outlook.facts.policy
         self.needs = prerequisites(outlook)
         self.done = NOTHING
         self.taken: dict[tuple[str, str], int] = {}
@@ -251,7 +251,7 @@ def _clashes(outlook: Outlook, planned: Done) -> Iterator[str]:
 def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     cases = weigh_all(outlook, rate)
     planned = frozenset(number for number, case in cases.items() if case.verdict in TO_BE_DONE)
-    policy, scenarios = outlook.context.policy, outlook.assessment.scenarios
+    policy, scenarios = outlook.facts.policy, outlook.assessment.scenarios
     standings = outlook.assessment.standings(
         [outlook.after(at, planned)[1] for at in range(len(scenarios))]
     )
@@ -269,7 +269,11 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     return CbaResult(
         outlook.figures,
         policy.currency,
-        (*states_left_out(outlook.graph), *doubts(outlook.assessment, other_cases=True), *warnings),
+        (
+            *states_left_out(outlook.graph),
+            *caveats(outlook.assessment, other_cases=True),
+            *warnings,
+        ),
         rate,
         tuple(cases.values()),
         **basis,

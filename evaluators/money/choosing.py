@@ -12,8 +12,8 @@ import numpy as np
 from msgspec import Struct
 
 from evaluators.money.outlook import Done
-from rules.assessment import Assessment
-from rules.management.loop import Array
+from rules.calc.loop import Array
+from rules.engine.assessment import Assessment
 
 # Beyond this many on one scenario, the weakest are taken to do nothing for it, and nothing is proven.
 MOST_TOGETHER = 14
@@ -24,7 +24,7 @@ Row = tuple[dict[int, float], float, float]
 
 def judged_together(assessment: Assessment) -> list[list[int]]:
     """The places of the scenarios whose sum must meet one target."""
-    if assessment.context.policy.targets_per == "consequence":
+    if assessment.facts.policy.targets_per == "consequence":
         return assessment.consequences
     return [[at] for at in range(len(assessment.scenarios))]
 

@@ -6,7 +6,7 @@ from math import ceil
 from evaluators.money.results import Effect, Weighing
 from kb.errors import InputError
 from kb.schema.actions import Action
-from rules.policy import Policy
+from rules.policy.settings import Policy
 
 
 def annuity(years: float, rate: float) -> float:

@@ -10,15 +10,15 @@ from evaluators.money.choosing import Program, judged_together
 from evaluators.money.outcomes import cause_of, trips, trips_unpriced
 from evaluators.money.outlook import NOTHING, Done
 from evaluators.money.results import Figures, Interlock, InterlockResult
-from evaluators.subject import Basis
+from evaluators.scope import Basis
 from kb.errors import InputError
 from kb.names import listed
 from kb.schema.barriers import Barrier
 from kb.schema.trees import EventTree
-from rules.assessment import Assessment
-from rules.failure import events_of, fallen
-from rules.findings import doubts
-from rules.numbers import TOLERANCE, above
+from rules.calc.numbers import TOLERANCE, above
+from rules.engine.assessment import Assessment
+from rules.engine.findings import caveats
+from rules.facts.failure import events_of, fallen
 
 
 def _unknown(assessment: Assessment, places: Iterable[int]) -> Iterator[str]:
@@ -48,9 +48,9 @@ def _guarding(barriers: Iterable[Barrier]) -> Iterator[str]:
 
 
 def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> InterlockResult:
-    scenarios, graph = assessment.scenarios, assessment.context.graph
+    scenarios, graph = assessment.scenarios, assessment.facts.graph
     claimed = {
-        layer.claim.target: layer.device.barrier for each in scenarios for layer in each.lopa.layers
+        layer.claim.target: layer.state.barrier for each in scenarios for layer in each.lopa.layers
     }
     barriers = [
         each for _, each in sorted(claimed.items()) if each.spurious_trips and each.trip_cost
@@ -102,7 +102,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         len(barriers),
         on,
         lambda at, dropped: without(at, dropped)[1],
-        assessment.context.policy.cost_benefit.solver_seconds,
+        assessment.facts.policy.cost_benefit.solver_seconds,
     )
     standings = assessment.as_adjusted if figures == "adjusted" else assessment.as_credited
     limits: list[tuple[list[int], float]] = []
@@ -155,7 +155,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         )
 
     found = tuple(sorted(map(row, range(len(barriers))), key=lambda each: each.worth))
-    currency = assessment.context.policy.currency
+    currency = assessment.facts.policy.currency
     return InterlockResult(
         figures,
         f"{currency} a year",
@@ -163,7 +163,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
             *_unknown(assessment, on),
             *_unpriced(claimed.values()),
             *_guarding(barriers[n] for n in sorted(guarding)),
-            *doubts(assessment, other_cases=True),
+            *caveats(assessment, other_cases=True),
         ),
         loss(NOTHING),
         loss(dropped),

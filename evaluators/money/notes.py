@@ -9,8 +9,8 @@ from kb.schema.actions import Action, Addresses
 from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
 from kb.schema.trees import DamageState
-from rules.lopa import Lopa
-from rules.numbers import above, figure
+from rules.calc.numbers import above, figure
+from rules.facts.scenarios import Lopa
 
 
 def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
@@ -22,8 +22,8 @@ def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
         if action.layer:
             for credit in outlook.after(at, (done & outlook.on[at]) | {number})[0].credits:
                 if credit.layer.claim.target == layer_id(action):
-                    found += (reason.message for reason in credit.reasons)
-                    if action.new_sil is not None and credit.layer.device.type != "sif":
+                    found += (reason.message for reason in credit.objections)
+                    if action.new_sil is not None and credit.layer.state.type != "sif":
                         found.append(f"New SIL is not used, since {action.layer} is no sif.")
     return tuple(dict.fromkeys(found))
 
@@ -55,9 +55,9 @@ def _changes(outlook: Outlook, action: Action, lopa: Lopa) -> Iterator[str]:
         )
     for layer in lopa.layers:
         if addressed is not False and action.new_pfd and layer.claim.target == layer_id(action):
-            if action.layer_type not in (None, layer.device.type):
-                yield f"It changes {layer.name} from type {layer.device.type} to {action.layer_type}."
-            if (tree := layer.device.modelled) and above(tree, action.new_pfd):
+            if action.layer_type not in (None, layer.state.type):
+                yield f"It changes {layer.name} from type {layer.state.type} to {action.layer_type}."
+            if (tree := layer.state.modelled) and above(tree, action.new_pfd):
                 yield f"New PFD sets aside the tree of {layer.name}, which gives {figure(tree)}."
             if above(action.new_pfd, pfd_now(layer)):
                 yield (

@@ -13,7 +13,7 @@ from kb.schema.barriers import Barrier
 from kb.schema.losses import Costly
 from kb.schema.scenarios import Consequence
 from kb.schema.trees import DamageState
-from rules.credit import Assessed, in_order
+from rules.engine.credit import Assessed, in_order
 
 
 class Loss(Struct, frozen=True, order=True, gc=False):
@@ -68,7 +68,7 @@ def trips(assessed: Assessed) -> Iterator[tuple[str, str, float, float]]:
             if each.edge.role == "enabling":
                 demand *= each.probability
     for credit in in_order(assessed):
-        if (cost := credit.layer.device.barrier.trip_cost) and credit.pfd < 1:
+        if (cost := credit.layer.state.barrier.trip_cost) and credit.pfd < 1:
             yield credit.layer.claim.target, credit.layer.name, demand * (1 - credit.pfd), cost
         demand *= credit.pfd
 
@@ -98,9 +98,9 @@ def of_scenarios(
         unknown += [
             f"{lopa.site} {layer.name}'s spurious trips"
             for layer in lopa.layers
-            if trips_unpriced(layer.device.barrier) and layer.claim.target not in removed
+            if trips_unpriced(layer.state.barrier) and layer.claim.target not in removed
         ]
-        barriers = [layer.device.barrier for layer in lopa.layers if layer.device.barrier.trip_cost]
+        barriers = [layer.state.barrier for layer in lopa.layers if layer.state.barrier.trip_cost]
         if not barriers:
             continue
         for id, name, rate, cost in trips(assessed):

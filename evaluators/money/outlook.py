@@ -15,13 +15,15 @@ from kb.schema.barriers import Barrier, Evidence
 from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
 from kb.schema.scenarios import Claims
-from rules import infer
-from rules.assessment import Assessment
-from rules.closure import closure
-from rules.credit import Assessed
-from rules.lopa import Context, Device, Layer, Lopa
-from rules.management.terms import Manager
-from rules.numbers import above
+from rules.calc.numbers import above
+from rules.engine.adjustment import Manager
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed
+from rules.facts import infer
+from rules.facts.barriers import BarrierState
+from rules.facts.closure import closure
+from rules.facts.scenarios import Layer, Lopa
+from rules.facts.site import Facts
 
 Done = frozenset[int]
 Needs = Callable[[str], dict[str, str]]
@@ -31,8 +33,8 @@ NOTHING: Done = frozenset()
 class _Reassigned(Manager):
     """`keepers` holds, for some barriers, the action whose management system takes them over."""
 
-    def __init__(self, context: Context, keepers: dict[str, str]) -> None:
-        super().__init__(context)
+    def __init__(self, facts: Facts, keepers: dict[str, str]) -> None:
+        super().__init__(facts)
         self.keepers = keepers
 
     def systems(self, id: str, parameter: str, needs: Iterable[str] = ()) -> tuple[str, ...]:
@@ -44,8 +46,8 @@ class Outlook:
     """Actions go by their place in `actions`: the open ones that have a cost or an effect, or must be done."""
 
     def __init__(self, assessment: Assessment, figures: Figures) -> None:
-        self.assessment, self.figures, self.context = assessment, figures, assessment.context
-        graph = self.graph = assessment.context.graph
+        self.assessment, self.figures, self.facts = assessment, figures, assessment.facts
+        graph = self.graph = assessment.facts.graph
         live = [
             a
             for a in graph.all(Action)
@@ -111,7 +113,7 @@ class Outlook:
             return False
         needs = self._needs([action], lopa)
         return needs(lopa.threat.id) != lopa.cause_closure or any(
-            needs(each.claim.target) != each.device.closure for each in lopa.layers
+            needs(each.claim.target) != each.state.closure for each in lopa.layers
         )
 
     def _layers_freed(self, action: Action) -> Iterator[int]:
@@ -156,7 +158,7 @@ class Outlook:
         if done not in self._managers:
             actions = [self.actions[number] for number in sorted(done)]
             keepers = {layer_id(each): each.id for each in actions if self._keeps_its_layer(each)}
-            manager = self._managers[done] = _Reassigned(self.context, keepers)
+            manager = self._managers[done] = _Reassigned(self.facts, keepers)
             manager.audits = dict(self.assessment.manager.audits)
             for action in (each for each in actions if each.delivery):
                 for edge in self.graph.out(action.id, ManagedBy):
@@ -199,7 +201,7 @@ class Outlook:
         needs = self._needs(actions, lopa)
         layers = {
             each.claim.target: replace(
-                each, device=replace(each.device, closure=needs(each.claim.target))
+                each, state=replace(each.state, closure=needs(each.claim.target))
             )
             for each in lopa.layers
         }
@@ -224,29 +226,29 @@ class Outlook:
             layers=[layers[id] for id in sorted(layers)],
         )
 
-    def _new_device(self, action: Action, id: str) -> Device:
+    def _new_device(self, action: Action, id: str) -> BarrierState:
         name, words = action.layer or "", f"{action.name} {action.description or ''}"
         kind = action.layer_type or infer.barrier_type(name, words) or "other"
         barrier = Barrier(id, name, action.site, type=kind, test_interval=365.0)
         # It will be tested when it is put in.
-        test = Evidence(f"{id} test", "", "", day=self.context.as_of)
-        return Device(barrier, kind, False, None, {}, None, [test], test)
+        test = Evidence(f"{id} test", "", "", day=self.facts.as_of)
+        return BarrierState(barrier, kind, False, None, {}, None, [test], test)
 
     def _layer(
         self, action: Action, lopa: Lopa, id: str, old: Layer | None, pfd: float, needs: Needs
     ) -> Layer:
         if old:
-            device = old.device
+            state = old.state
         elif id in self.graph.keyed(Barrier):
-            device = replace(self.context.device(id), closure=needs(id))
+            state = replace(self.facts.barriers[id], closure=needs(id))
         else:
-            device = self._new_device(action, id)
-        if action.layer_type and action.layer_type != device.type:
+            state = self._new_device(action, id)
+        if action.layer_type and action.layer_type != state.type:
             kind = action.layer_type
-            barrier = replace(device.barrier, type=kind)
-            device = replace(device, barrier=barrier, type=kind, inferred=False, sil=None)
-        sil = action.new_sil if action.new_sil is not None and device.type == "sif" else device.sil
-        device = replace(device, sil=sil, modelled=None, closure=needs(action.id) | device.closure)
+            barrier = replace(state.barrier, type=kind)
+            state = replace(state, barrier=barrier, type=kind, inferred=False, sil=None)
+        sil = action.new_sil if action.new_sil is not None and state.type == "sif" else state.sil
+        state = replace(state, sil=sil, modelled=None, closure=needs(action.id) | state.closure)
         claim = Claims(
             lopa.scenario.id,
             id,
@@ -255,7 +257,7 @@ class Outlook:
             side=old.claim.side if old else None,
             position=old.claim.position if old else 99,
         )
-        return Layer(claim, device, device.barrier.name, pfd)
+        return Layer(claim, state, state.barrier.name, pfd)
 
 
 def layer_id(action: Action) -> str:

@@ -11,18 +11,18 @@ from evaluators.money.choosing import Answer, Program, judged_together
 from evaluators.money.notes import notes, states_left_out
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import Choice, Goal, PlanResult, Spend
-from evaluators.subject import Basis
+from evaluators.scope import Basis
 from kb.errors import InputError
 from kb.names import count, listed
-from rules.findings import doubts
-from rules.numbers import TOLERANCE, above, figure
+from rules.calc.numbers import TOLERANCE, above, figure
+from rules.engine.findings import caveats
 
 CURVE_POINTS = 8
 
 
 class _Planner:
     def __init__(self, outlook: Outlook, life_cycle: bool) -> None:
-        self.outlook, policy = outlook, outlook.context.policy
+        self.outlook, policy = outlook, outlook.facts.policy
         cases = weigh_all(outlook, policy.cost_benefit.discount_rate)
         costs = [cases[n].cost if life_cycle else cases[n].capital for n in range(len(cases))]
         self.unpriced = [n for n, cost in enumerate(costs) if cost is None]
@@ -185,8 +185,12 @@ def plan(
     missing = zip(assessment.scenarios, assessment.standings(frequencies), strict=True)
     return PlanResult(
         outlook.figures,
-        f"{outlook.context.policy.currency} a year" if planner.by_loss else "events a year",
-        (*warnings, *states_left_out(outlook.graph), *doubts(outlook.assessment, other_cases=True)),
+        f"{outlook.facts.policy.currency} a year" if planner.by_loss else "events a year",
+        (
+            *warnings,
+            *states_left_out(outlook.graph),
+            *caveats(outlook.assessment, other_cases=True),
+        ),
         goal,
         budget,
         planner.cost(chosen),

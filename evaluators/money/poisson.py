@@ -8,7 +8,7 @@ from math import erfc, gcd, log, log1p, sqrt
 import numpy as np
 
 from evaluators.money.outcomes import Loss, Outcome
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 # A random loss is held as its values at these normal scores, with straight lines between.
 SCORES = np.linspace(-6.5, 6.5, 521)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from evaluators.subject import Result
+from evaluators.scope import Result
 
 Figures = Literal["credited", "adjusted"]
 Shape = Literal["fixed", "uniform", "normal", "beta", "lognormal"]

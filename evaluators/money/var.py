@@ -10,8 +10,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from evaluators.impact import after_failure, weakened
+from evaluators.levers import Model
 from evaluators.management.common_mode import uncertainty_factors
-from evaluators.management.model import Model
 from evaluators.money import outcomes as sources
 from evaluators.money.outcomes import Outcome
 from evaluators.money.poisson import Events, mean
@@ -25,17 +25,17 @@ from evaluators.money.results import (
     Shape,
     VarResult,
 )
-from evaluators.subject import Subject
+from evaluators.scope import Scope
 from evaluators.trees.event_trees import Plant, tree_warnings, unmoved
 from kb.errors import InputError, not_found
 from kb.lookup import find
 from kb.names import count, listed
 from kb.schema.scenarios import BASE
-from rules.assessment import Assessment
-from rules.failure import fallen
-from rules.findings import doubts
-from rules.numbers import figure
-from rules.trees.forest import Forest
+from rules.calc.numbers import figure
+from rules.engine.assessment import Assessment
+from rules.engine.findings import caveats
+from rules.facts.failure import fallen
+from rules.facts.forest import Forest
 
 CONFIDENCES = (0.99, 0.999, 0.9999, 0.99995, 0.99999)
 MOST_LISTED = 20
@@ -51,17 +51,17 @@ class Asked(Struct, frozen=True):
     shape: Shape | None
 
 
-def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
+def var(scope: Scope, plant: Plant, asked: Asked) -> VarResult:
     _check(asked)
-    currency = subject.policy.currency
+    currency = scope.policy.currency
     variants, unknown, unit = [], [], asked.unit
-    for name, (found, lacking) in _variants(subject, plant, asked):
+    for name, (found, lacking) in _variants(scope, plant, asked):
         chosen, unit = sources.in_one_unit(found, unit if found else None, currency)
         variants.append((name, chosen, len(found) - len(chosen)))
         unknown += lacking
     exposures = [_exposure("", name, some, asked, whole=True) for name, some, _ in variants]
     _, outcomes, in_other_units = variants[0]
-    warnings = [*_of_removals(subject, asked), *sources.unused_shapes(subject.graph)]
+    warnings = [*_of_removals(scope, asked), *sources.unused_shapes(scope.graph)]
     if unknown:
         names = listed(list(dict.fromkeys(unknown)))
         warnings.append(f"Left out, for lack of a frequency or a loss: {names}.")
@@ -73,13 +73,13 @@ def var(subject: Subject, plant: Plant, asked: Asked) -> VarResult:
     return VarResult(
         asked.figures,
         unit or currency,
-        (*warnings, *tree_warnings(plant), *doubts(subject.assessments[0], other_cases=True)),
+        (*warnings, *tree_warnings(plant), *caveats(scope.assessments[0], other_cases=True)),
         asked.years,
         not unknown,
         sentence,
         tuple(exposures),
         _parts(outcomes, asked),
-        **subject.basis,
+        **scope.basis,
     )
 
 
@@ -107,18 +107,18 @@ def _parts(outcomes: list[Outcome], asked: Asked) -> tuple[Exposure, ...]:
     return tuple(sorted(found, key=lambda each: -each.expected_loss))
 
 
-def _removed(subject: Subject, names: str) -> set[str]:
-    nodes = [node for each in names.split(";") for node in find(subject.graph, each.strip())]
-    return fallen(subject.graph, (node.id for node in nodes))
+def _removed(scope: Scope, names: str) -> set[str]:
+    nodes = [node for each in names.split(";") for node in find(scope.graph, each.strip())]
+    return fallen(scope.graph, (node.id for node in nodes))
 
 
-def _of_removals(subject: Subject, asked: Asked) -> Iterator[str]:
+def _of_removals(scope: Scope, asked: Asked) -> Iterator[str]:
     """What the figures without something leave out."""
-    lopas = [each.lopa for assessment in subject.assessments for each in assessment.scenarios]
+    lopas = [each.lopa for assessment in scope.assessments for each in assessment.scenarios]
     for name in asked.without:
-        removed = _removed(subject, name)
-        yield from unmoved(subject.graph, removed)
-        yield from weakened(subject.assessments[0], removed)
+        removed = _removed(scope, name)
+        yield from unmoved(scope.graph, removed)
+        yield from weakened(scope.assessments[0], removed)
         if hit := {f"{e.site} {e.scenario.name}": None for e in lopas if e.threat.id in removed}:
             yield (
                 f"Losing {name} sets off the cause of {listed(list(hit))}. "
@@ -127,7 +127,7 @@ def _of_removals(subject: Subject, asked: Asked) -> Iterator[str]:
 
 
 def _variants(
-    subject: Subject, plant: Plant, asked: Asked
+    scope: Scope, plant: Plant, asked: Asked
 ) -> Iterator[tuple[str, tuple[list[Outcome], list[str]]]]:
     def outcomes(
         assessment: Assessment, removed: set[str], factors: Sequence[float] = ()
@@ -138,7 +138,7 @@ def _variants(
             rates = [assessment.manager.adjust(each).frequency for each in scenarios]
         if factors:
             rates = [rate and rate * factor for rate, factor in zip(rates, factors, strict=True)]
-        graph, policy = subject.graph, subject.policy
+        graph, policy = scope.graph, scope.policy
         trees = Plant(Forest(graph, policy, removed), plant.levers) if removed else plant
         found, unknown = sources.of_scenarios(
             scenarios, rates, removed, policy.currency, asked.shape
@@ -148,11 +148,11 @@ def _variants(
         )
         return [*found, *states], [*unknown, *no_data]
 
-    cases = sorted(subject.assessments, key=lambda each: each.case != BASE)
+    cases = sorted(scope.assessments, key=lambda each: each.case != BASE)
     first = cases[0]
     yield from ((f"Case {each.case}", outcomes(each, set())) for each in cases)
     for name in asked.without:
-        yield f"Without {name}", outcomes(first, _removed(subject, name))
+        yield f"Without {name}", outcomes(first, _removed(scope, name))
     if asked.figures == "adjusted" and any(first.manager.audits.values()):
         yield (
             "With management uncertainty",

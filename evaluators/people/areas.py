@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluators.people.inputs import Source
 from kb.schema.releases import Population
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 EDGE_POINTS = 150
 

@@ -7,7 +7,7 @@ from contourpy import FillType, contour_generator
 
 from evaluators.people.results import QraResult, Ring, SiteQra
 from kb.errors import InputError
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 _EQUATOR, _SQUASH = 6_378_137.0, 0.00669438  # WGS 84: the radius, and the eccentricity squared
 

@@ -5,7 +5,7 @@ from math import log10, pi, sqrt
 
 import numpy as np
 
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 Sigmas = Callable[[Array], tuple[Array, Array]]
 GRAVITY, AIR = 9.81, 1.225

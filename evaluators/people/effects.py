@@ -9,9 +9,9 @@ from evaluators.people import dispersion, harm
 from evaluators.people.inputs import Air, Source, needed
 from kb.errors import InputError
 from kb.names import tag_key
-from rules.management.loop import Array
-from rules.numbers import figure
-from rules.policy import People
+from rules.calc.loop import Array
+from rules.calc.numbers import figure
+from rules.policy.settings import People
 
 Deaths = tuple[Array, Array]
 Model = Callable[[Array, Array], Deaths]

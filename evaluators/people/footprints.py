@@ -18,7 +18,7 @@ from evaluators.people.effects import Effect, Model
 from evaluators.people.inputs import Air, Setting, Source
 from kb.names import listed
 from kb.schema.releases import Population
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 RINGS, BEARINGS = 200, 720
 LEAST = 1e-6  # a chance of death that is no longer followed

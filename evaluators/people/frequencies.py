@@ -6,7 +6,7 @@ from math import prod
 from msgspec import Struct
 
 from evaluators.impact import after_failure
-from evaluators.management.model import Levers
+from evaluators.levers import Levers
 from evaluators.people.effects import FIRES
 from evaluators.trees.event_trees import Plant, tree_warnings, unmoved
 from kb.model import Node
@@ -16,11 +16,11 @@ from kb.schema.releases import ArisesFrom, Release
 from kb.schema.scenarios import StartsWith
 from kb.schema.trees import DamageState, EventTree, Follows, Reaches
 from kb.views import barriers_named
-from rules import infer
-from rules.assessment import Assessment
-from rules.failure import events_of, events_without, fallen
-from rules.lopa import Assumption, Lopa
-from rules.trees.forest import Forest
+from rules.engine.assessment import Assessment
+from rules.facts import infer
+from rules.facts.failure import events_of, events_without, fallen
+from rules.facts.forest import Forest
+from rules.facts.scenarios import Assumption, Lopa
 
 FIGURES = ("credited", "adjusted", "best", "worst")
 CONTAINING = ("dike", "fire suppression")  # these act on the release itself
@@ -63,7 +63,7 @@ def _doubted(condition: Assumption) -> bool:
 
 class Frequencies:
     def __init__(self, assessment: Assessment) -> None:
-        self.assessment, self.graph = assessment, assessment.context.graph
+        self.assessment, self.graph = assessment, assessment.facts.graph
         self.scenarios = {each.lopa.scenario.id: each for each in assessment.scenarios}
         self._states: dict[frozenset[str], list[dict[tuple[str, str], float]]] = {}
 
@@ -77,18 +77,18 @@ class Frequencies:
         assessed = after_failure(assessment, self.scenarios[node.id], failed)
         managed = assessment.manager.adjust(assessed)
         releases = self.graph.sources(node.id, ArisesFrom, Release)
-        credited = assessed.lopa.assumptions if assessment.context.policy.credit_conditions else []
+        credited = assessed.lopa.assumptions if assessment.facts.policy.credit_conditions else []
         aside = [each for each in credited if not _counts(each, releases)]
         doubted = tuple(each.name for each in credited if each not in aside and _doubted(each))
         figures = assessed.credited, managed.frequency, managed.best, managed.worst
         backs = [prod(each.probability for each in aside)] * len(FIGURES)
         names, sheltering = [each.name for each in aside], []
         for credit, term in zip(assessed.standing, managed.layers, strict=True):
-            if credit.layer.device.type == "ppe":  # it saves its wearer, and nobody else
+            if credit.layer.state.type == "ppe":  # it saves its wearer, and nobody else
                 own = credit.pfd, term.at(term.quality), term.at(10), term.at(0)
                 backs = [back * pfd for back, pfd in zip(backs, own, strict=True)]
                 names.append(credit.layer.name)
-            elif credit.layer.side == "mitigation" and credit.layer.device.type not in CONTAINING:
+            elif credit.layer.side == "mitigation" and credit.layer.state.type not in CONTAINING:
                 sheltering.append(credit.layer.name)
         known = tuple(
             each / back for each, back in zip(figures, backs, strict=True) if each is not None
@@ -96,8 +96,8 @@ class Frequencies:
         return Frequency(known or None, tuple(names), doubted, tuple(sheltering))
 
     def _plant(self, failed: Set[str]) -> Plant:
-        events, context = events_of(self.graph, failed), self.assessment.context
-        forest = Forest(self.graph, context.policy, failed) if events else context.forest
+        events, facts = events_of(self.graph, failed), self.assessment.facts
+        forest = Forest(self.graph, facts.policy, failed) if events else facts.trees.forest
         return Plant(forest, Levers(self.assessment.manager))
 
     def _of_states(self, failed: Set[str]) -> list[dict[tuple[str, str], float]]:
@@ -111,7 +111,7 @@ class Frequencies:
         """False for a scenario that belongs to another case."""
         return node.id in self.scenarios or not self.graph.out(node.id, StartsWith)
 
-    def doubts(self, site: Node, origins: Sequence[Node], failed: Set[str]) -> Iterator[str]:
+    def caveats(self, site: Node, origins: Sequence[Node], failed: Set[str]) -> Iterator[str]:
         """What the site has that these figures leave out."""
         nodes: list[Node] = [each.lopa.scenario for each in self.scenarios.values()]
         nodes += sorted(self.graph.all(DamageState), key=lambda each: each.id)
@@ -143,7 +143,7 @@ class Frequencies:
         if node.id in self.scenarios:
             ids = []
             for layer in (credit.layer for credit in self.scenarios[node.id].standing):
-                needed = barriers_named(self.graph, node.part, layer.device.closure)
+                needed = barriers_named(self.graph, node.part, layer.state.closure)
                 ids += [layer.claim.target, *needed]
             return [self.graph.keyed(Barrier)[id] for id in dict.fromkeys(ids)]
         barriers = (each for each in self.graph.all(Barrier) if each.part == node.part)

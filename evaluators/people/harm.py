@@ -5,7 +5,7 @@ from math import pi
 import numpy as np
 from scipy.special import ndtr
 
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 AMBIENT = 101_325.0  # Pa
 TNT = 4.68  # MJ/kg

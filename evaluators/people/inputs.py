@@ -24,8 +24,8 @@ from kb.schema.releases import (
     Tabulates,
     Weather,
 )
-from rules.numbers import figure
-from rules.policy import People
+from rules.calc.numbers import figure
+from rules.policy.settings import People
 
 PERIODS = ("day", "night")
 ROUNDING = 0.005  # of printed shares, which are then scaled to sum to 1
@@ -267,7 +267,7 @@ def _on_a_coarser_rose(setting: Setting) -> Iterator[str]:
                 yield name
 
 
-def doubts(setting: Setting) -> Iterator[str]:
+def caveats(setting: Setting) -> Iterator[str]:
     if _too_wide(setting):
         yield (
             f"Sectors of {setting.sector:g}° spread each wind too widely, which thins the risk "

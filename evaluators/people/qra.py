@@ -9,23 +9,23 @@ from evaluators.people import results, substances
 from evaluators.people.footprints import DEATHS
 from evaluators.people.frequencies import FIGURES, Frequencies
 from evaluators.people.site_risk import SiteRisk, fn_curve
-from evaluators.subject import Subject
+from evaluators.scope import Scope
 from kb.errors import InputError
 from kb.lookup import find
 from kb.names import listed, natural
 from kb.schema.plant import Site
 from kb.schema.releases import Release
-from rules.assessment import total
-from rules.failure import fallen
-from rules.findings import doubts
+from rules.engine.assessment import total
+from rules.engine.findings import caveats
+from rules.facts.failure import fallen
 
 
-def site_risks(subject: Subject, figures: str, fail: Sequence[str], cells: int) -> list[SiteRisk]:
+def site_risks(scope: Scope, figures: str, fail: Sequence[str], cells: int) -> list[SiteRisk]:
     if figures not in FIGURES:
         raise InputError(f'Figures are {", ".join(FIGURES)}; not "{figures}".')
     if not 20 <= cells <= 1000:
         raise InputError("The grid has from 20 to 1,000 points a side.")
-    graph, frequencies = subject.graph, Frequencies(subject.one("Risk to people"))
+    graph, frequencies = scope.graph, Frequencies(scope.one("Risk to people"))
     failed = fallen(graph, (node.id for name in fail for node in find(graph, name)))
     parts = {each.part for each in graph.all(Release)}
     sites = sorted(
@@ -35,19 +35,19 @@ def site_risks(subject: Subject, figures: str, fail: Sequence[str], cells: int) 
 
 
 def qra(
-    subject: Subject, figures: results.Managed, fail: Sequence[str], cells: int
+    scope: Scope, figures: results.Managed, fail: Sequence[str], cells: int
 ) -> results.QraResult:
-    risks = site_risks(subject, figures, fail, cells)
+    risks = site_risks(scope, figures, fail, cells)
     sites = tuple(each.result() for each in risks)
     warnings = [f"{site.name}: {each}" for site in sites for each in site.warnings]
     studied = {site.name for site in sites}
-    if bare := [name for name in subject.graph.sites.values() if name not in studied]:
+    if bare := [name for name in scope.graph.sites.values() if name not in studied]:
         note = f"Sites with no releases are in none of these figures, nor are their people: {listed(bare)}."
         warnings.insert(0, note)
     warnings += [
-        *substances.unused(subject.graph),
-        *weakened(subject.assessments[0], risks[0].failed if risks else set()),
-        *doubts(subject.assessments[0], other_cases=True),
+        *substances.unused(scope.graph),
+        *weakened(scope.assessments[0], risks[0].failed if risks else set()),
+        *caveats(scope.assessments[0], other_cases=True),
     ]
     return results.QraResult(
         figures,
@@ -57,5 +57,5 @@ def qra(
         fn_curve(sum((each.tally for each in risks), np.zeros(len(DEATHS)))),
         sites,
         tuple(warnings),
-        **subject.basis,
+        **scope.basis,
     )

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from evaluators.subject import Result
+from evaluators.scope import Result
 
 Managed = Literal["credited", "adjusted", "best", "worst"]
 Kind = Literal["scenario", "damage state", "barrier"]

@@ -9,14 +9,14 @@ import numpy as np
 from evaluators.people import contours, results
 from evaluators.people.footprints import DEATHS, footprints
 from evaluators.people.frequencies import FIGURES, Frequencies, Frequency
-from evaluators.people.inputs import doubts, setting_of, total_of
+from evaluators.people.inputs import caveats, setting_of, total_of
 from kb.model import Node
 from kb.names import listed, natural
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Site
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.trees import DamageState
-from rules.management.loop import Array
+from rules.calc.loop import Array
 
 
 def _at_least(tally: Array) -> Array:
@@ -50,7 +50,7 @@ class SiteRisk:
         self, site: Site, frequencies: Frequencies, failed: Set[str], figures: str, cells: int
     ) -> None:
         self.site, self.frequencies, self.failed = site, frequencies, failed
-        self.graph, self.policy = frequencies.graph, frequencies.assessment.context.policy.people
+        self.graph, self.policy = frequencies.graph, frequencies.assessment.facts.policy.people
         self.setting = setting_of(self.graph, site, self.policy)
         self.prints, self.chosen = footprints(self.setting, cells), FIGURES.index(figures)
         self.origins, self.shares = self._origins()
@@ -218,10 +218,10 @@ class SiteRisk:
                 f"These mitigating layers lower everybody's risk: {listed(kept)}. If one protects only "
                 "some people, as a refuge does, give it the type ppe."
             )
-        yield from self.frequencies.doubts(self.site, self.origins, self.failed)
+        yield from self.frequencies.caveats(self.site, self.origins, self.failed)
         if not self.peopled:
             yield "No Population table says where people are, so expected deaths are unknown."
-        yield from doubts(self.setting)
+        yield from caveats(self.setting)
         yield from self.prints.warnings
 
     def result(self) -> results.SiteQra:

@@ -5,37 +5,44 @@ claim, so thin failure data never makes a layer look better. A shared part with 
 taken as perfect: the scenario then has no exact figure.
 """
 
-from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 
-from evaluators.subject import Subject
+from evaluators.scope import Scope
 from evaluators.trees.fault_trees import floats, named_sets
 from evaluators.trees.results import CutSet, ExactResult, ExactScenario
 from kb.names import key_of, listed, natural
 from kb.schema.trees import Event
-from rules.checks.independence import CONTROL_TYPES, control_slots
-from rules.credit import CROWDED, SHARED, Assessed, Credit
-from rules.failure import fallen
-from rules.findings import doubts
-from rules.lopa import Context
-from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Forest, Variable
+from rules.calc.cut_sets import CutSets
+from rules.checks.independence import (
+    CONTROL_TYPES,
+    control_slots,
+    shares_with_layer,
+    too_many_bpcs_layers,
+)
+from rules.engine.credit import Assessed, Credit
+from rules.engine.findings import caveats
+from rules.engine.rule import rule_of
+from rules.facts.failure import fallen
+from rules.facts.forest import Forest, Variable
+from rules.facts.sharing import layer_side, pairs
+from rules.facts.site import Facts
 
 LISTED, SEARCHED = 5, 200
+SHARED, CROWDED = rule_of(shares_with_layer).name, rule_of(too_many_bpcs_layers).name
 
 
-def exact(subject: Subject, scenario: str | None = None, site: str | None = None) -> ExactResult:
-    places = subject.find(scenario, site) if scenario else subject.shown()
-    found = (_scenario(subject.context, each.scenarios[at], bool(scenario)) for each, at in places)
-    return ExactResult(tuple(filter(None, found)), doubts(subject.assessments[0]), **subject.basis)
+def exact(scope: Scope, scenario: str | None = None, site: str | None = None) -> ExactResult:
+    places = scope.find(scenario, site) if scenario else scope.shown()
+    found = (_scenario(scope.facts, each.scenarios[at], bool(scenario)) for each, at in places)
+    return ExactResult(tuple(filter(None, found)), caveats(scope.assessments[0]), **scope.basis)
 
 
 def _only_shares(credit: Credit) -> bool:
     """Whether it is rejected for sharing a part with another layer, and for nothing else."""
     objections = {
         r.rule.name
-        for r in credit.reasons
+        for r in credit.objections
         if not r.waived and r.rule.severity == "error" and r.rule.stage != "floor"
     }
     return credit.verdict == "rejected" and objections == {SHARED}
@@ -45,30 +52,30 @@ def _pfd(credit: Credit) -> float:
     return max(credit.layer.claimed, credit.floor)
 
 
-def _taking_part(context: Context, assessed: Assessed) -> list[Credit]:
+def _taking_part(facts: Facts, assessed: Assessed) -> list[Credit]:
     """Those standing, and those that only share a part, as far as the limit on bpcs layers allows."""
 
     def takes_a_slot(credit: Credit) -> bool:
-        return credit.layer.device.type in CONTROL_TYPES and CROWDED not in credit.waivers
+        return credit.layer.state.type in CONTROL_TYPES and CROWDED not in credit.waivers
 
     found = list(assessed.standing)
-    slots = control_slots(context, assessed.lopa)
+    slots = control_slots(facts, assessed.lopa)
     for credit in sorted(filter(_only_shares, assessed.credits), key=_pfd):
         if not takes_a_slot(credit) or sum(map(takes_a_slot, found)) < slots:
             found.append(credit)
     return [credit for credit in assessed.credits if credit in found]
 
 
-def _event_of(context: Context, part: str, id: str) -> Event | None:
+def _event_of(facts: Facts, part: str, id: str) -> Event | None:
     """The site's event under the tag of a component or barrier."""
-    return context.graph.get(Event, f"Event|{part}|{key_of(id)}")
+    return facts.graph.get(Event, f"Event|{part}|{key_of(id)}")
 
 
-def _events(context: Context, credit: Credit, data: dict[str, Event]) -> list[Event]:
+def _events(facts: Facts, credit: Credit, data: dict[str, Event]) -> list[Event]:
     """Those of a layer's parts, and its own."""
     layer = credit.layer
-    own = _event_of(context, layer.device.barrier.part, layer.claim.target)
-    return [*(data[id] for id in layer.device.closure if id in data), *([own] if own else [])]
+    own = _event_of(facts, layer.state.barrier.part, layer.claim.target)
+    return [*(data[id] for id in layer.state.closure if id in data), *([own] if own else [])]
 
 
 def _variables(forest: Forest, events: Iterable[Event]) -> set[int]:
@@ -79,22 +86,28 @@ def _names(forest: Forest, variables: Iterable[int]) -> list[str]:
     return sorted((forest.variables[n].name for n in variables), key=natural)
 
 
-def _scenario(context: Context, assessed: Assessed, asked: bool) -> ExactScenario | None:
-    graph, lopa = context.graph, assessed.lopa
-    credits = _taking_part(context, assessed)
-    uses = Counter(id for credit in credits for id in credit.layer.device.closure)
-    data = {id: event for id in uses if (event := _event_of(context, lopa.scenario.part, id))}
-    events = [_events(context, credit, data) for credit in credits]
+def _scenario(facts: Facts, assessed: Assessed, asked: bool) -> ExactScenario | None:
+    graph, lopa = facts.graph, assessed.lopa
+    credits = _taking_part(facts, assessed)
+    uses = [id for credit in credits for id in credit.layer.state.closure]
+    data = {id: event for id in uses if (event := _event_of(facts, lopa.scenario.part, id))}
+    events = [_events(facts, credit, data) for credit in credits]
     if not any(events) and not asked:
         return None
-    forest = context.forest
-    held = Counter(n for some in events for n in _variables(forest, some))
-    common = {n for n, count in held.items() if count > 1}
-    of_cause = (_event_of(context, lopa.scenario.part, id) for id in lopa.cause_closure)
-    with_cause = _variables(forest, filter(None, of_cause)) & held.keys()
+    forest = facts.trees.forest
+    held = {c.layer.name: _variables(forest, some) for c, some in zip(credits, events, strict=True)}
+    overlaps = list(pairs(facts, [layer_side(lopa, credit.layer) for credit in credits]))
+    common = {
+        n
+        for a, b, both in overlaps
+        if both.events or both.groups
+        for n in held[a.name] & held[b.name]
+    }
+    of_cause = (_event_of(facts, lopa.scenario.part, id) for id in lopa.cause_closure)
+    with_cause = _variables(forest, filter(None, of_cause)) & set().union(*held.values())
     if not (data or common or with_cause or asked):
         return None
-    shared = sorted(id for id, count in uses.items() if count > 1)
+    shared = sorted({id for _, _, both in overlaps for id in both.components})
     head = lopa.site, lopa.scenario.name, assessed.claimed, assessed.credited
     unlisted = common - _variables(forest, (data[id] for id in shared if id in data))
     names = (*(graph.node(id).name for id in shared), *_names(forest, unlisted))

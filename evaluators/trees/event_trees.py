@@ -8,8 +8,8 @@ from math import fsum, isclose
 import numpy as np
 from msgspec import Struct
 
-from evaluators.management.model import Levers
-from evaluators.subject import Basis
+from evaluators.levers import Levers
+from evaluators.scope import Basis
 from evaluators.trees.fault_trees import counted_as_failed, floats
 from evaluators.trees.managed import Managed, Quality, all_at, audited
 from evaluators.trees.results import DamageStateRisk, EventTreeResult, SequenceRisk
@@ -18,12 +18,12 @@ from kb.graph import Graph
 from kb.names import listed, natural
 from kb.schema.barriers import Barrier
 from kb.schema.trees import DamageState, EventTree, Fails, Follows, Reaches, Sequence, Works
-from rules.failure import events_without
-from rules.management.loop import Array
-from rules.numbers import figure
-from rules.trees.compiled import Compiled
-from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Forest
+from rules.calc.compiled import Compiled
+from rules.calc.cut_sets import CutSets
+from rules.calc.loop import Array
+from rules.calc.numbers import figure
+from rules.facts.failure import events_without
+from rules.facts.forest import Forest
 
 MOST_SEQUENCES = 100_000
 
@@ -193,7 +193,7 @@ def _rare_event_sum(forest: Forest, tree: EventTree, route: Route) -> float:
 
 def tree_warnings(plant: Plant) -> Iterator[str]:
     yield from counted_as_failed(plant.forest)
-    yield from plant.managed.doubts()
+    yield from plant.managed.caveats()
     totals: dict[EventTree, float] = defaultdict(float)
     for (tree, _, _), chance in zip(
         plant.sequences, plant.probabilities(None)[:, 0].tolist(), strict=True

@@ -12,11 +12,11 @@ from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.names import key_of, natural, tag_key
 from kb.schema.trees import Event, Input
-from rules.failure import events_without
-from rules.management.loop import Array
-from rules.trees.compiled import Compiled
-from rules.trees.cut_sets import CutSets
-from rules.trees.forest import Forest
+from rules.calc.compiled import Compiled
+from rules.calc.cut_sets import CutSets
+from rules.calc.loop import Array
+from rules.facts.failure import events_without
+from rules.facts.forest import Forest
 
 MOST_SAMPLES = 1_000_000
 

@@ -6,17 +6,17 @@ from math import inf
 
 import numpy as np
 
-from evaluators.management.model import Levers
+from evaluators.levers import Levers
 from kb.model import Node, columns
 from kb.names import key_of, tag_key
 from kb.schema.management import PARAMETERS, ManagedBy
 from kb.schema.trees import Bounds, Event, EventTree, Input, Limits, Models
-from rules.management.loop import Array
-from rules.management.scores import NEUTRAL
-from rules.management.terms import Term
-from rules.numbers import above, figure
-from rules.trees.forest import Forest
-from rules.trees.unavailability import parameters_of
+from rules.calc.loop import Array
+from rules.calc.numbers import above, figure
+from rules.engine.adjustment import Term
+from rules.facts.audits import NEUTRAL
+from rules.facts.events import parameters_of
+from rules.facts.forest import Forest
 
 # The quality of a term in each of some sets of scores; None leaves it as it is.
 Quality = Callable[[Term], Array | None]
@@ -114,7 +114,7 @@ class Managed:
     def frequency(self, tree: EventTree, quality: Quality) -> Array:
         return _moved(self.terms(tree)["fi"], quality)
 
-    def doubts(self) -> Iterator[str]:
+    def caveats(self) -> Iterator[str]:
         """Bounds that are not used as they are written."""
         graph = self.forest.graph
         for bounds in sorted(graph.all(Bounds), key=lambda each: each.id):

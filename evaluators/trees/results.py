@@ -5,7 +5,7 @@ from math import fsum
 
 from msgspec import Struct
 
-from evaluators.subject import Result
+from evaluators.scope import Result
 
 
 class CutSet(Struct, frozen=True):

@@ -8,18 +8,18 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from evaluators.subject import Result, Subject
+from evaluators.scope import Result, Scope
 from kb.errors import InputError, not_found
 from kb.graph import named_id
 from kb.names import tag_key
 from kb.schema.plant import Component
 from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith, is_verification
 from kb.views import is_template, scenarios_of
-from rules.cases import ALL, case_names, lineage
-from rules.closure import closure
-from rules.credit import Assessed, Judge, in_order
-from rules.findings import doubts
-from rules.numbers import above
+from rules.calc.numbers import above
+from rules.engine.credit import Assessed, Judge, in_order
+from rules.engine.findings import caveats
+from rules.facts.cases import ALL, case_names, lineage
+from rules.facts.closure import closure
 
 Role = Literal["cause", "enabling", "layer", "modifier"]
 ROLES: tuple[Role, ...] = ("cause", "enabling", "layer", "modifier")
@@ -84,23 +84,23 @@ class CompareResult(Result, frozen=True):
     warnings: tuple[str, ...]
 
 
-def comparable(subject: Subject) -> list[str]:
+def comparable(scope: Scope) -> list[str]:
     """The ids of the scenarios that have a default case, or else of all."""
-    graph, every = subject.graph, scenarios_of(subject.graph)
+    graph, every = scope.graph, scenarios_of(scope.graph)
     studied = [
         s for s in every if any(edge.case == DEFAULT for edge in graph.out(s.id, StartsWith))
     ]
     return list({tag_key(each.name): each.name for each in studied or every}.values())
 
 
-def compare(subject: Subject, name: str | None, years: float) -> CompareResult:
+def compare(scope: Scope, name: str | None, years: float) -> CompareResult:
     """Several sites are shown in one case, and one site in all its cases. The default leads."""
-    graph, judge = subject.graph, Judge(subject.context)
+    graph, judge = scope.graph, Judge(scope.facts)
     if not years > 0:
         raise InputError("The number of years must be above 0.")
-    scenarios = _named(subject, name)
-    cases = [subject.case]
-    if subject.case == ALL or len(scenarios) == 1:
+    scenarios = _named(scope, name)
+    cases = [scope.case]
+    if scope.case == ALL or len(scenarios) == 1:
         cases = [case for case in case_names(graph) if case != DEFAULT]
     defaults = [_row(judge, each, DEFAULT, years, own=True) for each in scenarios]
     templates: dict[tuple[object, ...], FlowRow] = {}
@@ -129,24 +129,24 @@ def compare(subject: Subject, name: str | None, years: float) -> CompareResult:
         rows,
         tuple(_gap(worse, better) for (worse, _), (better, _) in combinations(paired, 2)),
         _adoptions(judge, paired),
-        (*warnings, *doubts(subject.assessments[0])),
-        **subject.basis,
+        (*warnings, *caveats(scope.assessments[0])),
+        **scope.basis,
     )
 
 
-def _named(subject: Subject, name: str | None) -> list[Scenario]:
+def _named(scope: Scope, name: str | None) -> list[Scenario]:
     """The scenarios of this id, which may go unsaid if there is only one to compare."""
     if not name:
-        choices = comparable(subject)
+        choices = comparable(scope)
         if len(choices) != 1:
             some = ", ".join(choices[:12]) or "there is none"
             raise InputError(f"Name the scenario to compare (--scenario): {some}.")
         name = choices[0]
-    every = scenarios_of(subject.graph)
+    every = scenarios_of(scope.graph)
     found = [each for each in every if tag_key(each.name) == tag_key(name)]
     if not found:
         raise not_found("scenario", name, (each.name for each in every))
-    return [each for each in found if not is_template(subject.graph, each.part)] or found
+    return [each for each in found if not is_template(scope.graph, each.part)] or found
 
 
 def _aligned(rows: list[FlowRow]) -> tuple[tuple[tuple[str, Role], ...], tuple[FlowRow, ...]]:
@@ -166,8 +166,8 @@ def _figures(row: FlowRow) -> tuple[object, ...]:
 def _row(
     judge: Judge, scenario: Scenario, case: str, years: float, *, own: bool
 ) -> tuple[FlowRow, Assessed | None] | None:
-    graph = judge.context.graph
-    lopa = judge.context.lopa(scenario, lineage(graph, scenario.part, case))
+    graph = judge.facts.graph
+    lopa = judge.facts.scenarios.lopa(scenario, lineage(graph, scenario.part, case))
     head = graph.site_of(scenario.id), scenario.name, case, scenario.template
     if not lopa or tag_key(lopa.case) != tag_key(case):
         planned = graph.get(Case, named_id(Case, scenario.part, case))
@@ -203,7 +203,7 @@ def _steps(assessed: Assessed, case: str) -> Iterator[Step]:
         claim = credit.layer.claim
         changed = [
             reason.message
-            for reason in credit.reasons
+            for reason in credit.objections
             if credit.pfd != credit.layer.claimed and reason.rule.severity == "error"
         ]
         yield step(
@@ -262,15 +262,13 @@ def _with_layer(judge: Judge, ours: Assessed, theirs: Assessed, key: str) -> flo
     layers = {tag_key(layer.name): layer for layer in ours.lopa.layers}
     # The other site's parts stand for this site's of the same names, so a shared one still counts.
     there, here = (f"|{each.lopa.scenario.part}|" for each in (theirs, ours))
-    parts = (id.replace(there, here) for id in donor.layer.device.closure)
+    parts = (id.replace(there, here) for id in donor.layer.state.closure)
     known = {
-        id: donor.layer.claim.target for id in parts if id in judge.context.graph.keyed(Component)
+        id: donor.layer.claim.target for id in parts if id in judge.facts.graph.keyed(Component)
     }
     for id in list(known):  # with what those need here
-        known = closure(judge.context.graph, id) | known
-    layer = layers.get(key) or replace(
-        donor.layer, device=replace(donor.layer.device, closure=known)
-    )
+        known = closure(judge.facts.graph, id) | known
+    layer = layers.get(key) or replace(donor.layer, state=replace(donor.layer.state, closure=known))
     layers[key] = replace(layer, claimed=min(donor.pfd, layer.claimed))
     lopa = replace(ours.lopa, layers=[layers[each] for each in sorted(layers)])
     return judge.assess(lopa).credited

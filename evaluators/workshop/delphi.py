@@ -6,13 +6,13 @@ from typing import Literal
 
 from msgspec import Struct
 
-from evaluators.subject import Result, Subject
+from evaluators.scope import Result, Scope
 from kb.errors import InputError
 from kb.names import natural, tag_key
 from kb.schema.scenarios import Scenario
 from kb.schema.workshop import Ballot, Estimates
-from rules.library import Library, task_band
-from rules.policy import Policy
+from rules.facts.library import Library, task_band
+from rules.policy.settings import Policy
 
 Status = Literal["open", "consensus", "stable dissent"]
 
@@ -59,8 +59,8 @@ def _halves(value: float) -> int:
     return round(2 * log10(value))
 
 
-def workshop(subject: Subject) -> WorkshopResult:
-    graph = subject.graph
+def workshop(scope: Scope) -> WorkshopResult:
+    graph = scope.graph
     asked: dict[tuple[str, str, str], list[Ballot]] = defaultdict(list)
     for ballot in sorted(graph.all(Ballot), key=lambda each: each.id):
         if not (ballot.round and ballot.estimate):
@@ -74,11 +74,11 @@ def workshop(subject: Subject) -> WorkshopResult:
             graph.targets(some[0].id, Estimates, Scenario)[0].name,
             some[0].case,
             some[0].name,
-            *_outcome(some, subject.policy),
+            *_outcome(some, scope.policy),
         )
         for (id, _, _), some in sorted(asked.items(), key=lambda each: natural(" ".join(each[0])))
     ]
-    return WorkshopResult(tuple(found), **subject.basis)
+    return WorkshopResult(tuple(found), **scope.basis)
 
 
 def _reasons(cast: list[Ballot], level: int) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from itertools import chain, combinations, product
 
 from msgspec.structs import replace
 
-from ingest.checksum import reproduced
+from ingest.checksum import counts
 from ingest.layouts.follow import follow
 from ingest.layouts.grid import Grid
 from ingest.mapping import IGNORE, UNKNOWN, ColumnMapping, SheetMapping
@@ -15,7 +15,7 @@ from ingest.survey.scales import RATES
 from ingest.survey.slots import Field
 from ingest.survey.worksheet import FACTORS, having
 from ingest.tables.builder import Builder
-from ingest.tables.scenarios import STATED
+from ingest.tables.scenarios import STATED, scenarios
 from ingest.tables.worksheet import read_worksheets
 from kb.errors import InputError
 from kb.schema.scenarios import FREQUENCY, MULTIPLIER, TARGET
@@ -110,7 +110,7 @@ def _reproduces(grid: Grid, mapping: SheetMapping) -> bool:
         tables = follow(grid, mapping)
         for rows in tables:
             rows.settle_style(ReadOptions())
-        read_worksheets(builder, [(rows, "site") for rows in tables])
+        read_worksheets(builder, tables, scenarios([(rows, "site") for rows in tables], []))
     except InputError:
         return False
-    return any(right >= ENOUGH * stated for right, stated in reproduced(builder.graph()).values())
+    return any(0 < ENOUGH * each.results <= each.reproduced for each in counts(builder.graph()))

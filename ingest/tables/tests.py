@@ -12,6 +12,7 @@ from ingest.tables.builder import Builder
 from kb.model import Column, Flaw, bare
 from kb.names import key_of, node_id, tag_key
 from kb.schema.barriers import LAST_RESULT, LAST_TESTED, RESULT, Evidence, Verifies
+from kb.schema.worksheet import WORKSHEET
 from kb.statements import combine
 
 _DAY = attrgetter("day")
@@ -53,9 +54,11 @@ class LastTests:
             for test in _oldest_stands(said.values()) if len(said) > 1 else said.values():
                 other, first = builder.last_tested.setdefault(barrier, (rows, test))
                 if other is not rows and test.day and first.day and test.day != first.day:
-                    rows.notes.append(
-                        f"Last tested is {test.day} at {test.place} but {first.day} at "
-                        f"{first.place}. They count as two tests."
+                    in_register = rows.table is WORKSHEET and other.table is not WORKSHEET
+                    noted, one, two = (other, first, test) if in_register else (rows, test, first)
+                    noted.notes.append(
+                        f"Last tested is {one.day} at {one.place} but {two.day} at "
+                        f"{two.place}. They count as two tests."
                     )
                 builder.add(test)
                 builder.add(Verifies(test.id, barrier, origins=test.origins))

@@ -10,7 +10,7 @@ from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.proposals import Line, leaks
 from ingest.tables.questions import Claimed, Questions, may_ask
-from ingest.tables.scenarios import HEAD, STATED, STORY, Group, scenarios
+from ingest.tables.scenarios import HEAD, STATED, STORY, Group
 from ingest.tables.tests import LastTests
 from ingest.values.lists import items
 from kb.graph import named_id
@@ -49,9 +49,9 @@ from kb.statements import combine
 SIDE = columns(Claims)["side"]
 
 
-def read_worksheets(builder: Builder, worksheets: list[tuple[Rows, str]]) -> None:
-    groups = scenarios(worksheets, builder.problems)
-    reader = _Reader(builder, [rows for rows, _ in worksheets], groups)
+def read_worksheets(builder: Builder, tables: list[Rows], groups: list[Group]) -> None:
+    """Takes the scenarios of any number of whole sites."""
+    reader = _Reader(builder, tables, groups)
     for group in groups:
         reader.scenario(group)
     reader.tests.state(builder)

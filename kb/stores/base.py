@@ -13,19 +13,12 @@ from kb.codec import validate
 from kb.errors import InputError, StaleWriteError, StoreError
 from kb.graph import Graph, gather, site_parts
 from kb.lookup import FAILABLE, USES, resolve, split_name
-from kb.model import Edge, Item, Node
+from kb.model import Item
 from kb.names import count, is_site, part_of, tag_key
-from kb.stores.history import Entry, Revision, pack, unpack
+from kb.stores.history import Entry, Revision, pack
+from kb.stores.reading import AsOf, Reader, Snapshot, touched
 
 T = TypeVar("T")
-
-
-class Snapshot(Struct, frozen=True):
-    """With some sites alone, `idle` has those of the others that have no scenario."""
-
-    graph: Graph
-    revision: int
-    idle: Graph | None = None
 
 
 class QueryResult(Struct, frozen=True):
@@ -34,44 +27,6 @@ class QueryResult(Struct, frozen=True):
     columns: tuple[str, ...]
     rows: tuple[tuple[object, ...], ...]
     truncated: bool
-
-
-class Reader(ABC):
-    @abstractmethod
-    def head(self) -> int:
-        """The number of the newest revision; 0 for an empty store."""
-
-    @abstractmethod
-    def items(self, parts: Sequence[str] | None = None) -> list[Item]:
-        """Every item of these parts, or of all."""
-
-    @abstractmethod
-    def sites(self) -> dict[str, str]:
-        """Each site's name by its part."""
-
-    @abstractmethod
-    def idle_sites(self) -> list[str]:
-        """The parts of the sites that have no scenario."""
-
-    @abstractmethod
-    def named(self, key: str) -> list[Node]:
-        """The nodes whose id ends in this key."""
-
-    @abstractmethod
-    def names(self, kinds: Sequence[type[Node]]) -> set[str]:
-        """Every name that a node of these kinds has."""
-
-    @abstractmethod
-    def walk(self, ids: Sequence[str], kinds: Sequence[type[Edge]]) -> set[str]:
-        """The ids of all nodes from which these are reached over edges of these kinds."""
-
-    @abstractmethod
-    def revisions(self) -> list[Revision]:
-        """Oldest first."""
-
-    @abstractmethod
-    def undo(self, revision: int) -> list[bytes]:
-        """The compressed changes that take this revision back."""
 
 
 class Backend(ABC):
@@ -100,20 +55,28 @@ class Backend(ABC):
         """Everything, or some sites with what they depend on; now, or at an earlier revision."""
 
         def work(reader: Reader) -> Snapshot:
-            head = reader.head()
-            if revision is not None and revision != head:
-                graph = _as_it_was(reader, revision)
-                return Snapshot(graph.only(sites) if sites else graph, revision, graph.idle())
-            if sites:
-                graph = gather(site_parts(sites, reader.sites()), reader.items)
-                return Snapshot(graph, head, Graph.of(reader.items(reader.idle_sites())))
-            return Snapshot(Graph.of(reader.items()), head)
+            then = AsOf(reader, revision)
+            return then.snapshot(site_parts(sites, then.sites) if sites else None)
+
+        return self.read(work, steady=True)
+
+    def load_change(
+        self, old: int | None, new: int | None, *, whole: bool
+    ) -> tuple[Snapshot, Snapshot]:
+        """Two revisions. Unless they are wanted `whole`, only the sites whose verdicts may differ."""
+
+        def work(reader: Reader) -> tuple[Snapshot, Snapshot]:
+            after = AsOf(reader, new)
+            before = AsOf(reader, max(after.revision - 1, 0) if old is None else old)
+            keys = None if whole else touched(before, after)
+            keys = keys if keys is not None and all(map(is_site, keys)) else None
+            return before.snapshot(keys), after.snapshot(keys)
 
         return self.read(work, steady=True)
 
     def load_parts(self, parts: Iterable[str]) -> Snapshot:
         wanted = list(parts)
-        return self.read(lambda r: Snapshot(gather(wanted, r.items), r.head()), steady=True)
+        return self.read(lambda r: Snapshot(gather(wanted, AsOf(r).graph), r.head()), steady=True)
 
     def load_around(self, name: str) -> Snapshot:
         """Only the sites that need the thing of this name. The store does the walking."""
@@ -123,8 +86,7 @@ class Backend(ABC):
             found = reader.named(tag_key(split_name(name, sites)[1]))
             ids = [node.id for node in resolve(name, found, sites, lambda: reader.names(FAILABLE))]
             parts = {part for part in map(part_of, reader.walk(ids, USES)) if is_site(part)}
-            graph = gather(parts | set(map(part_of, ids)), reader.items)
-            return Snapshot(graph, reader.head(), Graph.of(reader.items(reader.idle_sites())))
+            return AsOf(reader).snapshot(parts | set(map(part_of, ids)))
 
         return self.read(work, steady=True)
 
@@ -157,19 +119,6 @@ class Backend(ABC):
             raise InputError(f"Nothing is stored in {self.name}.")
         target.write(0, Change(items, []), entries)
         return len(entries)
-
-
-def _as_it_was(reader: Reader, revision: int) -> Graph:
-    head = reader.head()
-    if not 0 <= revision <= head:
-        raise InputError(f"There is no revision {revision}: the newest is {head}.")
-    items = {item.key: item for item in reader.items()}
-    for number in range(head, revision, -1):
-        for step in map(unpack, reader.undo(number)):
-            for key in step.remove:
-                items.pop(key, None)
-            items.update((item.key, item) for item in step.put)
-    return Graph(items)
 
 
 def login() -> str:

@@ -15,8 +15,9 @@ from kb.codec import decode, encode, share
 from kb.errors import StaleWriteError, StoreError
 from kb.model import Edge, Item, Node
 from kb.names import key_of
-from kb.stores.base import Backend, Reader
+from kb.stores.base import Backend
 from kb.stores.history import Entry, Revision, newer_format
+from kb.stores.reading import Reader
 
 T = TypeVar("T")
 APPLICATION_ID = 0x42475246  # "BGRF", so that we never write into another program's database
@@ -72,6 +73,10 @@ class EmbeddedReader(Reader):
                 AND source > 'Scenario|' || site.part || '|' AND source < 'Scenario|' || site.part || '}'
             )
         """
+        return [part for (part,) in self.db.execute(query)]
+
+    def systems(self) -> list[str]:
+        query = "SELECT part FROM nodes WHERE id > 'ManagementSystem|' AND id < 'ManagementSystem}'"
         return [part for (part,) in self.db.execute(query)]
 
     def named(self, key: str) -> list[Node]:

@@ -1,50 +1,48 @@
 """Figures that are better than their kind can be."""
 
-from rules.lopa import Context, Layer, Lopa
-from rules.numbers import above, figure
-from rules.rule import rule
-
-SIL_FLOORS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # the best PFD of SIL 0 to 4
-
-
-def floor_of(context: Context, layer: Layer) -> float:
-    device, floors = layer.device, context.policy.floors
-    sil = device.barrier.sil if device.type == "other" else device.sil
-    floor = floors.get(device.type, floors["other"]) if sil is None else SIL_FLOORS[sil]
-    most = device.barrier.most_points
-    return floor if most is None else max(floor, 10**-most)
-
-
-def cause_floor_of(context: Context, lopa: Lopa) -> float:
-    return context.policy.bpcs_cause_floor if lopa.cause_type == "bpcs" else 0.0
+from rules.calc.numbers import above, figure
+from rules.engine.rule import rule
+from rules.facts import scenarios
+from rules.facts.scenarios import Layer, Lopa
+from rules.facts.site import Facts
 
 
 @rule("FL01", "floor", "error", "Claim no more than the floor, or use a better kind of layer.")
-def pfd_floor(context: Context, lopa: Lopa, layer: Layer) -> str | None:
+def pfd_floor(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """Each type of layer has a best PFD that it can be trusted to keep. A better claim is raised
     to it."""
-    floor = floor_of(context, layer)
+    floor = layer.state.floor(facts.policy)
     if not above(floor, layer.claimed):
         return None
-    sil, most = layer.device.sil, layer.device.barrier.most_points
-    kind = f"type {layer.device.typed}" + ("" if sil is None else f" with SIL {sil}")
+    sil, most = layer.state.sil, layer.state.barrier.most_points
+    kind = f"type {layer.state.typed}" + ("" if sil is None else f" with SIL {sil}")
     if most is not None and floor == 10**-most:
         kind = f"its Most points of {most:g}"
     return (
         f"{layer.name} claims a PFD of {figure(layer.claimed)}, but the best for {kind} "
         f"is {figure(floor)}."
-    )
+    ), floor
 
 
-@rule("FL02", "floor", "error", "Use the floor, or more, as the cause's frequency.")
-def cause_floor(context: Context, lopa: Lopa) -> str | None:
+@rule("FL02", "cause", "error", "Use the floor, or more, as the cause's frequency.", waivable=False)
+def cause_floor(facts: Facts, lopa: Lopa) -> tuple[str, float] | None:
     """A control loop that is not built and kept as a safety system cannot be claimed to fail less
     than 1e-5 times an hour (IEC 61511)."""
-    floor, claimed = cause_floor_of(context, lopa), lopa.start.frequency
+    floor, claimed = scenarios.cause_floor(facts.policy, lopa), lopa.start.frequency
     if claimed is None or not above(floor, claimed):
         return None
     inferred = "" if lopa.threat.type else " (inferred from its text or components)"
     return (
         f"The cause is a control loop{inferred} and claims {figure(claimed)} a year. "
         f"It is raised to {figure(floor)}."
-    )
+    ), floor
+
+
+@rule("FL03", "floor", "error", "Claim what the tree gives, or leave the PFD blank to use it.")
+def better_than_its_tree(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
+    """Where a barrier has a fault tree or failure data, a better claim is raised to what that gives."""
+    modelled = layer.state.modelled
+    if modelled and above(modelled, layer.claimed):
+        claims = f"{layer.name} claims a PFD of {figure(layer.claimed)}"
+        return f"{claims}, but its tree gives {figure(modelled)}.", modelled
+    return None

@@ -1,21 +1,20 @@
 """What audits add to the findings. They never change the credited figure."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from statistics import fmean
-from typing import TYPE_CHECKING
 
 from kb.model import Item
-from kb.schema.barriers import Barrier
+from kb.schema.barriers import (
+    Barrier,
+)
 from kb.schema.management import Audit, Audits, ManagedBy, ManagementSystem
-from kb.schema.scenarios import Threat
-from rules.numbers import above, figure
-from rules.rule import Found, rule
-
-if TYPE_CHECKING:
-    from rules.assessment import Assessment
-    from rules.management.scores import Scores
+from kb.schema.scenarios import (
+    Threat,
+)
+from rules.calc.numbers import above, figure
+from rules.engine.assessment import Assessment
+from rules.engine.rule import Found, rule
+from rules.facts.audits import Scores
 
 
 @rule("MG01", "scenario", "warning", "Mend that system, or add a layer that another team keeps.")
@@ -29,7 +28,7 @@ def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
         for id in sorted(id for id in common if manager.audits[id]):
             quality = fmean(manager.quality((id,), term.parameter) or 0 for term in layers)
             if above(manager.settings.weak_below, quality):
-                name = assessment.context.graph.node(id).name
+                name = assessment.facts.graph.node(id).name
                 yield f"All {len(layers)} layers rest on {name}, whose quality is {figure(quality)} of 10."
 
 
@@ -47,24 +46,26 @@ def missed_once_adjusted(assessment: Assessment, at: int) -> Iterator[str]:
 def _latest(assessment: Assessment) -> Iterator[tuple[Item, str, Scores]]:
     for id, audits in assessment.manager.audits.items():
         if audits:
-            system = assessment.context.graph.node(id)
+            system = assessment.facts.graph.node(id)
             yield system, f"The audit of {system.name} on {audits[-1].day}", audits[-1]
 
 
-@rule("MG03", "records", "warning", "Import an audit, or correct the system's name.")
+@rule(
+    "MG03", "records", "warning", "Import an audit, or correct the system's name.", caveat="audits"
+)
 def no_audit(assessment: Assessment) -> Found:
     """A system with no audit leaves its figures as they are, which assumes that it is average."""
     for id, audits in assessment.manager.audits.items():
         if not audits:
-            system = assessment.context.graph.node(id)
-            yield system, f"{system.name} has no audit on or before {assessment.context.as_of}."
+            system = assessment.facts.graph.node(id)
+            yield system, f"{system.name} has no audit on or before {assessment.facts.as_of}."
 
 
-@rule("MG04", "records", "warning", "Complete the audit.")
+@rule("MG04", "records", "warning", "Complete the audit.", caveat="audits")
 def audit_incomplete(assessment: Assessment) -> Found:
     """A missing score takes the audit's lowest one, and never more than 5. An audit with no date
     is not used."""
-    graph = assessment.context.graph
+    graph = assessment.facts.graph
     for system, which, scores in _latest(assessment):
         yield from ((system, f"{which} is incomplete. {gap}") for gap in scores.gaps)
     for audit in graph.all(Audit):
@@ -73,11 +74,11 @@ def audit_incomplete(assessment: Assessment) -> Found:
             yield audit, f"An audit of {system.name} has no date, and is not used."
 
 
-@rule("MG05", "records", "warning", "Audit it again.")
+@rule("MG05", "records", "warning", "Audit it again.", caveat="audits")
 def audit_stale(assessment: Assessment) -> Found:
     """Management changes. An old audit is still used, but says little about today."""
     for system, which, scores in _latest(assessment):
-        months = (assessment.context.as_of - scores.day).days * 12 / 365.25
+        months = (assessment.facts.as_of - scores.day).days * 12 / 365.25
         if months > assessment.manager.settings.stale_after_months:
             yield system, f"{which} is {months:.0f} months old."
 
@@ -92,11 +93,13 @@ def auditors_disagree(assessment: Assessment) -> Found:
             yield system, f"{which} has {each.delivery}{box} {spread}."
 
 
-@rule("MG07", "records", "warning", "Correct the system's name or the audit's date.")
+@rule(
+    "MG07", "records", "warning", "Correct the system's name or the audit's date.", caveat="audits"
+)
 def audit_not_used(assessment: Assessment) -> Found:
     """A poor audit under a mistyped name or year leaves an older, better one in force."""
-    graph, as_of = assessment.context.graph, assessment.context.as_of
-    managing = graph.reached(ManagedBy)
+    graph, as_of = assessment.facts.graph, assessment.facts.as_of
+    managing = assessment.facts.summary.managed_by
     for system in graph.all(ManagementSystem):
         days = [audit.day for audit in graph.sources(system.id, Audits, Audit) if audit.day]
         if days and managing and system.id not in managing:
@@ -109,18 +112,22 @@ def audit_not_used(assessment: Assessment) -> Found:
 
 
 @rule(
-    "MG08", "records", "warning", "Name a system with no brackets too, or leave the brackets out."
+    "MG08",
+    "records",
+    "warning",
+    "Name a system with no brackets too, or leave the brackets out.",
+    caveat="audits",
 )
 def system_not_used(assessment: Assessment) -> Found:
     """In LOPA an alarm or procedure takes Qo1, another layer lambda, and a cause fi. A system that
     is named for other parameters alone moves nothing."""
-    context = assessment.context
-    for id in {edge.source for edge in context.graph.all(ManagedBy) if edge.parameters}:
-        node = context.graph.node(id)
+    facts = assessment.facts
+    for id in {edge.source for edge in facts.graph.all(ManagedBy) if edge.parameters}:
+        node = facts.graph.node(id)
         if isinstance(node, Threat):
             parameter = "fi"
-        elif isinstance(node, Barrier) and context.device(id).modelled is None:
-            parameter = context.device(id).parameter
+        elif isinstance(node, Barrier) and facts.barriers[id].modelled is None:
+            parameter = facts.barriers[id].parameter
         else:
             continue
         if not assessment.manager.systems(id, parameter):

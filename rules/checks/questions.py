@@ -1,34 +1,42 @@
 """What may make a scenario worse than its figures. Each check yields questions, with their cautious
 answers. They are reported only where they hold up a verdict."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from math import isclose
-from typing import TYPE_CHECKING
 
 from kb.graph import named_id
 from kb.model import Flaw, Item, columns
 from kb.names import ROUNDING, key_of
-from kb.schema.barriers import Barrier
+from kb.schema.barriers import (
+    Barrier,
+)
 from kb.schema.questions import Raises, SheetQuestion
-from kb.schema.scenarios import StartsWith
-from rules.checks.no_credit import words_against
-from rules.numbers import above, figure
-from rules.policy import Severity
-from rules.questions import Question
-from rules.rule import about, rule
-
-if TYPE_CHECKING:
-    from rules.assessment import Assessment
-    from rules.credit import Assessed
+from kb.schema.scenarios import (
+    StartsWith,
+)
+from rules.calc.numbers import above, figure
+from rules.checks.cells import reproduced
+from rules.checks.fitness import words_against
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed
+from rules.engine.questions import Question
+from rules.engine.rule import about, has_flaws, rule
+from rules.policy.settings import Severity
 
 SCALE = "severity scale"
+
+
 _DEATH = r"fatal|death|\bkill|\bdies?\b|loss of life|\btote|todes|\bmort|décès|muert|\bdode|死亡"
+
+
 _MANY = r"fatalities|deaths|multiple|several|many|mehrere|plusieurs|vari[oa]s|meerdere|多人"
+
+
 # The fields whose loss can only make a scenario look better than it is.
 _OF_A_CAUSE = ("frequency", "multiplier", "target_frequency")
+
+
 _OF_A_LAYER = ("type", "sil", "response_time", "most_points")
 
 
@@ -42,7 +50,7 @@ _OF_A_LAYER = ("type", "sil", "response_time", "most_points")
 def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question]:
     """A column that was not read may hold a factor, a target or a denial, and a SIF's figure may be
     what is required and not what is built."""
-    graph, assessed = assessment.context.graph, assessment.scenarios[at]
+    graph, assessed = assessment.facts.graph, assessment.scenarios[at]
     scenario = assessed.lopa.scenario
     for id in (scenario.id, *(credit.layer.claim.target for credit in assessed.standing)):
         for edge in graph.out(id, Raises):
@@ -68,7 +76,7 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
 def default_severity_scale(assessment: Assessment, at: int) -> Iterator[Question]:
     """The default scale has C1 as the worst class, and most companies number theirs the other way
     round. A target that comes from it is on trust until somebody confirms the scale."""
-    lopa, scale = assessment.scenarios[at].lopa, assessment.context.assumed_scale
+    lopa, scale = assessment.scenarios[at].lopa, assessment.facts.assumed_scale
     severity = lopa.severity
     if lopa.scenario.target_frequency or not lopa.target or severity not in scale or not severity:
         return
@@ -94,7 +102,13 @@ def _class_at_worst(scale: tuple[Severity, ...], severity: Severity, harm: str) 
     return severity
 
 
-@rule("OQ03", "question", "error", "Correct the cell, or say in the mapping how to read it.")
+@rule(
+    "OQ03",
+    "question",
+    "error",
+    "Correct the cell, or say in the mapping how to read it.",
+    has_flaws,
+)
 def cell_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
     """A frequency or a target that cannot be read may be anything. A type, a SIL or a time that
     cannot be read may hold the very fact that takes a layer's credit."""
@@ -104,12 +118,12 @@ def cell_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
         if item.flaws:
             for flaw in _unread(item, *_OF_A_CAUSE):
                 yield _to_correct(flaw, item)
-            floor = assessment.context.policy.bpcs_cause_floor
+            floor = assessment.facts.policy.bpcs_cause_floor
             for flaw in _unread(item, "type"):
                 if assessed.cause and above(floor, assessed.cause):
                     yield _to_correct(flaw, item, factor=floor / assessed.cause)
     for layer in (credit.layer for credit in assessed.standing):
-        barrier = layer.device.barrier
+        barrier = layer.state.barrier
         if barrier.flaws or lopa.scenario.flaws:
             timed = lopa.scenario.process_safety_time or lopa.scenario.unread("process_safety_time")
             flaws = _unread(barrier, *(f for f in _OF_A_LAYER if timed or f != "response_time"))
@@ -152,16 +166,6 @@ def own_result_is_worse(assessment: Assessment, at: int) -> Iterator[Question]:
         )
 
 
-def reproduced(assessment: Assessment, at: int) -> bool:
-    """Whether a stated result is the scenario's product, or the sum over its consequence's causes."""
-    assessed = assessment.scenarios[at]
-    stated = assessed.lopa.start.stated or 0
-    if assessed.claimed and isclose(stated, assessed.claimed, rel_tol=ROUNDING):
-        return True
-    summed = sum(assessment.scenarios[each].claimed or 0 for each in assessment.siblings[at])
-    return isclose(stated, summed, rel_tol=ROUNDING)
-
-
 @rule("OQ05", "question", "error", "Give it a Status, or confirm that it is in place.")
 def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
     """Words such as "new" or "install" suggest a layer that is still to come."""
@@ -182,7 +186,7 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
 def denied_at_another_site(assessment: Assessment, at: int) -> Iterator[Question]:
     """A barrier that failed its test, or is out of service, at a site with no scenario is most
     likely this site's barrier, under a mistyped name for the site."""
-    if down := assessment.context.down_at_idle_sites:
+    if down := assessment.facts.down_at_idle_sites:
         for layer in (credit.layer for credit in assessment.scenarios[at].standing):
             if twin := down.get(key_of(layer.claim.target)):
                 yield Question(
@@ -233,5 +237,5 @@ def count_beside_a_frequency(assessment: Assessment, at: int) -> Iterator[Questi
 
 def _typed(assessment: Assessment, assessed: Assessed) -> bool:
     start = assessed.lopa.start
-    stored = assessment.context.graph.keyed(StartsWith).get(start.key)
+    stored = assessment.facts.graph.keyed(StartsWith).get(start.key)
     return bool(stored and stored.frequency)

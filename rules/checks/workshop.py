@@ -1,17 +1,16 @@
 """What a workshop's method asks of cases, actions and verifications."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import log10
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
 from kb.graph import Graph
 from kb.names import count, key_of
 from kb.schema.actions import Action
-from kb.schema.barriers import Barrier
+from kb.schema.barriers import (
+    Barrier,
+)
 from kb.schema.scenarios import (
     BASE,
     DEFAULT,
@@ -22,16 +21,14 @@ from kb.schema.scenarios import (
     StartsWith,
     is_verification,
 )
-from rules.cases import case_edges, lineage, promised
-from rules.library import HUMAN_ERROR, by_task
-from rules.lopa import Lopa
-from rules.numbers import above, figure
-from rules.rule import Found, about, rule
-
-if TYPE_CHECKING:
-    from rules.assessment import Assessment
-    from rules.credit import Assessed, Credit
-    from rules.lopa import Context
+from rules.calc.numbers import above, figure
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed, Credit
+from rules.engine.rule import Found, about, rule
+from rules.facts.cases import case_edges, lineage, promised
+from rules.facts.library import HUMAN_ERROR, by_task
+from rules.facts.scenarios import Lopa
+from rules.facts.site import Facts
 
 # 0.3 for 10^-0.5, and 3 for 10^0.5, are near enough.
 HALF_ORDER_SLACK = 0.05
@@ -54,11 +51,11 @@ def _steps(lopa: Lopa) -> dict[str, tuple[str, float | None, InCase]]:
 
 def _departures(assessment: Assessment, at: int) -> Iterator[tuple[str, float, float, InCase]]:
     """Each step that this case moves from its parent's value, in a scenario that has a default."""
-    context, lopa = assessment.context, assessment.scenarios[at].lopa
-    starts = context.graph.out(lopa.scenario.id, StartsWith)
+    facts, lopa = assessment.facts, assessment.scenarios[at].lopa
+    starts = facts.graph.out(lopa.scenario.id, StartsWith)
     if len(starts) > 1 and lopa.case != DEFAULT and any(each.case == DEFAULT for each in starts):
-        ancestors = lineage(context.graph, lopa.scenario.part, lopa.case)[:-1]
-        parent = context.lopa(lopa.scenario, ancestors)
+        ancestors = lineage(facts.graph, lopa.scenario.part, lopa.case)[:-1]
+        parent = facts.scenarios.lopa(lopa.scenario, ancestors)
         before = _steps(parent) if parent else {}
         for id, (name, now, edge) in _steps(lopa).items():
             was = before[id][1] if id in before else 1.0
@@ -91,7 +88,7 @@ def departure_not_half_order(assessment: Assessment, at: int) -> Iterator[str]:
     "Confirm it in the base case, or give it a PFD of 1 if the site lacks it.",
     about(Scenario, "template"),
 )
-def default_not_confirmed(context: Context, assessed: Assessed, credit: Credit) -> str | None:
+def default_not_confirmed(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     """A layer that only the template gives may not exist at this site."""
     lopa = assessed.lopa
     if credit.layer.claim.case == DEFAULT and lopa.scenario.template:
@@ -102,13 +99,13 @@ def default_not_confirmed(context: Context, assessed: Assessed, credit: Credit) 
 @rule("WS04", "scenario", "warning", "Find out why, and open an action.", _has_cases)
 def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
     """A verification compares what was found with what the proposal promised."""
-    context, found = assessment.context, assessment.scenarios[at].lopa
+    facts, found = assessment.facts, assessment.scenarios[at].lopa
     if not is_verification(found.case):
         return
     part = found.scenario.part
-    proposal = promised(context.graph, part, found.case)
+    proposal = promised(facts.graph, part, found.case)
     if proposal and (
-        promise := context.lopa(found.scenario, lineage(context.graph, part, proposal))
+        promise := facts.scenarios.lopa(found.scenario, lineage(facts.graph, part, proposal))
     ):
         now = _steps(found)
         for id, (name, value, _) in _steps(promise).items():
@@ -120,8 +117,8 @@ def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
 @rule("WS05", "records", "warning", "Do it, or agree a new date.")
 def action_overdue(assessment: Assessment) -> Found:
     """An action that is not done leaves the risk where it was."""
-    for action in assessment.context.graph.all(Action):
-        if action.status in (None, "open") and action.due and action.due < assessment.context.as_of:
+    for action in assessment.facts.graph.all(Action):
+        if action.status in (None, "open") and action.due and action.due < assessment.facts.as_of:
             owner = action.owner or "it has no owner"
             yield action, f'"{action.name}" was due on {action.due} ({owner}).'
 
@@ -129,9 +126,9 @@ def action_overdue(assessment: Assessment) -> Found:
 @rule("WS06", "records", "warning", "Record what was found, as rows of that case.")
 def verification_overdue(assessment: Assessment) -> Found:
     """Until somebody has looked, a proposal is only a promise."""
-    graph = assessment.context.graph
+    graph = assessment.facts.graph
     for case in graph.all(Case):
-        if is_verification(case.name) and case.due and case.due < assessment.context.as_of:
+        if is_verification(case.name) and case.due and case.due < assessment.facts.as_of:
             starts = (edge for edge in graph.all(StartsWith) if edge.part == case.part)
             if not any(edge.qualifier == key_of(case.id) for edge in starts):
                 due = f"The {case.name} case was due on {case.due}"
@@ -141,7 +138,7 @@ def verification_overdue(assessment: Assessment) -> Found:
 @rule("WS07", "records", "error", "Correct the name, or add it to the Library or Points table.")
 def unknown_entry(assessment: Assessment) -> Found:
     """A library entry or a feature that does not exist gives no figure."""
-    graph, library = assessment.context.graph, assessment.context.library
+    graph, library = assessment.facts.graph, assessment.facts.library
     for edge in case_edges(graph):
         if edge.entry and not library.entry(edge) and edge.entry.lower() != HUMAN_ERROR.lower():
             yield edge, f'The library has no entry "{edge.entry}".'
@@ -157,9 +154,9 @@ def unknown_entry(assessment: Assessment) -> Found:
     "Claim what the records suggest (`workshop --records`), or mend the layer.",
     about(Barrier, "failures"),
 )
-def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> str | None:
+def records_say_worse(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     """A site's own record of failures outweighs a generic figure."""
-    barrier = credit.layer.device.barrier
+    barrier = credit.layer.state.barrier
     if barrier.failures and not barrier.demands:
         return f"{barrier.name} has {count(barrier.failures, 'failure')} on record, but no count of demands."
     if barrier.failures and barrier.failures > 10**0.5 * credit.pfd * (barrier.demands or 0):
@@ -174,7 +171,7 @@ def records_say_worse(context: Context, assessed: Assessed, credit: Credit) -> s
 def count_not_used(assessment: Assessment) -> Found:
     """A typed frequency is taken as the whole, and a library entry as that of one item for a year.
     A count that was meant to multiply either would raise the risk."""
-    for start in assessment.context.graph.all(StartsWith):
+    for start in assessment.facts.graph.all(StartsWith):
         if start.frequency is not None and (start.times or (start.items or 1) > 1):
             yield (
                 start,
@@ -196,11 +193,11 @@ def count_not_used(assessment: Assessment) -> Found:
     "Leave the PFD blank, or say in Basis why it is better.",
     about(Claims, "entry", "features"),
 )
-def better_than_its_source(context: Context, assessed: Assessed, credit: Credit) -> str | None:
+def better_than_its_source(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     """A typed PFD stands, even beside a library entry or features that give a worse one."""
     claim = credit.layer.claim
     if claim.entry or claim.features:
-        given = context.library.filled(replace(claim, pfd=None)).pfd
+        given = facts.library.filled(replace(claim, pfd=None)).pfd
         if given and above(given, credit.pfd):
             source = "features give" if claim.features else "library entry gives"
             return f"{credit.layer.name} is credited at {figure(credit.pfd)}, but its {source} {figure(given)}."

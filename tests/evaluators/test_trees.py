@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import barriergraph as bg
-from rules.trees import cut_sets
+from rules.calc import cut_sets
 from tests.helpers import AUDITS, as_csv, audit, close, credited, policy, study
 
 CHANCES = {f"e{n}": p for n, p in enumerate((0.11, 0.23, 0.5, 0.07, 0.9, 0.31))}

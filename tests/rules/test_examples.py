@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 import barriergraph as bg
-from rules.rule import RULES
+from rules.engine.rule import RULES
 from tests.helpers import messages, study
 
 

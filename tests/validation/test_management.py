@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import barriergraph as bg
-from rules.management.loop import outputs
+from rules.calc.loop import outputs
 from tests.helpers import AUDITS, audit, close, policy, study
 
 LOOP = """

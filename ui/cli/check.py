@@ -29,8 +29,7 @@ def check(
 
     Exits with 1 if it finds errors, or an open question holds up a scenario.
     """
-    study = source.study(files)
-    result = study.check()
+    study, result = source.by_site(files, bg.Study.check)
     if not result.scenarios_checked and not result.findings:
         raise bg.InputError("There is no scenario to check. Give a worksheet with rows in it.")
     if not machine(form, with_accounts(result, study), result.claims, bg.Claim):

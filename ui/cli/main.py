@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import barriergraph as bg
+from ui.cli import progress
 from ui.cli.options import app
 from ui.cli.output import note, say
 
@@ -55,7 +56,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes are not UTF-8
     gc.disable()  # a command is over before cycles could matter
     try:
-        app(arguments, prog_name="barriergraph")
+        with progress.shown():
+            app(arguments, prog_name="barriergraph")
     except bg.BarriergraphError as error:
         problems = error.problems if isinstance(error, bg.InputError) else [str(error)]
         for problem in problems[:MOST_PROBLEMS]:

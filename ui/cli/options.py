@@ -2,18 +2,23 @@
 
 import atexit
 import inspect
+import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import typer
 from typer import Argument, Option
 
 import barriergraph as bg
+from ui.cli import progress
 from ui.cli.output import Format, tell_accounts
 
+T = TypeVar("T")
+MOST_PROCESSES = 4  # beyond this, the work that cannot be shared takes most of the time
 app = typer.Typer(
     help="Check protection layer claims, trace barrier dependencies and rank process risk.",
     no_args_is_help=True,
@@ -121,16 +126,30 @@ class Source(Reading, Judging):
             )
         return store
 
-    def study(self, files: list[Path] | None) -> bg.Study:
+    def study(self, files: list[Path] | None, workers: bg.Workers | None = None) -> bg.Study:
         if not files:
             if self.mapping:
                 raise bg.InputError("--mapping says how to read files. Name them, or import them.")
-            return _held(self.opened().study(self.revision, **self.settings))
+            return _held(self.opened().study(self.revision, workers=workers, **self.settings))
         if self.revision is not None:
             raise bg.InputError("--revision reads the store, so it cannot go with files.")
-        study = bg.read(*files, options=self.options, **self.settings)
-        tell_accounts(study.accounts)
+        study = bg.read(*files, options=self.options, workers=workers, **self.settings)
+        tell_accounts(() if workers else study.accounts)
         return _held(study)
+
+    def by_site(
+        self, files: list[Path] | None, analysis: Callable[[bg.Study], T]
+    ) -> tuple[bg.Study, T]:
+        """For an analysis that takes the sites one at a time."""
+        study = self.study(files, workers())
+        result = analysis(study)
+        tell_accounts(study.accounts)
+        return study, result
+
+
+def workers() -> bg.Workers:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
+    return bg.Workers(processes=min(cores, MOST_PROCESSES), progress=progress.sites_done)
 
 
 def _held(study: bg.Study) -> bg.Study:

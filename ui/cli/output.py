@@ -11,6 +11,7 @@ import typer
 
 import barriergraph as bg
 from ui import words
+from ui.cli import progress
 from ui.tables.columns import Col, filled
 
 MOST_ROWS, MOST_WARNINGS = 40, 10
@@ -30,10 +31,12 @@ def safe(text: str) -> str:
 
 
 def say(text: str = "", colour: str | None = None, *, bold: bool = False) -> None:
+    progress.stop()
     typer.secho(safe(text), fg=colour, bold=bold or None)
 
 
 def note(text: str, colour: str | None = None) -> None:
+    progress.wipe()
     typer.secho(safe(text), err=True, fg=colour)
 
 
@@ -91,14 +94,28 @@ def tiles(figures: Iterable[tuple[str, str, str]]) -> None:
         say(words.noted(f"{label}: {value}", remark, bool(remark)))
 
 
-def machine(form: Format, result: object, rows: Sequence[Any], kind: Any) -> bool:
+def machine(
+    form: Format, result: msgspec.Struct | dict[str, Any], rows: Sequence[Any], kind: Any
+) -> bool:
     """Print the result as JSON, or its main rows as CSV. False if a table is wanted."""
     if form is Format.JSON:
-        write(msgspec.json.format(msgspec.json.encode(result), indent=1) + b"\n")
+        _write_json(result if isinstance(result, dict) else msgspec.structs.asdict(result))
     elif form is Format.CSV:
         cells = ([_flat(value) for value in msgspec.structs.astuple(row)] for row in rows)
         write(bg.csv_text(kind.__struct_fields__, cells).encode())
     return form is not Format.TABLE
+
+
+def _write_json(fields: dict[str, Any]) -> None:
+    """A long list goes out in pieces, since its whole text would double the memory needed."""
+    for at, (key, value) in enumerate(fields.items()):
+        starts = range(0, len(value), 5000) if value and isinstance(value, tuple) else None
+        for start in starts or [0]:
+            piece = {key: value[start : start + 5000] if starts else value}
+            lines = msgspec.json.format(msgspec.json.encode(piece), indent=1).split(b"\n")
+            first, last = 2 if start else 1, -2 if starts and start != starts[-1] else -1
+            write((b",\n" if at or start else b"{\n") + b"\n".join(lines[first:last]))
+    write(b"\n}\n")
 
 
 def with_accounts(result: bg.Result, study: bg.Study) -> dict[str, object]:
@@ -117,6 +134,7 @@ def _flat(value: object) -> object:
 
 
 def write(data: bytes) -> None:
+    progress.stop()
     sys.stdout.flush()
     sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()

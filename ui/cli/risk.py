@@ -25,7 +25,7 @@ def risk(
     everything: Everything = False,
 ) -> None:
     """Rank scenarios, assets and sites, as claimed and as credited."""
-    result = source.study(files).risk(rank)
+    _, result = source.by_site(files, lambda study: study.risk(rank))
     warn(result.warnings, everything=everything)
     kind = {"scenario": bg.ScenarioRisk, "consequence": bg.ConsequenceTotal}.get(by, bg.Total)
     if machine(form, result, getattr(result, f"{by}s"), kind):

@@ -14,9 +14,10 @@ from typing import Annotated
 from typer import Option
 
 import barriergraph as bg
-from ui.cli import check, risk
-from ui.cli.options import Judging, Source, command
+from ui.cli import check, progress, risk
+from ui.cli.options import Judging, Source, command, workers
 from ui.cli.output import Format, note, say
+from ui.dashboard import latest
 
 Port = Annotated[int | None, Option(min=1, max=65535, help="Default: 8501, or the next free one.")]
 NoBrowser = Annotated[bool, Option("--no-browser", help="Do not open a browser.")]
@@ -56,8 +57,11 @@ def ui(
     local = host in (LOOPBACK, "localhost", "::1")
     _check_sign_in(local, oidc)
     with bg.open_store(judging.store) as store:
-        store.revision()  # a wrong store, policy or date should fail here, not in the browser
-    bg.Study(bg.Graph(), policy=judging.policy, as_of=judging.as_of)
+        # A wrong store, policy or date should fail here, and not in the browser.
+        study = latest.study(store, workers()).using(policy=judging.policy, as_of=judging.as_of)
+        # The first page is worked out now, since a server with threads cannot fork.
+        with suppress(bg.InputError):
+            study.risk()
     port = _free_port(host, port)
     given = {
         "STORE": judging.store,
@@ -158,6 +162,7 @@ def _open_when_ready(host: str, port: int, address: str) -> None:
 def _run_streamlit(flags: list[str]) -> None:
     from streamlit.web import cli
 
+    progress.stop()
     gc.enable()  # a command leaves the collector off, which a server cannot
     # Streamlit would also collect after every click, which walks the whole of a large study.
     os.environ.setdefault("STREAMLIT_RUNNER_POST_SCRIPT_GC", "false")

@@ -1,6 +1,7 @@
 """The store, the filters, and the results that every page shares.
 
 Results are kept by revision and filters, so that changing page costs nothing until someone writes.
+Then only the sites that the revision touched are assessed again.
 """
 
 import os
@@ -19,6 +20,7 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 import barriergraph as bg
+from ui.dashboard import latest
 
 T = TypeVar("T")
 QUICK_ITEMS = 20_000
@@ -47,7 +49,7 @@ def store() -> bg.Store:
 
 @st.cache_resource(max_entries=2, show_spinner="Reading the store…")
 def _stored(revision: str) -> bg.Study:
-    return store().study()
+    return latest.study(store(), bg.Workers(keep=True))
 
 
 @st.cache_resource(max_entries=20, show_spinner=False)

@@ -102,7 +102,7 @@ def under_filters() -> str:
 
 def needs_anything() -> None:
     """With an empty store, say what to do, and stop the page."""
-    if not len(session.study().graph):
+    if not session.study().sites and not len(session.study().graph):
         notice("Nothing is stored yet. Upload a LOPA worksheet, or load an example.")
         st.page_link(
             st.session_state["pages"]["data"], label="Go to Data", icon=":material/upload:"

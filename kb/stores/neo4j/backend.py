@@ -12,11 +12,12 @@ from neo4j import exceptions as failures
 
 from kb.change import Change
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
-from kb.stores.base import Backend, QueryResult, Reader
+from kb.stores.base import Backend, QueryResult
 from kb.stores.history import Entry, newer_format
 from kb.stores.neo4j import console, writer
 from kb.stores.neo4j.properties import OURS, VOCABULARY
 from kb.stores.neo4j.reader import Neo4jReader
+from kb.stores.reading import Reader
 
 T = TypeVar("T")
 FORMAT = 1

@@ -9,9 +9,9 @@ from neo4j import ManagedTransaction
 from kb.codec import validate
 from kb.errors import InputError, StoreError
 from kb.model import Edge, Item, Node, relationship
-from kb.stores.base import Reader
 from kb.stores.history import Revision, batches
 from kb.stores.neo4j.properties import BY_RELATIONSHIP, OURS, edge_row, items_of, node_row
+from kb.stores.reading import Reader
 
 # One record for a whole part: the driver spends far more on a record than on a list's member.
 NODES = f"""
@@ -65,6 +65,11 @@ class Neo4jReader(Reader):
             RETURN s.part
         """
         return self._values(query)
+
+    def systems(self) -> list[str]:
+        return self._values(
+            f"MATCH (s:ManagementSystem:{OURS}) USING SCAN s:ManagementSystem RETURN s.part"
+        )
 
     def named(self, key: str) -> list[Node]:
         query = f"MATCH (n:{OURS} {{key: $key}}) RETURN properties(n)"

@@ -1,0 +1,1 @@
+"""Pure calculations, which know no graph and no policy."""

@@ -1,0 +1,148 @@
+"""Layers that are not fit to earn credit. Each check returns why, or None."""
+
+from kb.denials import Denial, denial
+from kb.model import Item, columns
+from kb.schema.barriers import NOT_DONE, Barrier, Evidence
+from kb.schema.scenarios import BASE, DEFAULT, is_proposal
+from kb.schema.worksheet import DENIALS
+from rules.calc.numbers import above, figure
+from rules.engine.rule import about, has_flaws, rule
+from rules.facts.barriers import BarrierState
+from rules.facts.scenarios import Layer, Lopa
+from rules.facts.site import Facts
+
+
+@rule("NC01", "no credit", "error", "Keep it as a safeguard, and claim no PFD for it.")
+def not_a_layer(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """Training, signs, maintenance, inspection and emergency response support protection layers,
+    but do not stop a scenario by themselves."""
+    if layer.state.type in facts.policy.no_credit_types:
+        return f"{layer.name} is of type {layer.state.typed}, which is not a protection layer."
+    return None
+
+
+@rule("NC02", "no credit", "error", "Mend what is wrong with it, or withdraw the claim.")
+def declared_unfit(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """An IPL must be in service, effective, independent and auditable."""
+    barrier = layer.state.barrier
+    if barrier.availability == "out of service":
+        return f"{layer.name} is out of service."
+    if needed := facts.barriers.needed(layer.state, facts.barriers.out_of_service):
+        return f"{layer.name} needs {needed.name}, which is out of service."
+    if False in (barrier.effective, barrier.independent, barrier.auditable):
+        words = [
+            w for w in ("effective", "independent", "auditable") if getattr(barrier, w) is False
+        ]
+        return f"{layer.name} is declared not {' and not '.join(words)}."
+    return None
+
+
+@rule(
+    "NC03",
+    "no credit",
+    "warning",
+    "Give it a PFD if it is meant as a protection layer.",
+    waivable=False,
+)
+def no_pfd(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer with no PFD earns no credit, since unknown is never taken as safe."""
+    if layer.claimed < 1:
+        return None
+    if layer.claim.ipl is False:
+        return f"{layer.name} is listed as a safeguard, not as an IPL."
+    return f"{layer.name} " + ("has no PFD." if layer.claim.pfd is None else "claims no credit.")
+
+
+@rule("NC04", "no credit", "error", "Test it, and record the test.")
+def test_overdue(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A PFD holds only while the layer is tested at the interval that it assumes."""
+    if not layer.state.overdue:
+        return None
+    (last, days), interval = layer.state.overdue, layer.state.barrier.test_interval
+    when = (
+        "has no test since one that was not done" if last.result == NOT_DONE else "was last tested"
+    )
+    return (
+        f"{layer.name} {when} on {last.day}, and is {days:,.0f} days past its "
+        f"interval of {interval:,.0f} days."
+    )
+
+
+@rule("NC05", "no credit", "error", "Repair it, test it again, and record the test.")
+def test_failed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer that failed its last test is known not to work, and so is one that needs it."""
+    last = layer.state.last_test
+    if last and last.result == "fail":
+        return f"{layer.name} failed its last test, on {last.day}."
+    if needed := facts.barriers.needed(layer.state, facts.barriers.failed_their_test):
+        return f"{layer.name} needs {needed.name}, which failed its last test."
+    return None
+
+
+@rule(
+    "NC06",
+    "no credit",
+    "error",
+    "Make it faster, or have it act earlier.",
+    about(Barrier, "response_time"),
+)
+def too_slow(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer that acts after the process safety time has passed prevents nothing."""
+    takes, has = layer.state.barrier.response_time, lopa.scenario.process_safety_time
+    if takes and has and above(takes, has):
+        return (
+            f"{layer.name} takes {figure(takes)} minutes, and the process safety time is "
+            f"{figure(has)}."
+        )
+    return None
+
+
+@rule("NC07", "no credit", "error", "Move the claim to a proposal case until it is installed.")
+def only_proposed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """The base case holds only what is in place today, and a verification only what was found."""
+    if layer.claim.status != "proposed":
+        return None
+    if not is_proposal(lopa.case):
+        return f"{layer.name} is only proposed, and this is the {lopa.case} case."
+    if layer.claim.case in (BASE, DEFAULT):
+        return f"{layer.name} is only proposed, and the case {lopa.case} does not take it up."
+    return None
+
+
+@rule("NC08", "no credit", "error", "Correct the cell.", has_flaws)
+def denial_not_read(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A cell that should say yes, existing or pass, and says something else, may well mean no.
+    A test date or interval that cannot be read may hide an overdue test."""
+    state = layer.state
+    for item in layer.flawed():
+        for flaw in item.flaws:
+            if flaw.kind == "unreadable" and _may_deny(state, item, flaw.field):
+                header = columns(type(item))[flaw.field].header
+                return f'{layer.name} has "{flaw.text}" as its {header}, which may deny it credit.'
+    return None
+
+
+def _may_deny(state: BarrierState, item: Item, field: str) -> bool:
+    if isinstance(item, Evidence):
+        if item.day is None:
+            return field == "result" or item.result == "fail" or state.last_test is None
+        return item is state.last_test and field == "result"
+    if field == "test_interval":
+        return state.last_test is not None and state.barrier.test_interval is None
+    return field in DENIALS
+
+
+@rule("NC09", "no credit", "error", "Withdraw the claim; or, if it is in place, mend its words.")
+def denied_by_its_words(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A layer whose own words say that it is not there, is not working or is no IPL earns nothing,
+    whatever figure stands beside it."""
+    found = words_against(lopa, layer) if layer.claimed < 1 else None
+    if found and found.certain:
+        return f'{layer.name} earns nothing, since its own words say "{found.words}".'
+    return None
+
+
+def words_against(lopa: Lopa, layer: Layer) -> Denial | None:
+    """A proposal may well claim a layer that is not built yet."""
+    found = denial(f"{layer.words(lopa)}; {layer.claim.basis or ''}")
+    return None if found and found.unbuilt and is_proposal(layer.claim.case) else found

@@ -1,0 +1,50 @@
+"""Layers whose records do not show that they are fit."""
+
+from kb.model import columns
+from kb.schema.barriers import NOT_DONE
+from rules.engine.rule import has_flaws, rule
+from rules.facts.scenarios import Layer, Lopa
+from rules.facts.site import Facts
+
+
+@rule("UV01", "unverified", "warning", "List what it needs in the Components column.")
+def no_components(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """Independence is worked out from components. With none, it is taken on trust."""
+    if not layer.state.closure:
+        return f"{layer.name} has no components, so its independence cannot be checked."
+    if facts.placeholders and not facts.placeholders.isdisjoint(layer.state.closure):
+        return f"{layer.name} has a component that is not named yet, so its independence cannot be checked."
+    return None
+
+
+@rule("UV02", "unverified", "warning", "Fill in Last tested and Test interval.")
+def no_test_record(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """Without a test date and an interval, nobody can tell whether a layer is overdue."""
+    if not layer.state.last_test:
+        if any(test.day and test.result != NOT_DONE for test in layer.state.tests):
+            return f"{layer.name} has no test record on or before {facts.as_of}."
+        return f"{layer.name} has no test record."
+    if not layer.state.barrier.test_interval:
+        return f"{layer.name} has no test interval."
+    return None
+
+
+@rule("UV03", "unverified", "warning", "Correct the cell.", has_flaws)
+def fact_not_read(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A cell that could not be read may hold the very fact that denies the credit."""
+    items = layer.flawed()
+    if not items and not lopa.scenario.flaws:
+        return None
+    headers = [
+        columns(type(item))[flaw.field].header
+        for item in items
+        for flaw in item.flaws
+        if flaw.kind == "unreadable"
+        and not columns(type(item))[flaw.field].loose
+        and getattr(item, flaw.field) is None
+    ]
+    if lopa.scenario.unread("process_safety_time"):
+        headers.append("Process safety time")
+    if headers:
+        return f"{layer.name} cannot be judged in full: {', '.join(headers)} could not be read."
+    return None

@@ -1,0 +1,162 @@
+"""The state of a barrier on a day. Every rule and every analysis asks here."""
+
+from collections.abc import Callable, Set
+from datetime import date, timedelta
+from functools import cached_property
+from operator import attrgetter
+from typing import Literal
+
+from msgspec import Struct
+
+from kb.graph import Graph
+from kb.model import Item, Node
+from kb.names import sil_in
+from kb.schema.barriers import NOT_DONE, Barrier, Evidence, Verifies
+from kb.views import barriers_named
+from rules.calc.numbers import above
+from rules.facts import infer
+from rules.facts.closure import closure
+from rules.policy.settings import Policy
+
+ALARMS = frozenset({"alarm", "independent alarm"})
+BY_PEOPLE = ALARMS | {"procedure"}
+SIL_FLOORS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # the best PFD of SIL 0 to 4
+Status = Literal[
+    "out of service", "failed", "overdue", "due", "no record", "no interval", "in date"
+]
+
+
+class BarrierState(Struct, frozen=True, gc=False):
+    """What holds of a barrier in every scenario."""
+
+    barrier: Barrier
+    type: str
+    inferred: bool
+    sil: int | None  # of a SIF, as given or as its text says
+    closure: dict[str, str]
+    modelled: float | None  # the PFD that its own tree or failure data gives
+    tests: list[Evidence]
+    last_test: Evidence | None  # the newest on or before the day
+    overdue: tuple[Evidence, float] | None = None  # since which test, and by how many days
+
+    @property
+    def parameter(self) -> str:
+        """The technical parameter through which management moves its PFD."""
+        return "Qo1" if self.type in BY_PEOPLE else "lambda"
+
+    @property
+    def typed(self) -> str:
+        return f"{self.type} (inferred from its tag and text)" if self.inferred else self.type
+
+    @property
+    def due(self) -> date | None:
+        day, interval = self.last_test and self.last_test.day, self.barrier.test_interval
+        return day + timedelta(days=min(interval, 1e5)) if day and interval else None
+
+    def status(self, day: date) -> Status:
+        if self.barrier.availability == "out of service":
+            return "out of service"
+        if self.last_test and self.last_test.result == "fail":
+            return "failed"
+        if self.overdue:
+            return "overdue"
+        if not self.due:
+            return "no interval" if self.last_test else "no record"
+        return "due" if self.due < day else "in date"
+
+    def floor(self, policy: Policy) -> float:
+        """The best PFD that it can be trusted to keep."""
+        sil = self.barrier.sil if self.type == "other" else self.sil
+        floors, most = policy.floors, self.barrier.most_points
+        floor = floors.get(self.type, floors["other"]) if sil is None else SIL_FLOORS[sil]
+        return floor if most is None else max(floor, 10**-most)
+
+    def flawed(self) -> list[Item]:
+        return [each for each in (self.barrier, *self.tests) if each.flaws]
+
+
+def out_of_service(graph: Graph) -> list[Barrier]:
+    return [each for each in graph.all(Barrier) if each.availability == "out of service"]
+
+
+class BarrierStates(dict[str, BarrierState]):
+    """By id. Each is worked out when it is first asked for."""
+
+    def __init__(
+        self, graph: Graph, policy: Policy, day: date, modelled: Callable[[str], float | None]
+    ) -> None:
+        self.graph, self.grace, self.day, self.modelled = graph, policy.test_grace, day, modelled
+
+    def __missing__(self, id: str) -> BarrierState:
+        graph = self.graph
+        barrier, tests = graph.keyed(Barrier)[id], graph.sources(id, Verifies, Evidence)
+        kind, last = barrier.type or _inferred_type(barrier), _last_test(tests, self.day)
+        state = self[id] = BarrierState(
+            barrier,
+            kind or "other",
+            bool(kind and not barrier.type),
+            _sil(barrier) if kind == "sif" else None,
+            closure(graph, id),
+            self.modelled(id),
+            tests,
+            last,
+            self._overdue(last or _first_not_done(tests), barrier.test_interval),
+        )
+        return state
+
+    def _overdue(
+        self, test: Evidence | None, interval: float | None
+    ) -> tuple[Evidence, float] | None:
+        if test and test.day and interval:
+            if above(age := (self.day - test.day).days, interval * (1 + self.grace)):
+                return test, age - interval
+        return None
+
+    @cached_property
+    def out_of_service(self) -> set[str]:
+        return {each.id for each in out_of_service(self.graph)}
+
+    @cached_property
+    def failed_their_test(self) -> set[str]:
+        graph = self.graph
+        fails = (test for test in graph.all(Evidence) if test.result == "fail")
+        ids = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
+        last = {id: _last_test(graph.sources(id, Verifies, Evidence), self.day) for id in ids}
+        return {id for id, test in last.items() if test and test.result == "fail"}
+
+    def needed(self, state: BarrierState, barriers: Set[str]) -> Node | None:
+        """The first of these barriers that another one needs."""
+        named = barriers_named(self.graph, state.barrier.part, state.closure) if barriers else ()
+        return (
+            next((self.graph.node(id) for id in named if id in barriers), None) if named else None
+        )
+
+
+def _first_not_done(tests: list[Evidence]) -> Evidence | None:
+    """With no real test on record, the last one lies before this."""
+    skipped = [test for test in tests if test.day and test.result == NOT_DONE]
+    return min(skipped, key=attrgetter("day"), default=None)
+
+
+def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:
+    """The newest, unless a test failed: only a pass clears that."""
+    if len(tests) == 1 and tests[0].result != NOT_DONE:  # the usual case, kept quick
+        return tests[0] if tests[0].day and tests[0].day <= as_of else None
+    done = {t.day: t for t in tests if t.day and t.day <= as_of and t.result != NOT_DONE}
+    for day in sorted(done, reverse=True):
+        if done[day].result == "fail":
+            return done[day]
+        if done[day].result:
+            break
+    return done[max(done)] if done else None
+
+
+def _inferred_type(barrier: Barrier) -> str | None:
+    words = " ".join(filter(None, [barrier.unread("type"), barrier.description]))
+    return infer.barrier_type(barrier.name, words) or ("sif" if barrier.sil else None)
+
+
+def _sil(barrier: Barrier) -> int | None:
+    if barrier.sil is not None:
+        return barrier.sil
+    return sil_in(f"{barrier.name} {barrier.description} {barrier.unread('type')}")

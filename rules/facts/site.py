@@ -1,0 +1,80 @@
+"""All the facts of a site, and the summary by which it is compared with the others."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+
+from msgspec import Struct
+
+from kb.graph import Graph, named_id
+from kb.names import NOT_KNOWN, is_site, key_of, part_of
+from kb.schema.barriers import Barrier
+from kb.schema.management import ManagedBy
+from kb.schema.plant import Component, DependsOn
+from rules.facts.barriers import BarrierStates
+from rules.facts.scenarios import Scenarios
+from rules.facts.trees import FailureData
+from rules.policy.settings import Policy, assumed_scale
+
+
+class Summary(Struct, frozen=True):
+    """What the rules that compare sites need to know of some of them.
+
+    `twins` has the id, name and site of each barrier or component whose tag an idle site has too.
+    """
+
+    busy: set[str]  # the keys of the sites that have a scenario
+    managed_by: set[str]
+    needs: set[str]  # company-wide components
+    twins: list[tuple[str, str, str]]
+
+
+class Facts:
+    """A graph, with the policy and the day by which it is judged.
+
+    `idle` holds the sites with no scenario, even those that a filter left out. `others` sums up the
+    sites that are in view but not in this graph.
+    """
+
+    def __init__(
+        self, graph: Graph, policy: Policy, as_of: date, idle: Graph, others: Sequence[Summary] = ()
+    ) -> None:
+        self.graph, self.policy, self.as_of = graph, policy, as_of
+        self.idle, self.others = idle, others
+        self.assumed_scale = assumed_scale(policy)
+        self.trees = FailureData(graph, policy)
+        self.barriers = BarrierStates(graph, policy, as_of, self.trees.modelled)
+        self.scenarios = Scenarios(graph, policy, self.barriers)
+        self.library = self.scenarios.library
+
+    @cached_property
+    def down_at_idle_sites(self) -> dict[str, Barrier]:
+        """By the key of their tags, the barriers that are unfit at a site with no scenario."""
+        there = BarrierStates(self.idle, self.policy, self.as_of, self.trees.modelled)
+        ids = sorted(there.out_of_service | there.failed_their_test)
+        return {key_of(id): self.idle.keyed(Barrier)[id] for id in ids}
+
+    @cached_property
+    def placeholders(self) -> set[str]:
+        """Components such as "TBD"."""
+        ids = (named_id(Component, part, word) for part in self.graph.sites for word in NOT_KNOWN)
+        return {id for id in ids if self.graph.get(Component, id)}
+
+    @cached_property
+    def summary(self) -> Summary:
+        """Of the sites in this graph, together with the others."""
+        graph, others = self.graph, self.others
+        tags = {key_of(node.id) for node in tagged(self.idle)}
+        twins = [n for n in tagged(graph) if key_of(n.id) in tags] if tags else []
+        needs = {id for id in graph.reached(DependsOn) if "||" in id and not is_site(part_of(id))}
+        return Summary(
+            graph.busy.union(*(each.busy for each in others)),
+            graph.reached(ManagedBy).union(*(each.managed_by for each in others)),
+            needs.union(*(each.needs for each in others)),
+            [(n.id, n.name, graph.site_of(n.id)) for n in twins if n.part in graph.busy]
+            + [twin for each in others for twin in each.twins],
+        )
+
+
+def tagged(graph: Graph) -> list[Barrier | Component]:
+    return sorted([*graph.all(Barrier), *graph.all(Component)], key=lambda node: node.id)

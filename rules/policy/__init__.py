@@ -1,0 +1,1 @@
+"""The figures and switches that a company may set."""

@@ -1,1 +1,0 @@
-"""Fault trees, solved exactly on binary decision diagrams."""
