@@ -113,6 +113,8 @@ class Rows:
 
     def texts(self, column: Column) -> set[str]:
         """Each text that a column holds."""
+        if column not in self.index:
+            return {""} if self.rows else set()
         return set(map(itemgetter(self.at(column)), map(_CELLS, self.rows)))
 
     def getter(self, wanted: Iterable[Column]) -> Getter:

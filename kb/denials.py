@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from kb.names import entries, folded
 
+_WORD = re.compile("[a-z]+")
 _CLAUSE = re.compile(r"[()\[\];,:\n。]|\. | [-–—]+ ")
 
 
@@ -34,6 +35,14 @@ class _Patterns(Struct, frozen=True):
 def _lists() -> dict[str, list[str]]:
     data = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
     return {name: [folded(each) for each in entries(some)] for name, some in data.items()}
+
+
+@cache
+def _key_words() -> frozenset[str]:
+    """Every denial has one of these, and most texts have none."""
+    lists = ("unbuilt", "unfit", "built", "working", "planned", "down", "suggests", "doubts")
+    spelt = (_WORD.findall(each) for name in lists for each in _lists()[name])
+    return frozenset(max(words, key=len) for words in spelt if words)
 
 
 def _any(name: str) -> str:
@@ -66,6 +75,8 @@ def _patterns() -> _Patterns:
 @lru_cache(maxsize=1 << 14)
 def denial(text: str) -> Denial | None:
     """The plainest denial in a text."""
+    if text.isascii() and _key_words().isdisjoint(_WORD.findall(text.lower())):
+        return None
     patterns = _patterns()
     words = patterns.harmless.sub("", folded(text)).rstrip(".!")
     clauses = [each.strip() for each in _CLAUSE.split(words)]

@@ -12,7 +12,7 @@ from kb.model import Edge, Item, Key, Node, content, in_full
 from kb.names import COMPANY, natural, node_id, part_of, tag_key
 from kb.schema.conventions import ColumnName
 from kb.schema.conventions import Mapping as SheetMapping
-from kb.schema.management import ManagementSystem
+from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import Model, Site
 from kb.schema.releases import Substance
 from kb.schema.scenarios import StartsWith
@@ -101,7 +101,9 @@ class Graph:
 
     @cached_property
     def flawed(self) -> list[Item]:
-        return [item for some in self._kinds.values() for item in some.values() if item.flaws]
+        return list(
+            filter(attrgetter("flaws"), chain(*(some.values() for some in self._kinds.values())))
+        )
 
     @property
     def flaws(self) -> list[str]:
@@ -199,10 +201,9 @@ class Graph:
         return cls.of_kinds(kinds)
 
     def uses(self) -> set[str]:
-        """The keys of the management systems that its edges point to, and the company's."""
-        edges = (some for kind, some in self._kinds.items() if issubclass(kind, Edge))
-        ends = set(map(itemgetter(2), chain(*edges)))
-        return {COMPANY, *(part_of(id) for id in ends if "|#" in id)}
+        """The keys of the management systems that it names, and the company's. No other kind of
+        edge leaves a site for anything but what is company-wide."""
+        return {COMPANY, *map(part_of, self.reached(ManagedBy))}
 
     def changed(self, put: Iterable[Item] = (), remove: Iterable[Key] = ()) -> "Graph":
         new = {item.key: item for item in put}
@@ -239,7 +240,7 @@ def named_id(kind: type[Node], site_part: str, name: str) -> str:
     """The id of the node that a name means when a row of this site uses it."""
     key = tag_key(name)
     if kind not in COMPANY_WIDE:
-        return node_id(kind, site_part, key)
+        return f"{kind.__name__}|{site_part}|{key}"
     return node_id(kind, f"#{key}" if kind is ManagementSystem else COMPANY, key)
 
 

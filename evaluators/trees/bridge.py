@@ -96,7 +96,7 @@ def _scenario(facts: Facts, assessed: Assessed, asked: bool) -> ExactScenario | 
         return None
     forest = facts.trees.forest
     held = {c.layer.name: _variables(forest, some) for c, some in zip(credits, events, strict=True)}
-    overlaps = list(pairs(facts, [layer_side(lopa, credit.layer) for credit in credits]))
+    overlaps = list(pairs(facts, [layer_side(credit.layer) for credit in credits]))
     common = {
         n
         for a, b, both in overlaps

@@ -156,7 +156,10 @@ def _refuse_shifted(grid: Grid, body: list[list[str]], rows: Rows) -> None:
 
 def refuse_broken_names(rows: Rows) -> None:
     """A figure that is lost is unknown, but a name that is lost would join or part the wrong rows."""
-    problems = []
+    problems, every = [], set[str]().union(*(row.cells for row in rows.rows))
+    if ERRORS.isdisjoint(every) and max(map(len, every), default=0) <= limits.CELL_CHARACTERS:
+        if Formula not in map(type, every):
+            return
     for column, at in rows.index.items():
         texts = rows.texts(column) if column.form in (Form.TEXT, Form.CASE) else set()
         limits.within(

@@ -3,6 +3,8 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
+from operator import itemgetter
 
 from msgspec import Struct
 
@@ -56,6 +58,8 @@ class Grid(Struct, frozen=True):
 
     def column(self, at: int) -> list[str]:
         """Its filled cells."""
+        with suppress(IndexError):  # the quick way, where no row ends early
+            return list(filter(None, map(itemgetter(at), self.records)))
         return [row[at] for row in self.records if at < len(row) and row[at]]
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 from ingest import limits
 from ingest.sheets.sheet import Sheet, visible
-from ingest.survey.headers import header_words
+from ingest.survey.headers import is_header, is_plain_header
 from kb.errors import InputError
 
 _MARKS = (
@@ -67,7 +67,7 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
     if len(text) > limits.CELLS:  # a shorter text cannot hold too many
         limits.within(name, max(map(text.count, ",;\t|")), limits.CELLS, "cells")
     declared = re.match(r'"?sep=(.)"?\n', text)
-    separator = declared[1] if declared else max(",;\t|", key=lambda each: _fit(text, each))
+    separator = declared[1] if declared else _separator(text[:30_000])
     csv.field_size_limit(1 << 24)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
@@ -86,9 +86,18 @@ def read_text(name: str, text: str, notes: list[str]) -> Sheet:
     return Sheet(name, "", rows, notes=notes, delimited=True)
 
 
-def _fit(text: str, separator: str) -> tuple[int, int]:
-    """The right separator shows the most known headers, or failing that the most cells."""
-    lines = io.StringIO(text[:30_000])
-    rows = list(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 50))
-    known = [header_words(row) for row in rows if len(row) > 1]
-    return max(known, default=0), min(map(len, rows[:2]), default=0)
+def _separator(text: str) -> str:
+    """The right one shows the most known headers, or failing that the most cells."""
+    split = {
+        each: list(islice(csv.reader(io.StringIO(text), delimiter=each, skipinitialspace=True), 50))
+        for each in ",;\t|"
+    }
+    for separator, rows in split.items():
+        if rows and is_plain_header(rows[0]):
+            return separator
+
+    def fit(separator: str) -> tuple[int, int]:
+        known = [sum(map(is_header, row[:500])) for row in split[separator] if len(row) > 1]
+        return max(known, default=0), min(map(len, split[separator][:2]), default=0)
+
+    return max(split, key=fit)

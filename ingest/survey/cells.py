@@ -38,6 +38,10 @@ class Cells:
         some = self.texts[:SAMPLED]
         return sum(map(bool, map(test, some))) / len(some) if some else 0.0
 
+    def all_are(self, test: Callable[[str], object]) -> bool:
+        first = next((text for text in self.every if text.lower() not in _SILENT), "")
+        return bool(first and test(first)) and self.share(test) == 1
+
     @cached_property
     def figures(self) -> list[float]:
         return [each for each in map(figure_in, self.texts[:SAMPLED]) if each is not None]

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from msgspec import Struct
 
 from ingest.layouts.grid import Grid
 from ingest.survey import vocabulary
-from ingest.survey.vocabulary import Token, data, in_english, mentions, wording
+from ingest.survey.vocabulary import Token, data, in_english, mentions, wording, wordings
 from ingest.values.cells import CURRENCIES, is_unit
 from ingest.values.numbers import UNIT
 from kb.model import Column
@@ -185,19 +185,32 @@ def _as_unit(remark: str) -> str:
 @lru_cache(maxsize=1 << 13)
 def known(text: str) -> bool:
     """Whether it is a header of any of our tables."""
-    return any(wording(table, text) for table in TABLES)
+    return is_ours(text) or any(wording(table, text) for table in TABLES)
+
+
+def is_ours(text: str) -> bool:
+    """Whether it is such a header to the letter, which is much quicker to tell."""
+    return len(text) <= 120 and squash(text) in _all_wordings()
+
+
+@cache
+def _all_wordings() -> frozenset[str]:
+    return frozenset().union(*map(wordings, TABLES))
 
 
 @lru_cache(maxsize=1 << 13)
 def is_header(text: str) -> bool:
     if not text or len(text) > 160:
         return False
+    if known(text):
+        return True
     said = parsed(text)
-    return known(text) or known(said.main) or (said.understood and bool(said.terms - {"device"}))
+    return known(said.main) or (said.understood and bool(said.terms - {"device"}))
 
 
-def header_words(row: list[str]) -> int:
-    return sum(map(is_header, row[:500]))
+def is_plain_header(row: list[str]) -> bool:
+    """As our own template has: nothing else need be weighed against it."""
+    return len(set(row)) > 2 and all(map(is_ours, row))
 
 
 def is_periodic(unit: str) -> bool:

@@ -1,16 +1,17 @@
 """Rows that are no data: titles, banners, totals and footers, and what they say of the rows."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from functools import lru_cache
 from itertools import zip_longest
+from operator import itemgetter
 
 from ingest.layouts.grid import Grid
 from ingest.mapping import RowMapping, RowRole
 from ingest.survey.cells import Cells
-from ingest.survey.headers import Header, counts_columns, is_header, only_a_unit, parsed
+from ingest.survey.headers import Header, counts_columns, is_header, is_ours, only_a_unit, parsed
 from ingest.survey.roles import LAYERS, guess
-from ingest.survey.vocabulary import wording
+from ingest.survey.vocabulary import begins_with_a_term, wording
 from ingest.values.cells import figure_in
 from kb.denials import denial
 from kb.model import Column, columns
@@ -55,10 +56,15 @@ def text_of(cells: list[str]) -> str:
     return " | ".join(" ".join(cell.split()) for cell in cells if cell)
 
 
+def _may_be_a_label(text: str) -> bool:
+    """Spares the parsing of most rows."""
+    return 0 < len(text) <= 60 and not re.match(r"[^(]*\d", text) and begins_with_a_term(text)
+
+
 @lru_cache(maxsize=1 << 16)
 def is_total(name: str) -> bool:
-    if not name or len(name) > 60 or tag_key(name) == "subtotal":
-        return bool(name) and len(name) <= 60
+    if not _may_be_a_label(name) or tag_key(name) == "subtotal":
+        return tag_key(name) == "subtotal"
     said = parsed(name.replace("Sub", "").replace("sub", ""))
     rest = said.terms - _SUMMING - _SUMMED - LAYERS - {"side mitigation"}
     return said.understood and bool(said.terms & _SUMMING) and not rest and not said.number
@@ -67,8 +73,8 @@ def is_total(name: str) -> bool:
 @lru_cache(maxsize=1 << 16)
 def _sums_up(label: str, *, alone: bool) -> bool:
     """Whether a label opens a row that is no scenario. Where a cause belongs, it must be plain."""
-    if len(label) > 60:
-        return False
+    if not _may_be_a_label(label):
+        return tag_key(label) == "subtotal"
     said = parsed(label)
     is_a_limit = said.understood and said.terms & {"target", "required"} and said.terms & _SUMMED
     return bool(is_a_limit) or (is_total(label) and (alone or "total" in said.terms))
@@ -159,7 +165,7 @@ class Lines:
             return
         headings = sheet.rows[max(grid.first - 1, 0) : grid.last + 1]
         leads = {tag_key(each[0]) for each in headings if each}
-        for at, cells in enumerate(sheet.rows[grid.last + 1 :], grid.last + 1):
+        for at, cells in self._unusual(leads):
             filled = len(cells) - cells.count("")
             if not filled:
                 continue
@@ -182,6 +188,18 @@ class Lines:
                 counts_columns(cells) or all(map(only_a_unit, filter(None, cells)))
             ):
                 yield self._row(at, "header")
+
+    def _unusual(self, leads: Set[str]) -> Iterator[tuple[int, list[str]]]:
+        """Passes over the rows that are plainly data, which in a long sheet is nearly all."""
+        grid, first = self.grid, self.grid.last + 1
+        places = [0, *(self.has[each] for each in (CAUSE, TAG, DESCRIPTION) if each in self.has)]
+        texts = set().union(*map(grid.column, places))
+        odd = {t for t in texts if tag_key(t) in leads or is_ours(t) or _sums_up(t, alone=True)}
+        telling, width = itemgetter(*places, 0), max(places)
+        for at, cells in enumerate(grid.sheet.rows[first:], first):
+            full = len(cells) > width and cells[0] and len(cells) - cells.count("") > 4
+            if not (full and odd.isdisjoint(telling(cells))) or at == first or grid.is_turned:
+                yield at, cells
 
     def _is_a_margin(self, cells: list[str]) -> bool:
         """Beside the causes, a column of units or of justifications."""

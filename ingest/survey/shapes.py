@@ -14,6 +14,7 @@ from ingest.survey.headers import (
     counts_columns,
     headers_of,
     is_header,
+    is_plain_header,
     meant,
     only_a_unit,
     parsed,
@@ -41,6 +42,8 @@ def header_rows(sheet: Sheet, names: Mapping[str, str]) -> tuple[list[Layout], l
         return bool(cell) and (is_header(cell) or bool(meant(names, cell)))
 
     filled = [at for at, row in enumerate(sheet.rows[:1000]) if any(row)][:SEARCHED_ROWS]
+    if filled and is_plain_header(sheet.rows[filled[0]]):
+        filled = filled[:1]
     filled = [at for at in filled if not is_a_title_line(sheet.rows[at])]
     counts = {at: sum(map(known, sheet.rows[at][:500])) for at in filled}
     deep, shallow = [], []

@@ -16,6 +16,7 @@ from ingest.survey.registers import matrix_fields, named_columns, register_field
 from ingest.survey.roles import Guess, ignored
 from ingest.survey.shapes import header_rows, headers_in, is_a_title_line, side_labels
 from ingest.survey.slots import Field
+from ingest.survey.vocabulary import wordings
 from ingest.survey.worksheet import having, worksheet_fields
 from kb.model import Column
 from kb.names import squash
@@ -136,7 +137,10 @@ def _candidates(sheet: Sheet, layouts: list[Layout], names: Mapping[str, str]) -
     for layout in layouts:
         grid = grid_of(sheet, layout)
         headers = headers_in(grid, names)
-        for table in TABLES:
+        ours = [t for t in TABLES if all(squash(each.text) in wordings(t) for each in headers)]
+        whole = [f for t in ours if _is_whole(f := _as_table(layout, grid, headers, t))]
+        yield from whole
+        for table in () if whole else TABLES:
             if table in (WORKSHEET, AUDITS) or named_columns(table, headers):
                 yield _as_table(layout, grid, headers, table)
 

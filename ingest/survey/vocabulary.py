@@ -34,10 +34,11 @@ def stem(word: str) -> str:
     """Without the endings that make plurals in our languages. It need only be the same for both."""
     if len(word) > 3 and word.endswith("s"):
         word = word[:-1]
-    short = re.sub("(ie|en|e|y|x)$", "", word)
+    short = word[:-2] if word.endswith(("ie", "en")) else word[: -1 if word[-1] in "eyx" else None]
     return short if len(short) > 2 else word
 
 
+@lru_cache(maxsize=1 << 12)
 def stems(text: str) -> tuple[str, ...]:
     return tuple(map(stem, words(text)))
 
@@ -66,6 +67,19 @@ def tokens(text: str) -> list[Token]:
             found += _compound(said[at]) or [(None, said[at])]
         at += size or 1
     return found
+
+
+def begins_with_a_term(text: str) -> bool:
+    first = _WORD.search(folded(text).removeprefix("sub"))
+    return bool(
+        first
+        and (stem(first[0]) in _beginnings() or first[0] in data()["short"] or _compound(first[0]))
+    )
+
+
+@cache
+def _beginnings() -> frozenset[str]:
+    return frozenset(entry[0] for entry in _terms() if entry)
 
 
 def _compound(word: str) -> list[Token]:

@@ -80,7 +80,7 @@ def having(fields: Sequence[Field], *roles: Column | str) -> list[Field]:
 def _by_their_cells(fields: list[Field]) -> None:
     """Roles that the cells prove, whatever stands over them."""
     for before, field in zip([None, *fields], fields, strict=False):
-        if before and before.cells.are_figures and field.cells.share(only_a_unit) == 1:
+        if before and field.cells.all_are(only_a_unit) and before.cells.are_figures:
             field.guess = Guess(role=UNIT)
         if field.role == UNIT or (isinstance(field.role, Column) and field.role is not STATED):
             continue

@@ -1,5 +1,6 @@
 """Collects what the rows say, one statement for each item and source."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -19,6 +20,7 @@ from kb.schema.trees import Event
 from kb.statements import combine, merge
 from kb.table import Link
 
+_TAG = re.compile(r"[A-Z]+-\d+")
 # A node's id, and the bare edge to it: None where the row's other cells give its fields.
 Linked = tuple[str, Edge | None]
 
@@ -78,7 +80,10 @@ class Builder:
         """The id of the node with this name, which exists from now on."""
         known = self._mentioned[kind]
         if name not in known:
-            known[name] = self.node(kind, named_id(kind, row.part, name), name, row)
+            id = known[name] = named_id(kind, row.part, name)
+            self.add(
+                kind(id, str(name), "" if kind in COMPANY_WIDE else row.site, origins=row.origins)
+            )
         return known[name]
 
     def linked(self, rows: Rows, row: Row, link: Link) -> list[Linked]:
@@ -96,6 +101,8 @@ class Builder:
 
     def _named(self, link: Link, piece: str, row: Row) -> list[Linked]:
         names = [piece]
+        if link.to is Component and _TAG.fullmatch(piece):  # the usual case, kept quick
+            return [(self.mention(Component, piece, row), _edge_of(link))]
         if link.to is Component and MAY_JOIN.search(piece):
             ids = {named_id(Component, part, piece) for part in (row.part, COMPANY)}
             names = names if ids & self.whole_names else components(piece)
@@ -118,11 +125,15 @@ class Builder:
                 self.join(rows, row, id, link, self.linked(rows, row, link))
 
     def join(self, rows: Rows, row: Row, id: str, link: Link, others: list[Linked]) -> None:
-        for other, edge in others:
+        known, name = self.kinds[link.edge], link.edge.__name__
+        for other, facts in others:
             source, target = (other, id) if link.inward else (id, other)
-            if edge is None:
-                edge = rows.facts(row, link.edge)
-            self.add(replace(edge, source=source, target=target, origins=row.origins))
+            edge = facts or rows.facts(row, link.edge)
+            edge = replace(edge, source=source, target=target, origins=row.origins)
+            # As `add` does, but this is most of what a worksheet states.
+            key = (source, name, target, "") if facts else edge.key
+            if (first := known.setdefault(key, edge)) is not edge:
+                self._again(first, edge)
 
     def graph(self) -> Graph:
         for key, others in self._others.items():

@@ -66,8 +66,9 @@ class Cautious(Struct, frozen=True):
     layers: Sequence[str] = ()
 
 
-def may_ask(rows: Rows) -> bool:
-    counted = (text for text in rows.texts(CAUSE) if _EACH_TIME.search(text))
+def may_ask(rows: Rows, groups: Sequence[Group]) -> bool:
+    causes = {group.blocks[0].text(CAUSE) for group in groups}
+    counted = (text for text in causes if _EACH_TIME.search(text))
     return bool(rows.open_columns or rows.loose_targets or any(map(_COUNT.search, counted)))
 
 

@@ -44,6 +44,9 @@ _AT_MOST = re.compile(
     r"^(<=?|=<|[≤≦⩽＜]|max(imum|\.)?|less than|below|under|at most|not? (more than|above|over)) ?",
     re.IGNORECASE,
 )
+_BEGINS_A_FIGURE = re.compile(
+    r"(?i)(\W*|(on[ec]|twi|pfd|rrf|sil|e|max|le|be|un|at|no|per|in|a)\D*)\d"
+)
 _TWO_MARKS = re.compile(r"\d+([-/.:])\d+\1\d+.*")  # a date, a time or a document's number
 _DENYING = ("proposed", "removed", "out of service", "fail")
 _OF_TIME = (Form.FREQUENCY, Form.RATE, Form.HOURS, Form.DAYS, Form.MINUTES)
@@ -125,7 +128,7 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
 @lru_cache(maxsize=1 << 14)
 def figure_in(text: str) -> float | None:
     """The figure that a cell holds, whatever it may be a figure of."""
-    if len(text) > 40 or not re.search(r"\d", text) or _TWO_MARKS.fullmatch(text):
+    if len(text) > 40 or not _BEGINS_A_FIGURE.match(text) or _TWO_MARKS.fullmatch(text):
         return None
     bare = _AT_MOST.sub("", str(text))
     for read in (number, per_year, pfd):

@@ -1,19 +1,23 @@
 """The best set of layers that can be credited side by side."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import chain
 
 from rules.calc.numbers import above
 
 
-def best_set(pfds: Sequence[float], uses: Sequence[Set[str]], room: Mapping[str, int]) -> list[int]:
+def best_set(
+    pfds: Sequence[float], uses: Sequence[Sequence[str]], room: Mapping[str, int]
+) -> list[int]:
     """The places of the layers with the lowest PFD product, such that nothing is used by more of
-    them than it has `room` for: one, unless it is listed. Ties go to the earlier."""
-    if len(set().union(*uses)) == sum(map(len, uses)) and all(room.values()):
+    them than it has `room` for: one, unless it is listed. No layer lists a thing twice.
+    Ties go to the earlier."""
+    used = list(chain(*uses))
+    if len(set(used)) == len(used) and all(room.values()):
         return list(range(len(pfds)))
-    short = [each for each, n in Counter(chain(*uses)).items() if n > room.get(each, 1)]
+    short = [each for each, n in Counter(used).items() if n > room.get(each, 1)]
     wants = [[each in some for each in short] for some in uses]
 
     @cache

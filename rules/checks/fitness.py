@@ -1,9 +1,12 @@
 """Layers that are not fit to earn credit. Each check returns why, or None."""
 
+from operator import attrgetter
+
 from kb.denials import Denial, denial
+from kb.graph import Graph
 from kb.model import Item, columns
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
-from kb.schema.scenarios import BASE, DEFAULT, is_proposal
+from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
 from kb.schema.worksheet import DENIALS
 from rules.calc.numbers import above, figure
 from rules.engine.rule import about, has_flaws, rule
@@ -21,7 +24,18 @@ def not_a_layer(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     return None
 
 
-@rule("NC02", "no credit", "error", "Mend what is wrong with it, or withdraw the claim.")
+def _any_declared(graph: Graph) -> bool:
+    said = attrgetter("availability", "effective", "independent", "auditable")
+    return set(map(said, graph.all(Barrier))) != {(None,) * 4}
+
+
+@rule(
+    "NC02",
+    "no credit",
+    "error",
+    "Mend what is wrong with it, or withdraw the claim.",
+    _any_declared,
+)
 def declared_unfit(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """An IPL must be in service, effective, independent and auditable."""
     barrier = layer.state.barrier
@@ -68,7 +82,13 @@ def test_overdue(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     )
 
 
-@rule("NC05", "no credit", "error", "Repair it, test it again, and record the test.")
+@rule(
+    "NC05",
+    "no credit",
+    "error",
+    "Repair it, test it again, and record the test.",
+    about(Evidence, "result"),
+)
 def test_failed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A layer that failed its last test is known not to work, and so is one that needs it."""
     last = layer.state.last_test
@@ -97,7 +117,13 @@ def too_slow(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     return None
 
 
-@rule("NC07", "no credit", "error", "Move the claim to a proposal case until it is installed.")
+@rule(
+    "NC07",
+    "no credit",
+    "error",
+    "Move the claim to a proposal case until it is installed.",
+    about(Claims, "status"),
+)
 def only_proposed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """The base case holds only what is in place today, and a verification only what was found."""
     if layer.claim.status != "proposed":
@@ -136,13 +162,14 @@ def _may_deny(state: BarrierState, item: Item, field: str) -> bool:
 def denied_by_its_words(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A layer whose own words say that it is not there, is not working or is no IPL earns nothing,
     whatever figure stands beside it."""
-    found = words_against(lopa, layer) if layer.claimed < 1 else None
+    found = words_against(layer) if layer.claimed < 1 else None
     if found and found.certain:
         return f'{layer.name} earns nothing, since its own words say "{found.words}".'
     return None
 
 
-def words_against(lopa: Lopa, layer: Layer) -> Denial | None:
+def words_against(layer: Layer) -> Denial | None:
     """A proposal may well claim a layer that is not built yet."""
-    found = denial(f"{layer.words(lopa)}; {layer.claim.basis or ''}")
+    words, basis = layer.state.words, layer.claim.basis
+    found = denial(f"{words}; {basis}" if basis else words)
     return None if found and found.unbuilt and is_proposal(layer.claim.case) else found

@@ -1,7 +1,8 @@
 """Figures that are better than their kind can be."""
 
+from kb.schema.trees import Models
 from rules.calc.numbers import above, figure
-from rules.engine.rule import rule
+from rules.engine.rule import about, rule
 from rules.facts import scenarios
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
@@ -38,7 +39,13 @@ def cause_floor(facts: Facts, lopa: Lopa) -> tuple[str, float] | None:
     ), floor
 
 
-@rule("FL03", "floor", "error", "Claim what the tree gives, or leave the PFD blank to use it.")
+@rule(
+    "FL03",
+    "floor",
+    "error",
+    "Claim what the tree gives, or leave the PFD blank to use it.",
+    about(Models),
+)
 def better_than_its_tree(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """Where a barrier has a fault tree or failure data, a better claim is raised to what that gives."""
     modelled = layer.state.modelled

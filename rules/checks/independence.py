@@ -1,9 +1,9 @@
 """Layers that share a part with the cause, or with each other."""
 
-from collections.abc import Iterable, Iterator, Set
-from itertools import chain, combinations
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import combinations
 
-from kb.model import Node
 from kb.schema.plant import Component, OfModel
 from rules.engine.assessment import Assessment
 from rules.engine.rule import Limit, about, rule
@@ -13,17 +13,16 @@ from rules.facts.sharing import Paths, cause_side, layer_side, parts_in_common
 from rules.facts.site import Facts
 
 CONTROL_TYPES = frozenset({"bpcs", "alarm"})
-CONTROL_SYSTEM = frozenset({"the control system"})
+CONTROL_SYSTEM = ("the control system",)
 
 
 def control_slots(facts: Facts, lopa: Lopa) -> int:
     return facts.policy.most_bpcs_layers - (lopa.cause_type == "bpcs")
 
 
-def _parts(lopa: Lopa, layer: Layer) -> Set[str]:
+def _parts(layer: Layer) -> Iterable[str]:
     """Its components, and the parts that its own words name."""
-    named = infer.parts_named(layer.words(lopa))
-    return layer.state.closure.keys() | named.keys() if named else layer.state.closure.keys()
+    return [*layer.state.closure, *layer.state.named]
 
 
 @rule(
@@ -36,10 +35,11 @@ def _parts(lopa: Lopa, layer: Layer) -> Set[str]:
 def shares_with_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, Paths] | None:
     """The failure that starts a scenario must not also disable the layer. People count as parts:
     nobody can be relied on to catch their own error."""
-    cause = cause_side(lopa)
-    if _parts(lopa, layer).isdisjoint(chain(cause.closure, cause.named)):
-        return None
-    shared = parts_in_common(facts, layer_side(lopa, layer), cause)
+    state = layer.state
+    if lopa.cause_closure.keys().isdisjoint(state.closure):
+        if not state.named or state.named.keys().isdisjoint(infer.parts_named(lopa.threat.name)):
+            return None
+    shared = parts_in_common(facts, layer_side(layer), cause_side(lopa))
     return shared and (f"{layer.name} shares {shared[0]} with the cause.", shared[1])
 
 
@@ -60,7 +60,7 @@ def shares_with_layer(
         (other.name, *shared)
         for other in credited
         if other is not layer
-        and (shared := parts_in_common(facts, layer_side(lopa, layer), layer_side(lopa, other)))
+        and (shared := parts_in_common(facts, layer_side(layer), layer_side(other)))
     ]
     if not clashes:
         return None
@@ -77,7 +77,7 @@ def shares_with_layer(
     "error",
     "Use a layer outside the control system, such as a SIF.",
     limit=Limit(
-        lambda lopa, layer: CONTROL_SYSTEM if layer.state.type in CONTROL_TYPES else frozenset(),
+        lambda layer: CONTROL_SYSTEM if layer.state.type in CONTROL_TYPES else (),
         lambda facts, lopa: dict.fromkeys(CONTROL_SYSTEM, control_slots(facts, lopa)),
     ),
 )
@@ -104,14 +104,12 @@ def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str
     """Tags with the same measured variable and loop number often come from one transmitter."""
     assessed, facts = assessment.scenarios[at], assessment.facts
     lopa = assessed.lopa
-    sides: list[tuple[str, Node, dict[str, str]]] = [("the cause", lopa.threat, lopa.cause_closure)]
-    sides += [
-        (c.layer.name, c.layer.state.barrier, c.layer.state.closure) for c in assessed.standing
-    ]
+    sides = [("the cause", lopa.threat.name, lopa.cause_closure)]
+    sides += [(c.layer.name, c.layer.state.words, c.layer.state.closure) for c in assessed.standing]
     seen: dict[str, tuple[str, str, dict[str, str]]] = {}
-    for side, node, closure in sides:
-        tags = _instruments(facts, node, closure)
-        for loop, tag in tags.items():
+    parts = facts.graph.keyed(Component)
+    for side, words, closure in sides:
+        for loop, tag in _instruments(*[parts[id].name for id in closure], words):
             other, other_tag, theirs = seen.setdefault(loop, (side, tag, closure))
             # A part that is known to be shared is the independence rules' business.
             if other != side and closure.keys().isdisjoint(theirs):
@@ -121,13 +119,9 @@ def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str
                 )
 
 
-def _instruments(facts: Facts, node: Node, needs: Iterable[str]) -> dict[str, str]:
-    """The tags in a threat's or barrier's own words, and in its components' names."""
-    found, components = dict[str, str](), facts.graph.keyed(Component)
-    for id in needs:
-        found |= infer.instruments(components[id].name)
-    found |= infer.instruments(node.name)
-    return found | infer.instruments(getattr(node, "description", None) or "")
+@lru_cache(maxsize=1 << 12)
+def _instruments(*texts: str) -> list[tuple[str, str]]:
+    return list(infer.instruments("; ".join(texts)).items())
 
 
 @rule(

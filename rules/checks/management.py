@@ -13,11 +13,17 @@ from kb.schema.scenarios import (
 )
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
-from rules.engine.rule import Found, rule
+from rules.engine.rule import Found, about, rule
 from rules.facts.audits import Scores
 
 
-@rule("MG01", "scenario", "warning", "Mend that system, or add a layer that another team keeps.")
+@rule(
+    "MG01",
+    "scenario",
+    "warning",
+    "Mend that system, or add a layer that another team keeps.",
+    about(Audit),
+)
 def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
     """Layers that are all kept by one weak team are not independent chances."""
     layers = assessment.adjusted[at].layers
@@ -32,7 +38,13 @@ def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
                 yield f"All {len(layers)} layers rest on {name}, whose quality is {figure(quality)} of 10."
 
 
-@rule("MG02", "scenario", "warning", "See which scores to raise (`management --scenario`).")
+@rule(
+    "MG02",
+    "scenario",
+    "warning",
+    "See which scores to raise (`management --scenario`).",
+    about(Audit),
+)
 def missed_once_adjusted(assessment: Assessment, at: int) -> Iterator[str]:
     """The credited figure assumes average management. The audits say that it is worse."""
     standing = assessment.as_adjusted[at]

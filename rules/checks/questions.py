@@ -27,7 +27,9 @@ from rules.policy.settings import Severity
 SCALE = "severity scale"
 
 
-_DEATH = r"fatal|death|\bkill|\bdies?\b|loss of life|\btote|todes|\bmort|décès|muert|\bdode|死亡"
+_DEATH = re.compile(
+    r"fatal|death|\bkill|\bdies?\b|loss of life|\btote|todes|\bmort|décès|muert|\bdode|死亡"
+)
 
 
 _MANY = r"fatalities|deaths|multiple|several|many|mehrere|plusieurs|vari[oa]s|meerdere|多人"
@@ -78,7 +80,7 @@ def default_severity_scale(assessment: Assessment, at: int) -> Iterator[Question
     round. A target that comes from it is on trust until somebody confirms the scale."""
     lopa, scale = assessment.scenarios[at].lopa, assessment.facts.assumed_scale
     severity = lopa.severity
-    if lopa.scenario.target_frequency or not lopa.target or severity not in scale or not severity:
+    if lopa.scenario.target_frequency or not lopa.target or not severity or severity not in scale:
         return
     own = assessment.own_targets.get((lopa.scenario.part, severity.code), lopa.target)
     target = min(own, _class_at_worst(scale, severity, lopa.consequence.name).target or own)
@@ -97,7 +99,7 @@ def _class_at_worst(scale: tuple[Severity, ...], severity: Severity, harm: str) 
     place = scale.index(severity)
     if place > len(scale) // 2:
         return scale[0]
-    if re.search(_DEATH, harm.lower()):
+    if _DEATH.search(harm.lower()):
         return scale[min(place, 0 if re.search(_MANY, harm.lower()) else 1)]
     return severity
 
@@ -171,7 +173,7 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
     """Words such as "new" or "install" suggest a layer that is still to come."""
     assessed = assessment.scenarios[at]
     for layer in (credit.layer for credit in assessed.standing):
-        denial = words_against(assessed.lopa, layer)
+        denial = words_against(layer)
         if denial and not denial.certain and layer.claim.status != "existing":
             yield Question(
                 f"state of {layer.name}",

@@ -19,7 +19,7 @@ def _shared(assessment: Assessment, at: int) -> Iterator[tuple[str, list[str], l
     facts, assessed = assessment.facts, assessment.scenarios[at]
     sides = [
         cause_side(assessed.lopa),
-        *(layer_side(assessed.lopa, c.layer) for c in assessed.standing),
+        *(layer_side(c.layer) for c in assessed.standing),
     ]
     for one, other, both in pairs(facts, sides):
         if (

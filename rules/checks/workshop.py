@@ -12,7 +12,6 @@ from kb.schema.barriers import (
     Barrier,
 )
 from kb.schema.scenarios import (
-    BASE,
     DEFAULT,
     Case,
     Claims,
@@ -25,7 +24,7 @@ from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.rule import Found, about, rule
-from rules.facts.cases import case_edges, lineage, promised
+from rules.facts.cases import case_edges, case_names, lineage, promised
 from rules.facts.library import HUMAN_ERROR, by_task
 from rules.facts.scenarios import Lopa
 from rules.facts.site import Facts
@@ -35,7 +34,7 @@ HALF_ORDER_SLACK = 0.05
 
 
 def _has_cases(graph: Graph) -> bool:
-    return any(edge.case != BASE for edge in case_edges(graph))
+    return len(case_names(graph)) > 1
 
 
 def _steps(lopa: Lopa) -> dict[str, tuple[str, float | None, InCase]]:

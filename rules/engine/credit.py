@@ -63,6 +63,7 @@ class Judge:
         self.facts = facts
         self.waivers = valid_waivers(facts.graph, facts.as_of)
         self.rules = {stage: staged(stage, facts.graph) for stage in get_args(Stage)[:6]}
+        self.limits = [(rule.name, rule.limit) for rule in self.rules["combination"] if rule.limit]
 
     def assess(self, lopa: Lopa, failed: Set[str] = frozenset()) -> Assessed:
         """`failed` holds barriers that are out of service, whatever any waiver says."""
@@ -122,14 +123,15 @@ class Judge:
 
     def _together(self, lopa: Lopa, credits: list[Credit]) -> list[Credit]:
         """Those of the credits that stand side by side. The others are rejected."""
-        rules, room = self.rules["combination"], dict[str, int]()
-        uses: list[set[str]] = [set() for _ in credits]
-        for rule in rules:
-            assert rule.limit
-            room |= rule.limit.room(self.facts, lopa) if rule.limit.room else {}
-            for credit, used in zip(credits, uses, strict=True):
-                if rule.name not in credit.waivers:
-                    used.update(rule.limit.uses(lopa, credit.layer))
+        rules, room, uses = self.rules["combination"], dict[str, int](), []
+        for _, limit in self.limits:
+            room |= limit.room(self.facts, lopa) if limit.room else {}
+        for credit in credits:
+            used: list[str] = []
+            for name, limit in self.limits:
+                if name not in credit.waivers:
+                    used += limit.uses(credit.layer)
+            uses.append(used)
         chosen = best_set(list(map(_PFD, credits)), uses, room)
         if len(chosen) == len(credits) and not self.waivers:
             return credits

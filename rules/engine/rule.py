@@ -1,7 +1,7 @@
 """What a rule is, and the list that rules join by being declared."""
 
 import inspect
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from typing import Any, Literal, TypeVar, get_args
 
@@ -42,7 +42,7 @@ class Limit(Struct, frozen=True):
     """For a rule of the stage "combination": what a layer `uses`, and which of those things have
     `room` for another number of layers than one."""
 
-    uses: Callable[[Lopa, Layer], Set[str]]
+    uses: Callable[[Layer], Iterable[str]]
     room: Callable[[Facts, Lopa], dict[str, int]] | None = None
 
 

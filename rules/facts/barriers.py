@@ -12,6 +12,7 @@ from kb.graph import Graph
 from kb.model import Item, Node
 from kb.names import sil_in
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence, Verifies
+from kb.schema.scenarios import Claims, StartsWith
 from kb.views import barriers_named
 from rules.calc.numbers import above
 from rules.facts import infer
@@ -38,6 +39,8 @@ class BarrierState(Struct, frozen=True, gc=False):
     tests: list[Evidence]
     last_test: Evidence | None  # the newest on or before the day
     overdue: tuple[Evidence, float] | None = None  # since which test, and by how many days
+    words: str = ""  # its tag and its text
+    named: dict[str, str] = {}  # the parts that those name, by the keys of their tags
 
     @property
     def parameter(self) -> str:
@@ -101,8 +104,19 @@ class BarrierStates(dict[str, BarrierState]):
             tests,
             last,
             self._overdue(last or _first_not_done(tests), barrier.test_interval),
+            words := self._words(barrier),
+            infer.parts_named(words),
         )
         return state
+
+    def _words(self, barrier: Barrier) -> str:
+        """Without the cause after which an untagged layer may be named."""
+        graph, own = self.graph, barrier.description or ""
+        untagged = own and barrier.name.startswith(" ".join(own.split()))
+        for claim in graph.into(barrier.id, Claims) if " for " in own else ():
+            for start in graph.out(claim.source, StartsWith):
+                own = own.removesuffix(f" for {graph.node(start.target).name}")
+        return own if untagged else f"{barrier.name}; {own}"
 
     def _overdue(
         self, test: Evidence | None, interval: float | None
@@ -126,10 +140,10 @@ class BarrierStates(dict[str, BarrierState]):
 
     def needed(self, state: BarrierState, barriers: Set[str]) -> Node | None:
         """The first of these barriers that another one needs."""
-        named = barriers_named(self.graph, state.barrier.part, state.closure) if barriers else ()
-        return (
-            next((self.graph.node(id) for id in named if id in barriers), None) if named else None
-        )
+        if not barriers:
+            return None
+        named = barriers_named(self.graph, state.barrier.part, state.closure)
+        return next((self.graph.node(id) for id in named if id in barriers), None)
 
 
 def _first_not_done(tests: list[Evidence]) -> Evidence | None:

@@ -36,7 +36,9 @@ def case_edges(graph: Graph) -> list[StartsWith | Claims | Assumes]:
 
 def case_names(graph: Graph) -> list[str]:
     """Default and base first, then the others by name."""
-    return in_order({*(e.case for e in case_edges(graph)), *(c.name for c in graph.all(Case))})
+    return in_order(
+        {*map(attrgetter("case"), case_edges(graph)), *(c.name for c in graph.all(Case))}
+    )
 
 
 def in_order(spelt: Iterable[str]) -> list[str]:

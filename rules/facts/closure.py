@@ -19,8 +19,9 @@ def closure(graph: Graph, start: str, cut: Set[tuple[str, str]] = frozenset()) -
     came_from: dict[str, str] = {}
     reached, needs = [start], graph.by_source[DependsOn]
     for here in reached:  # it grows as we go
-        edges = needs.get(here, ())
-        for edge in sorted(edges, key=_TARGET) if len(edges) > 1 else edges:
+        if here not in needs:
+            continue
+        for edge in sorted(needs[here], key=_TARGET):
             there = edge.target
             if there not in came_from and not edge.fail_safe and there != start:
                 if not cut or (key_of(here), key_of(there)) not in cut:

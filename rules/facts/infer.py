@@ -127,15 +127,16 @@ def parts_named(text: str) -> dict[str, str]:
     }
 
 
-@lru_cache(maxsize=1 << 16)
 def instruments(text: str) -> dict[str, str]:
     """The tags in a text, by what they would share: a loop ("L 101") or the very device."""
-    found = {}
-    for upper, lower, number, suffix in _TAG.findall(text):
-        letters = (upper or lower).upper()
-        tag = f"{letters}-{number}{suffix.upper()}"
-        if _INSTRUMENT.fullmatch(letters):
-            found[f"{letters[0]} {int(number)}"] = tag
-        elif _DEVICE.fullmatch(letters):
-            found[tag] = tag
-    return found
+    return dict(filter(None, map(_instrument, _TAG.findall(text))))
+
+
+@lru_cache(maxsize=1 << 14)
+def _instrument(found: tuple[str, str, str, str]) -> tuple[str, str] | None:
+    upper, lower, number, suffix = found
+    letters = (upper or lower).upper()
+    tag = f"{letters}-{number}{suffix.upper()}"
+    if _INSTRUMENT.fullmatch(letters):
+        return f"{letters[0]} {int(number)}", tag
+    return (tag, tag) if _DEVICE.fullmatch(letters) else None

@@ -49,13 +49,6 @@ class Layer(Struct, frozen=True, gc=False):
         """Those of its records that have a flaw."""
         return [*self.state.flawed(), self.claim] if self.claim.flaws else self.state.flawed()
 
-    def words(self, lopa: "Lopa") -> str:
-        """Its tag and its text, without the cause after which an untagged layer may be named."""
-        text = self.state.barrier.description or ""
-        own = text.removesuffix(f" for {lopa.threat.name}")
-        untagged = text and self.name.startswith(" ".join(text.split()))
-        return own if untagged else f"{self.name}; {own}"
-
     @property
     def side(self) -> str:
         return self.claim.side or ("mitigation" if self.state.type in MITIGATING else "prevention")

@@ -36,8 +36,8 @@ def cause_side(lopa: Lopa) -> Side:
     return Side("the cause", lopa.threat.id, lopa.cause_closure, parts_named(lopa.threat.name))
 
 
-def layer_side(lopa: Lopa, layer: Layer) -> Side:
-    return Side(layer.name, layer.claim.target, layer.state.closure, parts_named(layer.words(lopa)))
+def layer_side(layer: Layer) -> Side:
+    return Side(layer.name, layer.claim.target, layer.state.closure, layer.state.named)
 
 
 def shared(facts: Facts, one: Side, other: Side) -> Shared:

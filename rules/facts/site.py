@@ -7,7 +7,7 @@ from functools import cached_property
 from msgspec import Struct
 
 from kb.graph import Graph, named_id
-from kb.names import NOT_KNOWN, is_site, key_of, part_of
+from kb.names import NOT_KNOWN, key_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, DependsOn
@@ -66,7 +66,8 @@ class Facts:
         graph, others = self.graph, self.others
         tags = {key_of(node.id) for node in tagged(self.idle)}
         twins = [n for n in tagged(graph) if key_of(n.id) in tags] if tags else []
-        needs = {id for id in graph.reached(DependsOn) if "||" in id and not is_site(part_of(id))}
+        shared = [id for id in graph.keyed(Component) if "||" in id]
+        needs = graph.reached(DependsOn).intersection(shared) if shared else set()
         return Summary(
             graph.busy.union(*(each.busy for each in others)),
             graph.reached(ManagedBy).union(*(each.managed_by for each in others)),

@@ -10,27 +10,34 @@ import typer
 
 import barriergraph as bg
 from ui.cli import progress
-from ui.cli.options import app
+from ui.cli.options import COMMANDS
 from ui.cli.output import note, say
 
 MOST_PROBLEMS = 200
 
-# In the order that --help lists them.
-for _module in (
-    "check",
-    "risk",
-    "dependencies",
-    "management",
-    "trees",
-    "workshop",
-    "money",
-    "people",
-    "report",
-    "files",
-    "history",
-    "serve",
-):
-    import_module(f"ui.cli.{_module}")
+# In the order that --help lists their commands.
+MODULES = (
+    "check risk dependencies management trees workshop money people report files history serve"
+)
+
+
+def _app(first: str) -> typer.Typer:
+    """Building every command takes longer than checking a small file, so only the one asked for is."""
+    for module in MODULES.split():
+        if first not in COMMANDS:
+            import_module(f"ui.cli.{module}")
+    app = typer.Typer(
+        help="Check protection layer claims, trace barrier dependencies and rank process risk.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for name in [first] if first in COMMANDS else COMMANDS:
+        app.command(name)(COMMANDS[name])
+    return app
 
 
 def _version(wanted: bool) -> None:
@@ -41,7 +48,6 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
@@ -57,7 +63,8 @@ def main(arguments: list[str] | None = None) -> None:
     gc.disable()  # a command is over before cycles could matter
     try:
         with progress.shown():
-            app(arguments, prog_name="barriergraph")
+            first = next(iter(sys.argv[1:] if arguments is None else arguments), "")
+            _app(first)(arguments, prog_name="barriergraph")
     except bg.BarriergraphError as error:
         problems = error.problems if isinstance(error, bg.InputError) else [str(error)]
         for problem in problems[:MOST_PROBLEMS]:

@@ -10,7 +10,6 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-import typer
 from typer import Argument, Option
 
 import barriergraph as bg
@@ -19,14 +18,7 @@ from ui.cli.output import Format, tell_accounts
 
 T = TypeVar("T")
 MOST_PROCESSES = 4  # beyond this, the work that cannot be shared takes most of the time
-app = typer.Typer(
-    help="Check protection layer claims, trace barrier dependencies and rank process risk.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
+COMMANDS: dict[str, Callable[..., None]] = {}
 
 Files = Annotated[
     list[Path] | None,
@@ -180,7 +172,7 @@ def command(name: str | None = None) -> Callable[[Callable[..., None]], Callable
         flat = [p.replace(kind=p.KEYWORD_ONLY) for p in flat]
         run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
         run.__annotations__ = {p.name: p.annotation for p in flat}
-        app.command(name)(run)
+        COMMANDS[name or function.__name__.replace("_", "-")] = run
         return function
 
     return register
