@@ -125,10 +125,10 @@ class _Writer:
                     state=f"path-{number}",
                 )
             )
-        said = [_attribute("frequency", repr(tree.frequency))] if tree.frequency else []
+        text = [_attribute("frequency", repr(tree.frequency))] if tree.frequency else []
         start = E("initial-state", E.fork(*paths, {"functional-event": "outcome"}))
         return [
-            E("define-initiating-event", *said, {"event-tree": name}, name=name),
+            E("define-initiating-event", *text, {"event-tree": name}, name=name),
             E(
                 "define-event-tree",
                 E("define-functional-event", name="outcome"),

@@ -23,7 +23,7 @@ from kb.change import Difference, differences
 from kb.collector import paused_collector
 from kb.edits import carried_over
 from kb.errors import InputError, not_found
-from kb.graph import Graph, gather, named_id, site_parts
+from kb.graph import Graph, gather, named_id, site_keys_of
 from kb.model import Origin
 from kb.names import NOT_KNOWN, NOTHING, listed, tag_key
 from kb.schema.plant import Component, Site
@@ -153,7 +153,7 @@ class Store:
 
     def survey(self, *files: File, options: ReadOptions | None = None) -> list[Survey]:
         """How an import would read each sheet, by the names and mappings that are stored."""
-        return surveys(files, options or ReadOptions(), self._backend.load_parts([]).graph)
+        return surveys(files, options or ReadOptions(), self._backend.load_sites([]).graph)
 
     @paused_collector()
     def draft_confirm(
@@ -175,8 +175,8 @@ class Store:
                 named_id(Answer, tag_key(site), topic),
                 Origin(ANSWERED, scope=tag_key(site)),
             )
-            said = True, reason.strip(), by or login()
-            answers.append(Answer(id, name or topic, site, *said, origins=(origin,)))
+            imported = True, reason.strip(), by or login()
+            answers.append(Answer(id, name or topic, site, *imported, origins=(origin,)))
         why = f'Confirm "{topic}" at {listed(sorted(topics))}: {reason.strip()}'
         return Draft(now.revision, now.graph, now.graph.changed(answers), why)
 
@@ -192,19 +192,19 @@ class Store:
 
         The draft holds only the sites concerned. Ask for it `whole` to review the risk at all.
         """
-        company = self._backend.load_parts([]).graph
+        company = self._backend.load_sites([]).graph
         reopen = partial(open_files, files, options or ReadOptions(), self.sites(), company)
         reading = reopen().read()
-        said = reading.imported
+        imported = reading.imported
         # A file with no rows names no site, and may have given something for any.
         whole = whole or bool(
             reading.files - {each.file for each in reading.accounts if each.rows_read}
         )
-        before = self._backend.load() if whole else self._backend.load_parts(said.parts)
+        before = self._backend.load() if whole else self._backend.load_sites(imported.parts)
         if declared := _declared(before.graph, reading, replace):  # only now are its sites known
             reading = reopen(declared).read()
-            said = reading.imported
-        after, notes = updated(before.graph, said, reading.files, replace=replace)
+            imported = reading.imported
+        after, notes = updated(before.graph, imported, reading.files, replace=replace)
         spans_sites = any(each.along for each in credit_origins(before.graph, reading.files))
         if (
             not whole
@@ -212,8 +212,8 @@ class Store:
             and (spans_sites or reaches_other_sites(before.graph, after))
         ):
             before = self._backend.load()
-            after, notes = updated(before.graph, said, reading.files, replace=replace)
-        if any(each.stated for each in said.all(StartsWith)):
+            after, notes = updated(before.graph, imported, reading.files, replace=replace)
+        if any(each.stated for each in imported.all(StartsWith)):
             notes += Study(after).compare_stated()
         why = f"Import {', '.join(sorted(reading.files))}"
         return Draft(before.revision, before.graph, after, why, reading.accounts, tuple(notes))
@@ -227,9 +227,11 @@ class Store:
         now, step = self._backend.load(), editor.change()
         unseen = now.graph.sites.keys() - editor.sites
         if overwritten := {
-            item.part
+            item.site_key
             for item in step.put
-            if item.part in unseen and item.key in now.graph.items and not isinstance(item, Site)
+            if item.site_key in unseen
+            and item.key in now.graph.items
+            and not isinstance(item, Site)
         }:
             site = now.graph.sites[min(overwritten)]
             raise InputError(f"{site} is stored already. Open it before changing it.")
@@ -269,11 +271,11 @@ def _declared(graph: Graph, reading: Reading, replace: bool) -> list[str]:
     return [
         each.id
         for each in stored
-        if not (replace and each.part)
+        if not (replace and each.site_key)
         and any(
-            getattr(said, "declared", None) and origin.file not in reading.files
-            for said in statements(each)
-            for origin in said.origins
+            getattr(imported, "declared", None) and origin.file not in reading.files
+            for imported in statements(each)
+            for origin in imported.origins
         )
     ]
 
@@ -285,7 +287,7 @@ def _study(snapshot: Snapshot, settings: Settings) -> Study:
 
 def _compared(before: Snapshot, after: Snapshot, settings: Settings) -> DiffResult:
     """A site or a case need exist on only one side."""
-    keys = site_parts(site_list(settings), {**before.names, **after.names})
+    keys = site_keys_of(site_list(settings), {**before.names, **after.names})
     case, sides = tag_key(settings.get("case", BASE)), (before, after)
     has_case = [case == ALL or case in map(tag_key, case_names(each.graph)) for each in sides]
     studies = []

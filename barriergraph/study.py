@@ -29,7 +29,7 @@ from ingest.account import Account
 from ingest.source import Files
 from kb.collector import paused_collector
 from kb.errors import InputError, not_found
-from kb.graph import Graph, site_parts
+from kb.graph import Graph, site_keys_of
 from kb.names import count, natural, tag_key
 from kb.schema.conventions import ColumnName
 from kb.schema.losses import Costly
@@ -73,7 +73,7 @@ class Study:
         source = InMemory(graph) if isinstance(graph, Graph) else graph
         self.revision, self._accounts = revision, accounts
         self.policy, self.as_of = load_policy(settings.get("policy")), _day(settings.get("as_of"))
-        keys, case = site_parts(site_list(settings), source.sites), settings.get("case", "base")
+        keys, case = site_keys_of(site_list(settings), source.sites), settings.get("case", "base")
         workers = workers or Workers(keep=True)
         self._portfolio = Portfolio(source, workers, keys, self.policy, self.as_of, case)
         self.case = self._portfolio.case
@@ -112,7 +112,7 @@ class Study:
         """The same graph, or some of its sites, under other settings."""
         ours = self._portfolio
         sites = site_list(settings) or (self.sites if ours.keys else [])
-        site_parts(sites, ours.sites)
+        site_keys_of(sites, ours.sites)
         now: Settings = {"case": self.case, "policy": self.policy, "as_of": self.as_of}
         now |= settings | Settings(sites=sites)
         return Study(
@@ -387,14 +387,16 @@ class Study:
         from evaluators.people.qra import site_risks
 
         for each in site_risks(self._scope, figures, _listed(fail), cells):
-            if each.site.part == tag_key(site):
+            if each.site.site_key == tag_key(site):
                 axes = each.prints.east.tolist(), each.prints.north.tolist()
                 return RiskGrid(*axes, each.grids()[each.chosen].tolist(), each.complete)
         raise not_found("site with releases called", site, self.sites_with_releases())
 
     @property
     def templates(self) -> list[str]:
-        return [name for part, name in self.graph.sites.items() if is_template(self.graph, part)]
+        return [
+            name for site_key, name in self.graph.sites.items() if is_template(self.graph, site_key)
+        ]
 
     def library(self) -> list[Generic]:
         """The built-in generic figures, with the company's own."""

@@ -1,10 +1,11 @@
-"""`check` on 10,000 scenarios, beside LibreOffice Calc opening and recalculating the same sheet."""
+"""`check` on 10,000 scenarios, beside an earlier release and LibreOffice Calc on the same sheet."""
 
 import csv
 import shutil
 from pathlib import Path
 
-from benchmarks.measure import AS_OF, BARRIERGRAPH, process, typical
+import barriergraph as bg
+from benchmarks.measure import AS_OF, BARRIERGRAPH, RELEASE, in_turns, release
 from benchmarks.portfolio import write_portfolio
 
 
@@ -21,7 +22,16 @@ def _with_formulas(source: Path, target: Path) -> None:
 def run(scratch: Path) -> None:
     folder = write_portfolio(scratch / "10000", 10_000)
     check = [BARRIERGRAPH, "check", folder, *AS_OF]
-    commands = {"check": check, "check --format json": [*check, "--format", "json"]}
+    earlier = ["env", f"PYTHONPATH={release(scratch)}"]
+    small = [BARRIERGRAPH, "check", bg.example_path("tank-farm"), *AS_OF]
+    now, then = in_turns({"now": small, "then": [*earlier, *small]}, 15).values()
+    print(f"a small study: {now}; {now.seconds / then.seconds:.2f} of the time of {RELEASE}")
+    commands = {
+        "check": check,
+        RELEASE: [*earlier, *check],
+        "check on one core": ["taskset", "-c", "0", *check],
+        "check --format json": [*check, "--format", "json"],
+    }
     if shutil.which("soffice"):
         sheet = scratch / "sheet.csv"
         _with_formulas(folder / "lopa.csv", sheet)
@@ -36,15 +46,7 @@ def run(scratch: Path) -> None:
             commands[f"LibreOffice, saving as {kind}"] = [*office, *convert]
     else:
         print("LibreOffice is not installed (Debian: libreoffice-calc).")
-    # They take turns, so that a busy spell slows all alike. The first round only warms them.
-    rounds = [
-        {
-            name: process(*c, runs=1, codes=(int(c[0] == BARRIERGRAPH),))
-            for name, c in commands.items()
-        }
-        for _ in range(8)
-    ][1:]
-    costs = {name: typical([each[name] for each in rounds]) for name in commands}
+    costs = in_turns(commands, 9)
     for name, cost in costs.items():
         print(
             f"{name}: {cost}; check takes {costs['check'].seconds / cost.seconds:.2f} of its time"

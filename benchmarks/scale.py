@@ -2,21 +2,22 @@
 
 from pathlib import Path
 
-from benchmarks.measure import AS_OF, BARRIERGRAPH, Cost, process, typical
+from benchmarks.measure import AS_OF, BARRIERGRAPH, Cost, process
 from benchmarks.portfolio import write_portfolio
 
 
 def _costs(scratch: Path, size: int) -> dict[str, Cost]:
     folder, store = write_portfolio(scratch / str(size), size), scratch / f"scale-{size}.db"
-    imports = []
-    for _ in range(3):
-        store.unlink(missing_ok=True)
-        imports.append(process(BARRIERGRAPH, "import", folder, "--store", store, runs=1))
+    stored = ("--store", store, *AS_OF)
+    commands = {
+        "import": ["import", folder, "--store", store],
+        "check": ["check", *stored],
+        "check --format json": ["check", *stored, "--format", "json"],
+        "check on the files": ["check", folder, *AS_OF],
+        "risk": ["risk", *stored],
+    }
     return {
-        "import": typical(imports),
-        "check": process(BARRIERGRAPH, "check", "--store", store, *AS_OF, codes=(1,)),
-        "check on the files": process(BARRIERGRAPH, "check", folder, *AS_OF, codes=(1,)),
-        "risk": process(BARRIERGRAPH, "risk", "--store", store, *AS_OF),
+        name: process(BARRIERGRAPH, *each, runs=1, codes=(0, 1)) for name, each in commands.items()
     }
 
 

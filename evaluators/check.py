@@ -127,7 +127,7 @@ def check_site(scope: Scope) -> SiteCheck:
             r for r in inspector.record_rules if scope.case != ALL or r.caveat != "other cases"
         ]
         found.records.append(
-            [each for each in of_records(assessment, rules) if scope.owns(each.part)]
+            [each for each in of_records(assessment, rules) if scope.owns(each.site_key)]
         )
     return found
 

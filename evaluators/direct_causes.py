@@ -36,21 +36,21 @@ def direct_causes(scope: Scope) -> list[CauseCoverage]:
     for asset in sorted(
         graph.all(Asset), key=lambda each: (natural(graph.site_of(each.id)), natural(each.name))
     ):
-        if is_template(graph, asset.part):
+        if is_template(graph, asset.site_key):
             continue
         reviews = {
             tag_key(each.name): each for each in graph.sources(asset.id, Reviews, CauseReview)
         }
         for cause, meaning in DIRECT_CAUSES.items():
-            said = [name for name, story in stories[asset.id] if re.search(WORDS[cause], story)]
-            status = "inferred" if said else "not considered"
+            remarks = [name for name, story in stories[asset.id] if re.search(WORDS[cause], story)]
+            status = "inferred" if remarks else "not considered"
             if review := reviews.get(cause):
                 covering = [each.name for each in graph.targets(review.id, Reviews, Scenario)]
                 if evidence := [*covering, *filter(None, [review.reason])]:
-                    status, said = "reviewed", evidence
+                    status, remarks = "reviewed", evidence
             found.append(
                 CauseCoverage(
-                    graph.site_of(asset.id), asset.name, cause, meaning, status, ", ".join(said)
+                    graph.site_of(asset.id), asset.name, cause, meaning, status, ", ".join(remarks)
                 )
             )
     return sorted(found, key=lambda each: each.status != "not considered")

@@ -75,9 +75,9 @@ def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Facto
     if term is None:
         return factor
     names = " and ".join(assessment.facts.graph.node(id).name for id in term.systems)
-    said = "no audit" if term.quality is None else f"quality {figure(term.quality)}"
+    shown = "no audit" if term.quality is None else f"quality {figure(term.quality)}"
     return replace(
-        factor, adjusted=term.at(term.quality), management=f"{names}: {said}" if names else None
+        factor, adjusted=term.at(term.quality), management=f"{names}: {shown}" if names else None
     )
 
 
@@ -122,18 +122,18 @@ def _conditions(
 
 
 def _layer(assessed: Assessed, credit: Credit) -> Factor:
-    said = claim(assessed, credit)
+    shown = claim(assessed, credit)
     return Factor(
         "layer",
-        said.barrier,
-        said.description,
-        said.claimed_pfd,
-        said.credited_pfd,
+        shown.barrier,
+        shown.description,
+        shown.claimed_pfd,
+        shown.credited_pfd,
         None,
-        said.verdict,
-        said.rules,
-        said.reason,
+        shown.verdict,
+        shown.rules,
+        shown.reason,
         credit.layer.claim.basis,
-        said.source,
-        waived=said.waived,
+        shown.source,
+        waived=shown.waived,
     )

@@ -11,7 +11,7 @@ from msgspec.structs import asdict
 from evaluators.portfolio import Portfolio
 from evaluators.scope import Result, Scope
 from kb.errors import not_found
-from kb.names import count, part_of
+from kb.names import count, site_key_of
 from kb.schema.scenarios import StartsWith
 from kb.views import is_template
 from rules.calc.numbers import above, sil_needed
@@ -205,8 +205,8 @@ def site_risk(scope: Scope) -> SiteRisk:
     return SiteRisk(
         [_case_risk(scope, each) for each in scope.assessments],
         graph.flaws,
-        [each for each in of_records(scope.assessments[0], rules) if scope.owns(each.part)],
-        sum(not is_template(graph, part_of(id)) for id in graph.by_source[StartsWith]),
+        [each for each in of_records(scope.assessments[0], rules) if scope.owns(each.site_key)],
+        sum(not is_template(graph, site_key_of(id)) for id in graph.by_source[StartsWith]),
     )
 
 
@@ -245,8 +245,8 @@ def _by_case(sites: list[SiteRisk]) -> list[CaseRisk]:
 
 def risk(portfolio: Portfolio, rank: Rank = "likelihood") -> RiskResult:
     sites = portfolio.each(site_risk, SiteRisk)
-    parts, totals = _by_case(sites), []
-    scenarios = [row for each in parts for row in compress(each.rows, each.shown)]
+    cases, totals = _by_case(sites), []
+    scenarios = [row for each in cases for row in compress(each.rows, each.shown)]
     for at, case in enumerate(portfolio.cases):
         if any(any(site.cases[at].shown) for site in sites):
             totals.append(
@@ -256,9 +256,9 @@ def risk(portfolio: Portfolio, rank: Rank = "likelihood") -> RiskResult:
         rank,
         portfolio.policy.currency,
         ranked(scenarios, rank),
-        ranked([row for each in parts for row in each.consequences], rank),
-        ranked([row for each in parts for row in each.assets], rank),
-        ranked([row for each in parts for row in each.sites], rank),
+        ranked([row for each in cases for row in each.consequences], rank),
+        ranked([row for each in cases for row in each.assets], rank),
+        ranked([row for each in cases for row in each.sites], rank),
         tuple(totals),
         _matrix(portfolio.policy, scenarios),
         tuple(_warnings(sites, scenarios, portfolio.case)),
@@ -355,8 +355,8 @@ def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, 
 
 def _warnings(sites: list[SiteRisk], scenarios: list[ScenarioRisk], case: str) -> list[str]:
     # First what no figure shows: a page has room for only a few.
-    parts, records = _by_case(sites), [each for site in sites for each in site.records]
-    shared = (message for each in parts for message in each.shared_in_trees)
+    cases, records = _by_case(sites), [each for site in sites for each in site.records]
+    shared = (message for each in cases for message in each.shared_in_trees)
     found = [f"{message} The true frequency may be higher: see `exact`." for message in shared]
     found += [
         f'{row.site} {row.id}: the cause "{row.cause}" has no frequency, so its risk is unknown '
@@ -369,7 +369,7 @@ def _warnings(sites: list[SiteRisk], scenarios: list[ScenarioRisk], case: str) -
         for site, text in dict.fromkeys((r.site, t) for r in scenarios for t in r.open_questions)
     ]
     found += sorted({flaw for site in sites for flaw in site.flaws})
-    found += [message for each in parts for message in each.stated]
+    found += [message for each in cases for message in each.stated]
     found += in_words(records, "audits", "left out")
     if case != ALL and (others := max(sum(site.studied for site in sites) - len(scenarios), 0)):
         found.append(f"Only in other cases: {count(others, 'scenario')} (--case all shows them).")
@@ -377,4 +377,4 @@ def _warnings(sites: list[SiteRisk], scenarios: list[ScenarioRisk], case: str) -
 
 
 def stated_differences(portfolio: Portfolio) -> list[str]:
-    return [each for part in _by_case(portfolio.each(site_risk, SiteRisk)) for each in part.stated]
+    return [each for case in _by_case(portfolio.each(site_risk, SiteRisk)) for each in case.stated]

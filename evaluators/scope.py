@@ -53,9 +53,9 @@ class Scope:
         judged = self._judged() if self._judged else [None] * len(self.cases)
         return [Assessment(self.facts, *each) for each in zip(self.cases, judged, strict=True)]
 
-    def owns(self, part: str) -> bool:
+    def owns(self, site_key: str) -> bool:
         """A site reports on itself. What has no scenario is reported once, apart from the sites."""
-        return part in self.graph.busy if self.graph.busy else True
+        return site_key in self.graph.busy if self.graph.busy else True
 
     def one(self, analysis: str) -> Assessment:
         if self.case == ALL:

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from evaluators.depends import Thing, thing
 from evaluators.scope import Result, Scope
-from kb.names import natural, part_of
+from kb.names import natural, site_key_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import Component
@@ -117,7 +117,7 @@ def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, se
             todo += fresh
         # To need a barrier is to need the component with its tag.
         parts = [id for id in found if graph.get(Component, id)]
-        return list(found | dict.fromkeys(barriers_named(graph, part_of(start), parts)))
+        return list(found | dict.fromkeys(barriers_named(graph, site_key_of(start), parts)))
 
     harms: dict[str, list[_Harm]] = defaultdict(list)
     users: dict[str, set[str]] = defaultdict(set)

@@ -49,7 +49,7 @@ class _File(Plain, frozen=True, kw_only=True):
     sheet: tuple[SheetMapping, ...]
 
 
-def _said(mapping: SheetMapping) -> dict[str, Any]:
+def _fields(mapping: SheetMapping) -> dict[str, Any]:
     """What a column may be is the survey's business, and is worked out again each time."""
     columns = tuple(replace(each, may_be=()) for each in mapping.columns)
     found: dict[str, Any] = msgspec.to_builtins(replace(mapping, columns=columns), enc_hook=str)
@@ -81,18 +81,18 @@ def mapping_text(mappings: Iterable[SheetMapping]) -> str:
     sheets = []
     for each in mappings:
         first = {"file": each.file, "sheet": each.sheet, "table": each.table, "shape": each.shape}
-        sheets.append(first | {"header": each.header} | _said(each))
+        sheets.append(first | {"header": each.header} | _fields(each))
     return f"{HELP}\n{tomlkit.dumps({'sheet': tables(sheets)})}"
 
 
 def load_mappings(path: str | PathLike[str]) -> tuple[SheetMapping, ...]:
     """The mappings in a file that `mapping_text` wrote and a user may have edited."""
     try:
-        said = tomllib.loads(decode(str(path), Path(path).read_bytes(), None)[0])
-        for column in (c for s in said.get("sheet", ()) for c in s.get("column", ())):
+        fields = tomllib.loads(decode(str(path), Path(path).read_bytes(), None)[0])
+        for column in (c for s in fields.get("sheet", ()) for c in s.get("column", ())):
             # People write 2 = 0.001 without quotation marks.
             column["values"] = {key: str(each) for key, each in column.get("values", {}).items()}
-        return msgspec.convert(said, _File).sheet
+        return msgspec.convert(fields, _File).sheet
     except OSError as error:
         raise InputError(f"Mapping {path}: {error.strerror}.") from None
     except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
@@ -106,7 +106,7 @@ def load_mappings(path: str | PathLike[str]) -> tuple[SheetMapping, ...]:
 def to_remember(mapping: SheetMapping) -> Mapping:
     """It belongs to no file, so that importing the sheet again without it does not withdraw it."""
     rows = tuple(replace(each, at=0) for each in mapping.rows)
-    text = msgspec.json.encode(_said(replace(mapping, file="", sheet="", rows=rows))).decode()
+    text = msgspec.json.encode(_fields(replace(mapping, file="", sheet="", rows=rows))).decode()
     origins = (Origin(f"mapping {mapping.name}", scope=EVERY),)
     return Mapping(named_id(Mapping, "", mapping.name), mapping.name, "", text, origins=origins)
 

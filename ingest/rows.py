@@ -40,7 +40,7 @@ class Row(Struct, gc=False):
     cells: list[str]
     labels: list[str]
     site: str = ""
-    part: str = ""
+    site_key: str = ""
     origins: tuple[Origin, ...] = ()
     line: int = 0
     slot: str = ""
@@ -142,11 +142,11 @@ class Rows:
         if kind not in self._facts:
             self._facts[kind] = self.getter_of_own(columns(kind).values()), {}
         cells, known = self._facts[kind]
-        item: T | None = known.get(said := cells(row.cells))
+        item: T | None = known.get(texts := cells(row.cells))
         if item is None:
             item = bare(kind, **self.values(row, kind))
             if not item.flaws:  # a flaw names its own row
-                known[said] = item
+                known[texts] = item
         return item
 
     def read(self, row: Row, column: Column, field: str, found: dict[str, Any]) -> None:

@@ -62,7 +62,9 @@ class Files(Source):
         for key in busy:
             named = (e for kind in (Component, Model, ManagementSystem) for e in graph.all(kind))
             theirs = [
-                encode(each).decode() for each in named if not each.site and not is_site(each.part)
+                encode(each).decode()
+                for each in named
+                if not each.site and not is_site(each.site_key)
             ]
             sheets = self.sheets
             noted = (
@@ -87,12 +89,14 @@ class Files(Source):
     def _company_wide(self, wanted: set[str]) -> Graph:
         """What the sites that have been read say of it."""
         alike = defaultdict(list)
-        for item in (each for each in self._named() if not each.part or each.part in wanted):
+        for item in (
+            each for each in self._named() if not each.site_key or each.site_key in wanted
+        ):
             alike[item.key].append(item)
         return Graph.of(map(together, alike.values()))
 
     def systems(self) -> Iterable[str]:
-        return {each.part for each in (*self._named(), *self.tables.all(ManagementSystem))}
+        return {each.site_key for each in (*self._named(), *self.tables.all(ManagementSystem))}
 
     def notes(self, key: str) -> bytes:
         return msgspec.msgpack.encode(self._notes[key], enc_hook=str)

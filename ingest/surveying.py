@@ -80,8 +80,8 @@ def _shown(surveyed: Surveyed) -> Survey:
     texts = [
         tuple(dict.fromkeys(map(str, grid.column(at))))[:SHOWN_TEXTS] for at in range(grid.width)
     ]
-    said = surveyed.mapping, surveyed.problems, surveyed.suggestions
-    return Survey(*said, tuple(records), tuple(texts))
+    about = surveyed.mapping, surveyed.problems, surveyed.suggestions
+    return Survey(*about, tuple(records), tuple(texts))
 
 
 def hints_for(options: ReadOptions, company: Graph | None, sheets: Sequence[Sheet]) -> Hints:

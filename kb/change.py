@@ -91,7 +91,7 @@ def differences(before: Graph, after: Graph) -> list[Difference]:
             for field in was | now
             if was.get(field) != now.get(field) and (field in headers or (old and new))
         )
-        site, kind = graph.sites.get(item.part, ""), words(type(item).__name__)
+        site, kind = graph.sites.get(item.site_key, ""), words(type(item).__name__)
         found.append(Difference(_action(old, new), site, kind, label(graph, item), fields))
     return sorted(
         found,

@@ -8,18 +8,20 @@ from kb.names import is_site
 from kb.settle import settle
 
 
-def _says(item: Item | None) -> object:
+def _content(item: Item | None) -> object:
     listed = isinstance(item, Edge) and bool(item.origins)  # by a row, and not only derived
     return item and (in_full(item), getattr(item, "declared", None), listed)
 
 
 def edited(base: Graph, after: Graph) -> Change:
     """What was changed on purpose. Rows that only moved keep the origins that they had."""
-    put = [item for key, item in after.items.items() if _says(base.items.get(key)) != _says(item)]
+    put = [
+        item for key, item in after.items.items() if _content(base.items.get(key)) != _content(item)
+    ]
     gone = [item for key, item in base.items.items() if key not in after.items]
     # Other sites may need a company-wide node that these no longer name.
     return Change(
-        put, [item.key for item in gone if is_site(item.part) or not isinstance(item, Node)]
+        put, [item.key for item in gone if is_site(item.site_key) or not isinstance(item, Node)]
     )
 
 
@@ -30,8 +32,8 @@ def carried_over(step: Change, base: Graph, now: Graph) -> Graph:
     clashes = [
         label(now, theirs) if (theirs := now.items.get(key)) else label(base, base.items[key])
         for key, ours in wanted.items()
-        if _says(now.items.get(key)) not in (_says(base.items.get(key)), _says(ours))
-        and (key in base.items or not isinstance(key, str) or is_site(now.items[key].part))
+        if _content(now.items.get(key)) not in (_content(base.items.get(key)), _content(ours))
+        and (key in base.items or not isinstance(key, str) or is_site(now.items[key].site_key))
     ]
     fresh = [item for item in step.put if item.key in base.items or item.key not in now.items]
     after = now.changed(fresh, step.remove)

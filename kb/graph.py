@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from kb.errors import not_found
 from kb.model import Edge, Item, Key, Node, content, in_full
-from kb.names import COMPANY, natural, node_id, part_of, tag_key
+from kb.names import COMPANY, natural, node_id, site_key_of, tag_key
 from kb.schema.conventions import ColumnName
 from kb.schema.conventions import Mapping as SheetMapping
 from kb.schema.management import ManagedBy, ManagementSystem
@@ -149,12 +149,12 @@ class Graph:
 
     @cached_property
     def sites(self) -> dict[str, str]:
-        """Each site's name by its part, in order of name."""
-        return {s.part: s.name for s in sorted(self.all(Site), key=lambda s: natural(s.name))}
+        """Each site's name by its key, in order of name."""
+        return {s.site_key: s.name for s in sorted(self.all(Site), key=lambda s: natural(s.name))}
 
     @property
     def parts(self) -> set[str]:
-        return {part_of(key) for key in self.items if isinstance(key, str)}
+        return {site_key_of(key) for key in self.items if isinstance(key, str)}
 
     @cached_property
     def scopes(self) -> set[tuple[str, str]]:
@@ -162,24 +162,26 @@ class Graph:
         return {(each.file, each.scope) for item in self.items.values() for each in item.origins}
 
     def site_of(self, id: str) -> str:
-        return self.sites.get(part_of(id), "")
+        return self.sites.get(site_key_of(id), "")
 
     def only(self, sites: Iterable[str]) -> "Graph":
         """These sites, with all that they depend on."""
-        return gather(site_parts(sites, self.sites), self.of_sites)
+        return gather(site_keys_of(sites, self.sites), self.of_sites)
 
-    def of_sites(self, parts: Iterable[str]) -> "Graph":
+    def of_sites(self, site_keys: Iterable[str]) -> "Graph":
         """Just what belongs to these."""
-        return Graph.joined(self.pieces[part] for part in parts if part in self.pieces)
+        return Graph.joined(
+            self.pieces[site_key] for site_key in site_keys if site_key in self.pieces
+        )
 
     def idle(self) -> "Graph":
         """The sites with no scenario. A mistyped name makes one, so a filter must not hide them."""
-        return Graph.joined(self.pieces[part] for part in self.sites.keys() - self.busy)
+        return Graph.joined(self.pieces[site_key] for site_key in self.sites.keys() - self.busy)
 
     @cached_property
     def busy(self) -> set[str]:
         """The keys of the sites that have a scenario."""
-        return set(map(part_of, self.by_source[StartsWith]))
+        return set(map(site_key_of, self.by_source[StartsWith]))
 
     @cached_property
     def pieces(self) -> dict[str, "Graph"]:
@@ -189,7 +191,7 @@ class Graph:
             ids = some if issubclass(kind, Node) else map(itemgetter(0), some)
             for id, (key, item) in zip(ids, some.items(), strict=True):
                 found[id.split("|", 2)[1]][kind][key] = item
-        return {part: Graph.of_kinds(kinds) for part, kinds in found.items()}
+        return {site_key: Graph.of_kinds(kinds) for site_key, kinds in found.items()}
 
     @classmethod
     def joined(cls, graphs: Iterable["Graph"]) -> "Graph":
@@ -203,7 +205,7 @@ class Graph:
     def uses(self) -> set[str]:
         """The keys of the management systems that it names, and the company's. No other kind of
         edge leaves a site for anything but what is company-wide."""
-        return {COMPANY, *map(part_of, self.reached(ManagedBy))}
+        return {COMPANY, *map(site_key_of, self.reached(ManagedBy))}
 
     def changed(self, put: Iterable[Item] = (), remove: Iterable[Key] = ()) -> "Graph":
         new = {item.key: item for item in put}
@@ -244,13 +246,13 @@ def named_id(kind: type[Node], site_part: str, name: str) -> str:
     return node_id(kind, f"#{key}" if kind is ManagementSystem else COMPANY, key)
 
 
-def site_parts(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:
-    parts = []
+def site_keys_of(names: Iterable[str], sites: Mapping[str, str]) -> list[str]:
+    site_keys = []
     for name in names:
         if tag_key(name) not in sites:
             raise not_found("site", name, sites.values())
-        parts.append(tag_key(name))
-    return parts
+        site_keys.append(tag_key(name))
+    return site_keys
 
 
 def edge_ends(keys: Iterable[Key]) -> set[str]:
@@ -258,11 +260,11 @@ def edge_ends(keys: Iterable[Key]) -> set[str]:
     return {end for key in keys if isinstance(key, tuple) for end in (key[0], key[2])}
 
 
-def gather(parts: Iterable[str], fetch: Callable[[list[str]], Graph]) -> Graph:
+def gather(site_keys: Iterable[str], fetch: Callable[[list[str]], Graph]) -> Graph:
     """These sites, with what is company-wide and the management systems that any of it points to."""
     found: list[Graph] = []
     seen: set[str] = set()
-    wanted = {*parts, COMPANY}
+    wanted = {*site_keys, COMPANY}
     while wanted:
         seen |= wanted
         found.append(fetch(sorted(wanted)))

@@ -17,11 +17,11 @@ COMPANY_NAME = "Company-wide"
 
 
 def split_name(name: str, sites: Mapping[str, str]) -> tuple[str | None, str]:
-    """A site's part and a name, from "North/LT-101". A slash after no site is part of the name."""
+    """A site's key and a name, from "North/LT-101". A slash after no site is part of the name."""
     for at in (at for at, letter in enumerate(name) if letter == "/"):
-        part = tag_key(name[:at])
-        if part in sites or part == tag_key(COMPANY_NAME):
-            return part if part in sites else COMPANY, name[at + 1 :]
+        site_key = tag_key(name[:at])
+        if site_key in sites or site_key == tag_key(COMPANY_NAME):
+            return site_key if site_key in sites else COMPANY, name[at + 1 :]
     return None, name
 
 
@@ -41,7 +41,7 @@ def resolve(
     places = defaultdict(list)
     for node in sorted(candidates, key=lambda node: node.id):
         if isinstance(node, FAILABLE):
-            places[node.part if is_site(node.part) else COMPANY].append(node)
+            places[node.site_key if is_site(node.site_key) else COMPANY].append(node)
     if wanted is not None and places:
         found = places.get(wanted) or places.get(COMPANY)
         if found:
@@ -52,7 +52,7 @@ def resolve(
         return next(iter(places.values()))
     if not places:
         raise not_found("component, barrier, model or management system", bare, known())
-    where = sorted((sites.get(part, COMPANY_NAME) for part in places), key=natural)
+    where = sorted((sites.get(site_key, COMPANY_NAME) for site_key in places), key=natural)
     raise InputError(
         f'"{bare}" exists at: {listed(where, 20)}. Say which, as in "{where[0]}/{bare}".'
     )

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar, get_type_hints
 
 from msgspec import Struct, structs
 
-from kb.names import part_of
+from kb.names import site_key_of
 
 Key = str | tuple[str, str, str, str]
 
@@ -67,7 +67,7 @@ class Column(Struct, frozen=True, eq=False):
 
 
 class Origin(Struct, frozen=True, array_like=True, omit_defaults=True, order=True, gc=False):
-    """The row that first stated an item. `scope` holds the parts that the row spoke for.
+    """The row that first stated an item. `scope` holds the site keys that the row covers.
 
     A waiver's or a condition's row has an `along` that it shares with the rows which the same
     table gave for other sites.
@@ -121,8 +121,13 @@ class Item(
         raise NotImplementedError
 
     @property
-    def part(self) -> str:
+    def site_key(self) -> str:
         raise NotImplementedError
+
+    @property
+    def part(self) -> str:
+        """The name under which programs know `site_key`."""
+        return self.site_key
 
     @property
     def place(self) -> str:
@@ -146,8 +151,8 @@ class Node(Item, frozen=True):
         return self.id
 
     @property
-    def part(self) -> str:
-        return part_of(self.id)
+    def site_key(self) -> str:
+        return site_key_of(self.id)
 
 
 class Edge(Item, frozen=True):
@@ -164,9 +169,9 @@ class Edge(Item, frozen=True):
         return self.source, type(self).__name__, self.target, self.qualifier
 
     @property
-    def part(self) -> str:
+    def site_key(self) -> str:
         """Its source's. Nothing company-wide points into a site, so a site loads on its own."""
-        return part_of(self.source)
+        return site_key_of(self.source)
 
 
 T = TypeVar("T", bound=Item)

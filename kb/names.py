@@ -1,7 +1,7 @@
 """How names compare, and the ids that follow from them.
 
-An id is `Kind|part|key`. The part is the unit that a store loads: a site's key, a management
-system's key behind a `#`, or nothing for what is company-wide. Ids are stored, so changing
+An id is `Kind|site key|key`. The site key names the unit that a store loads, and is stored as `part`.
+A management system has its own key there, behind a `#`, and what is company-wide has nothing. Ids are stored, so changing
 anything here needs a new format version.
 """
 
@@ -65,11 +65,11 @@ def digest(*parts: str) -> str:
     return blake2b("\x1f".join(parts).encode(), digest_size=8).hexdigest()
 
 
-def node_id(kind: type, part: str, key: str) -> str:
-    return f"{kind.__name__}|{part}|{key}"
+def node_id(kind: type, site_key: str, key: str) -> str:
+    return f"{kind.__name__}|{site_key}|{key}"
 
 
-def part_of(id: str) -> str:
+def site_key_of(id: str) -> str:
     return id.split("|", 2)[1]
 
 
@@ -77,8 +77,8 @@ def key_of(id: str) -> str:
     return id.rpartition("|")[2]
 
 
-def is_site(part: str) -> bool:
-    return bool(part) and part[0] != "#"
+def is_site(site_key: str) -> bool:
+    return bool(site_key) and site_key[0] != "#"
 
 
 @lru_cache(maxsize=1 << 14)

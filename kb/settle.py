@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from kb.graph import Graph
 from kb.model import Edge, Item, Key, Node
-from kb.names import COMPANY, is_site, key_of, node_id, part_of
+from kb.names import COMPANY, is_site, key_of, node_id, site_key_of
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
 from kb.schema.trees import Event, Input, Models
@@ -35,35 +35,37 @@ def _with(graph: Graph, edges: list[Edge]) -> Graph:
 
 def _component_moves(graph: Graph) -> dict[tuple[str, str], str]:
     """A site's mention of a company-wide component means that one, unless it declares its own."""
-    # An id with an empty part is company-wide. Looking for that is quicker than splitting each.
+    # An id with an empty site key is company-wide. Looking for that is quicker than splitting each.
     components = graph.keyed(Component)
     shared = {key_of(id): id for id in components if "||" in id}
     moves = {}
     for id in components if shared else ():
         key = key_of(id)
-        if key in shared and (part := part_of(id)) != COMPANY:
+        if key in shared and (site_key := site_key_of(id)) != COMPANY:
             if components[id].declared:
-                moves[part, shared[key]] = id
+                moves[site_key, shared[key]] = id
             else:
-                moves[part, id] = shared[key]
+                moves[site_key, id] = shared[key]
     return moves
 
 
 def _moved(graph: Graph, moves: dict[tuple[str, str], str]) -> Graph:
     olds, components = {old for _, old in moves}, graph.keyed(Component)
     gone: list[Key] = []
-    said: dict[Key, list[Item]] = defaultdict(list)
+    statements_of: dict[Key, list[Item]] = defaultdict(list)
     for edge in graph.all(DependsOn):
-        if edge.target in olds and (new := moves.get((part_of(edge.source), edge.target))):
+        if edge.target in olds and (new := moves.get((site_key_of(edge.source), edge.target))):
             gone.append(edge.key)
             moved = [replace(each, target=new) for each in statements(edge)]
-            said[moved[0].key] += moved
+            statements_of[moved[0].key] += moved
     for (_, old), new in moves.items():
-        if is_site(part_of(old)):
+        if is_site(site_key_of(old)):
             gone.append(old)
-            said[new] += [replace(each, id=new, site="") for each in statements(components[old])]
+            statements_of[new] += [
+                replace(each, id=new, site="") for each in statements(components[old])
+            ]
     put = []
-    for key, some in said.items():
+    for key, some in statements_of.items():
         known = graph.keyed(type(some[0])).get(key)
         put.append(together([known, *some] if known else some))
     return graph.changed(put, gone)
@@ -78,7 +80,7 @@ def _namesakes(graph: Graph) -> list[Edge]:
             found.append(DependsOn(barrier, component))
             if is_its_component(graph, barrier):
                 found += _inherited(graph, barrier)
-    for own in (each for each in graph.all(Component) if each.declared and each.part):
+    for own in (each for each in graph.all(Component) if each.declared and each.site_key):
         if (shared := node_id(Component, COMPANY, key_of(own.id))) in graph.keyed(Component):
             found.append(DependsOn(own.id, shared))
     return found
@@ -90,7 +92,9 @@ def _inherited(graph: Graph, barrier: str) -> list[Edge]:
     for each in barriers:  # it grows, where a company-wide component stands for another barrier
         parts = [edge.target for edge in graph.out(each, DependsOn) if not edge.fail_safe]
         needs += parts
-        named = barriers_named(graph, part_of(barrier), (id for id in parts if not part_of(id)))
+        named = barriers_named(
+            graph, site_key_of(barrier), (id for id in parts if not site_key_of(id))
+        )
         barriers += [id for id in named if id not in barriers and is_its_component(graph, id)]
     users = needing_by_tag(graph, barrier)
     return [DependsOn(user, id) for user in users for id in needs if id != user]
@@ -98,7 +102,7 @@ def _inherited(graph: Graph, barrier: str) -> list[Edge]:
 
 def _places(graph: Graph) -> list[Edge]:
     assets: list[Node] = [a for a in graph.all(Asset) if not graph.out(a.id, PartOf)]
-    return [PartOf(asset.id, node_id(Site, asset.part, asset.part)) for asset in assets]
+    return [PartOf(asset.id, node_id(Site, asset.site_key, asset.site_key)) for asset in assets]
 
 
 def _failure_data(graph: Graph) -> list[Edge]:
@@ -106,8 +110,12 @@ def _failure_data(graph: Graph) -> list[Edge]:
     return [
         Models(event.id, id)
         for event in graph.all(Event)
-        for kind, part in ((Barrier, event.part), (Component, event.part), (Component, COMPANY))
-        if (id := node_id(kind, part, key_of(event.id))) in graph.keyed(kind)
+        for kind, site_key in (
+            (Barrier, event.site_key),
+            (Component, event.site_key),
+            (Component, COMPANY),
+        )
+        if (id := node_id(kind, site_key, key_of(event.id))) in graph.keyed(kind)
     ]
 
 

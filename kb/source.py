@@ -56,4 +56,4 @@ class InMemory(Source):
         return gather(keys, self.graph.of_sites)
 
     def systems(self) -> Iterable[str]:
-        return [each.part for each in self.graph.all(ManagementSystem)]
+        return [each.site_key for each in self.graph.all(ManagementSystem)]

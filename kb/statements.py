@@ -57,11 +57,11 @@ def _cautious(column: Column, ours: Any, theirs: Any) -> Any:
     return max(ours, theirs) if column.keep == "high" else min(ours, theirs)
 
 
-def merge(said: Sequence[Item]) -> Item:
+def merge(stated: Sequence[Item]) -> Item:
     """The item that follows from statements of one origin each."""
-    if len(said) == 1:
-        return said[0]
-    ordered = sorted(said, key=lambda statement: statement.origins)
+    if len(stated) == 1:
+        return stated[0]
+    ordered = sorted(stated, key=lambda statement: statement.origins)
     merged = reduce(combine, ordered)
     alike = all(replace(each, origins=merged.origins) == merged for each in ordered)
     return replace(

@@ -36,16 +36,16 @@ def removed(before: Graph, after: Graph) -> Iterator[str]:
         yield f"Removes {count(len(lost), 'failed test')}. To keep the record, give the new file another name."
 
 
-def no_longer_named(after: Graph, said: Graph, files: Set[str]) -> Iterator[str]:
+def no_longer_named(after: Graph, imported: Graph, files: Set[str]) -> Iterator[str]:
     """A site's last test, say, once deleted, leaves nothing that names the site."""
-    named, stored = said.scopes, after.scopes
+    named, stored = imported.scopes, after.scopes
     for file in sorted(files):
         emptied = not any(name == file for name, _ in named)
         sites = [
             site
-            for part, site in after.sites.items()
-            if (file, part) in stored and (file, part) not in named
-            if emptied or part in said.sites
+            for site_key, site in after.sites.items()
+            if (file, site_key) in stored and (file, site_key) not in named
+            if emptied or site_key in imported.sites
         ]
         if sites:
             yield (
@@ -60,12 +60,12 @@ def still_applied(before: Graph, after: Graph, files: Set[str], moved: Set[str])
     kept: set[str] = set()
     for scenario in after.all(Scenario):
         id = scenario.id
-        said: list[Edge] = [
+        imported: list[Edge] = [
             *after.out(id, Assumes),
             *after.into(id, Waives),
             *after.into(id, AddsTo),
         ]
-        others = _files(said) - files
+        others = _files(imported) - files
         if others and before.out(id, StartsWith) and after.out(id, StartsWith):
             if not same_story(before, after, id):
                 for file in others:

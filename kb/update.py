@@ -6,7 +6,7 @@ from collections.abc import Callable, Set
 from kb.errors import InputError
 from kb.graph import Graph, edge_ends
 from kb.model import Edge, Item, Key, Origin
-from kb.names import count, is_site, part_of
+from kb.names import count, is_site, site_key_of
 from kb.schema.actions import Addresses
 from kb.schema.barriers import Verifies
 from kb.schema.conventions import Mapping
@@ -27,30 +27,30 @@ _LAST_WORD = (Mapping, Answer)  # a user who says these again has changed their 
 
 
 def updated(
-    graph: Graph, said: Graph, files: set[str], *, replace: bool = False
+    graph: Graph, imported: Graph, files: set[str], *, replace: bool = False
 ) -> tuple[Graph, list[str]]:
     """The graph after importing what `files` said, and notes on what may come as a surprise.
 
     With `replace`, what other files said of the same sites and management systems goes too.
     """
     if not graph:
-        return settle(said), []
-    items = _keep(graph, _withdrawn(graph, said, files, replace))
-    taken = _taken_over(Graph(items), said)
+        return settle(imported), []
+    items = _keep(graph, _withdrawn(graph, imported, files, replace))
+    taken = _taken_over(Graph(items), imported)
     notes = [
         f"Takes over {count(len({s.source for s in starts}), 'scenario')} from {file}."
         for (file, _), starts in sorted(taken.items())
     ]
     for source, starts in taken.items():
         items = _hand_over(Graph(items), source, starts)
-    for key, item in said.items.items():
+    for key, item in imported.items.items():
         known = items.get(key)
         items[key] = together([known, item]) if known and type(item) not in _LAST_WORD else item
     _keep_ends(items, graph)
     after = settle(Graph(items))
     moved = {start.source for starts in taken.values() for start in starts}
     notes += removed(graph, after)
-    notes += no_longer_named(after, said, files)
+    notes += no_longer_named(after, imported, files)
     notes += still_applied(graph, after, files, moved)
     return after, notes
 
@@ -59,34 +59,36 @@ def reaches_other_sites(before: Graph, after: Graph) -> bool:
     """Whether an update that was worked out on some sites alone could matter to the others."""
 
     def company_wide(graph: Graph) -> set[Key]:
-        return {key for key in graph.items if isinstance(key, str) and not is_site(part_of(key))}
+        return {
+            key for key in graph.items if isinstance(key, str) and not is_site(site_key_of(key))
+        }
 
     old, new = company_wide(before), company_wide(after)
     return bool(old - new) or any(isinstance(after.items[id], Component) for id in new - old)
 
 
 def _withdrawn(
-    graph: Graph, said: Graph, files: set[str], replace: bool
+    graph: Graph, imported: Graph, files: set[str], replace: bool
 ) -> Callable[[Origin], bool]:
-    spoken: dict[str, set[str]] = defaultdict(set)
-    for file, scope in said.scopes:
-        spoken[file] |= _parts(scope)
-    everything = set().union(*spoken.values()) - {EVERY}
+    covered: dict[str, set[str]] = defaultdict(set)
+    for file, scope in imported.scopes:
+        covered[file] |= _site_keys(scope)
+    everything = set().union(*covered.values()) - {EVERY}
     stored = graph.scopes
     for file in files:
         # With no site to go by, a file can only be the stored one of its name if there is just one.
         alike = [scope for name, scope in stored if name == file and scope.startswith(EVERY)]
-        if len(alike) == 1 and (spoken[file] == {EVERY} or alike == [EVERY]):
-            spoken[file] |= {alike[0]}
-    for file, scope in _deleted_credit(graph, said, files):
-        spoken[file].add(scope)
+        if len(alike) == 1 and (covered[file] == {EVERY} or alike == [EVERY]):
+            covered[file] |= {alike[0]}
+    for file, scope in _deleted_credit(graph, imported, files):
+        covered[file].add(scope)
     verdicts: dict[tuple[str, str], bool] = {}
 
     def withdrawn(origin: Origin) -> bool:
         key = origin.file, origin.scope
         if key not in verdicts:
-            parts = _parts(origin.scope)
-            again = not spoken[origin.file].isdisjoint([*parts, origin.scope])
+            site_keys = _site_keys(origin.scope)
+            again = not covered[origin.file].isdisjoint([*site_keys, origin.scope])
             # Other sites may rest on a company-wide row, so only its own file withdraws it.
             verdicts[key] = again or (replace and origin.scope in everything)
         return verdicts[key]
@@ -94,7 +96,7 @@ def _withdrawn(
     return withdrawn
 
 
-def _deleted_credit(graph: Graph, said: Graph, files: set[str]) -> set[Source]:
+def _deleted_credit(graph: Graph, imported: Graph, files: set[str]) -> set[Source]:
     """A site's last waiver or condition, once deleted, leaves no row that names the site.
 
     The stored rows go all the same wherever the file is known to be the one that gave them: the
@@ -110,10 +112,10 @@ def _deleted_credit(graph: Graph, said: Graph, files: set[str]) -> set[Source]:
             tables[origin.file, origin.along or origin.scope].add(origin.scope)
     gone = set()
     for (file, _), sites in tables.items():
-        named = {scope for name, scope in said.scopes if name == file}
+        named = {scope for name, scope in imported.scopes if name == file}
         alone = sum(name == file for name, _ in tables) == 1
-        whole = sites & named or (alone and not named and not said.sites)
-        gone |= {(file, site) for site in sites if whole or site in said.sites}
+        whole = sites & named or (alone and not named and not imported.sites)
+        gone |= {(file, site) for site in sites if whole or site in imported.sites}
     return gone
 
 
@@ -122,7 +124,7 @@ def credit_origins(graph: Graph, files: Set[str]) -> list[Origin]:
     return [origin for item in items for origin in item.origins if origin.file in files]
 
 
-def _parts(scope: str) -> set[str]:
+def _site_keys(scope: str) -> set[str]:
     return set(scope.split("|")) - {EVERY} or {EVERY}
 
 
@@ -137,16 +139,16 @@ def _keep(
     return {key: item for key, item in kept if item is not None}
 
 
-def _taken_over(graph: Graph, said: Graph) -> dict[Source, list[StartsWith]]:
+def _taken_over(graph: Graph, imported: Graph) -> dict[Source, list[StartsWith]]:
     """A scenario has one worksheet. Adding up two would keep a layer that the newer one dropped."""
     taken: dict[Source, list[StartsWith]] = defaultdict(list)
     problems = []
-    for start in said.all(StartsWith):
+    for start in imported.all(StartsWith):
         for old in graph.out(start.source, StartsWith):
-            if not same_story(graph, said, start.source):
-                name = said.node(start.source).name
+            if not same_story(graph, imported, start.source):
+                name = imported.node(start.source).name
                 problems.append(
-                    f"{start.place}: scenario {name} at {said.site_of(start.source)} is already "
+                    f"{start.place}: scenario {name} at {imported.site_of(start.source)} is already "
                     f"stored from {old.place}, with another asset, cause or consequence. Give it "
                     "another id, or have this file replace all that is stored for the site (--replace)."
                 )
@@ -198,4 +200,4 @@ def _keep_ends(items: dict[Key, Item], before: Graph) -> None:
     """An edge never dangles: a node stays, bare, while another file's edge still needs it."""
     for id in edge_ends(items) - items.keys():
         node = before.node(id)
-        items[id] = type(node)(id, node.name, node.site if is_site(node.part) else "")
+        items[id] = type(node)(id, node.name, node.site if is_site(node.site_key) else "")

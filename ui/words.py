@@ -116,9 +116,11 @@ def _columns_not_used(account: bg.Account) -> Iterator[str]:
             groups.setdefault(column.reason, []).append(name)
     if asked := groups.pop("?", None):
         yield f"In question: {', '.join(asked)}."
-    said = [noted(", ".join(names), why, bool(why)) for why, names in groups.items() if names]
-    if said:
-        yield f"Columns not used: {'; '.join(said)}."
+    groups_in_words = [
+        noted(", ".join(names), why, bool(why)) for why, names in groups.items() if names
+    ]
+    if groups_in_words:
+        yield f"Columns not used: {'; '.join(groups_in_words)}."
 
 
 def value(held: object) -> str:

@@ -50,7 +50,7 @@ def prerequisites(outlook: Outlook) -> list[Done]:
 
 
 def choice_of(action: Action) -> tuple[str, str] | None:
-    return (action.part, tag_key(action.alternatives)) if action.alternatives else None
+    return (action.site_key, tag_key(action.alternatives)) if action.alternatives else None
 
 
 class _Scales:

@@ -60,11 +60,11 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     for n, fall in enumerate(lost):
         for id in fall:
             numbers[id].append(n)
-    with_trees = {tree.part for tree in graph.all(EventTree)}
+    with_trees = {tree.site_key for tree in graph.all(EventTree)}
     guarding = {
         n
         for n, each in enumerate(barriers)
-        if each.part in with_trees and events_of(graph, lost[n])
+        if each.site_key in with_trees and events_of(graph, lost[n])
     }
     spurious = [(each.spurious_trips or 0) * (each.trip_cost or 0) for each in barriers]
     on: dict[int, Done] = {}

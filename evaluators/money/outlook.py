@@ -109,7 +109,7 @@ class Outlook:
                 yield from self._under.get(edge.target, ())
 
     def _frees_in(self, action: Action, lopa: Lopa) -> bool:
-        if lopa.scenario.part != action.part:
+        if lopa.scenario.site_key != action.site_key:
             return False
         needs = self._needs([action], lopa)
         return needs(lopa.threat.id) != lopa.cause_closure or any(
@@ -120,7 +120,7 @@ class Outlook:
         """The actions that add a layer whose needs this one changes."""
         needs = self._needs([action])
         for number, other in enumerate(self.actions if action.frees else ()):
-            if other.layer and other.part == action.part:
+            if other.layer and other.site_key == action.site_key:
                 if any(needs(id) != closure(self.graph, id) for id in (other.id, layer_id(other))):
                     yield number
 
@@ -197,7 +197,7 @@ class Outlook:
         return needs
 
     def _changed(self, lopa: Lopa, actions: list[Action]) -> Lopa:
-        actions = [each for each in actions if each.part == lopa.scenario.part]
+        actions = [each for each in actions if each.site_key == lopa.scenario.site_key]
         needs = self._needs(actions, lopa)
         layers = {
             each.claim.target: replace(
@@ -226,7 +226,7 @@ class Outlook:
             layers=[layers[id] for id in sorted(layers)],
         )
 
-    def _new_device(self, action: Action, id: str) -> BarrierState:
+    def _new_barrier_state(self, action: Action, id: str) -> BarrierState:
         name, words = action.layer or "", f"{action.name} {action.description or ''}"
         kind = action.layer_type or infer.barrier_type(name, words) or "other"
         barrier = Barrier(id, name, action.site, type=kind, test_interval=365.0)
@@ -242,7 +242,7 @@ class Outlook:
         elif id in self.graph.keyed(Barrier):
             state = replace(self.facts.barriers[id], closure=needs(id))
         else:
-            state = self._new_device(action, id)
+            state = self._new_barrier_state(action, id)
         if action.layer_type and action.layer_type != state.type:
             kind = action.layer_type
             barrier = replace(state.barrier, type=kind)
@@ -261,7 +261,7 @@ class Outlook:
 
 
 def layer_id(action: Action) -> str:
-    return named_id(Barrier, action.part, action.layer or "")
+    return named_id(Barrier, action.site_key, action.layer or "")
 
 
 def _claimed(lopa: Lopa) -> set[str]:

@@ -154,9 +154,9 @@ def _warnings(setting: Setting, effects: list[list[Effect]], reaches: list[float
     for source, some, reach in zip(setting.sources, effects, reaches, strict=True):
         nearest = min((distance_to(area, source) for area in setting.areas), default=reach)
         for effect in some:
-            for doubt in effect.out_of_range(reach, nearest):
-                doubted[doubt][source.release.name] = None
-    return [f"{listed(list(names), 3)}: {doubt}." for doubt, names in doubted.items()]
+            for caveat in effect.out_of_range(reach, nearest):
+                doubted[caveat][source.release.name] = None
+    return [f"{listed(list(names), 3)}: {caveat}." for caveat, names in doubted.items()]
 
 
 @lru_cache(maxsize=24)

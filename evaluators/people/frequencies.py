@@ -10,7 +10,7 @@ from evaluators.levers import Levers
 from evaluators.people.effects import FIRES
 from evaluators.trees.event_trees import Plant, tree_warnings, unmoved
 from kb.model import Node
-from kb.names import listed, natural, part_of
+from kb.names import listed, natural, site_key_of
 from kb.schema.barriers import Barrier
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.scenarios import StartsWith
@@ -117,9 +117,13 @@ class Frequencies:
         nodes += sorted(self.graph.all(DamageState), key=lambda each: each.id)
         if any(isinstance(each, DamageState) for each in origins):
             yield from tree_warnings(self._plant(failed))
-            yield from unmoved(self.graph, (id for id in failed if part_of(id) == site.part))
+            yield from unmoved(
+                self.graph, (id for id in failed if site_key_of(id) == site.site_key)
+            )
         if bare := [
-            n.name for n in nodes if n.part == site.part and not self.graph.into(n.id, ArisesFrom)
+            n.name
+            for n in nodes
+            if n.site_key == site.site_key and not self.graph.into(n.id, ArisesFrom)
         ]:
             yield f"With no release, and so in none of these figures: {listed(bare)}."
         if endless := sorted(self._endless(site), key=natural):
@@ -127,7 +131,7 @@ class Frequencies:
 
     def _endless(self, site: Node) -> Iterator[str]:
         graph = self.graph
-        for tree in (each for each in graph.all(EventTree) if each.part == site.part):
+        for tree in (each for each in graph.all(EventTree) if each.site_key == site.site_key):
             sequences = [graph.node(edge.source) for edge in graph.into(tree.id, Follows)]
             if not sequences:
                 yield tree.name
@@ -143,10 +147,10 @@ class Frequencies:
         if node.id in self.scenarios:
             ids = []
             for layer in (credit.layer for credit in self.scenarios[node.id].standing):
-                needed = barriers_named(self.graph, node.part, layer.state.closure)
+                needed = barriers_named(self.graph, node.site_key, layer.state.closure)
                 ids += [layer.claim.target, *needed]
             return [self.graph.keyed(Barrier)[id] for id in dict.fromkeys(ids)]
-        barriers = (each for each in self.graph.all(Barrier) if each.part == node.part)
+        barriers = (each for each in self.graph.all(Barrier) if each.site_key == node.site_key)
         return [each for each in barriers if events_without(self.graph, each.id)]
 
     def with_barrier_out(self, node: Node, barrier: Barrier, failed: Set[str]) -> Frequency:

@@ -84,7 +84,7 @@ def total_of(shares: Iterable[float], what: str, place: str) -> float:
 
 
 def _at_site(graph: Graph, kind: type[N], site: Site) -> list[N]:
-    found = (each for each in graph.all(kind) if each.part == site.part)
+    found = (each for each in graph.all(kind) if each.site_key == site.site_key)
     return sorted(found, key=lambda each: (natural(each.name), each.id))
 
 

@@ -27,9 +27,10 @@ def site_risks(scope: Scope, figures: str, fail: Sequence[str], cells: int) -> l
         raise InputError("The grid has from 20 to 1,000 points a side.")
     graph, frequencies = scope.graph, Frequencies(scope.one("Risk to people"))
     failed = fallen(graph, (node.id for name in fail for node in find(graph, name)))
-    parts = {each.part for each in graph.all(Release)}
+    site_keys = {each.site_key for each in graph.all(Release)}
     sites = sorted(
-        (each for each in graph.all(Site) if each.part in parts), key=lambda s: natural(s.name)
+        (each for each in graph.all(Site) if each.site_key in site_keys),
+        key=lambda s: natural(s.name),
     )
     return [SiteRisk(site, frequencies, failed, figures, cells) for site in sites]
 

@@ -66,15 +66,15 @@ def _taking_part(facts: Facts, assessed: Assessed) -> list[Credit]:
     return [credit for credit in assessed.credits if credit in found]
 
 
-def _event_of(facts: Facts, part: str, id: str) -> Event | None:
+def _event_of(facts: Facts, site_key: str, id: str) -> Event | None:
     """The site's event under the tag of a component or barrier."""
-    return facts.graph.get(Event, f"Event|{part}|{key_of(id)}")
+    return facts.graph.get(Event, f"Event|{site_key}|{key_of(id)}")
 
 
 def _events(facts: Facts, credit: Credit, data: dict[str, Event]) -> list[Event]:
     """Those of a layer's parts, and its own."""
     layer = credit.layer
-    own = _event_of(facts, layer.state.barrier.part, layer.claim.target)
+    own = _event_of(facts, layer.state.barrier.site_key, layer.claim.target)
     return [*(data[id] for id in layer.state.closure if id in data), *([own] if own else [])]
 
 
@@ -90,7 +90,7 @@ def _scenario(facts: Facts, assessed: Assessed, asked: bool) -> ExactScenario | 
     graph, lopa = facts.graph, assessed.lopa
     credits = _taking_part(facts, assessed)
     uses = [id for credit in credits for id in credit.layer.state.closure]
-    data = {id: event for id in uses if (event := _event_of(facts, lopa.scenario.part, id))}
+    data = {id: event for id in uses if (event := _event_of(facts, lopa.scenario.site_key, id))}
     events = [_events(facts, credit, data) for credit in credits]
     if not any(events) and not asked:
         return None
@@ -103,7 +103,7 @@ def _scenario(facts: Facts, assessed: Assessed, asked: bool) -> ExactScenario | 
         if both.events or both.groups
         for n in held[a.name] & held[b.name]
     }
-    of_cause = (_event_of(facts, lopa.scenario.part, id) for id in lopa.cause_closure)
+    of_cause = (_event_of(facts, lopa.scenario.site_key, id) for id in lopa.cause_closure)
     with_cause = _variables(forest, filter(None, of_cause)) & set().union(*held.values())
     if not (data or common or with_cause or asked):
         return None

@@ -215,7 +215,9 @@ def tree_warnings(plant: Plant) -> Iterator[str]:
 
 def unmoved(graph: Graph, failed: Iterable[str]) -> Iterator[str]:
     """Failed barriers that their site's event trees cannot see."""
-    parts = {tree.part for tree in graph.all(EventTree)}
+    parts = {tree.site_key for tree in graph.all(EventTree)}
     barriers = filter(None, (graph.get(Barrier, id) for id in sorted(failed)))
-    if names := [b.name for b in barriers if b.part in parts and not events_without(graph, b.id)]:
+    if names := [
+        b.name for b in barriers if b.site_key in parts and not events_without(graph, b.id)
+    ]:
         yield f"No event has the tag of {listed(names)}, so that failure moves no damage state."

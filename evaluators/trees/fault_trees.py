@@ -23,7 +23,7 @@ MOST_SAMPLES = 1_000_000
 
 def tops(graph: Graph, name: str | None = None, site: str | None = None) -> list[Event]:
     """The events that are no gate's input; or those of this name."""
-    events = [e for e in graph.all(Event) if not site or e.part == tag_key(site)]
+    events = [e for e in graph.all(Event) if not site or e.site_key == tag_key(site)]
     found = [
         e
         for e in events

@@ -81,7 +81,7 @@ class Managed:
     def _term(self, node: Node, name: str, value: float) -> Term:
         """A figure that is simply given counts as a failure rate."""
         graph, parameter = self.forest.graph, "lambda" if name == "probability" else name
-        own = graph.get(Bounds, f"Bounds|{node.part}|{key_of(node.id)}/{tag_key(name)}")
+        own = graph.get(Bounds, f"Bounds|{node.site_key}|{key_of(node.id)}/{tag_key(name)}")
         bounds = node if isinstance(node, EventTree) else own
         systems = self._systems(node.id, parameter)
         systems = systems or tuple(sorted(self._handed_down(parameter).get(node.id, ())))

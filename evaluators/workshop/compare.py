@@ -146,7 +146,7 @@ def _named(scope: Scope, name: str | None) -> list[Scenario]:
     found = [each for each in every if tag_key(each.name) == tag_key(name)]
     if not found:
         raise not_found("scenario", name, (each.name for each in every))
-    return [each for each in found if not is_template(scope.graph, each.part)] or found
+    return [each for each in found if not is_template(scope.graph, each.site_key)] or found
 
 
 def _aligned(rows: list[FlowRow]) -> tuple[tuple[tuple[str, Role], ...], tuple[FlowRow, ...]]:
@@ -167,14 +167,14 @@ def _row(
     judge: Judge, scenario: Scenario, case: str, years: float, *, own: bool
 ) -> tuple[FlowRow, Assessed | None] | None:
     graph = judge.facts.graph
-    lopa = judge.facts.scenarios.lopa(scenario, lineage(graph, scenario.part, case))
+    lopa = judge.facts.scenarios.lopa(scenario, lineage(graph, scenario.site_key, case))
     head = graph.site_of(scenario.id), scenario.name, case, scenario.template
     if not lopa or tag_key(lopa.case) != tag_key(case):
-        planned = graph.get(Case, named_id(Case, scenario.part, case))
+        planned = graph.get(Case, named_id(Case, scenario.site_key, case))
         if planned and is_verification(case):
             due = str(planned.due) if planned.due else None
             return FlowRow(*head, (), None, None, None, due), None
-        if not lopa or own or is_template(graph, scenario.part):
+        if not lopa or own or is_template(graph, scenario.site_key):
             return None
     assessed = judge.assess(lopa)
     frequency = assessed.credited
@@ -261,7 +261,7 @@ def _with_layer(judge: Judge, ours: Assessed, theirs: Assessed, key: str) -> flo
     (donor,) = (credit for credit in theirs.credits if tag_key(credit.layer.name) == key)
     layers = {tag_key(layer.name): layer for layer in ours.lopa.layers}
     # The other site's parts stand for this site's of the same names, so a shared one still counts.
-    there, here = (f"|{each.lopa.scenario.part}|" for each in (theirs, ours))
+    there, here = (f"|{each.lopa.scenario.site_key}|" for each in (theirs, ours))
     parts = (id.replace(there, here) for id in donor.layer.state.closure)
     known = {
         id: donor.layer.claim.target for id in parts if id in judge.facts.graph.keyed(Component)

@@ -61,11 +61,11 @@ def exported(graph: Graph) -> dict[Table, list[Cells]]:
 
 
 def _fields(item: Item) -> Cells:
-    said, defaults = content(item), facts(type(item))
+    given, defaults = content(item), facts(type(item))
     return {
-        column: cell(column, said[field])
+        column: cell(column, given[field])
         for field, column in columns(type(item)).items()
-        if said[field] != defaults[field]
+        if given[field] != defaults[field]
     }
 
 
@@ -138,7 +138,7 @@ def _needs_no_row(graph: Graph, node: Node, has_facts: bool) -> bool:
         return bool(graph.into(node.id, Claims))
     if isinstance(node, Component):
         whole = components(node.name) == [node.name]  # or else only its own row keeps it so
-        return not (node.declared or has_facts) and bool(node.part) and whole
+        return not (node.declared or has_facts) and bool(node.site_key) and whole
     if isinstance(node, Release):  # one that only a Lethality row names has no Effect model to give
         return not has_facts and bool(graph.into(node.id, Tabulates))
     if isinstance(node, Site):

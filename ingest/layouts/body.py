@@ -71,12 +71,12 @@ def _take_out_total(rows: Rows, row: Row) -> None:
 
 def take_titles(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
     """A title "Site: North", or a banner "Node 2", stands for a column that is missing."""
-    said: dict[Column, dict[int, str]] = defaultdict(dict)
+    by_column: dict[Column, dict[int, str]] = defaultdict(dict)
     titles = [(0, each.says) for each in mapping.columns if each.role == TITLE]
     for number, says in (*titles, *((each.at, each.says) for each in mapping.rows)):
         for role, text in says.items():
-            said[roles(rows.table)[role]][number] = text
-    for column, texts in said.items():
+            by_column[roles(rows.table)[role]][number] = text
+    for column, texts in by_column.items():
         starts = sorted(texts)
         passed = [bisect(starts, row.number) for row in rows.rows]
         own = [rows.text(row, column) for row in rows.rows]

@@ -51,14 +51,14 @@ def mapping_problems(grid: Grid, mapping: SheetMapping) -> list[str]:
     table, place = table_of(mapping), grid.sheet.place
     place += "" if grid.is_turned else f", row {grid.last + 1}"
     read = [each for each in mapping.columns if each.role in roles(table)]
-    said = {each.role for each in read}
-    said |= {role for each in mapping.columns for role in each.says}
-    said |= {role for row in mapping.rows for role in row.says}
+    given = {each.role for each in read}
+    given |= {role for each in mapping.columns for role in each.says}
+    given |= {role for row in mapping.rows for role in row.says}
     problems = [
         f'{place}: the mapping says something of "{role}", which is no column of a {table.title} table.'
-        for role in sorted(said - roles(table).keys())
+        for role in sorted(given - roles(table).keys())
     ]
-    if missing := [column.header for column in table.needs if column.header not in said]:
+    if missing := [column.header for column in table.needs if column.header not in given]:
         problems.append(
             f"{place}: this looks like a {table.title} table, but it has no column {' or '.join(missing)}."
         )
@@ -188,8 +188,8 @@ def _comments(rows: Rows, grid: Grid) -> OpenColumn:
     cells = {}
     for row in rows.rows:
         places = (grid.place(row.number - 1, at) for at in range(grid.width))
-        if said := [grid.source.comments[p] for p in places if p in grid.source.comments]:
-            cells[row.number] = "\n".join(said)
+        if given := [grid.source.comments[p] for p in places if p in grid.source.comments]:
+            cells[row.number] = "\n".join(given)
     return OpenColumn(grid.width, COMMENTS, cells)
 
 
@@ -207,9 +207,9 @@ def _slots(in_a_worksheet: bool, read: Placed) -> list[Slot]:
 def _say(rows: Rows, at: int, column: ColumnMapping) -> None:
     """What a column says holds in each row where it is filled, unless the row says otherwise."""
     for role, text in column.says.items():
-        said = roles(rows.table)[role]
+        given = roles(rows.table)[role]
         rows.add_column(
-            said, [rows.text(row, said) or (text if row.cells[at] else "") for row in rows.rows]
+            given, [rows.text(row, given) or (text if row.cells[at] else "") for row in rows.rows]
         )
 
 

@@ -37,7 +37,7 @@ class Study:
             raise InputError(f'{name}: its LOPA mode "{mode}" is neither Explicit nor Implicit.')
         self.implicit = mode == "Implicit"
         self.data = self._record(raw, "", 0)
-        self.criteria: Record = self.part("Risk_Criteria")
+        self.criteria: Record = self.section("Risk_Criteria")
         self.known = {
             field: {each.get("ID"): each for each in self.records(source, field)}
             for source, fields in (
@@ -46,11 +46,11 @@ class Study:
             )
             for field in fields
         }
-        self.switched_off = _switched_off(self.part("Settings").get("Column_Visibility"))
+        self.switched_off = _switched_off(self.section("Settings").get("Column_Visibility"))
         for node in self.records(self.data, "Nodes"):
             self._follow(node)
 
-    def part(self, field: str) -> Record:
+    def section(self, field: str) -> Record:
         found = self.data.get(field)
         return found if isinstance(found, dict) else {}
 

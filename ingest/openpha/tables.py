@@ -87,7 +87,7 @@ def from_study(file: str, text: str) -> list[Rows]:
         _register(file, "Recommendations", ACTIONS, actions, ACTION_FIELDS),
         severities,
     ]
-    overview = study.part("Overview")
+    overview = study.section("Overview")
     site = overview.get("Facility") or overview.get("Site") or overview.get("Plant") or ""
     for rows in found:
         rows.site = str(site)

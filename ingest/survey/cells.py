@@ -63,10 +63,10 @@ class Cells:
     @property
     def are_ticks(self) -> bool:
         # Taken for a description, a "no" would be lost, so a few other words do not make it one.
-        said = [
+        texts = [
             text.lower() for text in self.every[:1000] if text.lower() not in _SILENT | self._header
         ]
-        return bool(said) and 2 * sum(text in FLAGS for text in said) >= len(said)
+        return bool(texts) and 2 * sum(text in FLAGS for text in texts) >= len(texts)
 
     def fit(self, column: Column, unit: str = "") -> bool:
         """Whether most of them can be read in this role."""

@@ -121,17 +121,20 @@ def parsed(text: str) -> Words:
         main = _BRACKETS.sub(" ", main)
     main = _NUMBERING.sub("", main.strip()).strip(" \n:：?")
     main, unit = _without_unit(main)
-    said = _tokens(main)
-    if not all(term for term, _ in said) and (parts := _REMARK.split(main, maxsplit=1))[1:]:
+    header_words = _tokens(main)
+    if not all(term for term, _ in header_words) and (parts := _REMARK.split(main, maxsplit=1))[1:]:
         if any(term or known(parts[0]) for term, _ in _tokens(parts[0])):
-            (main, last), said = _without_unit(parts[0]), _tokens(_without_unit(parts[0])[0])
+            (main, last), header_words = (
+                _without_unit(parts[0]),
+                _tokens(_without_unit(parts[0])[0]),
+            )
             remarks += [parts[1], last]
-    numbers = [each for term, each in said if term == "number"]
+    numbers = [each for term, each in header_words if term == "number"]
     units = [each for each in map(_as_unit, remarks) if each]
     return Words(
         " ".join(text.split()),
         " ".join(main.split()),
-        tuple(each for each in said if each[0] != "number"),
+        tuple(each for each in header_words if each[0] != "number"),
         numbers[0] if numbers else "",
         tuple(each.lower() for each in remarks if each and not _as_unit(each)),
         ", ".join(dict.fromkeys(filter(None, [*units, unit]))),
@@ -204,8 +207,10 @@ def is_header(text: str) -> bool:
         return False
     if known(text):
         return True
-    said = parsed(text)
-    return known(said.main) or (said.understood and bool(said.terms - {"device"}))
+    header_words = parsed(text)
+    return known(header_words.main) or (
+        header_words.understood and bool(header_words.terms - {"device"})
+    )
 
 
 def is_plain_header(row: list[str]) -> bool:

@@ -67,9 +67,9 @@ def _layouts(known: SheetMapping, sheet: Sheet, own: Layout | None) -> Iterator[
         depth = known.header[1] - known.header[0]
         if own and own.shape == "rows":
             yield replace(known.layout, header=own.header)
-        said = squash(" ".join(each.header for each in known.columns))
+        all_headers = squash(" ".join(each.header for each in known.columns))
         for at, row in enumerate(sheet.rows[:SEARCHED_ROWS], 1):
-            if at > depth and any(row) and all(squash(cell) in said for cell in row if cell):
+            if at > depth and any(row) and all(squash(cell) in all_headers for cell in row if cell):
                 yield replace(known.layout, header=(at - depth, at))
 
 

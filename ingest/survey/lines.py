@@ -65,9 +65,9 @@ def _may_be_a_label(text: str) -> bool:
 def is_total(name: str) -> bool:
     if not _may_be_a_label(name) or tag_key(name) == "subtotal":
         return tag_key(name) == "subtotal"
-    said = parsed(name.replace("Sub", "").replace("sub", ""))
-    rest = said.terms - _SUMMING - _SUMMED - LAYERS - {"side mitigation"}
-    return said.understood and bool(said.terms & _SUMMING) and not rest and not said.number
+    read = parsed(name.replace("Sub", "").replace("sub", ""))
+    rest = read.terms - _SUMMING - _SUMMED - LAYERS - {"side mitigation"}
+    return read.understood and bool(read.terms & _SUMMING) and not rest and not read.number
 
 
 @lru_cache(maxsize=1 << 16)
@@ -75,9 +75,9 @@ def _sums_up(label: str, *, alone: bool) -> bool:
     """Whether a label opens a row that is no scenario. Where a cause belongs, it must be plain."""
     if not _may_be_a_label(label):
         return tag_key(label) == "subtotal"
-    said = parsed(label)
-    is_a_limit = said.understood and said.terms & {"target", "required"} and said.terms & _SUMMED
-    return bool(is_a_limit) or (is_total(label) and (alone or "total" in said.terms))
+    read = parsed(label)
+    is_a_limit = read.understood and read.terms & {"target", "required"} and read.terms & _SUMMED
+    return bool(is_a_limit) or (is_total(label) and (alone or "total" in read.terms))
 
 
 def titles(
@@ -140,8 +140,8 @@ class Lines:
                 target = target or min(filter(None, map(figure_in, cells * named)), default=None)
             elif role in ("title", "note"):
                 target = small_figure(text_of(cells))
-        said = {column.header: str(text) for column, text in (says or {}).items()}
-        return RowMapping(at=at + 1, text=text_of(cells), role=role, says=said, target=target)
+        read = {column.header: str(text) for column, text in (says or {}).items()}
+        return RowMapping(at=at + 1, text=text_of(cells), role=role, says=read, target=target)
 
     def texts(self) -> Iterator[tuple[int, str]]:
         """Each row outside the header, by its number."""
@@ -236,8 +236,10 @@ class Lines:
         )
         if not (first and first[1] in found):
             return {}
-        told = self._any(cells, CAUSE, CONSEQUENCE, DESCRIPTION)
-        return found if at in self.across or not told or (first[1] is SITE and cells[0]) else {}
+        has_a_story = self._any(cells, CAUSE, CONSEQUENCE, DESCRIPTION)
+        return (
+            found if at in self.across or not has_a_story or (first[1] is SITE and cells[0]) else {}
+        )
 
     def _alone(self, at: int, cells: list[str]) -> RowMapping | None:
         """For a row with one filled cell."""
@@ -259,16 +261,16 @@ class Lines:
         return None
 
     def _heads_unbuilt(self, at: int, text: str) -> bool:
-        said = parsed(text)
-        unbuilt = said.terms & {"unbuilt", "action"} or ((found := denial(text)) and found.unbuilt)
+        read = parsed(text)
+        unbuilt = read.terms & {"unbuilt", "action"} or ((found := denial(text)) and found.unbuilt)
         only_that = text.endswith((":", "：")) or (
-            said.understood and said.terms <= {"unbuilt", "action", *LAYERS}
+            read.understood and read.terms <= {"unbuilt", "action", *LAYERS}
         )
         if not unbuilt or not (only_that or at in self.across):
             return False
         # Under "Recommendations" there are often only words, and then the next scenario.
         for below in self.sheet.rows[at + 1 : at + 4]:
-            if "action" in said.terms and self._any(below, SCENARIO, CAUSE, CONSEQUENCE):
+            if "action" in read.terms and self._any(below, SCENARIO, CAUSE, CONSEQUENCE):
                 return False
             if self._cell(below, PFD) or any(map(_FIGURE.fullmatch, below)):
                 return True

@@ -32,7 +32,7 @@ def reasons_to_ask(found: Found, mapping: SheetMapping, *, chosen: bool) -> Iter
             f"unused: {listed(unknown)}. Give each a role, or ignore it."
         )
     if found.table is WORKSHEET:
-        yield from _stray_denials(found)
+        yield from _denials_of_no_layer(found)
 
 
 def _of_a_worksheet(found: Found) -> list[str]:
@@ -48,7 +48,7 @@ def _of_a_worksheet(found: Found) -> list[str]:
     return theirs if len(theirs) > 1 or TARGET in roles.values() else []
 
 
-def _stray_denials(found: Found) -> Iterator[str]:
+def _denials_of_no_layer(found: Found) -> Iterator[str]:
     """Beside several layers, a Status with no number belongs to none, yet may deny one its credit."""
     actions = min(
         (each.at for each in having(found.fields, RECOMMENDATION)), default=found.grid.width

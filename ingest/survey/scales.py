@@ -34,10 +34,10 @@ def scale_by_header(field: Field) -> Scale:
     role, terms = field.role, field.header.terms
     text = field.header.label.lower()
     if isinstance(role, Column) and role.form is Form.PFD and "pfd" not in field.header.name.terms:
-        said = terms | field.header.heading.terms
-        if "rrf" in said or "rrf" in field.header.unit:
+        all_terms = terms | field.header.heading.terms
+        if "rrf" in all_terms or "rrf" in field.header.unit:
             return "RRF"
-        if "credit" in said or "credit" in field.header.unit:
+        if "credit" in all_terms or "credit" in field.header.unit:
             # Under "Credit", 0.1 is a PFD as often as a tenth of an order of magnitude.
             small = [each for each in field.cells.figures if 0 < each < 0.5]
             return "plain" if small and len(small) == len(field.cells.figures) else "credits"

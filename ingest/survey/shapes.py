@@ -225,11 +225,13 @@ def _once_in_a_form(labels: list[str], names: Mapping[str, str]) -> tuple[str, .
 
 def _headings(cells: list[str], column: int) -> dict[str, str]:
     """Such as Description, Probability and Frequency over the columns of a form."""
-    said = {letter(at): str(cell) for at, cell in enumerate(cells) if at > column and cell}
-    words = [parsed(cell) for cell in said.values()]
+    texts = {letter(at): str(cell) for at, cell in enumerate(cells) if at > column and cell}
+    words = [parsed(cell) for cell in texts.values()]
     plain = all(each.understood and each.main and not each.number for each in words)
     only_headings = all(each.terms <= _HEADINGS or with_prefix(each.terms, ASIDE) for each in words)
-    return said if plain and only_headings and any(each.terms & _HEADINGS for each in words) else {}
+    return (
+        texts if plain and only_headings and any(each.terms & _HEADINGS for each in words) else {}
+    )
 
 
 def _labels_a_cell(text: str, names: Mapping[str, str]) -> bool:

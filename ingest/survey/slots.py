@@ -80,8 +80,10 @@ def _title_key(field: Field) -> str:
     titles = []
     for words in (group, name):
         if words is group or field.guess.rank >= COMPOSED:
-            said = [(t, w) for t, w in words.tokens if t not in _ATTRIBUTES and t != "safeguard"]
-            own = [w if term in (None, "kind other") else term for term, w in said]
+            own_words = [
+                (t, w) for t, w in words.tokens if t not in _ATTRIBUTES and t != "safeguard"
+            ]
+            own = [w if term in (None, "kind other") else term for term, w in own_words]
             if words is name and field.role not in (PFD, DESCRIPTION):  # as in "SIF test interval"
                 own = [each for each in own if each.startswith("kind ")]
             titles += own + [w for t, w in words.tokens if t == "device"]
@@ -235,13 +237,13 @@ def group_layers(fields: Sequence[Field]) -> Slot:
     slots, plain = _slots(some, list(map(_layer_key, some)), PFD)
     if not slots or _is_long(plain):
         slots = _beside_a_long_table(slots, plain)
-    strays = [each for slot in slots if not _role(slot, *NAMES, PFD, SIL) for each in slot]
+    of_no_layer = [each for slot in slots if not _role(slot, *NAMES, PFD, SIL) for each in slot]
     slots = [slot for slot in slots if _role(slot, *NAMES, PFD, SIL)]
     slots += _safeguards_beside_layers(plain)
     if slots and _role(plain, *NAMES):
         slots.insert(0, _first_slot(plain, slots))
     elif slots:
-        strays += plain
+        of_no_layer += plain
     elif not _role(plain, *NAMES) and (only := _role(plain, PFD)) and only.guess.as_words:
         slots = [plain]
     else:
@@ -250,7 +252,7 @@ def group_layers(fields: Sequence[Field]) -> Slot:
         _one_of_each(slot)
         _what_it_says(slot, slots)
     _named(slots, [_layer_name(slot) for slot in slots])
-    return strays
+    return of_no_layer
 
 
 def _ticks(fields: Slot) -> None:
@@ -269,9 +271,9 @@ def _beside_a_long_table(slots: list[Slot], plain: Slot) -> list[Slot]:
     """Where each row has its own layer, a column "Alarm" is no further one unless it says PFD."""
     kept = []
     for slot in slots:
-        said = frozenset().union(*(each.header.terms for each in slot))
+        own_words = frozenset().union(*(each.header.terms for each in slot))
         numbered = any(each.header.name.number or each.header.group.number for each in slot)
-        if numbered or said & (OF_A_LAYER | LAYERS) or with_prefix(said, "side "):
+        if numbered or own_words & (OF_A_LAYER | LAYERS) or with_prefix(own_words, "side "):
             kept.append(slot)
         else:
             for field in slot:

@@ -50,11 +50,11 @@ class Found(Struct, frozen=True):
     @property
     def missing(self) -> list[str]:
         has, above = self.has, self.grid.sheet.rows[: self.grid.first]
-        said = {column.header for column in has}
-        said |= {header for field in self.fields for header in field.guess.says}
-        if not all(column.header in said for column in self.table.needs):
-            said |= {c.header for row in above for c in titles(self.table, has, row, above=True)}
-        return [column.header for column in self.table.needs if column.header not in said]
+        headers = {column.header for column in has}
+        headers |= {header for field in self.fields for header in field.guess.says}
+        if not all(column.header in headers for column in self.table.needs):
+            headers |= {c.header for row in above for c in titles(self.table, has, row, above=True)}
+        return [column.header for column in self.table.needs if column.header not in headers]
 
 
 def found_as(sheet: Sheet, layout: Layout, table: Table, names: Mapping[str, str]) -> Found:

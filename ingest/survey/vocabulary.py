@@ -57,14 +57,14 @@ def _terms() -> dict[tuple[str, ...], str]:
 
 def tokens(text: str) -> list[Token]:
     """The longest entry that fits is taken first."""
-    said = [each for word in words(text) for each in data()["short"].get(word, word).split()]
-    keys, found, at = tuple(map(stem, said)), list[Token](), 0
-    while at < len(said):
-        sizes = range(min(_LONGEST, len(said) - at), 0, -1)
+    written = [each for word in words(text) for each in data()["short"].get(word, word).split()]
+    keys, found, at = tuple(map(stem, written)), list[Token](), 0
+    while at < len(written):
+        sizes = range(min(_LONGEST, len(written) - at), 0, -1)
         if size := next((n for n in sizes if keys[at : at + n] in _terms()), 0):
-            found.append((_terms()[keys[at : at + size]], " ".join(said[at : at + size])))
+            found.append((_terms()[keys[at : at + size]], " ".join(written[at : at + size])))
         else:
-            found += _compound(said[at]) or [(None, said[at])]
+            found += _compound(written[at]) or [(None, written[at])]
         at += size or 1
     return found
 
@@ -108,13 +108,13 @@ def wordings(table: Table) -> dict[str, tuple[int, Column]]:
 @cache
 def _loose_wordings(table: Table) -> dict[str, tuple[int, Column]]:
     """The same by their stems, and with the other languages."""
-    said = [(text, 40, column) for text, column in table.aliases.items()]
+    written = [(text, 40, column) for text, column in table.aliases.items()]
     for column in table.columns:
         foreign = entries(data()["columns"].get(column.header, {}))
         texts = (column.header, *column.aliases, *foreign)
-        said += [(text, rank, column) for rank, text in enumerate(texts)]
-    said.sort(key=lambda each: -each[1])
-    return {"".join(stems(text)): (50 + rank, column) for text, rank, column in said}
+        written += [(text, rank, column) for rank, text in enumerate(texts)]
+    written.sort(key=lambda each: -each[1])
+    return {"".join(stems(text)): (50 + rank, column) for text, rank, column in written}
 
 
 @lru_cache(maxsize=1 << 16)
@@ -151,8 +151,8 @@ def in_english(unit: str) -> str:
 def translated(column: Column, text: str) -> str | None:
     """The choice that a cell means in another language."""
     choices: Sequence[str] = ("yes", "no") if column.form is Form.FLAG else list(column.choices)
-    said = stems(text)
-    return next((each for each in choices if said in _values(each)), None)
+    written = stems(text)
+    return next((each for each in choices if written in _values(each)), None)
 
 
 @cache

@@ -62,11 +62,11 @@ def worksheet_fields(headers: Sequence[Header], cells: Sequence[Cells]) -> list[
     _one_for_each_role(fields)
     _counts(fields)
     group_conditions(fields)
-    for stray in group_layers(fields):
-        if stray.role is PFD:
-            stray.guess = ignored(OWN_RESULT)
+    for of_no_layer in group_layers(fields):
+        if of_no_layer.role is PFD:
+            of_no_layer.guess = ignored(OWN_RESULT)
         else:
-            stray.drop()
+            of_no_layer.drop()
     _required_or_built(fields)
     _on_trust(fields)
     _own_result(fields)
@@ -98,9 +98,9 @@ def _ends(fields: list[Field]) -> None:
         for field in fields if not having(fields, column) else ():
             if field.guess.as_words is column:
                 field.guess = Guess(role=column)
-    told = [each for each in fields if each.guess.why == STORY]
-    if told and not having(fields, CONSEQUENCE):
-        told[0].guess = Guess(role=CONSEQUENCE, rank=LOOSE)
+    stories = [each for each in fields if each.guess.why == STORY]
+    if stories and not having(fields, CONSEQUENCE):
+        stories[0].guess = Guess(role=CONSEQUENCE, rank=LOOSE)
     if not having(fields, CONSEQUENCE) and having(fields, CAUSE) and having(fields, PFD):
         for field in having(fields, TOP_EVENT)[:1]:  # a LOPA may call it the feared event
             field.guess = Guess(role=CONSEQUENCE)

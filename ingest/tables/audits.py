@@ -51,18 +51,20 @@ def read_audits(builder: Builder, rows: Rows) -> None:
 
 def _score(builder: Builder, rows: Rows, row: Row, delivered: str) -> None:
     name = rows.text(row, SYSTEM)
-    part = f"#{tag_key(name)}"
-    builder.enter(rows, row, "", part)
+    site_key = f"#{tag_key(name)}"
+    builder.enter(rows, row, "", site_key)
     system = builder.mention(ManagementSystem, name, row)
     visit, mark = rows.values(row, Audit), rows.values(row, AuditScore)
     when = str(visit.get("day") or rows.text(row, DAY))
     key = f"{tag_key(when)}/{tag_key(rows.text(row, AUDITOR))}"
-    audit = builder.node(Audit, node_id(Audit, part, key), "", row, **visit)
+    audit = builder.node(Audit, node_id(Audit, site_key, key), "", row, **visit)
     delivery = builder.node(
-        DeliverySystem, node_id(DeliverySystem, part, delivered), delivered, row
+        DeliverySystem, node_id(DeliverySystem, site_key, delivered), delivered, row
     )
     box = tag_key(str(mark.get("box", rows.text(row, BOX))))
-    score = node_id(AuditScore, part, f"{key}/{delivered}/{box}" if box else f"{key}/{delivered}")
+    score = node_id(
+        AuditScore, site_key, f"{key}/{delivered}/{box}" if box else f"{key}/{delivered}"
+    )
     builder.node(AuditScore, score, "", row, **mark)
     builder.add(Has(system, delivery, origins=row.origins))
     builder.add(Audits(audit, system, origins=row.origins))

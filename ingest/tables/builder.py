@@ -47,7 +47,7 @@ class Builder:
             self._scope = self._part or scope
             self._mentioned.clear()
             self._linked.clear()
-        row.site, row.part = self._site, self._part
+        row.site, row.site_key = self._site, self._part
         row.origins = (
             Origin(rows.file, rows.sheet, row.line or row.number, self._scope, rows.along),
         )
@@ -80,7 +80,7 @@ class Builder:
         """The id of the node with this name, which exists from now on."""
         known = self._mentioned[kind]
         if name not in known:
-            id = known[name] = named_id(kind, row.part, name)
+            id = known[name] = named_id(kind, row.site_key, name)
             self.add(
                 kind(id, str(name), "" if kind in COMPANY_WIDE else row.site, origins=row.origins)
             )
@@ -104,7 +104,7 @@ class Builder:
         if link.to is Component and _TAG.fullmatch(piece):  # the usual case, kept quick
             return [(self.mention(Component, piece, row), _edge_of(link))]
         if link.to is Component and MAY_JOIN.search(piece):
-            ids = {named_id(Component, part, piece) for part in (row.part, COMPANY)}
+            ids = {named_id(Component, site_key, piece) for site_key in (row.site_key, COMPANY)}
             names = names if ids & self.whole_names else components(piece)
             if names != [piece]:
                 self.split_names |= ids

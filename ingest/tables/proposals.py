@@ -45,9 +45,9 @@ def leaks(kind: type[Node], lines: Iterable[Line]) -> Iterator[tuple[Row, Flaw]]
             for column in CASELESS[kind]:
                 today[column].add(tag_key(rows.text(row, column)))
     for rows, row, case in proposed:
-        for column, said in today.items():
+        for column, given in today.items():
             text = rows.text(row, column)
-            if text and tag_key(text) not in said and (column in _TEAMS or not any(said)):
+            if text and tag_key(text) not in given and (column in _TEAMS or not any(given)):
                 message = (
                     f'{column.header} is "{text}" at {rows.place(row)}, for the case {case} alone. '
                     "It cannot differ between cases, so it holds in the base case too."

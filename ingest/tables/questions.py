@@ -153,7 +153,7 @@ def _raise(
     builder: Builder, row: Row, source: str, topic: str, asks: str, found: Cautious, cell: str
 ) -> None:
     id = builder.node(
-        SheetQuestion, named_id(SheetQuestion, row.part, topic), topic, row, asks=asks
+        SheetQuestion, named_id(SheetQuestion, row.site_key, topic), topic, row, asks=asks
     )
     layers = "\n".join(dict.fromkeys(" ".join(name.split()) for name in found.layers))
     answer = found.factor, found.tolerable, layers or None, cell[:200].strip() or None

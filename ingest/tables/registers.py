@@ -73,9 +73,9 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
             flag_undated(rows, row, TEST_DATE, fields)
         if table.key:
             key = "/".join(_key(rows, row, column) for column in table.key)
-            id = node_id(table.kind, row.part, key)
+            id = node_id(table.kind, row.site_key, key)
         else:
-            id = named_id(table.kind, row.part, name)
+            id = named_id(table.kind, row.site_key, name)
         if (first := firsts.setdefault(id, row)) is not row:
             _given_again(rows, first, row, name, fields)
         builder.node(table.kind, id, name, row, **fields, **table.marks)

@@ -91,8 +91,8 @@ def scenarios(worksheets: list[tuple[Rows, str]], problems: list[str]) -> list[G
         story, head = rows.getter(STORY), rows.getter(HEAD)
         above: Identity = ()
         for block in blocks:
-            told = tuple(map(text_key, story(block.head)))
-            key: Identity = (tag_key(block.site), tag_key(block.name), told)
+            story_of = tuple(map(text_key, story(block.head)))
+            key: Identity = (tag_key(block.site), tag_key(block.name), story_of)
             if not block.name:
                 figures = head(block.head)
                 if rows.wide:
@@ -104,7 +104,7 @@ def scenarios(worksheets: list[tuple[Rows, str]], problems: list[str]) -> list[G
                         "Rows that lie apart have the same cause, consequence and figures, and are "
                         "read as one scenario. If they are not one, add a Scenario column."
                     )
-            name = block.name or f"S-{digest(*told)[:6]}"
+            name = block.name or f"S-{digest(*story_of)[:6]}"
             groups.setdefault(key, Group(name, [])).blocks.append(block)
             above = key
     _tell_apart(groups)
@@ -197,7 +197,7 @@ def _inherit(blocks: list[Block]) -> None:
     """A blank cause or consequence is that of the same scenario, or else of the row above."""
     if all(block.text(CAUSE) and block.text(CONSEQUENCE) for block in blocks):
         return
-    told = {
+    story_of = {
         (tag_key(block.site), tag_key(block.name)): block
         for block in reversed(blocks)
         if block.name and block.text(CAUSE)
@@ -206,7 +206,7 @@ def _inherit(blocks: list[Block]) -> None:
     for block in blocks:
         key = tag_key(block.site), tag_key(block.name)
         if not (block.text(CAUSE) and block.text(CONSEQUENCE)):
-            own = told.get(key) if block.name else None
+            own = story_of.get(key) if block.name else None
             if own and own is not block:
                 if not (block.text(CAUSE) or block.text(CONSEQUENCE)):
                     _copy(own, block, STORY, over=True)
@@ -215,7 +215,7 @@ def _inherit(blocks: list[Block]) -> None:
                 if all(above.text(each) == block.text(each) for each in PLACE):
                     _carry(above, block)
         if block.name and block.text(CAUSE):
-            told[key] = block
+            story_of[key] = block
         above = block
 
 

@@ -35,7 +35,7 @@ class LastTests:
     oldest date stands: taken as two tests, the newer would hide an overdue barrier."""
 
     def __init__(self) -> None:
-        self.said: dict[tuple[Rows, str], dict[str, Evidence]] = defaultdict(dict)
+        self.dated_tests: dict[tuple[Rows, str], dict[str, Evidence]] = defaultdict(dict)
         self._known: dict[tuple[Rows, str, str], tuple[Evidence | None, str]] = {}
 
     def read(self, rows: Rows, row: Row, barrier: str) -> None:
@@ -44,14 +44,18 @@ class LastTests:
         if test is None or not test.flaws:  # a flaw names its own row
             self._known[cells] = test, when
         if test:
-            id = node_id(Evidence, row.part, f"{key_of(barrier)}/{when}")
+            id = node_id(Evidence, row.site_key, f"{key_of(barrier)}/{when}")
             test = replace(test, id=id, site=row.site, origins=row.origins)
-            said = self.said[rows, barrier]
-            said[id] = combine(said[id], test) if id in said else test
+            dated_tests = self.dated_tests[rows, barrier]
+            dated_tests[id] = combine(dated_tests[id], test) if id in dated_tests else test
 
     def state(self, builder: Builder) -> None:
-        for (rows, barrier), said in self.said.items():
-            for test in _oldest_stands(said.values()) if len(said) > 1 else said.values():
+        for (rows, barrier), dated_tests in self.dated_tests.items():
+            for test in (
+                _oldest_stands(dated_tests.values())
+                if len(dated_tests) > 1
+                else dated_tests.values()
+            ):
                 other, first = builder.last_tested.setdefault(barrier, (rows, test))
                 if other is not rows and test.day and first.day and test.day != first.day:
                     in_register = rows.table is WORKSHEET and other.table is not WORKSHEET

@@ -74,10 +74,10 @@ class _Reader:
         cases = {case for group in groups for block in group.blocks for case in block.cases}
         self.has_proposals = any(map(is_proposal, cases))
         # Kept only if it has.
-        self.spoken_of: dict[tuple[type[Node], str], list[Line]] = defaultdict(list)
+        self.rows_about: dict[tuple[type[Node], str], list[Line]] = defaultdict(list)
 
     def note_leaks(self) -> None:
-        for (kind, id), lines in self.spoken_of.items():
+        for (kind, id), lines in self.rows_about.items():
             for row, flaw in leaks(kind, lines):
                 self.builder.node(kind, id, self.builder.kinds[kind][id].name, row, flaws=(flaw,))
 
@@ -90,7 +90,7 @@ class _Reader:
         top = self._top_event(lines[0], asset, hazard, event, consequence)
         threat = self._threat(top, cause, heads)
         harm = self._consequence(top, consequence, heads)
-        id = named_id(Scenario, first.lines[0].part, group.name)
+        id = named_id(Scenario, first.lines[0].site_key, group.name)
         for rows, row, case in heads:
             start, origins = rows.facts(row, StartsWith), row.origins
             builder.copy(rows.facts(row, Scenario), id, group.name, row)
@@ -98,12 +98,12 @@ class _Reader:
             builder.add(EndsIn(id, harm, origins=origins))
         self._conditions(id, heads)
         if self.has_proposals:
-            self.spoken_of[Scenario, id] += heads
+            self.rows_about[Scenario, id] += heads
         places: dict[str, dict[str, int]] = {}
         for rows, row, case in lines:
             self._claim(id, rows, row, case, places.setdefault(tag_key(case), {}))
             if RECOMMENDATION in rows.index:
-                for text in items(_said(rows, row, RECOMMENDATION), sentences=True):
+                for text in items(_cell(rows, row, RECOMMENDATION), sentences=True):
                     action = builder.mention(Action, text, row)
                     builder.add(Addresses(action, id, origins=row.origins))
         for questions in self.questions:
@@ -120,8 +120,8 @@ class _Reader:
             for at, row in enumerate(block.lines):
                 self.builder.enter(rows, row, site)
                 lines.append(line := (rows, row, block.cases[at]))
-                if (said := (rows, line[2], head(row.cells))) != above:
-                    heads.setdefault(above := said, line)
+                if (given := (rows, line[2], head(row.cells))) != above:
+                    heads.setdefault(above := given, line)
         return lines, [*heads.values()]
 
     def _refuse_two_versions(self, name: str, lines: list[Line]) -> None:
@@ -141,12 +141,12 @@ class _Reader:
         builder, (rows, row, _) = self.builder, line
         # With no top event, the causes of one consequence make the bowtie.
         knot = text_key(event) or "\n" + text_key(consequence)
-        key = rows, row.part, asset, hazard, event, knot
+        key = rows, row.site_key, asset, hazard, event, knot
         top = self.known.get(key)
         if top is None:
             place = builder.mention(Asset, asset, row)
-            danger = node_id(Hazard, row.part, digest(key_of(place), text_key(hazard)))
-            top = self.known[key] = node_id(TopEvent, row.part, digest(key_of(danger), knot))
+            danger = node_id(Hazard, row.site_key, digest(key_of(place), text_key(hazard)))
+            top = self.known[key] = node_id(TopEvent, row.site_key, digest(key_of(danger), knot))
             builder.node(Hazard, danger, hazard, row)
             builder.node(TopEvent, top, event, row)
             builder.add(At(danger, place, origins=row.origins))
@@ -184,10 +184,10 @@ class _Reader:
         self, kind: type[Node], top: str, name: str, heads: list[Line], more: list[str]
     ) -> str:
         """A threat or consequence is one node only where its words and all its facts agree."""
-        said = [rows.facts(row, kind) for rows, row, _ in heads]
-        key = digest(key_of(top), text_key(name), *_in_words(reduce(combine, said)), *more)
-        id = node_id(kind, heads[0][1].part, key)
-        for at, facts in enumerate(said):
+        given = [rows.facts(row, kind) for rows, row, _ in heads]
+        key = digest(key_of(top), text_key(name), *_in_words(reduce(combine, given)), *more)
+        id = node_id(kind, heads[0][1].site_key, key)
+        for at, facts in enumerate(given):
             self.builder.copy(facts, id, name, heads[at][1])
         return id
 
@@ -199,7 +199,7 @@ class _Reader:
             for rows, row, case in heads:
                 if not rows.text(row, named) and not rows.text(row, figure):
                     continue
-                name = _said(rows, row, named)
+                name = _cell(rows, row, named)
                 fields: dict[str, Any] = {"case": case, "role": role}
                 rows.read(row, figure, "probability", fields)
                 if name or fields.get("probability", 1) < 1 or "flaws" in fields or case != BASE:
@@ -214,12 +214,12 @@ class _Reader:
                     builder.add(Assumes(scenario, unnamed, origins=row.origins, **fields))
 
     def _claim(self, scenario: str, rows: Rows, row: Row, case: str, order: dict[str, int]) -> None:
-        name = _said(rows, row, TAG) or self.names.get(id(row))
+        name = _cell(rows, row, TAG) or self.names.get(id(row))
         claim = rows.facts(row, Claims)
         counts = claim.pfd is not None and claim.pfd < 1
         if not name:
             if row.number not in rows.nameless and (
-                claim.flaws or counts or _said(rows, row, NEEDS)
+                claim.flaws or counts or _cell(rows, row, NEEDS)
             ):
                 self.builder.problems.append(
                     f"{rows.place(row)}: it has a layer's PFD or components, but names no barrier."
@@ -227,11 +227,11 @@ class _Reader:
             return
         if self.questions:
             self.claimed.append(Claimed(row, name, claim.pfd))
-        key = rows, row.part, name, self.barrier[rows](row.cells)
+        key = rows, row.site_key, name, self.barrier[rows](row.cells)
         if not (barrier := self.known.get(key)):
             barrier = self.known[key] = self._barrier(name, rows, row)
         if self.has_proposals:
-            self.spoken_of[Barrier, barrier].append((rows, row, case))
+            self.rows_about[Barrier, barrier].append((rows, row, case))
         if barrier not in order:
             order[barrier] = len(order) + 1
         elif counts:
@@ -245,7 +245,7 @@ class _Reader:
         )
 
     def _barrier(self, name: str, rows: Rows, row: Row) -> str:
-        barrier = named_id(Barrier, row.part, name)
+        barrier = named_id(Barrier, row.site_key, name)
         self.builder.copy(rows.facts(row, Barrier), barrier, name, row)
         self.builder.link(rows, row, barrier, BARRIER_LINKS)
         self.tests.read(rows, row, barrier)
@@ -254,15 +254,15 @@ class _Reader:
 
 @lru_cache(maxsize=1024)
 def _in_words(facts: Node) -> list[str]:
-    said = in_full(facts)
+    given = in_full(facts)
     return [
-        text_key(f"{field}={said[field]}")
+        text_key(f"{field}={given[field]}")
         for field in columns(type(facts))
-        if said[field] is not None
+        if given[field] is not None
     ]
 
 
-def _said(rows: Rows, row: Row, column: Column) -> str:
+def _cell(rows: Rows, row: Row, column: Column) -> str:
     text = row.cells[rows.index.get(column, -1)]
     return "" if text.lower().rstrip(".") in NOTHING else text
 
@@ -272,7 +272,7 @@ def _untagged_names(groups: list[Group]) -> dict[int, str]:
     uses: dict[tuple[str, str], list[tuple[Row, str, str, str]]] = defaultdict(list)
     for block in (block for group in groups for block in group.blocks):
         for row in block.lines:
-            if not _said(block.rows, row, TAG) and (text := _said(block.rows, row, DESCRIPTION)):
+            if not _cell(block.rows, row, TAG) and (text := _cell(block.rows, row, DESCRIPTION)):
                 use = row, " ".join(text.split()), block.text(ASSET), block.rows.text(row, NEEDS)
                 uses[tag_key(block.site), tag_key(text)].append(use)
     names = {}

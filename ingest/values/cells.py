@@ -139,9 +139,11 @@ def figure_in(text: str) -> float | None:
 
 def denies(text: str) -> bool:
     """Whether a cell could be a no, a Status or a Result that takes a layer's credit."""
-    said = (choice(column, text) for column in (DENIALS["status"], DENIALS["availability"], RESULT))
+    choices = (
+        choice(column, text) for column in (DENIALS["status"], DENIALS["availability"], RESULT)
+    )
     return (FLAGS.get(text.lower()) is False and text != "0") or any(
-        each in _DENYING for each in said
+        each in _DENYING for each in choices
     )
 
 

@@ -11,10 +11,10 @@ from msgspec import Struct
 from kb.change import Change, change, tally
 from kb.codec import validate
 from kb.errors import InputError, StaleWriteError, StoreError
-from kb.graph import Graph, gather, site_parts
+from kb.graph import Graph, gather, site_keys_of
 from kb.lookup import FAILABLE, USES, resolve, split_name
 from kb.model import Item
-from kb.names import count, is_site, part_of, tag_key
+from kb.names import count, is_site, site_key_of, tag_key
 from kb.stores.history import Entry, Revision, pack
 from kb.stores.reading import AsOf, Reader, Snapshot, touched
 
@@ -56,7 +56,7 @@ class Backend(ABC):
 
         def work(reader: Reader) -> Snapshot:
             then = AsOf(reader, revision)
-            return then.snapshot(site_parts(sites, then.sites) if sites else None)
+            return then.snapshot(site_keys_of(sites, then.sites) if sites else None)
 
         return self.read(work, steady=True)
 
@@ -74,8 +74,8 @@ class Backend(ABC):
 
         return self.read(work, steady=True)
 
-    def load_parts(self, parts: Iterable[str]) -> Snapshot:
-        wanted = list(parts)
+    def load_sites(self, site_keys: Iterable[str]) -> Snapshot:
+        wanted = list(site_keys)
         return self.read(lambda r: Snapshot(gather(wanted, AsOf(r).graph), r.head()), steady=True)
 
     def load_around(self, name: str) -> Snapshot:
@@ -85,8 +85,12 @@ class Backend(ABC):
             sites = reader.sites()
             found = reader.named(tag_key(split_name(name, sites)[1]))
             ids = [node.id for node in resolve(name, found, sites, lambda: reader.names(FAILABLE))]
-            parts = {part for part in map(part_of, reader.walk(ids, USES)) if is_site(part)}
-            return AsOf(reader).snapshot(parts | set(map(part_of, ids)))
+            site_keys = {
+                site_key
+                for site_key in map(site_key_of, reader.walk(ids, USES))
+                if is_site(site_key)
+            }
+            return AsOf(reader).snapshot(site_keys | set(map(site_key_of, ids)))
 
         return self.read(work, steady=True)
 

@@ -57,14 +57,16 @@ class EmbeddedReader(Reader):
     def head(self) -> int:
         return int(self.db.execute("SELECT coalesce(max(number), 0) FROM revisions").fetchone()[0])
 
-    def items(self, parts: Sequence[str] | None = None) -> list[Item]:
-        where, values = ("", []) if parts is None else (f"WHERE part {AMONG}", [json.dumps(parts)])
+    def items(self, site_keys: Sequence[str] | None = None) -> list[Item]:
+        where, values = (
+            ("", []) if site_keys is None else (f"WHERE part {AMONG}", [json.dumps(site_keys)])
+        )
         nodes = self._select(f"SELECT data FROM nodes {where}", *values)
         return nodes + self._select(f"SELECT data FROM edges {where}", *values)
 
     def sites(self) -> dict[str, str]:
         found = self._select("SELECT data FROM nodes WHERE id > 'Site|' AND id < 'Site}'")
-        return {site.part: site.name for site in found if isinstance(site, Node)}
+        return {site.site_key: site.name for site in found if isinstance(site, Node)}
 
     def idle_sites(self) -> list[str]:
         query = """
@@ -73,11 +75,11 @@ class EmbeddedReader(Reader):
                 AND source > 'Scenario|' || site.part || '|' AND source < 'Scenario|' || site.part || '}'
             )
         """
-        return [part for (part,) in self.db.execute(query)]
+        return [site_key for (site_key,) in self.db.execute(query)]
 
     def systems(self) -> list[str]:
         query = "SELECT part FROM nodes WHERE id > 'ManagementSystem|' AND id < 'ManagementSystem}'"
-        return [part for (part,) in self.db.execute(query)]
+        return [site_key for (site_key,) in self.db.execute(query)]
 
     def named(self, key: str) -> list[Node]:
         found = self._select("SELECT data FROM nodes WHERE key = ?", key)
@@ -221,9 +223,13 @@ def _apply(db: sqlite3.Connection, step: Change) -> None:
     )
     db.executemany(
         "REPLACE INTO nodes VALUES (?, ?, ?, ?)",
-        ((n.id, n.part, key_of(n.id), encode(n).decode()) for n in step.put if isinstance(n, Node)),
+        (
+            (n.id, n.site_key, key_of(n.id), encode(n).decode())
+            for n in step.put
+            if isinstance(n, Node)
+        ),
     )
     db.executemany(
         "REPLACE INTO edges VALUES (?, ?, ?, ?, ?, ?)",
-        ((*e.key, e.part, encode(e).decode()) for e in step.put if isinstance(e, Edge)),
+        ((*e.key, e.site_key, encode(e).decode()) for e in step.put if isinstance(e, Edge)),
     )

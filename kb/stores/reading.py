@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from kb.errors import InputError
 from kb.graph import Graph, gather
 from kb.model import Edge, Item, Key, Node
-from kb.names import COMPANY, is_site, natural, part_of
+from kb.names import COMPANY, is_site, natural, site_key_of
 from kb.schema.plant import Site
 from kb.stores.history import Revision, unpack
 
@@ -35,16 +35,16 @@ class Reader(ABC):
         """The number of the newest revision; 0 for an empty store."""
 
     @abstractmethod
-    def items(self, parts: Sequence[str] | None = None) -> list[Item]:
-        """Every item of these parts, or of all."""
+    def items(self, site_keys: Sequence[str] | None = None) -> list[Item]:
+        """Every item with these site keys, or of all."""
 
     @abstractmethod
     def sites(self) -> dict[str, str]:
-        """Each site's name by its part."""
+        """Each site's name by its key."""
 
     @abstractmethod
     def idle_sites(self) -> list[str]:
-        """The parts of the sites that have no scenario."""
+        """The keys of the sites that have no scenario."""
 
     @abstractmethod
     def systems(self) -> list[str]:
@@ -89,29 +89,29 @@ class AsOf:
         names = self.reader.sites()
         for key, item in self.was.items():
             if isinstance(item, Site):
-                names[item.part] = item.name
+                names[item.site_key] = item.name
             elif isinstance(key, str) and key.startswith("Site|"):
-                names.pop(part_of(key), None)
+                names.pop(site_key_of(key), None)
         return dict(sorted(names.items(), key=lambda each: natural(each[1])))
 
-    def graph(self, parts: Sequence[str] | None = None) -> Graph:
-        wanted = set(parts or ())
-        put = (e for e in self.was.values() if e and (parts is None or e.part in wanted))
-        return Graph.of(self.reader.items(parts)).changed(put, self.was)
+    def graph(self, site_keys: Sequence[str] | None = None) -> Graph:
+        wanted = set(site_keys or ())
+        put = (e for e in self.was.values() if e and (site_keys is None or e.site_key in wanted))
+        return Graph.of(self.reader.items(site_keys)).changed(put, self.was)
 
     @cached_property
     def idle(self) -> Graph:
         since = filter(is_site, map(_owner, self.was))
         return self.graph(sorted({*self.reader.idle_sites(), *since})).idle()
 
-    def snapshot(self, parts: Iterable[str] | None) -> Snapshot:
-        if parts is None:
+    def snapshot(self, site_keys: Iterable[str] | None) -> Snapshot:
+        if site_keys is None:
             return Snapshot(self.graph(), self.revision)
-        return Snapshot(gather(parts, self.graph), self.revision, self.idle, self.sites)
+        return Snapshot(gather(site_keys, self.graph), self.revision, self.idle, self.sites)
 
 
 def _owner(key: Key) -> str:
-    return part_of(key if isinstance(key, str) else key[0])
+    return site_key_of(key if isinstance(key, str) else key[0])
 
 
 def touched(before: AsOf, after: AsOf) -> set[str]:
@@ -119,12 +119,12 @@ def touched(before: AsOf, after: AsOf) -> set[str]:
     verdicts may. A company-wide thing that is only named by another row now is no difference."""
     keys = before.was.keys() | after.was.keys()
     changed = {k for k in keys if before.was.get(k, ...) != after.was.get(k, ...)}
-    parts = set(map(_owner, changed))
-    shared = sorted(part for part in parts if not is_site(part))
+    site_keys = set(map(_owner, changed))
+    shared = sorted(site_key for site_key in site_keys if not is_site(site_key))
     old, new = (
         {k: _bare(e) for k, e in each.graph(shared).items.items()} for each in (before, after)
     )
-    found = {part for part in parts if is_site(part)}
+    found = {site_key for site_key in site_keys if is_site(site_key)}
     found |= {_owner(key) for key in changed if old.get(key) != new.get(key)}
     idle = before.idle.sites.keys() | after.idle.sites.keys()
     return found | {COMPANY} if found & idle else found

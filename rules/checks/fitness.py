@@ -25,8 +25,8 @@ def not_a_layer(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
 
 
 def _any_declared(graph: Graph) -> bool:
-    said = attrgetter("availability", "effective", "independent", "auditable")
-    return set(map(said, graph.all(Barrier))) != {(None,) * 4}
+    declared = attrgetter("availability", "effective", "independent", "auditable")
+    return set(map(declared, graph.all(Barrier))) != {(None,) * 4}
 
 
 @rule(

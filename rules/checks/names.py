@@ -32,7 +32,7 @@ def likely_duplicate(assessment: Assessment) -> Found:
         if " " not in barrier.name:
             continue
         for tag in set(re.findall(r"\b[A-Z]{2,5}-?\d+[A-Z]?\b", barrier.name)):
-            twin = graph.get(Barrier, f"Barrier|{barrier.part}|{tag_key(tag)}")
+            twin = graph.get(Barrier, f"Barrier|{barrier.site_key}|{tag_key(tag)}")
             if twin and twin is not barrier:
                 yield twin, f'{twin.name} and "{barrier.name}" may be one barrier.'
 
@@ -49,7 +49,10 @@ def list_as_one_name(assessment: Assessment) -> Found:
     for component in graph.all(Component):
         if _JOINER.search(component.name) and not component.declared:
             for piece in filter(str.strip, _JOINER.split(component.name)):
-                ids = (named_id(Component, part, piece) for part in (component.part, COMPANY))
+                ids = (
+                    named_id(Component, site_key, piece)
+                    for site_key in (component.site_key, COMPANY)
+                )
                 other = next(filter(None, (graph.get(Component, id) for id in ids)), component)
                 if other is not component:
                     yield (

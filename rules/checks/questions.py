@@ -58,7 +58,7 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
         for edge in graph.out(id, Raises):
             asked = graph.keyed(SheetQuestion)[edge.target]
             names = (edge.layers or "").splitlines()
-            layers = [named_id(Barrier, scenario.part, name) for name in names]
+            layers = [named_id(Barrier, scenario.site_key, name) for name in names]
             yield Question(
                 asked.name,
                 asked.asks or asked.name,
@@ -82,7 +82,7 @@ def default_severity_scale(assessment: Assessment, at: int) -> Iterator[Question
     severity = lopa.severity
     if lopa.scenario.target_frequency or not lopa.target or not severity or severity not in scale:
         return
-    own = assessment.own_targets.get((lopa.scenario.part, severity.code), lopa.target)
+    own = assessment.own_targets.get((lopa.scenario.site_key, severity.code), lopa.target)
     target = min(own, _class_at_worst(scale, severity, lopa.consequence.name).target or own)
     if above(lopa.target, target):
         yield Question(

@@ -36,8 +36,12 @@ def no_target(assessment: Assessment, at: int) -> Iterator[str]:
     """Without a target, nobody can say whether the risk is tolerable."""
     lopa = assessment.scenarios[at].lopa
     if lopa.target is None:
-        stray = lopa.consequence.severity and not lopa.severity
-        why = f', and the policy has no severity "{lopa.consequence.severity}"' if stray else ""
+        not_in_policy = lopa.consequence.severity and not lopa.severity
+        why = (
+            f', and the policy has no severity "{lopa.consequence.severity}"'
+            if not_in_policy
+            else ""
+        )
         yield f"It has no target{why}."
 
 

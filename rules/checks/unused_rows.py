@@ -30,8 +30,8 @@ def site_mismatch(assessment: Assessment) -> Found:
     twins = sorted(facts.summary.twins, reverse=True)
     used = {key_of(id): (name, site) for id, name, site in twins}
     for node in tagged(facts.idle) if used else ():
-        if node.part not in named and (twin := used.get(key_of(node.id))):
-            named.add(node.part)
+        if node.site_key not in named and (twin := used.get(key_of(node.id))):
+            named.add(node.site_key)
             message = (
                 f"{facts.idle.site_of(node.id)} has no scenario, so what it says of {node.name} does "
                 f"not reach {twin[0]} at {twin[1]}."
@@ -54,7 +54,7 @@ def severity_class_not_used(assessment: Assessment) -> Found:
     graph = assessment.facts.graph
     busy = assessment.facts.summary.busy
     for each in graph.all(SeverityClass):
-        if busy and each.part not in busy:
+        if busy and each.site_key not in busy:
             yield (
                 each,
                 f"{graph.site_of(each.id)} has no scenario, so its class {each.name} counts nowhere.",
@@ -73,10 +73,10 @@ def empty_parent(assessment: Assessment) -> Found:
     graph = assessment.facts.graph
     if not graph.all(BasedOn):
         return
-    filled = {(edge.part, edge.qualifier) for edge in case_edges(graph)}
+    filled = {(edge.site_key, edge.qualifier) for edge in case_edges(graph)}
     for edge in graph.all(BasedOn):
         parent = key_of(edge.target)
-        if parent not in (BASE, DEFAULT) and (edge.part, parent) not in filled:
+        if parent not in (BASE, DEFAULT) and (edge.site_key, parent) not in filled:
             child, named = graph.node(edge.source), graph.node(edge.target)
             yield child, f"The case {child.name} builds on {named.name}, which has no rows."
 
@@ -106,10 +106,10 @@ def failure_in_the_future(assessment: Assessment) -> Found:
 def rows_of_a_template(assessment: Assessment) -> Found:
     """A template is in no portfolio, so a real site that is marked as one vanishes."""
     graph = assessment.facts.graph
-    templates = {part for part in graph.sites if is_template(graph, part)}
+    templates = {site_key for site_key in graph.sites if is_template(graph, site_key)}
     if templates:
         for start in graph.all(StartsWith):
-            if start.case != DEFAULT and start.part in templates:
+            if start.case != DEFAULT and start.site_key in templates:
                 name, site = graph.node(start.source).name, graph.site_of(start.source)
                 yield start, f"{name} is left out: {site} is a template."
 
@@ -128,7 +128,7 @@ def outside_the_case(assessment: Assessment) -> Found:
     if len(shown) == len(graph.all(Scenario)):
         return
     for scenario in scenarios_of(graph):
-        if scenario.id not in shown and not is_template(graph, scenario.part):
+        if scenario.id not in shown and not is_template(graph, scenario.site_key):
             cases = ", ".join(sorted(edge.case for edge in graph.out(scenario.id, StartsWith)))
             yield scenario, f"{scenario.name} is left out: it exists only in the case {cases}."
 
@@ -170,10 +170,12 @@ def component_not_used(assessment: Assessment) -> Found:
 
 def _all_in_view(facts: Facts, component: Component) -> bool:
     """A company-wide component may be needed at a site that a filter has left out."""
-    parts = {part for origin in component.origins for part in origin.scope.split("|")} - {EVERY}
+    site_keys = {
+        site_key for origin in component.origins for site_key in origin.scope.split("|")
+    } - {EVERY}
     return (
-        bool(parts and facts.summary.busy)
-        and parts <= facts.summary.busy | facts.graph.sites.keys()
+        bool(site_keys and facts.summary.busy)
+        and site_keys <= facts.summary.busy | facts.graph.sites.keys()
     )
 
 
@@ -188,7 +190,7 @@ def event_not_used(assessment: Assessment) -> Found:
     graph = assessment.facts.graph
     for event in graph.all(Event):
         if (
-            event.part in graph.busy
+            event.site_key in graph.busy
             and not graph.out(event.id, Input)
             and not graph.out(event.id, Models)
         ):

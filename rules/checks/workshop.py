@@ -53,7 +53,7 @@ def _departures(assessment: Assessment, at: int) -> Iterator[tuple[str, float, f
     facts, lopa = assessment.facts, assessment.scenarios[at].lopa
     starts = facts.graph.out(lopa.scenario.id, StartsWith)
     if len(starts) > 1 and lopa.case != DEFAULT and any(each.case == DEFAULT for each in starts):
-        ancestors = lineage(facts.graph, lopa.scenario.part, lopa.case)[:-1]
+        ancestors = lineage(facts.graph, lopa.scenario.site_key, lopa.case)[:-1]
         parent = facts.scenarios.lopa(lopa.scenario, ancestors)
         before = _steps(parent) if parent else {}
         for id, (name, now, edge) in _steps(lopa).items():
@@ -101,10 +101,10 @@ def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
     facts, found = assessment.facts, assessment.scenarios[at].lopa
     if not is_verification(found.case):
         return
-    part = found.scenario.part
-    proposal = promised(facts.graph, part, found.case)
+    site_key = found.scenario.site_key
+    proposal = promised(facts.graph, site_key, found.case)
     if proposal and (
-        promise := facts.scenarios.lopa(found.scenario, lineage(facts.graph, part, proposal))
+        promise := facts.scenarios.lopa(found.scenario, lineage(facts.graph, site_key, proposal))
     ):
         now = _steps(found)
         for id, (name, value, _) in _steps(promise).items():
@@ -128,7 +128,7 @@ def verification_overdue(assessment: Assessment) -> Found:
     graph = assessment.facts.graph
     for case in graph.all(Case):
         if is_verification(case.name) and case.due and case.due < assessment.facts.as_of:
-            starts = (edge for edge in graph.all(StartsWith) if edge.part == case.part)
+            starts = (edge for edge in graph.all(StartsWith) if edge.site_key == case.site_key)
             if not any(edge.qualifier == key_of(case.id) for edge in starts):
                 due = f"The {case.name} case was due on {case.due}"
                 yield case, f"{due}, and is still to be determined."

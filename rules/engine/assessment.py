@@ -90,7 +90,7 @@ class Assessment:
         found: dict[tuple[str, str], float] = {}
         for lopa in (each.lopa for each in self.scenarios):
             if lopa.severity and (own := lopa.scenario.target_frequency):
-                key = lopa.scenario.part, lopa.severity.code
+                key = lopa.scenario.site_key, lopa.severity.code
                 found[key] = min(own, found.get(key, own))
         return found
 
@@ -105,7 +105,7 @@ class Assessment:
                 Asked(at, rule, question)
                 for rule in rules
                 for question in rule.check(self, at)
-                if not answered(graph, assessed.lopa.scenario.part, question)
+                if not answered(graph, assessed.lopa.scenario.site_key, question)
             ]
             if asked:
                 found[at] = asked

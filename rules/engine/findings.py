@@ -39,7 +39,7 @@ class OfRecord(Struct, frozen=True, gc=False, order=True):
     """A finding about the records, behind all that it is sorted by."""
 
     code: str
-    part: str
+    site_key: str
     message: str
     key: str
     finding: Finding
@@ -101,7 +101,7 @@ def of_records(assessment: Assessment, rules: Iterable[Rule]) -> Iterator[OfReco
         for item, message in sorted(rule.check(assessment), key=lambda f: (f[1], str(f[0].key))):
             finding = _of_item(assessment.facts, rule, item, message, seen[item.key])
             seen[item.key] += 1
-            yield OfRecord(rule.code, item.part, message, str(item.key), finding)
+            yield OfRecord(rule.code, item.site_key, message, str(item.key), finding)
 
 
 def _of_item(facts: Facts, rule: Rule, item: Item, message: str, count: int) -> Finding:
@@ -112,7 +112,7 @@ def _of_item(facts: Facts, rule: Rule, item: Item, message: str, count: int) -> 
         rule.name,
         rule.code,
         rule.severity,
-        graph.sites.get(item.part) or facts.idle.sites.get(item.part),
+        graph.sites.get(item.site_key) or facts.idle.sites.get(item.site_key),
         next((each.name for each in ends if isinstance(each, Scenario)), None),
         None,
         next((each.name for each in ends if isinstance(each, Barrier)), None),

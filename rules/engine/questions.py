@@ -29,6 +29,8 @@ class Question(Struct, frozen=True, gc=False):
         return self.factor == 1 and self.target is None and not self.layers
 
 
-def answered(graph: Graph, part: str, question: Question) -> bool:
-    answer = graph.get(Answer, named_id(Answer, part, question.topic)) if question.topic else None
+def answered(graph: Graph, site_key: str, question: Question) -> bool:
+    answer = (
+        graph.get(Answer, named_id(Answer, site_key, question.topic)) if question.topic else None
+    )
     return bool(answer and answer.confirmed and not answer.unread("confirmed"))

@@ -17,8 +17,8 @@ def defect(waiver: Waiver, as_of: date) -> str | None:
         return "there is no such rule"
     if not rule.waivable or not (rule.decides_credit or rule.stage == "claim"):
         return "that rule cannot be waived"
-    said = {field: str(getattr(waiver, field) or "-") for field in ("reason", "owner", "expiry")}
-    if blank := [field for field, text in said.items() if text.lower() in NOTHING | NOT_KNOWN]:
+    cells = {field: str(getattr(waiver, field) or "-") for field in ("reason", "owner", "expiry")}
+    if blank := [field for field, text in cells.items() if text.lower() in NOTHING | NOT_KNOWN]:
         return f"it has no {' and no '.join(blank)}"
     if waiver.expiry and waiver.expiry < as_of:
         return f"it expired on {waiver.expiry}"

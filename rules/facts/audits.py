@@ -92,9 +92,9 @@ def _scores(
     unscored = frozenset(missing).intersection(DELIVERY_SYSTEMS)
     if kept := [each for each in scores if each in unscored and scores[each] < stand_in]:
         gaps.append(f"The lower score of the audit before stays for {', '.join(kept)}.")
-    if strays := sorted({box for _, box in means if box is not None and box not in numbers}):
+    if unknown_boxes := sorted({box for _, box in means if box is not None and box not in numbers}):
         gaps.append(
-            f"The policy's loop has no box {', '.join(map(str, strays))}, so that is not used."
+            f"The policy's loop has no box {', '.join(map(str, unknown_boxes))}, so that is not used."
         )
     disagreements = []
     for (delivery, box), some in sorted(marks.items(), key=lambda m: (m[0][0], m[0][1] or 0)):

@@ -142,7 +142,7 @@ class BarrierStates(dict[str, BarrierState]):
         """The first of these barriers that another one needs."""
         if not barriers:
             return None
-        named = barriers_named(self.graph, state.barrier.part, state.closure)
+        named = barriers_named(self.graph, state.barrier.site_key, state.closure)
         return next((self.graph.node(id) for id in named if id in barriers), None)
 
 

@@ -46,13 +46,13 @@ def in_order(spelt: Iterable[str]) -> list[str]:
     return sorted(names.values(), key=lambda name: (name != DEFAULT, name != BASE, natural(name)))
 
 
-def lineage(graph: Graph, part: str, case: str) -> list[str]:
+def lineage(graph: Graph, site_key: str, case: str) -> list[str]:
     """A case's key after those of its ancestors, starting with default."""
     keys = [tag_key(case)]
     while keys[-1] != DEFAULT:
         if is_verification(keys[-1]):  # what was not looked at is as it was, not as it was promised
             return [DEFAULT, BASE, *keys[::-1]]
-        parents = graph.targets(named_id(Case, part, keys[-1]), BasedOn, Case)
+        parents = graph.targets(named_id(Case, site_key, keys[-1]), BasedOn, Case)
         usual = DEFAULT if keys[-1] == BASE else BASE
         parent = tag_key(parents[0].name) if parents else usual
         if parent in keys or len(parents) > 1:
@@ -64,9 +64,9 @@ def lineage(graph: Graph, part: str, case: str) -> list[str]:
     return keys[::-1]
 
 
-def promised(graph: Graph, part: str, case: str) -> str | None:
+def promised(graph: Graph, site_key: str, case: str) -> str | None:
     """The proposal that a verification checks."""
-    parents = graph.targets(named_id(Case, part, case), BasedOn, Case)
+    parents = graph.targets(named_id(Case, site_key, case), BasedOn, Case)
     return parents[0].name if parents else None
 
 

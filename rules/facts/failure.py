@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from kb.graph import Graph
 from kb.lookup import USES
 from kb.model import Edge
-from kb.names import part_of
+from kb.names import site_key_of
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component, DependsOn
 from kb.schema.trees import Models
@@ -20,8 +20,10 @@ def steps(graph: Graph, id: str, *, upward: bool) -> list[tuple[str, bool]]:
         for edge in edges
     ]
     if not upward:
-        parts = [id, *(each for each, trips in found if not trips and not part_of(each))]
-        named = barriers_named(graph, part_of(id), (p for p in parts if graph.get(Component, p)))
+        parts = [id, *(each for each, trips in found if not trips and not site_key_of(each))]
+        named = barriers_named(
+            graph, site_key_of(id), (p for p in parts if graph.get(Component, p))
+        )
         found += [(each, False) for each in named if each != id and is_its_component(graph, each)]
     elif graph.get(Barrier, id) and is_its_component(graph, id):
         found += [(each, False) for each in needing_by_tag(graph, id)]

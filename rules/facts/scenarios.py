@@ -108,10 +108,16 @@ class Scenarios:
         self._classes: dict[str, Severity | None] = {}
 
     def lopas(self, case: str) -> Iterator[Lopa]:
-        keys = {part: lineage(self.graph, part, case) for part in self.graph.sites}
-        wanted = {part for part in keys if case == DEFAULT or not is_template(self.graph, part)}
+        keys = {site_key: lineage(self.graph, site_key, case) for site_key in self.graph.sites}
+        wanted = {
+            site_key
+            for site_key in keys
+            if case == DEFAULT or not is_template(self.graph, site_key)
+        }
         for scenario in scenarios_of(self.graph):
-            if (part := scenario.part) in wanted and (lopa := self.lopa(scenario, keys[part])):
+            if (site_key := scenario.site_key) in wanted and (
+                lopa := self.lopa(scenario, keys[site_key])
+            ):
                 yield lopa
 
     def lopa(self, scenario: Scenario, keys: list[str]) -> Lopa | None:
@@ -132,7 +138,7 @@ class Scenarios:
             if claim.status != "removed":
                 layers.append(self._layer(claim))
         if is_verification(keys[-1]) and start.qualifier != keys[-1]:
-            if graph.get(Case, named_id(Case, scenario.part, keys[-1])):  # to be determined
+            if graph.get(Case, named_id(Case, scenario.site_key, keys[-1])):  # to be determined
                 start = replace(start, frequency=None, stated=None)
         threat, consequence = ends_of(graph, scenario)
         if consequence.id not in self._classes:
@@ -172,7 +178,7 @@ class Scenarios:
         codes = [consequence.severity] if consequence.severity else []
         codes += [text for field, text in passed_over(consequence) if field == "severity"]
         found = [
-            self._own_classes.get(named_id(SeverityClass, consequence.part, code))
+            self._own_classes.get(named_id(SeverityClass, consequence.site_key, code))
             or self._severities.get(tag_key(code))
             for code in codes
         ]

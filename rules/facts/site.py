@@ -57,7 +57,11 @@ class Facts:
     @cached_property
     def placeholders(self) -> set[str]:
         """Components such as "TBD"."""
-        ids = (named_id(Component, part, word) for part in self.graph.sites for word in NOT_KNOWN)
+        ids = (
+            named_id(Component, site_key, word)
+            for site_key in self.graph.sites
+            for word in NOT_KNOWN
+        )
         return {id for id in ids if self.graph.get(Component, id)}
 
     @cached_property
@@ -72,7 +76,7 @@ class Facts:
             graph.busy.union(*(each.busy for each in others)),
             graph.reached(ManagedBy).union(*(each.managed_by for each in others)),
             needs.union(*(each.needs for each in others)),
-            [(n.id, n.name, graph.site_of(n.id)) for n in twins if n.part in graph.busy]
+            [(n.id, n.name, graph.site_of(n.id)) for n in twins if n.site_key in graph.busy]
             + [twin for each in others for twin in each.twins],
         )
 

@@ -47,8 +47,8 @@ def _head(at: int, column: bg.ColumnMapping, survey: bg.Survey, in_question: boo
     lists = _list(at, "role", f"Role of {name}", roles, column.role)
     if column.scale != "plain" or column.role.endswith(_SCALED):
         lists += _list(at, "scale", f"Scale of {name}", SCALES, column.scale)
-    said = filter(None, _remarks(column, survey.suggestions.get(column.header)))
-    remarks = "; ".join([*(["in question"] if in_question else []), *said])
+    filled = filter(None, _remarks(column, survey.suggestions.get(column.header)))
+    remarks = "; ".join([*(["in question"] if in_question else []), *filled])
     return f"{lists}<small>{escape(remarks)}</small>"
 
 

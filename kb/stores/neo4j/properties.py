@@ -26,7 +26,7 @@ def properties(item: Item) -> dict[str, Any]:
     found["provenance"] = encode([item.origins, item.flaws, item.said]).decode()
     if isinstance(item, Node):
         found |= {"id": item.id, "name": item.name, "site": item.site or None}
-        found |= {"part": item.part, "key": key_of(item.id)}
+        found |= {"part": item.site_key, "key": key_of(item.id)}
     return found
 
 

@@ -13,7 +13,7 @@ from kb.stores.history import Revision, batches
 from kb.stores.neo4j.properties import BY_RELATIONSHIP, OURS, edge_row, items_of, node_row
 from kb.stores.reading import Reader
 
-# One record for a whole part: the driver spends far more on a record than on a list's member.
+# One record for a whole site: the driver spends far more on a record than on a list's member.
 NODES = f"""
 UNWIND $parts AS part
 RETURN COLLECT {{ MATCH (n:{OURS} {{part: part}}) RETURN properties(n) }}
@@ -37,17 +37,17 @@ class Neo4jReader(Reader):
     def head(self) -> int:
         return int(max(self._values(f"MATCH (s:{OURS}Store) RETURN s.head"), default=0))
 
-    def items(self, parts: Sequence[str] | None = None) -> list[Item]:
-        if parts is None:
-            parts = self._values(
+    def items(self, site_keys: Sequence[str] | None = None) -> list[Item]:
+        if site_keys is None:
+            site_keys = self._values(
                 f"MATCH (n:{OURS}) WHERE n.part IS NOT NULL RETURN DISTINCT n.part"
             )
         found: list[Item] = []
-        for some in batches(parts, 8):
+        for some in batches(site_keys, 8):
             nodes = self._values(NODES, parts=some)
             edges = self._values(EDGES, parts=some, types=list(BY_RELATIONSHIP))
-            found += items_of(node_row(node) for part in nodes for node in part)
-            found += items_of(edge_row(*edge) for part in edges for edge in part)
+            found += items_of(node_row(node) for site_key in nodes for node in site_key)
+            found += items_of(edge_row(*edge) for site_key in edges for edge in site_key)
         try:
             validate(found)
         except InputError as error:

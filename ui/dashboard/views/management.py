@@ -105,8 +105,8 @@ def _what_if(systems: list[bg.SystemSummary]) -> None:
     with right:
         widgets.tiles(words.what_if(result), meanings.WHAT_IF)
         if changes:
-            said = "; ".join(f"{c.system}: {c.delivery} {c.to:g}" for c in changes)
-            widgets.show(markup.quiet(said))
+            text = "; ".join(f"{c.system}: {c.delivery} {c.to:g}" for c in changes)
+            widgets.show(markup.quiet(text))
         widgets.table(bounded(tables.SITE_SHIFTS, result.complete), result.sites, "site shifts", 6)
         for title, rows in (
             ("Would miss their target", result.newly_missed),

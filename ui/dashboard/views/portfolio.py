@@ -85,18 +85,18 @@ def _some(risk: bg.RiskResult, asked: dict[str, str]) -> None:
     """The scenarios behind one figure."""
     widgets.show(markup.link("← The whole portfolio", {"page": "portfolio"}))
     rows = bg.ranked(risk.scenarios, RANKS.get(asked.get("rank", ""), "gap"))
-    said = []
+    which_ones = []
     if asked.get("only") in STANDINGS:
         meets, which = STANDINGS[asked["only"]]
         rows = tuple(row for row in rows if row.meets_target is meets)
-        said.append(which)
+        which_ones.append(which)
     for key, (field, lead) in NARROWED_BY.items():
         if key in asked:
             name = asked[key].removeprefix(tables.UNNAMED)
             rows = tuple(row for row in rows if _same(getattr(row, field), name))
             if name:
-                said.append(f"{lead} {name}")
-    widgets.notice(f"{' '.join([words.count(len(rows), 'scenario'), *said])}, worst first.")
+                which_ones.append(f"{lead} {name}")
+    widgets.notice(f"{' '.join([words.count(len(rows), 'scenario'), *which_ones])}, worst first.")
     widgets.table(without(tables.scenarios(risk.currency), "Cell"), rows, "some")
     widgets.footer(risk)
 
