@@ -50,7 +50,8 @@ def assessed(monkeypatch):
 
 
 def answers(study):
-    return study.check(), study.risk(), study.cases, study.accounts, study.shared(), study.graph
+    exact = study.exact()  # one of those that take all sites together
+    return study.check(), study.risk(), study.cases, study.accounts, exact, study.graph
 
 
 @pytest.mark.parametrize("settings", [{}, {"case": "all"}, {"sites": ["Site 1", "Syte 3"]}])
