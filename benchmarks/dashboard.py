@@ -58,6 +58,7 @@ def run(scratch: Path) -> None:
 def _tour(page: Page, store: Path) -> None:
     with served("ui", "--store", store, *AS_OF) as address:
         first = _until(page, lambda: page.goto(address), "text=Worst first")
+        page.wait_for_timeout(15_000)  # the other pages are worked out meanwhile
         bg.open_store(store).import_files(bg.Upload("tests.csv", FAILED_TEST))
         took = _until(page, page.reload, "text=Revision 2.")
         print(f"after a change at one site: {took:.2f} s, {took / first:.2f} of the first load")

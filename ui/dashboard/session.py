@@ -7,7 +7,7 @@ Then only the sites that the revision touched are assessed again.
 import os
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
@@ -69,6 +69,8 @@ def _kept(view: View, asked: str, _work: Callable[[], Any]) -> Callable[[], Any]
 
 
 # A study builds its trees as they are needed, so two users must not work on one at once.
+# These take each site afresh, and need not wait.
+BY_SITE = (bg.Study.check, bg.Study.risk, bg.Study.explain, bg.Study.bowtie)
 _TURNS: WeakKeyDictionary[bg.Study, Lock] = WeakKeyDictionary()
 
 
@@ -85,8 +87,8 @@ def whole() -> bg.Study:
     return _stored(repr(view().revision))
 
 
-def _turn(subject: bg.Study) -> Lock:
-    return _TURNS.setdefault(subject, Lock())
+def _turn(judged: bg.Study) -> Lock:
+    return _TURNS.setdefault(judged, Lock())
 
 
 def is_small() -> bool:
@@ -96,12 +98,12 @@ def is_small() -> bool:
 
 def deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Callable[[], T]:
     """As `result`, but for later, and for any thread."""
-    subject = study()
+    judged = study()
     asked = repr((analysis.__module__, analysis.__qualname__, arguments, options))
-    work = _kept(view(), asked, partial(analysis, subject, *arguments, **options))
+    work = _kept(view(), asked, partial(analysis, judged, *arguments, **options))
 
     def in_turn() -> T:
-        with _turn(subject):
+        with nullcontext() if analysis in BY_SITE else _turn(judged):
             return cast(T, work())
 
     return in_turn
@@ -109,9 +111,9 @@ def deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Cal
 
 def fresh(analysis: Callable[..., T], *arguments: Any) -> T:
     """As `result`, but not kept: every move of a slider would push out a dearer result."""
-    subject = study()
-    with _turn(subject):
-        return analysis(subject, *arguments)
+    judged = study()
+    with _turn(judged):
+        return analysis(judged, *arguments)
 
 
 def result(analysis: Callable[..., T], *arguments: Any, **options: Any) -> T:

@@ -29,7 +29,7 @@ def _diff(study: bg.Study, old: int, new: int) -> bg.DiffResult:
 
 def _compare(names: dict[int, str]) -> None:
     left, right = st.columns(2)
-    # Comparing reads and judges two whole revisions, so a large store waits to be asked.
+    # A change may reach every site, so a large store waits to be asked.
     start = 1 if session.is_small() else None
     old = left.selectbox(
         "From", list(names), start, format_func=names.__getitem__, placeholder="Choose a revision"
