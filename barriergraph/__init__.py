@@ -30,6 +30,14 @@ from evaluators.depends import Dependency, DependsResult, Thing, Use
 from evaluators.diff import DiffResult, RiskChange
 from evaluators.explain import ExplainResult, Explanation, Factor
 from evaluators.impact import ImpactResult, ScenarioImpact
+from evaluators.independence import (
+    IndependenceResult,
+    LikelyShared,
+    NearMatch,
+    NextStep,
+    SiteIndependence,
+    Unjoined,
+)
 from evaluators.management.results import (
     BaseEvent,
     CommonMode,
@@ -126,6 +134,7 @@ from rules.checks.catalogue import RuleInfo, list_rules
 from rules.engine.findings import Finding
 from rules.facts.audits import Disagreement
 from rules.facts.library import Generic
+from rules.facts.suspicions import MayShare
 from rules.policy.settings import Policy, load_policy, preset_text
 
 __all__ = [
@@ -190,16 +199,21 @@ __all__ = [
     "Graph",
     "ImpactResult",
     "Importance",
+    "IndependenceResult",
     "InputError",
     "Interlock",
     "InterlockResult",
     "Lane",
     "LaneBarrier",
     "Level",
+    "LikelyShared",
     "Managed",
     "ManagementResult",
     "MatrixCell",
+    "MayShare",
     "Moment",
+    "NearMatch",
+    "NextStep",
     "OpenQuestion",
     "OutcomeManagement",
     "PastAudit",
@@ -233,6 +247,7 @@ __all__ = [
     "SharedResult",
     "SheetMapping",
     "Shift",
+    "SiteIndependence",
     "SiteQra",
     "Skipped",
     "Spend",
@@ -249,6 +264,7 @@ __all__ = [
     "Top",
     "Total",
     "Uncertainty",
+    "Unjoined",
     "UnknownColumnsError",
     "Upload",
     "Use",

@@ -12,7 +12,7 @@ from ingest.export.tables import Cells, exported, scoring_rows
 from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.model import Form
-from kb.schema import TABLES
+from kb.schema import DOCUMENTS, TABLES
 from kb.schema.management import AUDITS
 from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
@@ -87,9 +87,9 @@ def scoring_sheet(graph: Graph, boxes: Sequence[int | None]) -> bytes:
     return workbook({AUDITS: scoring_rows(graph, boxes)}, every_column=True)
 
 
-def table_titles() -> list[str]:
-    """The tables that a sheet can hold."""
-    return [table.title for table in TABLES]
+def table_titles(*, documents: bool = False) -> list[str]:
+    """The tables that a sheet can hold; with `documents`, the plant's own kinds too."""
+    return [table.title for table in (*TABLES, *(DOCUMENTS if documents else ()))]
 
 
 def column_headers() -> list[str]:
@@ -104,7 +104,7 @@ class ColumnHelp(Struct, frozen=True):
 
 def column_help(title: str) -> dict[str, ColumnHelp]:
     """The columns of one table, by header."""
-    for table in TABLES:
+    for table in (*TABLES, *DOCUMENTS):
         if table.title == title:
             return {
                 c.header: ColumnHelp(

@@ -9,10 +9,12 @@ from typing import Self, Unpack
 from msgspec import Struct
 from msgspec.structs import replace as changed
 
+from barriergraph.answers import answered
 from barriergraph.editor import Editor
 from barriergraph.study import Settings, Study, site_list
 from evaluators.depends import DependsResult
 from evaluators.diff import DiffResult
+from evaluators.independence import IndependenceResult
 from evaluators.workers import Workers
 from ingest.account import Account
 from ingest.files import File
@@ -22,12 +24,10 @@ from ingest.surveying import Survey, surveys
 from kb.change import Difference, differences
 from kb.collector import paused_collector
 from kb.edits import carried_over
-from kb.errors import InputError, not_found
-from kb.graph import Graph, gather, named_id, site_keys_of
-from kb.model import Origin
-from kb.names import NOT_KNOWN, NOTHING, listed, tag_key
+from kb.errors import InputError
+from kb.graph import Graph, gather, site_keys_of
+from kb.names import listed, tag_key
 from kb.schema.plant import Component, Site
-from kb.schema.questions import Answer
 from kb.schema.scenarios import BASE, StartsWith
 from kb.settle import derived
 from kb.source import InMemory
@@ -41,7 +41,6 @@ from kb.update import credit_origins, reaches_other_sites, updated
 from rules.facts.cases import ALL, case_names
 
 DEFAULT_STORE = "barriergraph.db"
-ANSWERED = "Answers (edited)"  # stands where a file's name would
 
 
 class Draft(Struct, frozen=True):
@@ -62,6 +61,20 @@ class Draft(Struct, frozen=True):
         """The differences, and what they do to each scenario's risk."""
         return _compared(
             Snapshot(self.before, self.base), Snapshot(self.after, self.base), settings
+        )
+
+    def independence(self, **settings: Unpack[Settings]) -> IndependenceResult | None:
+        """What joins the plant documents at the sites that it changes, if any of those has one."""
+        parts = [each for each in self.after.all(Component) if each.listed_in and each.site_key]
+        changes = (
+            item.site_key
+            for key, item in self.after.items.items()
+            if self.before.items.get(key) != item
+        )
+        keys = {each.site_key for each in parts}.intersection(changes if parts else ())
+        sites = [self.after.sites[key] for key in sorted(keys)]
+        return (
+            Study(self.after, **settings | Settings(sites=sites)).independence() if keys else None
         )
 
     def flaws(self) -> list[str]:
@@ -155,30 +168,29 @@ class Store:
         """How an import would read each sheet, by the names and mappings that are stored."""
         return surveys(files, options or ReadOptions(), self._backend.load_sites([]).graph)
 
-    @paused_collector()
     def draft_confirm(
+        self, topic: str, *, reason: str = "", by: str | None = None, **settings: Unpack[Settings]
+    ) -> Draft:
+        """What a yes to a question would do, at each site where it is open: a part is shared, a near
+        match is the same tag, or a cell is right as read. The last needs a reason."""
+        return self._draft_answer(topic, True, reason, by, settings)
+
+    def draft_dismiss(
         self, topic: str, *, reason: str, by: str | None = None, **settings: Unpack[Settings]
     ) -> Draft:
-        """What confirming that a question is right as read would do, at each site where it is open."""
-        if reason.strip().lower() in {"", *NOTHING, *NOT_KNOWN}:
-            raise InputError("Give the reason why it is right as read.")
+        """What saying that a likely part is not shared would do."""
+        return self._draft_answer(topic, False, reason, by, settings)
+
+    @paused_collector()
+    def _draft_answer(
+        self, topic: str, yes: bool, reason: str, by: str | None, settings: Settings
+    ) -> Draft:
         now = self._backend.load(site_list(settings))
-        asked = _study(now, settings).check().open_questions
-        topics = {
-            each.site: each.topic for each in asked if tag_key(each.topic or "") == tag_key(topic)
-        }
-        if not topic or not topics:
-            raise not_found("open question called", topic, (each.topic or "" for each in asked))
-        answers = []
-        for site, name in topics.items():
-            id, origin = (
-                named_id(Answer, tag_key(site), topic),
-                Origin(ANSWERED, scope=tag_key(site)),
-            )
-            imported = True, reason.strip(), by or login()
-            answers.append(Answer(id, name or topic, site, *imported, origins=(origin,)))
-        why = f'Confirm "{topic}" at {listed(sorted(topics))}: {reason.strip()}'
-        return Draft(now.revision, now.graph, now.graph.changed(answers), why)
+        after, sites = answered(
+            _study(now, settings), topic, yes=yes, reason=reason, by=by or login()
+        )
+        why = f'{"Confirm" if yes else "Dismiss"} "{topic}" at {listed(sites)}'
+        return Draft(now.revision, now.graph, after, f"{why}: {reason.strip()}".removesuffix(": "))
 
     @paused_collector()
     def draft_import(

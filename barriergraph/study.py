@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
 from barriergraph import exchange
 from barriergraph.editor import Editor
-from evaluators import bowtie, check, depends, diff, explain, impact, risk, shared
+from evaluators import bowtie, check, depends, diff, explain, impact, independence, risk, shared
 from evaluators.direct_causes import direct_causes
 from evaluators.management import results as managed
 from evaluators.money import results as money
@@ -163,6 +163,11 @@ class Study:
     def shared(self) -> shared.SharedResult:
         """What ties barriers together, and the critical controls, each by risk."""
         return shared.shared(self._scope)
+
+    @paused_collector()
+    def independence(self) -> independence.IndependenceResult:
+        """How much of each site's independence is derived, and what would settle the rest."""
+        return independence.independence(self._portfolio)
 
     @paused_collector()
     def diff(self, after: Study) -> diff.DiffResult:

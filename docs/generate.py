@@ -6,7 +6,7 @@ from pathlib import Path
 
 import barriergraph as bg
 from kb.model import Column, Edge, Node, columns, relationship
-from kb.schema import KINDS, TABLES
+from kb.schema import DOCUMENTS, KINDS, TABLES
 
 MADE = "<!-- Written by docs/generate.py: change the declarations, then run `make docs`. -->\n"
 
@@ -26,7 +26,7 @@ def tables_page() -> Iterator[str]:
     yield "# Tables\n"
     yield "Every table and column that can be typed. **Bold** columns are needed. "
     yield "[Input files](input.md) says how cells are read.\n"
-    for each in TABLES:
+    for each in (*TABLES, *DOCUMENTS):
         yield f"## {each.title}\n\n{each.help}\n"
         yield from table(
             ["Column", "Form", "Meaning", "Also called"],

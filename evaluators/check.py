@@ -13,6 +13,7 @@ from rules.engine.credit import Assessed, Credit, Verdict
 from rules.engine.findings import Finding, Inspector, OfRecord, of_records, silenced
 from rules.engine.rule import RULES
 from rules.facts.cases import ALL
+from rules.facts.suspicions import MayShare, Suspicion
 from rules.policy.settings import Policy
 
 LEVELS = ("error", "warning", "info")
@@ -36,6 +37,7 @@ class Claim(Struct, frozen=True, gc=False):
     rules: tuple[str, ...]
     reason: str
     source: str
+    may_share: tuple[MayShare, ...] = ()
 
 
 class RuleCount(Struct, frozen=True):
@@ -75,7 +77,7 @@ class CheckResult(Result, frozen=True):
     open_questions: tuple[OpenQuestion, ...] = ()
 
 
-def claim(assessed: Assessed, credit: Credit) -> Claim:
+def claim(assessed: Assessed, credit: Credit, suspicions: Sequence[Suspicion] = ()) -> Claim:
     lopa, layer, reasons = assessed.lopa, credit.layer, credit.objections
     rules: tuple[str, ...] = ()
     reason, waived = "", False
@@ -100,6 +102,9 @@ def claim(assessed: Assessed, credit: Credit) -> Claim:
         rules,
         reason,
         layer.claim.place,
+        tuple([e.as_seen_by(layer) for e in suspicions if layer is e.layer or layer is e.other])
+        if suspicions
+        else (),
     )
 
 
@@ -119,7 +124,11 @@ def check_site(scope: Scope) -> SiteCheck:
         inspector, scenarios = Inspector(assessment), assessment.scenarios
         shown = [at for at, each in enumerate(scenarios) if scope.shows(assessment, each)]
         found.claims.append(
-            [claim(scenarios[at], c) for at in shown for c in scenarios[at].credits]
+            [
+                claim(scenarios[at], c, assessment.suspicions[at])
+                for at in shown
+                for c in scenarios[at].credits
+            ]
         )
         found.findings.append([each for at in shown for each in inspector.of_scenario(at)])
         found.standings.extend([assessment.as_credited[at].meets for at in shown])

@@ -10,6 +10,7 @@ from kb.graph import Graph
 from kb.lookup import FAILABLE, find, full_name
 from kb.model import Node, words
 from kb.names import key_of, natural, tag_key
+from kb.schema.plant import Trips
 from kb.schema.scenarios import Threat
 from rules.engine.credit import Verdict
 from rules.facts.failure import steps
@@ -85,7 +86,9 @@ def _listed(found: dict[str, Dependency]) -> tuple[Dependency, ...]:
 def _reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Dependency]:
     """Breadth first, taking fail-safe steps last, so that a dangerous path is the one shown."""
     found: dict[str, Dependency] = {}
-    seen = {node.id for node in starts}
+    first = {node.id for node in starts}
+    seen = set(first)
+    ends: list[tuple[str, str, tuple[str, ...], bool]] = []
     todo: deque[tuple[str, tuple[str, ...], bool]] = deque((n.id, (n.name,), False) for n in starts)
     later: deque[tuple[str, str, tuple[str, ...]]] = deque()
 
@@ -110,6 +113,14 @@ def _reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Dep
                 later.append((here, id, names))
             else:
                 visit(here, id, names, safe)
+        # An instrument stands for its trip, but only where it is the thing asked about or the last step.
+        if upward:
+            ends += [(here, edge.source, names, safe) for edge in graph.into(here, Trips)]
+        elif here in first:
+            for edge in graph.out(here, Trips):
+                visit(here, edge.target, names, safe)
+    for end in ends:
+        visit(*end)
     return found
 
 

@@ -19,7 +19,7 @@ from rules.engine.assessment import Assessment, total
 from rules.engine.credit import Assessed
 from rules.engine.findings import caveats
 from rules.facts.barriers import Status
-from rules.facts.failure import steps
+from rules.facts.failure import fallen, steps
 from rules.facts.site import Facts
 
 IDLE = ("out of service", "failed", "overdue")
@@ -115,6 +115,8 @@ def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, se
             fresh = [id for id in below(todo.pop()) if id not in found]
             found |= dict.fromkeys(fresh)
             todo += fresh
+        if any((each := graph.get(Component, id)) and each.enough for id in found):
+            found = {id: None for id in found if start in fallen(graph, [id])}  # not by one leg
         # To need a barrier is to need the component with its tag.
         parts = [id for id in found if graph.get(Component, id)]
         return list(found | dict.fromkeys(barriers_named(graph, site_key_of(start), parts)))

@@ -62,6 +62,10 @@ def sheets_or_tables(file: Upload, options: ReadOptions) -> list[Sheet] | list[R
             for sheet in read_workbook(file.name, file.data)
             if sheet.name not in OUR_OWN_SHEETS
         ]
+    if _has_root(file, b"<PlantModel"):
+        from ingest.documents.dexpi import read_dexpi
+
+        return [read_dexpi(file)]
     text, notes = decode(file.name, file.data, options.encoding)
     start = text[:1000].lstrip()
     if start.startswith("{") or (start.startswith("<") and "kxskey" in text):
@@ -87,5 +91,9 @@ def sheets_or_tables(file: Upload, options: ReadOptions) -> list[Sheet] | list[R
 
 
 def is_mef(file: Upload) -> bool:
+    return _has_root(file, b"<opsa-mef")
+
+
+def _has_root(file: Upload, root: bytes) -> bool:
     head = file.data[:100_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return head.startswith(b"<") and b"<opsa-mef" in head and len(file.data) <= limits.FILE_BYTES
+    return head.startswith(b"<") and root in head and len(file.data) <= limits.FILE_BYTES

@@ -9,7 +9,7 @@ from msgspec.structs import asdict, replace
 from kb.errors import not_found
 from kb.model import Column
 from kb.names import digest, squash
-from kb.schema import TABLES
+from kb.schema import DOCUMENTS, TABLES
 from kb.schema.worksheet import LAYER_CELLS, WORKSHEET
 from kb.table import Table
 
@@ -134,10 +134,11 @@ class SheetMapping(Layout, frozen=True, kw_only=True, rename={"columns": "column
 
 
 def table_of(mapping: SheetMapping) -> Table:
-    for table in TABLES:
+    tables = [*TABLES, *DOCUMENTS]
+    for table in tables:
         if squash(table.title) == squash(mapping.table):
             return table
-    raise not_found("table", mapping.table, [*(table.title for table in TABLES), IGNORE])
+    raise not_found("table", mapping.table, [*(table.title for table in tables), IGNORE])
 
 
 @cache

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from ingest.account import Account
 from ingest.checksum import COUNTED, Counts, counts
+from ingest.documents.read import read_document
 from ingest.files import File, is_mef, sheets_or_tables, uploads
 from ingest.mapping_file import to_remember
 from ingest.options import ReadOptions
@@ -143,11 +144,14 @@ def _state(
     for rows in known:
         if rows.table is AUDITS:
             read_audits(builder, rows)
-        elif rows.table.kind:
+        elif rows.table is not WORKSHEET:
             site = _default_site(rows, options.site or only or rows.site or guess)
             if rows.table.sites == "must" and not (sites or rows.site or SITE in rows.index):
                 guess = site  # tables that are read together belong together
-            read_register(builder, rows, site, _scope(rows, known, sites))
+            if rows.table.kind:
+                read_register(builder, rows, site, _scope(rows, known, sites))
+            if rows.table.telling:
+                read_document(builder, rows, site)
     return groups
 
 

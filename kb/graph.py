@@ -16,6 +16,7 @@ from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import Model, Site
 from kb.schema.releases import Substance
 from kb.schema.scenarios import StartsWith
+from kb.schema.sharing import Phrase
 from kb.schema.workshop import LibraryEntry
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ _NONE: Mapping[Any, Any] = {}
 _SOURCE, _TARGET = attrgetter("source"), attrgetter("target")
 # One node for the whole company, at whichever site it is named.
 COMPANY_WIDE = frozenset(
-    {Model, ManagementSystem, ColumnName, SheetMapping, LibraryEntry, Substance}
+    {Model, ManagementSystem, ColumnName, SheetMapping, LibraryEntry, Substance, Phrase}
 )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from kb import joins
 from kb.graph import Graph
 from kb.model import Edge, Item, Key, Node
 from kb.names import COMPANY, is_site, key_of, node_id, site_key_of
@@ -26,7 +27,10 @@ def derived(graph: Graph) -> Graph:
     """With the edges that follow from the others. A store's older revisions may lack some."""
     models = _failure_data(graph)
     graph = _with(graph, [*models, *_single_points(graph, models)])
-    return _with(graph, [*_namesakes(graph), *_places(graph)])
+    graph = _with(graph, [*joins.by_tag(graph), *joins.confirmed(graph)])
+    graph = _with(graph, [*_namesakes(graph), *_places(graph)])
+    graph = _with(graph, list(joins.tripped(graph)))
+    return _with(graph, list(joins.wrong_way(graph)))
 
 
 def _with(graph: Graph, edges: list[Edge]) -> Graph:

@@ -38,6 +38,9 @@ class Table(Struct, frozen=True, eq=False, kw_only=True):
     A node is known by its name, or by the `key` columns where the name alone is not enough.
     `sites` says whether a row must, may or cannot belong to a site. `marks` are field values that
     every node listed here gets, and that a node merely mentioned elsewhere lacks.
+
+    A plant document has one of its `telling` columns. It is read but never written: an export gives
+    what it said as rows of our own tables.
     """
 
     title: str
@@ -51,6 +54,7 @@ class Table(Struct, frozen=True, eq=False, kw_only=True):
     marks: Mapping[str, Any] = {}
     aliases: Mapping[str, Column] = {}  # headers that are clear in this table alone
     more: tuple[Column | type[Item], ...] = ()
+    telling: tuple[Column, ...] = ()
 
     @property
     def columns(self) -> list[Column]:

@@ -13,6 +13,7 @@ from kb.schema.conventions import Mapping
 from kb.schema.plant import Component, Site
 from kb.schema.questions import Answer
 from kb.schema.scenarios import Assumes, Claims, Condition, StartsWith
+from kb.schema.sharing import Sharing
 from kb.schema.waivers import Waiver
 from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.settle import settle
@@ -23,7 +24,7 @@ from kb.surprises import no_longer_named, removed, same_story, still_applied
 EVERY = "*"
 Source = tuple[str, str]
 GIVE_CREDIT = (Waiver, Condition)  # what makes a figure better, and so must not outlive its row
-_LAST_WORD = (Mapping, Answer)  # a user who says these again has changed their mind
+_LAST_WORD = (Mapping, Answer, Sharing)  # a user who says these again has changed their mind
 
 
 def updated(

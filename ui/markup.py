@@ -102,6 +102,13 @@ def question(each: bg.OpenQuestion) -> str:
     )
 
 
+def asked(site: str, text: str, scenarios: Sequence[str] = ()) -> str:
+    links = "".join(f" · {link(each, to_scenario(site, each))}" for each in scenarios[:5])
+    return (
+        f'<div class="card unsure"><p><b>? {escape(site)}</b>{links}</p><p>{prose(text)}</p></div>'
+    )
+
+
 def tiles(figures: Iterable[tuple[str, str, str]], meanings: Meanings | None = None) -> str:
     """Headline figures: each a label, a value and a remark. With `meanings`, each opens to its own."""
     made = []

@@ -13,8 +13,9 @@ from ingest.sheets.sheet import Formula, Sheet, letter
 from ingest.values.cells import ERRORS
 from kb.errors import InputError
 from kb.model import Column, Form
-from kb.names import count
+from kb.names import count, listed
 from kb.schema.barriers import DESCRIPTION, TAG
+from kb.schema.documents import MARK, MATRIX
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, SCENARIO
 from kb.schema.worksheet import LAYER_CELLS, WORKSHEET
 
@@ -28,7 +29,7 @@ def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
     rows.places = {label: at for at, label in enumerate(labels)}
     body = sheet.rows[grid.last + 1 :]
     if sheet.delimited:
-        _refuse_shifted(grid, body, rows)
+        _refuse_shifted(grid, body, rows, mapping)
     kinds = {each.at: each.role for each in mapping.rows}
     struck = {row + 1 for row, _ in sheet.struck}
     for number, cells in enumerate(body, grid.last + 2):
@@ -132,7 +133,7 @@ def count_merged_figures_once(sheet: Sheet, rows: Rows, places: Mapping[Column, 
                     )
 
 
-def _refuse_shifted(grid: Grid, body: list[list[str]], rows: Rows) -> None:
+def _refuse_shifted(grid: Grid, body: list[list[str]], rows: Rows, mapping: SheetMapping) -> None:
     """An unquoted separator moves every later cell into the wrong column."""
     sheet, width = grid.sheet, grid.width
     uneven = [
@@ -140,6 +141,15 @@ def _refuse_shifted(grid: Grid, body: list[list[str]], rows: Rows) -> None:
     ]
     long = [(at, row) for at, row in uneven if len(row) > width]
     padded = long and len(long) == sum(map(any, body)) and len({len(row) for _, row in long}) == 1
+    if long and rows.table is MATRIX and not mapping.columns[-1].is_read:
+        # Typed by hand, its runs of commas are easily one too long. A sentence is no mark, though.
+        marks = [at for at, each in enumerate(mapping.columns) if each.role == MARK.header]
+        if kept := [str(at) for at, row in long if all(len(row[m].split()) < 2 for m in marks)]:
+            rows.notes.append(
+                f"Check that the marks stand under the right effects in these rows, which have more "
+                f"cells than the header: {listed(kept)}."
+            )
+        long = [(at, row) for at, row in long if str(at) not in kept]
     problems = [
         f"{sheet.place}, row {at}: it has {len(row)} cells, and the header has {width}. "
         "Put quotation marks round a cell that holds the separator."

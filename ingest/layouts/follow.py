@@ -28,12 +28,14 @@ from ingest.values.cells import figure_in, with_any_unit
 from kb.errors import InputError
 from kb.model import Column, Form, columns
 from kb.names import NOTHING
-from kb.schema.management import AUDITS, AuditScore
+from kb.schema.documents import MARK
+from kb.schema.management import AuditScore
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, SEVERITY, TARGET, TOP_EVENT, Consequence
 from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, WORKSHEET
 
 SCORE = columns(AuditScore)["score"]
+_UNFOLDED = (SCORE, MARK)  # a matrix has a column of these for each thing that its header says
 DETAILED = (ASSET, TOP_EVENT, CAUSE, CONSEQUENCE)
 _REPEATING = {*LAYER_CELLS, *(column for pair in CONDITION_COLUMNS.values() for column in pair)}
 # With no harm of their own, these are of the first kind of harm alone.
@@ -70,7 +72,7 @@ def mapping_problems(grid: Grid, mapping: SheetMapping) -> list[str]:
             problems.append(
                 f'{place}: {each.role} is of no layer or condition, so "of" cannot go with it.'
             )
-        elif other is not each and column is not TARGET and not (column is SCORE and each.says):
+        elif other is not each and column is not TARGET and not (column in _UNFOLDED and each.says):
             which = (
                 f'"{other.header}" and "{each.header}"'
                 if grid.is_turned
@@ -154,13 +156,11 @@ def _rows(grid: Grid, mapping: SheetMapping, placed: Placed) -> Rows:
     for places in (rows.index, *(slot.at for slot in slots)):
         body.count_merged_figures_once(grid.sheet, rows, places)
     body.take_titles(rows, grid, mapping)
-    for at, each, _ in plain:
-        if table is not AUDITS:
+    for at, each, role in plain:
+        if role not in _UNFOLDED:
             _say(rows, at, each)
-    if table is AUDITS:
-        _unfold_scores(
-            rows, [(at, each) for at, each, role in plain if role is SCORE and each.says]
-        )
+    for column in _UNFOLDED:
+        _unfold(rows, column, [(at, e) for at, e, role in plain if role is column and e.says])
     if table is WORKSHEET:
         _strictest_target(rows, [(at, each) for at, each, role in plain if role is TARGET])
         _add_details(rows, [(at, each) for at, each, role in read if role == DETAIL])
@@ -213,21 +213,25 @@ def _say(rows: Rows, at: int, column: ColumnMapping) -> None:
         )
 
 
-def _unfold_scores(rows: Rows, scores: Placed) -> None:
-    """A matrix has several scores to a row. Each gets a row of its own."""
-    if not scores:
+def _unfold(rows: Rows, column: Column, placed: Placed) -> None:
+    """A matrix has several scores or marks to a row. Each gets a row of its own."""
+    if not placed:
         return
-    units = {at: unit_for(SCORE, each) for at, each in scores}
-    for column in (SCORE, *{roles(AUDITS)[role] for _, each in scores for role in each.says}):
-        rows.add_column(column, [""] * len(rows.rows))
+    units, named = {at: unit_for(column, each) for at, each in placed}, roles(rows.table)
+    rows.add_column(column, [""] * len(rows.rows))
+    for said in {named[role] for _, each in placed for role in each.says}:
+        rows.add_column(said, [rows.text(row, said) for row in rows.rows])
     unfolded = []
     for row in rows.rows:
-        for at, each in (each for each in scores if row.cells[each[0]]):
+        filled = [each for each in placed if row.cells[each[0]]]
+        if column is MARK and not filled:
+            rows.skip(row, "it has no marks")
+        for at, each in filled:
             new = Row(row.number, list(row.cells), list(row.labels))
-            new.cells[rows.index[SCORE]] = with_any_unit(SCORE, row.cells[at], units[at])
-            new.labels[rows.index[SCORE]] = row.labels[at]
+            new.cells[rows.index[column]] = with_any_unit(column, row.cells[at], units[at])
+            new.labels[rows.index[column]] = row.labels[at]
             for role, text in each.says.items():
-                new.cells[rows.index[roles(AUDITS)[role]]] = text
+                new.cells[rows.index[named[role]]] = text
             unfolded.append(new)
     rows.rows = unfolded
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import count
 from math import prod
 
-from lxml import etree
 from lxml.etree import _Element
 
 from ingest import limits
@@ -12,6 +11,7 @@ from ingest.mef.expressions import FIELD, Expressions, children, refusal, unsupp
 from ingest.options import ReadOptions, Upload
 from ingest.rows import Rows
 from ingest.sheets.sheet import clean
+from ingest.xml import parsed
 from kb.errors import InputError
 from kb.model import Column, columns
 from kb.names import tag_key
@@ -29,7 +29,7 @@ Step = tuple[str, list[_Element]]  # a branch in words, and what it collects
 
 def read_mef(files: list[Upload], options: ReadOptions) -> list[Rows]:
     """Files that need each other's definitions are one model, and so is all that --site names."""
-    roots = list(map(_parsed, files))
+    roots = list(map(parsed, files))
     names = {root: _names(root) for root in roots} if len(roots) > 1 else {}
 
     def need(one: _Element, other: _Element) -> bool:
@@ -40,20 +40,6 @@ def read_mef(files: list[Upload], options: ReadOptions) -> list[Rows]:
         joined = [model for model in models if any(need(root, e) or need(e, root) for e in model)]
         models = [*(m for m in models if m not in joined), [*(e for m in joined for e in m), root]]
     return [rows for model in models for rows in _Model(model, options).tables()]
-
-
-def _parsed(file: Upload) -> _Element:
-    parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
-    )
-    try:
-        root = etree.fromstring(file.data, parser, base_url=file.name)
-    except etree.XMLSyntaxError as error:
-        raise InputError(f"{file.name}: it is not valid XML ({error.msg}).") from None
-    declared = root.getroottree().docinfo.internalDTD
-    if declared is not None and declared.entities():
-        raise InputError(f"{file.name}: it declares XML entities, which are not read.")
-    return root
 
 
 def _names(root: _Element) -> tuple[set[str], set[str]]:

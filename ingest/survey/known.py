@@ -8,10 +8,10 @@ from msgspec.structs import replace
 from ingest.layouts.grid import grid_of
 from ingest.mapping import IGNORE, UNKNOWN, ColumnMapping, Layout, SheetMapping, role_of
 from ingest.sheets.sheet import Sheet
+from ingest.survey.found import Found
 from ingest.survey.roles import Guess
 from ingest.survey.shapes import SEARCHED_ROWS, form_layout, headers_in
 from ingest.survey.slots import NAMES
-from ingest.survey.tables import Found
 from ingest.survey.worksheet import FACTORS, having
 from kb.names import squash
 

@@ -13,7 +13,6 @@ from ingest.survey.headers import Header, counts_columns, is_header, is_ours, on
 from ingest.survey.roles import LAYERS, guess
 from ingest.survey.vocabulary import begins_with_a_term, wording
 from ingest.values.cells import figure_in
-from kb.denials import denial
 from kb.model import Column, columns
 from kb.names import tag_key
 from kb.schema.barriers import DESCRIPTION, TAG
@@ -31,6 +30,7 @@ from kb.schema.scenarios import (
 )
 from kb.schema.worksheet import PFD, WORKSHEET
 from kb.table import SITE, Table
+from kb.words.denials import denial
 
 _FOOTER = re.compile(
     r"(notes?|legend|key|source|totals?|page \d|end of|rev(ision)?\b|confidential|generated|printed|exported"

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ingest.mapping import UNKNOWN, SheetMapping
+from ingest.survey.found import Found
 from ingest.survey.roles import guess
-from ingest.survey.tables import Found
 from ingest.survey.worksheet import having
 from ingest.values.cells import denies
 from kb.model import Column
@@ -26,7 +26,7 @@ def reasons_to_ask(found: Found, mapping: SheetMapping, *, chosen: bool) -> Iter
             f"{place}: it could be a {title} table, but {listed(theirs)} would belong to a "
             "worksheet. Say which it is."
         )
-    elif 2 * len(unknown) > len(filled):
+    elif 2 * len(unknown) > len(filled) and not found.table.telling:  # a document has other uses
         yield (
             f"{place}: as a {title} table, {len(unknown)} of its {len(filled)} columns would go "
             f"unused: {listed(unknown)}. Give each a role, or ignore it."

@@ -19,6 +19,7 @@ from kb.table import Table
 
 SCORE, AUDITOR = columns(AuditScore)["score"], columns(Audit)["auditor"]
 _ANOTHER_FIGURE = frozenset({"mitigated", "required", "total", "without", "unbuilt", "target"})
+_SUFFIX = re.compile(r"(?i)(?:[ _]+(?:nos?|nr|numbers?|id|tags?|name|ref|reference)\.?| ?#)+$")
 # A column of figures that is nobody's score.
 _SUMMARY = re.compile(
     r"\b(average|mean|total|weight\w*|max\w*|min|target|gap|benchmark|previous|prior|out of"
@@ -31,9 +32,14 @@ def named_columns(table: Table, headers: Sequence[Header]) -> dict[int, tuple[in
     return {
         at: hit
         for at, header in enumerate(headers)
-        if (hit := header.wording(table))
+        if (hit := header.wording(table) or _without_suffix(table, header))
         and not (header.outer & _ANOTHER_FIGURE and not wording(table, header.label))
     }
+
+
+def _without_suffix(table: Table, header: Header) -> tuple[int, Column] | None:
+    """In a plant document, "JB No." and "Cabinet ID" are the junction box and the cabinet."""
+    return wording(table, _SUFFIX.sub("", header.name.main)) if table.telling else None
 
 
 def register_fields(table: Table, headers: Sequence[Header], cells: Sequence[Cells]) -> list[Field]:

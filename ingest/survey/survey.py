@@ -18,13 +18,14 @@ from ingest.mapping import (
 )
 from ingest.sheets.sheet import Sheet
 from ingest.survey import known, scales, unused
+from ingest.survey.found import Found
 from ingest.survey.lines import Lines
 from ingest.survey.readings import best_reading
 from ingest.survey.refusals import reasons_to_ask
 from ingest.survey.registers import scores_by_auditor
 from ingest.survey.roles import NUMBERING, OWN_RESULT, PROCESS_FIGURE, ignored
 from ingest.survey.slots import Field
-from ingest.survey.tables import Found, find_table, found_as
+from ingest.survey.tables import find_table, found_as
 from ingest.survey.worksheet import having
 from ingest.tables.scenarios import STATED
 from ingest.tables.worksheet import SIDE

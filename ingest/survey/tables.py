@@ -1,15 +1,15 @@
 """Which table a sheet holds, and in which layout."""
 
 from collections.abc import Iterator, Mapping
-from functools import partial
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from ingest.layouts.grid import Grid, grid_of
 from ingest.mapping import IGNORE, TITLE, UNKNOWN, Layout
 from ingest.sheets.sheet import Sheet
 from ingest.survey.cells import Cells
+from ingest.survey.documents import document_fields, find_document
+from ingest.survey.found import Found, cells_of
 from ingest.survey.headers import Header
 from ingest.survey.lines import small_figure, titles
 from ingest.survey.registers import matrix_fields, named_columns, register_fields
@@ -29,49 +29,19 @@ from kb.table import Table
 SAMPLED_ROWS = 1200  # the header is looked for in the first thousand
 
 
-class Found(Struct, frozen=True):
-    """A sheet's columns, taken as those of one table in one layout."""
-
-    layout: Layout
-    grid: Grid
-    table: Table
-    fields: list[Field]
-
-    @property
-    def has(self) -> dict[Column, int]:
-        """The place of each column that is read. One that is of no particular layer comes first."""
-        ordered = sorted(self.fields, key=lambda each: (not each.guess.of, -each.at))
-        return {each.role: each.at for each in ordered if isinstance(each.role, Column)}
-
-    @property
-    def known(self) -> int:
-        return sum(isinstance(each.role, Column) for each in self.fields)
-
-    @property
-    def missing(self) -> list[str]:
-        has, above = self.has, self.grid.sheet.rows[: self.grid.first]
-        headers = {column.header for column in has}
-        headers |= {header for field in self.fields for header in field.guess.says}
-        if not all(column.header in headers for column in self.table.needs):
-            headers |= {c.header for row in above for c in titles(self.table, has, row, above=True)}
-        return [column.header for column in self.table.needs if column.header not in headers]
-
-
 def found_as(sheet: Sheet, layout: Layout, table: Table, names: Mapping[str, str]) -> Found:
     grid = grid_of(sheet, layout)
     return _as_table(layout, grid, headers_in(grid, names), table)
 
 
 def _as_table(layout: Layout, grid: Grid, headers: list[Header], table: Table) -> Found:
-    top = grid.sheet.rows[grid.first : grid.last + 1]
-    cells = [
-        Cells(partial(grid.column, at), [row[at] for row in top if at < len(row)])
-        for at in range(grid.width)
-    ]
+    cells = cells_of(grid)
     if table is WORKSHEET:
         fields = (
             _turned(grid, headers, cells) if grid.is_turned else worksheet_fields(headers, cells)
         )
+    elif table.telling:
+        fields = document_fields(table, grid, headers, cells)
     else:
         matrix = matrix_fields(headers, cells) if table is AUDITS else None
         fields = matrix or register_fields(table, headers, cells)
@@ -119,6 +89,8 @@ def find_table(sheet: Sheet, names: Mapping[str, str]) -> Found | None:
         found += _candidates(sample, shallow, names)
     best = max(filter(_is_whole, found), key=_fit, default=None)
     if not best or _in_doubt(best):
+        if not (best and _has_rates(best)) and (document := find_document(sample, names, best)):
+            return found_as(sheet, document.layout, document.table, names)
         layout = side_labels(sheet, names)
         side = found_as(sheet, layout, WORKSHEET, names) if layout else None
         if side and _has_figures(side) and (not best or _beats(side, best)):

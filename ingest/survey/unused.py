@@ -7,14 +7,14 @@ from itertools import pairwise
 
 from ingest.mapping import IGNORE, UNKNOWN, Suspicion
 from ingest.survey.cells import Cells, parses
+from ingest.survey.found import Found
 from ingest.survey.roles import BY_THE_USER, NUMBERING, OF_ACTIONS, PROCESS_FIGURE, STORY
 from ingest.survey.slots import NAMES, Field
-from ingest.survey.tables import Found
 from ingest.survey.vocabulary import data, wordings
 from ingest.survey.worksheet import having
 from kb.model import Column, Form, columns
 from kb.names import squash
-from kb.schema.barriers import BARRIERS, INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
+from kb.schema.barriers import INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
 from kb.schema.scenarios import CAUSE, FREQUENCY, RECOMMENDATION, SCENARIO, TARGET, Scenario
 from kb.schema.worksheet import CAUSE_LINKS, PFD, WORKSHEET
 from kb.table import Table
@@ -36,7 +36,7 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     if field.role == UNKNOWN:
         if table is WORKSHEET:
             return _of_a_worksheet(field, fields)
-        return ("denial",) if table in (BARRIERS, TESTS) else ()
+        return ("denial",) if table.kind is Barrier or table is TESTS else ()
     if field.role != IGNORE or why in (BY_THE_USER, OF_ACTIONS) or table is not WORKSHEET:
         return ()
     found: list[Suspicion] = []

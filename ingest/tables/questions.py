@@ -14,13 +14,13 @@ from ingest.tables.builder import Builder
 from ingest.tables.scenarios import Group
 from ingest.values.cells import denies, figure_in, with_any_unit
 from ingest.values.numbers import UNIT
-from kb.denials import denial
 from kb.graph import named_id
 from kb.names import ROUNDING, tag_key, text_key
 from kb.schema.barriers import NEEDS
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, MULTIPLIER, TARGET
 from kb.schema.worksheet import CAUSE_LINKS, PFD
+from kb.words.denials import denial
 
 _FIGURE = re.compile(r"\d[\d.]*(?:e-?\d+)?", re.IGNORECASE)
 _COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|month|week|day)\b")

@@ -19,8 +19,10 @@ KINDS: dict[str, type[Item]] = {
     for kind in _declared
     if isinstance(kind, type) and issubclass(kind, Node | Edge) and not kind.__subclasses__()
 }
-TABLES: list[Table] = sorted(
+_tables = sorted(
     {table for table in _declared if isinstance(table, Table)},
     key=lambda table: (table.title != "Worksheet", table.title),
 )
+TABLES: list[Table] = [table for table in _tables if not table.telling]
+DOCUMENTS: list[Table] = [table for table in _tables if table.telling]
 ANY_KIND: Any = reduce(or_, KINDS.values())

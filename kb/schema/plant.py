@@ -13,6 +13,33 @@ PARENT_ASSET = name_column("Part of", "The larger asset that holds this one.", "
 COMPONENT = name_column("Component", "A tag, a utility or a person's role.", "component tag")
 
 
+POSITIONS = {"open": ("o", "opens", "opened"), "closed": ("c", "close", "closes", "shut", "shuts")}
+FAIL_POSITIONS = {
+    "in place": (
+        "fl",
+        "last",
+        "fail last",
+        "fail locked",
+        "fip",
+        "as is",
+        "stay put",
+        "fail in place",
+        "fail retain position",
+    ),
+    "open": ("fo", "f o", "fail open", "fails open", "failopen"),
+    "closed": (
+        "fc",
+        "f c",
+        "close",
+        "shut",
+        "fail closed",
+        "fail close",
+        "fails closed",
+        "failclose",
+    ),
+}
+
+
 class Site(Node, frozen=True):
     """A plant or location. Tags are unique within it."""
 
@@ -66,6 +93,35 @@ class Component(Node, frozen=True):
         Column("Kind", Form.TEXT, "Such as sensor, final element, utility or person.", loose=True),
     ] = None
     declared: bool = False
+    listed_in: Annotated[
+        str | None,
+        Column(
+            "Listed in",
+            Form.TEXT,
+            "The kind of plant document that has it. Words that name its tag then depend on it.",
+            loose=True,
+        ),
+    ] = None
+    enough: Annotated[
+        int | None,
+        Column(
+            "Works with",
+            Form.WHOLE,
+            "How many of what it depends on must work: 1 for any one of them. All, if blank.",
+            keep="high",
+            limits=(1, 100),
+        ),
+    ] = None
+    fail_position: Annotated[
+        str | None,
+        Column(
+            "Fail position",
+            Form.CHOICE,
+            "Where a valve goes when it loses its fail-safe supplies.",
+            ("fail action", "failure position", "fail state", "air fail position", "fail pos"),
+            choices=FAIL_POSITIONS,
+        ),
+    ] = None
 
 
 class Model(Node, frozen=True):
@@ -83,6 +139,30 @@ class DependsOn(Edge, frozen=True):
         bool,
         Column("Fail-safe", Form.FLAG, "Yes if losing what it depends on trips it to safety."),
     ] = False
+    position: Annotated[
+        str | None,
+        Column(
+            "Needs it",
+            Form.CHOICE,
+            "The position to which it must drive the valve that it depends on.",
+            choices=POSITIONS,
+        ),
+    ] = None
+
+
+class Trips(Edge, frozen=True):
+    """From an instrument to what its trip acts on. A layer that trips on the instrument needs that
+    too. An alarm on it does not, and nor does its failure as a cause."""
+
+    position: Annotated[
+        str | None,
+        Column(
+            "Trips it",
+            Form.CHOICE,
+            "The position to which its trip drives a valve.",
+            choices=POSITIONS,
+        ),
+    ] = None
 
 
 class OfModel(Edge, frozen=True):
@@ -119,6 +199,12 @@ COMPONENTS = Table(
         Link(
             name_column("Depends on", "Components that it needs, with ; between.", "needs"),
             DependsOn,
+            Component,
+            many=True,
+        ),
+        Link(
+            name_column("Trips", "What a trip on this instrument acts on, with ; between."),
+            Trips,
             Component,
             many=True,
         ),

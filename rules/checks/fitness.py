@@ -2,12 +2,12 @@
 
 from operator import attrgetter
 
-from kb.denials import Denial, denial
 from kb.graph import Graph
 from kb.model import Item, columns
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
 from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
 from kb.schema.worksheet import DENIALS
+from kb.words.denials import Denial, denial
 from rules.calc.numbers import above, figure
 from rules.engine.rule import about, has_flaws, rule
 from rules.facts.barriers import BarrierState

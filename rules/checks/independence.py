@@ -4,13 +4,17 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations
 
+from kb.names import listed, tag_key
 from kb.schema.plant import Component, OfModel
+from kb.words.evidence import uses
+from kb.words.tags import Tag
 from rules.engine.assessment import Assessment
 from rules.engine.rule import Limit, about, rule
-from rules.facts import infer
+from rules.facts.closure import closure
 from rules.facts.scenarios import Layer, Lopa
-from rules.facts.sharing import Paths, cause_side, layer_side, parts_in_common
+from rules.facts.sharing import THE_CAUSE, Paths, cause_side, layer_side, pairs, parts_in_common
 from rules.facts.site import Facts
+from rules.facts.suspicions import Suspicion, is_listed
 
 CONTROL_TYPES = frozenset({"bpcs", "alarm"})
 CONTROL_SYSTEM = ("the control system",)
@@ -25,6 +29,11 @@ def _parts(layer: Layer) -> Iterable[str]:
     return [*layer.state.closure, *layer.state.named]
 
 
+def _room_in_housings(facts: Facts, lopa: Lopa) -> dict[str, int]:
+    housings = (id for layer in lopa.layers for id in facts.passive & layer.state.closure.keys())
+    return dict.fromkeys(housings, len(lopa.layers)) if facts.passive else {}
+
+
 @rule(
     "IN01",
     "independence",
@@ -37,9 +46,11 @@ def shares_with_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, Path
     nobody can be relied on to catch their own error."""
     state = layer.state
     if lopa.cause_closure.keys().isdisjoint(state.closure):
-        if not state.named or state.named.keys().isdisjoint(infer.parts_named(lopa.threat.name)):
+        if not any(
+            key in tag_key(lopa.threat.name) for key in state.named
+        ):  # the usual case, kept quick
             return None
-    shared = parts_in_common(facts, layer_side(layer), cause_side(lopa))
+    shared = parts_in_common(facts, layer_side(layer), cause_side(facts, lopa))
     return shared and (f"{layer.name} shares {shared[0]} with the cause.", shared[1])
 
 
@@ -49,7 +60,7 @@ def shares_with_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, Path
     "error",
     "Separate the two layers, or claim only one. If losing the shared part trips either to safety, "
     "mark that dependency fail-safe.",
-    limit=Limit(_parts),
+    limit=Limit(_parts, _room_in_housings),
 )
 def shares_with_layer(
     facts: Facts, lopa: Lopa, layer: Layer, credited: list[Layer]
@@ -102,26 +113,89 @@ def too_many_bpcs_layers(
 @rule("SC01", "scenario", "warning", "Check the drawings, and list each side's components.")
 def suspected_shared_instrument(assessment: Assessment, at: int) -> Iterator[str]:
     """Tags with the same measured variable and loop number often come from one transmitter."""
-    assessed, facts = assessment.scenarios[at], assessment.facts
-    lopa = assessed.lopa
-    sides = [("the cause", lopa.threat.name, lopa.cause_closure)]
+    assessed, graph = assessment.scenarios[at], assessment.facts.graph
+    asked = set()
+    for each in assessment.suspicions[at]:
+        other = each.other.name if each.other else THE_CAUSE
+        asked.add(frozenset([each.layer.name, other]))
+        if each.overlap.by_loop:
+            yield _by_loop(each.layer.name, other, each.overlap.ours, each.overlap.theirs)
+    # Among the components that people have listed, it is only a hint that they may have missed one.
+    lopa, parts = assessed.lopa, graph.keyed(Component)
+    sides = [(THE_CAUSE, lopa.threat.name, lopa.cause_closure)]
     sides += [(c.layer.name, c.layer.state.words, c.layer.state.closure) for c in assessed.standing]
-    seen: dict[str, tuple[str, str, dict[str, str]]] = {}
-    parts = facts.graph.keyed(Component)
-    for side, words, closure in sides:
-        for loop, tag in _instruments(*[parts[id].name for id in closure], words):
-            other, other_tag, theirs = seen.setdefault(loop, (side, tag, closure))
+    ids = (lopa.threat.id, *(each.layer.claim.target for each in assessed.standing))
+    seen: dict[str, tuple[str, Tag, dict[str, str]]] = {}
+    for side, text, needs in sides if any(is_listed(graph, id) for id in ids) else ():
+        for loop, tag in _loops(*[parts[id].name for id in needs], text):
+            other, theirs, their_needs = seen.setdefault(loop, (side, tag, needs))
             # A part that is known to be shared is the independence rules' business.
-            if other != side and closure.keys().isdisjoint(theirs):
-                yield (
-                    f"{side} may share an instrument with {other}: inferred from the tags {tag} "
-                    f"and {other_tag}."
-                )
+            if (
+                other != side
+                and needs.keys().isdisjoint(their_needs)
+                and frozenset([side, other]) not in asked
+            ):
+                if tag.key == theirs.key or tag.in_the_loop_of(theirs):
+                    yield _by_loop(side, other, tag.text, theirs.text)
+
+
+def _by_loop(side: str, other: str, ours: str, theirs: str) -> str:
+    return (
+        f"{side} may share an instrument with {other}: inferred from the tags {ours} and {theirs}."
+    )
 
 
 @lru_cache(maxsize=1 << 12)
-def _instruments(*texts: str) -> list[tuple[str, str]]:
-    return list(infer.instruments("; ".join(texts)).items())
+def _loops(*texts: str) -> list[tuple[str, Tag]]:
+    tags = (use.tag for text in texts for use in uses(text))
+    kept = (tag for tag in tags if tag.loop or tag.kind in ("sensor", "valve", "relief"))
+    return list({f"{t.loop[0]} {t.loop[-1]}" if t.loop else t.key: t for t in kept}.items())
+
+
+@rule(
+    "SC05",
+    "scenario",
+    "warning",
+    "Confirm that they share it, or dismiss it with a reason, in the Sharing table.",
+)
+def may_share(assessment: Assessment, at: int) -> Iterator[str]:
+    """The words of a layer suggest a part, a person, a control system or a utility that the cause or
+    another layer has too."""
+    held_up = {each.question.topic for each in assessment.open_questions(at)}
+    for each in assessment.suspicions[at]:
+        if each.topic not in held_up and not each.overlap.by_loop:
+            yield in_a_sentence(each)
+
+
+def in_a_sentence(suspicion: Suspicion) -> str:
+    found = suspicion.as_seen_by(suspicion.layer)
+    return (
+        f"{suspicion.layer.name} may share {found.what} with {found.with_whom}: {found.evidence}."
+    )
+
+
+@rule(
+    "SC06",
+    "scenario",
+    "warning",
+    "Check that no one fire, flood or slip can take both, and that the rest of a vote is enough.",
+    about(Component, "listed_in", "enough"),
+)
+def weakened_together(assessment: Assessment, at: int) -> Iterator[str]:
+    """A housing, or one leg of a voted group, that two sides have in common does not take a layer's
+    credit. It still makes them fail together more often than by chance."""
+    facts, assessed = assessment.facts, assessment.scenarios[at]
+    sides = [cause_side(facts, assessed.lopa), *(layer_side(c.layer) for c in assessed.standing)]
+    reach = {side.id: closure(facts.graph, side.id, every_leg=True) for side in sides}
+    for one, other, both in pairs(facts, sides):
+        common = [
+            id
+            for id, before in reach[one.id].items()
+            if id in reach[other.id] and before not in reach[other.id]
+        ]
+        if common and not both.components:
+            names = listed([facts.graph.node(id).name for id in common])
+            yield f"{other.name} and {one.name} have {names} in common."
 
 
 @rule(

@@ -3,6 +3,7 @@
 import re
 
 from kb.graph import named_id
+from kb.joins import listed_as
 from kb.model import Node
 from kb.names import COMPANY, key_of, listed, tag_key
 from kb.schema.barriers import Barrier
@@ -33,7 +34,11 @@ def likely_duplicate(assessment: Assessment) -> Found:
             continue
         for tag in set(re.findall(r"\b[A-Z]{2,5}-?\d+[A-Z]?\b", barrier.name)):
             twin = graph.get(Barrier, f"Barrier|{barrier.site_key}|{tag_key(tag)}")
-            if twin and twin is not barrier:
+            if (
+                twin
+                and twin is not barrier
+                and not listed_as(graph, barrier.site_key, tag_key(tag))
+            ):
                 yield twin, f'{twin.name} and "{barrier.name}" may be one barrier.'
 
 

@@ -18,6 +18,7 @@ from kb.schema.scenarios import (
 from rules.calc.numbers import above, figure
 from rules.checks.cells import reproduced
 from rules.checks.fitness import words_against
+from rules.checks.independence import in_a_sentence
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.questions import Question
@@ -241,3 +242,17 @@ def _typed(assessment: Assessment, assessed: Assessed) -> bool:
     start = assessed.lopa.start
     stored = assessment.facts.graph.keyed(StartsWith).get(start.key)
     return bool(stored and stored.frequency)
+
+
+@rule("OQ09", "question", "error", "Confirm that they share it, or dismiss it with a reason.")
+def likely_shared(assessment: Assessment, at: int) -> Iterator[Question]:
+    """Where the words make a shared part likely, the scenario must meet its target without that
+    layer's credit."""
+    for each in assessment.suspicions[at]:
+        yield Question(
+            each.topic,
+            f"{in_a_sentence(each)} Confirm that, or dismiss it with a reason.",
+            layers=frozenset([each.layer.claim.target]),
+            source=each.layer.claim.place,
+            of_sharing=True,
+        )

@@ -18,7 +18,7 @@ def _shared(assessment: Assessment, at: int) -> Iterator[tuple[str, list[str], l
     """Each pair of sides that count as independent, with the events and the groups that they share."""
     facts, assessed = assessment.facts, assessment.scenarios[at]
     sides = [
-        cause_side(assessed.lopa),
+        cause_side(facts, assessed.lopa),
         *(layer_side(c.layer) for c in assessed.standing),
     ]
     for one, other, both in pairs(facts, sides):

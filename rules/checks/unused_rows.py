@@ -8,7 +8,7 @@ from kb.schema.scenarios import BASE, DEFAULT, BasedOn, Claims, Scenario, Starts
 from kb.schema.trees import Event, Fails, Input, Models, Works
 from kb.schema.waivers import Waiver
 from kb.update import EVERY
-from kb.views import is_template, scenarios_of
+from kb.views import component_named, is_template, scenarios_of
 from rules.engine.assessment import Assessment
 from rules.engine.rule import Found, rule
 from rules.engine.waivers import claim_of, defect
@@ -140,7 +140,9 @@ def barrier_not_used(assessment: Assessment) -> Found:
     claimed = graph.reached(Claims)
     for barrier in graph.all(Barrier):
         if barrier.id not in claimed and not graph.out(barrier.id, Controls):
-            yield barrier, f"{barrier.name} is in no scenario."
+            part = graph.get(Component, component_named(graph, barrier.id) or "")
+            if not (part and part.listed_in and len(graph.into(part.id, DependsOn)) > 1):
+                yield barrier, f"{barrier.name} is in no scenario."
 
 
 @rule("DA09", "records", "error", "Correct the barrier's tag, or delete the row.")
@@ -160,7 +162,8 @@ def component_not_used(assessment: Assessment) -> Found:
     graph = assessment.facts.graph
     needed = graph.reached(DependsOn) | assessment.facts.summary.needs
     for component in graph.all(Component):
-        if component.declared and graph.out(component.id, DependsOn):
+        # A plant document lists much that no scenario needs.
+        if component.declared and not component.listed_in and graph.out(component.id, DependsOn):
             if component.id not in needed and _all_in_view(assessment.facts, component):
                 yield (
                     component,

@@ -1,10 +1,13 @@
 """Layers whose records do not show that they are fit."""
 
+from kb.joins import unlisted
 from kb.model import columns
+from kb.names import listed
 from kb.schema.barriers import NOT_DONE
 from rules.engine.rule import has_flaws, rule
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
+from rules.facts.suspicions import is_listed
 
 
 @rule("UV01", "unverified", "warning", "List what it needs in the Components column.")
@@ -14,6 +17,9 @@ def no_components(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
         return f"{layer.name} has no components, so its independence cannot be checked."
     if facts.placeholders and not facts.placeholders.isdisjoint(layer.state.closure):
         return f"{layer.name} has a component that is not named yet, so its independence cannot be checked."
+    if facts.documented and not is_listed(facts.graph, layer.claim.target):
+        if tags := [use.tag.text for use in unlisted(facts.graph, layer.state.barrier)]:
+            return f"{layer.name} names {listed(tags)}, which no document has, so its independence cannot be checked."
     return None
 
 

@@ -14,6 +14,7 @@ from rules.engine.credit import Assessed, Judge
 from rules.engine.questions import Question, answered
 from rules.engine.rule import Rule, staged
 from rules.facts.site import Facts
+from rules.facts.suspicions import Suspicion, suspicions
 
 Figures = Sequence[float | None]  # one frequency for each scenario
 
@@ -93,6 +94,14 @@ class Assessment:
                 key = lopa.scenario.site_key, lopa.severity.code
                 found[key] = min(own, found.get(key, own))
         return found
+
+    @cached_property
+    def suspicions(self) -> list[list[Suspicion]]:
+        layers = ([credit.layer for credit in each.standing] for each in self.scenarios)
+        return [
+            suspicions(self.facts, each.lopa, some)
+            for each, some in zip(self.scenarios, layers, strict=True)
+        ]
 
     @cached_property
     def questions(self) -> dict[int, list[Asked]]:

@@ -15,6 +15,7 @@ class Question(Struct, frozen=True, gc=False):
     credit of some `layers`, given by id. With none of these, nothing bounds it.
 
     One with a `topic` is closed by confirming that topic. One without needs a corrected cell.
+    One `of_sharing` is answered in the Sharing table alone, where a yes cannot pass for "as read".
     """
 
     topic: str | None
@@ -23,6 +24,7 @@ class Question(Struct, frozen=True, gc=False):
     target: float | None = None
     layers: frozenset[str] = frozenset()
     source: str = ""
+    of_sharing: bool = False
 
     @property
     def unbounded(self) -> bool:
@@ -30,7 +32,7 @@ class Question(Struct, frozen=True, gc=False):
 
 
 def answered(graph: Graph, site_key: str, question: Question) -> bool:
-    answer = (
-        graph.get(Answer, named_id(Answer, site_key, question.topic)) if question.topic else None
-    )
+    if not question.topic or question.of_sharing:
+        return False
+    answer = graph.get(Answer, named_id(Answer, site_key, question.topic))
     return bool(answer and answer.confirmed and not answer.unread("confirmed"))

@@ -7,13 +7,17 @@ from operator import attrgetter
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from kb.graph import Graph
+from kb.joins import functions_named, words_of
 from kb.model import Item, Node
 from kb.names import sil_in
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence, Verifies
-from kb.schema.scenarios import Claims, StartsWith
+from kb.statements import combine
 from kb.views import barriers_named
+from kb.words.evidence import Use
+from kb.words.overlap import stated
 from rules.calc.numbers import above
 from rules.facts import infer
 from rules.facts.closure import closure
@@ -21,6 +25,7 @@ from rules.policy.settings import Policy
 
 ALARMS = frozenset({"alarm", "independent alarm"})
 BY_PEOPLE = ALARMS | {"procedure"}
+PASSIVE = frozenset({"relief", "dike", "passive", "check valve"})
 SIL_FLOORS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # the best PFD of SIL 0 to 4
 Status = Literal[
     "out of service", "failed", "overdue", "due", "no record", "no interval", "in date"
@@ -40,7 +45,7 @@ class BarrierState(Struct, frozen=True, gc=False):
     last_test: Evidence | None  # the newest on or before the day
     overdue: tuple[Evidence, float] | None = None  # since which test, and by how many days
     words: str = ""  # its tag and its text
-    named: dict[str, str] = {}  # the parts that those name, by the keys of their tags
+    named: dict[str, Use] = {}  # the devices that those use, by the keys of their tags
 
     @property
     def parameter(self) -> str:
@@ -93,6 +98,10 @@ class BarrierStates(dict[str, BarrierState]):
     def __missing__(self, id: str) -> BarrierState:
         graph = self.graph
         barrier, tests = graph.keyed(Barrier)[id], graph.sources(id, Verifies, Evidence)
+        for listed in functions_named(graph, id):
+            own = {field: getattr(barrier, field) for field in ("name", "description", "type")}
+            barrier = replace(combine(barrier, listed), **own)
+            tests = [*tests, *graph.sources(listed.id, Verifies, Evidence)]
         kind, last = barrier.type or _inferred_type(barrier), _last_test(tests, self.day)
         state = self[id] = BarrierState(
             barrier,
@@ -104,19 +113,10 @@ class BarrierStates(dict[str, BarrierState]):
             tests,
             last,
             self._overdue(last or _first_not_done(tests), barrier.test_interval),
-            words := self._words(barrier),
-            infer.parts_named(words),
+            words := words_of(graph, barrier),
+            stated(words, passive=kind in PASSIVE),
         )
         return state
-
-    def _words(self, barrier: Barrier) -> str:
-        """Without the cause after which an untagged layer may be named."""
-        graph, own = self.graph, barrier.description or ""
-        untagged = own and barrier.name.startswith(" ".join(own.split()))
-        for claim in graph.into(barrier.id, Claims) if " for " in own else ():
-            for start in graph.out(claim.source, StartsWith):
-                own = own.removesuffix(f" for {graph.node(start.target).name}")
-        return own if untagged else f"{barrier.name}; {own}"
 
     def _overdue(
         self, test: Evidence | None, interval: float | None

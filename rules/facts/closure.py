@@ -1,25 +1,39 @@
 """Everything that a barrier, threat or component needs."""
 
+from collections import Counter
 from collections.abc import Set
 from operator import attrgetter
 
 from kb.graph import Graph
 from kb.names import key_of
-from kb.schema.plant import DependsOn
+from kb.schema.plant import Component, DependsOn
 
 _TARGET = attrgetter("target")
 
 
-def closure(graph: Graph, start: str, cut: Set[tuple[str, str]] = frozenset()) -> dict[str, str]:
+def closure(
+    graph: Graph,
+    start: str,
+    cut: Set[tuple[str, str]] = frozenset(),
+    *,
+    every_leg: bool = False,
+    within: tuple[str, ...] = (),
+) -> dict[str, str]:
     """Each component reached over DEPENDS_ON, with the step before it on a shortest path.
 
     Fail-safe edges are skipped: losing that supply trips the layer instead of disabling it. So are
-    those between the pairs of keys in `cut`.
+    those between the pairs of keys in `cut`. Of a voted group it holds only what would take too many
+    legs at once, unless `every_leg` is asked for.
     """
     came_from: dict[str, str] = {}
-    reached, needs = [start], graph.by_source[DependsOn]
+    reached, needs, components = [start], graph.by_source[DependsOn], graph.keyed(Component)
     for here in reached:  # it grows as we go
         if here not in needs:
+            continue
+        if (voted := components.get(here)) and voted.enough and not every_leg:
+            for there in _common_to_its_legs(graph, voted, cut, (*within, start)):
+                if there not in came_from and there != start:
+                    came_from[there] = here
             continue
         for edge in sorted(needs[here], key=_TARGET):
             there = edge.target
@@ -28,6 +42,22 @@ def closure(graph: Graph, start: str, cut: Set[tuple[str, str]] = frozenset()) -
                     came_from[there] = here
                     reached.append(there)
     return came_from
+
+
+def legs(graph: Graph, group: str) -> list[str]:
+    return sorted(edge.target for edge in graph.out(group, DependsOn) if not edge.fail_safe)
+
+
+def _common_to_its_legs(
+    graph: Graph, group: Component, cut: Set[tuple[str, str]], within: tuple[str, ...]
+) -> list[str]:
+    """`within` holds the legs that are being followed already, so that a loop of groups ends."""
+    ours = legs(graph, group.id)
+    followed = [leg for leg in ours if leg not in within]
+    taken = Counter(
+        id for leg in followed for id in (leg, *closure(graph, leg, cut, within=within))
+    )
+    return [id for id, lost in taken.items() if len(ours) - lost < (group.enough or 0)]
 
 
 def path(graph: Graph, came_from: dict[str, str], end: str) -> tuple[str, ...]:

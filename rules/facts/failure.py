@@ -1,6 +1,6 @@
 """What fails when something else does."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 
 from kb.graph import Graph
 from kb.lookup import USES
@@ -10,6 +10,7 @@ from kb.schema.barriers import Barrier
 from kb.schema.plant import Component, DependsOn
 from kb.schema.trees import Models
 from kb.views import barriers_named, component_named, is_its_component, needing_by_tag
+from rules.facts.closure import legs
 
 
 def steps(graph: Graph, id: str, *, upward: bool) -> list[tuple[str, bool]]:
@@ -39,10 +40,20 @@ def fallen(graph: Graph, ids: Iterable[str]) -> set[str]:
     todo = list(found)
     while todo:
         for id, trips in steps(graph, todo.pop(), upward=True):
-            if not trips and id not in found:
+            if not trips and id not in found and not _carries_on(graph, id, found):
                 found.add(id)
                 todo.append(id)
     return found
+
+
+def _carries_on(graph: Graph, id: str, failed: Set[str]) -> bool:
+    """Whether it is a voted group with enough legs left."""
+    group = graph.get(Component, id)
+    if not (group and group.enough) or not failed.isdisjoint(
+        e.target for k in USES[1:] for e in graph.out(id, k)
+    ):
+        return False
+    return sum(leg not in failed for leg in legs(graph, id)) >= group.enough
 
 
 def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:

@@ -3,13 +3,12 @@
 import re
 from functools import lru_cache
 
-from kb.names import tag_key
 from kb.schema.barriers import BARRIER_TYPES
+from kb.words.tags import RELIEF
 
 # Instrument letters follow the usual convention: what is measured, then what the device does.
-_RELIEF = r"[PT]V?[SR]V|PSE|[SP]?RV|RD"
 _BY_PREFIX = [
-    ("relief", _RELIEF),
+    ("relief", RELIEF),
     ("sif", r"SIF|SIS|ESDV?|SDV|[A-Z]D?Z[A-Z]{0,3}|[AFLPT]D?S(HH|LL)"),
     ("alarm", r"[AFLPT]D?I?A(H{1,2}|L{1,2})?"),
     ("bpcs", r"[AFLPT]D?(I?R?C[AV]?|V)"),
@@ -64,14 +63,6 @@ _CONDITIONS = [
 ]
 # Lower-case letters count only when joined to the number: "at 100" is no analyser.
 _TAG = re.compile(r"\b(?:([A-Z]{2,5})[-_ ]?|([a-z]{2,5})[-_]?)(\d{1,6})(?:-?([A-Za-z]))?\b")
-_INSTRUMENT = re.compile(rf"(?!(?:{_RELIEF})$)[AFLPTW]D?[ACEISTVYZ][A-Z]{{0,3}}")
-_DEVICE = re.compile(rf"{_RELIEF}|[A-Z]{{1,3}}V")
-_WHOLE_TAG = re.compile(r"\b(?:\d{1,4}-?)?(?!AS )([A-Z]{2,5})[-_ ]?\d+(?:[-._]\d+)*(?:-?[A-Z])?\b")
-_NOT_USED = re.compile(
-    r"\b(independent|separate|apart|different|diverse|upstream|downstream|other than|not|instead"
-    r"|in series|parallel|sized for|if|when|on failure|backs? up)\b[^,;()]*",
-    re.IGNORECASE,
-)
 
 
 def _compiled(kinds: list[tuple[str, str]]) -> list[tuple[str, re.Pattern[str]]]:
@@ -115,28 +106,3 @@ def cause_type(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def condition_type(text: str) -> str | None:
     return _first(_CONDITION_WORDS, text.lower())
-
-
-@lru_cache(maxsize=1 << 16)
-def parts_named(text: str) -> dict[str, str]:
-    """The instruments and valves that a text says it uses, by the keys of their tags."""
-    return {
-        tag_key(found[0]): found[0]
-        for found in _WHOLE_TAG.finditer(_NOT_USED.sub("", text))
-        if _INSTRUMENT.fullmatch(found[1]) or _DEVICE.fullmatch(found[1])
-    }
-
-
-def instruments(text: str) -> dict[str, str]:
-    """The tags in a text, by what they would share: a loop ("L 101") or the very device."""
-    return dict(filter(None, map(_instrument, _TAG.findall(text))))
-
-
-@lru_cache(maxsize=1 << 14)
-def _instrument(found: tuple[str, str, str, str]) -> tuple[str, str] | None:
-    upper, lower, number, suffix = found
-    letters = (upper or lower).upper()
-    tag = f"{letters}-{number}{suffix.upper()}"
-    if _INSTRUMENT.fullmatch(letters):
-        return f"{letters[0]} {int(number)}", tag
-    return (tag, tag) if _DEVICE.fullmatch(letters) else None

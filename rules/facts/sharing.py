@@ -5,12 +5,15 @@ from itertools import combinations
 
 from msgspec import Struct
 
+from kb.joins import words_of
 from kb.schema.trees import MemberOf
+from kb.words.evidence import Use
+from kb.words.overlap import stated
 from rules.facts.closure import path
-from rules.facts.infer import parts_named
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
+THE_CAUSE = "the cause"
 Paths = tuple[tuple[str, ...], ...]
 
 
@@ -20,20 +23,21 @@ class Side(Struct, frozen=True, gc=False):
     name: str
     id: str
     closure: dict[str, str]
-    named: dict[str, str]
+    named: dict[str, Use]
 
 
 class Shared(Struct, frozen=True, gc=False):
     """Components, basic events and common cause groups are given by id."""
 
     components: set[str]
-    named: list[str]
+    named: list[tuple[Use, Use]]
     events: set[str]
     groups: set[str]
 
 
-def cause_side(lopa: Lopa) -> Side:
-    return Side("the cause", lopa.threat.id, lopa.cause_closure, parts_named(lopa.threat.name))
+def cause_side(facts: Facts, lopa: Lopa) -> Side:
+    named = stated(words_of(facts.graph, lopa.threat), passive=False)
+    return Side(THE_CAUSE, lopa.threat.id, lopa.cause_closure, named)
 
 
 def layer_side(layer: Layer) -> Side:
@@ -43,8 +47,8 @@ def layer_side(layer: Layer) -> Side:
 def shared(facts: Facts, one: Side, other: Side) -> Shared:
     ours, theirs = _events(facts, one), _events(facts, other)
     return Shared(
-        one.closure.keys() & other.closure.keys(),
-        [tag for key, tag in one.named.items() if key in other.named],
+        (one.closure.keys() & other.closure.keys()) - facts.passive,
+        [(use, other.named[key]) for key, use in one.named.items() if key in other.named],
         ours & theirs,
         _groups(facts, ours) & _groups(facts, theirs),
     )
@@ -67,13 +71,12 @@ def parts_in_common(facts: Facts, one: Side, other: Side) -> tuple[str, Paths] |
     """In words, the parts where two sides first meet, with each side's path to them."""
     both, graph = shared(facts, one, other), facts.graph
     if not both.components:
-        return (
-            (f"{' and '.join(both.named)} (named in the words of both)", ()) if both.named else None
-        )
+        quoted = [f'{a.tag.text} ("{a.clause}" and "{b.clause}")' for a, b in both.named]
+        return (" and ".join(quoted), ()) if quoted else None
     first = [
         id
         for id, before in one.closure.items()
-        if id in both.components and before not in other.closure
+        if id in both.components and before not in both.components
     ]
     paths = tuple(path(graph, side.closure, id) for id in first for side in (one, other))
     return " and ".join(graph.node(id).name for id in first), paths

@@ -65,6 +65,17 @@ class Facts:
         return {id for id in ids if self.graph.get(Component, id)}
 
     @cached_property
+    def documented(self) -> bool:
+        return any(each.listed_in for each in self.graph.all(Component))
+
+    @cached_property
+    def passive(self) -> set[str]:
+        """What documents show to be only a housing, and so does not break independence."""
+        kinds = {each.casefold() for each in self.policy.warn_only_kinds}
+        listed = (each for each in self.graph.all(Component) if each.listed_in)
+        return {each.id for each in listed if (each.kind or "").casefold() in kinds}
+
+    @cached_property
     def summary(self) -> Summary:
         """Of the sites in this graph, together with the others."""
         graph, others = self.graph, self.others

@@ -101,6 +101,7 @@ class Policy(Section, frozen=True):
     workshop: Workshop
     people: People
     severities_confirmed: bool = False
+    warn_only_kinds: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():

@@ -94,12 +94,15 @@ def company(tmp_path):
     folder.mkdir()
     for file in bg.example_path("company").glob("*.csv"):
         header, *rows = csv.reader(file.read_text().splitlines())
+        title = []
+        if header[0].startswith("Site: "):
+            title, (header, *rows) = [[header[0].replace(": ", f": {BEFORE}")]], rows
         rows = [
             [marked(c) if h in NAMES else c for h, c in zip(header, row, strict=True)]
             for row in rows
         ]
         with (folder / file.name).open("w", newline="") as out:
-            csv.writer(out).writerows([header, *rows])
+            csv.writer(out).writerows([*title, header, *rows])
     return folder
 
 

@@ -1,4 +1,4 @@
-"""`check`, `confirm`, `rules` and `policy`."""
+"""`check`, `confirm`, `dismiss`, `rules` and `policy`."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from ui.cli.options import Everything, Files, FormatOption, Judging, Source, Who
 from ui.cli.output import Format, machine, say, table, with_accounts
 from ui.tables.check import CLAIMS, RULES
 from ui.tables.columns import without
+from ui.tables.independence import LIKELY_SHARED
 
 COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
 MOST = {"error": 20, "warning": 5, "info": 5}
@@ -91,10 +92,18 @@ def _print_questions(questions: Sequence[bg.OpenQuestion], everything: bool) -> 
         say(f"  {each.site}{topic}: {each.text}{place}\n      {words.holds_up(each)}")
     if len(shown) < len(questions):
         say(f"  … and {len(questions) - len(shown):,} more: add --all.")
-    say(
-        "  Remedy: `barriergraph mapping FILE` prints a mapping to edit and give to --mapping. "
-        "`barriergraph confirm` closes a question by its name.\n"
-    )
+    of_sharing = [each.rule == LIKELY_SHARED for each in questions]
+    if not all(of_sharing):
+        say(
+            "  Remedy: `barriergraph mapping FILE` prints a mapping to edit and give to --mapping. "
+            "`barriergraph confirm` closes a question by its name."
+        )
+    if any(of_sharing):
+        say(
+            "  Remedy for a shared part: `barriergraph confirm` or `barriergraph dismiss` it by its "
+            "name in a store, or add a row to a Sharing table."
+        )
+    say()
 
 
 def _print_findings(findings: Sequence[bg.Finding]) -> None:
@@ -107,23 +116,46 @@ def _print_findings(findings: Sequence[bg.Finding]) -> None:
         say("\n".join(lines))
 
 
+Topic = Annotated[
+    str, Argument(help="Its name, as `check` or `independence` prints it.", show_default=False)
+]
+Sites = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Default: every site where it is open.")
+]
+
+
 @command()
 def confirm(
     judging: Judging,
-    question: Annotated[str, Argument(help="Its name, as `check` prints it.", show_default=False)],
-    why: Annotated[str, Option(help="Why it is right as read.", show_default=False)],
-    site: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Default: every site where it is open.")
-    ] = None,
+    question: Topic,
+    why: Annotated[str, Option(help="Needed to confirm that a cell is right as read.")] = "",
+    site: Sites = None,
     who: Who = None,
 ) -> None:
-    """Close an open question in the store, by confirming that it is right as read."""
-    settings = bg.Settings(
-        sites=site or (), case=judging.case, policy=judging.policy, as_of=judging.as_of
-    )
+    """Answer a question in the store with yes: shared, the same tag, or right as read."""
     with bg.open_store(judging.store) as store:
-        draft = store.draft_confirm(question, reason=why, by=who, **settings)
+        draft = store.draft_confirm(question, reason=why, by=who, **_settings(judging, site))
         say(words.saved(store.save(draft, who=who)))
+
+
+@command()
+def dismiss(
+    judging: Judging,
+    question: Topic,
+    why: Annotated[str, Option(help="Why they do not share it.", show_default=False)],
+    site: Sites = None,
+    who: Who = None,
+) -> None:
+    """Say in the store that a part which seems shared is not."""
+    with bg.open_store(judging.store) as store:
+        draft = store.draft_dismiss(question, reason=why, by=who, **_settings(judging, site))
+        say(words.saved(store.save(draft, who=who)))
+
+
+def _settings(judging: Judging, sites: list[str] | None) -> bg.Settings:
+    return bg.Settings(
+        sites=sites or (), case=judging.case, policy=judging.policy, as_of=judging.as_of
+    )
 
 
 @command()

@@ -1,4 +1,4 @@
-"""`depends`, `impact`, `shared` and `cypher`."""
+"""`depends`, `impact`, `shared`, `independence` and `cypher`."""
 
 from typing import Annotated, Literal
 
@@ -10,6 +10,7 @@ from ui import words
 from ui.cli.options import Everything, Files, FormatOption, Source, StoreOption, command, name_first
 from ui.cli.output import Format, machine, note, say, table, warn, write
 from ui.tables import dependencies as tables
+from ui.tables import independence as derived
 
 NAME = "A component, barrier, model or management system; SITE/NAME if several sites have one."
 
@@ -80,6 +81,29 @@ def shared(
         title = "Critical controls, by the risk that they hold back"
         table(title, tables.controls(result.currency), result.barriers, everything=everything)
     say(f"{words.SINGLE_POINT} {words.basis(result)}")
+
+
+@command()
+def independence(
+    source: Source,
+    files: Files = None,
+    form: FormatOption = Format.TABLE,
+    everything: Everything = False,
+) -> None:
+    """Say how much independence is derived, and what would settle the rest."""
+    _, result = source.by_site(files, bg.Study.independence)
+    if machine(form, result, result.steps, bg.NextStep):
+        return
+    table("How much independence is derived", derived.SITES, result.sites, everything=everything)
+    table("Tags that no document has", derived.UNJOINED, result.unjoined, everything=everything)
+    table(
+        "Likely shared: confirm or dismiss",
+        derived.QUESTIONS,
+        result.likely_shared,
+        everything=everything,
+    )
+    table("What would settle the most risk", derived.STEPS, result.steps, everything=everything)
+    say(f"{derived.AT_STAKE} {words.basis(result)}" if result.steps else words.basis(result))
 
 
 @command()

@@ -23,6 +23,7 @@ from ui.cli.options import (
 )
 from ui.cli.output import Format, machine, note, say, table, tell_accounts, warn
 from ui.tables.check import CHANGES
+from ui.tables.independence import UNJOINED, summary
 
 
 @command("import")
@@ -48,9 +49,13 @@ def import_files(
     # A first import adds everything, which nobody needs listed.
     changes = draft.differences() if dry_run or (draft.base and revision) else []
     result = {"revision": revision, "dry_run": dry_run, "accounts": draft.accounts}
-    if machine(form, result | {"changes": changes}, changes, bg.Difference):
+    joins = draft.independence()
+    if machine(form, result | {"changes": changes, "independence": joins}, changes, bg.Difference):
         return
     table(words.changes(changes), CHANGES, changes, everything=everything)
+    if joins:
+        table("Tags that no document has", UNJOINED, joins.unjoined, everything=everything)
+        say("\n".join(summary(joins)))
     say(words.saved(revision, bool(changes)))
 
 

@@ -46,7 +46,7 @@ def _layout(mapping: bg.SheetMapping) -> bg.SheetMapping | None:
     """With another table, shape or header, the survey looks at the columns afresh."""
     key = f"{mapping.file} {mapping.sheet} {mapping.table} {mapping.shape} {mapping.header}"
     one, two, three, four = st.columns([3, 3, 2, 2])
-    tables = [*bg.table_titles(), IGNORE]
+    tables = [*bg.table_titles(documents=True), IGNORE]
     table = one.selectbox(
         "It holds",
         tables,

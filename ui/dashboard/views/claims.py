@@ -1,13 +1,12 @@
 """Which claims earn their credit, and why not."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import streamlit as st
 
 import barriergraph as bg
-from ui import markup, meanings, words
-from ui.dashboard import access, saving, session, widgets
+from ui import meanings, words
+from ui.dashboard import questions, saving, session, widgets
 from ui.tables import check as tables
 from ui.tables.columns import without
 
@@ -29,7 +28,7 @@ def page() -> None:
     widgets.tiles(figures, meanings.CLAIMS)
     tone = "bad" if result.miss else "unsure" if result.not_shown else "good"
     widgets.notice(words.standings(result), tone=tone)
-    _questions(result.open_questions)
+    questions.open_questions(result.open_questions)
     widgets.tabs(
         {
             "Findings": lambda: _findings(result),
@@ -38,38 +37,6 @@ def page() -> None:
         }
     )
     widgets.footer(result)
-
-
-def _questions(questions: Sequence[bg.OpenQuestion]) -> None:
-    if not questions:
-        return
-    st.subheader(words.count(len(questions), "open question"), anchor=False)
-    visible, place = widgets.paged(questions, "questions", 3)
-    with place:
-        for each in visible:
-            left, right = st.columns([6, 1], vertical_alignment="center")
-            with left:
-                widgets.show(markup.question(each))
-            if each.topic and not access.read_only():
-                with right.popover("Confirm", width="stretch"):
-                    _confirm(each.site, each.topic)
-    st.caption("To correct a mapping, upload the file again on the Data page.")
-
-
-def _confirm(site: str, topic: str) -> None:
-    with st.form(f"confirm {site} {topic}", border=False, width=380):
-        reason = st.text_input("Why it is right as read")
-        if not st.form_submit_button("It is right as read", type="primary"):
-            return
-        settings = session.view().settings | bg.Settings(sites=site)
-        try:
-            draft = session.store().draft_confirm(
-                topic, reason=reason, by=access.user(), **settings
-            )
-        except bg.InputError as error:
-            widgets.problem(error)
-        else:
-            saving.save(draft, draft.why)
 
 
 def _findings(result: bg.CheckResult) -> None:

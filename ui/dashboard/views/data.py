@@ -8,6 +8,7 @@ import streamlit as st
 import barriergraph as bg
 from ui import words
 from ui.dashboard import access, mapping, saving, session, widgets
+from ui.tables.independence import UNJOINED, summary
 
 DATES = {"Work it out": None, "Day first": "dmy", "Month first": "mdy"}
 DECIMALS = {"Work it out": None, "Point": "point", "Comma": "comma"}
@@ -67,8 +68,20 @@ def _preview(uploads: Sequence[bg.Upload], ids: Sequence[str]) -> None:
         st.rerun()
     if draft:
         widgets.notice(*(line for each in accounts for line in words.account(each)), most=8)
+        _joins(draft)
         widgets.warnings([*draft.notes, *draft.flaws()], 10)
         saving.review(draft, "Import", _to_findings)
+
+
+def _joins(draft: bg.Draft) -> None:
+    if st.session_state.get("joins", (None,))[0] is not draft:
+        settings = session.view().settings | bg.Settings(case="base")
+        st.session_state["joins"] = draft, draft.independence(**settings)
+    if result := st.session_state["joins"][1]:
+        widgets.notice(*summary(result), most=8)
+        if result.unjoined:
+            with st.expander(f"{words.count(len(result.unjoined), 'tag')} that no document has"):
+                widgets.table(UNJOINED, result.unjoined, "unjoined", size=8)
 
 
 def _surveys(

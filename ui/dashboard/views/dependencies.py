@@ -4,13 +4,15 @@ import streamlit as st
 
 import barriergraph as bg
 from ui import markup, meanings, words
-from ui.dashboard import session, widgets
+from ui.dashboard import questions, saving, session, widgets
 from ui.drawings.dependencies import draw_dependencies
 from ui.tables import dependencies as tables
+from ui.tables import independence as derived
 
 
 def page() -> None:
     widgets.heading("Dependencies", "What a thing needs, and what else falls if it fails.")
+    saving.confirm()
     widgets.needs_scenarios()
     widgets.warnings(session.study().graph.flaws, 2)
     name = st.query_params.get("name", "")
@@ -44,9 +46,25 @@ def _rankings() -> None:
             "Critical controls": lambda: widgets.table(
                 tables.controls(result.currency), result.barriers, "critical controls"
             ),
+            "How much is derived": _derived,
         }
     )
     widgets.footer(result)
+
+
+def _derived() -> None:
+    result = session.result(bg.Study.independence)
+    st.caption("A claim is derived where the parts of its layer and of its cause are known.")
+    widgets.table(derived.SITES, result.sites, "derived", size=8)
+    questions.likely_shared(result.likely_shared)
+    questions.near_matches([near for each in result.unjoined for near in each.near])
+    if result.steps:
+        st.subheader("What would settle the most risk", anchor=False)
+        st.caption(derived.AT_STAKE)
+        widgets.table(derived.STEPS, result.steps, "steps", size=8)
+    if lacking := [each for each in result.unjoined if not each.near]:
+        st.subheader("Tags that no document has", anchor=False)
+        widgets.table(derived.UNJOINED[:3], lacking, "unjoined", size=8)
 
 
 def _ties(result: bg.SharedResult) -> None:

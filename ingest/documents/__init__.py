@@ -1,0 +1,1 @@
+"""Reads a plant's own documents as components and their dependencies."""

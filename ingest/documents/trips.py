@@ -1,0 +1,88 @@
+"""SIF lists and cause and effect matrices: what each trip senses with and acts through."""
+
+from collections import defaultdict
+
+from ingest.documents.parts import Parts, Placed, named_in
+from ingest.rows import Row
+from ingest.values.cells import FLAGS, choice
+from kb.graph import named_id
+from kb.model import Column, columns
+from kb.schema import documents
+from kb.schema.barriers import TAG, Barrier
+from kb.schema.documents import ACTION, ACTS_ON, INITIATOR, INTERLOCK, MARK, VOTING
+from kb.schema.plant import DependsOn
+from kb.words.evidence import VOTE, position_in
+from kb.words.tags import tags_in
+
+_POSITION = columns(DependsOn)["position"]
+_SUBSYSTEMS = (
+    (documents.SENSORS, VOTING, "sensors"),
+    (documents.FINALS, documents.FINAL_VOTING, "final elements"),
+)
+
+
+def _position(text: str) -> str | None:
+    return choice(_POSITION, text) or position_in(text)
+
+
+def read_sif_list(parts: Parts) -> None:
+    """Its rows have been read as barriers. A function may run over several of them."""
+    functions: dict[str, list[Row]] = defaultdict(list)
+    for row in (row for row in parts.rows.rows if row.origins):
+        functions[named_id(Barrier, row.site_key, parts.rows.text(row, TAG))].append(row)
+    for rows in functions.values():
+        parts.enter(rows[0], rows[0].site)
+        name = parts.rows.text(rows[0], TAG)
+        needed = [
+            each for subsystem in _SUBSYSTEMS for each in _subsystem(parts, rows, name, *subsystem)
+        ]
+        for solver, _ in (
+            e for row in rows for e in named_in(parts.rows.text(row, documents.SOLVER))
+        ):
+            needed.append((parts.part(solver, "automation system"), None))
+        for id, position in needed:
+            parts.needs(parts.part(name, documents.FUNCTION), id, position=position)
+
+
+def _subsystem(
+    parts: Parts, rows: list[Row], name: str, column: Column, voting: Column, title: str
+) -> list[Placed]:
+    legs: dict[str, str | None] = {}
+    votes: list[str] = []
+    for row in rows:
+        parts.enter(row, row.site)
+        text = parts.rows.text(row, column)
+        action = _position(parts.cell(ACTION)) if column is documents.FINALS else None
+        for tag, position in named_in(text):
+            legs[parts.part(tag)] = position or action
+        # A cell such as "2oo3 / 1oo2" gives the sensors' vote first.
+        found = VOTE.search(parts.cell(voting))
+        votes += [found[0]] if found else [each[0] for each in VOTE.finditer(text)]
+    parts.enter(rows[0], rows[0].site)
+    return parts.voted(
+        f"{name} {title}", votes[0] if len(set(votes)) == 1 else "", list(legs.items())
+    )
+
+
+def read_matrix(parts: Parts) -> None:
+    """Each row here is one mark."""
+    for row in parts:
+        mark, cause = parts.cell(MARK), parts.rows.text(row, INITIATOR)
+        if not mark or mark == "0" or (FLAGS.get(mark.lower()) is False and len(mark) > 1):
+            continue
+        tags = [tag.text for tag, _, _ in tags_in(cause)] or [parts.cell(INITIATOR)]
+        sensors: list[Placed] = [(parts.part(tag), None) for tag in tags if tag]
+        position = _position(mark.partition("(")[0].strip()) or _position(parts.cell(ACTION))
+        effects = [parts.part(name) for name, _ in named_in(parts.cell(ACTS_ON))]
+        if not sensors and not parts.cell(INTERLOCK):
+            parts.builder.problems.append(f"{parts.rows.place(row)}: it has marks, but no cause.")
+        for effect in effects:
+            for sensor, _ in sensors:
+                parts.trips(sensor, effect, position)
+        if tags_in(name := parts.cell(INTERLOCK)):
+            # Several rows may share an id, so each vote is named for its own legs.
+            voted = parts.voted(
+                f"Vote of {' '.join(tags)}", f"{parts.cell(VOTING)} {cause}", sensors
+            )
+            for id, needed in (*voted, *((each, position) for each in effects)):
+                parts.needs(parts.part(name, documents.FUNCTION), id, position=needed)

@@ -1,0 +1,171 @@
+"""The documents that a plant keeps anyway, in which its dependencies are written."""
+
+from msgspec.structs import replace
+
+from kb.model import Column, Form, columns
+from kb.schema.barriers import BARRIERS, INTERVAL, LAST_RESULT, LAST_TESTED, TAG, Barrier
+from kb.schema.plant import Component, DependsOn
+from kb.table import Table
+
+
+def _column(header: str, help: str, aliases: str = "", *, loose: bool = False) -> Column:
+    return Column(header, Form.TEXT, help, tuple(filter(None, aliases.split(", "))), loose=loose)
+
+
+def _context(header: str, aliases: str) -> Column:
+    return _column(header, "It helps to recognise the document.", aliases, loose=True)
+
+
+FUNCTION = "function"  # the kind of the component that stands for a whole trip
+ITEM = _column(
+    "Tag",
+    "The instrument, valve or machine.",
+    "tagname, instrument tag, field tag, device tag, equipment tag, item tag, load tag, i/o tag, "
+    "signal tag, kks, instrument, device, equipment, load, consumer, item, messstelle",
+)
+SERVICE = _context("Service", "description, service description, tag description, duty, name")
+FAIL_POSITION, FAIL_SAFE = columns(Component)["fail_position"], columns(DependsOn)["fail_safe"]
+AVAILABILITY = columns(Barrier)["availability"]
+
+SYSTEM = _column(
+    "Control system",
+    "The system or controller that it is wired to.",
+    "controller, plc, logic solver, cpu, host system, host, i/o system, connected to, system",
+)
+GATEWAY = _column(
+    "Gateway",
+    "A gateway, remote I/O station or bus segment.",
+    "remote i/o, rio, i/o node, drop, segment, fieldbus segment",
+)
+CABINET = _column(
+    "Cabinet", "The system cabinet.", "system cabinet, i/o cabinet, enclosure, cubicle"
+)
+RACK = _column("Rack", "Its number need only be unique in its cabinet.", "chassis, nest, carrier")
+SLOT = _column(
+    "Slot",
+    "The I/O card. Its number need only be unique in its rack.",
+    "card slot, rack/slot, card, i/o card, i/o module, module",
+)
+ADDRESS = _column(
+    "Slot and channel",
+    "Both in one cell, as in 1/4/7. The last number is the channel.",
+    "rack/slot/channel, slot/channel, card/channel, module/channel, rack/slot/ch, r/s/c",
+)
+JUNCTION_BOX = _column("Junction box", "A passive thing.", "jb, field junction box, j box")
+PANEL = _column(
+    "Panel",
+    "A local or marshalling panel.",
+    "marshalling cabinet, marshalling panel, marshalling, local panel, control panel",
+)
+AIR = _column(
+    "Air supply",
+    "The header or manifold. A yes or a pressure means the site's instrument air.",
+    "air header, air manifold, instrument air, air, ia supply, ia header, pneumatic supply",
+)
+POWER = _column(
+    "Power supply",
+    "The board or UPS. A mere voltage names none.",
+    "power source, powered from, powered by, psu, power",
+)
+LOOP = _column("Loop", "If it is a controller's tag, that controller needs the item.")
+SIGNAL = _context("I/O type", "signal type, signal, i/o")
+DEVICE = _context("Instrument type", "device type, instrument description")
+CHANNEL = _context("Channel", "ch, point, address, i/o address, plc address, terminal")
+WIRING = (SYSTEM, GATEWAY, CABINET, RACK, SLOT, ADDRESS, JUNCTION_BOX, PANEL, AIR, POWER)
+_OF_A_BARRIER = (AVAILABILITY, LAST_TESTED, LAST_RESULT, INTERVAL)
+IO_LIST = Table(
+    title="I/O list",
+    help="An I/O list or an instrument index: what each instrument is wired to and supplied by.",
+    needs=(ITEM,),
+    telling=(*WIRING, FAIL_POSITION, SIGNAL, DEVICE, CHANNEL, LOOP),
+    more=(ITEM, SERVICE, *WIRING, FAIL_POSITION, LOOP, SIGNAL, DEVICE, CHANNEL, *_OF_A_BARRIER),
+    aliases={"type": DEVICE, "status": AVAILABILITY, "result": LAST_RESULT},
+)
+
+FED_FROM = _column(
+    "Fed from",
+    'The board. Boards have rows too. "A or B" means either one.',
+    "supplied from, supplied by, fed by, normal supply, supply, switchboard, board, distribution board, "
+    "mcc, switchgear, bus, busbar, source, power source, power supply, powered from, panel, feeder",
+)
+ALTERNATIVE = _column(
+    "Alternative supply",
+    "A second board, which is enough by itself.",
+    "alternate supply, standby supply, backup supply, back-up supply, emergency supply, "
+    "second supply, secondary supply, alternative source, alternate source, backup",
+)
+RATING = _context("Rating", "kw, rated power, rated kw, power, absorbed power, motor rating, kva")
+VOLTAGE = _context("Voltage", "volts, supply voltage, rated voltage")
+LOAD_LIST = Table(
+    title="Load list",
+    help="An electrical load list: the board that each item is fed from.",
+    needs=(ITEM, FED_FROM),
+    telling=(FED_FROM,),
+    more=(ITEM, SERVICE, FED_FROM, ALTERNATIVE, FAIL_SAFE, RATING, VOLTAGE),
+)
+
+SENSORS = _column(
+    "Sensors",
+    "Their tags.",
+    "sensor, initiator, initiators, input, inputs, transmitter, sensing element, input device",
+)
+VOTING = _column(
+    "Voting",
+    "Of the sensors, as in 2oo3. Without it, all are needed.",
+    "sensor voting, initiator voting, input voting, sensor architecture, architecture, vote",
+)
+SOLVER = _column("Logic solver", "The system that it runs in.", "logic, plc, system, controller")
+FINALS = _column(
+    "Final elements",
+    "Their tags.",
+    "final element, final control element, output, outputs, output device, actuator, valve, fe",
+)
+FINAL_VOTING = _column(
+    "Final element voting",
+    "As in 1oo2. Without it, all are needed.",
+    "output voting, valve voting, fe voting, final element architecture",
+)
+ACTION = _column(
+    "Action", "What it does to them: close or open.", "trip action, safe state, safe position"
+)
+_SIF_NAMES = ("sif", "sif id", "safety function", "safety instrumented function", "ipf", "function")
+SIF_LIST = replace(
+    BARRIERS,
+    title="SIF list",
+    help="Each function's sensors, logic solver and final elements. It is a Barriers table too.",
+    telling=(SENSORS, FINALS),
+    more=(*BARRIERS.more, SENSORS, VOTING, SOLVER, FINALS, FINAL_VOTING, ACTION),
+    aliases={
+        **BARRIERS.aliases,
+        **dict.fromkeys(_SIF_NAMES, TAG),
+        **dict.fromkeys(
+            ("sif description", "sif name", "function description"), BARRIERS.aliases["name"]
+        ),
+    },
+)
+
+INITIATOR = _column(
+    "Initiator",
+    "The cause's tag, or a sentence that holds it.",
+    "tag, cause tag, initiator tag, instrument tag, input tag, instrument, sensor, input, cause",
+)
+INTERLOCK = _column("Interlock", "The trip's own id, if it has one.", "sif, trip, function")
+ACTS_ON = _column("Acts on", "The effect's tag, which the mapping takes from its header.")
+MARK = _column("Mark", "Anything but a blank, a dash or a no links the cause to the effect.")
+MATRIX = Table(
+    title="Cause and effect matrix",
+    help="What the trip on each cause acts on. Each effect has a column of marks.",
+    needs=(INITIATOR, ACTS_ON, MARK),
+    telling=(MARK,),
+    more=(INITIATOR, INTERLOCK, VOTING, SERVICE, ACTS_ON, ACTION, MARK),
+)
+
+WRITTEN = _column("Written as", "A tag as the worksheet has it.")
+LISTED = _column("Listed as", "Its tags in the plant's documents, with ; between.")
+SAME_TAGS = Table(
+    title="Same tags",
+    help="Joins a worksheet's tag to the documents, where they write it differently.",
+    needs=(WRITTEN, LISTED),
+    telling=(LISTED,),
+    more=(WRITTEN, LISTED),
+)
