@@ -10,7 +10,7 @@ from ingest.values.lists import components, items
 from kb.graph import named_id
 from kb.model import Column
 from kb.names import NOT_KNOWN, NOTHING, count
-from kb.schema.plant import Component, DependsOn, Trips
+from kb.schema.plant import VOTED_GROUP, Component, DependsOn, Trips
 from kb.table import SITE
 from kb.words.evidence import VOTE, position_in, vote_in
 from kb.words.lexicon import words
@@ -73,7 +73,7 @@ class Parts:
 
     def group(self, name: str, enough: int, legs: Iterable[tuple[str, str | None]]) -> str:
         """`legs` are ids, each with its position."""
-        id = self.part(name, "voted group", enough=enough)
+        id = self.part(name, VOTED_GROUP, enough=enough)
         for leg, position in legs:
             self.needs(id, leg, position=position)
         return id

@@ -9,13 +9,13 @@ from typing import Any
 from msgspec.structs import replace
 
 from ingest.rows import Row, Rows
-from ingest.values.lists import MAY_JOIN, components, with_parameters
+from ingest.values.lists import MAY_JOIN, components, some_of, with_parameters
 from kb.graph import COMPANY_WIDE, Graph, Kinds, named_id
 from kb.model import Edge, Item, Key, Node, Origin, bare
 from kb.names import COMPANY, NOTHING, tag_key
 from kb.schema.barriers import Evidence
 from kb.schema.management import ManagedBy
-from kb.schema.plant import Component, Site
+from kb.schema.plant import VOTED_GROUP, Component, DependsOn, Site
 from kb.schema.trees import Event
 from kb.statements import combine, merge
 from kb.table import Link
@@ -105,7 +105,11 @@ class Builder:
             return [(self.mention(Component, piece, row), _edge_of(link))]
         if link.to is Component and MAY_JOIN.search(piece):
             ids = {named_id(Component, site_key, piece) for site_key in (row.site_key, COMPANY)}
-            names = names if ids & self.whole_names else components(piece)
+            if not ids & self.whole_names:
+                if vote := some_of(piece):
+                    self._group(piece, *vote, row)
+                else:
+                    names = components(piece)
             if names != [piece]:
                 self.split_names |= ids
         found = []
@@ -117,6 +121,12 @@ class Builder:
                     edge = replace(edge, parameters=parameters)
                 found.append((self.mention(link.to, name, row), edge))
         return found
+
+    def _group(self, name: str, enough: int, legs: list[str], row: Row) -> None:
+        id = named_id(Component, row.site_key, name)
+        self.node(Component, id, name, row, kind=VOTED_GROUP, declared=True, enough=enough)
+        for leg in legs:
+            self.add(DependsOn(id, self.mention(Component, leg, row), origins=row.origins))
 
     def link(self, rows: Rows, row: Row, id: str, links: Iterable[Link]) -> None:
         """State the edges that a row's cells give its node."""

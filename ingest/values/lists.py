@@ -23,6 +23,8 @@ _BULLET = re.compile(
 TRAILING_FIGURE = re.compile(
     r"(.*[^\W\d].*?)[\s:(\[=]+(0[.,]\d+|\d(?:[.,]\d+)?e-\d+)[)\]]?", re.IGNORECASE | re.DOTALL
 )
+_SOME_OF = re.compile(r"(?i)(?:either|any(?: one| 1)? of|one of|(?:any )?(\d|two) of):? (.+)")
+_OR = re.compile(r"(?i),? or ")
 MAY_JOIN = re.compile(r"[,/+&|( >→]")
 
 
@@ -34,6 +36,19 @@ def components(text: str) -> list[str]:
         for name in _in_piece(piece):
             found.append(_completed(name, found[-1]) if found else name)
     return found
+
+
+def some_of(text: str) -> tuple[int, list[str]] | None:
+    """From "any one of A, B", "A or B" or "2 of A, B, C": how many are enough, and of which."""
+    found = _SOME_OF.fullmatch(text)
+    if found:
+        names = [name for each in _OR.split(found[2].strip("()")) for name in components(each)]
+        enough = int((found[1] or "1").lower().replace("two", "2"))
+    else:
+        enough, names = 1, _OR.split(text)
+        if not all(map(_LISTED.fullmatch, names)):  # "Fire or gas panel" is one thing
+            return None
+    return (enough, names) if 0 < enough < len(set(names)) else None
 
 
 def _in_piece(piece: str) -> list[str]:

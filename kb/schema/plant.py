@@ -12,7 +12,7 @@ ASSET = name_column(
 PARENT_ASSET = name_column("Part of", "The larger asset that holds this one.", "parent asset")
 COMPONENT = name_column("Component", "A tag, a utility or a person's role.", "component tag")
 
-
+VOTED_GROUP = "voted group"  # the kind of a component that works with some of its legs
 POSITIONS = {"open": ("o", "opens", "opened"), "closed": ("c", "close", "closes", "shut", "shuts")}
 FAIL_POSITIONS = {
     "in place": (

@@ -12,7 +12,15 @@ from rules.engine.assessment import Assessment
 from rules.engine.rule import Limit, about, rule
 from rules.facts.closure import closure
 from rules.facts.scenarios import Layer, Lopa
-from rules.facts.sharing import THE_CAUSE, Paths, cause_side, layer_side, pairs, parts_in_common
+from rules.facts.sharing import (
+    THE_CAUSE,
+    Paths,
+    cause_side,
+    layer_side,
+    outvoted,
+    pairs,
+    parts_in_common,
+)
 from rules.facts.site import Facts
 from rules.facts.suspicions import Suspicion, is_listed
 
@@ -24,9 +32,13 @@ def control_slots(facts: Facts, lopa: Lopa) -> int:
     return facts.policy.most_bpcs_layers - (lopa.cause_type == "bpcs")
 
 
-def _parts(layer: Layer) -> Iterable[str]:
-    """Its components, and the parts that its own words name."""
-    return [*layer.state.closure, *layer.state.named]
+def _parts(facts: Facts, lopa: Lopa, layer: Layer) -> Iterable[str]:
+    """Its components, the parts that its own words name, and each vote that it has with another."""
+    found = [*layer.state.closure, *layer.state.named]
+    for other in lopa.layers if facts.votes else ():
+        if other is not layer and outvoted(facts, layer_side(layer), layer_side(other)):
+            found.append(" and ".join(sorted([layer.claim.target, other.claim.target])))
+    return found
 
 
 def _room_in_housings(facts: Facts, lopa: Lopa) -> dict[str, int]:
@@ -45,7 +57,7 @@ def shares_with_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, Path
     """The failure that starts a scenario must not also disable the layer. People count as parts:
     nobody can be relied on to catch their own error."""
     state = layer.state
-    if lopa.cause_closure.keys().isdisjoint(state.closure):
+    if lopa.cause_closure.keys().isdisjoint(state.closure) and not facts.votes:
         if not any(
             key in tag_key(lopa.threat.name) for key in state.named
         ):  # the usual case, kept quick
@@ -88,7 +100,7 @@ def shares_with_layer(
     "error",
     "Use a layer outside the control system, such as a SIF.",
     limit=Limit(
-        lambda layer: CONTROL_SYSTEM if layer.state.type in CONTROL_TYPES else (),
+        lambda facts, lopa, layer: CONTROL_SYSTEM if layer.state.type in CONTROL_TYPES else (),
         lambda facts, lopa: dict.fromkeys(CONTROL_SYSTEM, control_slots(facts, lopa)),
     ),
 )

@@ -130,7 +130,7 @@ class Judge:
             used: list[str] = []
             for name, limit in self.limits:
                 if name not in credit.waivers:
-                    used += limit.uses(credit.layer)
+                    used += limit.uses(self.facts, lopa, credit.layer)
             uses.append(used)
         chosen = best_set(list(map(_PFD, credits)), uses, room)
         if len(chosen) == len(credits) and not self.waivers:

@@ -42,7 +42,7 @@ class Limit(Struct, frozen=True):
     """For a rule of the stage "combination": what a layer `uses`, and which of those things have
     `room` for another number of layers than one."""
 
-    uses: Callable[[Layer], Iterable[str]]
+    uses: Callable[[Facts, Lopa, Layer], Iterable[str]]
     room: Callable[[Facts, Lopa], dict[str, int]] | None = None
 
 

@@ -9,7 +9,7 @@ from kb.joins import words_of
 from kb.schema.trees import MemberOf
 from kb.words.evidence import Use
 from kb.words.overlap import stated
-from rules.facts.closure import path
+from rules.facts.closure import closure, path
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -47,11 +47,25 @@ def layer_side(layer: Layer) -> Side:
 def shared(facts: Facts, one: Side, other: Side) -> Shared:
     ours, theirs = _events(facts, one), _events(facts, other)
     return Shared(
-        (one.closure.keys() & other.closure.keys()) - facts.passive,
+        (one.closure.keys() & other.closure.keys()) - facts.passive | outvoted(facts, one, other),
         [(use, other.named[key]) for key, use in one.named.items() if key in other.named],
         ours & theirs,
         _groups(facts, ours) & _groups(facts, theirs),
     )
+
+
+def outvoted(facts: Facts, one: Side, other: Side) -> set[str]:
+    """Legs of one side's vote, so many of which the other side has that both fail with them."""
+    found: set[str] = set()
+    for ours, theirs in ((one, other), (other, one)) if facts.votes else ():
+        for group in facts.votes.keys() & ours.closure.keys() - theirs.closure.keys():
+            own, fatal = facts.votes[group]
+            outright = own & theirs.closure.keys()
+            votes = (facts.votes[id] for id in facts.votes.keys() & theirs.closure.keys())
+            for legs, at_once in (*votes, (set(), 0)):
+                if len(outright) + min(len(own & legs - outright), at_once) >= fatal:
+                    found |= outright | own & legs
+    return found
 
 
 def pairs(facts: Facts, sides: Iterable[Side]) -> Iterator[tuple[Side, Side, Shared]]:
@@ -73,10 +87,13 @@ def parts_in_common(facts: Facts, one: Side, other: Side) -> tuple[str, Paths] |
     if not both.components:
         quoted = [f'{a.tag.text} ("{a.clause}" and "{b.clause}")' for a, b in both.named]
         return (" and ".join(quoted), ()) if quoted else None
+    reach = [side.closure for side in (one, other)]
+    if not all(both.components <= each.keys() for each in reach):
+        reach = [closure(graph, side.id, every_leg=True) for side in (one, other)]
     first = [
         id
-        for id, before in one.closure.items()
+        for id, before in reach[0].items()
         if id in both.components and before not in both.components
     ]
-    paths = tuple(path(graph, side.closure, id) for id in first for side in (one, other))
+    paths = tuple(path(graph, each, id) for id in first for each in reach)
     return " and ".join(graph.node(id).name for id in first), paths

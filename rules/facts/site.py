@@ -12,6 +12,7 @@ from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, DependsOn
 from rules.facts.barriers import BarrierStates
+from rules.facts.closure import legs
 from rules.facts.scenarios import Scenarios
 from rules.facts.trees import FailureData
 from rules.policy.settings import Policy, assumed_scale
@@ -74,6 +75,12 @@ class Facts:
         kinds = {each.casefold() for each in self.policy.warn_only_kinds}
         listed = (each for each in self.graph.all(Component) if each.listed_in)
         return {each.id for each in listed if (each.kind or "").casefold() in kinds}
+
+    @cached_property
+    def votes(self) -> dict[str, tuple[set[str], int]]:
+        """Each voted group's legs, and how many lost ones defeat it."""
+        groups = ((e, legs(self.graph, e.id)) for e in self.graph.all(Component) if e.enough)
+        return {e.id: (set(some), len(some) - (e.enough or 0) + 1) for e, some in groups}
 
     @cached_property
     def summary(self) -> Summary:

@@ -416,3 +416,14 @@ def test_a_sheet_is_corrected_where_it_is_shown_and_import_leads_to_the_findings
     assert user.sees("1 meet, 0 miss, 0 not shown")
     with bg.open_store(address) as store:
         assert store.survey("own.csv")[0].mapping.columns[4].role == "Multiplier"
+
+
+def test_a_likely_part_is_confirmed_with_one_click(dashboard):
+    store = bg.open_store()
+    store.import_files(*bg.example_path("company").glob("canal-*.csv"))
+    user = dashboard()
+    user.open("dependencies")
+    user.click("How much is derived")
+    user.click("They share it")
+    rules = {each.rules for each in store.study().check().claims if each.scenario == "CW-6"}
+    assert store.revision() == 2 and any("shares-with-cause" in each for each in rules)
