@@ -104,6 +104,7 @@ def _surveyed(sheets: Sequence[Sheet], hints: Hints) -> list[Surveyed]:
     if found and all(each.mapping.table == IGNORE and not each.followed for each in found):
         needs = " and ".join(column.header for column in WORKSHEET.needs)
         problem = f"{sheets[0].file}: no table was found. A worksheet needs the columns {needs}."
+        problem += " For another kind of table, name it in the mapping."
         mapping = replace(found[0].mapping, table=WORKSHEET.title)
         found[0] = replace(found[0], mapping=mapping, problems=(problem,))
     return found

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Set
 
 from ingest.account import CellCount, ColumnAccount, Fate
 from ingest.layouts.grid import Grid
-from ingest.mapping import IGNORE, SKIPPED, TITLE, UNKNOWN, ColumnMapping, SheetMapping
+from ingest.mapping import IGNORE, SKIPPED, TITLE, UNKNOWN, ColumnMapping, SheetMapping, table_of
 
 NOT_KNOWN = "its header is not known, and its cells bear on no verdict"
+OF_A_DOCUMENT = "its header is not known, so no dependency is taken from it"
 
 
 class Tally:
@@ -51,26 +52,27 @@ class Tally:
         columns = []
         for at, column in enumerate(self.mapping.columns):
             cells = flat[at :: self.width].count(1) - struck[at]
-            if reason := _reason(column):
+            if reason := self._reason(column):
                 ignored[reason] += cells - opened[at]
             if cells:
-                columns.append(_account(column, cells, opened[at]))
+                columns.append(_account(column, cells, opened[at], reason))
         used = self.filled - ignored.total() - opened.total()
         reasons = {reason: cells for reason, cells in ignored.items() if cells}
         return CellCount(self.filled, used, ignored.total(), opened.total(), reasons), tuple(
             columns
         )
 
+    def _reason(self, column: ColumnMapping) -> str:
+        if column.role == IGNORE:
+            return column.why or "the mapping ignores it"
+        if column.role == UNKNOWN:
+            return OF_A_DOCUMENT if table_of(self.mapping).telling else NOT_KNOWN
+        return ""
 
-def _reason(column: ColumnMapping) -> str:
-    if column.role == IGNORE:
-        return column.why or "the mapping ignores it"
-    return NOT_KNOWN if column.role == UNKNOWN else ""
 
-
-def _account(column: ColumnMapping, cells: int, in_question: int) -> ColumnAccount:
+def _account(column: ColumnMapping, cells: int, in_question: int, reason: str) -> ColumnAccount:
     fate: Fate = "used" if column.is_read or column.role == TITLE else "ignored"
     if in_question and (fate == "ignored" or column.ask):
         fate = "open question"
-    reason = _reason(column) if fate == "ignored" else ""
+    reason = reason if fate == "ignored" else ""
     return ColumnAccount(column.at, column.header, column.role, fate, reason, cells, in_question)

@@ -154,6 +154,9 @@ def _cells(drawing: _Drawing, element: _Element) -> Iterator[Cells]:
     def is_a_relay(each: _Element) -> bool:
         return all(letters_of(tag).endswith("Y") for tag in drawing.tags(each))
 
+    def controls(each: _Element) -> bool:
+        return any(map(is_a_controller, drawing.tags(each)))
+
     tag, *other_names = drawing.tags(element) or [""]
     if not tag:
         return
@@ -163,10 +166,10 @@ def _cells(drawing: _Drawing, element: _Element) -> Iterator[Cells]:
         return
     needed = drawing.reached(element, drawing.before, lambda each: not drawing.tags(each))
     senses = element.tag != FUNCTION or letters_of(tag).endswith(("T", "E"))
-    driven = [] if senses else finals(is_a_relay)
-    tripped = finals(
-        is_a_relay if senses else lambda each: not any(map(is_a_controller, drawing.tags(each)))
-    )
+    # The master of a cascade acts through its slave's valve.
+    master = is_a_controller(tag)
+    driven = [] if senses else finals(lambda e: is_a_relay(e) or (master and controls(e)))
+    tripped = finals(is_a_relay if senses else lambda each: not controls(each))
     yield {
         COMPONENT: tag,
         NEEDS: names([*(each for each in needed if not drawing.is_final(each)), *driven]),

@@ -101,7 +101,12 @@ def _feed(parts: Parts, id: str, text: str, kind: str, other: str = "", **fields
         legs = [(parts.part(name, kind), None) for name in either]
         parts.needs(id, parts.group(" or ".join(sorted(either)), 1, legs), **fields)
         return
-    for name in components(either[0]) if either else ():
+    names = components(either[0]) if either else []
+    if len(names) > 1:
+        parts.rows.notes.append(
+            'Supplies that share a cell are all needed, unless it says "A or B".'
+        )
+    for name in names:
         parts.needs(id, parts.part(name, kind), **fields)
 
 

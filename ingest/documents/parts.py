@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from ingest.rows import Row, Rows
@@ -17,6 +18,7 @@ from kb.words.lexicon import words
 from kb.words.tags import tags_in
 
 _PLACEHOLDER = re.compile(r"(?i)\?|xxx|^spare\b|^(tb[acd]|hold)\b")
+_DITTO = re.compile(r"""(?i)["“”„〃]+|'{2}|-?(do|ditto|dto|idem)\.?-?|(same )?as above""")
 Placed = tuple[str, str | None]  # a name, and the position to which it is driven
 
 
@@ -41,6 +43,10 @@ class Parts:
     def __init__(self, builder: Builder, rows: Rows, site: str) -> None:
         self.builder, self.rows, self._site = builder, rows, site
         self.row = Row(0, [], [])
+        for above, row in pairwise(rows.rows):
+            for at in rows.index.values():
+                if _DITTO.fullmatch(row.cells[at]):
+                    row.cells[at] = above.cells[at]
 
     def __iter__(self) -> Iterator[Row]:
         site = self._site

@@ -14,6 +14,7 @@ _READERS: dict[Table, Callable[[Parts], None]] = {
     documents.LOAD_LIST: lists.read_load_list,
     documents.SAME_TAGS: lists.read_same_tags,
     documents.SIF_LIST: trips.read_sif_list,
+    documents.TRIP_LIST: trips.read_matrix,
     documents.MATRIX: trips.read_matrix,
 }
 

@@ -11,7 +11,7 @@ from kb.schema import documents
 from kb.schema.barriers import TAG, Barrier
 from kb.schema.documents import ACTION, ACTS_ON, INITIATOR, INTERLOCK, MARK, VOTING
 from kb.schema.plant import DependsOn
-from kb.words.evidence import VOTE, position_in
+from kb.words.evidence import VOTE, position_in, vote_in
 from kb.words.tags import tags_in
 
 _POSITION = columns(DependsOn)["position"]
@@ -64,10 +64,26 @@ def _subsystem(
     )
 
 
+def _legs_by_vote(parts: Parts) -> dict[tuple[str, str, str], list[str]]:
+    """A trip's vote may run over several rows: just so many tags of one variable as it counts."""
+    found: dict[tuple[str, str, str], dict[str, str]] = defaultdict(dict)
+    for row in parts:
+        for tag, _, _ in tags_in(parts.cell(INITIATOR)):
+            key = row.site_key, parts.cell(INTERLOCK), parts.cell(VOTING)
+            found[key][tag.text] = "".join(tag.loop[:1])
+    return {
+        key: list(tags)
+        for key, tags in found.items()
+        if (vote := vote_in(key[2])) and vote[1] == len(tags) and len(set(tags.values())) == 1
+    }
+
+
 def read_matrix(parts: Parts) -> None:
     """Each row here is one mark."""
+    legs = _legs_by_vote(parts)
     for row in parts:
-        mark, cause = parts.cell(MARK), parts.rows.text(row, INITIATOR)
+        mark = parts.cell(MARK) if MARK in parts.rows.index else "X"
+        cause = parts.rows.text(row, INITIATOR)
         if not mark or mark == "0" or (FLAGS.get(mark.lower()) is False and len(mark) > 1):
             continue
         tags = [tag.text for tag, _, _ in tags_in(cause)] or [parts.cell(INITIATOR)]
@@ -81,6 +97,8 @@ def read_matrix(parts: Parts) -> None:
                 parts.trips(sensor, effect, position)
         if tags_in(name := parts.cell(INTERLOCK)):
             # Several rows may share an id, so each vote is named for its own legs.
+            tags = legs.get((row.site_key, name, parts.cell(VOTING)), tags)
+            sensors = [(parts.part(tag), None) for tag in tags if tag]
             voted = parts.voted(
                 f"Vote of {' '.join(tags)}", f"{parts.cell(VOTING)} {cause}", sensors
             )

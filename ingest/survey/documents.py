@@ -18,7 +18,7 @@ from ingest.survey.worksheet import having
 from kb.model import Column, columns
 from kb.schema import DOCUMENTS
 from kb.schema.barriers import BARRIERS, Barrier
-from kb.schema.documents import FINAL_VOTING, FINALS, MARK, MATRIX, SYSTEM, VOTING
+from kb.schema.documents import FINAL_VOTING, FINALS, ITEM, MARK, MATRIX, SYSTEM, VOTING
 from kb.schema.scenarios import CONSEQUENCE
 from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
@@ -31,31 +31,48 @@ _HARMLESS = {columns(Barrier)[each] for each in ("sil", "owner")}
 
 def find_document(sheet: Sheet, names: Mapping[str, str], rival: Found | None) -> Found | None:
     """`rival` is the best of our own tables that the sheet could be."""
-    if layout := matrix_layout(sheet):
-        matrix = _as_document(sheet, layout, MATRIX, names)
-        if not matrix.missing and not _has_consequences(rival, matrix):
-            return matrix
     found = [
         _as_document(sheet, layout, table, names)
         for table in _LISTS
         for layout in _layouts(sheet, table)
     ]
-    whole = (e for e in found if not e.missing and not e.has.keys().isdisjoint(e.table.telling))
+    whole = (
+        each
+        for each in found
+        if not each.missing
+        and any(c in each.has or c in each.table.needs for c in each.table.telling)
+    )
     best = max(whole, key=lambda each: each.known, default=None)
+    if layout := matrix_layout(sheet):
+        matrix = _as_document(sheet, layout, MATRIX, names)
+        if not (matrix.missing or _has_consequences(rival, matrix) or _reads_marks(best, matrix)):
+            return matrix
     return best if best and best.known > 1 and (not rival or _reads_more(best, rival)) else None
 
 
 def _layouts(sheet: Sheet, table: Table) -> Iterator[Layout]:
-    """The row with the most of its headers: alone, and with each of its neighbours."""
-    counts = [
-        len(named_columns(table, [Header(parsed(cell)) for cell in row[:200] if cell]))
-        for row in sheet.rows[:SEARCHED_ROWS]
-    ]
+    """The row with the most of its headers: alone, and with each of its neighbours. Or the first
+    column, if that has more."""
+
+    def known(cells: Sequence[str]) -> int:
+        return len(named_columns(table, [Header(parsed(cell)) for cell in cells[:200] if cell]))
+
+    counts = list(map(known, sheet.rows[:SEARCHED_ROWS]))
     if any(counts):
         at = counts.index(max(counts)) + 1
         deep = [(at, at + 1), (at - 1, at)]
         yield Layout(header=(at, at))
         yield from (Layout(header=e) for e in deep if e[0] > 0 and e[1] < len(sheet.rows))
+    if len(sheet.rows) < SEARCHED_ROWS and known([row[0] for row in sheet.rows if row]) > max(
+        2, *counts
+    ):
+        yield Layout(shape="causes across")
+
+
+def _reads_marks(document: Found | None, matrix: Found) -> bool:
+    """What a list knows as one of its columns is no effect, however short its cells."""
+    marks = {each.at for each in having(matrix.fields, MARK)}
+    return bool(document and not document.grid.is_turned and marks & set(document.has.values()))
 
 
 def _as_document(sheet: Sheet, layout: Layout, table: Table, names: Mapping[str, str]) -> Found:
@@ -84,6 +101,10 @@ def document_fields(
     table: Table, grid: Grid, headers: Sequence[Header], cells: Sequence[Cells]
 ) -> list[Field]:
     fields = register_fields(table, headers, cells)
+    if figures := {each.at for each in having(fields, ITEM) if each.cells.are_figures}:
+        # Such as "Load (kW)". Another column may have the tags.
+        others = [Header(text=h.text) if at in figures else h for at, h in enumerate(headers)]
+        fields = register_fields(table, others, cells)
     if table is MATRIX:
         return matrix_fields(grid, fields)
     for field in having(fields, SYSTEM):

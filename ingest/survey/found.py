@@ -34,6 +34,8 @@ class Found(Struct, frozen=True):
     @property
     def missing(self) -> list[str]:
         has, above = self.has, self.grid.sheet.rows[: self.grid.first]
+        if self.table.telling:  # a document may be in sections, each under a banner
+            above = [*above, *self.grid.records[:1]]
         headers = {column.header for column in has}
         headers |= {header for field in self.fields for header in field.guess.says}
         if not all(column.header in headers for column in self.table.needs):

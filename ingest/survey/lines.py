@@ -16,6 +16,7 @@ from ingest.values.cells import figure_in
 from kb.model import Column, columns
 from kb.names import tag_key
 from kb.schema.barriers import DESCRIPTION, TAG
+from kb.schema.documents import FED_FROM, IO_LIST, LOAD_LIST, WIRING
 from kb.schema.management import AUDITS, SYSTEM, Audit
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
@@ -48,6 +49,8 @@ _SUMMED = frozenset(
 _IN_TITLES = {
     WORKSHEET: (SITE, ASSET, HAZARD, TOP_EVENT),
     AUDITS: (SYSTEM, *columns(Audit).values()),
+    LOAD_LIST: (SITE, FED_FROM),
+    IO_LIST: (SITE, *WIRING),
 }
 _OVER_THE_TABLE = (CONSEQUENCE, TARGET, SEVERITY)  # among the rows, such words may be a cell's own
 
@@ -175,7 +178,7 @@ class Lines:
                 yield self._row(at, "title", says)
             elif filled == 1 and (row := self._alone(at, cells)):
                 yield row
-            elif grid.is_turned and self._is_a_margin(cells):
+            elif grid.is_turned and self.table is WORKSHEET and self._is_a_margin(cells):
                 yield self._row(at, "note")
             elif role := self._total(cells):
                 yield self._row(at, role)

@@ -26,8 +26,15 @@ def _tags(text: str) -> list[Tag]:
     return [tag for tag, _, _ in tags_in(text)] if len(text) < 200 else []
 
 
+def _is_short(text: str) -> bool:
+    """Under a valve's or a machine's tag, any such cell is a mark: "TD 5s", or "X (Note 1)"."""
+    return len(text) < 16 and not any(tag.kind in ("sensor", *_FINAL) for tag in _tags(text))
+
+
 def _is_marked(stack: Sequence[str], cells: Cells) -> bool:
     """Whether a column with these header cells is an effect."""
+    if any(tag.kind in _FINAL for text in stack for tag in _tags(text)):
+        return not cells.texts or cells.share(_is_short) >= 0.6
     if any(map(_tags, stack)):
         return not cells.texts or cells.share(_MARK.fullmatch) >= 0.6
     return any(stack) and not any(map(is_header, stack)) and cells.all_are(_CROSS.fullmatch)
@@ -58,7 +65,12 @@ def _header(sheet: Sheet, first: int, body: int, effects: Sequence[int]) -> Layo
     def over(row: int) -> list[str]:
         return [text for at in effects if (text := sheet.cell(row, at))]
 
-    while body - 1 > first and over(body - 1) and all(map(_CROSS.fullmatch, over(body - 1))):
+    def is_a_cause(row: int) -> bool:
+        side = (tag for text in sheet.rows[row][: min(effects)] for tag in _tags(text))
+        mark = _is_short if any(tag.kind == "sensor" for tag in side) else _CROSS.fullmatch
+        return bool(over(row)) and all(map(mark, over(row)))
+
+    while body - 1 > first and is_a_cause(body - 1):
         body -= 1
     first = next((row for row in range(first, body) if over(row)), first)
     return Layout(header=(first + 1, body))
@@ -78,7 +90,7 @@ def matrix_fields(grid: Grid, fields: list[Field]) -> list[Field]:
     ]
     if not cause or not effects:
         return fields
-    names = {each.at: _effect(stacks[each.at]) for each in effects}
+    names = {each.at: _effect(_with_its_key(grid, stacks[each.at])) for each in effects}
     along = [tag for text in names.values() for tag in _tags(text)]
     down = [tag for text in cause.cells.texts[:SAMPLED_ROWS] for tag in _tags(text)]
     turned = _share(along, "sensor") > 0.5 and _share(down, *_FINAL) > 0.5
@@ -86,6 +98,7 @@ def matrix_fields(grid: Grid, fields: list[Field]) -> list[Field]:
         field.guess = Guess(role=UNKNOWN)
     cause.guess = Guess(role=ACTS_ON if turned else INITIATOR)
     for field in effects:
+        stacks[field.at] = _with_its_key(grid, stacks[field.at])
         says = {(INITIATOR if turned else ACTS_ON).header: names[field.at]}
         if not turned and (position := position_in(" ".join(stacks[field.at]))):
             says[ACTION.header] = position
@@ -105,6 +118,16 @@ def _side(fields: Sequence[Field]) -> Field | None:
 
     tagged = [e for e in fields[:10] if e.role is not INTERLOCK and e.cells.share(_tags) > 0.3]
     return max(tagged, key=lambda e: (e.cells.share(devices), e.role is INITIATOR), default=None)
+
+
+def _with_its_key(grid: Grid, stack: list[str]) -> list[str]:
+    """An effect that goes by an id may be spelt out in a row below the matrix."""
+    if any(tag.kind in _FINAL for text in stack for tag in _tags(text)):
+        return stack
+    rows = (list(filter(None, row)) for row in grid.records[-SAMPLED_ROWS:])
+    keys = (row for row in rows if row and row[0] in stack)
+    told = (row for row in keys if any(t.kind in _FINAL for text in row[1:] for t in _tags(text)))
+    return [*stack, *next(told, [])]
 
 
 def _effect(stack: Sequence[str]) -> str:

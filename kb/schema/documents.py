@@ -30,7 +30,7 @@ AVAILABILITY = columns(Barrier)["availability"]
 SYSTEM = _column(
     "Control system",
     "The system or controller that it is wired to.",
-    "controller, plc, logic solver, cpu, host system, host, i/o system, connected to, system",
+    "controller, plc, logic solver, cpu, host system, host, i/o system, ctrl sys, ctrl system, connected to, system",
 )
 GATEWAY = _column(
     "Gateway",
@@ -65,11 +65,11 @@ AIR = _column(
 POWER = _column(
     "Power supply",
     "The board or UPS. A mere voltage names none.",
-    "power source, powered from, powered by, psu, power",
+    "power source, powered from, powered by, psu, pwr supply, power",
 )
 LOOP = _column("Loop", "If it is a controller's tag, that controller needs the item.")
 SIGNAL = _context("I/O type", "signal type, signal, i/o")
-DEVICE = _context("Instrument type", "device type, instrument description")
+DEVICE = _context("Instrument type", "device type, instr type, instrument description")
 CHANNEL = _context("Channel", "ch, point, address, i/o address, plc address, terminal")
 WIRING = (SYSTEM, GATEWAY, CABINET, RACK, SLOT, ADDRESS, JUNCTION_BOX, PANEL, AIR, POWER)
 _OF_A_BARRIER = (AVAILABILITY, LAST_TESTED, LAST_RESULT, INTERVAL)
@@ -86,39 +86,47 @@ FED_FROM = _column(
     "Fed from",
     'The board. Boards have rows too. "A or B" means either one.',
     "supplied from, supplied by, fed by, normal supply, supply, switchboard, board, distribution board, "
-    "mcc, switchgear, bus, busbar, source, power source, power supply, powered from, panel, feeder",
+    "mcc, switchgear, bus, busbar, source, power source, power supply, powered from, panel, "
+    "normal, main supply, primary supply",
 )
 ALTERNATIVE = _column(
     "Alternative supply",
     "A second board, which is enough by itself.",
     "alternate supply, standby supply, backup supply, back-up supply, emergency supply, "
-    "second supply, secondary supply, alternative source, alternate source, backup",
+    "second supply, secondary supply, alternative source, alternate source, backup, "
+    "alternative, alternate",
 )
 RATING = _context("Rating", "kw, rated power, rated kw, power, absorbed power, motor rating, kva")
+FEEDER = _context("Feeder", "way, circuit, cubicle, breaker")
 VOLTAGE = _context("Voltage", "volts, supply voltage, rated voltage")
 LOAD_LIST = Table(
     title="Load list",
     help="An electrical load list: the board that each item is fed from.",
     needs=(ITEM, FED_FROM),
     telling=(FED_FROM,),
-    more=(ITEM, SERVICE, FED_FROM, ALTERNATIVE, FAIL_SAFE, RATING, VOLTAGE),
+    more=(ITEM, SERVICE, FED_FROM, ALTERNATIVE, FAIL_SAFE, RATING, VOLTAGE, FEEDER),
 )
 
 SENSORS = _column(
     "Sensors",
     "Their tags.",
-    "sensor, initiator, initiators, input, inputs, transmitter, sensing element, input device",
+    "sensor, initiator, initiators, input, inputs, transmitter, sensing element, input device, "
+    "sensorik",
 )
 VOTING = _column(
     "Voting",
     "Of the sensors, as in 2oo3. Without it, all are needed.",
-    "sensor voting, initiator voting, input voting, sensor architecture, architecture, vote",
+    "sensor voting, initiator voting, input voting, sensor architecture, architecture, vote, "
+    "auswahl",
 )
-SOLVER = _column("Logic solver", "The system that it runs in.", "logic, plc, system, controller")
+SOLVER = _column(
+    "Logic solver", "The system that it runs in.", "logic, plc, system, controller, logik"
+)
 FINALS = _column(
     "Final elements",
     "Their tags.",
-    "final element, final control element, output, outputs, output device, actuator, valve, fe",
+    "final element, final control element, output, outputs, output device, actuator, valve, fe, "
+    "aktorik",
 )
 FINAL_VOTING = _column(
     "Final element voting",
@@ -126,9 +134,19 @@ FINAL_VOTING = _column(
     "output voting, valve voting, fe voting, final element architecture",
 )
 ACTION = _column(
-    "Action", "What it does to them: close or open.", "trip action, safe state, safe position"
+    "Action",
+    "What it does to them: close or open.",
+    "trip action, effect action, safe state, safe position",
 )
-_SIF_NAMES = ("sif", "sif id", "safety function", "safety instrumented function", "ipf", "function")
+_SIF_NAMES = (
+    "sif",
+    "sif id",
+    "safety function",
+    "safety instrumented function",
+    "ipf",
+    "function",
+    "plt-sicherheitseinrichtung",
+)
 SIF_LIST = replace(
     BARRIERS,
     title="SIF list",
@@ -149,8 +167,12 @@ INITIATOR = _column(
     "The cause's tag, or a sentence that holds it.",
     "tag, cause tag, initiator tag, instrument tag, input tag, instrument, sensor, input, cause",
 )
-INTERLOCK = _column("Interlock", "The trip's own id, if it has one.", "sif, trip, function")
-ACTS_ON = _column("Acts on", "The effect's tag, which the mapping takes from its header.")
+INTERLOCK = _column(
+    "Interlock", "The trip's own id, if it has one.", "sif, trip, function, trip no"
+)
+ACTS_ON = _column(
+    "Acts on", "The effect's tag. In a matrix, it comes from the header.", "effect tag, output tag"
+)
 MARK = _column("Mark", "Anything but a blank, a dash or a no links the cause to the effect.")
 MATRIX = Table(
     title="Cause and effect matrix",
@@ -158,6 +180,14 @@ MATRIX = Table(
     needs=(INITIATOR, ACTS_ON, MARK),
     telling=(MARK,),
     more=(INITIATOR, INTERLOCK, VOTING, SERVICE, ACTS_ON, ACTION, MARK),
+)
+TRIP_LIST = replace(
+    MATRIX,
+    title="Cause and effect list",
+    help="The same, with a row for each cause and effect.",
+    needs=(INITIATOR, ACTS_ON),
+    telling=(ACTS_ON,),
+    more=MATRIX.more[:-1],
 )
 
 WRITTEN = _column("Written as", "A tag as the worksheet has it.")

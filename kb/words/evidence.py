@@ -13,7 +13,7 @@ from kb.words.tags import Tag, tags_in
 Role = Literal["senses with", "acts through", "runs in", "is powered by", "is done by"]
 Position = Literal["open", "closed"]
 _CLAUSE_END = re.compile(r"[,;:()\[\]]|\. | [-–—] ")
-VOTE = re.compile(r"(?i)(?<![\w-])(\d) ?(?:oo|-?out[- ]of-?) ?(\d)D?\b")
+VOTE = re.compile(r"(?i)(?<![\w-])(\d) ?(?:oo|v|-?out[- ]of-?) ?(\d)D?\b")
 _WORD = re.compile(r"[a-z][a-z'-]*")
 
 

@@ -13,7 +13,7 @@ Kind = Literal["sensor", "valve", "relief", "machine", "system", "other"]
 RELIEF = r"[PT]V?[SR]V|PSE|[SP]?RV|RD"
 # Lower-case letters count only when a hyphen joins them to the number: "at 100" is no analyser.
 _TAG = re.compile(
-    r"(?<![\w.-])(?:(?P<kks>(?:\d\d? ?)?[A-Z]{3}\d\d ?[A-Z]{2} ?\d{3}[A-Z]?)"
+    r"(?<![\w.-])(?:(?P<kks>(?:\d\d? ?)?[A-Z]{3}\d\d ?[A-Z]{2} ?\d{3}[A-Z]?)(?:[_|.]?[XYZ][A-Z]\d\d)?"
     r"|(?:(?P<unit>(?:[A-Z]-)?\d{2}(?=[A-Z]{2})|[A-Z]{0,2}\d{1,4}[A-Z]?(?=[-_])|\d{1,4})[-_]?)?"
     r"(?P<letters>[A-Z]{1,6}|[a-z]{2,5}(?=-\d))[+±]{0,2}(?:[-_ ]|- |-(?=-))?-?"
     r"(?P<number>\d{1,6}(?:[-._]\d+)*)(?:-?(?P<suffix>[A-Z]))?)(?![\w%°])(?= ?(?P<next>[A-Za-z]\w*)?)"
@@ -72,7 +72,8 @@ def _tag(
 ) -> Tag | None:
     if kks:
         code = kks.replace(" ", "").rstrip("ABCDEF")[-5:-3]
-        return Tag(text, tag_key(text), _KKS_KINDS.get(code) or _KKS_KINDS.get(code[0], "other"))
+        # Without the code of a signal, such as XH52, that may follow it.
+        return Tag(kks, tag_key(kks), _KKS_KINDS.get(code) or _KKS_KINDS.get(code[0], "other"))
     spaced = " " in text
     if letters.lower() in listed("standards") and (spaced or letters not in ("ESD", "PSD", "TS")):
         return None

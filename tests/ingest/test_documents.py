@@ -155,3 +155,50 @@ def test_commands(cli, address):
     assert cli("dismiss", question["topic"], "--store", address).code == 2
     assert cli("dismiss", question["topic"], "--why", "Two people", "--store", address).code == 0
     assert not cli("independence", "--store", address, "--format", "json").json["likely_shared"]
+
+
+@pytest.mark.parametrize(
+    ("text", "tag", "expected"),
+    [
+        (
+            "TAG_NO,SERVICE,CTRL_SYS,AIR_SUPPLY,FAIL_POS\nFV-1,Feed,DCS,IAH-1,FC\nXV-2,Feed,ESD,IAH-1,FO",
+            "FV-1",
+            {"DCS", "IAH-1"},
+        ),
+        ('Tag,Signal,PLC,JB\nPT-1,AI,PLC-1,JB-1\nPT-2,AI,"""",ditto', "PT-2", {"PLC-1", "JB-1"}),
+        ("Consumer,Load (kW),Fed from\nP-1,2,MCC-1\nP-2,3,MCC-2", "P-1", {"MCC-1"}),
+        (
+            "Load tag,Rated kW,Feeder\nSwitchboard: A,,\nP-1,2,F01\nSwitchboard: B,,\nP-2,2,F01",
+            "P-2",
+            {"B"},
+        ),
+        (
+            "Equipment No.,Rating,Supply,\n,,Normal,Alternative\nP-1,5,MCC-1,MCC-2",
+            "P-1",
+            {"MCC-1 or MCC-2", "MCC-1", "MCC-2"},
+        ),
+        (
+            "Interlock,Cause tag,XV-1,XV-2,P-3\nI-10,PT-1,C,O,-\nI-20,LT-2,X (Note 1),TD 5s,T",
+            "I-10",
+            {"PT-1", "XV-1", "XV-2"},
+        ),
+        (
+            "Id,Tag,Service,E1,E2\nC1,PSHH-1,Drum,S,\nC2,LSLL-2,Drum,S,S\nE1,XV-1,Close,,\nE2,P-2,Stop,,",
+            "PSHH-1",
+            {"XV-1"},
+        ),
+        (
+            "SIF,Initiator,Voting,XV-1,P-2\nSIF-1,PT-1,1oo2,X,\nSIF-1,PT-2,1oo2,X,\nSIF-2,TT-3,1oo1,,X",
+            "SIF-1",
+            {"Vote of PT-1 PT-2", "PT-1", "PT-2", "XV-1"},
+        ),
+        ("Trip No,Cause Tag,Effect Tag\nI-10,PT-1,XV-1\nI-20,LT-2,P-2", "I-10", {"PT-1", "XV-1"}),
+        (
+            "SIF number,SIF-1,SIF-2\nSensors,PT-1,FT-2\nLogic solver,SIS-4,SIS-4\nFinal elements,XV-1,XV-2",
+            "SIF-2",
+            {"FT-2", "SIS-4", "XV-2"},
+        ),
+    ],
+)
+def test_layouts(text, tag, expected):
+    assert needs(read(text), tag) - {tag} == expected
