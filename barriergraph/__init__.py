@@ -97,6 +97,7 @@ from evaluators.risk import (
 )
 from evaluators.scope import Result
 from evaluators.shared import CriticalControl, SharedResult, Tie
+from evaluators.sil import SilResult, SubsystemShare, Verification
 from evaluators.trees.results import (
     Branch,
     CauseCoverage,
@@ -247,6 +248,7 @@ __all__ = [
     "SharedResult",
     "SheetMapping",
     "Shift",
+    "SilResult",
     "SiteIndependence",
     "SiteQra",
     "Skipped",
@@ -256,6 +258,7 @@ __all__ = [
     "Store",
     "StoreError",
     "Study",
+    "SubsystemShare",
     "Suggestion",
     "Survey",
     "SystemSummary",
@@ -269,6 +272,7 @@ __all__ = [
     "Upload",
     "Use",
     "VarResult",
+    "Verification",
     "Watch",
     "Weighing",
     "WhatIfResult",

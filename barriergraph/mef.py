@@ -1,6 +1,7 @@
 """Writes one site's trees in the Open-PSA Model Exchange Format, as other tools solve them.
 
-MEF has none of our unavailability models, so each basic event goes as its probability.
+MEF has none of our unavailability models, so each basic event goes as its probability. A tested
+one has its parameters as attributes, from which we can average over the test cycle again.
 """
 
 import re
@@ -10,11 +11,13 @@ from lxml.builder import E
 from lxml.etree import _Element, tostring
 
 from evaluators.trees.event_trees import end_state, roots, routes
+from ingest.mef.expressions import TEST_FIELDS
 from kb.errors import InputError
 from kb.model import Node
 from kb.names import tag_key
 from kb.schema.trees import CommonCause, Event, EventTree, MemberOf
-from rules.facts.forest import Forest
+from rules.facts.forest import Forest, basic
+from rules.facts.groups import faulty_groups
 
 
 class _Writer:
@@ -57,7 +60,7 @@ class _Writer:
         return [E.event(name=self.of(self.graph.node(id))) for id in ids]
 
     def figure(self, event: Event) -> _Element:
-        mean = _number(float(self.forest.chance(event)[0]))
+        mean = _number(_probability(event))
         if event.error_factor and event.error_factor > 1:
             return E("lognormal-deviate", mean, _number(event.error_factor), _number(0.95))
         return E("normal-deviate", mean, _number(event.deviation)) if event.deviation else mean
@@ -82,11 +85,16 @@ class _Writer:
                 E.constant(value=str(event.state).lower()),
                 name=self.own(event),
             )
-        return E("define-basic-event", *label, self.figure(event), name=self.own(event))
+        if (barrier := self.forest.barrier_of(event.id)) and not self.forest.tree_of(barrier):
+            pfd = self.forest.probability(self.forest.own(barrier), event.name)
+            return E("define-basic-event", *label, _number(pfd), name=self.own(event))
+        return E(
+            "define-basic-event", *label, *_tested(event), self.figure(event), name=self.own(event)
+        )
 
     def group(self, group: CommonCause) -> _Element:
         members = self.graph.sources(group.id, MemberOf, Event)
-        if len({float(self.forest.chance(each)[0]) for each in members}) > 1:
+        if len({_probability(each) for each in members}) > 1:
             raise InputError(f"MEF cannot hold {group.name}: its members differ in probability.")
         values = [
             _number(float(each)) for each in (group.factors or "").replace(",", ".").split(";")
@@ -94,6 +102,7 @@ class _Writer:
         first = 2 if group.method == "mgl" else len(members)
         return E(
             "define-CCF-group",
+            *_tested(members[0]),
             E.members(*(E("basic-event", name=self.own(each)) for each in members)),
             E.distribution(self.figure(members[0])),
             E.factors(
@@ -139,6 +148,18 @@ class _Writer:
         ]
 
 
+def _probability(event: Event) -> float:
+    variable = basic(event)
+    return variable.given["probability"] if variable.model == "periodic" else variable.mean()
+
+
+def _tested(event: Event) -> list[_Element]:
+    if basic(event).model not in ("tested", "periodic"):
+        return []
+    given = ((field, getattr(event, field)) for field in TEST_FIELDS)
+    return [E.attributes(*(E.attribute(name=f, value=repr(v)) for f, v in given if v is not None))]
+
+
 def _number(value: float) -> _Element:
     return E("float", value=repr(value))
 
@@ -159,6 +180,8 @@ def mef_of(forest: Forest) -> bytes:
         raise InputError(
             f"A MEF file holds one site's trees. Choose one (--site): {', '.join(sites) or 'none has any'}."
         )
+    if faults := [f"{group.place}: {fault}" for group, fault in faulty_groups(graph)]:
+        raise InputError(*faults)
     for event in events:
         forest.literal(event.id)  # what cannot be solved is refused here, not by the next tool
     own = [writer.event(each) for each in events if not graph.out(each.id, MemberOf)]

@@ -14,7 +14,18 @@ from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
 from barriergraph import exchange
 from barriergraph.editor import Editor
-from evaluators import bowtie, check, depends, diff, explain, impact, independence, risk, shared
+from evaluators import (
+    bowtie,
+    check,
+    depends,
+    diff,
+    explain,
+    impact,
+    independence,
+    risk,
+    shared,
+    sil,
+)
 from evaluators.direct_causes import direct_causes
 from evaluators.management import results as managed
 from evaluators.money import results as money
@@ -233,7 +244,7 @@ class Study:
         from evaluators.levers import Levers
         from evaluators.trees.event_trees import Plant
 
-        return Plant(self._scope.facts.trees.forest, Levers(self._scope.assessments[0].manager))
+        return Plant(Levers(self._scope.assessments[0].manager))
 
     def top_events(self) -> list[tuple[str, str]]:
         """The site and name of each event that is no gate's input."""
@@ -255,15 +266,15 @@ class Study:
         """Each top event's exact probability. Cut sets are worked out only if some are to be listed."""
         from evaluators.trees.fault_trees import solved
 
-        forest = self._scope.facts.trees.forest
-        found = tuple(solved(forest, top, cut_sets, importance, samples, seed))
-        return trees.FaultTreeResult(found, self.fault_tree_warnings(), **self._scope.basis)
+        found, stopped = solved(self._scope.facts.trees, top, cut_sets, importance, samples, seed)
+        warnings = (*stopped, *self.fault_tree_warnings())
+        return trees.FaultTreeResult(tuple(found), warnings, **self._scope.basis)
 
     def fault_tree_warnings(self) -> tuple[str, ...]:
         """What a reader of any fault tree's figures must know."""
-        from evaluators.trees.fault_trees import counted_as_failed
+        from evaluators.trees.fault_trees import forest_warnings
 
-        return (*counted_as_failed(self._scope.facts.trees.forest), *self.graph.flaws)
+        return (*forest_warnings(self._scope.facts.trees.as_drawn), *self.graph.flaws)
 
     def fault_tree_view(
         self, top: str, site: str | None = None, toggled: Collection[str] = ()
@@ -271,14 +282,14 @@ class Study:
         """A tree to draw, two gates deep, but with the toggled gates folded or unfolded."""
         from evaluators.trees.fault_trees import branch, tops
 
-        return branch(self._scope.facts.trees.forest, tops(self.graph, top, site)[0], toggled)
+        return branch(self._scope.facts.trees.as_drawn, tops(self.graph, top, site)[0], toggled)
 
     @paused_collector()
     def event_trees(self, *, rare_events: bool = False) -> trees.EventTreeResult:
         """Every sequence and damage state."""
         from evaluators.trees.event_trees import event_trees
 
-        return event_trees(self._plant, rare_events, self._scope.basis)
+        return event_trees(self._plant, self._scope.assessments[0], rare_events, self._scope.basis)
 
     @paused_collector()
     def exact(self, scenario: str | None = None, site: str | None = None) -> trees.ExactResult:
@@ -286,6 +297,11 @@ class Study:
         from evaluators.trees.bridge import exact
 
         return exact(self._scope, scenario, site)
+
+    @paused_collector()
+    def sil(self, barrier: str | None = None) -> sil.SilResult:
+        """The PFDavg and the SIL of each function that has subsystems, or of one."""
+        return sil.sil(self._scope, barrier)
 
     def direct_causes(self) -> list[trees.CauseCoverage]:
         """For each asset, each way of losing containment, and whether it has been considered."""
@@ -295,7 +311,7 @@ class Study:
         """One site's trees as an Open-PSA file."""
         from barriergraph.mef import mef_of
 
-        return mef_of(self._scope.facts.trees.forest)
+        return mef_of(self._scope.facts.trees.as_drawn)
 
     def _outlook(self, analysis: str, figures: Figures) -> Outlook:
         from evaluators.money.outlook import Outlook

@@ -31,6 +31,7 @@ def direct_causes(scope: Scope) -> list[CauseCoverage]:
     graph, stories = scope.graph, defaultdict(list)
     for lopa in (each.scenarios[at].lopa for each, at in scope.shown()):
         story = f"{lopa.threat.name} {lopa.top.name}".lower()
+        story += " corrosion" * bool(lopa.corrosion)
         stories[lopa.asset.id].append((lopa.scenario.name, story))
     found = []
     for asset in sorted(

@@ -8,11 +8,12 @@ from msgspec.structs import replace
 from evaluators.check import claim
 from evaluators.risk import ScenarioRisk, scenario_risk
 from evaluators.scope import Result, Scope
+from evaluators.sil import Verification, verification
 from rules.calc.numbers import figure
-from rules.engine.adjustment import Term
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit, in_order
 from rules.engine.findings import Finding, Inspector
+from rules.engine.terms import Term
 
 
 class Factor(Struct, frozen=True):
@@ -38,6 +39,7 @@ class Explanation(Struct, frozen=True):
     scenario: ScenarioRisk
     factors: tuple[Factor, ...]
     findings: tuple[Finding, ...]
+    verifications: tuple[Verification, ...] = ()
 
 
 class ExplainResult(Result, frozen=True):
@@ -68,7 +70,9 @@ def explanation(assessment: Assessment, at: int) -> Explanation:
             factor, running=running, adjusted=factor.adjusted or factor.credited
         )
     findings = tuple(Inspector(assessment).of_scenario(at))
-    return Explanation(scenario_risk(assessment, at), tuple(factors), findings)
+    states = (credit.layer.state for credit in in_order(assessed))
+    verified = tuple(verification(assessment, e) for e in states if e.design and e.design.rated)
+    return Explanation(scenario_risk(assessment, at), tuple(factors), findings, verified)
 
 
 def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Factor:
@@ -76,9 +80,7 @@ def _managed(assessment: Assessment, factor: Factor, term: Term | None) -> Facto
         return factor
     names = " and ".join(assessment.facts.graph.node(id).name for id in term.systems)
     shown = "no audit" if term.quality is None else f"quality {figure(term.quality)}"
-    return replace(
-        factor, adjusted=term.at(term.quality), management=f"{names}: {shown}" if names else None
-    )
+    return replace(factor, adjusted=term.now, management=f"{names}: {shown}" if names else None)
 
 
 def _cause(assessed: Assessed) -> Factor:

@@ -1,18 +1,21 @@
 """What happens to each scenario when something fails or is bypassed."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from evaluators.depends import Thing, thing
 from evaluators.scope import Result, Scope
 from kb.errors import InputError
 from kb.lookup import find
-from kb.names import listed
+from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.findings import caveats
-from rules.facts.failure import events_of, fallen
+from rules.facts.failure import fallen
+from rules.facts.scenarios import Layer
+from rules.facts.site import Facts
 
 
 class ScenarioImpact(Struct, frozen=True):
@@ -36,6 +39,7 @@ class ScenarioImpact(Struct, frozen=True):
     chance_on_demand: float
     lost: tuple[str, ...]
     regained: tuple[str, ...]
+    weakened: tuple[str, ...] = ()
 
 
 class ImpactResult(Result, frozen=True):
@@ -47,28 +51,27 @@ class ImpactResult(Result, frozen=True):
 
 
 def after_failure(assessment: Assessment, assessed: Assessed, failed: Set[str]) -> Assessed:
-    """The rules run again, so a layer that was only a failed one's twin gets its credit back."""
-    if any(layer.claim.target in failed for layer in assessed.lopa.layers):
-        return assessment.judge.assess(assessed.lopa, failed)
+    """The rules run again, so a layer that was only a failed one's twin gets its credit back. A layer
+    whose tree or vote has lost a part goes on with the PFD that is left."""
+    lopa = assessed.lopa
+    layers = [_weakened(assessment.facts, each, failed) for each in lopa.layers]
+    if any(
+        new is not old or old.claim.target in failed
+        for new, old in zip(layers, lopa.layers, strict=True)
+    ):
+        return assessment.judge.assess(replace(lopa, layers=layers), failed)
     return assessed
 
 
-def weakened(assessment: Assessment, failed: Set[str]) -> Iterator[str]:
-    """A layer is all or nothing here, though its own tree may show it to be half gone."""
-    facts = assessment.facts
-    if events := events_of(facts.graph, failed):
-        names = {
-            f"{each.lopa.site} {layer.name}"
-            for each in assessment.scenarios
-            for layer in each.lopa.layers
-            if layer.claim.target not in failed
-            and events & facts.trees.tree_events(layer.claim.target)
-        }
-        if names:
-            yield (
-                f"What has failed is in the tree of {listed(sorted(names))}, whose PFD is left as "
-                "it was. The truth is higher."
-            )
+def _weakened(facts: Facts, layer: Layer, failed: Set[str]) -> Layer:
+    was = layer.state
+    if not failed or layer.claim.target in failed or (was.modelled is None and not was.verified):
+        return layer
+    now = facts.trees.without(failed).figured(was)
+    before, after = (max(each.modelled or 0, each.verified or 0) for each in (was, now))
+    if not above(after, before):
+        return layer
+    return replace(layer, state=now, claimed=max(after, layer.claimed))
 
 
 def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
@@ -90,7 +93,7 @@ def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
     return ImpactResult(
         things,
         tuple(rows),
-        (*weakened(scope.assessments[0], failed), *caveats(scope.assessments[0])),
+        caveats(scope.assessments[0]),
         **scope.basis,
     )
 
@@ -105,12 +108,13 @@ def _row(
 ) -> ScenarioImpact:
     lopa = was.lopa
     had, has = ([credit.layer.name for credit in each.standing] for each in (was, now))
-    sets_off = lopa.threat.id in failed
+    sets_off, pfds = lopa.threat.id in failed, {c.layer.name: c.pfd for c in was.standing}
+    weakened = [c.layer.name for c in now.standing if above(c.pfd, pfds.get(c.layer.name, 1.0))]
     return ScenarioImpact(
         lopa.site,
         lopa.scenario.name,
         lopa.case,
-        affected=sets_off or had != has or met != meets,
+        affected=sets_off or had != has or met != meets or bool(weakened),
         before=was.credited,
         after=now.credited,
         target_frequency=target,
@@ -122,6 +126,7 @@ def _row(
         chance_on_demand=now.conditions * now.protection,
         lost=tuple(name for name in had if name not in has),
         regained=tuple(name for name in has if name not in had),
+        weakened=tuple(weakened),
     )
 
 

@@ -1,7 +1,7 @@
 """The portfolio as arrays, so that new scores are evaluated without running the rules again."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,9 +13,12 @@ from kb.names import count
 from kb.schema.management import DELIVERY_SYSTEMS, PARAMETERS, ManagementSystem
 from rules.calc.loop import Array
 from rules.calc.numbers import TOLERANCE
-from rules.engine.adjustment import Manager, Term
+from rules.engine.adjustment import Manager
 from rules.engine.assessment import Assessment
 from rules.engine.findings import audit_warnings, caveats
+from rules.engine.managed import along
+from rules.engine.terms import Quality, Term
+from rules.facts.audits import NEUTRAL
 
 Places = NDArray[np.intp]
 
@@ -28,9 +31,25 @@ class Levers:
         self.ids = [id for id, audits in manager.audits.items() if audits]
         self.row = {id: at for at, id in enumerate(self.ids)}
         self.names = [manager.facts.graph.node(id).name for id in self.ids]
-        rows = [list(manager.audits[id][-1].scores.values()) for id in self.ids]
+        rows = [list(manager.audits[id][-1].counted.values()) for id in self.ids]
         self.scores: Array = np.array(rows, dtype=float).reshape(-1, len(DELIVERY_SYSTEMS))
         self.weights: Array = np.array([manager.settings.weights[name] for name in PARAMETERS]).T
+
+    def audited(self, scores: Array) -> Quality:
+        """`scores` is sets x systems x delivery systems."""
+        return self.of_qualities(scores @ self.weights)
+
+    def of_qualities(self, qualities: Array) -> Quality:
+        """`qualities` is sets x systems x parameters."""
+
+        def quality(term: Term) -> Array | None:
+            if term.quality is None:
+                return None
+            at, rows = PARAMETERS.index(term.parameter), self.row
+            each = [qualities[:, rows[id], at] if id in rows else NEUTRAL for id in term.systems]
+            return np.asarray(sum(each) / len(each))
+
+        return quality
 
     def find(self, name: str) -> int:
         id = named_id(ManagementSystem, "", name)
@@ -48,15 +67,10 @@ class Terms:
         self.levers = levers
         kinds = {term: at for at, term in enumerate(dict.fromkeys(terms))}
         kind = np.array([kinds[term] for term in terms], dtype=np.intp)
-        table = [(t.worst, t.best, t.floor, t.ceiling, t.quality, t.at(t.quality)) for t in kinds]
-        worst, best, floor, ceiling, quality, now = (
-            np.array(table, dtype=float).reshape(-1, 6)[kind].T
-        )
-        self.quality: Array = quality
-        with np.errstate(divide="ignore"):
-            self.start, self.floor, self.ceiling = np.log(worst), np.log(floor), np.log(ceiling)
-        self.slope: Array = np.log(best / worst) / 10
-        self.now: Array = np.log(now)
+        table = [(t.value, t.best, t.worst, t.floor, t.ceiling, t.quality) for t in kinds]
+        self.lines: Array = np.array(table, dtype=float).reshape(-1, 6)[kind].T
+        self.quality: Array = self.lines[5]
+        self.trees = {at: term.through for at, term in enumerate(terms) if term.through}
         parameters = [PARAMETERS.index(term.parameter) for term in kinds]
         self.parameter = np.array(parameters, dtype=np.intp)[kind]
         self.share = np.array([1 / len(term.systems) for term in kinds])[kind]
@@ -66,23 +80,51 @@ class Terms:
                 if id in levers.row:
                     under[levers.row[id]].append(at)
         self.under: list[Places] = [np.array(places, dtype=np.intp) for places in under]
+        self.now = self._all(levers.scores)
 
-    def logs(self, quality: Array, which: Places | slice = slice(None)) -> Array:
-        moved = self.start[which] + self.slope[which] * np.clip(quality, 0, 10)
-        return np.asarray(np.clip(moved, self.floor[which], self.ceiling[which]))
+    def _logs(self, quality: Array, which: Places, every: Callable[[], Array]) -> Array:
+        """Sets by terms. A term that moves through a tree needs `every` system's qualities."""
+        value, best, worst, floor, ceiling, _ = self.lines[:, which]
+        found = np.clip(along(value, best, worst, quality), floor, ceiling)
+        if (
+            trees := [
+                (n, self.trees[at]) for n, at in enumerate(which.tolist()) if at in self.trees
+            ]
+            if self.trees
+            else []
+        ):
+            qualities = self.levers.of_qualities(every())
+            figures = {each: each(qualities, len(found)) for each in {each for _, each in trees}}
+            for column, through in trees:
+                found[:, column] = figures[through]
+        return np.asarray(np.log(found))
 
-    def gain(self, system: int, scores: Array) -> Array:
-        """What these scores of one system (one set to a row) add to the quality of its terms."""
-        which = self.under[system]
-        gained = (scores - self.levers.scores[system]) @ self.levers.weights
-        return np.asarray(gained[..., self.parameter[which]] * self.share[which])
+    def _all(self, scores: Array) -> Array:
+        levers, quality = self.levers, self.quality.copy()
+        for system in np.flatnonzero((scores != levers.scores).any(axis=1)):
+            which, gain = self.under[system], (scores - levers.scores)[system] @ levers.weights
+            quality[which] += gain[self.parameter[which]] * self.share[which]
+        every = np.arange(len(quality))
+        return np.asarray(
+            self._logs(quality[None], every, lambda: scores[None] @ levers.weights)[0]
+        )
 
     def changes(self, scores: Array) -> Array:
         """The change in the logarithm of every term, given all systems' scores."""
-        quality = self.quality.copy()
-        for system in np.flatnonzero((scores != self.levers.scores).any(axis=1)):
-            quality[self.under[system]] += self.gain(int(system), scores[system])
-        return self.logs(quality) - self.logs(self.quality)
+        return np.asarray(self._all(scores) - self.now)
+
+    def moved(self, system: int, gains: Array, which: Places) -> Array:
+        """The same of some terms, for each row of gains in one system's quality of each parameter."""
+
+        def every() -> Array:
+            found = np.tile(self.levers.scores @ self.levers.weights, (len(gains), 1, 1))
+            found[:, system] += gains
+            return found
+
+        gains = np.vstack([gains, np.zeros(len(PARAMETERS))])  # today's, rounded as the others are
+        quality = self.quality[which] + gains[:, self.parameter[which]] * self.share[which]
+        logs = self._logs(quality, which, every)
+        return np.asarray(logs[:-1] - logs[-1])
 
 
 class Model:
@@ -144,8 +186,8 @@ class Model:
         rows, starts = np.unique(self.owner[which], return_index=True)
         if not len(rows):
             return rows, np.zeros((len(scores), 0))
-        quality = terms.quality[which]
-        moved = terms.logs(quality + terms.gain(system, scores), which) - terms.logs(quality, which)
+        gains = (scores - self.levers.scores[system]) @ self.levers.weights
+        moved = terms.moved(system, gains, which)
         return rows, self.frequency[rows] * np.expm1(np.add.reduceat(moved, starts, axis=1))
 
     def added(self, system: int, scores: Array) -> Array:

@@ -30,7 +30,8 @@ def uploads(files: Iterable[File], problems: list[str]) -> list[Upload]:
                 if path.resolve() not in seen:
                     seen.add(path.resolve())
                     with path.open("rb") as stream:
-                        found.append(Upload(path.name, stream.read(limits.FILE_BYTES + 1)))
+                        data = stream.read(limits.FILE_BYTES + 1)
+                    found.append(Upload(path.name, data, str(path.parent)))
         except OSError as error:
             problems.append(f"{error.filename or file}: {error.strerror}.")
         except InputError as error:

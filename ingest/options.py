@@ -19,7 +19,8 @@ class ReadOptions(Struct, frozen=True, kw_only=True):
 
 
 class Upload(Struct, frozen=True):
-    """A file that is already in memory."""
+    """A file that is already in memory. If it came from a `folder`, it may include others there."""
 
     name: str
     data: bytes
+    folder: str | None = None

@@ -96,12 +96,15 @@ def open_files(
     opened: list[tuple[str, list[Sheet]]] = []
     given = uploads(files, builder.problems)
     if models := list(filter(is_mef, given)):
+        from ingest.mef.includes import Includer
         from ingest.mef.read import read_mef
 
+        includer = Includer(given)
         try:
-            found += read_mef(models, options)
+            found += read_mef(models, includer, options)
         except InputError as error:
             errors.append(error)
+        given = [each for each in given if not includer.is_part(each)]
     for upload in (each for each in given if not is_mef(each)):
         try:
             held = sheets_or_tables(upload, options)

@@ -26,11 +26,13 @@ class Form(StrEnum):
     PFD = "PFD"
     SIL = "SIL"
     FREQUENCY = "per year"
+    FREQUENCIES = "per year, with ; between"
     DATE = "date"
     DAYS = "interval"
     MINUTES = "duration"
     HOURS = "time"
     RATE = "rate, with its unit"
+    VOTE = "vote, as in 2oo3"
 
 
 class Column(Struct, frozen=True, eq=False):
@@ -58,6 +60,7 @@ class Column(Struct, frozen=True, eq=False):
             return "a probability must be above 0 and at most 1"
         if (
             self.form in (Form.FREQUENCY, Form.DAYS, Form.MINUTES, Form.HOURS, Form.RATE)
+            and not self.limits
             and not 0 < value < 1e15
         ):
             return "it must be above 0; leave the cell blank if it is not known"

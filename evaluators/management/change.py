@@ -20,10 +20,9 @@ from evaluators.management.results import (
 )
 from evaluators.scope import Basis
 from evaluators.trees.event_trees import Plant
-from evaluators.trees.managed import audited
 from kb.errors import InputError, not_found
 from rules.calc.loop import Array, drift, score_weights
-from rules.facts.audits import Scores
+from rules.facts.audits import NEUTRAL, Scores
 
 YEAR = 365.25
 ASSUMPTIONS = {
@@ -52,7 +51,7 @@ def what_if(
 ) -> WhatIfResult:
     scores = changed(model.levers, changes)
     before, after = model.frequency, model.frequencies(scores)
-    states = plant.frequencies(audited(model.levers, np.array([model.levers.scores, scores])), 2)
+    states = plant.frequencies(model.levers.audited(np.array([model.levers.scores, scores])), 2)
     missed, misses = model.misses(before), model.misses(after)
 
     def shifts(which: NDArray[np.bool_]) -> tuple[Shift, ...]:
@@ -122,9 +121,11 @@ def future_scores(levers: Levers, method: str, years: float) -> tuple[list[date]
             for delivery, states in audits[-1].boxes.items():
                 at = slice(None), system, DELIVERIES.index(delivery)
                 # A direct score below that of the boxes goes on counting, until they fall below it.
-                slack = float(weights @ states) - audits[-1].scores[delivery]
+                slack = float(weights @ states) - audits[-1].counted[delivery]
                 change = moved @ states
                 scores[at] += np.minimum(change + slack, 0) if slack > 1e-9 else change
+        if audits[-1].stale:
+            scores[:, system] = np.minimum(scores[:, system], NEUTRAL)
     return days, np.clip(scores, 0, 10)
 
 

@@ -8,14 +8,16 @@ import numpy as np
 from evaluators.management import importance
 from evaluators.management.results import BaseEvent, OutcomeManagement
 from evaluators.trees.event_trees import Plant
-from evaluators.trees.managed import audited
 from kb.schema.trees import Event, EventTree
 from rules.calc.loop import Array
+from rules.engine.terms import Term
+from rules.facts.forest import basic
+from rules.facts.groups import is_defined
 
 
 def over_time(plant: Plant, scores: Array) -> list[dict[str, float]]:
     """The damage states' frequencies under each set of all systems' scores."""
-    found = plant.frequencies(audited(plant.levers, scores), len(scores))
+    found = plant.frequencies(plant.levers.audited(scores), len(scores))
     return [
         {"/".join(state): float(each[at]) for state, each in found.items()}
         for at in range(len(scores))
@@ -31,7 +33,7 @@ def outcomes(plant: Plant) -> Iterator[OutcomeManagement]:
         sets = np.frombuffer(rows).reshape(-1, levers.scores.shape[1])
         scores = np.tile(levers.scores, (len(sets), 1, 1))
         scores[:, system] = sets
-        return plant.frequencies(audited(levers, scores), len(sets))
+        return plant.frequencies(levers.audited(scores), len(sets))
 
     for state, assessed in now.items():
 
@@ -52,14 +54,15 @@ def outcomes(plant: Plant) -> Iterator[OutcomeManagement]:
 
 def base_events(plant: Plant) -> Iterator[BaseEvent]:
     graph = plant.forest.graph
-    basic = [each for each in graph.all(Event) if not each.logic and each.state is None]
-    nodes: list[Event | EventTree] = [
-        *basic,
-        *(each for each in graph.all(EventTree) if each.frequency),
+    terms: list[tuple[Event | EventTree, dict[str, Term]]] = [
+        (each, plant.managed.terms(basic(each)))
+        for each in graph.all(Event)
+        if not each.logic and each.state is None and is_defined(graph, each)
     ]
-    for node in sorted(nodes, key=lambda each: each.id):
+    terms += [(e, {"fi": plant.managed.initiator(e)}) for e in graph.all(EventTree) if e.frequency]
+    for node, some in sorted(terms, key=lambda each: each[0].id):
         kind = "basic event" if isinstance(node, Event) else "initiating event"
-        for name, term in plant.managed.terms(node).items():
+        for name, term in some.items():
             for system in [graph.node(id).name for id in term.systems] or [""]:
                 yield BaseEvent(
                     system or None,
@@ -68,6 +71,6 @@ def base_events(plant: Plant) -> Iterator[BaseEvent]:
                     node.name,
                     name,
                     term.value,
-                    term.at(term.quality),
+                    term.now,
                     (),
                 )

@@ -18,8 +18,8 @@ from kb.model import Node
 from kb.names import natural
 from kb.schema.barriers import Barrier
 from kb.schema.management import PARAMETERS
-from rules.engine.adjustment import Term
 from rules.engine.assessment import Assessment
+from rules.engine.terms import Term
 from rules.facts.audits import quality
 from rules.facts.scenarios import Lopa
 
@@ -73,7 +73,7 @@ def _systems(model: Model) -> Iterator[SystemSummary]:
             last.day if last else None,
             last.auditors if last else (),
             last.scores if last else None,
-            {p: quality(manager.settings, last.scores, p) for p in PARAMETERS} if last else None,
+            {p: quality(manager.settings, last.counted, p) for p in PARAMETERS} if last else None,
             tuple(barriers[id]),
             tuple(dict.fromkeys(scenarios[id].values())),
             len(scenarios[id]),
@@ -90,7 +90,7 @@ def base_events(assessment: Assessment, plant: Plant) -> list[BaseEvent]:
     for lopa, node, term in _managed(assessment):
         kind = "barrier" if isinstance(node, Barrier) else "cause"
         for system in [graph.node(id).name for id in term.systems] or [""]:
-            facts = term.parameter, term.value, term.at(term.quality)
+            facts = term.parameter, term.value, term.now
             uses[system or None, lopa.site, kind, node.name, *facts].append(lopa.scenario.name)
     found = [BaseEvent(*key, tuple(names)) for key, names in uses.items()]
     found += trees.base_events(plant)

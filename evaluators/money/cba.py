@@ -13,7 +13,7 @@ from evaluators.money.costs import annuity, benefit, life_cycle_cost, weighed
 from evaluators.money.notes import notes, states_left_out
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, Weighing
-from evaluators.risk import band
+from evaluators.risk import Band, band
 from evaluators.scope import Basis
 from kb.errors import InputError
 from kb.names import count, tag_key
@@ -57,7 +57,7 @@ class _Scales:
     def __init__(self, outlook: Outlook, rate: float, required: Done) -> None:
         self.outlook, self.rate, self.policy = outlook, rate, outlook.facts.policy
         self.needs = prerequisites(outlook)
-        self.done = NOTHING
+        self.done, self.audited = NOTHING, any(outlook.assessment.manager.audits.values())
         self.taken: dict[tuple[str, str], int] = {}
         # Alternatives that no other may displace: duties, and what a mandatory action requires.
         duties = (n for n, each in enumerate(outlook.actions) if each.duty or each.level == 1)
@@ -78,18 +78,20 @@ class _Scales:
         """With `bare`, every condition and modifier counts as 1."""
         outlook, assessment = self.outlook, self.outlook.assessment
 
-        def frequency(at: int, actions: Done) -> float | None:
+        def frequency(at: int, actions: Done, *, at_worst: bool = False) -> float | None:
             assessed, found = outlook.after(at, actions)
+            found = outlook.at_worst(at, actions) if at_worst else found
             return found and found / (assessed.conditions if bare else 1)
 
         effects = []
         for at in outlook.touches[number]:
             before = ((done & outlook.on[at]) | self.needs[number]) - {number}
-            judged = assessment.judged_with(at)
-            figures = [frequency(each, before if each == at else done) for each in judged]
+            judged = [(each, before if each == at else done) for each in assessment.judged_with(at)]
             lopa, target = assessment.scenarios[at].lopa, assessment.as_credited[at].target
-            known = total(figures)
-            level = band(self.policy, known / target if known and target else None)
+            figures = [frequency(*each, at_worst=True) for each in judged]
+            level = self._band(figures, target)
+            if outlook.figures == "credited" and level not in LEVEL_1:
+                level = self._band([frequency(*each) for each in judged], target)
             if (None in figures or assessment.as_credited[at].held_up) and level not in LEVEL_1:
                 level = None  # what is unknown can only make it worse
             factor = self.policy.cost_benefit.disproportion[level or "intolerable"]
@@ -108,6 +110,10 @@ class _Scales:
                 )
             )
         return effects
+
+    def _band(self, figures: list[float | None], target: float | None) -> Band | None:
+        known = total(figures)
+        return band(self.policy, known / target if known and target else None)
 
     def life(self, action: Action) -> float:
         return action.life or self.policy.cost_benefit.years
@@ -137,9 +143,13 @@ class _Scales:
         if action.duty:
             return "mandatory", f"Cost-benefit may never excuse {DUTIES[action.duty]}."
         if urgent := [each for each in helped if each.band in LEVEL_1]:
+            first = urgent[0]
+            how = ""
+            if self._band([first.without], first.target) != first.band and self.audited:
+                how = ", on the worse of its credited and adjusted figures"
             return (
                 "mandatory",
-                f"It is needed to reach minor risk: {urgent[0].id} is {urgent[0].band}.",
+                f"It is needed to reach minor risk: {first.id} is {first.band}{how}.",
             )
         if action.level == 1:
             return "mandatory", "It is marked as level 1."
@@ -253,7 +263,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     planned = frozenset(number for number, case in cases.items() if case.verdict in TO_BE_DONE)
     policy, scenarios = outlook.facts.policy, outlook.assessment.scenarios
     standings = outlook.assessment.standings(
-        [outlook.after(at, planned)[1] for at in range(len(scenarios))]
+        [outlook.at_worst(at, planned) for at in range(len(scenarios))]
     )
     warnings = [
         f"{each.lopa.site} {each.lopa.scenario.name} stays {level} at {figure(standing.frequency)} a year, "
@@ -271,7 +281,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
         policy.currency,
         (
             *states_left_out(outlook.graph),
-            *caveats(outlook.assessment, other_cases=True),
+            *caveats(outlook.assessment, other_cases=True, audits=True),
             *warnings,
         ),
         rate,

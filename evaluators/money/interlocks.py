@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from evaluators.impact import after_failure
 from evaluators.money.choosing import Program, judged_together
 from evaluators.money.outcomes import cause_of, trips, trips_unpriced
 from evaluators.money.outlook import NOTHING, Done
@@ -78,9 +79,9 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
 
     @cache
     def without(at: int, dropped: Done) -> tuple[float, float]:
-        """A scenario's frequency, and its yearly loss with its real trips."""
+        """A scenario's frequency as it is held against its target, and its yearly loss with its real trips."""
         failed = {id for n in dropped for id in lost[n]}
-        assessed = assessment.judge.assess(scenarios[at].lopa, failed)
+        assessed = after_failure(assessment, scenarios[at], failed)
         frequency = (
             assessment.manager.adjust(assessed).frequency
             if figures == "adjusted"
@@ -89,7 +90,8 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         tripping = sum(
             rate * cost / demands[cause_of(assessed), id] for id, _, rate, cost in trips(assessed)
         )
-        return frequency, frequency * (assessed.lopa.loss or 0) + tripping
+        judged = max(frequency, assessed.credited or 0.0)  # a good audit frees no interlock
+        return judged, frequency * (assessed.lopa.loss or 0) + tripping
 
     def frequency(at: int, dropped: Done) -> float:
         return without(at, dropped & on.get(at, NOTHING))[0]
@@ -104,7 +106,9 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         lambda at, dropped: without(at, dropped)[1],
         assessment.facts.policy.cost_benefit.solver_seconds,
     )
-    standings = assessment.as_adjusted if figures == "adjusted" else assessment.as_credited
+    standings = assessment.as_credited
+    if figures == "adjusted":
+        standings = assessment.standings(list(map(assessment.at_worst, scenarios)))
     limits: list[tuple[list[int], float]] = []
     needed = set(guarding)
     for places in judged_together(assessment):
@@ -163,7 +167,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
             *_unknown(assessment, on),
             *_unpriced(claimed.values()),
             *_guarding(barriers[n] for n in sorted(guarding)),
-            *caveats(assessment, other_cases=True),
+            *caveats(assessment, other_cases=True, audits=figures == "adjusted"),
         ),
         loss(NOTHING),
         loss(dropped),

@@ -10,6 +10,7 @@ from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
 from kb.schema.trees import DamageState
 from rules.calc.numbers import above, figure
+from rules.facts.corrosion import leaks
 from rules.facts.scenarios import Lopa
 
 
@@ -36,6 +37,8 @@ def _unused(outlook: Outlook, action: Action) -> Iterator[str]:
         yield "New score is not used, since no Management system is named."
     if action.new_frequency and not graph.out(action.id, Addresses):
         yield "New cause frequency is not used, since no Scenario is named."
+    if action.new_inspection and not graph.out(action.id, Addresses):
+        yield "New inspection interval is not used, since no Scenario is named."
     cells = {
         "Layer type": action.layer_type,
         "New SIL": action.new_sil is not None,
@@ -53,6 +56,11 @@ def _changes(outlook: Outlook, action: Action, lopa: Lopa) -> Iterator[str]:
             f"It raises the cause of {lopa.scenario.name} from {figure(now)} to "
             f"{figure(action.new_frequency)} a year."
         )
+    if addressed and action.new_inspection:
+        if not (leaks(lopa.corrosion) and all(each.found for each in lopa.corrosion)):
+            yield f"Inspection does little for {lopa.scenario.name}: it lacks a corrosion loop with a Chance of finding."
+        else:
+            yield "Its effect comes from the corrosion model, which is our assumption."
     for layer in lopa.layers:
         if addressed is not False and action.new_pfd and layer.claim.target == layer_id(action):
             if action.layer_type not in (None, layer.state.type):

@@ -22,6 +22,7 @@ from rules.engine.credit import Assessed
 from rules.facts import infer
 from rules.facts.barriers import BarrierState
 from rules.facts.closure import closure
+from rules.facts.corrosion import leaks
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -143,10 +144,18 @@ class Outlook:
                 assessed = self.assessment.judge.assess(self._changed(assessed.lopa, actions))
             frequency = assessed.credited
             if self.figures == "adjusted":
-                managing = (n for n in done if self.graph.out(self.actions[n].id, ManagedBy))
-                frequency = self._manager(frozenset(managing)).adjust(assessed).frequency
+                frequency = self._manager(done).adjust(assessed).frequency
             self._after[at, done] = assessed, frequency
         return self._after[at, done]
+
+    def at_worst(self, at: int, done: Done = NOTHING) -> float | None:
+        """Credited or adjusted, whichever is worse."""
+        done &= self.on.get(at, NOTHING)
+        return self.assessment.at_worst(self.after(at, done)[0], self._manager(done))
+
+    def judged(self, at: int, done: Done = NOTHING) -> float | None:
+        """The frequency that is held against a target. A good audit meets none."""
+        return self.at_worst(at, done) if self.figures == "adjusted" else self.after(at, done)[1]
 
     def _keeps_its_layer(self, action: Action) -> bool:
         """Beside a Delivery system, the system says whose score rises, and takes over no layer."""
@@ -155,6 +164,7 @@ class Outlook:
         )
 
     def _manager(self, done: Done) -> Manager:
+        done = frozenset(n for n in done if self.graph.out(self.actions[n].id, ManagedBy))
         if done not in self._managers:
             actions = [self.actions[number] for number in sorted(done)]
             keepers = {layer_id(each): each.id for each in actions if self._keeps_its_layer(each)}
@@ -165,9 +175,9 @@ class Outlook:
                     for last in manager.audits[edge.target][-1:]:
                         raised = {
                             d: max(y, action.new_score or 0) if d == action.delivery else y
-                            for d, y in last.scores.items()
+                            for d, y in last.counted.items()
                         }
-                        manager.audits[edge.target] = [replace(last, scores=raised)]
+                        manager.audits[edge.target] = [replace(last, scores=raised, stale=False)]
         return self._managers[done]
 
     def addresses(self, action: Action, lopa: Lopa) -> bool | None:
@@ -210,11 +220,14 @@ class Outlook:
             addressed, id = self.addresses(action, lopa), layer_id(action)
             if action.new_frequency and addressed:
                 frequencies.append(action.new_frequency)
+            if action.new_inspection and addressed:
+                frequencies += filter(None, [_inspected(lopa, action.new_inspection)])
             if action.layer and (addressed or (addressed is None and id in _claimed(lopa))):
                 changes[id].append(action)
         start = lopa.start
         if start.frequency and frequencies:
-            start = replace(start, frequency=_together(start.frequency, frequencies))
+            now = max(start.frequency, leaks(lopa.corrosion) or 0.0)
+            start = replace(start, frequency=_together(now, frequencies))
         for id, some in changes.items():
             pfd = _together(pfd_now(layers.get(id)), [each.new_pfd or 1.0 for each in some])
             for action in some:
@@ -222,6 +235,7 @@ class Outlook:
         return replace(
             lopa,
             start=start,
+            corrosion=() if frequencies else lopa.corrosion,
             cause_closure=needs(lopa.threat.id),
             layers=[layers[id] for id in sorted(layers)],
         )
@@ -248,7 +262,14 @@ class Outlook:
             barrier = replace(state.barrier, type=kind)
             state = replace(state, barrier=barrier, type=kind, inferred=False, sil=None)
         sil = action.new_sil if action.new_sil is not None and state.type == "sif" else state.sil
-        state = replace(state, sil=sil, modelled=None, closure=needs(action.id) | state.closure)
+        # Its rating, its tree and its subsystems are those of the layer as it was.
+        state = replace(
+            state,
+            barrier=replace(state.barrier, rated_pfd=None),
+            sil=sil,
+            closure=needs(action.id) | state.closure,
+            **dict.fromkeys(("modelled", "design", "verified", "unsolved")),
+        )
         claim = Claims(
             lopa.scenario.id,
             id,
@@ -262,6 +283,12 @@ class Outlook:
 
 def layer_id(action: Action) -> str:
     return named_id(Barrier, action.site_key, action.layer or "")
+
+
+def _inspected(lopa: Lopa, interval: float) -> float | None:
+    """The cause's frequency with this inspection interval. What it has beyond corrosion stays."""
+    before, after = leaks(lopa.corrosion), leaks(lopa.corrosion, interval)
+    return max((lopa.start.frequency or 0) - before, 0) + after if before and after else None
 
 
 def _claimed(lopa: Lopa) -> set[str]:
@@ -279,6 +306,5 @@ def _together(now: float, new: list[float]) -> float:
 
 
 def _acts(action: Action) -> bool:
-    return bool(
-        action.layer or action.new_pfd or action.frees or action.new_frequency or action.delivery
-    )
+    of_the_cause = action.new_frequency or action.new_inspection
+    return bool(action.layer or action.new_pfd or action.frees or of_the_cause or action.delivery)

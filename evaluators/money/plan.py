@@ -67,10 +67,11 @@ class _Planner:
         ]
 
     def frequency(self, at: int, done: Done) -> float:
-        return self.outlook.after(at, done)[1] or 0.0
+        """As it is held against a target."""
+        return self.outlook.judged(at, done) or 0.0
 
     def risk_of(self, at: int, done: Done) -> float:
-        return self.weights[at] * self.frequency(at, done)
+        return self.weights[at] * (self.outlook.after(at, done)[1] or 0.0)
 
     def risk(self, done: Done) -> float:
         return self.untouched + sum(self.risk_of(at, done) for at in self.outlook.on)
@@ -150,7 +151,7 @@ def plan(
     goal: Goal = "targets" if budget is None else "budget"
     answer = planner.for_targets() if budget is None else planner.within(budget)
     chosen, least = answer.chosen, planner.cost(planner.mandatory)
-    frequencies = [outlook.after(at, chosen)[1] for at in range(len(assessment.scenarios))]
+    frequencies = [outlook.judged(at, chosen) for at in range(len(assessment.scenarios))]
     warnings = [
         f'"{outlook.actions[n].name}" has no cost, so it is {"counted as free" if n in chosen else "left out"}.'
         for n in planner.unpriced
@@ -189,7 +190,7 @@ def plan(
         (
             *warnings,
             *states_left_out(outlook.graph),
-            *caveats(outlook.assessment, other_cases=True),
+            *caveats(outlook.assessment, other_cases=True, audits=True),
         ),
         goal,
         budget,

@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from evaluators.impact import after_failure, weakened
+from evaluators.impact import after_failure
 from evaluators.levers import Model
 from evaluators.management.common_mode import uncertainty_factors
 from evaluators.money import outcomes as sources
@@ -35,7 +35,6 @@ from rules.calc.numbers import figure
 from rules.engine.assessment import Assessment
 from rules.engine.findings import caveats
 from rules.facts.failure import fallen
-from rules.facts.forest import Forest
 
 CONFIDENCES = (0.99, 0.999, 0.9999, 0.99995, 0.99999)
 MOST_LISTED = 20
@@ -67,13 +66,18 @@ def var(scope: Scope, plant: Plant, asked: Asked) -> VarResult:
         warnings.append(f"Left out, for lack of a frequency or a loss: {names}.")
     if in_other_units:
         warnings.append(f"Left out: {count(in_other_units, 'outcome')} in other units.")
+    audits = asked.figures == "adjusted"
+    warnings += [
+        *tree_warnings(plant),
+        *caveats(scope.assessments[0], other_cases=True, audits=audits),
+    ]
     sentence = "No outcome has both a frequency and a loss."
     if outcomes:
         sentence = _sentence(exposures[0], asked, unit or currency, not unknown)
     return VarResult(
         asked.figures,
         unit or currency,
-        (*warnings, *tree_warnings(plant), *caveats(scope.assessments[0], other_cases=True)),
+        tuple(dict.fromkeys(warnings)),
         asked.years,
         not unknown,
         sentence,
@@ -118,7 +122,6 @@ def _of_removals(scope: Scope, asked: Asked) -> Iterator[str]:
     for name in asked.without:
         removed = _removed(scope, name)
         yield from unmoved(scope.graph, removed)
-        yield from weakened(scope.assessments[0], removed)
         if hit := {f"{e.site} {e.scenario.name}": None for e in lopas if e.threat.id in removed}:
             yield (
                 f"Losing {name} sets off the cause of {listed(list(hit))}. "
@@ -139,7 +142,7 @@ def _variants(
         if factors:
             rates = [rate and rate * factor for rate, factor in zip(rates, factors, strict=True)]
         graph, policy = scope.graph, scope.policy
-        trees = Plant(Forest(graph, policy, removed), plant.levers) if removed else plant
+        trees = Plant(plant.levers, removed) if removed else plant
         found, unknown = sources.of_scenarios(
             scenarios, rates, removed, policy.currency, asked.shape
         )

@@ -69,17 +69,19 @@ def puff(mass: float, sy: Array, sz: Array, y: Array, z: float = 0, height: floa
     return mass / (sqrt(2 * pi) * sy) * _spread(sy, sz, y, z, height)
 
 
-def _gravity(density: float) -> float:
+def reduced_gravity(density: float) -> float:
     return GRAVITY * (density - AIR) / AIR
 
 
 def denseness(rate: float, density: float, wind: float) -> float:
     flow = rate / density
-    return float((max(_gravity(density), 0) * flow / (wind**3 * sqrt(flow / wind))) ** (1 / 3))
+    return float(
+        (max(reduced_gravity(density), 0) * flow / (wind**3 * sqrt(flow / wind))) ** (1 / 3)
+    )
 
 
 def alpha(rate: float, density: float, wind: float) -> float:
-    return 0.2 * log10(_gravity(density) ** 2 * rate / density / wind**5)
+    return 0.2 * log10(reduced_gravity(density) ** 2 * rate / density / wind**5)
 
 
 def dense_distances(rate: float, density: float, wind: float) -> dict[float, float]:
@@ -105,7 +107,7 @@ def _dense_shares(x: Array, source: float, distances: dict[float, float]) -> Arr
     return np.asarray(np.exp(np.interp(np.log(np.maximum(x, source)), places, shares)))
 
 
-def _grown(sigmas: Sigmas, axis: int, start: float, travelled: Array) -> Array:
+def grown(sigmas: Sigmas, axis: int, start: float, travelled: Array) -> Array:
     """Sigma y (axis 0) or z (axis 1) of a plume that already has a size when it starts."""
     ladder = np.geomspace(0.01, 1e6, 400)
     head_start = np.interp(start, sigmas(ladder)[axis], ladder)
@@ -121,7 +123,7 @@ def dense_plume(
     """
     distances = dense_distances(rate, density, wind)
     source, end = sqrt(rate / density / wind), distances[0.002]
-    buoyancy = _gravity(density) * rate / density / wind**3
+    buoyancy = reduced_gravity(density) * rate / density / wind**3
 
     def half_width(at: Array | float) -> Array:
         return np.asarray(source + 8 * buoyancy + 2.5 * np.cbrt(buoyancy * np.maximum(at, 0) ** 2))
@@ -132,5 +134,9 @@ def dense_plume(
     start_y = float(half_width(end)) * sqrt(2 / pi)
     start_z = rate / (pi * wind * start_y * 0.002 * density)
     beyond = np.maximum(x - end, 0)
-    sy, sz = _grown(sigmas, 0, start_y, beyond), _grown(sigmas, 1, start_z, beyond)
-    return np.where(x <= end, dense, plume(rate, wind, sy, sz, y))
+    sy, sz = grown(sigmas, 0, start_y, beyond), grown(sigmas, 1, start_z, beyond)
+    # So flat a cloud would thin at once as a passive one, which it is not yet. Beside SLAB that was
+    # three times too fast, so it thins no faster than it last did.
+    slope = max(log10(0.005 / 0.002) / max(log10(end / distances[0.005]), 0.1), 2.0)
+    tail = 0.002 * density * (end / (end + beyond)) ** slope * np.exp(-0.5 * (y / sy) ** 2)
+    return np.where(x <= end, dense, np.maximum(plume(rate, wind, sy, sz, y), tail))

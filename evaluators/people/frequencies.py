@@ -14,12 +14,12 @@ from kb.names import listed, natural, site_key_of
 from kb.schema.barriers import Barrier
 from kb.schema.releases import ArisesFrom, Release
 from kb.schema.scenarios import StartsWith
+from kb.schema.subsystems import Subsystem
 from kb.schema.trees import DamageState, EventTree, Follows, Reaches
 from kb.views import barriers_named
 from rules.engine.assessment import Assessment
 from rules.facts import infer
 from rules.facts.failure import events_of, events_without, fallen
-from rules.facts.forest import Forest
 from rules.facts.scenarios import Assumption, Lopa
 
 FIGURES = ("credited", "adjusted", "best", "worst")
@@ -85,7 +85,7 @@ class Frequencies:
         names, sheltering = [each.name for each in aside], []
         for credit, term in zip(assessed.standing, managed.layers, strict=True):
             if credit.layer.state.type == "ppe":  # it saves its wearer, and nobody else
-                own = credit.pfd, term.at(term.quality), term.at(10), term.at(0)
+                own = credit.pfd, *term.figures
                 backs = [back * pfd for back, pfd in zip(backs, own, strict=True)]
                 names.append(credit.layer.name)
             elif credit.layer.side == "mitigation" and credit.layer.state.type not in CONTAINING:
@@ -96,16 +96,15 @@ class Frequencies:
         return Frequency(known or None, tuple(names), doubted, tuple(sheltering))
 
     def _plant(self, failed: Set[str]) -> Plant:
-        events, facts = events_of(self.graph, failed), self.assessment.facts
-        forest = Forest(self.graph, facts.policy, failed) if events else facts.trees.forest
-        return Plant(forest, Levers(self.assessment.manager))
+        return Plant(Levers(self.assessment.manager), failed)
 
     def _of_states(self, failed: Set[str]) -> list[dict[tuple[str, str], float]]:
-        events = events_of(self.graph, failed)
-        if events not in self._states:
+        # Without subsystems, the trees see a failure only through its events.
+        key = frozenset(failed) if self.graph.keyed(Subsystem) else events_of(self.graph, failed)
+        if key not in self._states:
             figures = self._plant(failed).figures()
-            self._states[events] = [{k: float(v[0]) for k, v in each.items()} for each in figures]
-        return self._states[events]
+            self._states[key] = [{k: float(v[0]) for k, v in each.items()} for each in figures]
+        return self._states[key]
 
     def exists(self, node: Node) -> bool:
         """False for a scenario that belongs to another case."""

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evaluators.impact import weakened
 from evaluators.people import results, substances
 from evaluators.people.footprints import DEATHS
 from evaluators.people.frequencies import FIGURES, Frequencies
@@ -47,8 +46,7 @@ def qra(
         warnings.insert(0, note)
     warnings += [
         *substances.unused(scope.graph),
-        *weakened(scope.assessments[0], risks[0].failed if risks else set()),
-        *caveats(scope.assessments[0], other_cases=True),
+        *caveats(scope.assessments[0], other_cases=True, audits=True),
     ]
     return results.QraResult(
         figures,

@@ -5,13 +5,16 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from evaluators.people.dispersion import AIR
 from kb.errors import InputError
 from kb.graph import Graph, named_id
 from kb.model import columns
 from kb.names import COMPANY, listed, natural, tag_key
-from kb.schema.releases import Release, Substance
+from kb.schema.releases import GAS, PRESSURISED, REFRIGERATED, Release, Substance
 
 PURPLE, LEES = ("mg/m3", "Purple Book"), ("ppm", "Lees")
+AMBIENT, KELVIN = 15.0, 273.15
+NEVER_LIQUID = -100.0  # what boils below this is no liquid at 15 °C, under any pressure
 PROBIT = ("probit_a", "probit_b", "probit_n", "probit_unit", "probit_set")
 # Molar mass, lower heat of combustion and lower flammable limit, then the probit.
 # docs/people.md gives the sources.
@@ -26,9 +29,43 @@ _FIGURES: dict[str, tuple[Any, ...]] = {
     "propane": (44.1, 46.3, 0.021),
     "butane": (58.12, 45.7, 0.018),
 }
-BUILT_IN = {
-    tag_key(name): Substance(name, name, "", *figures) for name, figures in _FIGURES.items()
+# The boiling point in °C, and the flash fraction of those that are a liquid under pressure at 15 °C.
+_BOILING = {
+    "chlorine": (-34.0, 0.16),
+    "ammonia": (-33.3, 0.16),
+    "hydrogen sulphide": (-60.3, 0.28),
+    "carbon monoxide": (-191.5, None),
+    "methane": (-161.5, None),
+    "propane": (-42.1, 0.32),
+    "butane": (-0.5, 0.09),
 }
+BUILT_IN = {
+    tag_key(name): replace(
+        Substance(name, name, "", *figures),
+        **dict(zip(("boils_at", "flashes"), _BOILING[name.partition(" (")[0]], strict=True)),
+    )
+    for name, figures in _FIGURES.items()
+}
+UNKNOWN_LIQUID = 4.0  # times the density of its gas or of air, whichever is more. Assumed.
+
+
+def densities(release: Release, substance: Substance, pure: float) -> dict[str, float]:
+    """The cloud's density as it starts, in kg/m3, for each way in which it may be stored. `pure` is
+    that of the gas at the air's temperature."""
+    if release.density:
+        return {"of the density given": release.density}
+    found = {GAS: pure}
+    if substance.boils_at is None:
+        found |= dict.fromkeys((REFRIGERATED, PRESSURISED), UNKNOWN_LIQUID * max(pure, AIR))
+    elif substance.boils_at < AMBIENT:
+        cold = found[REFRIGERATED] = pure * (AMBIENT + KELVIN) / (substance.boils_at + KELVIN)
+        if substance.flashes:  # what does not flash is carried along as droplets
+            found[PRESSURISED] = cold / substance.flashes
+        elif substance.boils_at > NEVER_LIQUID:
+            found[PRESSURISED] = UNKNOWN_LIQUID * max(cold, AIR)
+    if release.stored_as:
+        return {release.stored_as: found.get(release.stored_as, max(found.values()))}
+    return found
 
 
 def substance_of(graph: Graph, release: Release) -> Substance | None:

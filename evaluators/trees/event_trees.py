@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from functools import partial
 from math import fsum, isclose
 
 import numpy as np
@@ -10,20 +9,25 @@ from msgspec import Struct
 
 from evaluators.levers import Levers
 from evaluators.scope import Basis
-from evaluators.trees.fault_trees import counted_as_failed, floats
-from evaluators.trees.managed import Managed, Quality, all_at, audited
+from evaluators.trees.fault_trees import forest_warnings, rare_event_sum
 from evaluators.trees.results import DamageStateRisk, EventTreeResult, SequenceRisk
 from kb.errors import InputError
 from kb.graph import Graph
 from kb.names import listed, natural
 from kb.schema.barriers import Barrier
+from kb.schema.scenarios import Claims
 from kb.schema.trees import DamageState, EventTree, Fails, Follows, Reaches, Sequence, Works
 from rules.calc.compiled import Compiled
 from rules.calc.cut_sets import CutSets
 from rules.calc.loop import Array
-from rules.calc.numbers import figure
+from rules.calc.numbers import above, figure
+from rules.engine.assessment import Assessment
+from rules.engine.findings import caveats
+from rules.engine.managed import all_at, as_audited, moved
+from rules.engine.terms import Quality
 from rules.facts.failure import events_without
 from rules.facts.forest import Forest
+from rules.facts.groups import FaultyGroupError
 
 MOST_SEQUENCES = 100_000
 
@@ -103,96 +107,129 @@ def routes(
 class Plant:
     """Every sequence, compiled once, so that other probabilities cost only arithmetic."""
 
-    def __init__(self, forest: Forest, levers: Levers) -> None:
-        self.forest, self.levers, self.managed = forest, levers, Managed(forest, levers)
+    def __init__(self, levers: Levers, failed: Iterable[str] = ()) -> None:
+        self.levers, self.managed = levers, levers.manager.trees(frozenset(failed))
+        forest = self.forest = self.managed.forest
         self.sequences: list[tuple[EventTree, Route, Compiled]] = []
         self.states: dict[tuple[str, str], list[int]] = defaultdict(list)
+        # The trees that a faulty group stops, and the damage states that they leave unknown.
+        self.stopped: dict[str, FaultyGroupError] = {}
+        self.unknown: set[tuple[str, str]] = set()
         graph = forest.graph
         # Every tree is walked, since a loop of trees has no root.
         for tree in sorted(graph.all(EventTree), key=lambda each: each.id):
             if any(at > MOST_SEQUENCES for at, _ in enumerate(routes(graph, tree))):
                 raise InputError(f"{tree.name} has more than {MOST_SEQUENCES:,} sequences.")
         for tree in roots(graph):
-            for route in routes(graph, tree):
-                literals = [
-                    *map(forest.literal, route.fails),
-                    *(-forest.literal(id) for id in route.works),
-                ]
-                self.states[graph.site_of(tree.id), end_state(route)].append(len(self.sequences))
-                self.sequences.append(
-                    (tree, route, forest.compiled(forest.logic.all(literals), tree.name))
-                )
+            self._add(tree, list(routes(graph, tree)))
+
+    def _add(self, tree: EventTree, paths: list[Route]) -> None:
+        forest = self.forest
+        states = [(forest.graph.site_of(tree.id), end_state(route)) for route in paths]
+        places = [self.states[state] for state in states]
+        try:
+            literals = [
+                [*map(forest.literal, route.fails), *(-forest.literal(id) for id in route.works)]
+                for route in paths
+            ]
+        except FaultyGroupError as error:
+            self.stopped[tree.name] = error
+            self.unknown.update(states)
+            return
+        for route, some, state in zip(paths, literals, places, strict=True):
+            state.append(len(self.sequences))
+            self.sequences.append((tree, route, forest.compiled(forest.logic.all(some), tree.name)))
 
     def probabilities(self, quality: Quality | None, width: int = 1) -> Array:
         """Sequences by sets of scores, each given its initiating event."""
-        variables = {number for _, _, compiled in self.sequences for number in compiled.variables}
-        chances = self.forest.chances(
-            variables, quality and partial(self.managed.chance, quality=quality)
-        )
-        rows = [
-            route.factor * compiled.probability(chances, width)
-            for _, route, compiled in self.sequences
-        ]
+        chances = self.managed.chances(quality, width)
+        rows = [route.factor * chances.mean(compiled) for _, route, compiled in self.sequences]
         return np.array(rows).reshape(-1, width)
 
     def frequencies(self, quality: Quality | None, width: int = 1) -> dict[tuple[str, str], Array]:
         """Of the damage states whose initiating events all have a frequency."""
-        given = self.probabilities(quality, width)
-        rates = [
-            self.managed.frequency(tree, quality or (lambda term: None))
-            for tree, _, _ in self.sequences
-        ]
+        given, trees = self.probabilities(quality, width), [tree for tree, _, _ in self.sequences]
+        rates = {
+            tree.id: moved(self.managed.initiator(tree), quality or (lambda term: None))
+            for tree in dict.fromkeys(trees)
+        }
         return {
-            state: np.sum([rates[at] * given[at] for at in places], axis=0)
+            state: np.sum([rates[trees[at].id] * given[at] for at in places], axis=0)
             for state, places in self.states.items()
-            if all(self.sequences[at][0].frequency for at in places)
+            if state not in self.unknown and all(trees[at].frequency for at in places)
         }
 
     def figures(self) -> list[dict[tuple[str, str], Array]]:
         """As given, as audited, and under the best and the worst management."""
-        as_audited = audited(self.levers, self.levers.scores[None])
         return [self.frequencies(quality) for quality in (None, as_audited, all_at(10), all_at(0))]
 
 
-def event_trees(plant: Plant, rare_events: bool, basis: Basis) -> EventTreeResult:
-    graph, given = plant.forest.graph, plant.probabilities(None)[:, 0].tolist()
-    sequences = [
-        SequenceRisk(
-            graph.site_of(tree.id),
-            tree.name,
-            ".".join(route.names) or "1",
-            route.path,
-            end_state(route),
-            chance,
-            _rare_event_sum(plant.forest, tree, route) if rare_events else None,
-            tree.frequency and tree.frequency * chance,
+def event_trees(
+    plant: Plant, assessment: Assessment, rare_events: bool, basis: Basis
+) -> EventTreeResult:
+    if plant.stopped and not plant.sequences:
+        raise next(iter(plant.stopped.values()))
+    forest, sequences = plant.forest, []
+    for (tree, route, compiled), average in zip(
+        plant.sequences, plant.probabilities(None)[:, 0].tolist(), strict=True
+    ):
+        filed = forest.usual.as_filed(compiled)
+        sequences.append(
+            SequenceRisk(
+                forest.graph.site_of(tree.id),
+                tree.name,
+                ".".join(route.names) or "1",
+                route.path,
+                end_state(route),
+                average if filed is None else route.factor * filed,
+                _rare_event_sum(forest, tree, route) if rare_events else None,
+                tree.frequency and tree.frequency * average,
+                None if filed is None else average,
+            )
         )
-        for (tree, route, _), chance in zip(plant.sequences, given, strict=True)
-    ]
     figures = plant.figures()
     states = [
         DamageStateRisk(
             *state,
-            fsum(given[at] for at in places)
-            if len({sequences[at].event_tree for at in places}) == 1
+            fsum(sequences[at].probability for at in places)
+            if len({sequences[at].event_tree for at in places}) == 1 and state not in plant.unknown
             else None,
             *(float(each[state][0]) if state in each else None for each in figures),
         )
         for state, places in plant.states.items()
     ]
-    warnings = (*tree_warnings(plant), *graph.flaws)
-    return EventTreeResult(tuple(sequences), tuple(states), warnings, **basis)
+    warnings = dict.fromkeys([*tree_warnings(plant), *caveats(assessment, audits=True)])
+    return EventTreeResult(tuple(sequences), tuple(states), tuple(warnings), **basis)
 
 
 def _rare_event_sum(forest: Forest, tree: EventTree, route: Route) -> float:
     """As the I-Risk report has it: the cut sets of the failures, with the successes left out."""
     compiled = forest.compiled(forest.logic.all(map(forest.literal, route.fails)), tree.name)
     sets = CutSets(compiled, tree.name, forest.megabytes)
-    return route.factor * sets.rare_event_sum(floats(forest.chances(compiled.variables)))
+    return route.factor * rare_event_sum(
+        sets, forest.usual.moments(compiled.variables, as_filed=True)
+    )
+
+
+def _unlike_the_worksheet(plant: Plant) -> Iterator[str]:
+    """A claim that is worse than its barrier's own figure is the caution of one scenario."""
+    forest = plant.forest
+    asked = {id for _, route, _ in plant.sequences for id in (*route.fails, *route.works)}
+    for event in sorted(asked):
+        claims = forest.graph.into(forest.barrier_of(event) or "", Claims)
+        if claims and (claimed := min(each.pfd or 0.0 for each in claims)) < 1:
+            name = forest.event(event).name
+            if above(claimed, own := forest.probability(forest.literal(event), name)):
+                yield (
+                    f"The event trees take {name} at its own {figure(own)}, though the worksheet "
+                    f"claims only {figure(claimed)}."
+                )
 
 
 def tree_warnings(plant: Plant) -> Iterator[str]:
-    yield from counted_as_failed(plant.forest)
+    yield from forest_warnings(plant.forest)
+    yield from (f"{name} is not solved, since it uses a faulty group." for name in plant.stopped)
+    yield from _unlike_the_worksheet(plant)
     yield from plant.managed.caveats()
     totals: dict[EventTree, float] = defaultdict(float)
     for (tree, _, _), chance in zip(

@@ -1,7 +1,9 @@
 """A top event's probability, and on request its cut sets, importance and uncertainty."""
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from itertools import islice
+from math import fsum, prod
 from statistics import NormalDist
 
 import numpy as np
@@ -15,10 +17,15 @@ from kb.schema.trees import Event, Input
 from rules.calc.compiled import Compiled
 from rules.calc.cut_sets import CutSets
 from rules.calc.loop import Array
+from rules.calc.numbers import figure
+from rules.facts.chances import Chances, Variable
 from rules.facts.failure import events_without
-from rules.facts.forest import Forest
+from rules.facts.forest import Forest, basic
+from rules.facts.groups import FaultyGroupError, faulty_groups
+from rules.facts.trees import FailureData
 
 MOST_SAMPLES = 1_000_000
+Moments = list[tuple[float, dict[int, Array]]]
 
 
 def tops(graph: Graph, name: str | None = None, site: str | None = None) -> list[Event]:
@@ -35,59 +42,95 @@ def tops(graph: Graph, name: str | None = None, site: str | None = None) -> list
 
 
 def solved(
-    forest: Forest, name: str | None, cut_sets: int, importance: bool, samples: int, seed: int
-) -> list[Top]:
+    trees: FailureData, name: str | None, cut_sets: int, importance: bool, samples: int, seed: int
+) -> tuple[list[Top], list[str]]:
+    """The tops, and what is said of those that a faulty group stops."""
+    forest, found, stopped = trees.as_drawn, [], {}
     if not name:  # a loop has no top, and must not go unseen for that
         for event in sorted(forest.graph.all(Event), key=lambda each: each.id):
-            forest.literal(event.id)
-    return [
-        solve(forest, event, cut_sets, importance, samples, seed)
-        for event in tops(forest.graph, name)
-    ]
+            with suppress(FaultyGroupError):
+                forest.literal(event.id)
+    for event in tops(forest.graph, name):
+        try:
+            top = solve(forest, event, cut_sets, importance, samples, seed)
+            found.append(_with_floors(trees.forest, event, top) if trees.exist else top)
+        except FaultyGroupError as error:
+            stopped[event.name] = error
+    if stopped and not found:
+        raise next(iter(stopped.values()))
+    return found, [f"{each} is not solved, since it uses a faulty group." for each in stopped]
+
+
+def _with_floors(forest: Forest, event: Event, top: Top) -> Top:
+    held = forest.probability(forest.literal(event.id), event.name)
+    drawn = top.probability if top.average_probability is None else top.average_probability
+    return replace(top, credited_probability=held) if figure(held) != figure(drawn) else top
 
 
 def solve(
     forest: Forest, event: Event, cut_sets: int, importance: bool, samples: int, seed: int
 ) -> Top:
     compiled = forest.compiled(forest.literal(event.id), event.name)
-    chances = forest.chances(compiled.variables)
-    probability = float(compiled.probability(chances)[0])
+    average, filed = float(forest.usual.mean(compiled)[0]), forest.usual.as_filed(compiled)
+    probability = average if filed is None else filed
     top = Top(forest.graph.site_of(event.id), event.name, probability, len(compiled.variables))
+    if filed is not None:
+        top = replace(top, average_probability=average)
+    moments = (
+        forest.usual.moments(compiled.variables, as_filed=True) if cut_sets or importance else []
+    )
     if cut_sets > 0:
-        sets, plain = CutSets(compiled, event.name, forest.megabytes), floats(chances)
-        listed = tuple(islice(named_sets(forest, sets, plain), cut_sets))
+        sets = CutSets(compiled, event.name, forest.megabytes)
         top = replace(
             top,
             cut_set_count=sets.count(),
-            rare_event_sum=sets.rare_event_sum(plain),
-            cut_sets=listed,
+            rare_event_sum=rare_event_sum(sets, moments),
+            cut_sets=tuple(likeliest(forest, sets, moments, cut_sets)),
         )
     if importance:
-        top = replace(top, importance=_importance(forest, compiled, chances, probability))
+        top = replace(top, importance=_importance(forest, compiled, moments, probability))
     return replace(top, uncertainty=_sampled(forest, compiled, samples, seed)) if samples else top
 
 
-def floats(chances: dict[int, Array]) -> dict[int, float]:
+def _floats(chances: dict[int, Array]) -> dict[int, float]:
     return {number: float(chance[0]) for number, chance in chances.items()}
 
 
-def named_sets(forest: Forest, sets: CutSets, chances: dict[int, float]) -> Iterator[CutSet]:
-    for numbers, chance in sets.likeliest(chances):
-        yield CutSet(
-            tuple(sorted((forest.variables[n].name for n in numbers), key=natural)), chance
+def _means(moments: Moments) -> dict[int, float]:
+    return {n: fsum(weight * then[n][0] for weight, then in moments) for n in moments[0][1]}
+
+
+def rare_event_sum(sets: CutSets, moments: Moments) -> float:
+    return fsum(weight * sets.rare_event_sum(_floats(then)) for weight, then in moments)
+
+
+def likeliest(forest: Forest, sets: CutSets, moments: Moments, most: int) -> list[CutSet]:
+    """Found by their events' means, and then each averaged over the test cycle."""
+    found = [
+        CutSet(
+            tuple(sorted((forest.variables[n].name for n in numbers), key=natural)),
+            fsum(weight * prod(then[n][0] for n in numbers) for weight, then in moments)
+            if len(moments) > 1
+            else chance,
         )
+        for numbers, chance in islice(sets.likeliest(_means(moments)), most)
+    ]
+    return sorted(found, key=lambda each: -float(f"{each.probability:.12g}"))
 
 
 def _importance(
-    forest: Forest, compiled: Compiled, chances: dict[int, Array], top: float
+    forest: Forest, compiled: Compiled, moments: Moments, top: float
 ) -> tuple[EventImportance, ...]:
+    slopes = [(weight, then, compiled.birnbaum(then)) for weight, then in moments]
     found = []
-    for number, slope in compiled.birnbaum(chances).items():
-        own = float(chances[number][0])
-        failed, perfect = top + (1 - own) * slope, top - own * slope
+    for number, own in _means(moments).items():
+        slope = fsum(weight * each[number] for weight, _, each in slopes)
+        adds = fsum(weight * each[number] * then[number][0] for weight, then, each in slopes)
+        failed, perfect = top + slope - adds, top - adds
         if perfect < 1e-6 * top:  # the difference has lost its digits
-            perfect = float(compiled.probability(chances | {number: np.zeros(1)})[0])
-        share, worth = (own * slope / top, failed / top) if top else (None, None)
+            never = {number: np.zeros(1)}
+            perfect = fsum(w * compiled.probability(then | never)[0] for w, then in moments)
+        share, worth = (adds / top, failed / top) if top else (None, None)
         name = forest.variables[number].name
         found.append(
             EventImportance(name, own, slope, share, worth, top / perfect if perfect else None)
@@ -101,9 +144,9 @@ def _sampled(forest: Forest, compiled: Compiled, samples: int, seed: int) -> Unc
     if not (0 < samples <= MOST_SAMPLES and seed >= 0):
         raise InputError(f"Ask for 1 to {MOST_SAMPLES:,} samples, with a seed of 0 or more.")
 
-    def drawn(event: Event) -> Array:
+    def drawn(variable: Variable, mean: Array) -> Array:
         # Each event has its own stream, so its draws do not depend on what else is in the tree.
-        mean = forest.chance(event)
+        event = variable.event
         if not (event.error_factor or event.deviation):
             return mean
         normal = np.random.default_rng([seed, *event.id.encode()]).standard_normal(samples)
@@ -111,7 +154,11 @@ def _sampled(forest: Forest, compiled: Compiled, samples: int, seed: int) -> Unc
         draws = mean * np.exp(sigma * normal - sigma**2 / 2) + (event.deviation or 0) * normal
         return np.asarray(np.clip(draws, 0, 1))
 
-    results = compiled.probability(forest.chances(compiled.variables, drawn), samples)
+    chances = Chances(forest.variables, samples, drawn=drawn)
+    if filed := chances.filed(compiled.variables):
+        results = compiled.probability(chances.means(compiled.variables) | filed, samples)
+    else:
+        results = chances.mean(compiled)
     return Uncertainty(
         samples, seed, float(results.mean()), *np.quantile(results, [0.05, 0.5, 0.95]).tolist()
     )
@@ -124,14 +171,16 @@ def branch(forest: Forest, event: Event, toggled: Collection[str], depth: int = 
     opened = depth <= 0 if event.name in toggled else depth > 0
     folded = bool(inputs) and not opened
     kind = f"{event.k} of {len(inputs)}" if event.k else event.logic
-    kind = kind or ("house event" if event.state is not None else forest.model(event)[0])
+    if (barrier := forest.barrier_of(event.id)) and not forest.tree_of(barrier):
+        kind = "subsystems"
+    kind = kind or ("house event" if event.state is not None else basic(event).model)
     below = () if folded else tuple(branch(forest, each, toggled, depth - 1) for each in inputs)
     return Branch(event.name, event.description, kind, probability, folded, below)
 
 
-def counted_as_failed(forest: Forest) -> list[str]:
-    return [
-        f"{barrier.name} is out of service, so the trees count it as failed."
-        for barrier in sorted(forest.out_of_service, key=lambda each: each.id)
-        if events_without(forest.graph, barrier.id)
-    ]
+def forest_warnings(forest: Forest) -> Iterator[str]:
+    graph = forest.graph
+    for id, why in forest.unfit.items():
+        if events_without(graph, id):
+            yield f"{graph.node(id).name} {why}, so the trees count it as failed."
+    yield from (f"{group.place}: {fault}" for group, fault in faulty_groups(graph))

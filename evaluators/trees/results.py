@@ -36,6 +36,10 @@ class Uncertainty(Struct, frozen=True):
 
 
 class Top(Struct, frozen=True):
+    """`probability` is the average over the test cycle. But a tree with an Open-PSA file's tested events
+    keeps the file's meaning, and has its `average_probability` beside it. `credited_probability` is
+    what the figures of risk use, where a barrier's floor or rating makes that worse."""
+
     site: str
     name: str
     probability: float
@@ -45,6 +49,8 @@ class Top(Struct, frozen=True):
     cut_sets: tuple[CutSet, ...] = ()
     importance: tuple[EventImportance, ...] = ()
     uncertainty: Uncertainty | None = None
+    average_probability: float | None = None
+    credited_probability: float | None = None
 
 
 class FaultTreeResult(Result, frozen=True):
@@ -64,7 +70,11 @@ class Branch(Struct, frozen=True):
 
 
 class SequenceRisk(Struct, frozen=True):
-    """`probability` is exact, given the initiating event, with the branches that work included."""
+    """`probability` is exact, given the initiating event, with the branches that work included.
+
+    With an Open-PSA file's tested events it keeps the file's meaning, and `frequency` comes from the
+    `average_probability` beside it.
+    """
 
     site: str
     event_tree: str
@@ -74,6 +84,7 @@ class SequenceRisk(Struct, frozen=True):
     probability: float
     rare_event_sum: float | None
     frequency: float | None
+    average_probability: float | None = None
 
 
 class DamageStateRisk(Struct, frozen=True):

@@ -7,10 +7,12 @@ from ingest.rows import Row
 from ingest.values.cells import FLAGS, choice
 from kb.graph import named_id
 from kb.model import Column, columns
+from kb.names import node_id, tag_key
 from kb.schema import documents
 from kb.schema.barriers import TAG, Barrier
 from kb.schema.documents import ACTION, ACTS_ON, INITIATOR, INTERLOCK, MARK, VOTING
-from kb.schema.plant import DependsOn
+from kb.schema.plant import Component, DependsOn
+from kb.schema.subsystems import Subsystem, SubsystemOf
 from kb.words.evidence import VOTE, position_in, vote_in
 from kb.words.tags import tags_in
 
@@ -36,10 +38,10 @@ def read_sif_list(parts: Parts) -> None:
         needed = [
             each for subsystem in _SUBSYSTEMS for each in _subsystem(parts, rows, name, *subsystem)
         ]
-        for solver, _ in (
-            e for row in rows for e in named_in(parts.rows.text(row, documents.SOLVER))
-        ):
-            needed.append((parts.part(solver, "automation system"), None))
+        cells = (parts.rows.text(row, documents.SOLVER) for row in rows)
+        solvers = list(dict.fromkeys(solver for cell in cells for solver, _ in named_in(cell)))
+        needed += [(parts.part(solver, "automation system"), None) for solver in solvers]
+        _state_subsystem(parts, name, "Logic solver", solvers, "")
         for id, position in needed:
             parts.needs(parts.part(name, documents.FUNCTION), id, position=position)
 
@@ -59,9 +61,21 @@ def _subsystem(
         found = VOTE.search(parts.cell(voting))
         votes += [found[0]] if found else [each[0] for each in VOTE.finditer(text)]
     parts.enter(rows[0], rows[0].site)
-    return parts.voted(
-        f"{name} {title}", votes[0] if len(set(votes)) == 1 else "", list(legs.items())
-    )
+    vote = votes[0] if len(set(votes)) == 1 else ""
+    tags = [parts.builder.kinds[Component][id].name for id in legs]
+    _state_subsystem(parts, name, title.capitalize(), tags, vote)
+    return parts.voted(f"{name} {title}", vote, list(legs.items()))
+
+
+def _state_subsystem(parts: Parts, barrier: str, name: str, tags: list[str], voting: str) -> None:
+    """As a row of the Subsystems table would, so that such a row need only add the rates."""
+    if tags:
+        row, vote = parts.row, vote_in(voting)
+        id = node_id(Subsystem, row.site_key, f"{tag_key(barrier)}/{tag_key(name)}")
+        voted = f"{vote[0]}oo{vote[1]}" if vote else None
+        parts.builder.node(Subsystem, id, name, row, voting=voted, channels="; ".join(tags))
+        owner = named_id(Barrier, row.site_key, barrier)
+        parts.builder.add(SubsystemOf(id, owner, origins=row.origins))
 
 
 def _legs_by_vote(parts: Parts) -> dict[tuple[str, str, str], list[str]]:

@@ -25,7 +25,7 @@ from kb.schema.management import (
     Rates,
     Records,
 )
-from kb.schema.plant import ASSET, Asset, Component, Site
+from kb.schema.plant import ASSET, Asset, Component, Model, Site
 from kb.schema.releases import Release, Tabulates
 from kb.schema.scenarios import (
     BASE,
@@ -141,7 +141,7 @@ def _needs_no_row(graph: Graph, node: Node, has_facts: bool) -> bool:
         return not (node.declared or has_facts) and bool(node.site_key) and whole
     if isinstance(node, Release):  # one that only a Lethality row names has no Effect model to give
         return not has_facts and bool(graph.into(node.id, Tabulates))
-    if isinstance(node, Site):
+    if isinstance(node, Site | Model):
         return not has_facts
     return isinstance(node, Asset) and not has_facts
 

@@ -7,11 +7,15 @@ from statistics import NormalDist
 from lxml.etree import _Element
 
 from ingest import limits
+from ingest.mef.includes import file_of
 from kb.errors import InputError
-from kb.model import Column, columns
+from kb.model import Column, Form, columns
 from kb.schema.trees import Event
 
 FIELD = columns(Event)
+# The attributes under which our own export keeps a tested event's parameters, in hours.
+TEST_FIELDS = ["rate", "test_interval", "repair_time", "maintenance_rate", "maintenance_time"]
+TEST_FIELDS += ["qm1", "qm2", "test_offset"]
 DECORATION = ("label", "attributes")
 
 
@@ -20,7 +24,7 @@ def children(element: _Element) -> list[_Element]:
 
 
 def refusal(element: _Element, why: str) -> InputError:
-    return InputError(f"{element.getroottree().docinfo.URL}, line {element.sourceline}: {why}.")
+    return InputError(f"{file_of(element)}, line {element.sourceline}: {why}.")
 
 
 def unsupported(element: _Element) -> InputError:
@@ -56,6 +60,12 @@ _FUNCTIONS: dict[tuple[str, int | None], Callable[..., float]] = {
     ("mul", None): lambda *factors: math.prod(factors),
     ("div", None): lambda first, *rest: first / math.prod(rest),
 }
+
+
+def _periodic_cells(fields: dict[str, str]) -> dict[Column, str]:
+    units = {Form.RATE: "/h", Form.HOURS: " h"}
+    cells = {FIELD[f]: text + units.get(FIELD[f].form, "") for f, text in fields.items()}
+    return cells | {FIELD["model"]: "periodic"}
 
 
 class Expressions:
@@ -111,7 +121,16 @@ class Expressions:
             raise refusal(element, f"{value:g} is no probability")
         return value
 
-    def cells(self, element: _Element) -> dict[Column, str]:
+    def cells(self, owner: _Element, element: _Element) -> dict[Column, str]:
+        """Of the basic event or group that is the `owner` of this expression."""
+        kept = {each.get("name"): each.get("value", "") for each in owner.iterfind("attributes/*")}
+        tested = {field: kept[field] for field in TEST_FIELDS if field in kept}
+        cells = self._cells(element)
+        if {"rate", "test_interval"} <= tested.keys() and FIELD["model"] not in cells:
+            return cells | _periodic_cells(tested)
+        return cells
+
+    def _cells(self, element: _Element) -> dict[Column, str]:
         value = self.probability(element)
         while element.tag == "parameter":
             element = self.only(self.find(element))
@@ -123,7 +142,12 @@ class Expressions:
                 FIELD["exposure_time"]: f"{given[1]!r} h",
             }
         cells = {FIELD["probability"]: repr(value)}
-        if element.tag == "normal-deviate":
+        if element.tag == "periodic-test" and all(given[:2]):
+            # A first test that is later than the interval leaves the longest gap, so that one counts.
+            rate, interval, first = given[0], max(given[1:3]), given[2]
+            tested = {"rate": rate, "test_interval": interval, "test_offset": first % interval}
+            cells |= _periodic_cells({field: repr(each) for field, each in tested.items()})
+        elif element.tag == "normal-deviate":
             cells[FIELD["deviation"]] = repr(given[1])
         elif element.tag == "lognormal-deviate":
             if len(given) == 3 and not (given[1] >= 1 and 0.5 < given[2] < 1):

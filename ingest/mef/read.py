@@ -8,10 +8,10 @@ from lxml.etree import _Element
 
 from ingest import limits
 from ingest.mef.expressions import FIELD, Expressions, children, refusal, unsupported
+from ingest.mef.includes import Includer, file_of
 from ingest.options import ReadOptions, Upload
 from ingest.rows import Rows
 from ingest.sheets.sheet import clean
-from ingest.xml import parsed
 from kb.errors import InputError
 from kb.model import Column, columns
 from kb.names import tag_key
@@ -27,9 +27,10 @@ _, FAILS, WORKS, _, THEN = (link.column for link in trees.SEQUENCES.links)
 Step = tuple[str, list[_Element]]  # a branch in words, and what it collects
 
 
-def read_mef(files: list[Upload], options: ReadOptions) -> list[Rows]:
+def read_mef(files: list[Upload], includer: Includer, options: ReadOptions) -> list[Rows]:
     """Files that need each other's definitions are one model, and so is all that --site names."""
-    roots = list(map(parsed, files))
+    whole = [(file, includer.whole(file)) for file in files]
+    roots = [root for file, root in whole if not includer.is_part(file)]
     names = {root: _names(root) for root in roots} if len(roots) > 1 else {}
 
     def need(one: _Element, other: _Element) -> bool:
@@ -115,7 +116,7 @@ class _Model:
         return found
 
     def add(self, table: Table, element: _Element, cells: dict[Column, str]) -> None:
-        file = str(element.getroottree().docinfo.URL)
+        file = file_of(element)
         if (file, table) not in self.rows:
             self.rows[file, table] = Rows.of(file, "", table)
         self.rows[file, table].append(element.sourceline or 0, cells)
@@ -145,7 +146,8 @@ class _Model:
             gate = self._gate(self.numbers.only(element), head[trees.EVENT])
             self.add(trees.EVENTS, element, head | gate)
         elif element.tag == "define-basic-event":
-            self.add(trees.EVENTS, element, head | self.numbers.cells(self.numbers.only(element)))
+            cells = self.numbers.cells(element, self.numbers.only(element))
+            self.add(trees.EVENTS, element, head | cells)
         elif element.tag == "define-house-event":
             state = (
                 self._gate(self.numbers.only(element), "")
@@ -192,21 +194,21 @@ class _Model:
         return name
 
     def _group(self, element: _Element) -> None:
-        method = {"beta-factor": "beta", "MGL": "mgl"}.get(element.get("model", ""))
-        total = element.find("distribution")
-        if not method or total is None:
-            raise refusal(
-                element,
-                f"a CCF group needs a distribution, and the model beta-factor or MGL, not {element.get('model')}",
-            )
+        """A faulty group is kept as it is, so that it stops only the trees that use it."""
+        model = element.get("model", "")
+        method = {"beta-factor": "beta", "MGL": "mgl"}.get(model, model or "none given")
         members = [self.names[each] for each in element.iterfind("members/*")]
-        chance = self.numbers.cells(self.numbers.only(total))
-        for name in members:
-            self.add(trees.EVENTS, element, {trees.EVENT: name, **chance})
-        ordered = sorted(element.iter("factor"), key=lambda each: each.get("level", "").zfill(3))
-        factors = "; ".join(
-            repr(self.numbers.probability(self.numbers.only(each))) for each in ordered
-        )
+        total, factors = element.find("distribution"), ""
+        try:
+            if total is None:
+                raise refusal(element, "a CCF group needs a distribution")
+            chance = self.numbers.cells(element, self.numbers.only(total))
+            for name in members:
+                self.add(trees.EVENTS, element, {trees.EVENT: name, **chance})
+            ordered = sorted(element.iter("factor"), key=lambda e: e.get("level", "").zfill(3))
+            factors = "; ".join(repr(self.numbers.value(self.numbers.only(e))) for e in ordered)
+        except InputError as error:
+            self.notes += error.problems
         about = dict(zip(columns(trees.CommonCause).values(), (method, factors), strict=True))
         about |= {trees.GROUP: element.get("name", ""), MEMBERS: "; ".join(members)}
         self.add(trees.GROUPS, element, about)

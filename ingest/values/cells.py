@@ -39,7 +39,9 @@ _MEASURED = re.compile(r"(.*\d) ?(m|kg|bar|m/s|kg/s|kg/m3|g/mol|MJ/kg)")
 CURRENCIES = "USD|EUR|GBP|CAD|AUD|CHF|NOK|JPY|CNY|INR"
 _SCALES = rf"thousands?|[mb]illions?|mio|[mb]n|(k|mm?)({CURRENCIES.lower()})?"
 _FOREIGN = r"knots?|kts?|mph|ft|feet|yards?|miles?|km|[mc]m|lbs?|tonnes?|tons?|psig?|[km]pa|mbar"
-_UNIT_LIKE = re.compile(rf"%|\d|\b(rrf|credits?|log|{_SCALES}|{_FOREIGN})\b|\b({UNIT})\b(?<!^a)")
+_UNIT_LIKE = re.compile(
+    rf"%|\d|\b(rrf|credits?|log|fits?|{_SCALES}|{_FOREIGN})\b|\b({UNIT})\b(?<!^a)"
+)
 _AT_MOST = re.compile(
     r"^(<=?|=<|[≤≦⩽＜]|max(imum|\.)?|less than|below|under|at most|not? (more than|above|over)) ?",
     re.IGNORECASE,
@@ -100,6 +102,10 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
         if text.lower() not in FLAGS:
             raise Unreadable("it is neither yes nor no")
         return FLAGS[text.lower()]
+    if column.form is Form.VOTE:
+        return _vote(text)
+    if column.form is Form.FREQUENCIES:
+        return _frequencies(text, style, unit)
     if column.form is Form.SIL:
         match = re.fullmatch(r"(?:sil ?)?([0-4])(?: 0)?|no ?sil|sil a", tag_key(text))
         if not match:
@@ -123,6 +129,21 @@ def _parse(column: Column, text: str, style: ReadOptions, unit: str) -> Any:
             raise Unreadable("it is not a whole number")
         return int(found)
     return found
+
+
+def _vote(text: str) -> str:
+    vote = re.fullmatch(r"(?i)(\d\d?) ?(?:oo|00|v|-?out[- ]of-?|of) ?(\d\d?) ?D?", text.strip())
+    if not vote or not 0 < int(vote[1]) <= int(vote[2]):
+        raise Unreadable("a vote is written as 1oo2 or 2oo3, with the smaller number first")
+    return f"{int(vote[1])}oo{int(vote[2])}"
+
+
+def _frequencies(text: str, style: ReadOptions, unit: str) -> str:
+    pieces = (with_unit(FREQUENCY, each.strip(), unit) for each in text.split(";") if each.strip())
+    found = [per_year(each, style.decimal) for each in pieces]
+    if not 0 < len(found) <= 20 or not all(0 < each < 1e6 for each in found):
+        raise Unreadable("it needs up to 20 rates above 0, with ; between")
+    return "; ".join(f"{each:.15g}" for each in found)
 
 
 @lru_cache(maxsize=1 << 14)

@@ -195,9 +195,14 @@ def per_year(text: str, decimal: str | None = None) -> float:
 
 def per_hour(text: str, decimal: str | None = None) -> float:
     """Data books give rates per hour and per year, so a bare number could be out by 8,760 times."""
+    if in_fit := re.fullmatch(r"(.*\d) ?fits?", plain(text)):  # failures in 1e9 hours
+        mark = "point" if isinstance(text, Numeric) else decimal
+        return float(f"{number(in_fit[1], mark) / 1e9:.14g}")
+    if plain(text) == "0":
+        return 0.0
     if not re.search(rf"({UNIT})(\^?-1)?$", plain(text)):
         raise Unreadable(
-            'it needs a unit, in the cell or the header, as in "1e-5/h" or "0.1 per year"'
+            'it needs a unit, in the cell or the header, as in "1e-5/h", "0.1 per year" or "300 FIT"'
         )
     return float(f"{per_year(text, decimal) / HOURS['year']:.14g}")
 
@@ -206,6 +211,8 @@ def hours(text: str, decimal: str | None = None) -> float:
     """A length of time. It must name its unit: a bare 12 may be months or years."""
     decimal = "point" if isinstance(text, Numeric) else decimal
     words = re.sub(r"^(once )?(every|each|per|in|a) ", "", plain(text)).rstrip(".")
+    if words == "0":
+        return 0.0
     if words in ("semi-annual", "semi-annually", "half-yearly", "twice a year"):
         return HOURS["year"] / 2
     if clock := re.fullmatch(r"(\d+):(\d\d):(\d\d)", words):

@@ -146,6 +146,15 @@ class Action(Node, frozen=True):
             "Alternatives", Form.TEXT, "Of a site's actions with the same word here, one is done."
         ),
     ] = None
+    new_inspection: Annotated[
+        float | None,
+        Column(
+            "New inspection interval",
+            Form.DAYS,
+            "Of the corrosion loops behind the scenarios named.",
+            keep="high",
+        ),
+    ] = None
 
 
 class Requires(Edge, frozen=True):

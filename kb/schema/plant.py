@@ -12,6 +12,23 @@ ASSET = name_column(
 PARENT_ASSET = name_column("Part of", "The larger asset that holds this one.", "parent asset")
 COMPONENT = name_column("Component", "A tag, a utility or a person's role.", "component tag")
 
+MODEL = name_column("Model", "Its make and type.", "make and model")
+UNDETECTED = Column(
+    "Lambda DU",
+    Form.RATE,
+    "Of one channel: dangerous failures that only a test finds. As in 2.5e-6/h, or 2500 FIT.",
+    ("λdu", "λ du", "lambdadu", "ldu"),
+    keep="high",
+)
+DETECTED = Column(
+    "Lambda DD",
+    Form.RATE,
+    "Those that diagnostics find at once; none if blank.",
+    ("λdd", "λ dd", "lambdadd", "ldd"),
+    keep="high",
+    limits=(0, 1e3),
+)
+
 VOTED_GROUP = "voted group"  # the kind of a component that works with some of its legs
 POSITIONS = {"open": ("o", "opens", "opened"), "closed": ("c", "close", "closes", "shut", "shuts")}
 FAIL_POSITIONS = {
@@ -127,6 +144,9 @@ class Component(Node, frozen=True):
 class Model(Node, frozen=True):
     """A make and type of component. Company-wide."""
 
+    undetected: Annotated[float | None, UNDETECTED] = None
+    detected: Annotated[float | None, DETECTED] = None
+
 
 class PartOf(Edge, frozen=True):
     """From an asset to its site or to a larger asset."""
@@ -195,7 +215,7 @@ COMPONENTS = Table(
     sites="may",
     marks={"declared": True},
     links=(
-        Link(name_column("Model", "Its make and type.", "make and model"), OfModel, Model),
+        Link(MODEL, OfModel, Model),
         Link(
             name_column("Depends on", "Components that it needs, with ; between.", "needs"),
             DependsOn,

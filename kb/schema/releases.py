@@ -12,12 +12,14 @@ RELEASE = name_column("Release", "One way in which a scenario or damage state tu
 WEATHER = name_column("Weather", "A name for the class, such as D5.", "weather class")
 AREA = name_column("Population area", "Or a named place.", "named place")
 POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
+GAS, REFRIGERATED, PRESSURISED = "gas", "refrigerated liquid", "pressurised liquid"
 EFFECT = Column(
     "Effect model",
     Form.CHOICE,
     "How it harms people.",
     choices={
         "dense plume": (),
+        "dense puff": (),
         "plume": ("gaussian plume",),
         "puff": ("gaussian puff",),
         "fireball": ("bleve",),
@@ -44,6 +46,7 @@ _WITH_UNIT = {
     "Molar mass": "molar mass g/mol",
     "Heat of combustion": "heat of combustion MJ/kg",
     "Gas density": "gas density kg/m3",
+    "Boiling point": "boiling point °C",
 }
 
 
@@ -74,6 +77,15 @@ class Substance(Node, frozen=True):
     probit_set: Annotated[
         str | None, Column("Probit set", Form.TEXT, "Where the probit comes from.")
     ] = None
+    boils_at: Annotated[
+        float | None, _size("Boiling point", "In °C, for the density of its cloud.", -270, 400)
+    ] = None
+    flashes: Annotated[
+        float | None,
+        _size(
+            "Flash fraction", "The share of its liquid at 15 °C that boils off at once.", 0.01, 1
+        ),
+    ] = None
 
 
 class Release(Node, frozen=True):
@@ -97,10 +109,33 @@ class Release(Node, frozen=True):
         float | None, _size("TNT efficiency", "The policy's if blank.", 1e-4, 1)
     ] = None
     density: Annotated[
-        float | None, _size("Gas density", "In kg/m3; the ideal gas's if blank.", 0.01, 1000)
+        float | None,
+        _size(
+            "Gas density",
+            "Of the cloud as it starts, in kg/m3; from Stored as if blank.",
+            0.01,
+            1000,
+        ),
     ] = None
     basis: Annotated[
         str | None, Column("Basis", Form.TEXT, "Where the figures come from.", loose=True)
+    ] = None
+    stored_as: Annotated[
+        str | None,
+        Column(
+            "Stored as",
+            Form.CHOICE,
+            "It sets the cloud's density. If blank, the worst of these counts at each place.",
+            ("storage", "storage state"),
+            choices={
+                PRESSURISED: (
+                    *("pressurised", "pressurized", "pressurized liquid", "liquefied gas"),
+                    *("pressure liquefied", "flashing", "flashing liquid", "two phase"),
+                ),
+                REFRIGERATED: ("refrigerated", "cryogenic", "cryogenic liquid", "cold liquid"),
+                GAS: ("vapour", "vapor", "compressed gas"),
+            },
+        ),
     ] = None
 
 

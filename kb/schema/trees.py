@@ -93,7 +93,7 @@ class Event(Node, frozen=True):
             Form.CHOICE,
             "The model; needed only where the parameters fit two.",
             choices=dict.fromkeys(
-                ("monitored", "untested", "tested", "repairable", "human", "fixed"), ()
+                ("monitored", "untested", "tested", "periodic", "repairable", "human", "fixed"), ()
             ),
         ),
     ] = None
@@ -135,6 +135,16 @@ class Event(Node, frozen=True):
     ] = None
     deviation: Annotated[
         float | None, _chance("Standard deviation", "If it is normal instead.")
+    ] = None
+    test_offset: Annotated[
+        float | None,
+        Column(
+            "Test offset",
+            Form.HOURS,
+            "How long after the others it is tested, where tests are staggered.",
+            ("stagger", "test stagger", "staggered by", "first test"),
+            limits=(0, 1e15),
+        ),
     ] = None
 
 

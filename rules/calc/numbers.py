@@ -37,5 +37,10 @@ def sil_needed(reduction: float | None) -> int | None:
     return sum(above(reduction, 10.0**power) for power in range(1, 6))
 
 
+def sil_of(pfd: float) -> int:
+    """SIL n covers a PFD below 10^-n. 0 is none, and no PFD reaches beyond SIL 4."""
+    return sum(above(10.0**-power, pfd) for power in range(1, 5))
+
+
 def sil_words(sil: int) -> str:
     return {0: "below SIL 1", 5: "beyond SIL 4"}.get(sil, f"SIL {sil}")

@@ -31,11 +31,24 @@ def tested(v: Values) -> Array:
     return np.asarray(u3 * (1 - error) + error)
 
 
+def at_age(mean: Array, exposure: Array, age: Array) -> Array:
+    """The chance once this share of the interval has passed. What the mean has beyond hidden
+    failures, such as repair, is there at all times."""
+    hidden = untested(exposure)
+    always = np.clip((mean - hidden) / np.maximum(1 - hidden, 1e-300), 0, 1)
+    return np.asarray(always - (1 - always) * np.expm1(-exposure * age))
+
+
+# The models whose chance grows until a test or a renewal, and the parameter that holds that time.
+AGEING = {"tested": "T", "periodic": "T", "untested": "Tp"}
+_OF_A_TEST = ("Tr", "fm", "Tm", "Qm1", "Qm2", "offset")
 # Each model's parameters (those that it needs, and those that it may have) and its formula.
 MODELS: dict[str, tuple[tuple[str, ...], tuple[str, ...], Callable[[Values], Array]]] = {
     "fixed": (("probability",), (), lambda v: v["probability"]),
     "human": (("Qo1",), ("Qo2",), lambda v: v["Qo1"] * v.get("Qo2", 1)),
-    "tested": (("lambda", "T"), ("Tr", "fm", "Tm", "Qm1", "Qm2"), tested),
+    "tested": (("lambda", "T"), _OF_A_TEST, tested),
+    # As Open-PSA files have it: tested, with the probability that the file itself goes by.
+    "periodic": (("probability", "lambda", "T"), _OF_A_TEST, tested),
     "repairable": (
         ("lambda", "Tr"),
         (),

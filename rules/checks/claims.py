@@ -1,6 +1,5 @@
 """Warnings about one claim that has credit. They leave the figure alone."""
 
-from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
 from rules.calc.numbers import above, figure
 from rules.engine.credit import Assessed, Credit
@@ -26,9 +25,7 @@ def high_demand(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     in two test intervals."""
     if assessed.cause is None or credit.layer.state.type not in HARDWARE:
         return None
-    demands = assessed.cause
-    for each in assessed.lopa.assumptions:
-        demands *= each.probability if each.edge.role == "enabling" else 1
+    demands = assessed.cause * assessed.lopa.enabled
     limit = facts.policy.warn.demands_per_year_above
     if interval := credit.layer.state.barrier.test_interval:
         limit = min(limit, 365 / (2 * interval))
@@ -68,19 +65,4 @@ def type_not_given(facts: Facts, assessed: Assessed, credit: Credit) -> str | No
             f"{credit.layer.name} has no type, and none can be inferred. It is held only to the "
             f"floor of {figure(facts.policy.floors['other'])}."
         )
-    return None
-
-
-@rule(
-    "IM03",
-    "claim",
-    "warning",
-    "Claim no more than the rating, or bring the register up to date.",
-    about(Barrier, "rated_pfd"),
-)
-def better_than_rated(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
-    """A scenario cannot get more from a barrier than its own design supports."""
-    rated = credit.layer.state.barrier.rated_pfd
-    if rated and above(rated, credit.pfd):
-        return f"{credit.layer.name} is credited at {figure(credit.pfd)}, but rated at {figure(rated)}."
     return None

@@ -3,14 +3,13 @@
 from operator import attrgetter
 
 from kb.graph import Graph
-from kb.model import Item, columns
+from kb.model import columns
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
 from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
-from kb.schema.worksheet import DENIALS
+from kb.schema.trees import MemberOf
 from kb.words.denials import Denial, denial
 from rules.calc.numbers import above, figure
 from rules.engine.rule import about, has_flaws, rule
-from rules.facts.barriers import BarrierState
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -43,10 +42,7 @@ def declared_unfit(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
         return f"{layer.name} is out of service."
     if needed := facts.barriers.needed(layer.state, facts.barriers.out_of_service):
         return f"{layer.name} needs {needed.name}, which is out of service."
-    if False in (barrier.effective, barrier.independent, barrier.auditable):
-        words = [
-            w for w in ("effective", "independent", "auditable") if getattr(barrier, w) is False
-        ]
+    if words := layer.state.declared_not:
         return f"{layer.name} is declared not {' and not '.join(words)}."
     return None
 
@@ -142,20 +138,10 @@ def denial_not_read(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     state = layer.state
     for item in layer.flawed():
         for flaw in item.flaws:
-            if flaw.kind == "unreadable" and _may_deny(state, item, flaw.field):
+            if flaw.kind == "unreadable" and state.may_deny(item, flaw.field):
                 header = columns(type(item))[flaw.field].header
                 return f'{layer.name} has "{flaw.text}" as its {header}, which may deny it credit.'
     return None
-
-
-def _may_deny(state: BarrierState, item: Item, field: str) -> bool:
-    if isinstance(item, Evidence):
-        if item.day is None:
-            return field == "result" or item.result == "fail" or state.last_test is None
-        return item is state.last_test and field == "result"
-    if field == "test_interval":
-        return state.last_test is not None and state.barrier.test_interval is None
-    return field in DENIALS
 
 
 @rule("NC09", "no credit", "error", "Withdraw the claim; or, if it is in place, mend its words.")
@@ -166,6 +152,13 @@ def denied_by_its_words(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     if found and found.certain:
         return f'{layer.name} earns nothing, since its own words say "{found.words}".'
     return None
+
+
+@rule("NC10", "no credit", "error", "Correct the group.", about(MemberOf), waivable=False)
+def tree_not_solved(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
+    """A tree that uses a faulty common cause group has no figure, so it supports no claim."""
+    why = layer.state.unsolved
+    return f"The tree of {layer.name} cannot be solved. {why}" if why else None
 
 
 def words_against(layer: Layer) -> Denial | None:

@@ -1,9 +1,13 @@
 """Figures that are better than their kind can be."""
 
+from kb.schema.barriers import Barrier
+from kb.schema.corrosion import CorrosionLoop, Starts
 from kb.schema.trees import Models
 from rules.calc.numbers import above, figure
-from rules.engine.rule import about, rule
+from rules.engine.assessment import Assessment
+from rules.engine.rule import Found, about, rule
 from rules.facts import scenarios
+from rules.facts.corrosion import leaks
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -49,7 +53,62 @@ def cause_floor(facts: Facts, lopa: Lopa) -> tuple[str, float] | None:
 def better_than_its_tree(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """Where a barrier has a fault tree or failure data, a better claim is raised to what that gives."""
     modelled = layer.state.modelled
-    if modelled and above(modelled, layer.claimed):
+    if modelled and modelled != layer.state.verified and above(modelled, layer.claimed):
         claims = f"{layer.name} claims a PFD of {figure(layer.claimed)}"
         return f"{claims}, but its tree gives {figure(modelled)}.", modelled
     return None
+
+
+@rule(
+    "IM03",
+    "floor",
+    "warning",
+    "Claim no more than the rating, or bring the register up to date.",
+    about(Barrier, "rated_pfd"),
+    once_a_warning=True,
+)
+def better_than_rated(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
+    """A scenario cannot get more from a barrier than its own design supports. A better claim is
+    raised to its Rated PFD."""
+    rated = layer.state.barrier.rated_pfd
+    if rated and above(rated, layer.claimed):
+        claims = f"{layer.name} claims a PFD of {figure(layer.claimed)}"
+        return f"{claims}, but is rated at {figure(rated)}.", rated
+    return None
+
+
+@rule(
+    "FL04",
+    "cause",
+    "error",
+    "Inspect more often, or leave the cause's frequency blank to use the model's.",
+    about(Starts),
+    waivable=False,
+)
+def better_than_its_corrosion(facts: Facts, lopa: Lopa) -> tuple[str, float] | None:
+    """A cause is no rarer than the leaks of the corrosion loops behind it."""
+    claimed, modelled = lopa.start.frequency, leaks(lopa.corrosion)
+    if claimed is None or not modelled or not above(modelled, claimed):
+        return None
+    return (
+        f"The cause claims {figure(claimed)} a year, but the corrosion model, which is our "
+        f"assumption, gives {figure(modelled)}."
+    ), modelled
+
+
+@rule(
+    "DA16",
+    "records",
+    "error",
+    "Fill in Damage rates and Service life.",
+    about(CorrosionLoop),
+    caveat="left out",
+)
+def corrosion_incomplete(assessment: Assessment) -> Found:
+    """A corrosion loop that lacks its rates or its life gives no frequency, and questions none."""
+    for loop in assessment.facts.graph.all(CorrosionLoop):
+        if not leaks([loop]):
+            yield (
+                loop,
+                f"The corrosion loop {loop.name} lacks its Damage rates or its Service life.",
+            )

@@ -14,7 +14,7 @@ from kb.schema.scenarios import (
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.rule import Found, about, rule
-from rules.facts.audits import Scores
+from rules.facts.audits import Scores, months_old
 
 
 @rule(
@@ -88,11 +88,12 @@ def audit_incomplete(assessment: Assessment) -> Found:
 
 @rule("MG05", "records", "warning", "Audit it again.", caveat="audits")
 def audit_stale(assessment: Assessment) -> Found:
-    """Management changes. An old audit is still used, but says little about today."""
+    """Management changes. An old audit says little about today, so its poor scores count and its
+    good ones do not."""
     for system, which, scores in _latest(assessment):
-        months = (assessment.facts.as_of - scores.day).days * 12 / 365.25
-        if months > assessment.manager.settings.stale_after_months:
-            yield system, f"{which} is {months:.0f} months old."
+        if scores.stale:
+            months = months_old(scores, assessment.facts.as_of)
+            yield system, f"{which} is {months:.0f} months old, so it counts only where it is poor."
 
 
 @rule("MG06", "records", "warning", "Have the auditors compare their evidence.")

@@ -5,13 +5,16 @@ from contextlib import suppress
 
 from kb.errors import InputError
 from kb.names import listed
-from kb.schema.trees import MemberOf, Models
+from kb.schema.trees import CommonCause, MemberOf, Models
 from rules.calc.numbers import above, figure
+from rules.checks.scenario_trees import ScenarioTree
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
-from rules.engine.rule import about, rule
+from rules.engine.rule import Found, about, rule
+from rules.facts.groups import faulty_groups
 from rules.facts.sharing import cause_side, layer_side, pairs
 from rules.facts.site import Facts
+from rules.facts.trees import has_failure_data
 
 
 def _shared(assessment: Assessment, at: int) -> Iterator[tuple[str, list[str], list[str]]]:
@@ -88,17 +91,55 @@ def better_than_its_part(facts: Facts, assessed: Assessed, credit: Credit) -> st
     "claim",
     "warning",
     "Give the tree the interval at which the layer is really tested.",
-    about(Models),
+    has_failure_data,
 )
 def tree_assumes_more_tests(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     """A tree's figure holds only at the test intervals that it was given."""
     barrier = credit.layer.state.barrier
     if credit.layer.state.modelled is None or not barrier.test_interval:
         return None
-    days = max((e.test_interval or 0 for e in facts.trees.basic_events(barrier.id)), default=0) / 24
+    design = credit.layer.state.design
+    hours = [each.test_interval or 0 for each in facts.trees.basic_events(barrier.id)]
+    days = (
+        max([*hours, *(each.interval for each in (design.rated if design else ()))], default=0) / 24
+    )
     if days and above(barrier.test_interval, days * (1 + facts.policy.test_grace)):
         return (
             f"{barrier.name} is tested every {barrier.test_interval:,.0f} days, but its tree assumes "
             f"{days:,.0f} at most."
         )
     return None
+
+
+@rule(
+    "TR05",
+    "scenario",
+    "error",
+    "Stagger the layers' tests, test more often, or remove what they share. `exact` shows the parts.",
+    has_failure_data,
+    caveat="trees",
+)
+def missed_as_a_tree(assessment: Assessment, at: int) -> Iterator[str]:
+    """LOPA multiplies averages. Layers that are tested together age together, so solved as one tree
+    a scenario may miss a target that the product meets."""
+    standing, assessed = assessment.as_credited[at], assessment.scenarios[at]
+    if standing.meets is False or not (
+        standing.frequency and standing.target and assessed.credited
+    ):
+        return
+    with suppress(InputError):  # `exact` says what is wrong with a part's data
+        tree = ScenarioTree(assessment.facts, assessed)
+        if tree.tells_more and len(tree.credits) > 1 and (exact := tree.frequency()):
+            if above(whole := standing.frequency - assessed.credited + exact, standing.target):
+                yield (
+                    f"The product of its layers meets the target of {figure(standing.target)} a year, "
+                    f"but solved as one tree it is {figure(whole)}, which misses."
+                )
+
+
+@rule("TR06", "records", "error", "Correct the group.", about(CommonCause), caveat="left out")
+def faulty_group(assessment: Assessment) -> Found:
+    """A faulty common cause group stops the trees that use it. One that no tree uses may be just the
+    one that a tree was meant to have."""
+    for group, fault in faulty_groups(assessment.facts.graph):
+        yield group, fault[0].upper() + fault[1:]

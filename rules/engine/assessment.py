@@ -120,7 +120,7 @@ class Assessment:
                 found[at] = asked
         return found
 
-    def _at_worst(self, at: int, questions: list[Question]) -> float:
+    def _cautious_factor(self, at: int, questions: list[Question]) -> float:
         """How many times the cautious answers raise a scenario's frequency."""
         assessed = self.scenarios[at]
         factor = prod(each.factor for each in questions)
@@ -135,7 +135,8 @@ class Assessment:
         if any(each.unbounded for each in questions):
             return False
         frequency = fsum(
-            (figures[at] or 0) * self._at_worst(at, [a.question for a in asked if a.at == at])
+            (figures[at] or 0)
+            * self._cautious_factor(at, [a.question for a in asked if a.at == at])
             for at in places
         )
         targets = [self.scenarios[at].lopa.target for at in places]
@@ -205,6 +206,13 @@ class Assessment:
     @cached_property
     def adjusted(self) -> list[Adjusted]:
         return [self.manager.adjust(each) for each in self.scenarios]
+
+    def at_worst(self, assessed: Assessed, manager: Manager | None = None) -> float | None:
+        """Its credited frequency, or its adjusted one where that is worse. What must be done is
+        decided on this: a good audit excuses nothing."""
+        if assessed.credited is None or not any(self.manager.audits.values()):
+            return assessed.credited
+        return max(assessed.credited, (manager or self.manager).adjust(assessed).frequency or 0.0)
 
     @cached_property
     def as_adjusted(self) -> list[Standing]:

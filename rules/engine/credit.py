@@ -97,7 +97,10 @@ class Judge:
     def _alone(self, lopa: Lopa, layer: Layer, failed: Set[str]) -> Credit:
         facts, rules = self.facts, self.rules
         waivers = self.waivers.get((lopa.scenario.id, layer.claim.target), _NO_WAIVERS)
-        floor = layer.state.floor(facts.policy)
+        state = layer.state
+        floor = state.least(facts.policy)
+        if state.verified and state.verified != state.modelled:
+            floor = max(floor, state.verified)
         credit = Credit(layer, waivers, "credited", layer.claimed, min(floor, layer.claimed), [])
         if layer.claim.target in failed:
             credit.verdict, credit.pfd = "rejected", 1.0
@@ -115,7 +118,7 @@ class Judge:
             raised = rule.check(facts, lopa, layer)
             if raised and credit.record_objection(Objection(rule, raised[0]), "capped"):
                 credit.pfd = max(credit.pfd, raised[1])
-                credit.floor = floor if raised[1] == floor else credit.floor
+                credit.floor = min(floor, credit.pfd)
         for rule in rules["independence"]:
             if found := rule.check(facts, lopa, layer):
                 credit.record_objection(Objection(rule, *found), "rejected")

@@ -9,6 +9,7 @@ from kb.errors import InputError
 from kb.model import Edge, Item
 from kb.names import digest
 from kb.schema.barriers import Barrier
+from kb.schema.management import Audit
 from kb.schema.scenarios import Scenario
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
@@ -46,7 +47,7 @@ class OfRecord(Struct, frozen=True, gc=False, order=True):
 
 
 def silenced(policy: Policy) -> set[Rule]:
-    rules = {find_rule(name) for name in policy.silenced}
+    rules = {rule for rule in map(find_rule, policy.silenced) if not rule.once_a_warning}
     if loud := sorted(r.name for r in rules if r.decides_credit or r.severity == "error"):
         raise InputError(f"Policy {policy.name}: {', '.join(loud)} cannot be silenced.")
     return rules
@@ -170,8 +171,13 @@ def audit_warnings(assessment: Assessment) -> list[str]:
     return in_words(of_records(assessment, caveat_rules("audits")), "audits")
 
 
-def caveats(assessment: Assessment, *, other_cases: bool = False) -> tuple[str, ...]:
-    """What the reader of any figure must know: cells that were not read, and rows that are left out."""
+def caveats(
+    assessment: Assessment, *, other_cases: bool = False, audits: bool = False
+) -> tuple[str, ...]:
+    """What the reader of any figure must know: cells that were not read, and rows that are left out.
+    Ask for `audits` wherever a figure or a verdict may rest on one."""
     kinds: list[Caveat] = ["left out", "other cases"] if other_cases else ["left out"]
+    if audits and assessment.facts.graph.keyed(Audit):
+        kinds.insert(0, "audits")
     left_out = in_words(of_records(assessment, caveat_rules(*kinds)), *kinds)
     return *assessment.facts.graph.flaws, *left_out

@@ -58,6 +58,8 @@ class Rule(Struct, frozen=True, eq=False):
     caveat: Caveat | None = None
     limit: Limit | None = None
     waivable: bool = True
+    # Policies may list it under `silenced` from when it only warned. It runs all the same.
+    once_a_warning: bool = False
 
     @property
     def decides_credit(self) -> bool:

@@ -5,6 +5,7 @@ from datetime import date
 from statistics import fmean
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from kb.graph import Graph
 from kb.schema.management import (
@@ -44,6 +45,13 @@ class Scores(Struct, frozen=True):
     gaps: tuple[str, ...]
     disagreements: tuple[Disagreement, ...]
     unscored: frozenset[str] = frozenset()
+    stale: bool = False
+
+    @property
+    def counted(self) -> dict[str, float]:
+        """A stale audit says too little about today to make anything better."""
+        most = NEUTRAL if self.stale else 10.0
+        return {delivery: min(score, most) for delivery, score in self.scores.items()}
 
 
 Marks = dict[tuple[str, int | None], list[tuple[str, float]]]
@@ -64,7 +72,13 @@ def audits_of(
     found: list[Scores] = []
     for day in sorted(days):
         found.append(_scores(system.name, day, days[day], settings, found[-1] if found else None))
+    if found and months_old(found[-1], as_of) > settings.stale_after_months:
+        found[-1] = replace(found[-1], stale=True)
     return found
+
+
+def months_old(audit: Scores, as_of: date) -> float:
+    return (as_of - audit.day).days * 12 / 365.25
 
 
 def _scores(

@@ -14,19 +14,29 @@ from kb.joins import functions_named, words_of
 from kb.model import Item, Node
 from kb.names import sil_in
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence, Verifies
+from kb.schema.subsystems import Subsystem
+from kb.schema.worksheet import DENIALS
 from kb.statements import combine
 from kb.views import barriers_named
+from kb.words.denials import denial
 from kb.words.evidence import Use
 from kb.words.overlap import stated
 from rules.calc.numbers import above
 from rules.facts import infer
 from rules.facts.closure import closure
+from rules.facts.subsystems import Design, design_of
 from rules.policy.settings import Policy
 
 ALARMS = frozenset({"alarm", "independent alarm"})
 BY_PEOPLE = ALARMS | {"procedure"}
 PASSIVE = frozenset({"relief", "dike", "passive", "check valve"})
 SIL_FLOORS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # the best PFD of SIL 0 to 4
+DECLARED = ("effective", "independent", "auditable")
+_UNFIT = {
+    "out of service": "is out of service",
+    "failed": "failed its last test",
+    "overdue": "is overdue for its test",
+}
 Status = Literal[
     "out of service", "failed", "overdue", "due", "no record", "no interval", "in date"
 ]
@@ -40,12 +50,16 @@ class BarrierState(Struct, frozen=True, gc=False):
     inferred: bool
     sil: int | None  # of a SIF, as given or as its text says
     closure: dict[str, str]
-    modelled: float | None  # the PFD that its own tree or failure data gives
+    modelled: float | None  # the PFD that its own tree, failure data or subsystems give
     tests: list[Evidence]
     last_test: Evidence | None  # the newest on or before the day
     overdue: tuple[Evidence, float] | None = None  # since which test, and by how many days
     words: str = ""  # its tag and its text
     named: dict[str, Use] = {}  # the devices that those use, by the keys of their tags
+    design: Design | None = None
+    verified: float | None = None  # the PFDavg of those of its subsystems that have rates
+    unsolved: str | None = None  # why its tree gives no figure
+    without: frozenset[str] = frozenset()  # what had failed when those figures were worked out
 
     @property
     def parameter(self) -> str:
@@ -79,56 +93,94 @@ class BarrierState(Struct, frozen=True, gc=False):
         floor = floors.get(self.type, floors["other"]) if sil is None else SIL_FLOORS[sil]
         return floor if most is None else max(floor, 10**-most)
 
+    def least(self, policy: Policy) -> float:
+        """Its floor, or its rating or what its fault tolerance allows, if one of those is worse."""
+        sil = self.design.sil_allowed() if self.design else None
+        return max(self.floor(policy), self.barrier.rated_pfd or 0, SIL_FLOORS[sil] if sil else 0)
+
     def flawed(self) -> list[Item]:
         return [each for each in (self.barrier, *self.tests) if each.flaws]
 
+    @property
+    def declared_not(self) -> list[str]:
+        return [word for word in DECLARED if getattr(self.barrier, word) is False]
 
-def out_of_service(graph: Graph) -> list[Barrier]:
-    return [each for each in graph.all(Barrier) if each.availability == "out of service"]
+    def may_deny(self, item: Item, field: str) -> bool:
+        """Whether a cell of one of its records that could not be read may hide that it is unfit."""
+        if isinstance(item, Evidence):
+            if item.day is None:
+                return field == "result" or item.result == "fail" or self.last_test is None
+            return item is self.last_test and field == "result"
+        if field == "test_interval":
+            return self.last_test is not None and self.barrier.test_interval is None
+        return field in DENIALS
+
+    def unfit(self, policy: Policy, day: date) -> str | None:
+        """Why it earns nothing, whatever the scenario."""
+        if why := _UNFIT.get(self.status(day)):
+            return why
+        if self.type in policy.no_credit_types:
+            return "is no protection layer"
+        if self.declared_not:
+            return f"is declared not {' and not '.join(self.declared_not)}"
+        if (denied := denial(self.words)) and denied.certain:
+            return f'has "{denied.words}" in its own words'
+        unread = ((i, f.field) for i in self.flawed() for f in i.flaws if f.kind == "unreadable")
+        if any(self.may_deny(*each) for each in unread):
+            return "has a cell that cannot be read, which may deny it credit"
+        return None
 
 
 class BarrierStates(dict[str, BarrierState]):
-    """By id. Each is worked out when it is first asked for."""
+    """By id. Each is worked out when it is first asked for. `figured` adds what its tree gives."""
 
     def __init__(
-        self, graph: Graph, policy: Policy, day: date, modelled: Callable[[str], float | None]
+        self,
+        graph: Graph,
+        policy: Policy,
+        day: date,
+        figured: Callable[[BarrierState], BarrierState] | None = None,
     ) -> None:
-        self.graph, self.grace, self.day, self.modelled = graph, policy.test_grace, day, modelled
+        self.graph, self.policy, self.day, self.figured = graph, policy, day, figured
 
     def __missing__(self, id: str) -> BarrierState:
         graph = self.graph
         barrier, tests = graph.keyed(Barrier)[id], graph.sources(id, Verifies, Evidence)
-        for listed in functions_named(graph, id):
+        for listed in (functions := functions_named(graph, id)):
             own = {field: getattr(barrier, field) for field in ("name", "description", "type")}
             barrier = replace(combine(barrier, listed), **own)
             tests = [*tests, *graph.sources(listed.id, Verifies, Evidence)]
         kind, last = barrier.type or _inferred_type(barrier), _last_test(tests, self.day)
-        state = self[id] = BarrierState(
+        state = BarrierState(
             barrier,
             kind or "other",
             bool(kind and not barrier.type),
             _sil(barrier) if kind == "sif" else None,
             closure(graph, id),
-            self.modelled(id),
+            None,
             tests,
             last,
             self._overdue(last or _first_not_done(tests), barrier.test_interval),
             words := words_of(graph, barrier),
             stated(words, passive=kind in PASSIVE),
+            design_of(graph, [barrier, *functions], self.policy.sil)
+            if graph.all(Subsystem)
+            else None,
         )
+        state = self[id] = self.figured(state) if self.figured else state
         return state
 
     def _overdue(
         self, test: Evidence | None, interval: float | None
     ) -> tuple[Evidence, float] | None:
         if test and test.day and interval:
-            if above(age := (self.day - test.day).days, interval * (1 + self.grace)):
+            if above(age := (self.day - test.day).days, interval * (1 + self.policy.test_grace)):
                 return test, age - interval
         return None
 
     @cached_property
     def out_of_service(self) -> set[str]:
-        return {each.id for each in out_of_service(self.graph)}
+        return {b.id for b in self.graph.all(Barrier) if b.availability == "out of service"}
 
     @cached_property
     def failed_their_test(self) -> set[str]:
@@ -137,6 +189,16 @@ class BarrierStates(dict[str, BarrierState]):
         ids = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
         last = {id: _last_test(graph.sources(id, Verifies, Evidence), self.day) for id in ids}
         return {id for id, test in last.items() if test and test.result == "fail"}
+
+    @property
+    def not_working(self) -> set[str]:
+        """Whatever needs one of these does not work either."""
+        return self.out_of_service | self.failed_their_test
+
+    def unfit_at(self, site_keys: Set[str]) -> dict[str, str]:
+        """The barriers of these sites that earn nothing in any scenario, and why."""
+        ids = sorted(each.id for each in self.graph.all(Barrier) if each.site_key in site_keys)
+        return {id: why for id in ids if (why := self[id].unfit(self.policy, self.day))}
 
     def needed(self, state: BarrierState, barriers: Set[str]) -> Node | None:
         """The first of these barriers that another one needs."""

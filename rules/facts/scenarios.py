@@ -1,6 +1,6 @@
 """A scenario as the rules see it: everything about it, gathered from the graph once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf, prod
 
 from msgspec import Struct
@@ -10,6 +10,7 @@ from kb.graph import Graph, named_id
 from kb.model import Item, passed_over
 from kb.names import tag_key
 from kb.schema.conventions import SeverityClass
+from kb.schema.corrosion import CorrosionLoop, Starts
 from kb.schema.plant import Asset, Component, DependsOn
 from kb.schema.scenarios import (
     DEFAULT,
@@ -33,6 +34,7 @@ from rules.facts import infer
 from rules.facts.barriers import BarrierState, BarrierStates
 from rules.facts.cases import in_force, lineage
 from rules.facts.closure import closure
+from rules.facts.corrosion import leaks
 from rules.facts.library import Library
 from rules.policy.settings import Policy, Severity
 
@@ -80,10 +82,17 @@ class Lopa(Struct, frozen=True, gc=False):
     layers: list[Layer]
     amount: float | None  # of the loss, in its own unit
     in_currency: bool
+    corrosion: Sequence[CorrosionLoop] = ()  # the loops whose leak is its cause
 
     @property
     def conditions(self) -> float:
         return prod([each.probability for each in self.assumptions], start=1.0)
+
+    @property
+    def enabled(self) -> float:
+        """The share of the cause's occurrences that make a demand on the layers."""
+        enabling = (each for each in self.assumptions if each.edge.role == "enabling")
+        return prod((each.probability for each in enabling), start=1.0)
 
     @property
     def loss(self) -> float | None:
@@ -126,7 +135,10 @@ class Scenarios:
         starts = in_force(graph.out(id, StartsWith), keys)
         if not starts:
             return None
-        start = self.library.start(starts[0])
+        start, loops = self.library.start(starts[0]), graph.sources(id, Starts, CorrosionLoop)
+        if loops and start.frequency is None and not start.flaws:
+            basis = start.basis or "The corrosion model, which is our assumption"
+            start = replace(start, frequency=leaks(loops), basis=basis)
         latest: InCase = start
         assumptions, layers = [], []
         for edge in map(self.library.filled, in_force(graph.out(id, Assumes), keys)):
@@ -164,6 +176,7 @@ class Scenarios:
             layers,
             _amount(consequence, severity, graph.sources(id, AddsTo, LossItem)),
             not unit or unit.casefold() == self.policy.currency.casefold(),
+            loops,
         )
 
     def _cause_type(self, threat: Threat) -> str | None:
@@ -195,9 +208,10 @@ class Scenarios:
         if claim.pfd is None:
             claim = self.library.filled(claim)
         if claim.pfd is None and state.modelled is not None and not claim.unread("pfd"):
-            claim = replace(
-                claim, pfd=max(state.modelled, 1e-12), basis=claim.basis or "Its fault tree"
-            )
+            verified = state.verified or 0.0
+            basis = "Its subsystems" if verified >= state.modelled > 0 else "Its fault tree"
+            pfd = max(state.modelled, verified, 1e-12)
+            claim = replace(claim, pfd=pfd, basis=claim.basis or basis)
         claimed = 1.0 if claim.ipl is False else claim.pfd or 1.0
         return Layer(claim, state, state.barrier.name, claimed)
 

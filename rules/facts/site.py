@@ -43,16 +43,18 @@ class Facts:
         self.graph, self.policy, self.as_of = graph, policy, as_of
         self.idle, self.others = idle, others
         self.assumed_scale = assumed_scale(policy)
-        self.trees = FailureData(graph, policy)
-        self.barriers = BarrierStates(graph, policy, as_of, self.trees.modelled)
+        self.barriers = BarrierStates(graph, policy, as_of)
+        self.trees = FailureData(graph, policy, self.barriers)
+        if self.trees.exist:
+            self.barriers = BarrierStates(graph, policy, as_of, self.trees.figured)
         self.scenarios = Scenarios(graph, policy, self.barriers)
         self.library = self.scenarios.library
 
     @cached_property
     def down_at_idle_sites(self) -> dict[str, Barrier]:
         """By the key of their tags, the barriers that are unfit at a site with no scenario."""
-        there = BarrierStates(self.idle, self.policy, self.as_of, self.trees.modelled)
-        ids = sorted(there.out_of_service | there.failed_their_test)
+        there = BarrierStates(self.idle, self.policy, self.as_of)
+        ids = sorted(there.not_working)
         return {key_of(id): self.idle.keyed(Barrier)[id] for id in ids}
 
     @cached_property

@@ -42,6 +42,12 @@ class Trees(Section, frozen=True):
     megabytes: Annotated[float, Meta(gt=0, le=150_000)]
 
 
+class Sil(Section, frozen=True):
+    beta: Probability = 0.1
+    repair_hours: Positive = 72.0
+    mission_years: Positive = 25.0
+
+
 class Workshop(Section, frozen=True):
     dissent: Probability
     confidence: Annotated[float, Meta(ge=0.5, lt=1)]
@@ -102,6 +108,7 @@ class Policy(Section, frozen=True):
     people: People
     severities_confirmed: bool = False
     warn_only_kinds: tuple[str, ...] = ()
+    sil: Sil = Sil()
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():

@@ -98,16 +98,16 @@ def test_a_dependency_that_two_actions_make_together_counts():
     assert found.plan(2000).risk_after == close(1e6 + 1e4)  # either scenario, but not both
 
 
-@pytest.mark.parametrize(("logic", "after"), [("or", 0.1), ("and", 1e-3)])
-def test_a_part_of_a_barriers_tree_fails_it_or_is_named(logic, after):
+@pytest.mark.parametrize(("logic", "after"), [("or", 0.1), ("and", 5e-3)])
+def test_a_part_of_a_barriers_tree_fails_it_or_weakens_it(logic, after):
     found = plant(
         ONE,
         "Site,Component,Depends on\nA,Air,Power",
-        f"Site,Event,Logic,Inputs,Probability\nA,SIF-1,{logic},LT-1; Air,\nA,LT-1,,,1e-3\nA,Air,,,1e-3",
+        f"Site,Event,Logic,Inputs,Probability\nA,SIF-1,{logic},LT-1; Air,\nA,LT-1,,,0.05\nA,Air,,,1e-3",
     )
     result = found.impact("Power")
     assert result.scenarios[0].after == close(after)
-    assert warns(result, "is in the tree of A SIF-1") == (logic == "and")
+    assert result.scenarios[0].weakened == ("SIF-1",) * (logic == "and")
 
 
 def test_exact_fails_a_layer_whenever_one_that_it_needs_does():

@@ -118,7 +118,7 @@ def test_own_bounds():
     )
     (row,) = study(text + AUDITS + audit("M", 5)).risk().scenarios
     figures = row.best_managed_frequency, row.adjusted_frequency, row.worst_managed_frequency
-    assert figures == close((0.005, 0.05, 0.5))
+    assert figures == close((0.005, 0.01, 0.5))
 
 
 @settings(max_examples=20)

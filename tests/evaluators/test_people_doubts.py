@@ -100,9 +100,9 @@ def test_wind_sectors_must_suit_the_rose():
     assert "too widely" not in said(qra(weather=rose(16, 0, 22, 45, 68)))
 
 
-@pytest.mark.parametrize(("density", "heavy"), [("4", True), ("", False)])
+@pytest.mark.parametrize(("density", "heavy"), [("4", True), ("0.7", False)])
 def test_a_puff_is_heavy_by_its_own_density(density, heavy):
-    assert ("heavier than air" in said(qra(release=f"puff,ammonia,20000,,,{density}"))) == heavy
+    assert ("cloud is dense" in said(qra(release=f"puff,ammonia,20000,,,{density}"))) == heavy
 
 
 @pytest.mark.parametrize(("name", "idle"), [("chlorin", True), ("Chlorine", False)])

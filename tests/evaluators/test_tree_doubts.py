@@ -1,5 +1,7 @@
 """No cell of a tree is passed over in silence."""
 
+import re
+
 import pytest
 
 import barriergraph as bg
@@ -34,11 +36,18 @@ def plant(*more, systems=("", "", ""), initiator=",,"):
         ("Aa,C,0.1,X;Y", '"X", which is not defined at Aa'),
     ],
 )
-def test_a_group_that_reaches_no_basic_events_is_refused(group, said):
+def test_a_faulty_group_stops_its_own_trees_and_is_named_beside_the_others(group, said):
     found = plant(f"Site,Common cause group,Factors,Members\n{group}")
-    for analysis in (lambda: found.fault_trees("TOP"), found.event_trees, found.to_mef):
-        with pytest.raises(bg.InputError, match=f"row 2: the group C .*{said}"):
-            analysis()
+    fault = f"row 2: [tT]he group C .*{said}"
+    for analysis in (lambda: found.fault_trees("TOP"), found.event_trees):
+        if group.startswith("A,C,0.1,X;"):
+            with pytest.raises(bg.InputError, match=fault):
+                analysis()
+        else:
+            assert any(re.search(fault, each) for each in analysis().warnings)
+    assert found.fault_trees("Y").tops[0].probability == 0.01
+    with pytest.raises(bg.InputError, match=f"{fault}|one site's trees"):
+        found.to_mef()
 
 
 @pytest.mark.parametrize(
@@ -88,8 +97,9 @@ def test_bounds_are_used_or_named(row, x, said):
     found = plant(f"Site,Event,Parameter,Best,Worst\nA,{row}", systems=("", "", "Poor"))
     result = found.event_trees()
     assert result.damage_states[0].adjusted_frequency == close(0.1 * x * 0.01)
-    assert said in result.warnings[0] if said else not result.warnings
-    assert set(result.warnings[:1]) <= {*found.management().warnings} & {*found.var().warnings}
+    assert said in result.warnings[0] if said else "bounds" not in str(result.warnings)
+    everywhere = {*found.management().warnings} & {*found.var("adjusted").warnings}
+    assert set(result.warnings[:1]) <= everywhere
 
 
 @pytest.mark.parametrize(

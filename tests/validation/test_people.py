@@ -1,6 +1,7 @@
 """The worked cases of Crowl and Louvar, the Yellow Book and the Purple Book."""
 
 import numpy as np
+import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 from evaluators.people import dispersion, harm
@@ -68,3 +69,46 @@ def test_the_near_field_and_the_outline_of_a_dense_plume():
     assert (share(-5.40), share(-5.41)) == close((1, 0), 0.005)  # D / 2 + 2 lengths
     assert (share(0.0, 20.61), share(0.0, 20.63)) == close((1, 0), 0.005)  # D + 8 lengths
     assert share(100.0, 93.2) > 0 and share(100.0, 93.3) == 0  # 20.62 + 2.5 x 24,525^(1/3)
+
+
+def cloud(cells, stability, wind):
+    return study(
+        "Scenario,Cause,Freq,Consequence\nS-1,Leak,1,Cloud\n\n"
+        "Release,Scenario,East m,North m,Effect model,Substance,Mass kg,Rate kg per s,Duration,"
+        f"Stored as,Gas density\nR,S-1,0,0,{cells}\n\n"
+        f"Weather,Stability,Wind speed,Weather probability\nW,{stability},{wind},1\n\n"
+        "Population area,East m,North m\nNear,100,0\nMiddle,400,0\nFar,1500,0"
+    ).qra(cells=20)
+
+
+def reach(*given):
+    return cloud(*given).sites[0].releases[0].reach / 1.03  # the margin that a footprint adds
+
+
+@pytest.mark.parametrize("stored", ["", "refrigerated"])
+def test_the_burro_spill_of_lng(stored):
+    assert reach(f"flash fire,methane,,97.9,174 s,{stored},", "D", 10.9) == close(367, 0.03)
+
+
+@pytest.mark.parametrize("state", [",", "gas,", ",1.83"])
+def test_ten_tonnes_of_propane_at_once(state):
+    assert reach(f"flash fire,propane,10000,,,{state}", "F", 1.5) == close(261, 0.03)
+
+
+@pytest.mark.parametrize("release", ["dense plume,ammonia,,50,5 min", "dense puff,ammonia,9000,,"])
+def test_an_unknown_state_is_the_worst_of_all_and_no_model_is_swapped_in_silence(release):
+    results = {each: cloud(f"{release},{each},", "D", 4) for each in ("", "gas", "pressurised")}
+    risk = {w: np.array([p.individual_risk for p in r.sites[0].places]) for w, r in results.items()}
+    assert all(risk[""] >= np.maximum(risk["gas"], risk["pressurised"]) * 0.9)
+    assert max(risk["pressurised"]) > 2 * max(risk["gas"])
+    assert "stands in" in str(results["gas"].warnings)
+    assert "Stored as is blank" in str(results[""].warnings)
+
+
+@pytest.mark.parametrize(("metres", "slab"), [(429, 0.01874), (1006, 0.004854), (2058, 0.001446)])
+def test_flashing_ammonia_is_not_thinner_than_slab_has_it(metres, slab):
+    """SLAB's example of a horizontal jet (Ermak, 1990), as GasDispersion.jl keeps its output."""
+    pure, aerosol = 17.03 / 23.64, 5.41
+    x, sigmas = np.array(float(metres)), dispersion.plume_sigmas("D")
+    ours = dispersion.dense_plume(107.87, aerosol, 4.5, sigmas, x, AXIS) / pure
+    assert 0.8 < ours / slab < 3.5

@@ -17,7 +17,7 @@ MOST_PROBLEMS = 200
 
 # In the order that --help lists their commands.
 MODULES = (
-    "check risk dependencies management trees workshop money people report files history serve"
+    "check risk dependencies management trees sil workshop money people report files history serve"
 )
 
 

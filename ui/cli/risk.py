@@ -9,6 +9,7 @@ from ui import words
 from ui.cli.check import COLOURS
 from ui.cli.options import Everything, Files, FormatOption, Source, command, name_first
 from ui.cli.output import Format, machine, say, table, warn
+from ui.cli.sil import show_verification
 from ui.tables import risk as tables
 from ui.tables.columns import without
 
@@ -66,6 +67,8 @@ def _explanation(explanation: bg.Explanation) -> None:
         explanation.factors,
     )
     say(f"{words.frequencies(row)}\n", bold=True)
+    for each in explanation.verifications:
+        show_verification(each)
     for finding in explanation.findings:
         say(f"{finding.severity}: {finding.rule}: {finding.message}", COLOURS[finding.severity])
         for line in [*map(words.path, finding.paths), finding.waiver or finding.remedy]:

@@ -46,6 +46,7 @@ IMPACT = [
     number("Target", "target_frequency"),
     mark("Effect", _effect),
     text("Loses", "lost"),
+    text("Weakens", "weakened"),
     text("Regains", "regained"),
 ]
 

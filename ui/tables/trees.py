@@ -20,6 +20,8 @@ TOPS = [
     text("Site", "site"),
     text("Top event", "name"),
     number("Probability", "probability"),
+    optional("Average", "average_probability"),
+    optional("With floors", "credited_probability"),
     optional("Rare-event sum", "rare_event_sum"),
     number("Basic events", "basic_events"),
     optional("Cut sets", "cut_set_count"),
@@ -47,6 +49,7 @@ SEQUENCES = [
     text("Path", "path"),
     text("Damage state", "damage_state"),
     number("Probability", "probability"),
+    optional("Average", "average_probability"),
     optional("Rare-event sum", "rare_event_sum"),
     number("A year", "frequency"),
 ]

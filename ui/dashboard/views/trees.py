@@ -5,6 +5,7 @@ import streamlit as st
 import barriergraph as bg
 from ui import words
 from ui.dashboard import session, widgets
+from ui.dashboard.views import sil
 from ui.drawings.trees import draw_event_tree, draw_fault_tree
 from ui.tables import trees as tables
 from ui.tables.columns import filled
@@ -20,6 +21,7 @@ def page() -> None:
             "Fault trees": _fault_trees,
             "Event trees": _event_trees,
             "LOPA made exact": _exact,
+            "SIL verification": sil.tab,
             "Direct causes": _causes,
         }
     )

@@ -1,0 +1,177 @@
+"""SIL verification: what each safety function's subsystems achieve, and how seldom it may be tested."""
+
+from math import inf
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from evaluators.scope import Result, Scope
+from kb.errors import InputError
+from kb.lookup import find
+from kb.names import natural
+from kb.schema.barriers import Barrier
+from kb.schema.subsystems import SubsystemOf
+from rules.calc.numbers import above, figure, sil_of
+from rules.engine.assessment import Assessment
+from rules.engine.findings import caveats
+from rules.facts.barriers import BarrierState
+from rules.facts.subsystems import Vote
+
+if TYPE_CHECKING:
+    from rules.facts.forest import Forest
+
+LONGEST_DAYS = 20 * 365
+
+
+class SubsystemShare(Struct, frozen=True):
+    """`pfd` is None where its rates or its test interval are not known."""
+
+    name: str
+    voting: str | None
+    fault_tolerance: int | None
+    test_interval_days: float | None
+    pfd: float | None
+    share: float | None
+
+
+class Verification(Struct, frozen=True):
+    """If it is not `complete`, a subsystem is left out and the true `pfd_avg` is higher.
+
+    `curve` pairs days with the PFD then. `longest_test_interval_days` holds for all subsystems at
+    once: 0 if no interval is enough, and None if it is not known. `limited_by` names the scenario
+    that sets it.
+    """
+
+    site: str
+    barrier: str
+    pfd_avg: float | None
+    complete: bool
+    sil_claimed: int | None
+    sil_by_pfd: int | None
+    sil_by_fault_tolerance: int | None
+    sil_achieved: int | None
+    subsystems: tuple[SubsystemShare, ...]
+    curve: tuple[tuple[float, float], ...]
+    longest_test_interval_days: float | None
+    limited_by: str | None
+    notes: tuple[str, ...]
+
+
+class SilResult(Result, frozen=True):
+    functions: tuple[Verification, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def sil(scope: Scope, barrier: str | None = None) -> SilResult:
+    assessment, graph = scope.one("SIL verification"), scope.graph
+    claimed = (layer.state for each in assessment.scenarios for layer in each.lopa.layers)
+    ids = {state.barrier.id for state in claimed if state.design} | graph.reached(SubsystemOf)
+    if barrier:
+        ids &= {node.id for node in find(graph, barrier) if isinstance(node, Barrier)}
+        if not ids:
+            raise InputError(f"{barrier} has no row in the Subsystems table.")
+    found = [verification(assessment, scope.facts.barriers[id]) for id in ids]
+    found.sort(key=lambda each: (natural(each.site), natural(each.barrier)))
+    return SilResult(tuple(found), caveats(assessment), **scope.basis)
+
+
+def verification(assessment: Assessment, state: BarrierState) -> Verification:
+    forest, design, barrier = assessment.facts.trees.forest, state.design, state.barrier
+    assert design
+    pfds = {v: forest.probability(forest.vote(barrier.id, v), v.name) for v in design.rated}
+    whole = forest.compiled(forest.verified(barrier.id), barrier.name)
+    curve = forest.usual.curve(whole) if forest.usual.ageing(whole.variables) else []
+    by_pfd = sil_of(state.verified) if state.verified and design.complete else None
+    notes = [*(f"{gap}, so it is left out." for gap in design.gaps), *design.assumed]
+    longest, limited_by = None, None
+    if design.complete:
+        longest, limited_by, why = _longest_interval(assessment, state)
+        notes += filter(None, [why])
+    return Verification(
+        assessment.facts.graph.site_of(barrier.id),
+        barrier.name,
+        state.verified,
+        design.complete,
+        state.sil,
+        by_pfd,
+        design.sil_allowed(),
+        None if by_pfd is None else min(by_pfd, design.sil_allowed() or 0),
+        tuple(_share(each, pfds) for each in design.votes),
+        tuple((hours / 24, pfd) for hours, pfd in curve),
+        longest,
+        limited_by,
+        tuple(notes),
+    )
+
+
+def _share(vote: Vote, pfds: dict[Vote, float]) -> SubsystemShare:
+    pfd = pfds.get(vote)
+    return SubsystemShare(
+        vote.name,
+        f"{vote.needed}oo{vote.size}" if vote.known else None,
+        vote.tolerance,
+        vote.interval / 24 or None,
+        pfd,
+        pfd and pfd / sum(pfds.values()),
+    )
+
+
+def _needed(assessment: Assessment, barrier: str) -> tuple[float | None, str | None]:
+    """The worst PFD with which every scenario that claims it meets its target, and the scenario that
+    sets it. Poor audits count. The PFD is None if a figure is unknown."""
+    pfds = {
+        at: credit.pfd
+        for at, each in enumerate(assessment.scenarios)
+        for credit in each.credits
+        if credit.layer.claim.target == barrier and credit.layer.claimed < 1
+    }
+    found: list[tuple[float, str | None]] = [(inf, None)]
+    for at in pfds:
+        standing, name = assessment.as_credited[at], assessment.scenarios[at].lopa.scenario.name
+        if not (standing.complete and standing.target) or standing.meets is None:
+            return None, name
+        figures = {
+            n: assessment.at_worst(assessment.scenarios[n]) or 0 for n in assessment.judged_with(at)
+        }
+        room = standing.target - sum(each for n, each in figures.items() if n not in pfds)
+        found.append((room / sum(each / pfds[n] for n, each in figures.items() if n in pfds), name))
+    return min(found, key=lambda each: each[0])
+
+
+def _longest_interval(
+    assessment: Assessment, state: BarrierState
+) -> tuple[float | None, str | None, str | None]:
+    """In whole days, with the scenario that sets it, and a note."""
+    facts = assessment.facts
+    needed, scenario = _needed(assessment, state.barrier.id)
+    if needed is None:
+        return None, scenario, f"{scenario} is not shown to meet a target, so no interval is known."
+    if not scenario:
+        return None, None, "No scenario claims it."
+    forest = facts.trees.scratch()
+    least = max(
+        state.least(facts.policy), state.modelled or 0 if forest.tree_of(state.barrier.id) else 0
+    )
+    if above(least, needed) or above(_pfd_at(forest, state, 1), needed):
+        return (
+            0.0,
+            scenario,
+            f"No test interval gives the PFD of {figure(max(needed, 0))} that {scenario} needs.",
+        )
+    low, high = 1, LONGEST_DAYS + 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (
+            (low, middle) if above(_pfd_at(forest, state, middle), needed) else (middle, high)
+        )
+    note = "Intervals of over 20 years were not tried." if low == LONGEST_DAYS else None
+    return float(low), scenario, note
+
+
+def _pfd_at(forest: "Forest", state: BarrierState, days: int) -> float:
+    hours, barrier = days * 24.0, state.barrier
+    rated = state.design.rated if state.design else []
+    votes = (replace(each, interval=hours, mission=max(each.mission, hours)) for each in rated)
+    literal = forest.logic.any([forest.vote(barrier.id, each) for each in votes])
+    return forest.probability(literal, barrier.name)

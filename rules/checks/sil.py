@@ -1,0 +1,89 @@
+"""Claims that a safety function's own subsystems do not support."""
+
+from collections.abc import Iterator
+
+from kb.names import listed
+from kb.schema.subsystems import Subsystem
+from rules.calc.numbers import above, figure, sil_of, sil_words
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed, Credit
+from rules.engine.questions import Question
+from rules.engine.rule import about, has_flaws, rule
+from rules.facts.barriers import SIL_FLOORS
+from rules.facts.scenarios import Layer, Lopa
+from rules.facts.site import Facts
+
+SUBSYSTEMS = about(Subsystem)
+
+
+@rule(
+    "SV01",
+    "floor",
+    "error",
+    "Test it more often or improve its weakest subsystem; or leave the PFD blank to use this one.",
+    SUBSYSTEMS,
+)
+def better_than_verified(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
+    """A claim that is better than the PFDavg of the function's subsystems is raised to it."""
+    verified = layer.state.verified
+    if verified and above(verified, layer.claimed):
+        claims = f"{layer.name} claims a PFD of {figure(layer.claimed)}"
+        return f"{claims}, but its subsystems give {figure(verified)}.", verified
+    return None
+
+
+def _sil_allowed(lopa: Lopa, layer: Layer) -> tuple[int, str] | None:
+    """The SIL that its fault tolerance allows in this scenario, and the subsystem that sets it."""
+    design = layer.state.design
+    if not design or not (vote := design.weakest):
+        return None
+    high_demand = above((lopa.start.frequency or 0) * lopa.enabled, 1.0)
+    sil = design.sil_allowed(high_demand=high_demand) or 0
+    often = " with more than one demand a year" if high_demand and not vote.tolerance else ""
+    return (
+        sil,
+        f"{vote.name} votes {vote.needed}oo{vote.size}, which allows SIL {sil} at most{often}",
+    )
+
+
+@rule("SV02", "floor", "error", "Add a channel to that subsystem, or claim less.", SUBSYSTEMS)
+def fault_tolerance(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
+    """After IEC 61511, each subsystem must survive one fault for SIL 3 and two for SIL 4, and one
+    for SIL 2 in high demand. A better claim is raised to the best PFD of the SIL allowed."""
+    allowed = _sil_allowed(lopa, layer)
+    if not allowed or not above(floor := SIL_FLOORS[allowed[0]], layer.claimed):
+        return None
+    return f"{layer.name} claims a PFD of {figure(layer.claimed)}, but {allowed[1]}.", floor
+
+
+@rule("SV03", "claim", "warning", "Correct its SIL, or improve its design.", SUBSYSTEMS)
+def sil_not_achieved(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
+    """A function has the SIL that both its PFDavg and its fault tolerance reach."""
+    state, allowed = credit.layer.state, _sil_allowed(assessed.lopa, credit.layer)
+    if not state.sil or credit.verdict == "capped":
+        return None
+    stated = f"{credit.layer.name} is given as SIL {state.sil}, but"
+    if allowed and allowed[0] < state.sil:
+        return f"{stated} {allowed[1]}."
+    if state.verified and (reached := sil_of(state.verified)) < state.sil:
+        return f"{stated} its PFDavg of {figure(state.verified)} is {sil_words(reached)}."
+    return None
+
+
+@rule("SV04", "claim", "warning", "Complete the Subsystems table.", SUBSYSTEMS)
+def partly_verified(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
+    """A PFDavg that leaves a subsystem out is too low. It caps a claim, but supports none."""
+    design = credit.layer.state.design
+    if design and design.rated and design.gaps:
+        return f"{credit.layer.name} is verified only in part: {listed(list(design.gaps))}."
+    return None
+
+
+@rule("OQ10", "question", "error", "Correct the cell.", has_flaws)
+def subsystem_not_read(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A rate or a vote that could not be read may be the one that caps the claim."""
+    for layer in (credit.layer for credit in assessment.scenarios[at].standing):
+        for item in layer.state.design.flawed if layer.state.design else ():
+            for flaw in item.flaws:
+                ours = frozenset([layer.claim.target])
+                yield Question(None, flaw.message, layers=ours, source=item.place)
