@@ -112,7 +112,8 @@ def test_scrams_examples_and_our_export_of_them(files):
 
 def test_scram_agrees_on_our_own_example():
     found = bg.read(bg.example_path("lpg-scrubber"))
-    assert agrees(found, *found.export("ours.xml"))
+    (path,) = found.export("ours.xml")
+    assert agrees(bg.read(path), path)  # as a file means it, which is with averages multiplied
     again = {each.name: each.frequency for each in bg.read("ours.xml").event_trees().damage_states}
     assert again == close({each.name: each.frequency for each in found.event_trees().damage_states})
 
