@@ -14,9 +14,13 @@ _decoder = msgspec.json.Decoder(list[ANY_KIND])
 
 
 def decode(texts: Iterable[str]) -> list[Item]:
+    return decode_list(f"[{','.join(texts)}]")
+
+
+def decode_list(text: str | bytes) -> list[Item]:
     try:
-        return _decoder.decode(f"[{','.join(texts)}]")
-    except msgspec.DecodeError as error:
+        return _decoder.decode(text)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise unknown_content(error) from None
 
 

@@ -11,11 +11,12 @@ from pathlib import Path
 import pytest
 
 import barriergraph as bg
-from kb.stores import embedded
+from kb.stores import checksums, embedded
 from kb.stores.neo4j import backend
 from tests.helpers import TANK_FARM, TODAY, close, credited
 
 OLD = Path("old.db")
+UNKNOWN_KIND = """UPDATE nodes SET data = replace(data, '"is":"Site"', '"is":"Planet"')"""
 
 
 def sql(script):
@@ -75,7 +76,7 @@ def test_a_migration_on_neo4j_runs_once(old, neo4j, monkeypatch):
     [
         ("PRAGMA user_version = 99", "has format 99"),
         ("PRAGMA application_id = 7", "another program's database"),
-        ("""UPDATE nodes SET data = replace(data, '"is":"Site"', '"is":"Planet"')""", "upgrade"),
+        (UNKNOWN_KIND, "is damaged"),  # a newer release would have left checksums
     ],
 )
 def test_a_newer_or_foreign_file_is_refused_untouched(old, script, said):
@@ -84,6 +85,14 @@ def test_a_newer_or_foreign_file_is_refused_untouched(old, script, said):
     with pytest.raises(bg.StoreError, match=said):
         old.import_files(TANK_FARM)
     assert OLD.read_bytes() == before
+
+
+def test_a_kind_that_a_newer_release_wrote_is_no_damage(old):
+    sql(UNKNOWN_KIND)
+    with closing(sqlite3.connect(OLD)) as db, db:
+        checksums.begin(db)
+    with pytest.raises(bg.StoreError, match="upgrade"):
+        old.study()
 
 
 @pytest.mark.parametrize(

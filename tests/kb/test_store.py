@@ -172,8 +172,10 @@ def test_a_copy_there_and_back_keeps_graph_and_history(store):
     assert first.history() == store.history() == last.history()
     for number in (1, 2):
         assert first.study(number).graph.items == last.study(number).graph.items
+    assert first.copy_to(store) == 0
+    last.save(last.draft_restore(1))
     with pytest.raises(bg.InputError, match="already holds"):
-        first.copy_to(store)
+        first.copy_to(last)
 
 
 @pytest.mark.parametrize(
