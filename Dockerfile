@@ -8,7 +8,12 @@ COPY ingest ingest
 COPY kb kb
 COPY rules rules
 COPY ui ui
-RUN pip install --no-cache-dir '.[oidc]' && useradd --create-home barriergraph
+RUN pip install --no-cache-dir '.[oidc]' && useradd --create-home barriergraph \
+    && install -d -o barriergraph -g barriergraph /data
+
+# Without a volume, the store would go when the container does.
+ENV BARRIERGRAPH_STORE=/data/barriergraph.db
+VOLUME /data
 
 USER barriergraph
 WORKDIR /home/barriergraph

@@ -28,12 +28,21 @@ def sign_in() -> None:
 
 
 def _by_provider() -> None:
-    if not st.user.get("is_logged_in"):
+    signed_in = st.user.get("is_logged_in")
+    if not signed_in or _expired(st.user.get("exp")):
+        st.session_state.pop("user", None)
         st.header("Sign in", anchor=False)
+        if signed_in:
+            st.info("Your sign-in has expired. Nothing more is shown or saved until you renew it.")
         st.button("Sign in with your company account", on_click=st.login, type="primary")
         st.stop()
     st.session_state["user"] = str(st.user.get("email") or st.user.get("name") or st.user["sub"])
     st.sidebar.button("Sign out", on_click=st.logout, type="tertiary")
+
+
+def _expired(expiry: object) -> bool:
+    """Streamlit keeps its cookie for 30 days, whatever the token says. Every token must have an expiry."""
+    return not (isinstance(expiry, int | float) and time.time() < expiry)
 
 
 def _by_password(password: str) -> None:
