@@ -124,12 +124,14 @@ from ingest.mapping_file import load_mappings, mapping_text
 from ingest.options import ReadOptions, Upload
 from ingest.surveying import Survey, UnknownColumnsError
 from kb.change import Difference, FieldChange
+from kb.cypher.questions import NamedQuestion, named_question, named_questions
+from kb.cypher.results import QueryResult
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
 from kb.graph import Graph
 from kb.names import count
 from kb.schema.management import DELIVERY_SYSTEMS, PARAMETERS
-from kb.stores.base import QueryResult
 from kb.stores.history import Revision
+from kb.stores.soundness import StoreCheck
 from rules.calc.numbers import figure, half_order, sil_words
 from rules.checks.catalogue import RuleInfo, list_rules
 from rules.engine.findings import Finding
@@ -213,6 +215,7 @@ __all__ = [
     "MatrixCell",
     "MayShare",
     "Moment",
+    "NamedQuestion",
     "NearMatch",
     "NextStep",
     "OpenQuestion",
@@ -256,6 +259,7 @@ __all__ = [
     "StaleWriteError",
     "Step",
     "Store",
+    "StoreCheck",
     "StoreError",
     "Study",
     "SubsystemShare",
@@ -293,6 +297,8 @@ __all__ = [
     "load_mappings",
     "load_policy",
     "mapping_text",
+    "named_question",
+    "named_questions",
     "open_store",
     "plain_workbook",
     "preset_text",

@@ -1,17 +1,20 @@
 """A store of the graph. Every write is one atomic revision with who, when and why."""
 
 import os
+from collections.abc import Mapping
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
 from msgspec import Struct
 from msgspec.structs import replace as changed
 
 from barriergraph.answers import answered
 from barriergraph.editor import Editor
+from barriergraph.queries import ServerAnswers, asked, usual_settings
 from barriergraph.study import Settings, Study, site_list
+from barriergraph.upkeep import Upkeep
 from evaluators.depends import DependsResult
 from evaluators.diff import DiffResult
 from evaluators.independence import IndependenceResult
@@ -23,6 +26,7 @@ from ingest.read import Reading, open_files
 from ingest.surveying import Survey, surveys
 from kb.change import Difference, differences
 from kb.collector import paused_collector
+from kb.cypher.results import QueryResult
 from kb.edits import carried_over
 from kb.errors import InputError
 from kb.graph import Graph, gather, site_keys_of
@@ -32,13 +36,16 @@ from kb.schema.scenarios import BASE, StartsWith
 from kb.settle import derived
 from kb.source import InMemory
 from kb.statements import statements
-from kb.stores.base import Backend, QueryResult, login
+from kb.stores.base import Backend, login
 from kb.stores.embedded import Embedded
 from kb.stores.history import Revision
 from kb.stores.reading import Snapshot
 from kb.stores.source import Stored
 from kb.update import credit_origins, reaches_other_sites, updated
 from rules.facts.cases import ALL, case_names
+
+if TYPE_CHECKING:
+    from kb.stores.neo4j.backend import Neo4j
 
 DEFAULT_STORE = "barriergraph.db"
 
@@ -82,7 +89,7 @@ class Draft(Struct, frozen=True):
         return sorted(set(self.after.flaws) - set(self.before.flaws))
 
 
-class Store:
+class Store(Upkeep):
     """Open one with `open_store`. Threads may share it."""
 
     def __init__(self, backend: Backend) -> None:
@@ -131,11 +138,15 @@ class Store:
         open. What an `earlier` such study worked out is kept for the sites that have not changed.
         """
         if not workers or revision is not None:
-            return _study(self._backend.load(site_list(settings), revision), settings)
+            study = _study(self._backend.load(site_list(settings), revision), settings)
+            study._history = self.history()[: study.revision]
+            return study
         source = Stored(self._backend, earlier._portfolio.source if earlier else None)
         if self.on_server:  # a connection cannot be shared with another process
             workers = changed(workers, processes=1)
-        return Study(source, revision=source.revision, workers=workers, **settings)
+        study = Study(source, revision=source.revision, workers=workers, **settings)
+        study._history = source.history
+        return study
 
     @paused_collector()
     def depends(self, name: str, **settings: Unpack[Settings]) -> DependsResult:
@@ -153,16 +164,45 @@ class Store:
         whole = tag_key(settings.get("case", BASE)) not in (BASE, ALL)
         return _compared(*self._backend.load_change(old, new, whole=whole), settings)
 
-    def cypher(self, query: str, *, timeout: float = 30, limit: int = 1000) -> QueryResult:
-        """Run a query that only reads, on a Neo4j store. `timeout` is in seconds."""
-        if not (timeout > 0 and limit > 0):
-            raise InputError("The time-out and the row limit must be above 0.")
-        return self._backend.cypher(query, seconds=timeout, rows=limit)
+    def cypher(
+        self,
+        query: str,
+        *,
+        timeout: float = 30,
+        limit: int = 1000,
+        parameters: Mapping[str, Any] | None = None,
+        **settings: Unpack[Settings],
+    ) -> QueryResult:
+        """Run a query that only reads, on the graph and its answers. `timeout` is in seconds."""
+        settings = usual_settings() | settings
+        if (server := self._server_answers()) and not site_list(settings):
+            return server.run(asked(query, parameters, timeout, limit), settings)
+        study = self.study(**settings)
+        return study.cypher(query, timeout=timeout, limit=limit, parameters=parameters)
+
+    def refresh(self, **settings: Unpack[Settings]) -> int:
+        """Work out every site's answers on a Neo4j server anew. Returns the revision that they are of."""
+        if not (server := self._server_answers()):
+            raise InputError(f"{self.name} is a file, whose answers are worked out for each query.")
+        if site_list(settings):
+            raise InputError("A refresh is of all sites.")
+        return server.refresh(usual_settings() | settings)
+
+    def _server_answers(self) -> ServerAnswers | None:
+        study = partial(self.study, workers=Workers())
+        return ServerAnswers(cast("Neo4j", self._backend), study) if self.on_server else None
+
+    def _after_save(self) -> None:
+        if server := self._server_answers():
+            server.after_save()
 
     @paused_collector()
     def copy_to(self, target: "Store") -> int:
-        """Copy the graph and its history into an empty store. Returns the number of revisions."""
-        return self._backend.copy_to(target._backend)
+        """Copy the graph and its history into a store that is empty, or has only its earlier revisions.
+        Returns the number of revisions."""
+        copied = self._backend.copy_to(target._backend)
+        target._after_save()
+        return copied
 
     def survey(self, *files: File, options: ReadOptions | None = None) -> list[Survey]:
         """How an import would read each sheet, by the names and mappings that are stored."""
@@ -261,7 +301,9 @@ class Store:
     ) -> Revision | None:
         """None if it changes nothing. Raises StaleWriteError if the store has moved on since."""
         before = Snapshot(draft.before, draft.base)
-        return self._backend.commit(before, draft.after, who, why or draft.why)
+        if saved := self._backend.commit(before, draft.after, who, why or draft.why):
+            self._after_save()
+        return saved
 
     def import_files(
         self,

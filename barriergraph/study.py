@@ -5,15 +5,16 @@ One that needs numpy is imported when it is called, so that a command starts qui
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from barriergraph import exchange
 from barriergraph.editor import Editor
+from barriergraph.queries import asked
 from evaluators import (
     bowtie,
     check,
@@ -26,6 +27,7 @@ from evaluators import (
     shared,
     sil,
 )
+from evaluators.answers import answers
 from evaluators.direct_causes import direct_causes
 from evaluators.management import results as managed
 from evaluators.money import results as money
@@ -39,6 +41,9 @@ from evaluators.workshop import compare, delphi
 from ingest.account import Account
 from ingest.source import Files
 from kb.collector import paused_collector
+from kb.cypher.answers import Answers
+from kb.cypher.projection import projection
+from kb.cypher.results import QueryResult
 from kb.errors import InputError, not_found
 from kb.graph import Graph, site_keys_of
 from kb.names import count, natural, tag_key
@@ -48,6 +53,7 @@ from kb.schema.releases import Release
 from kb.schema.scenarios import Consequence
 from kb.schema.trees import DamageState
 from kb.source import InMemory, Source
+from kb.stores.history import Revision
 from kb.views import is_template
 from rules.facts.library import Generic
 from rules.policy.settings import Policy, load_policy
@@ -56,6 +62,7 @@ if TYPE_CHECKING:
     from evaluators.levers import Model
     from evaluators.money.outlook import Outlook
     from evaluators.trees.event_trees import Plant
+    from kb.cypher.memory import Engine
 
 
 class Settings(TypedDict, total=False):
@@ -83,6 +90,7 @@ class Study:
             raise TypeError(f"Unknown setting: {', '.join(sorted(unknown))}")
         source = InMemory(graph) if isinstance(graph, Graph) else graph
         self.revision, self._accounts = revision, accounts
+        self._history: Sequence[Revision] = ()
         self.policy, self.as_of = load_policy(settings.get("policy")), _day(settings.get("as_of"))
         keys, case = site_keys_of(site_list(settings), source.sites), settings.get("case", "base")
         workers = workers or Workers(keep=True)
@@ -126,13 +134,15 @@ class Study:
         site_keys_of(sites, ours.sites)
         now: Settings = {"case": self.case, "policy": self.policy, "as_of": self.as_of}
         now |= settings | Settings(sites=sites)
-        return Study(
+        other = Study(
             ours.source,
             revision=self.revision,
             accounts=self._accounts,
             workers=ours.workers,
             **now,
         )
+        other._history = self._history
+        return other
 
     @paused_collector()
     def check(self) -> check.CheckResult:
@@ -179,6 +189,36 @@ class Study:
     def independence(self) -> independence.IndependenceResult:
         """How much of each site's independence is derived, and what would settle the rest."""
         return independence.independence(self._portfolio)
+
+    @cached_property
+    def _answers(self) -> list[Answers]:
+        return answers(self._portfolio, self.revision)
+
+    @cached_property
+    def _engine(self) -> Engine:
+        from kb.cypher.memory import Engine
+
+        return Engine(projection(self.graph, self._answers, self._history))
+
+    @paused_collector()
+    def cypher(
+        self,
+        query: str,
+        *,
+        timeout: float = 30,
+        limit: int = 1000,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> QueryResult:
+        """Run a query that only reads, on the graph and its answers. `timeout` is in seconds."""
+        one = asked(query, parameters, timeout, limit)
+        return one.answered(self._engine.run(one.text, one.parameters, one.seconds, one.rows))
+
+    @paused_collector()
+    def to_graphml(self) -> bytes:
+        """The graph and its answers, for Gephi or yEd."""
+        from kb.cypher.graphml import graphml
+
+        return graphml(projection(self.graph, self._answers))
 
     @paused_collector()
     def diff(self, after: Study) -> diff.DiffResult:
@@ -455,9 +495,12 @@ class Study:
 
     @paused_collector()
     def export(self, path: str | PathLike[str], *, overwrite: bool = False) -> list[str]:
-        """Write the graph as a workbook (.xlsx) or a folder of CSV files; or its trees as MEF (.xml)."""
-        if Path(path).suffix.lower() == ".xml":
-            return exchange.write_files({Path(path): self.to_mef()}, overwrite=overwrite)
+        """Write the graph as a workbook (.xlsx) or a folder of CSV files; with its answers as
+        GraphML (.graphml); or its trees as MEF (.xml)."""
+        if made := {".xml": self.to_mef, ".graphml": self.to_graphml}.get(
+            Path(path).suffix.lower()
+        ):
+            return exchange.write_files({Path(path): made()}, overwrite=overwrite)
         return exchange.export(self.graph, path, overwrite=overwrite)
 
 

@@ -5,7 +5,17 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["check", "scale", "dashboard", "stores", "management", "trees", "money", "people"]
+NAMES = [
+    "check",
+    "scale",
+    "dashboard",
+    "stores",
+    "cypher",
+    "management",
+    "trees",
+    "money",
+    "people",
+]
 
 with tempfile.TemporaryDirectory() as scratch:
     for name in sys.argv[1:] or NAMES:

@@ -31,6 +31,7 @@ BARRIER_TYPES = {
     "other": (),
 }
 NOT_DONE = "not done"
+NO_RESULT = "no result"  # as of a work order that was closed, which is no passed test
 
 TAG = name_column(
     "Barrier tag",
@@ -210,7 +211,7 @@ class Evidence(Node, frozen=True):
         Column(
             "Result",
             Form.CHOICE,
-            "A barrier whose last test failed earns no credit. One that was not done counts for nothing.",
+            "A barrier whose last test failed earns no credit. One that was not done, or has no result, counts for nothing.",
             ("test result", "last test result"),
             choices={
                 "fail": ("failed", "not ok", "nok"),
@@ -218,6 +219,7 @@ class Evidence(Node, frozen=True):
                     *("not tested", "not performed", "not carried out", "skipped", "deferred"),
                     *("postponed", "cancelled", "missed", "scheduled", "planned"),
                 ),
+                NO_RESULT: (),
                 "pass": ("passed", "ok", "satisfactory"),
             },
         ),

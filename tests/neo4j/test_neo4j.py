@@ -11,7 +11,7 @@ from kb.stores.neo4j import backend
 from tests.helpers import TANK_FARM, TODAY, free_port
 
 ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs/neo4j.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs/cypher.md").read_text(encoding="utf-8")
 QUERIES = re.findall(r"```cypher\n(.*?)```", MANUAL, re.DOTALL)
 
 

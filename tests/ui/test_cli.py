@@ -71,7 +71,7 @@ def test_import_dry_run_then_store_then_export(cli, farm_copy):
         (["example", "tankfarm"], "tank-farm"),
         (["ui", "--host", "0.0.0.0"], "needs sign-in"),
         (["ui", "--oidc"], "--oidc needs"),
-        (["cypher", "RETURN 1"], "needs a Neo4j server"),
+        (["refresh"], "is a file"),
         (["impact", TANK_FARM, "--fail", "SIF-102"], "North Terminal/SIF-102"),
         (["risk", "--format", "xml"], "xml"),
     ],

@@ -67,9 +67,8 @@ def test_dependencies_history_and_console(dashboard, store, address):
     assert store.sites() == ["North Terminal", "South Terminal"]
 
     user.go("Records", "Cypher")
-    if store.on_server:
-        user.click("Run")
-    assert user.sees("Regional grid" if store.on_server else "Cypher needs a Neo4j server")
+    user.click("Run")
+    assert user.sees("Regional grid")
 
 
 def test_sign_in_guards_the_pages_and_names_the_revision(dashboard):

@@ -1,14 +1,13 @@
-"""`depends`, `impact`, `shared`, `independence` and `cypher`."""
+"""`depends`, `impact`, `shared` and `independence`."""
 
 from typing import Annotated, Literal
 
-import msgspec
 from typer import Argument, Option
 
 import barriergraph as bg
 from ui import words
-from ui.cli.options import Everything, Files, FormatOption, Source, StoreOption, command, name_first
-from ui.cli.output import Format, machine, note, say, table, warn, write
+from ui.cli.options import Everything, Files, FormatOption, Source, command, name_first
+from ui.cli.output import Format, machine, say, table, warn
 from ui.tables import dependencies as tables
 from ui.tables import independence as derived
 
@@ -104,27 +103,3 @@ def independence(
     )
     table("What would settle the most risk", derived.STEPS, result.steps, everything=everything)
     say(f"{derived.AT_STAKE} {words.basis(result)}" if result.steps else words.basis(result))
-
-
-@command()
-def cypher(
-    query: Annotated[str, Argument(help="A query that only reads.", show_default=False)],
-    store: StoreOption = None,
-    timeout: Annotated[float, Option(min=0.1, help="In seconds.")] = 30,
-    limit: Annotated[int, Option(min=1, help="The most rows.")] = 1000,
-    form: FormatOption = Format.TABLE,
-) -> None:
-    """Run a read-only Cypher query on a Neo4j store."""
-    with bg.open_store(store) as opened:
-        result = opened.cypher(query, timeout=timeout, limit=limit)
-    if result.truncated:
-        note(f"warning: only the first {limit:,} rows are shown: raise --limit.", "yellow")
-    if form is Format.CSV:
-        cells = (
-            [msgspec.json.encode(c).decode() if isinstance(c, list | dict) else c for c in row]
-            for row in result.rows
-        )
-        write(bg.csv_text(result.columns, cells).encode())
-    elif not machine(form, result, (), None):
-        table("Result", tables.query_columns(result), result.rows)
-        say(words.count(len(result.rows), "row"))

@@ -88,7 +88,10 @@ def mapping(
 def export(
     source: Source,
     target: Annotated[
-        Path, Argument(help="A workbook (.xlsx), a folder for CSV files, or Open-PSA trees (.xml).")
+        Path,
+        Argument(
+            help="A workbook (.xlsx), a folder for CSV files, Open-PSA trees (.xml) or .graphml."
+        ),
     ],
     files: Files = None,
     force: Force = False,

@@ -1,5 +1,7 @@
 """Columns for dependencies, impact and history."""
 
+from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import barriergraph as bg
@@ -122,8 +124,39 @@ REVISIONS = [
 ]
 
 
+QUESTIONS = [
+    text("Name", "name"),
+    text("Question", "title"),
+    text("Parameters", lambda row: ", ".join(f"{k}={v}" for k, v in row.parameters.items())),
+]
+
+
+def _in_words(value: object) -> str:
+    """A node by its name, and a path as its nodes with arrows between."""
+    if isinstance(value, dict) and "labels" in value and "name" in value:
+        return str(value["name"])
+    if isinstance(value, dict) and {"type", "source", "target"} <= value.keys():
+        return str(value["type"])
+    if not isinstance(value, list) or not any(isinstance(each, dict) for each in value):
+        return words.value(value)
+    said = list(map(_in_words, value))
+    for at in range(1, len(value) - 1, 2):
+        step, after = value[at : at + 2]
+        if not (isinstance(step, dict) and isinstance(after, dict) and "target" in step):
+            return ", ".join(map(_in_words, value))
+        said[at] = "→" if step["target"] == after.get("id") else "←"
+    return (" " if len(value) % 2 else ", ").join(said)
+
+
 def query_columns(result: bg.QueryResult) -> list[Col]:
     def column(at: int, label: str) -> Col:
-        return text(label, lambda row: None if row[at] is None else words.value(row[at]))
+        values = [row[at] for row in result.rows if row[at] is not None]
+        if values and all(type(each) in (int, float) for each in values):
+            return replace(number(label, itemgetter(at)), show=lambda row: _figure(row[at]))
+        return text(label, lambda row: None if row[at] is None else _in_words(row[at]))
 
     return [column(at, label) for at, label in enumerate(result.columns)]
+
+
+def _figure(value: float | None) -> str:
+    return "" if value is None else str(value) if isinstance(value, int) else bg.figure(value)

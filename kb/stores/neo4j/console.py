@@ -1,25 +1,42 @@
 """Users' own Cypher: it may read the graph, and nothing else."""
 
-import math
 import re
 from collections.abc import Iterator
 from typing import Any
 
 from neo4j import Transaction
+from neo4j import exceptions as failures
 from neo4j.graph import Node, Path, Relationship
 
+from kb.cypher.results import BOOKKEEPING, QueryResult, plain, stopped
 from kb.errors import InputError
-from kb.stores.base import QueryResult
 
 HARMLESS = re.compile(r"db\.(labels|relationshipTypes|propertyKeys|schema\.\w+)\(")
 # Plug-in functions can run further Cypher or reach the network, and the plan does not look inside.
 FUNCTIONS = re.compile(r"\b(apoc|genai|gds|ai|n10s)[`\s]*\.[`\w.\s]+\(", re.IGNORECASE)
-BOOKKEEPING = ("provenance", "qualifier", "part", "key", "piece")
 
 
-def run(transaction: Transaction, query: str, most: int) -> QueryResult:
+def run(
+    transaction: Transaction, query: str, parameters: dict[str, Any], seconds: float, most: int
+) -> QueryResult:
+    try:
+        return _run(transaction, query, parameters, most)
+    except failures.Neo4jError as error:
+        if "TimedOut" in str(error.code):
+            raise stopped(seconds) from None
+        raise InputError(str(error.message)) from None
+    except failures.BrokenRecordError as error:
+        raise InputError(
+            f"The answer holds a value that cannot be read ({error.__cause__}). "
+            "Return it through toString()."
+        ) from None
+
+
+def _run(
+    transaction: Transaction, query: str, parameters: dict[str, Any], most: int
+) -> QueryResult:
     """The server's own plan decides what the query does: its text could be disguised."""
-    summary = transaction.run(f"EXPLAIN {query}").consume()
+    summary = transaction.run(f"EXPLAIN {query}", parameters).consume()
     if summary.query_type != "r" or not summary.plan:
         raise InputError("Only queries that read are run. Changes go through import.")
     for operator, details in _steps(summary.plan):
@@ -29,7 +46,7 @@ def run(transaction: Transaction, query: str, most: int) -> QueryResult:
         admin = operator.startswith(("Terminate", "Administration", "ShowTrans", "ShowSettings"))
         if call or admin or FUNCTIONS.search(details):
             raise InputError("Procedures, plug-in functions and administration are not allowed.")
-    result = transaction.run(query)
+    result = transaction.run(query, parameters)
     columns = tuple(result.keys())
     records = result.fetch(most + 1)
     rows = tuple(tuple(map(_plain, record.values())) for record in records[:most])
@@ -48,7 +65,8 @@ def _plain(value: Any) -> object:
         own = {key: _plain(held) for key, held in sorted(value.items()) if key not in BOOKKEEPING}
         if isinstance(value, Node):
             return {"labels": sorted(value.labels), **own}
-        return {"type": value.type, **own}
+        ends = (each and each.get("id") for each in (value.start_node, value.end_node))
+        return {"type": value.type, **own, **dict(zip(("source", "target"), ends, strict=True))}
     if isinstance(value, Path):
         steps = zip(value.relationships, value.nodes[1:], strict=True)
         return [_plain(value.start_node), *(_plain(each) for step in steps for each in step)]
@@ -56,6 +74,4 @@ def _plain(value: Any) -> object:
         return [_plain(each) for each in value]
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
-    return value if value is None or isinstance(value, str | int | float) else str(value)
+    return plain(value)
