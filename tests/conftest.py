@@ -67,6 +67,8 @@ def neo4j_server(tmp_path_factory):
 def neo4j(neo4j_server, monkeypatch):
     """The server, emptied."""
     monkeypatch.setenv("NEO4J_PASSWORD", neo4j_server.password)
+    # A test that stops the server need not wait out a change of leader.
+    monkeypatch.setattr("kb.stores.neo4j.backend.RETRY_SECONDS", 6)
     neo4j_server.run("MATCH (n) DETACH DELETE n")
     return neo4j_server
 

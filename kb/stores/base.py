@@ -4,29 +4,21 @@ import getpass
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
+from itertools import zip_longest
 from typing import TypeVar
 
-from msgspec import Struct
-
-from kb.change import Change, change, tally
+from kb.change import Change, Difference, change, tally
 from kb.codec import validate
-from kb.errors import InputError, StaleWriteError, StoreError
+from kb.errors import InputError, StaleWriteError
 from kb.graph import Graph, gather, site_keys_of
 from kb.lookup import FAILABLE, USES, resolve, split_name
-from kb.model import Item
+from kb.model import shown
 from kb.names import count, is_site, site_key_of, tag_key
 from kb.stores.history import Entry, Revision, pack
 from kb.stores.reading import AsOf, Reader, Snapshot, touched
+from kb.stores.soundness import StoreCheck
 
 T = TypeVar("T")
-
-
-class QueryResult(Struct, frozen=True):
-    """`truncated` says that the row cap cut the answer short."""
-
-    columns: tuple[str, ...]
-    rows: tuple[tuple[object, ...], ...]
-    truncated: bool
 
 
 class Backend(ABC):
@@ -44,12 +36,9 @@ class Backend(ABC):
         """Let go of any connection."""
         return
 
-    def cypher(self, query: str, *, seconds: float, rows: int) -> QueryResult:
-        raise StoreError(
-            f"Cypher needs a Neo4j server, and {self.name} is a file. Start one with `docker compose "
-            "up`, or use Neo4j Desktop or Aura; then run `barriergraph copy neo4j://HOST`. "
-            "`depends`, `impact` and `shared` work on the file as it is."
-        )
+    @abstractmethod
+    def verify(self) -> StoreCheck:
+        """Read all of it, and say what is wrong. It changes nothing."""
 
     def load(self, sites: Sequence[str] = (), revision: int | None = None) -> Snapshot:
         """Everything, or some sites with what they depend on; now, or at an earlier revision."""
@@ -101,28 +90,76 @@ class Backend(ABC):
             if (head := self.read(lambda reader: reader.head())) != before.revision:
                 raise StaleWriteError(before.revision, head)
             return None
-        validate(step.put)
-        now = datetime.now(UTC).replace(microsecond=0)
-        counts = tally(before.graph, step)
-        revision = Revision(before.revision + 1, who or login(), now, why, *counts)
-        self.write(before.revision, step, [Entry(revision, pack(step.undone(before.graph)))])
-        return revision
+        entry = entry_for(before, step, who, why)
+        self.write(before.revision, step, [entry])
+        return entry.revision
 
     def copy_to(self, target: "Backend") -> int:
-        """Copy the graph and its whole history in one write. Returns the number of revisions."""
-        if held := target.read(lambda reader: reader.head()):
-            raise InputError(
-                f"{target.name} already holds {count(held, 'revision')}. Copy to an empty store."
-            )
+        """Copy, in one write, the revisions that the target lacks. Returns their number."""
+        held = target.read(lambda reader: reader.revisions(), steady=True)
 
-        def work(reader: Reader) -> tuple[list[Item], list[Entry]]:
-            return reader.items(), [Entry(r, reader.undo(r.number)) for r in reader.revisions()]
+        def work(reader: Reader) -> tuple[Graph, Graph, list[Entry]]:
+            if not (history := reader.revisions()):
+                raise InputError(f"Nothing is stored in {self.name}.")
+            for ours, theirs in zip_longest(history[: len(held)], held):
+                if ours != theirs:
+                    how = "differs from that of" if ours else "is not in"
+                    raise self._other_history(target, held, f"revision {theirs.number} {how}")
+            now = Graph.of(reader.items())
+            was = AsOf(reader, len(held)).was if held else {}
+            then = now.changed(filter(None, was.values()), was) if held else Graph()
+            return then, now, [Entry(r, reader.undo(r.number)) for r in history[len(held) :]]
 
-        items, entries = self.read(work, steady=True)
-        if not entries:
-            raise InputError(f"Nothing is stored in {self.name}.")
-        target.write(0, Change(items, []), entries)
+        then, now, entries = self.read(work, steady=True)
+        # Two revisions can agree in who, when, why and their counts, and still differ.
+        if held and change(target.load(revision=len(held)).graph, then):
+            raise self._other_history(target, held, f"graph at revision {len(held)} is not that of")
+        if entries:
+            target.write(len(held), change(then, now), entries)
         return len(entries)
+
+    def _other_history(self, target: "Backend", held: list[Revision], how: str) -> InputError:
+        return InputError(
+            f"{target.name} already holds {count(len(held), 'revision')}, and its {how} "
+            f"{self.name}. Nothing was copied. Copy to an empty store, or to one that has only "
+            "earlier revisions of this one."
+        )
+
+    def outside_changes(self, site_keys: Sequence[str] | None = None) -> list[Difference]:
+        """What was changed by other means, here or anywhere. Only a server invites that."""
+        return []
+
+    def adopt(self, who: str | None, why: str) -> Revision | None:
+        """Store the outside changes as a revision. None if they change nothing."""
+        return None
+
+    def put_back(self) -> list[Difference]:
+        """Undo the outside changes, and return them."""
+        return []
+
+    def replacing(self, site_keys: Iterable[str]) -> "Backend":
+        """This store for a change that replaces these sites whole: it reads them as they were
+        saved, and its `commit` overwrites their outside changes."""
+        return self
+
+
+def entry_for(before: Snapshot, step: Change, who: str | None, why: str) -> Entry:
+    validate(step.put)
+    now = datetime.now(UTC).replace(microsecond=0)
+    revision = Revision(before.revision + 1, who or login(), now, why, *tally(before.graph, step))
+    return Entry(revision, pack(step.undone(before.graph)))
+
+
+def in_words(outside: Difference) -> str:
+    """An outside change as a sentence."""
+
+    def said(value: object) -> str:
+        return "blank" if value is None else shown(value)
+
+    fields = outside.fields if outside.action == "changed" else ()
+    values = "; ".join(f"{f.field} from {said(f.before)} to {said(f.after)}" for f in fields)
+    what = f"{outside.site or 'Company-wide'}: {outside.kind} {outside.name} was {outside.action}"
+    return f"{what} ({values})." if values else f"{what}."
 
 
 def login() -> str:

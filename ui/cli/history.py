@@ -110,10 +110,13 @@ def copy(
     ],
     store: StoreOption = None,
 ) -> None:
-    """Copy a store, with its history, into an empty one."""
+    """Copy a store, with its history, into one that is empty or has only its earlier revisions."""
     if len(stores) > 2:
         raise bg.InputError("Give a target, or a source and a target.")
     origin = stores[0] if len(stores) == 2 else store
     with bg.open_store(origin) as source, bg.open_store(stores[-1]) as target:
         copied = source.copy_to(target)
+    if not copied:
+        say(f"{target.name} has every revision of {source.name} already.")
+        return
     say(f"Copied {words.count(copied, 'revision')} from {source.name} to {target.name}.")

@@ -2,33 +2,40 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
+from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import unquote, urlsplit
 
 import neo4j
 from neo4j import exceptions as failures
 
-from kb.change import Change
+from kb.change import Change, Difference, change
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
-from kb.stores.base import Backend, QueryResult
-from kb.stores.history import Entry, newer_format
-from kb.stores.neo4j import console, writer
-from kb.stores.neo4j.properties import OURS, VOCABULARY
+from kb.graph import Graph
+from kb.stores.base import Backend, entry_for
+from kb.stores.history import Entry, Revision, newer_format
+from kb.stores.neo4j import writer
+from kb.stores.neo4j.comparison import Comparison
+from kb.stores.neo4j.connection import Connections, unreachable
+from kb.stores.neo4j.copies import Copies, keys_of, owner
+from kb.stores.neo4j.mending import adopted, mend
+from kb.stores.neo4j.properties import OURS, STATE, VOCABULARY
 from kb.stores.neo4j.reader import Neo4jReader
-from kb.stores.reading import Reader
+from kb.stores.neo4j.verifying import checked
+from kb.stores.reading import Reader, Snapshot
+from kb.stores.soundness import StoreCheck
 
 T = TypeVar("T")
 FORMAT = 1
 # For each older format, the step that raises it by one. It runs inside a transaction.
 MIGRATIONS: dict[int, Callable[[neo4j.ManagedTransaction], None]] = {}
 SCHEMES = [f"{way}{tls}" for way in ("neo4j", "bolt") for tls in ("", "+s", "+ssc")]
-CONNECT_SECONDS, RETRY_SECONDS, READ_ATTEMPTS = 5, 6, 10
-LONGEST_SECONDS = 365 * 86_400  # the driver cannot send an endless time-out
-# The driver files the last two under TransientError, and gives them up only after its retries.
+CONNECT_SECONDS, READ_ATTEMPTS = 5, 10
+RETRY_SECONDS = 30  # a cluster needs about that long to choose a new leader
 MAY_NOT_WRITE = (failures.ClientError, failures.ForbiddenOnReadOnlyDatabase, failures.NotALeader)
-STATE = f"MATCH (s:{OURS}Store {{id: 1}})"
 
 logging.getLogger("neo4j").addHandler(logging.NullHandler())  # we word its errors ourselves
 
@@ -40,7 +47,8 @@ class Neo4j(Backend):
         uri, user, self.database = _parsed(address)
         self.name = uri + (f"/{self.database}" if self.database else "")
         self._password = os.environ.get("NEO4J_PASSWORD")
-        self._driver = neo4j.GraphDatabase.driver(
+        connect = partial(
+            neo4j.GraphDatabase.driver,
             uri,
             auth=(user, self._password) if self._password else None,
             connection_timeout=CONNECT_SECONDS,
@@ -50,28 +58,31 @@ class Neo4j(Backend):
             notifications_min_severity="OFF",
             telemetry_disabled=True,
         )
+        self._connections = Connections(connect)
         # Shared bookmarks let a read on one cluster member see our write on another.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         self._greeted = False
+        self._replaced: list[str] = []
 
     def close(self) -> None:
-        self._driver.close()
+        self._connections.close()
 
     @contextmanager
-    def _session(self, **settings: Any) -> Iterator[neo4j.Session]:
+    def session(self, **settings: Any) -> Iterator[neo4j.Session]:
         try:
-            if not self._greeted:
-                self._greet()
-            with self._driver.session(
-                database=self.database, bookmark_manager=self._bookmarks, **settings
-            ) as session:
-                yield session
+            with self._connections.watched() as driver:
+                if not self._greeted:
+                    self._greet(driver)
+                with driver.session(
+                    database=self.database, bookmark_manager=self._bookmarks, **settings
+                ) as session:
+                    yield session
         except (failures.GqlError, OSError, ValueError) as error:
             raise StoreError(self._explained(error)) from None
 
-    def _greet(self) -> None:
+    def _greet(self, driver: neo4j.Driver) -> None:
         """Without retries, so that a server that is down is reported at once."""
-        with self._driver.session(database=self.database, default_access_mode="READ") as session:
+        with driver.session(database=self.database, default_access_mode="READ") as session:
             server = session.run("RETURN 1").consume().server
         if server.protocol_version < (5, 8):
             raise StoreError(f"{self.name} runs {server.agent}; Neo4j 5.26 or later is needed.")
@@ -88,21 +99,20 @@ class Neo4j(Backend):
             )
         if isinstance(error, failures.Neo4jError):
             return f"{self.name} says: {error.message}"
-        reason = str(error).splitlines()[0] if str(error) else type(error).__name__
-        return (
-            f"Cannot reach Neo4j at {self.name} ({reason}). Check that it is running, its port, "
-            "and whether it wants TLS (neo4j+s://)."
-        )
+        return unreachable(self.name, error, answered_before=self._greeted)
 
     def read(self, work: Callable[[Reader], T], *, steady: bool = False) -> T:
+        return self._read(work, steady=steady)
+
+    def _read(self, work: Callable[[Neo4jReader], T], *, steady: bool) -> T:
         def reading(transaction: neo4j.ManagedTransaction) -> T:
-            return work(Neo4jReader(transaction))
+            return work(Neo4jReader(transaction, self._replaced))
 
         def reading_locked(transaction: neo4j.ManagedTransaction) -> T:
             self._lock(transaction)
             return reading(transaction)
 
-        with self._session() as session:
+        with self.session() as session:
             if self._format(session.execute_read(_state)) < FORMAT:
                 session.execute_write(self._lock)
             if not steady:
@@ -125,37 +135,74 @@ class Neo4j(Backend):
         def writing(transaction: neo4j.ManagedTransaction) -> None:
             if (head := self._lock(transaction)) != base:
                 raise StaleWriteError(base, head)
+            copies, touched = Copies(transaction), set(map(owner, keys_of(step)))
+            site_keys = sorted({*touched, *self._replaced, *map(owner, copies.behind)})
+            now, complete = Comparison(copies, site_keys), copies.complete
+            now.refuse_changes(except_at={*self._replaced, *(set(site_keys) - touched)})
+            if overwritten := now.changed_sites().intersection(self._replaced):
+                theirs = Comparison(copies, sorted(overwritten))
+                mend(theirs, theirs.saved)
             writer.apply(transaction, step, entries)
-            transaction.run(
-                f"{STATE} SET s.head = $head, s.vocabulary = $vocabulary",
-                head=entries[-1].revision.number,
-                vocabulary=sorted(VOCABULARY),
-            ).consume()
+            after = Graph(now.saved).changed(step.put, step.remove).items.values()
+            copies.write(site_keys, after, base + len(entries), complete=complete)
 
-        with self._session() as session:
-            if not (state := session.execute_read(_state)):
-                _create(session)
-            self._format(state)
+        with self.session() as session:
+            self._prepare(session)
             session.execute_write(writing)
 
-    def cypher(self, query: str, *, seconds: float, rows: int) -> QueryResult:
-        with self._session(default_access_mode="READ", fetch_size=min(rows + 1, 1000)) as session:
-            transaction = session.begin_transaction(timeout=min(seconds, LONGEST_SECONDS))
-            try:
-                return console.run(transaction, query, rows)
-            except failures.Neo4jError as error:
-                if "TimedOut" in str(error.code):
-                    raise InputError(f"The query was stopped after {seconds:g} seconds.") from None
-                raise InputError(str(error.message)) from None
-            except failures.BrokenRecordError as error:
-                raise InputError(
-                    f"The answer holds a value that cannot be read ({error.__cause__}). "
-                    "Return it through toString()."
-                ) from None
-            except UnicodeEncodeError:
-                raise InputError("The query is not valid Unicode text.") from None
-            finally:
-                transaction.close()  # rolls back
+    def _prepare(self, session: neo4j.Session) -> None:
+        self._format(state := session.execute_read(_state))
+        if "copied" not in state:  # it is new, or from before there were true copies
+            _create(session)
+
+    def replacing(self, site_keys: Iterable[str]) -> "Neo4j":
+        view = copy(self)
+        view._replaced = sorted(site_keys)
+        return view
+
+    def commit(self, before: Snapshot, after: Graph, who: str | None, why: str) -> Revision | None:
+        revision = super().commit(before, after, who, why)
+        if not revision and self._replaced:  # the files say what was saved, but the server may not
+            self.write(before.revision, Change([], []), [])
+        return revision
+
+    def outside_changes(self, site_keys: Sequence[str] | None = None) -> list[Difference]:
+        return self._read(lambda r: Comparison(r.copies, site_keys).differences(), steady=True)
+
+    def adopt(self, who: str | None, why: str) -> Revision | None:
+        def adopting(now: Comparison, head: int) -> tuple[Graph, list[Entry]]:
+            before = Graph(now.saved)
+            after = adopted(now) if now.changed_sites() else before
+            step = change(before, after)
+            return after, [entry_for(Snapshot(before, head), step, who, why)] if step else []
+
+        entries = self._mend(adopting)[1]
+        return entries[0].revision if entries else None
+
+    def put_back(self) -> list[Difference]:
+        return self._mend(lambda now, head: (Graph(now.saved), []))[0]
+
+    def _mend(
+        self, wanted: Callable[[Comparison, int], tuple[Graph, list[Entry]]]
+    ) -> tuple[list[Difference], list[Entry]]:
+        """Afterwards every site has a true copy, and agrees with it."""
+
+        def mending(transaction: neo4j.ManagedTransaction) -> tuple[list[Difference], list[Entry]]:
+            head, copies = self._lock(transaction), Copies(transaction)
+            now = Comparison(copies)
+            found, (after, entries) = now.differences(), wanted(now, head)
+            mend(now, after.items)
+            writer.record(transaction, entries)
+            site_keys = {*now.site_keys, *after.parts}
+            copies.write(site_keys, after.items.values(), head + len(entries), complete=True)
+            return found, entries
+
+        with self.session() as session:
+            self._prepare(session)
+            return session.execute_write(mending)
+
+    def verify(self) -> StoreCheck:
+        return self._read(lambda reader: checked(self.name, reader), steady=True)
 
     def _format(self, state: dict[str, Any]) -> int:
         version = int(state.get("format", FORMAT))
@@ -190,10 +237,20 @@ def _locked_state(transaction: neo4j.ManagedTransaction) -> dict[str, Any]:
     return _state(transaction) if locked else {}
 
 
+class _MayOnlyReadError(Exception):
+    """It gets a refusal past the driver, which would retry some of them for RETRY_SECONDS."""
+
+
 def _settled_head(session: neo4j.Session) -> int:
+    def locking(transaction: neo4j.ManagedTransaction) -> dict[str, Any]:
+        try:
+            return _locked_state(transaction)
+        except MAY_NOT_WRITE:
+            raise _MayOnlyReadError from None
+
     try:
-        state = session.execute_write(_locked_state)
-    except MAY_NOT_WRITE:  # an account, database or cluster member that may only read takes no lock
+        state = session.execute_write(locking)
+    except (_MayOnlyReadError, *MAY_NOT_WRITE):  # who may only read takes no lock
         state = session.execute_read(_state)
     return int(state.get("head", 0))
 

@@ -8,10 +8,11 @@ from msgspec.structs import asdict
 from neo4j import ManagedTransaction
 
 from kb.change import Change
+from kb.cypher.answers import ANSWER_LINKS
 from kb.errors import StoreError
 from kb.model import Edge, Item, relationship
 from kb.stores.history import Entry, batches
-from kb.stores.neo4j.properties import OURS, properties
+from kb.stores.neo4j.properties import OURS, STATE, VOCABULARY, properties
 
 BATCH = 5_000
 SCHEMA = [
@@ -23,6 +24,7 @@ SCHEMA = [
     " REQUIRE r.number IS UNIQUE",
     f"CREATE INDEX barriergraph_undo IF NOT EXISTS FOR (u:{OURS}Undo) ON (u.revision)",
     f"CREATE CONSTRAINT barriergraph_store IF NOT EXISTS FOR (s:{OURS}Store) REQUIRE s.id IS UNIQUE",
+    f"CREATE CONSTRAINT barriergraph_copy IF NOT EXISTS FOR (c:{OURS}Copy) REQUIRE c.of IS UNIQUE",
 ]
 ENDS = f"UNWIND $rows AS row MATCH (a:{OURS} {{id: row[0]}}) MATCH (b:{OURS} {{id: row[1]}})"
 
@@ -36,12 +38,23 @@ def apply(transaction: ManagedTransaction, step: Change, entries: Sequence[Entry
                     "The database lacks something that its history says it holds, so it was edited "
                     "by other means. Nothing was changed."
                 )
+    record(transaction, entries)
+
+
+def record(transaction: ManagedTransaction, entries: Sequence[Entry]) -> None:
+    """Add to the history, and move the head."""
     for entry in entries:
         revision = asdict(entry.revision)
         transaction.run(f"CREATE (r:{OURS}Revision) SET r = $revision", revision=revision).consume()
         for position, piece in enumerate(entry.undo):
             undo = {"revision": entry.revision.number, "position": position, "piece": piece}
             transaction.run(f"CREATE (u:{OURS}Undo) SET u = $undo", undo=undo).consume()
+    if entries:
+        transaction.run(
+            f"{STATE} SET s.head = $head, s.vocabulary = $vocabulary",
+            head=entries[-1].revision.number,
+            vocabulary=sorted(VOCABULARY),
+        ).consume()
 
 
 def _statements(step: Change) -> dict[str, list[Any]]:
@@ -75,6 +88,7 @@ def _remove_nodes(kind: str) -> str:
     # A node that somebody else's relationship points at stays, but is no longer one of ours.
     return f"""
         UNWIND $rows AS id MATCH (n:{OURS} {{id: id}})
+        FOREACH (r IN [(n)-[r:{"|".join(ANSWER_LINKS)}]-() WHERE r.answer | r] | DELETE r)
         WITH n, EXISTS {{ (n)--() }} AS held
         FOREACH (_ IN CASE WHEN held THEN [1] ELSE [] END | REMOVE n:{OURS}:{kind} SET n:{OURS}Removed)
         FOREACH (_ IN CASE WHEN held THEN [] ELSE [1] END | DELETE n)
