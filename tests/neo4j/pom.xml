@@ -5,11 +5,15 @@
   <artifactId>test-server</artifactId>
   <version>1</version>
   <packaging>pom</packaging>
+  <!-- server.py sets the release. -->
+  <properties>
+    <neo4j.version>5.26.12</neo4j.version>
+  </properties>
   <dependencies>
     <dependency>
       <groupId>org.neo4j</groupId>
       <artifactId>neo4j</artifactId>
-      <version>5.26.12</version>
+      <version>${neo4j.version}</version>
     </dependency>
   </dependencies>
 </project>

@@ -1,16 +1,28 @@
 """A real Neo4j Community server on a free loopback port, with authentication on."""
 
+import re
 import secrets
+import shutil
 import subprocess
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import neo4j
 
 from tests.helpers import free_port
 
 HERE = Path(__file__).parent
-LIBRARY = HERE / "target" / "lib"
+
+
+class Release(NamedTuple):
+    version: str
+    java: int  # the oldest that it runs on
+    entry: str
+
+
+OLDEST = Release("5.26.12", 17, "org.neo4j.server.CommunityEntryPoint")
+CURRENT = Release("2026.08.1", 21, "org.neo4j.server.Neo4jCommunity")
 SETTINGS = """
 server.bolt.enabled=true
 server.bolt.listen_address=127.0.0.1:{port}
@@ -25,21 +37,36 @@ server.memory.pagecache.size={cache}
 """
 
 
-def fetch():
-    done = LIBRARY / ".complete"
-    if not done.exists() or done.stat().st_mtime < (HERE / "pom.xml").stat().st_mtime:
+def fetch(release=OLDEST):
+    """The folder of its jars."""
+    library = HERE / "target" / release.version
+    done = library / ".complete"
+    if not done.exists():
         goal = [
             "dependency:copy-dependencies",
-            f"-DoutputDirectory={LIBRARY}",
+            f"-Dneo4j.version={release.version}",
+            f"-DoutputDirectory={library}",
             "-DincludeScope=runtime",
         ]
         subprocess.run(["mvn", "--quiet", "--batch-mode", *goal], cwd=HERE, check=True)
         done.touch()
+    return library
+
+
+def java_for(release):
+    """The first Java that is new enough: the usual one, the one that .ci/run adds, or the system's."""
+    others = [HERE / "target/java/bin/java", *sorted(Path("/usr/lib/jvm").glob("*/bin/java"))]
+    for java in filter(None, map(shutil.which, ["java", *others])):
+        said = subprocess.run([java, "-version"], capture_output=True, text=True).stderr
+        if (major := re.search(r'version "(\d+)', said)) and int(major[1]) >= release.java:
+            return java
+    return None
 
 
 class Server:
-    def __init__(self, home, heap="1g", cache="128m", settings=""):
-        fetch()
+    def __init__(self, home, heap="1g", cache="128m", settings="", release=OLDEST):
+        self.release, self.library = release, fetch(release)
+        self.java = java_for(release)
         self.home, self.heap, self.port = home, heap, free_port()
         self.address = f"neo4j://127.0.0.1:{self.port}"
         self.password = secrets.token_hex(12)
@@ -57,9 +84,9 @@ class Server:
         opens = [
             f"--add-opens=java.base/{p}=ALL-UNNAMED" for p in ("java.nio", "java.io", "sun.nio.ch")
         ]
-        command = ["java", f"-Xmx{self.heap}", *opens, "-cp", f"{LIBRARY}/*"]
+        command = [self.java, f"-Xmx{self.heap}", *opens, "-cp", f"{self.library}/*"]
         command += [
-            "org.neo4j.server.CommunityEntryPoint",
+            self.release.entry,
             f"--home-dir={self.home}",
             f"--config-dir={self.home}",
         ]
