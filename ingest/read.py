@@ -8,7 +8,10 @@ from msgspec.structs import replace
 
 from ingest.account import Account
 from ingest.checksum import COUNTED, Counts, counts
+from ingest.documents.orders import read_work_orders
+from ingest.documents.parts import Parts
 from ingest.documents.read import read_document
+from ingest.documents.tags import known_tags
 from ingest.files import File, is_mef, sheets_or_tables, uploads
 from ingest.mapping_file import to_remember
 from ingest.options import ReadOptions
@@ -23,6 +26,7 @@ from ingest.tables.worksheet import read_worksheets
 from kb.errors import InputError
 from kb.graph import Graph, named_id
 from kb.names import tag_key
+from kb.schema.documents import WORK_ORDERS
 from kb.schema.management import AUDITS
 from kb.schema.plant import COMPONENT, COMPONENTS, Component
 from kb.schema.worksheet import WORKSHEET
@@ -37,6 +41,10 @@ class Reading(Struct, frozen=True):
     files: set[str]
     accounts: tuple[Account, ...]
     split_names: set[str] = set()  # as ids, the components that were read as lists
+
+    @property
+    def has_work_orders(self) -> bool:
+        return any(each.table == WORK_ORDERS.title for each in self.accounts)
 
 
 class Opened(Struct, frozen=True):
@@ -85,9 +93,11 @@ def open_files(
     stored: Sequence[str] = (),
     company: Graph | None = None,
     declared: Iterable[str] = (),
+    in_store: Graph | None = None,
 ) -> Opened:
     """For a store, `stored` names its sites, and `company` holds its column names and mappings.
     `declared` holds the ids of its components that are one name, however much they look like a list.
+    `in_store` is what it has of the files' sites, by which work orders are sifted.
     """
     builder = Builder()
     builder.whole_names = set(declared)
@@ -121,14 +131,18 @@ def open_files(
         except InputError as error:
             errors.append(error)
     known = [each for each in found if isinstance(each, Rows)]
-    groups = _state(builder, known, options, stored)
+    groups = _state(builder, known, options, stored, in_store)
     builder.problems += [] if errors else follower.unused_mappings()
     worksheets = [rows for rows in known if rows.table is WORKSHEET]
     return Opened(builder, found, worksheets, groups, follower, errors)
 
 
 def _state(
-    builder: Builder, known: list[Rows], options: ReadOptions, stored: Sequence[str]
+    builder: Builder,
+    known: list[Rows],
+    options: ReadOptions,
+    stored: Sequence[str],
+    in_store: Graph | None,
 ) -> list[Group]:
     """States all tables but the worksheets, and returns the scenarios of those."""
     for rows in known:
@@ -144,6 +158,7 @@ def _state(
     named = {rows.site for rows in known if rows.site}
     only = next(iter(sites.values())) if len(sites) == 1 and len(named) < 2 else None
     guess = stored[0] if len(stored) == 1 and not sites else None
+    exports: list[Parts] = []
     for rows in known:
         if rows.table is AUDITS:
             read_audits(builder, rows)
@@ -153,8 +168,15 @@ def _state(
                 guess = site  # tables that are read together belong together
             if rows.table.kind:
                 read_register(builder, rows, site, _scope(rows, known, sites))
-            if rows.table.telling:
+            if rows.table is WORK_ORDERS:
+                exports.append(Parts(builder, rows, site))
+            elif rows.table.telling:
                 read_document(builder, rows, site)
+    if exports:  # last, since the other tables say which items matter
+        stated = [*builder.kinds.values(), in_store.items if in_store else {}]
+        tags = known_tags((e for some in stated for e in some.values()), (r for r, _ in worksheets))
+        sift = bool(tags.barriers) and (in_store is not None or not stored)
+        read_work_orders(exports, tags, sift=sift)
     return groups
 
 

@@ -10,6 +10,7 @@ from ingest.survey.cells import Cells
 from ingest.survey.found import Found, cells_of
 from ingest.survey.headers import Header, parsed
 from ingest.survey.matrix import matrix_fields, matrix_layout
+from ingest.survey.orders import is_an_export, order_headers
 from ingest.survey.registers import named_columns, register_fields
 from ingest.survey.roles import Guess
 from ingest.survey.shapes import SEARCHED_ROWS, headers_in
@@ -18,7 +19,16 @@ from ingest.survey.worksheet import having
 from kb.model import Column, columns
 from kb.schema import DOCUMENTS
 from kb.schema.barriers import BARRIERS, Barrier
-from kb.schema.documents import FINAL_VOTING, FINALS, ITEM, MARK, MATRIX, SYSTEM, VOTING
+from kb.schema.documents import (
+    FINAL_VOTING,
+    FINALS,
+    ITEM,
+    MARK,
+    MATRIX,
+    SYSTEM,
+    VOTING,
+    WORK_ORDERS,
+)
 from kb.schema.scenarios import CONSEQUENCE
 from kb.schema.worksheet import WORKSHEET
 from kb.table import Table
@@ -41,8 +51,11 @@ def find_document(sheet: Sheet, names: Mapping[str, str], rival: Found | None) -
         for each in found
         if not each.missing
         and any(c in each.has or c in each.table.needs for c in each.table.telling)
+        and (each.table is not WORK_ORDERS or is_an_export(each, rival))
     )
     best = max(whole, key=lambda each: each.known, default=None)
+    if best and best.table is WORK_ORDERS:
+        return best
     if layout := matrix_layout(sheet):
         matrix = _as_document(sheet, layout, MATRIX, names)
         if not (matrix.missing or _has_consequences(rival, matrix) or _reads_marks(best, matrix)):
@@ -100,7 +113,9 @@ def _reads_more(document: Found, rival: Found) -> bool:
 def document_fields(
     table: Table, grid: Grid, headers: Sequence[Header], cells: Sequence[Cells]
 ) -> list[Field]:
-    fields = register_fields(table, headers, cells)
+    fields = register_fields(
+        table, order_headers(headers) if table is WORK_ORDERS else headers, cells
+    )
     if figures := {each.at for each in having(fields, ITEM) if each.cells.are_figures}:
         # Such as "Load (kW)". Another column may have the tags.
         others = [Header(text=h.text) if at in figures else h for at, h in enumerate(headers)]

@@ -20,6 +20,7 @@ from ingest.sheets.sheet import Sheet
 from ingest.survey import known, scales, unused
 from ingest.survey.found import Found
 from ingest.survey.lines import Lines
+from ingest.survey.orders import notes_on_orders
 from ingest.survey.readings import best_reading
 from ingest.survey.refusals import reasons_to_ask
 from ingest.survey.registers import scores_by_auditor
@@ -72,8 +73,8 @@ def survey(sheet: Sheet, hints: Hints) -> Surveyed:
     surveyed = _surveyed(found, None)
     if known.nearly_fits(hints.stored, (each.header for each in surveyed.mapping.columns)):
         note = "The store remembers a mapping for nearly these headers. It was not used."
-        return replace(surveyed, notes=(note,))
-    return surveyed
+        return replace(surveyed, notes=(note, *notes_on_orders(found)))
+    return replace(surveyed, notes=notes_on_orders(found))
 
 
 def _not_read(sheet: Sheet, hints: Hints) -> Surveyed:

@@ -11,7 +11,7 @@ from ingest.values.cells import case_name, choice
 from kb.graph import named_id
 from kb.model import Column, Flaw, Form, columns
 from kb.names import digest, node_id, tag_key
-from kb.schema.barriers import DESCRIPTION, INTERVAL, TAG, TEST_DATE, Barrier, Evidence
+from kb.schema.barriers import DESCRIPTION, INTERVAL, NO_RESULT, TAG, TEST_DATE, Barrier, Evidence
 from kb.schema.releases import Population, Release
 from kb.schema.scenarios import BASE, LossItem
 from kb.table import SITE
@@ -73,6 +73,8 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
             flag_undated(rows, row, TEST_DATE, fields)
         if table.key:
             key = "/".join(_key(rows, row, column) for column in table.key)
+            if table.kind is Evidence and fields.get("result") == NO_RESULT:
+                key += f"/{NO_RESULT}"  # as a work order's: it erases no real test of the same day
             id = node_id(table.kind, row.site_key, key)
         else:
             id = named_id(table.kind, row.site_key, name)

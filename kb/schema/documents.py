@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from kb.model import Column, Form, columns
-from kb.schema.barriers import BARRIERS, INTERVAL, LAST_RESULT, LAST_TESTED, TAG, Barrier
+from kb.schema.barriers import BARRIERS, INTERVAL, LAST_RESULT, LAST_TESTED, RESULT, TAG, Barrier
 from kb.schema.plant import Component, DependsOn
 from kb.table import Table
 
@@ -188,6 +188,118 @@ TRIP_LIST = replace(
     needs=(INITIATOR, ACTS_ON),
     telling=(ACTS_ON,),
     more=MATRIX.more[:-1],
+)
+
+ORDER = _column(
+    "Work order",
+    "Its number, which becomes the test's reference.",
+    "order, wonum, wo, aufnr, maintenance order, pm order, job card, job",
+)
+ORDER_TAG = _column(
+    "Tag", "The barrier, or a part of one.", "barrier tag, equipment tag, instrument tag, barrier"
+)
+EQUIPMENT = _column("Equipment", "It counts if it is a tag.", "asset, assetnum, equnr")
+LOCATION = _column(
+    "Functional location",
+    "Its last part may be the tag.",
+    "functional loc, func loc, funct location, floc, tplnr, location",
+)
+ORDER_ITEMS = (ORDER_TAG, EQUIPMENT, LOCATION)  # the most exact first
+WORK = _column(
+    "Description",
+    "It may say that the work is a test, or report a failure.",
+    "short text, order description, work description, ktext, task, summary, work",
+    loose=True,
+)
+ORDER_TYPE = Column(
+    "Order type",
+    Form.CHOICE,
+    "Under any other type, the description says whether it is a test.",
+    ("work type", "wo type", "work order type", "job type", "maintenance type", "auart", "type"),
+    choices={
+        "repair": ("corrective", "corrective maintenance", "breakdown", "cm", "em", "pm01"),
+        "other": (),
+        "test": ("proof test", "function test", "functional test"),
+    },
+)
+ORDER_STATUS = Column(
+    "Order status",
+    Form.CHOICE,
+    "Only a closed order can be a test. SAP's lists of codes are read too.",
+    ("system status", "wo status", "work order status", "sys status", "status", "state"),
+    choices={
+        "cancelled": ("can", "deferred"),
+        "open": (
+            *("crtd", "rel", "pcnf", "wappr", "appr", "wsch", "wmatl", "wpcond", "inprg"),
+            *("created", "released", "approved", "planned", "scheduled", "in progress", "on hold"),
+        ),
+        "closed": (
+            *("teco", "clsd", "cnf", "comp", "close"),
+            *("complete", "completed", "done", "finished"),
+        ),
+    },
+)
+USER_STATUS = _column("User status", "It may say that a closed order was cancelled or deferred.")
+FINISHED = Column(
+    "Actual finish",
+    Form.DATE,
+    "When the work was done. It is the date of the test.",
+    (
+        *("actual finish date", "actfinish", "act finish date", "actual end", "actual end date"),
+        *("actual order finish", "getri", "date completed", "completed on", "completion date"),
+        *(
+            "completed date",
+            "date done",
+            "done on",
+            "test date",
+            "date tested",
+            "completed",
+            "date",
+        ),
+    ),
+)
+REPORTED = Column(
+    "Reported on",
+    Form.DATE,
+    "It dates a failure whose order is not finished.",
+    ("malfunction start", "reported date", "report date", "date reported", "created on"),
+)
+PLANNED = _context(
+    "Planned finish",
+    "basic finish date, basic fin date, basic finish, target finish, targcompdate, "
+    "scheduled finish, schedfinish, due date, due, planned date, target date",
+)
+AS_FOUND = replace(
+    RESULT,
+    header="As found",
+    help="The result before any repair or adjustment.",
+    aliases=("as found result", "as found condition", "result as found"),
+    choices={**RESULT.choices, "pass": (*RESULT.choices["pass"], "sat")},
+)
+ORDER_RESULT = replace(
+    AS_FOUND,
+    header="Result",
+    help="With none, a closed order is no passed test.",
+    aliases=("test result", "pass fail", "outcome"),
+)
+AS_LEFT = replace(
+    AS_FOUND,
+    header="As left",
+    help="It can fail a test, but neither passes one nor clears a failure.",
+    aliases=("as left result", "as left condition", "result as left"),
+)
+PROBLEM = _column(
+    "Problem code", "Any entry but a no reports a failure.", "damage code, breakdown, failure mode"
+)
+WORK_ORDERS = Table(
+    title="Work orders",
+    help="An export from a maintenance system. A closed order is not a passed test.",
+    needs=(ORDER,),
+    telling=(ORDER_STATUS, FINISHED),
+    more=(
+        *(ORDER, *ORDER_ITEMS, WORK, ORDER_TYPE, ORDER_STATUS, USER_STATUS),
+        *(FINISHED, REPORTED, PLANNED, AS_FOUND, ORDER_RESULT, AS_LEFT, PROBLEM),
+    ),
 )
 
 WRITTEN = _column("Written as", "A tag as the worksheet has it.")

@@ -1,0 +1,178 @@
+"""Work orders as test records. A closed order is not a passed test."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from msgspec import Struct
+
+from ingest.documents.parts import Parts
+from ingest.documents.tags import KnownTags
+from ingest.rows import Row, Rows
+from ingest.tables.tests import NO_DATE, flag_undated
+from ingest.values import orders as words
+from ingest.values.cells import choice
+from kb.model import Column
+from kb.names import NOT_KNOWN, NOTHING, key_of, node_id, tag_key
+from kb.schema import documents as columns
+from kb.schema.barriers import NO_RESULT, NOT_DONE, RESULT, Barrier, Evidence, Verifies
+from kb.words.tags import tags_in
+
+_RESULTS = (columns.AS_FOUND, columns.ORDER_RESULT)
+_UNFINISHED = {
+    "open": "the order is still open",
+    "cancelled": "the order was cancelled or deferred",
+    None: "its status is not known to mean that the work was done",
+}
+
+
+class Order(Struct, frozen=True):
+    """A row that is evidence of something, with the `fields` of that Evidence."""
+
+    parts: Parts
+    row: Row
+    tag: str
+    written: str  # the cell that gave the tag
+    fields: dict[str, Any]
+
+    @property
+    def item(self) -> tuple[str, str]:
+        return self.row.site_key, tag_key(self.tag)
+
+    @property
+    def may_have_failed(self) -> bool:
+        flaws = self.fields.get("flaws", ())
+        return self.fields.get("result") == "fail" or any(e.field == "result" for e in flaws)
+
+
+def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) -> None:
+    """The exports are read together, since one may clear a failure in another. To `sift` is to
+    leave out what no barrier needs, which takes knowing all the barriers."""
+    orders = [each for parts in exports for row in parts if (each := _order(parts, row, known))]
+    failed = {each.item for each in orders if each.may_have_failed}
+    places: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for order in orders:
+        if order.written != order.tag:
+            places[order.item].add(tag_key(order.written))
+    for order in orders:
+        why = _of_no_barrier(order, known, failed) if sift else None
+        in_doubt = order.written != order.tag and len(places[order.item]) > 1
+        if in_doubt and not order.may_have_failed:  # it may be another unit's test
+            why = why or "several functional locations end in its tag"
+        if why:
+            order.parts.rows.skip(order.row, why)
+        else:
+            _state(order)
+    for rows in (each.rows for each in exports):
+        if not rows.index.keys() & set(_RESULTS):
+            rows.notes.append("No column gives a result, so no order counts as a passed test.")
+
+
+def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
+    rows, fields = parts.rows, _result(parts)
+    if fields.get("result") == "fail":
+        # With no finish, the failure dates from its report. A planned date is never used.
+        column = columns.FINISHED if _filled(rows, row, columns.FINISHED) else columns.REPORTED
+        rows.read(row, column, "day", fields)
+    elif (why := _no_test(parts)) and not fields.get("flaws"):
+        rows.skip(row, why)
+        return None
+    else:
+        rows.read(row, columns.FINISHED, "day", fields)
+        if why:  # its unread result is reported, and resets no clock
+            fields["result"] = NO_RESULT
+    flag_undated(rows, row, columns.FINISHED, fields)
+    written = _item(parts, known, failed=fields.get("result") == "fail")
+    if not written:
+        rows.skip(row, "it names no item")
+        if fields.get("result") == "fail":
+            rows.notes.append(f"Row {row.number} reports a failure, and names no item.")
+        return None
+    fields["reference"] = parts.cell(columns.ORDER) or None
+    return Order(parts, row, known.tag_in(written), written, fields)
+
+
+def _filled(rows: Rows, row: Row, column: Column) -> str:
+    """SAP writes a date that is not set as zeros."""
+    text = rows.text(row, column)
+    unset = column is columns.FINISHED and not text.strip("0./-: ")
+    return "" if unset or text.lower() in NOTHING | NOT_KNOWN else text
+
+
+def _result(parts: Parts) -> dict[str, Any]:
+    """The worst that the row says. An as-left result can fail a test, but never pass one."""
+    rows, row = parts.rows, parts.row
+    texts = {c: text for c in (*_RESULTS, columns.AS_LEFT) if (text := _filled(rows, row, c))}
+    said = {column: choice(columns.AS_FOUND, text) for column, text in texts.items()}
+    said |= {c: NO_RESULT for c in said if said[c] == "pass" and "?" in texts[c]}
+    unread = [column for column in said if not said[column]]
+    given = {said.get(column) for column in _RESULTS} - {None}
+    description = rows.text(row, columns.WORK)
+    # "Retest after the failed test" tells of an earlier failure.
+    retested = given == {"pass"} and not _no_test(parts)
+    if (
+        "fail" in said.values()
+        or any(words.tells_of_a_failure(texts[column]) for column in unread)
+        or words.names_a_problem(rows.text(row, columns.PROBLEM))
+        or (words.tells_of_a_failure(description) and not retested)
+    ):
+        return {"result": "fail"}
+    fields: dict[str, Any] = {}
+    if unread:
+        rows.read(row, unread[0], "result", fields)
+        return fields
+    return {"result": next((each for each in RESULT.choices if each in given), NO_RESULT)}
+
+
+def _no_test(parts: Parts) -> str | None:
+    """Why the order is not a test that was carried out."""
+    rows, row = parts.rows, parts.row
+    if words.called_off(rows.text(row, columns.USER_STATUS)):
+        return _UNFINISHED["cancelled"]
+    if columns.ORDER_STATUS in rows.index:
+        if (state := words.state_of(rows.text(row, columns.ORDER_STATUS))) != "closed":
+            return _UNFINISHED[state]
+    if not words.is_a_test(rows.text(row, columns.ORDER_TYPE), rows.text(row, columns.WORK)):
+        return "it is no test by its type and description, and reports no failure"
+    if any(choice(RESULT, rows.text(row, column)) == NOT_DONE for column in _RESULTS):
+        return "its result says that the test was not done"
+    return None if _filled(rows, row, columns.FINISHED) else "it has no actual finish date"
+
+
+def _item(parts: Parts, known: KnownTags, *, failed: bool) -> str:
+    """The cell that names what was worked on. A pass of the valve at a trip's location is the
+    valve's alone, but its failure is the trip's if nothing else knows the valve."""
+    cells = [text for column in columns.ORDER_ITEMS if (text := parts.cell(column))]
+    for text in cells:
+        is_a_device = any(tag.kind != "other" for tag, _, _ in tags_in(text))
+        if known.tag_in(text) in known or (is_a_device and not failed):
+            return text
+    return next((text for text in cells if tags_in(text)), cells[-1] if cells else "")
+
+
+def _of_no_barrier(order: Order, known: KnownTags, failed: set[tuple[str, str]]) -> str | None:
+    """A part's tests are kept only to state its failure, and the pass that clears that."""
+    rows, row = order.parts.rows, order.row
+    if tag_key(order.tag) in known.barriers:
+        return None
+    if order.tag in known:
+        return None if order.item in failed else "a test of one part is no test of a whole barrier"
+    if order.may_have_failed and any(_filled(rows, row, column) for column in _RESULTS):
+        return None  # its tag may be mistyped, which DA06 then reports
+    if order.may_have_failed:
+        return "it reports a failure of an item that no barrier needs"
+    return "its item is no barrier, and no barrier needs it"
+
+
+def _state(order: Order) -> None:
+    """With the id that a Tests table gives, so that both may tell of one test."""
+    builder, row = order.parts.builder, order.row
+    order.parts.enter(row, row.site)
+    barrier = builder.mention(Barrier, order.tag, row)
+    when = order.fields.get("day") or order.parts.rows.text(row, columns.FINISHED) or NO_DATE
+    key = f"{key_of(barrier)}/{tag_key(str(when))}"
+    if order.fields.get("result") == NO_RESULT:  # it must not erase a real test of the same day
+        key += f"/{NO_RESULT}"
+    id = node_id(Evidence, row.site_key, key)
+    builder.node(Evidence, id, "", row, **order.fields)
+    builder.add(Verifies(id, barrier, origins=row.origins))

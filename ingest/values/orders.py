@@ -1,0 +1,67 @@
+"""What a work order's status, type and words say. In doubt, it is neither finished nor a test."""
+
+import re
+from functools import lru_cache
+
+from ingest.values.cells import FLAGS, choice
+from kb.names import NOTHING, tag_key
+from kb.schema.documents import ORDER_STATUS, ORDER_TYPE
+
+_CODES = re.compile(r"[A-Z]{3,5}([ ,;/]+[A-Z]{3,5})+")  # SAP lists all that hold: TECO CNF PRT
+_DONE_CODES = frozenset({"TECO", "CLSD", "CNF"})
+_CALLED_OFF = re.compile(
+    r"\b(cancel\w*|defer\w*|postpon\w*|rejected|can|canc|cncl|defr|dlfl|dlt|ncmp"
+    r"|not (done|tested|performed|completed|carried out|executed))\b"
+)
+_TEST = re.compile(r"\b((re|proof|function) ?)?test(s|ed|ing)?\b|\brecertif")
+# Each of these finds only some of the faults that a proof test finds, or none.
+_LESS_THAN_A_TEST = re.compile(r"\b(partial|pst|pvst|visual|scaffold\w*|prep|prepar\w*)\b")
+_REPAIR = re.compile(r"\b(repair|replac|fix|renew|install|investigat|troubleshoot)")
+_AFTER_A_REPAIR = re.compile(r"\b(after|following|post) (the )?(repair|replac)\w*")
+_FAILURE = re.compile(
+    r"\b(fail(ed|s|ing|ures?)?|stuck|sticking|seized|jammed|defective|faulty?|broken|inopera\w+"
+    r"|passing|blocked|plugged|unsat\w*|nok|out of tolerance|no response"
+    r"|(not|\w+n t) (ok|pass|clos|open|trip|lift|start|work|operat|respond|function|mov|shut)\w*)\b"
+)
+# What a device is for, or how it is built, is no failure of it.
+_NO_FAILURE = re.compile(
+    r"\b(fail (safe|open|closed?|position|action)|(flame|power|air) fail(ure)?"
+    r"|(no|not|without) (fail|fault)\w*)\b"
+)
+
+
+@lru_cache(maxsize=1 << 10)
+def state_of(status: str) -> str | None:
+    """One of the Order status choices, or None for a status that is not known."""
+    if called_off(status):
+        return "cancelled"
+    if not _CODES.fullmatch(status):
+        return choice(ORDER_STATUS, status)
+    codes = set(re.findall("[A-Z]+", status))
+    if codes & _DONE_CODES and "NOT" not in codes:
+        return "closed"
+    return "open" if codes & {"CRTD", "REL"} else None
+
+
+def called_off(status: str) -> bool:
+    return bool(_CALLED_OFF.search(tag_key(status)))
+
+
+def is_a_test(order_type: str, description: str) -> bool:
+    """A list that says nothing of the work is a list of tests."""
+    kind, words = choice(ORDER_TYPE, order_type), _AFTER_A_REPAIR.sub("", tag_key(description))
+    both = f"{tag_key(order_type)} {words}"
+    if kind in ("repair", "other") or _LESS_THAN_A_TEST.search(both) or _REPAIR.search(both):
+        return False
+    return kind == "test" or bool(_TEST.search(both)) or not (order_type or description)
+
+
+def tells_of_a_failure(text: str) -> bool:
+    return bool(_FAILURE.search(_NO_FAILURE.sub("", tag_key(text))))
+
+
+def names_a_problem(code: str) -> bool:
+    """Each company has its own codes, so any but a no counts."""
+    if code.lower() in ("", "ok", *NOTHING) or tag_key(code) in ("no fault found", "nff"):
+        return False
+    return FLAGS.get(code.lower(), True)
