@@ -7,6 +7,8 @@
 """
 
 from barriergraph import clashes  # noqa: F401  (first, since it explains why the others fail)
+from barriergraph.demo import load_example
+from barriergraph.drafts import Draft
 from barriergraph.editor import Editor
 from barriergraph.exchange import (
     EXAMPLE_DATE,
@@ -21,15 +23,17 @@ from barriergraph.exchange import (
     write_files,
 )
 from barriergraph.functions import geojson, quick_cba, read, survey
-from barriergraph.store import Draft, Store, open_store
+from barriergraph.salvage import salvage
+from barriergraph.store import Store, open_store
 from barriergraph.study import Settings, Study
+from barriergraph.work import ClosedItem, can_be_waived
 from barriergraph.workshop import Workshop
 from evaluators.bowtie import Bowtie, Degradation, Lane, LaneBarrier
 from evaluators.check import CheckResult, Claim, OpenQuestion, RuleCount
 from evaluators.depends import Dependency, DependsResult, Thing, Use
 from evaluators.diff import DiffResult, RiskChange
 from evaluators.explain import ExplainResult, Explanation, Factor
-from evaluators.impact import ImpactResult, ScenarioImpact
+from evaluators.impact import ImpactResult, Outage, ScenarioImpact
 from evaluators.independence import (
     IndependenceResult,
     LikelyShared,
@@ -69,6 +73,7 @@ from evaluators.money.results import (
     PlanResult,
     Priced,
     Quantile,
+    Restoration,
     Shape,
     Spend,
     VarResult,
@@ -86,6 +91,7 @@ from evaluators.people.results import (
     RiskGrid,
     SiteQra,
 )
+from evaluators.register import BarrierHealth, BypassRow, RegisterResult
 from evaluators.risk import (
     ConsequenceTotal,
     MatrixCell,
@@ -113,7 +119,9 @@ from evaluators.trees.results import (
     Uncertainty,
     chance_of,
 )
+from evaluators.trend import SiteStanding, TrendResult
 from evaluators.workers import Workers
+from evaluators.worklist import WorkItem
 from evaluators.workshop.compare import Adoption, CompareResult, FlowRow, Gap, Step
 from evaluators.workshop.delphi import Estimate, Question, Round, Suggestion, WorkshopResult
 from ingest.account import Account, CellCount, ColumnAccount, Skipped
@@ -148,16 +156,19 @@ __all__ = [
     "Account",
     "ActionCase",
     "Adoption",
+    "BarrierHealth",
     "BarriergraphError",
     "BaseEvent",
     "Bowtie",
     "Branch",
+    "BypassRow",
     "CauseCoverage",
     "CbaResult",
     "CellCount",
     "CheckResult",
     "Choice",
     "Claim",
+    "ClosedItem",
     "ColumnAccount",
     "ColumnHelp",
     "ColumnMapping",
@@ -219,6 +230,7 @@ __all__ = [
     "NearMatch",
     "NextStep",
     "OpenQuestion",
+    "Outage",
     "OutcomeManagement",
     "PastAudit",
     "PlaceRisk",
@@ -232,7 +244,9 @@ __all__ = [
     "Question",
     "Rank",
     "ReadOptions",
+    "RegisterResult",
     "ReleaseRisk",
+    "Restoration",
     "Result",
     "Revision",
     "RiskChange",
@@ -254,6 +268,7 @@ __all__ = [
     "SilResult",
     "SiteIndependence",
     "SiteQra",
+    "SiteStanding",
     "Skipped",
     "Spend",
     "StaleWriteError",
@@ -270,6 +285,7 @@ __all__ = [
     "Tie",
     "Top",
     "Total",
+    "TrendResult",
     "Uncertainty",
     "Unjoined",
     "UnknownColumnsError",
@@ -280,9 +296,11 @@ __all__ = [
     "Watch",
     "Weighing",
     "WhatIfResult",
+    "WorkItem",
     "Workers",
     "Workshop",
     "WorkshopResult",
+    "can_be_waived",
     "chance_of",
     "column_headers",
     "column_help",
@@ -294,6 +312,7 @@ __all__ = [
     "geojson",
     "half_order",
     "list_rules",
+    "load_example",
     "load_mappings",
     "load_policy",
     "mapping_text",
@@ -305,6 +324,7 @@ __all__ = [
     "quick_cba",
     "ranked",
     "read",
+    "salvage",
     "sil_words",
     "survey",
     "table_titles",

@@ -2,20 +2,13 @@
 
 from collections.abc import Iterator
 
+from barriergraph.rows import Row, with_rows
 from barriergraph.study import Study
-from ingest.export.files import csv_text
-from ingest.options import ReadOptions, Upload
-from ingest.read import open_files
 from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.names import NOT_KNOWN, NOTHING, tag_key
 from kb.schema.documents import SAME_TAGS
-from kb.schema.questions import Answer
-from kb.schema.sharing import SHARING, Sharing
-from kb.settle import settle
-from kb.statements import together
-
-Row = dict[str, str]
+from kb.schema.sharing import SHARING
 
 
 def answered(
@@ -34,16 +27,7 @@ def answered(
         raise InputError(f"Give the reason why {why}.")
     if title != SAME_TAGS.title:
         rows = [row | {"Reason": reason, "Answered by": by} for row in rows]
-    text = csv_text(list(rows[0]), (list(row.values()) for row in rows))
-    stated = open_files([Upload(f"{title} (edited)", text.encode())], ReadOptions()).read().imported
-    known = study.graph.items
-    items = [
-        together([known[key], item])
-        if key in known and not isinstance(item, Answer | Sharing)
-        else item
-        for key, item in stated.items.items()
-    ]
-    return settle(study.graph.changed(items)), sorted({row["Site"] for row in rows})
+    return with_rows(study.graph, title, rows), sorted({row["Site"] for row in rows})
 
 
 def _questions(study: Study, *, yes: bool) -> Iterator[tuple[str, str, Row]]:

@@ -7,42 +7,40 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack, cast
 
-from msgspec import Struct
 from msgspec.structs import replace as changed
 
 from barriergraph.answers import answered
+from barriergraph.drafts import Draft, compared, study_of
 from barriergraph.editor import Editor
-from barriergraph.queries import ServerAnswers, asked, usual_settings
+from barriergraph.server_answers import ServerAnswers, usual_settings
 from barriergraph.study import Settings, Study, site_list
 from barriergraph.upkeep import Upkeep
+from barriergraph.waiving import awaiting_approval, stamped
+from barriergraph.work import Work
 from evaluators.depends import DependsResult
 from evaluators.diff import DiffResult
-from evaluators.independence import IndependenceResult
 from evaluators.workers import Workers
-from ingest.account import Account
 from ingest.files import File
 from ingest.options import ReadOptions
 from ingest.read import Reading, open_files
 from ingest.surveying import Survey, surveys
-from kb.change import Difference, differences
 from kb.collector import paused_collector
+from kb.cypher.query import asked
 from kb.cypher.results import QueryResult
 from kb.edits import carried_over
 from kb.errors import InputError
-from kb.graph import Graph, gather, site_keys_of
-from kb.names import listed, tag_key
+from kb.graph import Graph
+from kb.names import is_site, listed, tag_key
 from kb.schema.plant import Component, Site
 from kb.schema.scenarios import BASE, StartsWith
-from kb.settle import derived
-from kb.source import InMemory
 from kb.statements import statements
-from kb.stores.base import Backend, login
+from kb.stores.base import Backend, in_words, login
 from kb.stores.embedded import Embedded
 from kb.stores.history import Revision
 from kb.stores.reading import Snapshot
 from kb.stores.source import Stored
 from kb.update import credit_origins, reaches_other_sites, updated
-from rules.facts.cases import ALL, case_names
+from rules.facts.cases import ALL
 
 if TYPE_CHECKING:
     from kb.stores.neo4j.backend import Neo4j
@@ -50,46 +48,7 @@ if TYPE_CHECKING:
 DEFAULT_STORE = "barriergraph.db"
 
 
-class Draft(Struct, frozen=True):
-    """A change that is prepared but not stored. `base` is the revision that it was made on."""
-
-    base: int
-    before: Graph
-    after: Graph
-    why: str
-    accounts: tuple[Account, ...] = ()
-    notes: tuple[str, ...] = ()
-
-    def differences(self) -> list[Difference]:
-        return differences(self.before, self.after)
-
-    @paused_collector()
-    def review(self, **settings: Unpack[Settings]) -> DiffResult:
-        """The differences, and what they do to each scenario's risk."""
-        return _compared(
-            Snapshot(self.before, self.base), Snapshot(self.after, self.base), settings
-        )
-
-    def independence(self, **settings: Unpack[Settings]) -> IndependenceResult | None:
-        """What joins the plant documents at the sites that it changes, if any of those has one."""
-        parts = [each for each in self.after.all(Component) if each.listed_in and each.site_key]
-        changes = (
-            item.site_key
-            for key, item in self.after.items.items()
-            if self.before.items.get(key) != item
-        )
-        keys = {each.site_key for each in parts}.intersection(changes if parts else ())
-        sites = [self.after.sites[key] for key in sorted(keys)]
-        return (
-            Study(self.after, **settings | Settings(sites=sites)).independence() if keys else None
-        )
-
-    def flaws(self) -> list[str]:
-        """The unreadable cells and contradictions that this change brings in."""
-        return sorted(set(self.after.flaws) - set(self.before.flaws))
-
-
-class Store(Upkeep):
+class Store(Upkeep, Work):
     """Open one with `open_store`. Threads may share it."""
 
     def __init__(self, backend: Backend) -> None:
@@ -138,7 +97,7 @@ class Store(Upkeep):
         open. What an `earlier` such study worked out is kept for the sites that have not changed.
         """
         if not workers or revision is not None:
-            study = _study(self._backend.load(site_list(settings), revision), settings)
+            study = study_of(self._backend.load(site_list(settings), revision), settings)
             study._history = self.history()[: study.revision]
             return study
         source = Stored(self._backend, earlier._portfolio.source if earlier else None)
@@ -153,7 +112,7 @@ class Store(Upkeep):
         """As `study().depends`, but only the sites that need the thing are loaded."""
         if site_list(settings) or settings.get("case", "base") != "base":
             return self.study(**settings).depends(name)
-        return _study(self._backend.load_around(name), settings).depends(name)
+        return study_of(self._backend.load_around(name), settings).depends(name)
 
     @paused_collector()
     def diff(
@@ -162,7 +121,7 @@ class Store(Upkeep):
         """From one revision to another: by default to the newest, and from the one before."""
         # A case with a name may exist only at sites that did not change.
         whole = tag_key(settings.get("case", BASE)) not in (BASE, ALL)
-        return _compared(*self._backend.load_change(old, new, whole=whole), settings)
+        return compared(*self._backend.load_change(old, new, whole=whole), settings)
 
     def cypher(
         self,
@@ -227,7 +186,7 @@ class Store(Upkeep):
     ) -> Draft:
         now = self._backend.load(site_list(settings))
         after, sites = answered(
-            _study(now, settings), topic, yes=yes, reason=reason, by=by or login()
+            study_of(now, settings), topic, yes=yes, reason=reason, by=by or login()
         )
         why = f'{"Confirm" if yes else "Dismiss"} "{topic}" at {listed(sites)}'
         return Draft(now.revision, now.graph, after, f"{why}: {reason.strip()}".removesuffix(": "))
@@ -252,9 +211,12 @@ class Store(Upkeep):
         whole = whole or bool(
             reading.files - {each.file for each in reading.accounts if each.rows_read}
         )
-        before = self._backend.load() if whole else self._backend.load_sites(imported.parts)
-        if declared := _declared(before.graph, reading, replace):  # only now are its sites known
-            reading = reopen(declared).read()
+        replaces = tuple(sorted(filter(is_site, imported.parts))) if replace else ()
+        backend = self._backend.replacing(replaces)
+        before = backend.load() if whole else backend.load_sites(imported.parts)
+        declared = _declared(before.graph, reading, replace)  # only now are its sites known
+        if declared or reading.has_work_orders:
+            reading = reopen(declared, Graph() if replace else before.graph).read()
             imported = reading.imported
         after, notes = updated(before.graph, imported, reading.files, replace=replace)
         spans_sites = any(each.along for each in credit_origins(before.graph, reading.files))
@@ -263,18 +225,23 @@ class Store(Upkeep):
             and before.revision
             and (spans_sites or reaches_other_sites(before.graph, after))
         ):
-            before = self._backend.load()
+            before = backend.load()
             after, notes = updated(before.graph, imported, reading.files, replace=replace)
         if any(each.stated for each in imported.all(StartsWith)):
             notes += Study(after).compare_stated()
-        why = f"Import {', '.join(sorted(reading.files))}"
-        return Draft(before.revision, before.graph, after, why, reading.accounts, tuple(notes))
+        outside = self._backend.outside_changes(replaces) if replaces else []
+        notes += [f"This overwrites an outside change. {in_words(each)}" for each in outside]
+        after, why = stamped(before.graph, after), f"Import {', '.join(sorted(reading.files))}"
+        return Draft(
+            before.revision, before.graph, after, why, reading.accounts, tuple(notes), replaces
+        )
 
     @paused_collector()
-    def draft_edit(self, editor: Editor, *, why: str = "Edit") -> Draft:
+    def draft_edit(self, editor: Editor, *, why: str = "Edit", asked_by: str = "") -> Draft:
         """What an editor's changes would do to the store as it is now.
 
         Others' changes since the editor was opened are kept. If one touches the same thing, it raises.
+        A waiver that is `asked_by` somebody in this way holds only once another person approves it.
         """
         now, step = self._backend.load(), editor.change()
         unseen = now.graph.sites.keys() - editor.sites
@@ -287,7 +254,10 @@ class Store(Upkeep):
         }:
             site = now.graph.sites[min(overwritten)]
             raise InputError(f"{site} is stored already. Open it before changing it.")
-        return Draft(now.revision, now.graph, carried_over(step, editor.base, now.graph), why)
+        after = carried_over(step, editor.base, now.graph)
+        if asked_by:
+            after = awaiting_approval(now.graph, after, asked_by)
+        return Draft(now.revision, now.graph, stamped(now.graph, after), why)
 
     @paused_collector()
     def draft_restore(self, revision: int) -> Draft:
@@ -301,7 +271,9 @@ class Store(Upkeep):
     ) -> Revision | None:
         """None if it changes nothing. Raises StaleWriteError if the store has moved on since."""
         before = Snapshot(draft.before, draft.base)
-        if saved := self._backend.commit(before, draft.after, who, why or draft.why):
+        backend = self._backend.replacing(draft.replaces)
+        saved = backend.commit(before, draft.after, who, why or draft.why)
+        if saved or draft.replaces:
             self._after_save()
         return saved
 
@@ -332,27 +304,6 @@ def _declared(graph: Graph, reading: Reading, replace: bool) -> list[str]:
             for origin in imported.origins
         )
     ]
-
-
-def _study(snapshot: Snapshot, settings: Settings) -> Study:
-    source = InMemory(derived(snapshot.graph), snapshot.idle)
-    return Study(source, revision=snapshot.revision, **settings | Settings(sites=()))
-
-
-def _compared(before: Snapshot, after: Snapshot, settings: Settings) -> DiffResult:
-    """A site or a case need exist on only one side."""
-    keys = site_keys_of(site_list(settings), {**before.names, **after.names})
-    case, sides = tag_key(settings.get("case", BASE)), (before, after)
-    has_case = [case == ALL or case in map(tag_key, case_names(each.graph)) for each in sides]
-    studies = []
-    for side, has in zip(sides, has_case, strict=True):
-        if keys:
-            idle = side.graph.idle() if side.idle is None else side.idle
-            side = Snapshot(gather(keys, side.graph.of_sites), side.revision, idle)
-        studies.append(
-            _study(side, settings if has or not any(has_case) else settings | Settings(case=BASE))
-        )
-    return studies[0].diff(studies[1])
 
 
 def open_store(location: str | PathLike[str] | None = None) -> Store:

@@ -6,7 +6,7 @@ One that needs numpy is imported when it is called, so that a command starts qui
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from barriergraph import exchange
 from barriergraph.editor import Editor
-from barriergraph.queries import asked
 from evaluators import (
     bowtie,
     check,
@@ -23,6 +22,7 @@ from evaluators import (
     explain,
     impact,
     independence,
+    register,
     risk,
     shared,
     sil,
@@ -32,6 +32,7 @@ from evaluators.direct_causes import direct_causes
 from evaluators.management import results as managed
 from evaluators.money import results as money
 from evaluators.money.results import Figures
+from evaluators.outage import outage
 from evaluators.people.results import Managed, QraResult, RiskGrid
 from evaluators.portfolio import Portfolio
 from evaluators.scope import Scope
@@ -40,9 +41,11 @@ from evaluators.workers import Workers
 from evaluators.workshop import compare, delphi
 from ingest.account import Account
 from ingest.source import Files
+from ingest.values.numbers import Unreadable, hours
 from kb.collector import paused_collector
 from kb.cypher.answers import Answers
 from kb.cypher.projection import projection
+from kb.cypher.query import asked
 from kb.cypher.results import QueryResult
 from kb.errors import InputError, not_found
 from kb.graph import Graph, site_keys_of
@@ -91,7 +94,7 @@ class Study:
         source = InMemory(graph) if isinstance(graph, Graph) else graph
         self.revision, self._accounts = revision, accounts
         self._history: Sequence[Revision] = ()
-        self.policy, self.as_of = load_policy(settings.get("policy")), _day(settings.get("as_of"))
+        self.policy, self.as_of = load_policy(settings.get("policy")), day_of(settings.get("as_of"))
         keys, case = site_keys_of(site_list(settings), source.sites), settings.get("case", "base")
         workers = workers or Workers(keep=True)
         self._portfolio = Portfolio(source, workers, keys, self.policy, self.as_of, case)
@@ -176,9 +179,17 @@ class Study:
         return depends.depends(self._scope, name)
 
     @paused_collector()
-    def impact(self, *fail: str) -> impact.ImpactResult:
-        """Every scenario before and after these things fail."""
-        return impact.impact(self._scope, fail)
+    def impact(self, *fail: str, duration: str | timedelta | None = None) -> impact.ImpactResult:
+        """Every scenario before and after these things fail. With a `duration` such as "3 days", it
+        also says whether that time fits each scenario's budget."""
+        if duration is None:
+            return impact.impact(self._scope, fail)
+        return outage(self._scope, fail, _hours(duration))
+
+    @paused_collector()
+    def register(self) -> register.RegisterResult:
+        """Every barrier's health, what is at stake if it slips, and the bypasses."""
+        return register.register(self._portfolio)
 
     @paused_collector()
     def shared(self) -> shared.SharedResult:
@@ -412,8 +423,9 @@ class Study:
         """The actions that cut the most risk for a capital budget; with none, the cheapest that meet the targets."""
         from evaluators.money.plan import plan
 
-        outlook = self._outlook("A plan", figures)
-        return plan(outlook, budget, life_cycle, curve, self._scope.basis)
+        _check_figures(figures)
+        today = self._scope.one("A plan")
+        return plan(today, figures, budget, life_cycle, curve, self._scope.basis)
 
     @paused_collector()
     def interlocks(self, figures: Figures = "credited") -> money.InterlockResult:
@@ -509,6 +521,15 @@ def _check_figures(figures: str) -> None:
         raise InputError(f'Figures are "credited" or "adjusted", not "{figures}".')
 
 
+def _hours(duration: str | timedelta) -> float:
+    try:
+        return duration / timedelta(hours=1) if isinstance(duration, timedelta) else hours(duration)
+    except Unreadable:
+        raise InputError(
+            f'"{duration}" is no length of time. Write it as "3 days" or "8 h".'
+        ) from None
+
+
 def _listed(names: Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else names
 
@@ -517,7 +538,7 @@ def site_list(settings: Settings) -> list[str]:
     return list(_listed(settings.get("sites") or []))
 
 
-def _day(given: date | str | None) -> date:
+def day_of(given: date | str | None) -> date:
     if not isinstance(given, str):
         return date.fromordinal((given or date.today()).toordinal())
     try:

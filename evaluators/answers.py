@@ -56,6 +56,7 @@ def site_answers(scope: Scope) -> Answers:
     for at, assessed in enumerate(assessment.scenarios):
         row, scenario = scenario_risk(assessment, at), assessed.lopa.scenario.id
         standing = {True: "meets", False: "misses", None: "not shown"}[row.meets_target]
+        standing = "meets by waiver" if row.meets_by_waiver else standing
         own = {"name": row.id, "site": row.site, "standing": standing}
         id = _beside(found, "Risk", scenario, own | {key: getattr(row, key) for key in OF_A_RISK})
         found.links.append(AnswerLink("ASSESSED_AS", scenario, id, {}))

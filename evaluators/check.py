@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from itertools import chain
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from evaluators.portfolio import Portfolio
 from evaluators.scope import Result, Scope
+from evaluators.worklist import LEVELS, WorkItem, WorkList, in_order
 from kb.schema.scenarios import BASE
 from rules.engine.credit import Assessed, Credit, Verdict
 from rules.engine.findings import Finding, Inspector, OfRecord, of_records, silenced
@@ -15,8 +17,6 @@ from rules.engine.rule import RULES
 from rules.facts.cases import ALL
 from rules.facts.suspicions import MayShare, Suspicion
 from rules.policy.settings import Policy
-
-LEVELS = ("error", "warning", "info")
 
 
 class Claim(Struct, frozen=True, gc=False):
@@ -63,7 +63,8 @@ class OpenQuestion(Struct, frozen=True):
 
 class CheckResult(Result, frozen=True):
     """`meet`, `miss` and `not_shown` count the scenarios by how they stand against their targets.
-    The questions that hold up the most scenarios come first."""
+    Of those that meet, `meet_by_waiver` do so only because a rule is waived. The questions that hold
+    up the most scenarios come first. `items` groups the findings by what must be done."""
 
     errors: int
     warnings: int
@@ -75,6 +76,24 @@ class CheckResult(Result, frozen=True):
     miss: int = 0
     not_shown: int = 0
     open_questions: tuple[OpenQuestion, ...] = ()
+    meet_by_waiver: int = 0
+    items: tuple[WorkItem, ...] = ()
+
+    def since(self, earlier: "CheckResult") -> "CheckResult":
+        """With only the findings that are new, or that say something else now."""
+        known = {(each.id, each.severity, each.message) for each in earlier.findings}
+        new = tuple(
+            each for each in self.findings if (each.id, each.severity, each.message) not in known
+        )
+        ids, levels = {each.id for each in new}, Counter(each.severity for each in new)
+        return replace(
+            self,
+            errors=levels["error"],
+            warnings=levels["warning"],
+            findings=new,
+            items=tuple(each for each in self.items if not ids.isdisjoint(each.findings)),
+            open_questions=tuple(e for e in self.open_questions if e not in earlier.open_questions),
+        )
 
 
 def claim(assessed: Assessed, credit: Credit, suspicions: Sequence[Suspicion] = ()) -> Claim:
@@ -116,10 +135,12 @@ class SiteCheck(Struct, frozen=True):
     records: list[list[OfRecord]]
     standings: list[bool | None]
     questions: list[OpenQuestion]
+    items: list[WorkItem]
+    by_waiver: list[int]
 
 
 def check_site(scope: Scope) -> SiteCheck:
-    found = SiteCheck([], [], [], [], _open_questions(scope))
+    found = SiteCheck([], [], [], [], _open_questions(scope), [], [])
     for assessment in scope.assessments:
         inspector, scenarios = Inspector(assessment), assessment.scenarios
         shown = [at for at, each in enumerate(scenarios) if scope.shows(assessment, each)]
@@ -138,6 +159,9 @@ def check_site(scope: Scope) -> SiteCheck:
         found.records.append(
             [each for each in of_records(assessment, rules) if scope.owns(each.site_key)]
         )
+        found.by_waiver.append(len(assessment.by_waiver.intersection(shown)))
+        findings = [*found.findings[-1], *(each.finding for each in found.records[-1])]
+        found.items.extend(WorkList(assessment).items(findings))
     return found
 
 
@@ -162,6 +186,8 @@ def check(portfolio: Portfolio) -> CheckResult:
         standings[False],
         standings[None],
         tuple(questions),
+        sum(chain(*(site.by_waiver for site in sites))),
+        in_order({each.id: each for site in sites for each in site.items[::-1]}.values()),
         **portfolio.basis,
     )
 

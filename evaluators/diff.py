@@ -134,6 +134,7 @@ def _terms(row: ScenarioRisk) -> tuple[object, ...]:
     return (
         row.credited_frequency is None,
         row.meets_target,
+        row.meets_by_waiver,
         row.target_frequency,
         row.severity,
         loss,

@@ -13,7 +13,7 @@ from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.findings import caveats
-from rules.facts.failure import fallen
+from rules.facts.bypasses import in_force, taken_out
 from rules.facts.scenarios import Layer
 from rules.facts.site import Facts
 
@@ -22,6 +22,7 @@ class ScenarioImpact(Struct, frozen=True):
     """`before` and `after` are credited frequencies, with the cause as rare as ever.
 
     If the failure `sets_off_cause`, the demand is there now, and `chance_on_demand` is what counts.
+    The last three are given for a stated time, where the failure touches the scenario.
     """
 
     site: str
@@ -40,6 +41,25 @@ class ScenarioImpact(Struct, frozen=True):
     lost: tuple[str, ...]
     regained: tuple[str, ...]
     weakened: tuple[str, ...] = ()
+    remaining: tuple[str, ...] = ()
+    added_chance: float | None = None
+    allowed_hours: float | None = None
+    within_budget: bool | None = None
+
+
+class Outage(Struct, frozen=True):
+    """Whether a time out of service fits every scenario's budget. Permission is a person's to give.
+
+    `allowed_hours` is None if no scenario limits it.
+    """
+
+    hours: float
+    allowed_hours: float | None
+    within_budget: bool
+    limited_by: str | None
+    why: str
+    overlapping: tuple[str, ...]
+    keep_in_service: tuple[str, ...]
 
 
 class ImpactResult(Result, frozen=True):
@@ -48,6 +68,7 @@ class ImpactResult(Result, frozen=True):
     failed: tuple[Thing, ...]
     scenarios: tuple[ScenarioImpact, ...]
     warnings: tuple[str, ...] = ()
+    outage: Outage | None = None
 
 
 def after_failure(assessment: Assessment, assessed: Assessed, failed: Set[str]) -> Assessed:
@@ -79,7 +100,9 @@ def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
         raise InputError("Name at least one thing to fail.")
     graph = scope.graph
     named = [find(graph, name) for name in names]
-    failed = fallen(graph, (node.id for nodes in named for node in nodes))
+    # With what is bypassed already, since two lost legs can defeat a vote that one does not.
+    ids = [node.id for nodes in named for node in nodes]
+    failed = taken_out(graph, in_force(graph, scope.facts.as_of), ids)
     rows = []
     for assessment in scope.assessments:
         after = [after_failure(assessment, each, failed) for each in assessment.scenarios]
@@ -127,6 +150,7 @@ def _row(
         lost=tuple(name for name in had if name not in has),
         regained=tuple(name for name in has if name not in had),
         weakened=tuple(weakened),
+        remaining=tuple(has),
     )
 
 

@@ -61,9 +61,15 @@ class ScenarioRisk(Struct, frozen=True, gc=False):
     credited_layers: tuple[str, ...]
     waived: bool = False
     open_questions: tuple[str, ...] = ()
+    meets_by_waiver: bool = False
 
 
-class Total(Struct, frozen=True):
+class _Standings(Struct, frozen=True, kw_only=True):
+    not_shown: int = 0
+    by_waiver: int = 0  # scenarios that meet their target only because a rule is waived
+
+
+class Total(_Standings, frozen=True):
     """A sum of scenarios. If it is not `complete`, some frequency is unknown and the truth is
     higher; `loss_complete` says the same of the expected loss."""
 
@@ -103,6 +109,7 @@ class MatrixCell(Struct, frozen=True):
     scenarios: int
     missing_target: int
     not_shown: int = 0
+    by_waiver: int = 0
 
 
 class RiskResult(Result, frozen=True):
@@ -178,6 +185,7 @@ def scenario_risk(assessment: Assessment, at: int) -> ScenarioRisk:
         credited_layers=tuple([credit.layer.name for credit in assessed.standing]),
         waived=any(credit.waived for credit in assessed.standing),
         open_questions=tuple([each.question.text for each in assessment.open_questions(at)]),
+        meets_by_waiver=at in assessment.by_waiver,
     )
 
 
@@ -291,6 +299,8 @@ def _total(site: str, name: str, case: str, rows: list[ScenarioRisk]) -> Total:
         case,
         scenarios=len(rows),
         missing_target=[row.meets_target for row in rows].count(False),
+        not_shown=[row.meets_target for row in rows].count(None),
+        by_waiver=sum(row.meets_by_waiver for row in rows),
         unknown_frequency=credited.count(None),
         complete=None not in credited,
         claimed_frequency=total([row.claimed_frequency for row in rows]),
@@ -338,6 +348,7 @@ def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, 
     placed = Counter([(row.severity, row.likelihood) for row in scenarios])
     missing = Counter([(r.severity, r.likelihood) for r in scenarios if r.meets_target is False])
     unproven = Counter([(r.severity, r.likelihood) for r in scenarios if r.meets_target is None])
+    waived = Counter([(r.severity, r.likelihood) for r in scenarios if r.meets_by_waiver])
     return tuple(
         MatrixCell(
             severity.code,
@@ -347,6 +358,7 @@ def _matrix(policy: Policy, scenarios: list[ScenarioRisk]) -> tuple[MatrixCell, 
             placed[severity.code, column],
             missing[severity.code, column],
             unproven[severity.code, column],
+            waived[severity.code, column],
         )
         for severity in policy.severities
         for column, top in sorted(policy.likelihoods.items(), key=lambda each: each[1])

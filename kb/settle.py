@@ -8,8 +8,9 @@ from msgspec.structs import replace
 from kb import joins
 from kb.graph import Graph
 from kb.model import Edge, Item, Key, Node
-from kb.names import COMPANY, is_site, key_of, node_id, site_key_of
+from kb.names import COMPANY, is_site, key_of, node_id, site_key_of, tag_key
 from kb.schema.barriers import Barrier
+from kb.schema.bypasses import Bypass, TakesOut
 from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
 from kb.schema.trees import Event, Input, Models
 from kb.statements import statements, together
@@ -28,7 +29,7 @@ def derived(graph: Graph) -> Graph:
     models = _failure_data(graph)
     graph = _with(graph, [*models, *_single_points(graph, models)])
     graph = _with(graph, [*joins.by_tag(graph), *joins.confirmed(graph)])
-    graph = _with(graph, [*_namesakes(graph), *_places(graph)])
+    graph = _with(graph, [*_namesakes(graph), *_places(graph), *_taken_out(graph)])
     graph = _with(graph, list(joins.tripped(graph)))
     return _with(graph, list(joins.wrong_way(graph)))
 
@@ -107,6 +108,19 @@ def _inherited(graph: Graph, barrier: str) -> list[Edge]:
 def _places(graph: Graph) -> list[Edge]:
     assets: list[Node] = [a for a in graph.all(Asset) if not graph.out(a.id, PartOf)]
     return [PartOf(asset.id, node_id(Site, asset.site_key, asset.site_key)) for asset in assets]
+
+
+def _taken_out(graph: Graph) -> list[Edge]:
+    return [
+        TakesOut(each.id, id)
+        for each in graph.all(Bypass)
+        for kind, site_key in (
+            (Barrier, each.site_key),
+            (Component, each.site_key),
+            (Component, COMPANY),
+        )
+        if (id := node_id(kind, site_key, tag_key(each.name))) in graph.keyed(kind)
+    ]
 
 
 def _failure_data(graph: Graph) -> list[Edge]:

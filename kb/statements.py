@@ -88,6 +88,12 @@ def without(item: Item, withdrawn: Callable[[Origin], bool]) -> Item | None:
     return merge(kept) if kept else None
 
 
+def amended(item: T, **fields: Any) -> T:
+    """With these fields, as if each of its rows had said so too."""
+    said = tuple(encode(replace(each, **fields)).decode() for each in decode(item.said))
+    return replace(item, said=said, **fields)
+
+
 def together(items: Iterable[Item]) -> Item:
     """Merge items that may each have several origins. An origin speaks once."""
     by_origin: dict[tuple[Origin, ...], Item] = {}

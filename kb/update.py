@@ -8,6 +8,7 @@ from kb.graph import Graph, edge_ends
 from kb.model import Edge, Item, Key, Origin
 from kb.names import count, is_site, site_key_of
 from kb.schema.actions import Addresses
+from kb.schema.assignments import Assignment
 from kb.schema.barriers import Verifies
 from kb.schema.conventions import Mapping
 from kb.schema.plant import Component, Site
@@ -24,7 +25,12 @@ from kb.surprises import no_longer_named, removed, same_story, still_applied
 EVERY = "*"
 Source = tuple[str, str]
 GIVE_CREDIT = (Waiver, Condition)  # what makes a figure better, and so must not outlive its row
-_LAST_WORD = (Mapping, Answer, Sharing)  # a user who says these again has changed their mind
+_LAST_WORD = (
+    Mapping,
+    Answer,
+    Sharing,
+    Assignment,
+)  # a user who says these again has changed their mind
 
 
 def updated(

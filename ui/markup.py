@@ -136,7 +136,9 @@ def _matrix_cell(cell: bg.MatrixCell) -> str:
     band: str | None = cell.band
     if cell.not_shown:
         counts += f" <small>?{cell.not_shown:,}</small>"
-    if band == "insignificant" and (cell.not_shown or cell.missing_target):
+    if cell.by_waiver:
+        counts += f" <small>▲{cell.by_waiver:,}</small>"
+    if band == "insignificant" and (cell.not_shown or cell.missing_target or cell.by_waiver):
         band = "unproven"  # green would say that all is well here
     tip = f"{escape(name)}: {band or 'no target'}"
     return f'<td class="{band or ""}" title="{tip}"{click}>{counts}</td>'

@@ -36,6 +36,7 @@ def standing(row: bg.ScenarioRisk) -> str:
         return "? no target" if lacks_only_a_target else "? unknown"
     if row.meets_target:
         meets = "meets with a waiver" if row.waived else "meets"
+        meets = "meets only by waiver" if row.meets_by_waiver else meets
         if row.meets_target_adjusted is False:
             return f"▲ {meets}, but not once adjusted"
         return f"▲ {meets}" if row.waived else f"✓ {meets}"
@@ -182,8 +183,8 @@ def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
     unjudged = sum(row.meets_target is None for row in risk.scenarios)
     held = sum(bool(row.open_questions) for row in risk.scenarios)
     remark = f"at {count(len(risk.sites), 'site')}"
-    if waived := sum(row.waived for row in risk.scenarios):
-        remark += f"; {waived:,} with a waiver"
+    if whole.by_waiver:
+        remark += f"; {whole.by_waiver:,} meet only by waiver"
     return [
         ("Scenarios", f"{whole.scenarios:,}", remark),
         ("Miss their target", f"{whole.missing_target:,}", f"{hidden:,} met it as claimed"),
@@ -213,8 +214,9 @@ def _why_not_shown(unjudged: int, held: int) -> str:
 
 
 def standings(result: bg.CheckResult) -> str:
+    waived = f"{result.meet_by_waiver:,} meet only by waiver, " if result.meet_by_waiver else ""
     return (
-        f"Against their targets: {result.meet:,} meet, {result.miss:,} miss, "
+        f"Against their targets: {result.meet - result.meet_by_waiver:,} meet, {waived}{result.miss:,} miss, "
         f"{result.not_shown:,} not shown."
     )
 
@@ -229,6 +231,8 @@ def matrix_key(risk: bg.RiskResult) -> str:
     key = "Scenarios by severity and credited frequency; ✗ counts those that miss their target."
     if any(cell.not_shown for cell in risk.matrix):
         key += " ? counts those that are not shown to meet it."
+    if any(cell.by_waiver for cell in risk.matrix):
+        key += " ▲ counts those that meet it only by waiver."
     if outside := len(risk.scenarios) - sum(cell.scenarios for cell in risk.matrix):
         key += f" Left out: {outside:,} with no frequency or a severity that the policy lacks."
     return key

@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from msgspec.structs import asdict, replace
 
 from evaluators.money.costs import annuity, benefit, life_cycle_cost, weighed
-from evaluators.money.notes import notes, states_left_out
+from evaluators.money.notes import notes, rests_on_a_lapse, states_left_out
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, Weighing
 from evaluators.risk import Band, band
@@ -270,6 +270,11 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
         f"which no cost-benefit result can excuse."
         for each, standing in zip(scenarios, standings, strict=True)
         if (level := band(policy, standing.ratio)) in LEVEL_1
+    ]
+    warnings += [
+        f'"{case.name}": {note}'
+        for n, case in cases.items()
+        for note in rests_on_a_lapse(outlook, n)
     ]
     warnings += _clashes(outlook, planned)
     if unknown := sum(each.credited is None for each in scenarios):

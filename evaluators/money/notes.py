@@ -17,7 +17,7 @@ from rules.facts.scenarios import Lopa
 def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
     """`done` holds the other actions that are to be done."""
     action = outlook.actions[number]
-    found = list(_unused(outlook, action))
+    found = [*_unused(outlook, action), *rests_on_a_lapse(outlook, number)]
     for at in outlook.touches[number]:
         found += _changes(outlook, action, outlook.assessment.scenarios[at].lopa)
         if action.layer:
@@ -27,6 +27,12 @@ def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
                     if action.new_sil is not None and credit.layer.state.type != "sif":
                         found.append(f"New SIL is not used, since {action.layer} is no sif.")
     return tuple(dict.fromkeys(found))
+
+
+def rests_on_a_lapse(outlook: Outlook, number: int) -> Iterator[str]:
+    lapses = dict.fromkeys(e for at in outlook.touches[number] for e in outlook.lapsed.get(at, ()))
+    if first := [f"{each.to_do.lower()} {each.name}" for each in lapses]:
+        yield f"Its benefit rests on lost credit, and is smaller if you first {listed(first)}."
 
 
 def _unused(outlook: Outlook, action: Action) -> Iterator[str]:

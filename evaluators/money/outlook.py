@@ -6,6 +6,7 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
+from evaluators.lapses import Lapse, Lapses
 from evaluators.money.results import Figures
 from kb.errors import InputError
 from kb.graph import named_id
@@ -75,6 +76,15 @@ class Outlook:
                 self.on[at] |= {number}
         self._after: dict[tuple[int, Done], tuple[Assessed, float | None]] = {}
         self._managers: dict[Done, Manager] = {NOTHING: assessment.manager}
+
+    @cached_property
+    def lapsed(self) -> dict[int, list[Lapse]]:
+        """For each scenario, the lapses that cost it credit."""
+        lapses, found = Lapses(self.assessment), defaultdict(list)
+        for lapse in lapses.all:
+            for at in lapses.helps(lapse):
+                found[at].append(lapse)
+        return found
 
     @cached_property
     def _under(self) -> dict[str, list[int]]:

@@ -5,16 +5,21 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from msgspec.structs import replace
 
+from evaluators.lapses import Lapses
 from evaluators.money.cba import choice_of, prerequisites, weigh_all
 from evaluators.money.choosing import Answer, Program, judged_together
 from evaluators.money.notes import notes, states_left_out
 from evaluators.money.outlook import NOTHING, Done, Outlook
-from evaluators.money.results import Choice, Goal, PlanResult, Spend
+from evaluators.money.restoring import restorations
+from evaluators.money.results import Choice, Figures, Goal, PlanResult, Spend
 from evaluators.scope import Basis
 from kb.errors import InputError
 from kb.names import count, listed
 from rules.calc.numbers import TOLERANCE, above, figure
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed
 from rules.engine.findings import caveats
 
 CURVE_POINTS = 8
@@ -142,8 +147,39 @@ class _Planner:
 
 
 def plan(
-    outlook: Outlook, budget: float | None, life_cycle: bool, curve: bool, basis: Basis
+    today: Assessment,
+    figures: Figures,
+    budget: float | None,
+    life_cycle: bool,
+    curve: bool,
+    basis: Basis,
 ) -> PlanResult:
+    lapses = Lapses(today)
+    result, weights = _capital(Outlook(lapses.restored, figures), budget, life_cycle, curve, basis)
+
+    def risk_of(at: int, assessed: Assessed) -> float:
+        adjusted = figures == "adjusted" and today.manager.adjust(assessed).frequency
+        return weights[at] * (adjusted or assessed.credited or 0.0)
+
+    if not (first := tuple(restorations(lapses, risk_of))):
+        return replace(result, risk_restored=result.risk_before)
+    note = (
+        "The actions are weighed against the risk that is left once lost credit is restored: "
+        f"{listed([f'{each.site} {each.barrier}' for each in first])}. Until then the risk is higher."
+    )
+    return replace(
+        result,
+        warnings=(note, *result.warnings),
+        risk_before=sum(risk_of(at, each) for at, each in enumerate(today.scenarios)),
+        risk_restored=result.risk_before,
+        restore_first=first,
+    )
+
+
+def _capital(
+    outlook: Outlook, budget: float | None, life_cycle: bool, curve: bool, basis: Basis
+) -> tuple[PlanResult, list[float]]:
+    """With what an event of each scenario weighs."""
     if budget is not None and not 0 <= budget < 1e18:
         raise InputError("A budget is 0 or more.")
     planner, assessment = _Planner(outlook, life_cycle), outlook.assessment
@@ -209,4 +245,4 @@ def plan(
         spends,
         not unknown,
         **basis,
-    )
+    ), planner.weights

@@ -126,9 +126,24 @@ class Spend(Struct, frozen=True):
     risk: float
 
 
+class Restoration(Struct, frozen=True):
+    """A test, repair or restoration that wins back lost credit. `risk_removed` is what it adds to
+    those before it, in the plan's unit."""
+
+    site: str
+    barrier: str
+    rule: str
+    risk_removed: float
+    to_do: str
+    scenarios: tuple[str, ...]
+
+
 class PlanResult(Priced, frozen=True):
     """If it is not `proven` best, the best could be lower by up to `gap`: in risk for a budget, and
-    in cost for the targets. If it is not `complete`, its risk lacks scenarios of unknown frequency."""
+    in cost for the targets. If it is not `complete`, its risk lacks scenarios of unknown frequency.
+
+    The actions are weighed against `risk_restored`, which is what `restore_first` leaves.
+    """
 
     goal: Goal
     budget: float | None
@@ -142,6 +157,8 @@ class PlanResult(Priced, frozen=True):
     still_missing: tuple[str, ...]
     curve: tuple[Spend, ...]
     complete: bool = True
+    restore_first: tuple[Restoration, ...] = ()
+    risk_restored: float | None = None
 
 
 class Interlock(Struct, frozen=True):

@@ -11,7 +11,6 @@ from kb.cypher.answers import ANSWER, ANSWER_LABELS, Answers
 from kb.graph import Graph
 from kb.model import Edge, Node, facts, relationship
 from kb.names import key_of
-from kb.stores.history import Revision
 
 OURS, REVISION = "BarrierGraph", "BarrierGraphRevision"
 Properties = dict[str, Any]
@@ -31,7 +30,7 @@ def labels_of(label: str) -> list[str]:
 
 
 def projection(
-    graph: Graph, answers: Iterable[Answers], history: Iterable[Revision] = ()
+    graph: Graph, answers: Iterable[Answers], history: Iterable[Struct] = ()
 ) -> Projection:
     found = Projection(defaultdict(list), defaultdict(list))
     for item in graph.items.values():
@@ -55,6 +54,6 @@ def projection(
             found.nodes[node.label].append(node.properties | {"id": node.id, "part": each.part})
         for link in each.links:
             found.links[link.type].append((link.source, link.target, link.properties))
-    for revision in history:
-        found.nodes[REVISION].append(asdict(revision) | {"id": f"{REVISION}||{revision.number}"})
+    for revision in map(asdict, history):
+        found.nodes[REVISION].append(revision | {"id": f"{REVISION}||{revision['number']}"})
     return found

@@ -12,12 +12,12 @@ from kb.cypher.tokens import COMPARISONS, NOTHING, Token, tokens
 from kb.errors import InputError
 from kb.model import Node, facts, relationship
 from kb.schema import KINDS
-from kb.stores.history import Revision
 
 NAMES = {name if issubclass(kind, Node) else relationship(name) for name, kind in KINDS.items()}
 NAMES |= {OURS, REVISION, ANSWER, *ANSWER_LABELS, *ANSWER_LINKS}
 PROPERTIES = {field for kind in KINDS.values() for field in facts(kind)}
-PROPERTIES |= {"id", "name", "site", *BOOKKEEPING, *ANSWER_PROPERTIES, *Revision.__struct_fields__}
+PROPERTIES |= {"id", "name", "site", *BOOKKEEPING, *ANSWER_PROPERTIES}
+PROPERTIES |= {"number", "who", "when", "why", "added", "changed", "removed"}  # of a revision
 _OF_TIME = re.compile(r"(year|quarter|month|week|day|hour|minute|second)s?\w*")
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from kb.model import Column, Edge, Form, Node
 from kb.schema.barriers import TAG, Barrier
+from kb.schema.bypasses import APPROVER
 from kb.schema.scenarios import SCENARIO, Scenario
 from kb.table import Link, Table, name_column
 
@@ -19,6 +20,20 @@ class Waiver(Node, frozen=True):
     expiry: Annotated[
         date | None, Column("Expiry", Form.DATE, "Its last valid day.", ("expires", "expiry date"))
     ] = None
+    approver: Annotated[str | None, APPROVER] = None
+    granted: Annotated[
+        date | None,
+        Column(
+            "Granted", Form.DATE, "When it was written. It covers nothing later.", ("granted on",)
+        ),
+    ] = None
+    asked_by: Annotated[
+        str | None,
+        Column(
+            "Asked by", Form.TEXT, "If this is given, it holds only once another person approves."
+        ),
+    ] = None
+    covered: str | None = None  # the facts that stood when a store first held it, one to a line
 
 
 class Waives(Edge, frozen=True):

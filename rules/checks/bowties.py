@@ -10,21 +10,11 @@ from rules.engine.rule import Found, rule
 
 @rule("BT01", "records", "warning", "Add a barrier, or record why none is needed.")
 def no_barrier(assessment: Assessment) -> Found:
-    """Every line of a bowtie should cross a barrier: from each threat to the top event, and from
-    there to each consequence."""
-    guarded: set[str] = set()
+    """Something should stand between a cause and its consequence. One side of the bowtie is enough."""
     for lopa in (assessed.lopa for assessed in assessment.scenarios):
-        for layer in lopa.layers:
-            # Without a top event there is no before and after, so any barrier guards both ends.
-            if not lopa.top.name:
-                guarded |= {lopa.threat.id, lopa.consequence.id}
-            else:
-                guarded.add(lopa.threat.id if layer.side == "prevention" else lopa.consequence.id)
-    for lopa in (assessed.lopa for assessed in assessment.scenarios):
-        for node, side in ((lopa.threat, "prevents"), (lopa.consequence, "mitigates")):
-            if node.id not in guarded:
-                guarded.add(node.id)
-                yield node, f'No barrier {side} "{node.name}" (scenario {lopa.scenario.name}).'
+        if not lopa.layers:
+            ends = f'prevents "{lopa.threat.name}" or mitigates "{lopa.consequence.name}"'
+            yield lopa.scenario, f"No barrier {ends} (scenario {lopa.scenario.name})."
 
 
 @rule("BT02", "records", "warning", "Name a control in the Degradation table.")

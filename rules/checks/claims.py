@@ -53,7 +53,7 @@ def little_time(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     return None
 
 
-@rule("CL04", "claim", "warning", "Fill in Barrier type.")
+@rule("CL04", "claim", "warning", "Fill in Barrier type.", gap="No barrier type")
 def type_not_given(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     """The type sets a layer's floor. One that is not given is inferred from tag and text, and may
     be wrong."""

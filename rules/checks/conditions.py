@@ -54,7 +54,13 @@ def time_at_risk_on_task(assessment: Assessment, at: int) -> Iterator[str]:
             yield f'"{condition.name}" is credited on an error that is made during a task.'
 
 
-@rule("CO04", "scenario", "warning", "Give the condition a probability, or remove it.")
+@rule(
+    "CO04",
+    "scenario",
+    "warning",
+    "Give the condition a probability, or remove it.",
+    gap="No probability for a condition",
+)
 def condition_without_probability(assessment: Assessment, at: int) -> Iterator[str]:
     """A condition with no probability counts as certain."""
     for each in assessment.scenarios[at].lopa.assumptions:

@@ -1,15 +1,19 @@
 """Layers that are not fit to earn credit. Each check returns why, or None."""
 
+from collections.abc import Set
+from datetime import date
 from operator import attrgetter
 
 from kb.graph import Graph
 from kb.model import columns
+from kb.names import key_of
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
 from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
 from kb.schema.trees import MemberOf
+from kb.views import barriers_named
 from kb.words.denials import Denial, denial
 from rules.calc.numbers import above, figure
-from rules.engine.rule import about, has_flaws, rule
+from rules.engine.rule import Grounds, about, has_flaws, rule
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -28,12 +32,45 @@ def _any_declared(graph: Graph) -> bool:
     return set(map(declared, graph.all(Barrier))) != {(None,) * 4}
 
 
+def _needs(facts: Facts, layer: Layer, barriers: Set[str]) -> list[str]:
+    """Those of these barriers that a layer is, or needs."""
+    state = layer.state
+    named = barriers_named(facts.graph, state.barrier.site_key, state.closure)
+    return [id for id in dict.fromkeys([state.barrier.id, *named]) if id in barriers]
+
+
+def _declarations(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    down = _needs(facts, layer, facts.barriers.out_of_service)
+    found = [f"{key_of(id).upper()} is out of service" for id in down]
+    if layer.state.declared_not:
+        found.append(f"it is not {' and not '.join(layer.state.declared_not)}")
+    return dict.fromkeys(found)
+
+
+def _failures(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    """Every failed test that no pass has cleared."""
+    found: Grounds = {}
+    states = (facts.barriers[id] for id in _needs(facts, layer, facts.barriers.failed_their_test))
+    for state in (layer.state, *states):
+        dated = [(t.day, t.result) for t in state.tests if t.day and t.day <= facts.as_of]
+        passed = max((day for day, result in dated if result == "pass"), default=date.min)
+        fails = (day for day, result in dated if result == "fail" and day >= passed)
+        found |= {f"{key_of(state.barrier.id).upper()} failed on {day}": day for day in fails}
+    return found
+
+
+def _last_test(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    last = layer.state.last_test
+    return {f"its last test was on {last.day}": last.day} if last else {}
+
+
 @rule(
     "NC02",
     "no credit",
     "error",
     "Mend what is wrong with it, or withdraw the claim.",
     _any_declared,
+    grounds=_declarations,
 )
 def declared_unfit(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """An IPL must be in service, effective, independent and auditable."""
@@ -53,6 +90,7 @@ def declared_unfit(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     "warning",
     "Give it a PFD if it is meant as a protection layer.",
     waivable=False,
+    gap="No PFD",
 )
 def no_pfd(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A layer with no PFD earns no credit, since unknown is never taken as safe."""
@@ -63,7 +101,7 @@ def no_pfd(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     return f"{layer.name} " + ("has no PFD." if layer.claim.pfd is None else "claims no credit.")
 
 
-@rule("NC04", "no credit", "error", "Test it, and record the test.")
+@rule("NC04", "no credit", "error", "Test it, and record the test.", grounds=_last_test)
 def test_overdue(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A PFD holds only while the layer is tested at the interval that it assumes."""
     if not layer.state.overdue:
@@ -84,6 +122,7 @@ def test_overdue(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     "error",
     "Repair it, test it again, and record the test.",
     about(Evidence, "result"),
+    grounds=_failures,
 )
 def test_failed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A layer that failed its last test is known not to work, and so is one that needs it."""

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations
 
-from kb.names import listed, tag_key
+from kb.names import key_of, listed, tag_key
 from kb.schema.plant import Component, OfModel
 from kb.words.evidence import uses
 from kb.words.tags import Tag
 from rules.engine.assessment import Assessment
-from rules.engine.rule import Limit, about, rule
+from rules.engine.rule import Grounds, Limit, about, rule
 from rules.facts.closure import closure
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.sharing import (
@@ -20,6 +20,7 @@ from rules.facts.sharing import (
     outvoted,
     pairs,
     parts_in_common,
+    shared,
 )
 from rules.facts.site import Facts
 from rules.facts.suspicions import Suspicion, is_listed
@@ -46,12 +47,19 @@ def _room_in_housings(facts: Facts, lopa: Lopa) -> dict[str, int]:
     return dict.fromkeys(housings, len(lopa.layers)) if facts.passive else {}
 
 
+def _shared_with_the_cause(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    both = shared(facts, layer_side(layer), cause_side(facts, lopa))
+    keys = {*map(key_of, both.components), *(use.tag.key for use, _ in both.named)}
+    return dict.fromkeys(f"it shares {key.upper()}" for key in keys)
+
+
 @rule(
     "IN01",
     "independence",
     "error",
     "Give the layer its own part in place of the shared one, or withdraw the claim. If losing the "
     "shared part trips the layer to safety, mark that dependency fail-safe.",
+    grounds=_shared_with_the_cause,
 )
 def shares_with_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, Paths] | None:
     """The failure that starts a scenario must not also disable the layer. People count as parts:
@@ -236,7 +244,7 @@ def procedures_without_roles(assessment: Assessment, at: int) -> Iterator[str]:
             yield f"{one.name} and {other.name} are procedures that one person may carry out."
 
 
-@rule("SC04", "scenario", "warning", "Fill in Cause components.")
+@rule("SC04", "scenario", "warning", "Fill in Cause components.", gap="No components for the cause")
 def cause_without_components(assessment: Assessment, at: int) -> Iterator[str]:
     """A layer's independence from the cause can be checked only if the cause has components."""
     assessed = assessment.scenarios[at]

@@ -35,7 +35,8 @@ def one_weak_system(assessment: Assessment, at: int) -> Iterator[str]:
             quality = fmean(manager.quality((id,), term.parameter) or 0 for term in layers)
             if above(manager.settings.weak_below, quality):
                 name = assessment.facts.graph.node(id).name
-                yield f"All {len(layers)} layers rest on {name}, whose quality is {figure(quality)} of 10."
+                every = "Both" if len(layers) == 2 else f"All {len(layers)}"
+                yield f"{every} layers rest on {name}, whose quality is {figure(quality)} of 10."
 
 
 @rule(

@@ -22,7 +22,7 @@ def target_missed(assessment: Assessment, at: int) -> Iterator[str]:
         )
 
 
-@rule("TG02", "scenario", "warning", "Fill in Cause frequency.")
+@rule("TG02", "scenario", "warning", "Fill in Cause frequency.", gap="No cause frequency")
 def no_frequency(assessment: Assessment, at: int) -> Iterator[str]:
     """A cause with no frequency has an unknown risk, not a small one, and every total that holds
     it is incomplete."""
@@ -31,7 +31,13 @@ def no_frequency(assessment: Assessment, at: int) -> Iterator[str]:
         yield f'The cause "{assessed.lopa.threat.name}" has no frequency, so its risk is unknown.'
 
 
-@rule("TG03", "scenario", "warning", "Fill in Target frequency, or a Severity that the policy has.")
+@rule(
+    "TG03",
+    "scenario",
+    "warning",
+    "Fill in Target frequency, or a Severity that the policy has.",
+    gap="No target",
+)
 def no_target(assessment: Assessment, at: int) -> Iterator[str]:
     """Without a target, nobody can say whether the risk is tolerable."""
     lopa = assessment.scenarios[at].lopa

@@ -1,17 +1,17 @@
 """Rows that reach no figure, which a mistyped name is enough to cause."""
 
+from datetime import date
+
 from kb.names import key_of
-from kb.schema.barriers import Barrier, Controls, Evidence, Verifies
+from kb.schema.barriers import NO_RESULT, Barrier, Controls, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
 from kb.schema.plant import Component, DependsOn
 from kb.schema.scenarios import BASE, DEFAULT, BasedOn, Claims, Scenario, StartsWith
 from kb.schema.trees import Event, Fails, Input, Models, Works
-from kb.schema.waivers import Waiver
 from kb.update import EVERY
 from kb.views import component_named, is_template, scenarios_of
 from rules.engine.assessment import Assessment
-from rules.engine.rule import Found, rule
-from rules.engine.waivers import claim_of, defect
+from rules.engine.rule import Found, about, rule
 from rules.facts.cases import case_edges
 from rules.facts.site import Facts, tagged
 
@@ -201,15 +201,16 @@ def event_not_used(assessment: Assessment) -> Found:
                 yield event, f"{event.name} is in no tree, and is no barrier's or component's tag."
 
 
-@rule("WV01", "records", "warning", "Complete or renew the waiver, or delete it.")
-def waiver_void(assessment: Assessment) -> Found:
-    """A waiver counts only for a claim that exists, with a reason, an owner and an expiry that has
-    not passed."""
-    graph = assessment.facts.graph
-    for waiver in graph.all(Waiver):
-        scenario, barrier = claim_of(graph, waiver)
-        claimed = any(claim.target == barrier.id for claim in graph.out(scenario.id, Claims))
-        why = defect(waiver, assessment.facts.as_of)
-        if why or not claimed:
-            which = f"The waiver of {waiver.name} for {barrier.name} in {scenario.name}"
-            yield waiver, f"{which} does not count: {why or 'there is no such claim'}."
+@rule(
+    "DA17", "records", "warning", "Record whether it passed or failed.", about(Evidence, "result")
+)
+def test_without_result(assessment: Assessment) -> Found:
+    """A closed work order is not a passed test. With no result it counts for nothing."""
+    facts = assessment.facts
+    for test in (
+        each for each in facts.graph.all(Evidence) if each.result == NO_RESULT and each.day
+    ):
+        for barrier in facts.graph.targets(test.id, Verifies, Barrier):
+            last = facts.barriers[barrier.id].last_test
+            if ((last and last.day) or date.min) < (test.day or date.min) <= facts.as_of:
+                yield test, f"The test of {barrier.name} on {test.day} was closed with no result."

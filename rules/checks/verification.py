@@ -3,14 +3,20 @@
 from kb.joins import unlisted
 from kb.model import columns
 from kb.names import listed
-from kb.schema.barriers import NOT_DONE
 from rules.engine.rule import has_flaws, rule
+from rules.facts.barriers import NO_TESTS
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 from rules.facts.suspicions import is_listed
 
 
-@rule("UV01", "unverified", "warning", "List what it needs in the Components column.")
+@rule(
+    "UV01",
+    "unverified",
+    "warning",
+    "List what it needs in the Components column.",
+    gap="No components",
+)
 def no_components(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """Independence is worked out from components. With none, it is taken on trust."""
     if not layer.state.closure:
@@ -23,11 +29,17 @@ def no_components(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     return None
 
 
-@rule("UV02", "unverified", "warning", "Fill in Last tested and Test interval.")
+@rule(
+    "UV02",
+    "unverified",
+    "warning",
+    "Fill in Last tested and Test interval.",
+    gap="No test record or no test interval",
+)
 def no_test_record(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """Without a test date and an interval, nobody can tell whether a layer is overdue."""
     if not layer.state.last_test:
-        if any(test.day and test.result != NOT_DONE for test in layer.state.tests):
+        if any(test.day and test.result not in NO_TESTS for test in layer.state.tests):
             return f"{layer.name} has no test record on or before {facts.as_of}."
         return f"{layer.name} has no test record."
     if not layer.state.barrier.test_interval:

@@ -192,6 +192,19 @@ class Assessment:
         return self.standings(self.credited)
 
     @cached_property
+    def by_waiver(self) -> set[int]:
+        """The scenarios that meet their target only because a rule is waived."""
+        waived = [
+            any(c.waived for c in each.credits) for each in self.scenarios if self.judge.waivers
+        ]
+        if not any(waived):
+            return set()
+        strict = Judge(self.facts, waivers=False)
+        pairs = zip(self.scenarios, waived, strict=True)
+        bare = self.standings([(strict.assess(e.lopa) if w else e).credited for e, w in pairs])
+        return {at for at, each in enumerate(bare) if self.as_credited[at].meets and not each.meets}
+
+    @cached_property
     def as_claimed(self) -> list[Standing]:
         return self.standings([each.claimed for each in self.scenarios])
 

@@ -1,6 +1,7 @@
 """Decides the credit of every claim in a scenario, and with it the scenario's frequency."""
 
 from collections.abc import Mapping, Set
+from copy import copy
 from math import prod
 from operator import attrgetter
 from typing import Literal, get_args
@@ -10,7 +11,7 @@ from msgspec.structs import replace
 
 from rules.calc.selection import best_set
 from rules.engine.rule import Objection, Stage, staged
-from rules.engine.waivers import valid_waivers
+from rules.engine.waivers import in_words, not_covered, valid_waivers
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -59,11 +60,18 @@ class Assessed(Struct, frozen=True, gc=False):
 
 
 class Judge:
-    def __init__(self, facts: Facts) -> None:
+    def __init__(self, facts: Facts, *, waivers: bool = True) -> None:
         self.facts = facts
-        self.waivers = valid_waivers(facts.graph, facts.as_of)
+        self.mended: tuple[str, str] | None = None
+        self.waivers = valid_waivers(facts) if waivers else {}
         self.rules = {stage: staged(stage, facts.graph) for stage in get_args(Stage)[:6]}
         self.limits = [(rule.name, rule.limit) for rule in self.rules["combination"] if rule.limit]
+
+    def mending(self, barrier: str, rule: str) -> "Judge":
+        """One to see what it would do if this rule had nothing against this barrier."""
+        other = copy(self)
+        other.mended = barrier, rule
+        return other
 
     def assess(self, lopa: Lopa, failed: Set[str] = frozenset()) -> Assessed:
         """`failed` holds barriers that are out of service, whatever any waiver says."""
@@ -94,9 +102,20 @@ class Judge:
             cause and cause * conditions * protection,
         )
 
+    def _waivers(self, lopa: Lopa, layer: Layer) -> dict[str, str]:
+        """The names of the rules that are set aside for a claim, with the words to show."""
+        found = {
+            rule.name: in_words(waiver)
+            for waiver, rule in self.waivers.get((lopa.scenario.id, layer.claim.target), ())
+            if not not_covered(waiver, rule, self.facts, lopa, layer)
+        }
+        if self.mended and self.mended[0] == layer.claim.target:
+            found[self.mended[1]] = "Mended"
+        return found
+
     def _alone(self, lopa: Lopa, layer: Layer, failed: Set[str]) -> Credit:
         facts, rules = self.facts, self.rules
-        waivers = self.waivers.get((lopa.scenario.id, layer.claim.target), _NO_WAIVERS)
+        waivers = self._waivers(lopa, layer) if self.waivers or self.mended else _NO_WAIVERS
         state = layer.state
         floor = state.least(facts.policy)
         if state.verified and state.verified != state.modelled:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator
+from datetime import date
 from operator import attrgetter
 from typing import Any, Literal, TypeVar, get_args
 
@@ -38,6 +39,10 @@ Stage = Literal[
 Caveat = Literal["trees", "stated", "audits", "left out", "other cases"]
 
 
+# Each fact in words that do not change, with the day on which it arose if that is known.
+Grounds = dict[str, date | None]
+
+
 class Limit(Struct, frozen=True):
     """For a rule of the stage "combination": what a layer `uses`, and which of those things have
     `room` for another number of layers than one."""
@@ -60,6 +65,11 @@ class Rule(Struct, frozen=True, eq=False):
     waivable: bool = True
     # Policies may list it under `silenced` from when it only warned. It runs all the same.
     once_a_warning: bool = False
+    gap: str = (
+        ""  # for a mere gap in the data, what is missing. Its findings are then listed as one.
+    )
+    # The facts that it objects to, so that a waiver can be held to those that it was written for.
+    grounds: Callable[[Facts, Lopa, Layer], Grounds] | None = None
 
     @property
     def decides_credit(self) -> bool:

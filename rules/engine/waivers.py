@@ -1,28 +1,73 @@
 """Which waivers hold."""
 
-from datetime import date
-
 from kb.graph import Graph
-from kb.names import NOT_KNOWN, NOTHING
+from kb.names import NOT_KNOWN, NOTHING, text_key
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
 from kb.schema.waivers import Waiver, Waives
-from rules.engine.rule import named
+from rules.engine.rule import Rule, named
+from rules.facts.scenarios import Layer, Lopa
+from rules.facts.site import Facts
+
+MONTH = 366 / 12  # so that a year from any day is twelve of them
 
 
-def defect(waiver: Waiver, as_of: date) -> str | None:
+def _is_blank(cell: object) -> bool:
+    return str(cell or "-").lower() in NOTHING | NOT_KNOWN
+
+
+def is_approved(waiver: Waiver) -> bool:
+    first = waiver.asked_by or waiver.owner or ""
+    return not _is_blank(waiver.approver) and text_key(waiver.approver or "") != text_key(first)
+
+
+def unguarded(waiver: Waiver, facts: Facts) -> str | None:
+    """What makes it too easily given, if anything does."""
+    faults = []
+    if not is_approved(waiver):
+        faults.append(
+            "has no approver" if _is_blank(waiver.approver) else "is approved by its own author"
+        )
+    start, most = min(waiver.granted or facts.as_of, facts.as_of), facts.policy.waiver_months
+    if waiver.expiry and (waiver.expiry - start).days > most * MONTH:
+        faults.append(f"runs for more than {most:g} months")
+    return " and ".join(faults) or None
+
+
+def defect(waiver: Waiver, facts: Facts) -> str | None:
     """Why a waiver does not count, if it does not."""
     rule = named(waiver.name)
     if rule is None:
         return "there is no such rule"
     if not rule.waivable or not (rule.decides_credit or rule.stage == "claim"):
         return "that rule cannot be waived"
-    cells = {field: str(getattr(waiver, field) or "-") for field in ("reason", "owner", "expiry")}
-    if blank := [field for field, text in cells.items() if text.lower() in NOTHING | NOT_KNOWN]:
+    if blank := [
+        each for each in ("reason", "owner", "expiry") if _is_blank(getattr(waiver, each))
+    ]:
         return f"it has no {' and no '.join(blank)}"
-    if waiver.expiry and waiver.expiry < as_of:
+    if waiver.expiry and waiver.expiry < facts.as_of:
         return f"it expired on {waiver.expiry}"
+    if waiver.granted and waiver.granted > facts.as_of:
+        return f"it is granted only on {waiver.granted}"
+    if waiver.asked_by and not is_approved(waiver):
+        return f"somebody other than {waiver.asked_by} has yet to approve it"
+    if facts.policy.void_unguarded_waivers and (fault := unguarded(waiver, facts)):
+        return f"it {fault}"
     return None
+
+
+def not_covered(waiver: Waiver, rule: Rule, facts: Facts, lopa: Lopa, layer: Layer) -> list[str]:
+    """The facts against a layer that this waiver was not written for."""
+    grounds = rule.grounds(facts, lopa, layer) if rule.grounds else {}
+    later = {
+        fact for fact, day in grounds.items() if day and waiver.granted and day > waiver.granted
+    }
+    if waiver.covered is not None:
+        later |= grounds.keys() - waiver.covered.splitlines()
+    elif len(grounds) > 1 and rule.stage == "no credit":
+        # Nothing says which of several it was written for, unless all are dated before it.
+        later |= {fact for fact, day in grounds.items() if not (day and waiver.granted)}
+    return sorted(later)
 
 
 def claim_of(graph: Graph, waiver: Waiver) -> tuple[Scenario, Barrier]:
@@ -30,12 +75,16 @@ def claim_of(graph: Graph, waiver: Waiver) -> tuple[Scenario, Barrier]:
     return scenario, graph.targets(waiver.id, Waives, Barrier)[0]
 
 
-def valid_waivers(graph: Graph, as_of: date) -> dict[tuple[str, str], dict[str, str]]:
-    """For each scenario and barrier, the waived rules' names with the words to show."""
-    found: dict[tuple[str, str], dict[str, str]] = {}
-    for waiver in sorted(graph.all(Waiver), key=lambda each: each.id):
-        if not defect(waiver, as_of) and (rule := named(waiver.name)):
-            scenario, barrier = claim_of(graph, waiver)
-            words = f"Waived by {waiver.owner} until {waiver.expiry}: {waiver.reason}"
-            found.setdefault((scenario.id, barrier.id), {})[rule.name] = words
+def valid_waivers(facts: Facts) -> dict[tuple[str, str], list[tuple[Waiver, Rule]]]:
+    """By scenario and barrier."""
+    found: dict[tuple[str, str], list[tuple[Waiver, Rule]]] = {}
+    for waiver in sorted(facts.graph.all(Waiver), key=lambda each: each.id):
+        if not defect(waiver, facts) and (rule := named(waiver.name)):
+            scenario, barrier = claim_of(facts.graph, waiver)
+            found.setdefault((scenario.id, barrier.id), []).append((waiver, rule))
     return found
+
+
+def in_words(waiver: Waiver) -> str:
+    approved = f", approved by {waiver.approver}," if is_approved(waiver) else ""
+    return f"Waived by {waiver.owner}{approved} until {waiver.expiry}: {waiver.reason}"

@@ -12,8 +12,9 @@ from msgspec.structs import replace
 from kb.graph import Graph
 from kb.joins import functions_named, words_of
 from kb.model import Item, Node
-from kb.names import sil_in
-from kb.schema.barriers import NOT_DONE, Barrier, Evidence, Verifies
+from kb.names import sil_in, site_key_of
+from kb.schema.barriers import NO_RESULT, NOT_DONE, Barrier, Evidence, Verifies
+from kb.schema.bypasses import Bypass
 from kb.schema.subsystems import Subsystem
 from kb.schema.worksheet import DENIALS
 from kb.statements import combine
@@ -23,6 +24,7 @@ from kb.words.evidence import Use
 from kb.words.overlap import stated
 from rules.calc.numbers import above
 from rules.facts import infer
+from rules.facts.bypasses import in_force, taken_out
 from rules.facts.closure import closure
 from rules.facts.subsystems import Design, design_of
 from rules.policy.settings import Policy
@@ -34,11 +36,15 @@ SIL_FLOORS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # the best PFD of SIL 0 to 4
 DECLARED = ("effective", "independent", "auditable")
 _UNFIT = {
     "out of service": "is out of service",
+    "bypassed": "is bypassed",
     "failed": "failed its last test",
     "overdue": "is overdue for its test",
 }
+NO_TESTS = (NOT_DONE, NO_RESULT)
+# What to leave out, to see how things would be without it. Lapses include bypasses.
+Without = Literal["bypasses", "lapses"] | None
 Status = Literal[
-    "out of service", "failed", "overdue", "due", "no record", "no interval", "in date"
+    "out of service", "bypassed", "failed", "overdue", "due", "no record", "no interval", "in date"
 ]
 
 
@@ -60,6 +66,7 @@ class BarrierState(Struct, frozen=True, gc=False):
     verified: float | None = None  # the PFDavg of those of its subsystems that have rates
     unsolved: str | None = None  # why its tree gives no figure
     without: frozenset[str] = frozenset()  # what had failed when those figures were worked out
+    bypass: Bypass | None = None  # the one in force that takes it out
 
     @property
     def parameter(self) -> str:
@@ -78,6 +85,8 @@ class BarrierState(Struct, frozen=True, gc=False):
     def status(self, day: date) -> Status:
         if self.barrier.availability == "out of service":
             return "out of service"
+        if self.bypass:
+            return "bypassed"
         if self.last_test and self.last_test.result == "fail":
             return "failed"
         if self.overdue:
@@ -140,7 +149,9 @@ class BarrierStates(dict[str, BarrierState]):
         policy: Policy,
         day: date,
         figured: Callable[[BarrierState], BarrierState] | None = None,
+        without: Without = None,
     ) -> None:
+        self.without = without
         self.graph, self.policy, self.day, self.figured = graph, policy, day, figured
 
     def __missing__(self, id: str) -> BarrierState:
@@ -167,6 +178,10 @@ class BarrierStates(dict[str, BarrierState]):
             if graph.all(Subsystem)
             else None,
         )
+        if self.without == "lapses":
+            state = _restored(state)
+        elif bypass := self.bypassed.get(id):
+            state = replace(state, bypass=bypass)
         state = self[id] = self.figured(state) if self.figured else state
         return state
 
@@ -179,13 +194,24 @@ class BarrierStates(dict[str, BarrierState]):
         return None
 
     @cached_property
+    def bypassed(self) -> dict[str, Bypass]:
+        """All that the bypasses in force take out, each with the one that is most to blame."""
+        bypasses = [] if self.without else in_force(self.graph, self.day)
+        together = taken_out(self.graph, bypasses) if bypasses else set()
+        found = {id: b for b in bypasses for id in together if site_key_of(id) == b.site_key}
+        return found | {id: b for b in bypasses[::-1] for id in taken_out(self.graph, [b])}
+
+    @cached_property
     def out_of_service(self) -> set[str]:
+        if self.without == "lapses":
+            return set()
         return {b.id for b in self.graph.all(Barrier) if b.availability == "out of service"}
 
     @cached_property
     def failed_their_test(self) -> set[str]:
         graph = self.graph
-        fails = (test for test in graph.all(Evidence) if test.result == "fail")
+        tests = () if self.without == "lapses" else graph.all(Evidence)
+        fails = (test for test in tests if test.result == "fail")
         ids = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
         last = {id: _last_test(graph.sources(id, Verifies, Evidence), self.day) for id in ids}
         return {id for id, test in last.items() if test and test.result == "fail"}
@@ -208,6 +234,15 @@ class BarrierStates(dict[str, BarrierState]):
         return next((self.graph.node(id) for id in named if id in barriers), None)
 
 
+def _restored(state: BarrierState) -> BarrierState:
+    """As if it were back in service, and had passed its test."""
+    last = state.last_test
+    if last and last.result == "fail":
+        last = replace(last, result="pass")
+    barrier = replace(state.barrier, availability=None)
+    return replace(state, barrier=barrier, last_test=last, overdue=None)
+
+
 def _first_not_done(tests: list[Evidence]) -> Evidence | None:
     """With no real test on record, the last one lies before this."""
     skipped = [test for test in tests if test.day and test.result == NOT_DONE]
@@ -216,9 +251,9 @@ def _first_not_done(tests: list[Evidence]) -> Evidence | None:
 
 def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:
     """The newest, unless a test failed: only a pass clears that."""
-    if len(tests) == 1 and tests[0].result != NOT_DONE:  # the usual case, kept quick
+    if len(tests) == 1 and tests[0].result not in NO_TESTS:  # the usual case, kept quick
         return tests[0] if tests[0].day and tests[0].day <= as_of else None
-    done = {t.day: t for t in tests if t.day and t.day <= as_of and t.result != NOT_DONE}
+    done = {t.day: t for t in tests if t.day and t.day <= as_of and t.result not in NO_TESTS}
     for day in sorted(done, reverse=True):
         if done[day].result == "fail":
             return done[day]

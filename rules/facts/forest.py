@@ -55,7 +55,12 @@ class Forest:
         self.variables: dict[int, Variable] = {}
         self.usual = Chances(self.variables)
         self.unfit = barriers.unfit_at({each.site_key for each in graph.all(Event)})
-        self.failed = {*failed, *self.unfit, *fallen(graph, barriers.not_working)}
+        self.failed = {
+            *failed,
+            *self.unfit,
+            *barriers.bypassed,
+            *fallen(graph, barriers.not_working),
+        }
         self.failed_events = events_of(graph, self.failed)
         self._literals: dict[str, int] = dict.fromkeys(self.failed_events, TRUE)
         self._drawn: dict[str, int] = {}

@@ -11,7 +11,7 @@ from kb.names import NOT_KNOWN, key_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, DependsOn
-from rules.facts.barriers import BarrierStates
+from rules.facts.barriers import BarrierStates, Without
 from rules.facts.closure import legs
 from rules.facts.scenarios import Scenarios
 from rules.facts.trees import FailureData
@@ -38,17 +38,26 @@ class Facts:
     """
 
     def __init__(
-        self, graph: Graph, policy: Policy, as_of: date, idle: Graph, others: Sequence[Summary] = ()
+        self,
+        graph: Graph,
+        policy: Policy,
+        as_of: date,
+        idle: Graph,
+        others: Sequence[Summary] = (),
+        without: Without = None,
     ) -> None:
         self.graph, self.policy, self.as_of = graph, policy, as_of
         self.idle, self.others = idle, others
         self.assumed_scale = assumed_scale(policy)
-        self.barriers = BarrierStates(graph, policy, as_of)
+        self.barriers = BarrierStates(graph, policy, as_of, None, without)
         self.trees = FailureData(graph, policy, self.barriers)
         if self.trees.exist:
-            self.barriers = BarrierStates(graph, policy, as_of, self.trees.figured)
+            self.barriers = BarrierStates(graph, policy, as_of, self.trees.figured, without)
         self.scenarios = Scenarios(graph, policy, self.barriers)
         self.library = self.scenarios.library
+
+    def without(self, what: Without) -> "Facts":
+        return Facts(self.graph, self.policy, self.as_of, self.idle, self.others, what)
 
     @cached_property
     def down_at_idle_sites(self) -> dict[str, Barrier]:

@@ -109,6 +109,8 @@ class Policy(Section, frozen=True):
     severities_confirmed: bool = False
     warn_only_kinds: tuple[str, ...] = ()
     sil: Sil = Sil()
+    waiver_months: Positive = 12.0
+    void_unguarded_waivers: bool = False
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():

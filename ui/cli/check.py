@@ -1,6 +1,6 @@
 """`check`, `confirm`, `dismiss`, `rules` and `policy`."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -11,18 +11,22 @@ import barriergraph as bg
 from ui import words
 from ui.cli.options import Everything, Files, FormatOption, Judging, Source, Who, command
 from ui.cli.output import Format, machine, say, table, with_accounts
+from ui.tables import work
 from ui.tables.check import CLAIMS, RULES
 from ui.tables.columns import without
 from ui.tables.independence import LIKELY_SHARED
 
 COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
-MOST = {"error": 20, "warning": 5, "info": 5}
+FIRST_ITEMS = 10
 
 
 @command()
 def check(
     source: Source,
     files: Files = None,
+    since: Annotated[
+        int | None, Option(metavar="REVISION", help="Only what is new since this stored revision.")
+    ] = None,
     form: FormatOption = Format.TABLE,
     everything: Everything = False,
 ) -> None:
@@ -33,59 +37,102 @@ def check(
     study, result = source.by_site(files, bg.Study.check)
     if not result.scenarios_checked and not result.findings:
         raise bg.InputError("There is no scenario to check. Give a worksheet with rows in it.")
+    if since is not None:
+        result = result.since(_earlier(source, study, since).check())
     if not machine(form, with_accounts(result, study), result.claims, bg.Claim):
-        print_check(result, everything)
+        print_check(result, everything, since)
     raise typer.Exit(1 if result.errors else 0)
 
 
-def print_check(result: bg.CheckResult, everything: bool) -> None:
-    counts = {each.rule: each for each in result.rules}
-    groups = defaultdict(list)
-    asking = {each.rule for each in result.open_questions}
-    for finding in result.findings:
-        if finding.rule not in asking:  # each question is printed once, below
-            groups[finding.severity, finding.rule].append(finding)
-    # The worst comes last, where the terminal leaves it in view.
-    for level, rule in sorted(groups, key=lambda g: (-list(MOST).index(g[0]), counts[g[1]].code)):
-        findings = groups[level, rule]
-        checked = counts[rule].checked
-        share = f"{len(findings):,}" + (f" of {checked:,} checked" if checked else "")
-        say(f"{level}: {rule} ({findings[0].code}), {share}", COLOURS[level], bold=True)
-        shown = findings if everything else findings[: MOST[level]]
-        _print_findings(shown)
-        if len(shown) < len(findings):
-            say(f"  … and {len(findings) - len(shown):,} more: add --all.")
-        say(f"  Remedy: {findings[0].remedy}\n" if level != "info" else "")
-    lost = [c for c in result.claims if c.credited_pfd > (c.claimed_pfd or 1) or c.waived]
-    table(
-        "Claims that lost credit, or keep it by waiver",
-        without(CLAIMS, "Type", "Reason"),
-        lost,
-        everything=everything,
+def _earlier(source: Source, study: bg.Study, revision: int) -> bg.Study:
+    """Judged as today is, so that only the change shows. A site or a case may be new."""
+    then = source.opened().study(revision, policy=study.policy, as_of=study.as_of)
+    return then.using(case=study.case) if study.case in ("all", *then.cases) else then
+
+
+def print_check(result: bg.CheckResult, everything: bool, since: int | None = None) -> None:
+    """The verdict, and then what to do."""
+    _print_verdict(result, since)
+    items = [each for each in result.items if each.kind not in ("gap", "question")]
+    items = (
+        items if everything else [each for each in items if each.severity != "info" or each.waiver]
     )
+    findings = {each.id: each for each in result.findings}
+    shown = items if everything else items[:FIRST_ITEMS]
+    for number, item in enumerate(shown, 1):
+        _print_item(
+            number,
+            item,
+            [findings[id] for id in item.findings if id in findings],
+            result,
+            everything,
+        )
+    if len(shown) < len(items):
+        say(f"… and {words.count(len(items) - len(shown), 'more item')}: add --all.\n")
     _print_questions(result.open_questions, everything)
-    verdicts = Counter(claim.verdict for claim in result.claims)
+    if gaps := work.gap_lines(result.items):
+        say("Gaps in the data", bold=True)
+        say("".join(f"  {line}\n" for line in gaps))
+    if everything:
+        _print_findings(
+            [
+                findings[id]
+                for e in result.items
+                if e.kind == "gap"
+                for id in e.findings
+                if id in findings
+            ]
+        )
+        lost = [c for c in result.claims if c.credited_pfd > (c.claimed_pfd or 1) or c.waived]
+        title = "Claims that lost credit, or keep it by waiver"
+        table(title, without(CLAIMS, "Type", "Reason"), lost)
+    say(words.basis(result))
+
+
+def _print_verdict(result: bg.CheckResult, since: int | None) -> None:
+    standings, verdicts = words.standings(result), Counter(claim.verdict for claim in result.claims)
+    if sums := sum(each.rule == "sum-misses" for each in result.findings):
+        standings += (
+            f" Summed over their causes, {words.count(sums, 'more consequence')} would miss."
+        )
+    doubtful = result.not_shown or result.meet_by_waiver or sums
+    say(
+        standings,
+        "red" if result.errors or result.miss else "yellow" if doubtful else "green",
+        bold=True,
+    )
+    totals = f"{words.count(result.errors, 'error')}, {words.count(result.warnings, 'warning')}"
     say(
         f"{words.count(len(result.claims), 'claim')} in "
         f"{words.count(result.scenarios_checked, 'scenario')}: "
         + ", ".join(f"{verdicts[name]:,} {name}" for name in words.SIGNS)  # type: ignore[index]
-        + "."
+        + (f". {totals}.\n" if since is None else f". New since revision {since}: {totals}.\n")
     )
-    totals = f"{words.count(result.errors, 'error')}, {words.count(result.warnings, 'warning')}."
-    standings = words.standings(result)
-    if sums := len(groups["warning", "sum-misses"]):
-        standings += (
-            f" Summed over their causes, {words.count(sums, 'more consequence')} would miss."
-        )
-    colour = "red" if result.errors else "yellow" if result.not_shown or sums else "green"
-    say(f"{standings}\n{totals} {words.basis(result)}", colour, bold=True)
+
+
+def _print_item(
+    number: int,
+    item: bg.WorkItem,
+    findings: list[bg.Finding],
+    result: bg.CheckResult,
+    everything: bool,
+) -> None:
+    head = f"{number}. {item.severity}: {item.rule} ({item.code}), item {item.id}"
+    say(head, COLOURS[item.severity], bold=True)
+    if everything:
+        _print_findings(findings)
+    else:
+        _print_findings([findings[0]], work.where(item))
+    remedy = "" if item.severity == "info" else f"Remedy: {item.remedy} {work.gain(item)}".strip()
+    owner = work.assigned(item, result.as_of)
+    say("".join(f"  {line}\n" for line in (remedy, owner and f"Assigned: {owner}") if line))
 
 
 def _print_questions(questions: Sequence[bg.OpenQuestion], everything: bool) -> None:
     if not questions:
         return
     say(f"error: {words.count(len(questions), 'open question')}", "magenta", bold=True)
-    shown = questions if everything else questions[: MOST["error"]]
+    shown = questions if everything else questions[:FIRST_ITEMS]
     for each in shown:
         topic = f', "{each.topic}"' if each.topic else ""
         place = "" if each.source in each.text else f" [{each.source}]"
@@ -106,10 +153,10 @@ def _print_questions(questions: Sequence[bg.OpenQuestion], everything: bool) -> 
     say()
 
 
-def _print_findings(findings: Sequence[bg.Finding]) -> None:
+def _print_findings(findings: Sequence[bg.Finding], where: str = "") -> None:
     for each in findings:
         place = "" if each.source in each.message else f" [{each.source}]"
-        lines = [f"  {words.about(each)}: {each.message}{place}"]
+        lines = [f"  {where or words.about(each)}: {each.message}{place}"]
         lines += [f"      {words.path(names)}" for names in each.paths]
         if each.waiver:
             lines.append(f"      {each.waiver}")
@@ -134,7 +181,7 @@ def confirm(
 ) -> None:
     """Answer a question in the store with yes: shared, the same tag, or right as read."""
     with bg.open_store(judging.store) as store:
-        draft = store.draft_confirm(question, reason=why, by=who, **_settings(judging, site))
+        draft = store.draft_confirm(question, reason=why, by=who, **judging.at(site))
         say(words.saved(store.save(draft, who=who)))
 
 
@@ -148,14 +195,8 @@ def dismiss(
 ) -> None:
     """Say in the store that a part which seems shared is not."""
     with bg.open_store(judging.store) as store:
-        draft = store.draft_dismiss(question, reason=why, by=who, **_settings(judging, site))
+        draft = store.draft_dismiss(question, reason=why, by=who, **judging.at(site))
         say(words.saved(store.save(draft, who=who)))
-
-
-def _settings(judging: Judging, sites: list[str] | None) -> bg.Settings:
-    return bg.Settings(
-        sites=sites or (), case=judging.case, policy=judging.policy, as_of=judging.as_of
-    )
 
 
 @command()

@@ -10,6 +10,7 @@ from ui.cli.options import Everything, Files, FormatOption, Source, command, nam
 from ui.cli.output import Format, machine, say, table, warn
 from ui.tables import dependencies as tables
 from ui.tables import independence as derived
+from ui.tables import work
 
 NAME = "A component, barrier, model or management system; SITE/NAME if several sites have one."
 
@@ -41,17 +42,25 @@ def impact(
     source: Source,
     fail: Annotated[list[str], Option(metavar="NAME", help=f"{NAME} Repeatable.")],
     files: Files = None,
+    duration: Annotated[
+        str | None, Option("--for", metavar="TIME", help='For how long, as in "3 days".')
+    ] = None,
     form: FormatOption = Format.TABLE,
     everything: Everything = False,
 ) -> None:
-    """Fail or bypass something, and run the rules again."""
-    result = source.study(files).impact(*fail)
+    """Fail or bypass something, and see for how long that fits the risk budget."""
+    result = source.study(files).impact(*fail, duration=duration)
     warn(result.warnings, everything=everything)
     if machine(form, result, result.scenarios, bg.ScenarioImpact):
         return
     affected = [row for row in result.scenarios if row.affected]
     failed = " and ".join(each.name for each in result.failed)
-    table(f"Without {failed}", tables.IMPACT, affected, everything=everything)
+    columns = tables.impact_columns(result)
+    table(f"Without {failed}", columns, affected, everything=everything)
+    if result.outage:
+        verdict, *rest = work.outage(result.outage)
+        say(verdict, "green" if result.outage.within_budget else "red", bold=True)
+        say("\n".join([*rest, ""]))
     say(", ".join(f"{label}: {value}" for label, value, _ in words.impact(result)) + ".", bold=True)
     say(f"Frequencies are per year. {words.basis(result)}")
 

@@ -16,7 +16,10 @@ from ui.cli.output import note, say
 MOST_PROBLEMS = 200
 
 # In the order that --help lists their commands.
-MODULES = "check risk dependencies cypher management trees sil workshop money people report files history verify outside serve"
+MODULES = (
+    "check work risk dependencies cypher management trees sil workshop money people report files "
+    "history verify outside serve"
+)
 
 
 def _app(first: str) -> typer.Typer:

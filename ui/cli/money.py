@@ -12,6 +12,7 @@ from ui.cli.output import Format, machine, note, say, table, tiles, warn
 from ui.reports.alarp import alarp_list, study_sheets
 from ui.tables import money as tables
 from ui.tables.columns import bounded
+from ui.tables.work import RESTORATIONS
 
 
 @command()
@@ -137,7 +138,13 @@ def plan(
     result = study.plan(budget, figures, life_cycle=life_cycle, curve=curve)
     warn(result.warnings, everything=everything)
     if not machine(form, result, result.actions, bg.Choice):
-        table("Do these", tables.CHOICES, result.actions, everything=everything)
+        table("Restore first", RESTORATIONS, result.restore_first, everything=everything)
+        table(
+            "Then do these" if result.restore_first else "Do these",
+            tables.CHOICES,
+            result.actions,
+            everything=everything,
+        )
         table("Risk against spend", tables.CURVE, result.curve)
         tiles(tables.plan_figures(result))
         say(f"{words.priced(result)} {words.basis(result)}")

@@ -92,6 +92,9 @@ class Judging:
         str | None, Option(metavar="DATE", help="Judge as of this day. Default: today.")
     ] = None
 
+    def at(self, sites: list[str] | None) -> bg.Settings:
+        return bg.Settings(sites=sites or (), case=self.case, policy=self.policy, as_of=self.as_of)
+
 
 @dataclass(frozen=True)
 class Source(Reading, Judging):
@@ -103,9 +106,7 @@ class Source(Reading, Judging):
 
     @property
     def settings(self) -> bg.Settings:
-        return bg.Settings(
-            sites=self.site or (), case=self.case, policy=self.policy, as_of=self.as_of
-        )
+        return self.at(self.site)
 
     def opened(self) -> bg.Store:
         """An empty store has no errors and no risk, which must not pass for a clean result."""

@@ -120,8 +120,7 @@ def demo(
     with tempfile.TemporaryDirectory(prefix="barriergraph-demo-") as folder:
         store, as_of = str(Path(folder, "demo.db")), str(bg.EXAMPLE_DATE)
         for name in example or ["company"]:
-            why = f"Load the {name} example"
-            bg.open_store(store).import_files(bg.example_path(name), who="demo", why=why)
+            bg.load_example(bg.open_store(store), name, who="demo")
         if not no_ui:
             ui(Judging(store=store, as_of=as_of, policy="default"), port, no_browser)
             return

@@ -6,7 +6,6 @@ from msgspec import Struct
 from typer import Exit, Option
 
 import barriergraph as bg
-from barriergraph.salvage import salvage
 from ui.cli.options import FormatOption, StoreOption, Who, command
 from ui.cli.output import Format, machine, note, say
 
@@ -29,7 +28,7 @@ def verify(
     with bg.open_store(store) as opened:
         if save_to:
             with bg.open_store(save_to) as target:
-                check = salvage(opened, target, who=who)
+                check = bg.salvage(opened, target, who=who)
         else:
             check = opened.verify()
     remarks = [Remark("problem", text) for text in check.problems]

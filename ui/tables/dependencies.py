@@ -6,7 +6,8 @@ from typing import Any
 
 import barriergraph as bg
 from ui import words
-from ui.tables.columns import Col, Target, mark, number, scenario_link, text
+from ui.tables.columns import Col, Target, mark, number, scenario_link, text, without
+from ui.tables.work import OUTAGE
 
 
 def to_thing(row: Any) -> Target | None:
@@ -53,6 +54,10 @@ IMPACT = [
 ]
 
 
+def impact_columns(result: bg.ImpactResult) -> list[Col]:
+    return [*without(IMPACT, "Effect", "Regains"), *OUTAGE] if result.outage else IMPACT
+
+
 def _added(label: str, field: str) -> Col:
     return number(label, field, lambda row: words.at_least(getattr(row, field), row.complete))
 
@@ -71,7 +76,14 @@ def ties(currency: str) -> list[Col]:
 
 
 def controls(currency: str) -> list[Col]:
-    signs = {"out of service": "✗", "failed": "✗", "overdue": "✗", "due": "▲", "in date": "✓"}
+    signs = {
+        "out of service": "✗",
+        "bypassed": "✗",
+        "failed": "✗",
+        "overdue": "✗",
+        "due": "▲",
+        "in date": "✓",
+    }
     return [
         text("Site", "site"),
         text("Barrier", "name", to_thing),

@@ -144,6 +144,8 @@ INTERLOCKS = [
 def plan_figures(result: bg.PlanResult) -> list[tuple[str, str, str]]:
     complete = result.complete
     before = words.at_least(result.risk_before, complete)
+    if result.restore_first:
+        before += f", or {words.at_least(result.risk_restored, complete)} once restored"
     mandatory = words.money(result.mandatory_cost)
     missing = result.still_missing
     proof = (

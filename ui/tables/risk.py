@@ -40,6 +40,7 @@ def totals(by: str, currency: str) -> list[Col]:
         text(by.title(), lambda row: in_case(row.name or UNNAMED, row.case), partial(_parts, by)),
         number("Scenarios", "scenarios"),
         number("Miss target", "missing_target"),
+        number("By waiver", "by_waiver", lambda row: f"{row.by_waiver:,}" if row.by_waiver else ""),
         _sum("Claimed", "claimed_frequency"),
         _sum("Credited", "credited_frequency"),
         _sum("Adjusted", "adjusted_frequency"),

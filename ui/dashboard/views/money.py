@@ -11,6 +11,7 @@ from ui.dashboard import session, widgets
 from ui.reports.alarp import alarp_list, study_sheets
 from ui.tables import money as tables
 from ui.tables.columns import bounded, filled
+from ui.tables.work import RESTORATIONS
 
 NO_ACTIONS = (
     f"{tables.NO_ACTIONS} Add some to the Actions table, on the Edit page or in a workbook."
@@ -147,6 +148,8 @@ def _plan() -> None:
     result = session.result(bg.Study.plan, budget, figures, life_cycle=life_cycle, curve=True)
     widgets.tiles(tables.plan_figures(result), meanings.PLAN)
     widgets.warnings(result.warnings, 2)
+    if result.restore_first:
+        widgets.table(RESTORATIONS, result.restore_first, "restore first", 10)
     if len(result.curve) < 2:
         widgets.notice(NO_ACTIONS)
         return

@@ -1,22 +1,20 @@
-"""Running a query: in memory on any study, and on the server for a Neo4j store."""
+"""The answers that a Neo4j store holds, and keeping them fresh."""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import msgspec
-from msgspec import Struct
-from msgspec.structs import replace
 
 from evaluators.answers import answers
 from evaluators.portfolio import Portfolio
-from kb.cypher.answers import ANSWER, ANSWER_LABELS, ANSWER_LINKS, Answers
-from kb.cypher.results import LONGEST_SECONDS, QueryResult
-from kb.errors import BarriergraphError, InputError, StoreError
+from kb.cypher.answers import Answers
+from kb.cypher.query import Query
+from kb.cypher.results import QueryResult
+from kb.errors import BarriergraphError, StoreError
 from kb.names import COMPANY, digest, is_site
 from kb.stores.reading import AsOf, Reader, touched
 
@@ -25,34 +23,6 @@ if TYPE_CHECKING:
     from kb.stores.neo4j.backend import Neo4j
 
 ATTEMPTS = 3
-
-
-class Query(Struct, frozen=True):
-    text: str
-    parameters: dict[str, Any]
-    seconds: float
-    rows: int
-
-    def answered(self, result: QueryResult, *warnings: str) -> QueryResult:
-        from kb.cypher.vocabulary import unknown_names
-
-        return replace(result, warnings=(*warnings, *unknown_names(self.text)))
-
-    @property
-    def names_an_answer(self) -> bool:
-        return bool(
-            re.search(rf"\b({'|'.join((ANSWER, *ANSWER_LABELS, *ANSWER_LINKS))})\b", self.text)
-        )
-
-
-def asked(text: str, parameters: Mapping[str, Any] | None, timeout: float, limit: int) -> Query:
-    if not (timeout > 0 and limit > 0):
-        raise InputError("The time-out and the row limit must be above 0.")
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        raise InputError("The query is not valid Unicode text.") from None
-    return Query(text, dict(parameters or {}), min(timeout, LONGEST_SECONDS), limit)
 
 
 def usual_settings() -> Settings:

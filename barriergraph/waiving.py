@@ -1,0 +1,57 @@
+"""A store notes what each waiver was written for, so that it covers nothing that comes later."""
+
+from datetime import date
+
+from msgspec.structs import replace
+
+from kb.graph import Graph
+from kb.model import content
+from kb.schema.scenarios import StartsWith
+from kb.schema.waivers import Waiver
+from kb.statements import amended
+from rules.engine.rule import named
+from rules.engine.waivers import claim_of
+from rules.facts.cases import lineage
+from rules.facts.site import Facts
+from rules.policy.settings import load_policy
+
+
+def stamped(before: Graph, after: Graph) -> Graph:
+    """A waiver that is new, or is written anew, covers what stands after this change. One from before
+    there were such notes covers what stood before it."""
+    put = []
+    for waiver in after.all(Waiver):
+        old = before.get(Waiver, waiver.id)
+        if old and _terms(old) == _terms(waiver):
+            covered = _grounds(before, old) if old.covered is None else old.covered
+        else:
+            covered = _grounds(after, waiver)
+        if covered != waiver.covered:
+            put.append(replace(waiver, covered=covered))
+    return after.changed(put)
+
+
+def awaiting_approval(before: Graph, after: Graph, asked_by: str) -> Graph:
+    """Nobody approves a waiver by typing another person's name beside it."""
+    known = {each.id: content(each) for each in before.all(Waiver)}
+    written = (each for each in after.all(Waiver) if known.get(each.id) != content(each))
+    return after.changed(amended(each, asked_by=asked_by, approver=None) for each in written)
+
+
+def _terms(waiver: Waiver) -> tuple[object, ...]:
+    return waiver.reason, waiver.expiry, waiver.granted
+
+
+def _grounds(graph: Graph, waiver: Waiver) -> str | None:
+    """None while it has no claim to be about. Every test on record counts, whatever its date."""
+    rule, (scenario, barrier) = named(waiver.name), claim_of(graph, waiver)
+    if not rule or not rule.grounds:
+        return None
+    facts, found = Facts(graph, load_policy(), date.max, Graph()), None
+    facts.scenarios.barriers = facts.trees.barriers  # no tree need be solved for this
+    for start in graph.out(scenario.id, StartsWith):
+        lopa = facts.scenarios.lopa(scenario, lineage(graph, scenario.site_key, start.case))
+        for layer in lopa.layers if lopa else ():
+            if lopa and layer.claim.target == barrier.id:
+                found = {*(found or ()), *rule.grounds(facts, lopa, layer)}
+    return None if found is None else "\n".join(sorted(found))

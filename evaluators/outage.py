@@ -1,0 +1,198 @@
+"""May something be out of service for so long?
+
+A scenario's budget for any twelve months is one year's worth of its target (assumed). While something
+is out, the scenario spends the frequency that this adds. Bypasses that overlap are solved together.
+"""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import cache
+from itertools import pairwise
+from math import inf
+
+from msgspec.structs import replace
+
+from evaluators.impact import ImpactResult, Outage, ScenarioImpact, after_failure, impact
+from evaluators.scope import Scope
+from kb.errors import InputError
+from kb.lookup import find, full_name
+from kb.names import natural, site_key_of
+from kb.schema.bypasses import Bypass
+from kb.schema.trees import EventTree
+from rules.calc.numbers import above, figure
+from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed
+from rules.facts.bypasses import taken_out
+from rules.facts.closure import closure
+from rules.facts.failure import events_of
+
+YEAR = 8760.0
+Spell = tuple[
+    float, float, frozenset[Bypass]
+]  # hours from the start of the day, and what is bypassed
+
+
+def _hours(bypass: Bypass, today: date) -> tuple[float, float]:
+    """One that has begun goes on until it is restored. A restored one counts for a day at least."""
+    start = bypass.start or today - timedelta(365)
+    if bypass.restored and bypass.restored >= start:
+        end: date | None = max(bypass.restored, start + timedelta(bypass.restored <= today))
+    else:
+        end = bypass.until + timedelta(1) if bypass.until and start > today else None
+    return 24.0 * (start - today).days, 24.0 * (end - today).days if end else inf
+
+
+def _spells(bypasses: Sequence[Bypass], today: date) -> list[Spell]:
+    """From a year ago on."""
+    times = {each: _hours(each, today) for each in bypasses}
+    edges = sorted(
+        {-YEAR, 0.0, inf, *(max(edge, -YEAR) for both in times.values() for edge in both)}
+    )
+    return [
+        (start, end, frozenset(each for each, (on, off) in times.items() if on <= start < off))
+        for start, end in pairwise(edges)
+    ]
+
+
+class _Budget:
+    def __init__(self, scope: Scope, names: Sequence[str], hours: float) -> None:
+        today, self.graph, self.hours = scope.one("A time out of service"), scope.graph, hours
+        self.ids = [node.id for name in names for node in find(self.graph, name)]
+        bypasses = self.graph.all(Bypass)
+        self.usual = Assessment(today.facts.without("bypasses"), today.case) if bypasses else today
+        self.spells = _spells(bypasses, today.facts.as_of)
+        self.failed = cache(lambda on, asked: taken_out(self.graph, on, self.ids if asked else ()))
+
+    def under(self, at: int, on: frozenset[Bypass], *, asked: bool) -> Assessed:
+        return after_failure(self.usual, self.usual.scenarios[at], self.failed(on, asked))
+
+    def added(self, at: int, on: frozenset[Bypass], *, asked: bool) -> float:
+        """Per hour, to the frequency that its target applies to."""
+        pairs = (
+            (self.under(n, on, asked=asked), self.usual.scenarios[n])
+            for n in self.usual.judged_with(at)
+        )
+        return sum(max((now.credited or 0) - (was.credited or 0), 0) for now, was in pairs) / YEAR
+
+    def during(self) -> list[Spell]:
+        return [each for each in self.spells if 0 <= each[0] < self.hours]
+
+    def sets_off(self, at: int) -> bool:
+        return self.usual.scenarios[at].lopa.threat.id in self.failed(frozenset(), True)
+
+    def touches(self, at: int) -> bool:
+        """Whether it matters by itself, or beside a bypass that overlaps it."""
+        return self.sets_off(at) or any(
+            above(
+                self.under(at, on, asked=True).protection,
+                self.under(at, on, asked=False).protection,
+            )
+            for on in {frozenset(), *(on for _, _, on in self.during())}
+        )
+
+    def chance(self, at: int) -> float | None:
+        if not self.usual.as_credited[at].complete or self.sets_off(at):
+            return None
+        spans = ((min(end, self.hours) - start, on) for start, end, on in self.during())
+        return sum(length * self.added(at, on, asked=True) for length, on in spans)
+
+    def allowed(self, at: int) -> tuple[float, str]:
+        """In hours, and why."""
+        standing = self.usual.as_credited[at]
+        if self.sets_off(at):
+            return 0.0, "has its cause set off by this very outage"
+        if not (standing.meets and standing.target):
+            return (
+                0.0,
+                "misses its target already"
+                if standing.meets is False
+                else "is not shown to meet a target",
+            )
+        past = ((end - start, on) for start, end, on in self.spells if end <= 0 and on)
+        spent = sum(length * self.added(at, on, asked=False) for length, on in past)
+        left, why = standing.target - spent, f"has a budget of {figure(standing.target)} for a year"
+        if spent:
+            why += f", of which bypasses have used {figure(spent)}"
+        for start, end, on in (each for each in self.spells if each[0] >= 0):
+            rate = self.added(at, on, asked=True)
+            if rate and rate * (end - start) >= left:
+                return start + max(left, 0) / rate, why
+            left -= rate and rate * (end - start)
+        return inf, why
+
+    def overlapping(self, places: list[int]) -> list[str]:
+        found = {
+            each
+            for _, _, on in self.during()
+            for each in on
+            for at in places
+            if any(
+                each_id in self.failed(frozenset([each]), False)
+                for layer in self.usual.scenarios[at].lopa.layers
+                for each_id in (
+                    layer.claim.target,
+                    *closure(self.graph, layer.claim.target, every_leg=True),
+                )
+            )
+        }
+        return sorted((f"{self.graph.site_of(e.id)}/{e.name}" for e in found), key=natural)
+
+    def needed(self, places: list[int]) -> list[str]:
+        """The layers that remain, and all that they need."""
+        on, out = self.during()[0][2], self.failed(self.during()[0][2], True)
+        layers = {
+            c.layer.claim.target for at in places for c in self.under(at, on, asked=True).standing
+        }
+        parts = {id for each in layers for id in closure(self.graph, each, every_leg=True)} - out
+        names = (
+            sorted({full_name(self.graph, self.graph.node(id)) for id in ids}, key=natural)
+            for ids in (layers, parts)
+        )
+        return list(dict.fromkeys(name for some in names for name in some))
+
+
+def outage(scope: Scope, names: Sequence[str], hours: float) -> ImpactResult:
+    if not 0 < hours <= 100 * YEAR:
+        raise InputError("A time out of service is above 0, and at most 100 years.")
+    result, budget = impact(scope, names), _Budget(scope, names, hours)
+    lopas = {at: each.lopa for at, each in enumerate(budget.usual.scenarios) if budget.touches(at)}
+    limits = {at: budget.allowed(at) for at in lopas}
+    places = {(lopa.site, lopa.scenario.name): at for at, lopa in lopas.items()}
+
+    def timed(row: ScenarioImpact) -> ScenarioImpact:
+        if (at := places.get((row.site, row.id))) is None:
+            return replace(row, added_chance=0.0, within_budget=True)
+        allowed = limits[at][0]
+        return replace(
+            row,
+            affected=True,
+            added_chance=budget.chance(at),
+            allowed_hours=None if allowed == inf else allowed,
+            within_budget=not above(hours, allowed),
+        )
+
+    tightest = min(limits, key=lambda at: limits[at][0], default=None)
+    allowed, why = limits[tightest] if tightest is not None else (inf, "")
+    name = None if tightest is None else f"{lopas[tightest].site} {lopas[tightest].scenario.name}"
+    verdict = Outage(
+        hours,
+        None if allowed == inf else allowed,
+        not above(hours, allowed),
+        name,
+        f"{name} {why}." if name else "No scenario loses any credit.",
+        tuple(budget.overlapping(list(lopas))),
+        tuple(budget.needed(list(lopas))),
+    )
+    rows = sorted(
+        map(timed, result.scenarios),
+        key=lambda row: inf if row.allowed_hours is None else row.allowed_hours,
+    )
+    warnings = (*unweighed(scope, budget.failed(frozenset(), True)), *result.warnings)
+    return replace(result, scenarios=tuple(rows), warnings=warnings, outage=verdict)
+
+
+def unweighed(scope: Scope, failed: set[str]) -> list[str]:
+    sites = {each.site_key for each in scope.graph.all(EventTree)}
+    if any(site_key_of(id) in sites for id in events_of(scope.graph, failed)):
+        return ["Event trees use it too, and their damage states have no target, so no budget."]
+    return []
