@@ -15,8 +15,12 @@ def read_only() -> bool:
 
 
 def user() -> str | None:
-    """The name for revisions; None where there is no sign-in, and the login name serves."""
+    """The name for revisions; None until somebody who needs no sign-in has given one."""
     return st.session_state.get("user")
+
+
+def signed_in() -> bool:
+    return bool(os.environ.get("BARRIERGRAPH_OIDC") or os.environ.get("BARRIERGRAPH_PASSWORD"))
 
 
 def sign_in() -> None:
@@ -28,11 +32,11 @@ def sign_in() -> None:
 
 
 def _by_provider() -> None:
-    signed_in = st.user.get("is_logged_in")
-    if not signed_in or _expired(st.user.get("exp")):
+    logged_in = st.user.get("is_logged_in")
+    if not logged_in or _expired(st.user.get("exp")):
         st.session_state.pop("user", None)
         st.header("Sign in", anchor=False)
-        if signed_in:
+        if logged_in:
             st.info("Your sign-in has expired. Nothing more is shown or saved until you renew it.")
         st.button("Sign in with your company account", on_click=st.login, type="primary")
         st.stop()

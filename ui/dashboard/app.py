@@ -8,10 +8,8 @@ from ui.dashboard.views import (
     bowtie,
     claims,
     compare,
-    console,
     data,
-    dependencies,
-    edit,
+    explore,
     history,
     management,
     money,
@@ -30,14 +28,13 @@ SECTIONS = {
     ],
     "Do the barriers hold?": [
         ("claims", "IPL claims", "fact_check", claims.page),
-        ("dependencies", "Dependencies", "hub", dependencies.page),
+        ("explore", "Explore", "hub", explore.page),
         ("management", "Management", "groups", management.page),
         ("trees", "Trees", "account_tree", trees.page),
     ],
     "What do we agree?": [
         ("workshop", "Workshop", "forum", workshop.page),
         ("compare", "Compare", "compare_arrows", compare.page),
-        ("edit", "Edit", "edit", edit.page),
     ],
     "What is it worth?": [
         ("cba", "Cost-benefit", "balance", money.cost_benefit),
@@ -47,7 +44,6 @@ SECTIONS = {
     "Records": [
         ("data", "Data", "upload_file", data.page),
         ("history", "History", "history", history.page),
-        ("cypher", "Cypher", "terminal", console.page),
     ],
 }
 # Streamlit leaves room above a page that a laptop's screen cannot spare, and clips chosen sites.

@@ -11,7 +11,7 @@ from ui.tables.work import OUTAGE
 
 
 def to_thing(row: Any) -> Target | None:
-    return None if row.kind == "cause" else {"page": "dependencies", "name": row.ref}
+    return None if row.kind == "cause" else {"page": "explore", "name": row.ref}
 
 
 _SITE = text("Site", lambda row: row.site or "Company-wide")

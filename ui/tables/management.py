@@ -9,7 +9,7 @@ _SCENARIO = text("Scenario", "id", lambda row: to_scenario(row.site, row.id))
 
 
 def _system(row: bg.SystemSummary) -> dict[str, str]:
-    return {"page": "dependencies", "name": f"Company-wide/{row.name}"}
+    return {"page": "explore", "name": f"Company-wide/{row.name}"}
 
 
 def _entry(label: str, field: str, key: str) -> Col:

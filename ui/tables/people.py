@@ -49,7 +49,7 @@ ORIGINS = [
     *_MEASURES,
 ]
 BARRIERS = [
-    text("If this fails", "name", lambda r: {"page": "dependencies", "name": f"{r.site}/{r.name}"}),
+    text("If this fails", "name", lambda r: {"page": "explore", "name": f"{r.site}/{r.name}"}),
     *_MEASURES,
 ]
 

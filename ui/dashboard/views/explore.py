@@ -73,7 +73,7 @@ def _ties(result: bg.SharedResult) -> None:
 
 
 def _thing(name: str) -> None:
-    widgets.show(markup.link("← All that is shared", {"page": "dependencies"}))
+    widgets.show(markup.link("← All that is shared", {"page": "explore"}))
     result = session.result(bg.Study.depends, name)
     widgets.notice(f"{words.reach(result)} Click a box to follow it.")
     widgets.drawing(draw_dependencies(result), "neighbourhood")
