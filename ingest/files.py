@@ -8,6 +8,7 @@ from pathlib import Path
 from ingest import limits
 from ingest.options import ReadOptions, Upload
 from ingest.rows import Rows
+from ingest.sheets.annotated import unannotated
 from ingest.sheets.sheet import Sheet
 from ingest.sheets.text import decode, read_text
 from kb.errors import InputError
@@ -60,7 +61,7 @@ def sheets_or_tables(file: Upload, options: ReadOptions) -> list[Sheet] | list[R
 
         return [
             sheet
-            for sheet in read_workbook(file.name, file.data)
+            for sheet in unannotated(read_workbook(file.name, file.data))
             if sheet.name not in OUR_OWN_SHEETS
         ]
     if _has_root(file, b"<PlantModel"):
@@ -88,7 +89,7 @@ def sheets_or_tables(file: Upload, options: ReadOptions) -> list[Sheet] | list[R
         raise InputError(
             f"{file.name}: it is an encrypted Open PHA study. Save it unencrypted, and read that."
         )
-    return [read_text(file.name, text, notes)]
+    return unannotated([read_text(file.name, text, notes)])
 
 
 def is_mef(file: Upload) -> bool:

@@ -182,7 +182,8 @@ def _state(
 
 def _default_site(rows: Rows, given: str | None) -> str:
     given = given or rows.site
-    site = given or rows.file.rpartition(".")[0] or rows.file
+    file = rows.came_from or rows.file
+    site = given or file.rpartition(".")[0] or file
     if (
         rows.table.sites == "must"
         and rows.rows

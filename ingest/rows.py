@@ -63,6 +63,7 @@ class Rows:
         self.rows: list[Row] = []
         self.width = len(self.index)
         self.site = ""  # as the file itself names it
+        self.came_from = ""  # in an annotated workbook, the file that it was first read from
         self.along = ""  # of a table that gives credit, the sites that it names, if several
         self.harm = ""  # if these are a sheet's rows again, for a further kind of harm
         self.turned = False  # its records are the sheet's columns, or its forms

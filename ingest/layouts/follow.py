@@ -137,6 +137,7 @@ def _rows(grid: Grid, mapping: SheetMapping, placed: Placed) -> Rows:
     rows = Rows(
         grid.sheet.file, grid.sheet.name, table, {role: at for at, _, role in reversed(plain)}
     )
+    rows.came_from = grid.source.came_from
     rows.style = replace(rows.style, dates=mapping.dates, decimal=mapping.decimal)
     rows.units = {role: unit_for(role, each) for _, each, role in reversed(plain)}
     body.take_rows(rows, grid, mapping)

@@ -39,6 +39,7 @@ class Sheet(Struct):
     notes: list[str] = []
     delimited: bool = False
     comments: dict[Place, str] = {}
+    came_from: str = ""  # in an annotated workbook, the file that it was first read from
 
     @property
     def place(self) -> str:
