@@ -11,10 +11,10 @@ from barriergraph.rows import Row, with_rows
 from barriergraph.study import Settings, Study, day_of, site_list
 from barriergraph.waiving import stamped
 from evaluators.trend import Day, TrendResult, standings
-from evaluators.worklist import WorkItem
+from evaluators.worklist import WorkItem, unapproved
 from kb.collector import paused_collector
 from kb.errors import InputError, not_found
-from kb.graph import Graph, named_id
+from kb.graph import named_id
 from kb.lookup import find
 from kb.model import Node, columns, shown
 from kb.names import NOT_KNOWN, NOTHING, tag_key
@@ -22,13 +22,12 @@ from kb.schema.assignments import Assignment
 from kb.schema.barriers import Barrier
 from kb.schema.bypasses import Bypass
 from kb.schema.plant import Component
-from kb.schema.waivers import Waiver
 from kb.statements import amended
 from kb.stores.base import Backend
 from kb.stores.history import Revision
 from kb.stores.reading import Snapshot
-from rules.engine.rule import find_rule, named
-from rules.engine.waivers import claim_of, is_approved
+from rules.engine.rule import find_rule
+from rules.engine.waivers import is_approved, title
 
 When = date | str
 QUARTER = timedelta(91)
@@ -186,13 +185,14 @@ class Work:
         """Approve the waivers of an item, as a second person."""
         now, study = self._opened(settings)
         found = _item(study, item)
-        waiting = [each for each in _waivers_of(now.graph, found) if not is_approved(each)]
+        findings = [each for each in study.check().findings if each.id in found.findings]
+        waiting = unapproved(now.graph, findings)
         if not waiting:
             raise InputError("No waiver of this item awaits approval.")
         approved = [amended(each, approver=_needed(by, "approver")) for each in waiting]
         if not all(map(is_approved, approved)):
             raise InputError(f"{by} asked for this waiver, so somebody else must approve it.")
-        why = f"Approve the waiver of {found.rule} for {found.barrier} at {found.site}"
+        why = f"Approve t{title(now.graph, waiting[0])[1:]} at {found.site}"
         return Draft(now.revision, now.graph, now.graph.changed(approved), why)
 
     @paused_collector()
@@ -261,20 +261,6 @@ def _item(study: Study, id: str) -> WorkItem:
     if id.strip().lower() not in items:
         raise InputError(f'No open item has the id "{id}". The work list gives each item\'s id.')
     return items[id.strip().lower()]
-
-
-def _waivers_of(graph: Graph, item: WorkItem) -> list[Waiver]:
-    """Those that an item is about, or that would set its rule aside."""
-    found = []
-    for waiver in (each for each in graph.all(Waiver) if each.site_key == tag_key(item.site or "")):
-        scenario, barrier = claim_of(graph, waiver)
-        own = named(waiver.name) is find_rule(item.rule) and scenario.name in item.scenarios
-        about = f"The waiver of {waiver.name} for {barrier.name} in {scenario.name} "
-        if (
-            own and (item.kind == "lapse" or barrier.name == item.barrier)
-        ) or item.message.startswith(about):
-            found.append(waiver)
-    return found
 
 
 def _cells(node: Node) -> Row:

@@ -285,7 +285,7 @@ def ranked(rows: Sequence[R], rank: Rank) -> tuple[R, ...]:
         whole = not isinstance(row, Total) or (
             row.loss_complete if rank == "loss" else row.complete
         )
-        return value is not None and whole, -(value or 0.0)
+        return value is not None and whole, -float(f"{value or 0:.9g}")  # a tie stays a tie
 
     return tuple(sorted(rows, key=order))
 

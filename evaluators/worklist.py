@@ -10,16 +10,18 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from evaluators.lapses import Lapse, Lapses
-from kb.graph import named_id
+from kb.graph import Graph, named_id
 from kb.names import COMPANY, count, digest, natural, tag_key
 from kb.schema.assignments import Assignment
 from kb.schema.barriers import Barrier
+from kb.schema.waivers import Waiver
 from rules.calc.numbers import above
 from rules.checks.targets import target_missed
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.findings import Finding
-from rules.engine.rule import RULES, Level, Rule, rule_of
+from rules.engine.rule import RULES, Level, Rule, named, rule_of
+from rules.engine.waivers import claim_of, is_approved, terms, title
 
 Kind = Literal["lapse", "claim", "miss", "question", "gap", "other"]
 LEVELS: tuple[Level, ...] = ("error", "warning", "info")
@@ -54,6 +56,9 @@ class WorkItem(Struct, frozen=True, gc=False):
     owner: str | None = None
     due: date | None = None
     action: str | None = None
+    awaits_approval: tuple[
+        str, ...
+    ] = ()  # the terms of its waivers that no second person has approved
 
 
 def in_order(items: Iterable[WorkItem]) -> tuple[WorkItem, ...]:
@@ -66,6 +71,21 @@ def in_order(items: Iterable[WorkItem]) -> tuple[WorkItem, ...]:
         return item.kind == "gap", LEVELS.index(item.severity), known, -(risk or 0), *where
 
     return tuple(sorted(items, key=place))
+
+
+def unapproved(graph: Graph, findings: Sequence[Finding]) -> list[Waiver]:
+    """The waivers that these findings are about, or that would set their rules aside."""
+    found = []
+    for waiver in (each for each in graph.all(Waiver) if not is_approved(each)):
+        scenario, barrier = claim_of(graph, waiver)
+        claim = graph.site_of(waiver.id), scenario.name, barrier.name, named(waiver.name)
+        if any(
+            (each.site, each.scenario, each.barrier, RULES[each.rule]) == claim
+            or (each.site == claim[0] and each.message.startswith(f"{title(graph, waiver)} "))
+            for each in findings
+        ):
+            found.append(waiver)
+    return found
 
 
 class _Group(Struct):
@@ -156,7 +176,8 @@ class WorkList:
             first.source,
             group.topic,
             first.waiver,
-            *((given.owner, given.due, given.action) if given else ()),
+            *((given.owner, given.due, given.action) if given else (None, None, None)),
+            tuple({terms(each): None for each in unapproved(graph, findings)}),
         )
 
     def _worth(

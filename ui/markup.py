@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,17 +12,19 @@ from typing import Any
 import barriergraph as bg
 from ui import words
 from ui.meanings import Meanings, meaning_of
+from ui.tables import work
 from ui.tables.columns import Col, Target, to_scenario
 
 STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 TONES = {"✓": "good", "✗": "bad", "▲": "warn", "?": "unsure"}
-_POWER = re.compile(r"\b\d[\d.]*e-\d+")
-LEVEL_SIGNS = {"error": "✗", "warning": "▲", "info": "ℹ"}
+MOST_LINKS = 6
+_WHOLE = re.compile(r"\b\d[\d.]*e-\d+|\b\d{4}-\d\d-\d\d\b")
+LEVEL_TONES = {"error": "bad", "warning": "warn", "info": ""}
 
 
 def prose(text: str) -> str:
-    """Escaped, with no line break inside a figure: "2e-" above "7" is misread."""
-    return _POWER.sub(r'<span class="whole">\g<0></span>', escape(words.without_flags(text)))
+    """Escaped, with no line break inside a figure or a date: "2e-" above "7" is misread."""
+    return _WHOLE.sub(r'<span class="whole">\g<0></span>', escape(words.without_flags(text)))
 
 
 def clickable(target: Mapping[str, str] | None) -> str:
@@ -36,7 +39,7 @@ def link(label: str, target: Target | None) -> str:
 def _cell(column: Col, row: Any) -> str:
     shown = column.show(row)
     if column.marked:
-        kind = f"mark {TONES.get(shown[:1], '')}"
+        kind = f"{'figure' if column.numeric else 'mark'} {TONES.get(shown[:1], '')}"
     elif column.numeric:
         kind = "figure"
     else:
@@ -82,24 +85,48 @@ def quiet(text: str) -> str:
 
 
 def finding(each: bg.Finding) -> str:
-    tone = {"error": "bad", "warning": "warn"}.get(each.severity, "")
+    tone = LEVEL_TONES[each.severity]
     where = link(words.about(each), to_scenario(each.site, each.scenario))
     paths = "".join(f'<p class="path">{escape(words.path(names))}</p>' for names in each.paths)
     advice = each.waiver or f"Remedy: {each.remedy}"
     return (
-        f'<div class="card {tone}"><p><b>{LEVEL_SIGNS[each.severity]} {each.severity.title()}</b> · '
+        f'<div class="card {tone}"><p><b>{work.LEVEL_SIGNS[each.severity]} {each.severity.title()}</b> · '
         f'{where} <span class="quiet">· {each.rule} · {escape(each.source)}</span></p>'
         f'<p>{prose(each.message)}</p>{paths}<p class="quiet">{prose(advice)}</p></div>'
     )
 
 
-def question(each: bg.OpenQuestion) -> str:
-    held = link(words.holds_up(each), to_scenario(each.site, each.scenarios[0]))
-    place = "" if each.source in each.text else f" · {escape(each.source)}"
-    return (
-        f'<div class="card unsure"><p><b>? {escape(each.site)}</b> · {held}'
-        f'<span class="quiet">{place}</span></p><p>{prose(each.text)}</p></div>'
+def work_item(item: bg.WorkItem, first: bg.Finding | None, today: date) -> str:
+    """`first` is its first finding, which has the paths."""
+    scenarios = [link(each, to_scenario(item.site, each)) for each in item.scenarios]
+    if len(scenarios) > MOST_LINKS:
+        counted = words.count(len(scenarios), "scenario")
+        scenarios = [f"<details><summary>{counted}</summary>{', '.join(scenarios)}</details>"]
+    barrier = item.barrier and link(item.barrier, work.to_barrier(item.site, item.barrier))
+    head = [f"<b>{work.LEVEL_SIGNS[item.severity]} {escape(item.site or 'Company-wide')}</b>"]
+    head += filter(None, [barrier, ", ".join(scenarios)])
+    head.append(f'<span class="quiet">{item.rule} · item {item.id}</span>')
+    paths = first.paths if first and item.kind != "gap" else ()
+    lines = [f'<div class="head">{" · ".join(head)}</div><p>{prose(item.message)}</p>']
+    lines += [f'<p class="path">{escape(words.path(names))}</p>' for names in paths]
+    advice = item.waiver or item.remedy
+    lines.append(
+        f'<p><b>{prose(work.gain(item))}</b> <span class="quiet">{prose(advice)}</span></p>'
     )
+    if assigned := work.assigned(item, today):
+        lines.append(f"<p>Assigned to {prose(assigned)}</p>")
+    tone = "unsure" if item.kind == "question" else LEVEL_TONES[item.severity]
+    return f'<div class="card {tone}">{"".join(lines)}</div>'
+
+
+def facts(pairs: Iterable[tuple[str, str]], tone: str = "") -> str:
+    """Labels, each with markup that is already escaped."""
+    rows = "".join(f"<dt>{escape(label)}</dt><dd>{html}</dd>" for label, html in pairs if html)
+    return f'<dl class="card facts {tone}">{rows}</dl>'
+
+
+def trail(steps: Sequence[tuple[str, Target | None]]) -> str:
+    return f'<nav aria-label="Where you are">{" › ".join(link(*each) for each in steps)}</nav>'
 
 
 def asked(site: str, text: str, scenarios: Sequence[str] = ()) -> str:
@@ -140,7 +167,7 @@ def _matrix_cell(cell: bg.MatrixCell) -> str:
         counts += f" <small>▲{cell.by_waiver:,}</small>"
     if band == "insignificant" and (cell.not_shown or cell.missing_target or cell.by_waiver):
         band = "unproven"  # green would say that all is well here
-    tip = f"{escape(name)}: {band or 'no target'}"
+    tip = f"{escape(name)}: {words.BANDS.get(band, 'not shown') if band else 'no target'}"
     return f'<td class="{band or ""}" title="{tip}"{click}>{counts}</td>'
 
 
@@ -154,8 +181,7 @@ def matrix(cells: Sequence[bg.MatrixCell]) -> str:
     for cell in cells:
         rows.setdefault(cell.severity, f"<th>{escape(cell.severity)}</th>")
         rows[cell.severity] += _matrix_cell(cell)
-    bands = ("insignificant", "minor", "significant", "intolerable")
-    key = " ".join(f'<span class="key {band}">{band}</span>' for band in bands)
+    key = " ".join(f'<span class="key {band}">{said}</span>' for band, said in words.BANDS.items())
     body = "".join(f"<tr>{row}</tr>" for row in rows.values())
     return f'<table class="matrix"><tr><th></th>{head}</tr>{body}</table><p>{key}</p>'
 

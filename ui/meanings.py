@@ -19,12 +19,20 @@ def meaning_of(label: str, meanings: Meanings) -> Meaning:
     return next(each for start, each in meanings.items() if label.startswith(start))
 
 
+def at_site(meanings: Meanings, site: str) -> Meanings:
+    """With each link narrowed to one site, if one is given."""
+    return {
+        start: each._replace(target=each.target | {"at": site}) if site and each.target else each
+        for start, each in meanings.items()
+    }
+
+
 def _scenarios(only: str, rank: str = "Gap to target") -> Target:
     return {"page": "portfolio", "only": only, "rank": rank}
 
 
 def _claims(how: str, verdict: str) -> Meaning:
-    return Meaning(how, "List them", {"page": "claims", "tab": "Claims", "verdict": verdict})
+    return Meaning(how, "List them", {"page": "findings", "tab": "Claims", "verdict": verdict})
 
 
 _SCORES = "The scores that move it most", {"page": "management", "tab": "What to mend"}
@@ -46,19 +54,19 @@ PORTFOLIO = {
         "List them",
         _scenarios("unjudged"),
     ),
-    "Credited": Meaning(
-        "Cause frequency × conditions × the PFD that the rules allow each layer, summed over the "
-        "scenarios. ≥ means that some frequency is unknown.",
-        "The largest parts",
-        _scenarios("all", "Likelihood"),
+    "Meet only by waiver": Meaning(
+        "They would miss their target, or not be shown to meet it, if no rule were waived.",
+        "List them",
+        _scenarios("waived"),
     ),
-    "Adjusted": Meaning(
-        "The credited sum, with each cause and layer moved by the audit of the team that keeps it. "
-        "The range puts every score at 10 and at 0.",
-        *_SCORES,
+    "Barriers down": Meaning(
+        "Bypassed, out of service, failed or overdue for a test, so that they earn no credit.",
+        "The register",
+        {"page": "barriers"},
     ),
-    "Expected loss": Meaning(
-        "Credited frequency × loss, summed over the scenarios. ≥ means that some part is unknown.",
+    "Yearly loss": Meaning(
+        "Credited frequency × loss, summed over the scenarios. It means this on every page. "
+        "≥ means that some part is unknown.",
         "The largest parts",
         _scenarios("all", "Expected loss"),
     ),
@@ -86,6 +94,7 @@ IMPACT = {
     ),
 }
 MANAGEMENT = {
+    "Yearly loss": PORTFOLIO["Yearly loss"],
     "Best managed": Meaning("The risk if every score of every system were 10.", *_SCORES),
     "As audited": Meaning(
         "The credited risk, with each cause and layer moved by its system's latest audit. A score "
@@ -129,14 +138,13 @@ PLAN = {
 }
 VALUE_AT_RISK = (
     "With that confidence, no single event costs more than the worst single loss, and all together "
-    "no more than the total loss. Expected shortfall is the average total beyond that. Losses count "
-    "scenarios, damage states and trips, so they can exceed the Portfolio's expected loss."
+    "no more than the total loss. Expected shortfall is the average total beyond that."
 )
 
 
 def people(site: str) -> Meanings:
     def tab(name: str) -> Target:
-        return {"page": "people", "at": site, "tab": name}
+        return {"page": "studies", "section": "Risk to people", "at": site, "tab": name}
 
     return {
         "Expected deaths": Meaning(

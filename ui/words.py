@@ -9,6 +9,13 @@ from barriergraph import count as count
 
 # Each verdict has a sign as well as a colour, for print and for the colour-blind.
 SIGNS = {"credited": "✓", "capped": "▲", "rejected": "✗", "unverified": "?"}
+# The stored names of the bands say "minor" of several deaths at ten times the target.
+BANDS = {
+    "insignificant": "within target",
+    "minor": "above target",
+    "significant": "well above target",
+    "intolerable": "intolerable",
+}
 _RECORDS = {"form": "form", "causes across": "column"}  # what holds a scenario, if no row does
 # A message gives the command line's way to do a thing in brackets, so that a page can leave it out.
 _FLAGS = "case|dates|decimal|encoding|mapping|mission-time|records|replace|scenario|site|top|unit|without"
@@ -42,6 +49,14 @@ def standing(row: bg.ScenarioRisk) -> str:
         return f"▲ {meets}" if row.waived else f"✓ {meets}"
     sil = f" ({bg.sil_words(row.sil_needed)})" if row.sil_needed else ""
     return f"✗ misses {bg.figure(row.risk_reduction_needed)}×{sil}"
+
+
+def against_target(row: bg.ScenarioRisk, harm: str | None) -> str:
+    """To follow its id."""
+    how = "meets its target only by waiver" if row.meets_target else "is not shown to meet a target"
+    if row.meets_target is False:
+        how = f"is at {bg.figure(row.gap)} times its target"
+    return f"{how}: {row.cause} → {noted(row.consequence, (harm or '').lower(), bool(harm))}."
 
 
 def at_least(value: float | None, complete: bool) -> str:
@@ -176,38 +191,40 @@ def frequencies(row: bg.ScenarioRisk) -> str:
 
 
 def headlines(risk: bg.RiskResult) -> list[tuple[str, str, str]]:
-    whole = risk.portfolio[0]
-    hidden = sum(
-        r.meets_target is False and bool(r.meets_target_as_claimed) for r in risk.scenarios
-    )
-    unjudged = sum(row.meets_target is None for row in risk.scenarios)
-    held = sum(bool(row.open_questions) for row in risk.scenarios)
-    remark = f"at {count(len(risk.sites), 'site')}"
-    if whole.by_waiver:
-        remark += f"; {whole.by_waiver:,} meet only by waiver"
+    return standing_figures(risk.portfolio[0], risk.scenarios, risk.currency)
+
+
+def standing_figures(
+    whole: bg.Total, rows: Sequence[bg.ScenarioRisk], currency: str
+) -> list[tuple[str, str, str]]:
+    """No sum of frequencies is among them: it would add first aid cases to deaths."""
+    hidden = sum(r.meets_target is False and bool(r.meets_target_as_claimed) for r in rows)
+    held = sum(bool(row.open_questions) for row in rows)
+    sites = count(len({row.site for row in rows}), "site")
     return [
-        ("Scenarios", f"{whole.scenarios:,}", remark),
         ("Miss their target", f"{whole.missing_target:,}", f"{hidden:,} met it as claimed"),
-        ("Not shown to meet", f"{unjudged:,}", _why_not_shown(unjudged, held)),
-        (
-            "Credited, a year",
-            at_least(whole.credited_frequency, whole.complete),
-            f"claimed {at_least(whole.claimed_frequency, whole.complete)}",
-        ),
-        (
-            "Adjusted, a year",
-            at_least(whole.adjusted_frequency, whole.complete),
-            managed_range(whole) or "no management system",
-        ),
-        (
-            "Expected loss",
-            at_least(whole.expected_loss, whole.loss_complete),
-            f"{risk.currency} a year",
-        ),
+        ("Not shown to meet", f"{whole.not_shown:,}", _why_not_shown(whole.not_shown, held)),
+        ("Meet only by waiver", f"{whole.by_waiver:,}", "a rule is set aside"),
+        ("Scenarios", f"{whole.scenarios:,}", f"at {sites}"),
+        ("Yearly loss", at_least(whole.expected_loss, whole.loss_complete), f"{currency} a year"),
     ]
 
 
+def bridge(result: bg.VarResult) -> str:
+    first, *rest = result.bridge
+    steps = "".join(
+        f", {'plus' if each.amount > 0 else 'less'} {bg.figure(abs(each.amount))} for {each.name.lower()}"
+        for each in rest
+    )
+    return (
+        f"The expected loss is {at_least(result.variants[0].expected_loss, result.complete)} "
+        f"{result.unit}: the yearly loss of {at_least(first.amount, result.complete)}{steps}."
+    )
+
+
 def _why_not_shown(unjudged: int, held: int) -> str:
+    if not unjudged:
+        return "nothing holds one up"
     if held and held < unjudged:
         return f"{held:,} with an open question"
     return "an open question" if held else "no frequency or no target"

@@ -149,7 +149,7 @@ class _Scales:
                 how = ", on the worse of its credited and adjusted figures"
             return (
                 "mandatory",
-                f"It is needed to reach minor risk: {first.id} is {first.band}{how}.",
+                f"It is needed, since the risk of {first.id} is {first.band}{how}.",
             )
         if action.level == 1:
             return "mandatory", "It is marked as level 1."

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence, Set
+from typing import Literal
 
 from msgspec import Struct
 
@@ -34,6 +35,7 @@ class Outcome(Struct, frozen=True, gc=False):
     loss: Loss
     unit: str
     cause: object = None
+    kind: Literal["scenario", "trip", "damage state"] = "scenario"
 
 
 def _shape(node: Costly) -> str:
@@ -106,7 +108,9 @@ def of_scenarios(
         for id, name, rate, cost in trips(assessed):
             # One demand trips a layer once, however many consequences it has.
             if (cause, id) not in tripped or rate > tripped[cause, id].frequency:
-                tripped[cause, id] = Outcome(*place, f"{name} trips", rate, Loss(cost), currency)
+                tripped[cause, id] = Outcome(
+                    *place, f"{name} trips", rate, Loss(cost), currency, kind="trip"
+                )
         for each in (b for b in barriers if b.spurious_trips and b.id not in removed):
             tripped[each.id] = Outcome(
                 *place,
@@ -114,6 +118,7 @@ def of_scenarios(
                 each.spurious_trips or 0,
                 Loss(each.trip_cost or 0),
                 currency,
+                kind="trip",
             )
     return [*found, *tripped.values()], unknown
 
@@ -133,7 +138,7 @@ def of_trees(
         else:
             rate = float(frequencies[site, name][0])
             loss, unit = loss_of(state, state.loss, shape), state.loss_unit or currency
-            found.append(Outcome(site, "", name, rate, loss, unit))
+            found.append(Outcome(site, "", name, rate, loss, unit, kind="damage state"))
     return found, unknown
 
 

@@ -100,15 +100,24 @@ class Exposure(Struct, frozen=True):
     tail: tuple[Contribution, ...] = ()
 
 
+class BridgeStep(Struct, frozen=True):
+    name: str
+    amount: float
+
+
 class VarResult(Priced, frozen=True):
     """`variants` starts with the portfolio as it is, and `parts` divides that one. In an exposure,
-    `frequencies` pairs each mean loss with how often it occurs, if there are few."""
+    `frequencies` pairs each mean loss with how often it occurs, if there are few.
+
+    `bridge` adds up to the first variant's expected loss. It starts from the yearly loss that `risk`
+    gives: each scenario's credited frequency times its loss."""
 
     years: float
     complete: bool
     sentence: str
     variants: tuple[Exposure, ...]
     parts: tuple[Exposure, ...]
+    bridge: tuple[BridgeStep, ...] = ()
 
 
 class Choice(Struct, frozen=True):

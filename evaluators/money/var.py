@@ -13,6 +13,7 @@ from evaluators.impact import after_failure
 from evaluators.levers import Model
 from evaluators.management.common_mode import uncertainty_factors
 from evaluators.money import outcomes as sources
+from evaluators.money.bridge import bridge
 from evaluators.money.outcomes import Outcome
 from evaluators.money.poisson import Events, mean
 from evaluators.money.results import (
@@ -83,6 +84,9 @@ def var(scope: Scope, plant: Plant, asked: Asked) -> VarResult:
         sentence,
         tuple(exposures),
         _parts(outcomes, asked),
+        bridge(
+            min(scope.assessments, key=lambda e: e.case != BASE).scenarios, outcomes, asked.years
+        ),
         **scope.basis,
     )
 

@@ -7,7 +7,7 @@ from kb.schema.scenarios import Claims
 from kb.schema.waivers import Waiver
 from rules.engine.assessment import Assessment
 from rules.engine.rule import Found, about, rule
-from rules.engine.waivers import claim_of, defect, not_covered, unguarded
+from rules.engine.waivers import claim_of, defect, not_covered, title, unguarded
 
 
 def _waivers(assessment: Assessment) -> Iterator[tuple[Waiver, str, str | None]]:
@@ -17,7 +17,7 @@ def _waivers(assessment: Assessment) -> Iterator[tuple[Waiver, str, str | None]]
         scenario, barrier = claim_of(graph, waiver)
         claimed = any(claim.target == barrier.id for claim in graph.out(scenario.id, Claims))
         why = defect(waiver, assessment.facts) or (None if claimed else "there is no such claim")
-        yield waiver, f"The waiver of {waiver.name} for {barrier.name} in {scenario.name}", why
+        yield waiver, title(graph, waiver), why
 
 
 @rule("WV01", "records", "warning", "Complete, approve or renew the waiver, or delete it.")

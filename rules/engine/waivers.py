@@ -88,3 +88,15 @@ def valid_waivers(facts: Facts) -> dict[tuple[str, str], list[tuple[Waiver, Rule
 def in_words(waiver: Waiver) -> str:
     approved = f", approved by {waiver.approver}," if is_approved(waiver) else ""
     return f"Waived by {waiver.owner}{approved} until {waiver.expiry}: {waiver.reason}"
+
+
+def title(graph: Graph, waiver: Waiver) -> str:
+    scenario, barrier = claim_of(graph, waiver)
+    return f"The waiver of {waiver.name} for {barrier.name} in {scenario.name}"
+
+
+def terms(waiver: Waiver) -> str:
+    """What an approver is asked to agree to."""
+    return (
+        f"{waiver.asked_by or waiver.owner} asks to waive it until {waiver.expiry}: {waiver.reason}"
+    )

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -44,15 +45,19 @@ def served(*arguments, environment=None, python=sys.executable):
 
 
 class Dashboard:
-    def __init__(self, browser, address):
+    def __init__(self, browser, address, name="Site engineer", **context):
+        """With a `name`, this browser has been here before and has given it."""
         self.address, self.browser = address, browser
-        self.page = browser.new_page(viewport={"width": 1366, "height": 768})
+        self.page = browser.new_page(viewport={"width": 1366, "height": 768}, **context)
+        if name:
+            cookie = {"name": "barriergraph-name", "value": quote(name), "url": address}
+            self.page.context.add_cookies([cookie])
         self.page.set_default_timeout(PATIENCE)
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
 
-    def another_user(self):
-        return Dashboard(self.browser, self.address)
+    def another_user(self, name="Shift supervisor"):
+        return Dashboard(self.browser, self.address, name)
 
     def open(self, path=""):
         self.page.goto(f"{self.address}/{path}")
@@ -69,10 +74,11 @@ class Dashboard:
         self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
         self.settle()
 
-    def go(self, question, page):
-        self.page.get_by_text(question, exact=True).locator("visible=true").first.click()
-        self.page.get_by_role("menuitem", name=page).click()
+    def go(self, page, section=None):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=page).locator("visible=true").click()
         self.settle()
+        if section:
+            self.click(section)
 
     def fill(self, label, text):
         field = self.page.get_by_label(label, exact=True).locator("visible=true").first

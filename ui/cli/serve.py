@@ -34,6 +34,7 @@ STREAMLIT = {
     "client.disableDataExport": "true",  # our own downloads keep formulas as text
     "client.showErrorLinks": "false",
     "logger.hideWelcomeMessage": "true",
+    "global.disableWidgetStateDuplicationWarning": "true",  # a link sets a page's section
     "runner.magicEnabled": "false",
     "theme.light.primaryColor": "#1f5fa8",
     "theme.dark.primaryColor": "#5b9be0",
@@ -61,7 +62,8 @@ def ui(
         study = latest.study(store, workers()).using(policy=judging.policy, as_of=judging.as_of)
         # The first page is worked out now, since a server with threads cannot fork.
         with suppress(bg.InputError):
-            study.risk()
+            for analysis in (study.risk, study.check, study.register):
+                analysis()
     port = _free_port(host, port)
     given = {
         "STORE": judging.store,

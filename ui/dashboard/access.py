@@ -4,9 +4,16 @@ import hmac
 import os
 import threading
 import time
+from pathlib import Path
+from urllib.parse import unquote
 
 import streamlit as st
 
+COOKIE = "barriergraph-name"
+_remember = st.components.v2.component(
+    "barriergraph_name",
+    js=(Path(__file__).with_name("scripts") / "name.js").read_text(encoding="utf-8"),
+)
 _ONE_GUESS_AT_A_TIME = threading.Lock()
 
 
@@ -16,7 +23,21 @@ def read_only() -> bool:
 
 def user() -> str | None:
     """The name for revisions; None until somebody who needs no sign-in has given one."""
+    if "user" not in st.session_state and not signed_in():
+        return unquote(st.context.cookies.get(COOKIE, "")).strip() or None
     return st.session_state.get("user")
+
+
+def show_name() -> None:
+    """With no sign-in, the browser keeps the name that its user gave."""
+    if signed_in() or not (name := user()):
+        return
+    with st.sidebar:
+        _remember(data={"cookie": COOKIE, "name": name}, key="remembered name")
+        st.text(f"Changes are recorded as {name}.")
+        if st.button("That is not me", type="tertiary"):
+            st.session_state["user"] = None
+            st.rerun()
 
 
 def signed_in() -> bool:

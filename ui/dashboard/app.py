@@ -1,85 +1,84 @@
 """The dashboard's entry point, which Streamlit runs on every interaction."""
 
+from functools import partial
+from pathlib import Path
+
 import streamlit as st
 
 import barriergraph as bg
-from ui.dashboard import access, editing, session, widgets
+from ui.dashboard import access, saving, search, session, widgets
 from ui.dashboard.views import (
+    barriers,
     bowtie,
-    claims,
-    compare,
-    data,
     explore,
-    history,
+    findings,
     management,
-    money,
-    people,
     portfolio,
-    trees,
-    workshop,
+    records,
+    studies,
 )
 
-# Pages, grouped by the question that a user brings: the address, title, icon and function of each.
-SECTIONS = {
-    "Where is the risk?": [
-        ("portfolio", "Portfolio", "dashboard", portfolio.page),
-        ("bowtie", "Bowtie", "mediation", bowtie.page),
-        ("people", "Risk to people", "radar", people.page),
-    ],
-    "Do the barriers hold?": [
-        ("claims", "IPL claims", "fact_check", claims.page),
-        ("explore", "Explore", "hub", explore.page),
-        ("management", "Management", "groups", management.page),
-        ("trees", "Trees", "account_tree", trees.page),
-    ],
-    "What do we agree?": [
-        ("workshop", "Workshop", "forum", workshop.page),
-        ("compare", "Compare", "compare_arrows", compare.page),
-    ],
-    "What is it worth?": [
-        ("cba", "Cost-benefit", "balance", money.cost_benefit),
-        ("var", "Value at risk", "monitoring", money.value_at_risk),
-        ("plan", "Plan", "savings", money.plan),
-    ],
-    "Records": [
-        ("data", "Data", "upload_file", data.page),
-        ("history", "History", "history", history.page),
-    ],
+# By address: the title, icon and function of each page after the Portfolio, which is at "/".
+PAGES = {
+    "findings": ("Findings", "fact_check", findings.page),
+    "barriers": ("Barriers", "shield", barriers.page),
+    "bowtie": ("Bowties", "mediation", bowtie.page),
+    "explore": ("Explore", "hub", explore.page),
+    "management": ("Management", "groups", management.page),
+    "studies": ("Studies", "balance", studies.page),
+    "records": ("Records", "history", records.page),
 }
-# Streamlit leaves room above a page that a laptop's screen cannot spare, and clips chosen sites.
-TIGHTER = """<style>
-[data-testid=stMainBlockContainer] { padding: 3.2rem 2rem 3rem; }
-[data-testid=stSidebarHeader] { height: 1.8rem; margin-bottom: 0; }
-[data-testid=stHeading] :is(h2, h3) { padding: 0.2rem 0 0.3rem; }
-h2 { font-size: 1.7rem !important; } h3 { font-size: 1.15rem !important; }
-[data-testid=stSidebar] [aria-label="Clear all"] { display: none; }
-[data-testid=stSidebar] [data-tag] { height: auto; max-width: 100%; }
-[data-testid=stSidebar] [data-tag] span { white-space: normal; overflow-wrap: anywhere; }
-</style>"""
+# The addresses that people have kept from earlier releases, and where each leads.
+MOVED = {
+    "portfolio": {"page": "portfolio"},
+    "claims": {"page": "findings"},
+    "edit": {"page": "bowtie", "tab": "Worksheet"},
+    "dependencies": {"page": "explore"},
+    "cypher": {"page": "explore", "tab": "Your own query"},
+    "plan": {"page": "studies", "section": "Plan"},
+    "cba": {"page": "studies", "section": "Cost-benefit"},
+    "var": {"page": "studies", "section": "Value at risk"},
+    "trees": {"page": "studies", "section": "Trees"},
+    "people": {"page": "studies", "section": "Risk to people"},
+    "workshop": {"page": "studies", "section": "Workshop"},
+    "compare": {"page": "studies", "section": "Compare"},
+    "data": {"page": "records", "section": "Import"},
+    "history": {"page": "records", "section": "History"},
+}
+
+
+def _lead_on(old: str) -> None:
+    asked = {key: st.query_params[key] for key in st.query_params if key not in session.FILTERS}
+    if old == "edit":  # its tabs are gone
+        asked.pop("tab", None)
+    widgets.go(MOVED[old] | asked | {"page": MOVED[old]["page"]})
 
 
 def main() -> None:
     st.set_page_config("barriergraph", "🛡", layout="wide", initial_sidebar_state=210)
-    st.html(TIGHTER)
-    menu = {
-        section: {
-            path: st.Page(page, title=title, icon=f":material/{icon}:", url_path=path)
-            for path, title, icon, page in pages
-        }
-        for section, pages in SECTIONS.items()
+    st.html(Path(__file__).with_name("frame.css"))
+    home = st.Page(portfolio.page, title="Portfolio", icon=":material/dashboard:", default=True)
+    pages = st.session_state["pages"] = {"portfolio": home} | {
+        path: st.Page(page, title=title, icon=f":material/{icon}:", url_path=path)
+        for path, (title, icon, page) in PAGES.items()
     }
-    st.session_state["pages"] = {
-        path: page for some in menu.values() for path, page in some.items()
-    }
+    moved = [
+        st.Page(partial(_lead_on, old), title="barriergraph", url_path=old, visibility="hidden")
+        for old in MOVED
+    ]
     st.session_state["panels"] = 0
-    current = st.navigation(
-        {name: list(some.values()) for name, some in menu.items()}, position="top"
-    )
+    current = st.navigation([*pages.values(), *moved], position="top")
     access.sign_in()
     try:
+        typed = search.box(current.url_path)
         session.filters()
-        editing.catch_up(current.title)
-        current.run()
+        access.show_name()
+        saving.ask_name()
+        widgets.warnings(st.session_state.get("mistyped", ()))
+        if typed:
+            search.results(typed)
+        else:
+            current.run()
         session.look_ahead()
     except bg.BarriergraphError as error:
         widgets.problem(error)

@@ -9,7 +9,6 @@ import streamlit as st
 import barriergraph as bg
 from ui import markup, words
 from ui.dashboard import access, saving, session, widgets
-from ui.tables.independence import LIKELY_SHARED
 
 T = TypeVar("T")
 
@@ -26,19 +25,14 @@ def _rows(some: Sequence[T], key: str, card: Callable[[T], str]) -> Iterator[tup
                 yield each, right
 
 
-def open_questions(questions: Sequence[bg.OpenQuestion]) -> None:
-    if not questions:
+def buttons(site: str, topic: str, *, of_sharing: bool) -> None:
+    if of_sharing:
+        _shared_or_not(st, site, topic)
         return
-    st.subheader(words.count(len(questions), "open question"), anchor=False)
-    for each, place in _rows(questions, "questions", markup.question):
-        if each.topic and each.rule == LIKELY_SHARED:
-            _shared_or_not(place, each.site, each.topic)
-        elif each.topic:
-            with place.popover("Confirm", width="stretch"):
-                labels = "Why it is right as read", "It is right as read"
-                _with_a_reason(bg.Store.draft_confirm, each.site, each.topic, *labels)
-    if any(each.rule != LIKELY_SHARED for each in questions):
-        st.caption("To correct a mapping, upload the file again on the Data page.")
+    with st.popover("Confirm"):
+        labels = "Why it is right as read", "It is right as read"
+        _with_a_reason(bg.Store.draft_confirm, site, topic, *labels)
+        st.caption("To correct its mapping instead, upload the file again under Records.")
 
 
 def likely_shared(questions: Sequence[bg.LikelyShared]) -> None:
@@ -83,9 +77,4 @@ def _with_a_reason(
 
 def _save(answer: Callable[..., bg.Draft], site: str, topic: str) -> None:
     settings = session.view().settings | bg.Settings(sites=site)
-    try:
-        draft = answer(session.store(), topic, by=access.user(), **settings)
-    except bg.InputError as error:
-        widgets.problem(error)
-    else:
-        saving.save(draft, draft.why)
+    saving.act(lambda: answer(session.store(), topic, by=access.user(), **settings))

@@ -64,6 +64,55 @@ def review(draft: bg.Draft, verb: str, then: Callable[[], None] | None = None) -
 def save(draft: bg.Draft, why: str, then: Callable[[], None] | None = None) -> None:
     if access.read_only():
         raise bg.StoreError("This dashboard is read-only.")
+    _once_named(lambda: _store(draft, why, then))
+
+
+def act(make: Callable[[], bg.Draft]) -> None:
+    """Save a small change at once, or say why it is refused."""
+
+    def work() -> None:
+        try:
+            draft = make()
+        except bg.InputError as error:
+            widgets.problem(error)
+        else:
+            save(draft, draft.why)
+
+    _once_named(work)
+
+
+def _once_named(work: Callable[[], None]) -> None:
+    """The history must say who made a change, and the server's account is nobody."""
+    if access.user():
+        work()
+    else:
+        st.session_state["awaits a name"] = work
+        st.rerun()
+
+
+def ask_name() -> None:
+    if "awaits a name" in st.session_state:
+        if access.user():
+            st.session_state.pop("awaits a name")()
+        else:
+            _name_dialog()
+
+
+def _never_mind() -> None:
+    st.session_state.pop("awaits a name", None)
+
+
+@st.dialog("Who is making this change?", on_dismiss=_never_mind)
+def _name_dialog() -> None:
+    with st.form("name", border=False):
+        name = st.text_input("Your name, for the history").strip()
+        st.caption("This browser remembers it, so you are asked only once.")
+        if st.form_submit_button("Save the change", type="primary") and name:
+            st.session_state["user"] = name
+            st.rerun()
+
+
+def _store(draft: bg.Draft, why: str, then: Callable[[], None] | None) -> None:
     st.session_state.pop("reviewed", None)
     try:
         with st.spinner("Saving…"):

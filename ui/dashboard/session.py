@@ -8,8 +8,9 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from difflib import get_close_matches
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
@@ -23,7 +24,8 @@ import barriergraph as bg
 from ui.dashboard import latest
 
 T = TypeVar("T")
-QUICK_ITEMS = 20_000
+QUICK_SCENARIOS = 1000
+FILTERS = ("site", "case", "policy", "as_of")  # their keys in the address
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,12 @@ def _cases(revision: str, sites: tuple[str, ...] = ()) -> list[str]:
     return (whole.using(sites=sites) if sites else whole).cases
 
 
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _scenarios(revision: str) -> int:
+    everything = replace(view(), sites=(), case="base")
+    return len(_study(everything).risk().scenarios)
+
+
 @st.cache_resource(max_entries=6, show_spinner=False, hash_funcs={View: repr})
 def _study(view: View) -> bg.Study:
     return _stored(repr(view.revision)).using(**view.settings)
@@ -70,7 +78,7 @@ def _kept(view: View, asked: str, _work: Callable[[], Any]) -> Callable[[], Any]
 
 # A study builds its trees as they are needed, so two users must not work on one at once.
 # These take each site afresh, and need not wait.
-BY_SITE = (bg.Study.check, bg.Study.risk, bg.Study.explain, bg.Study.bowtie)
+BY_SITE = (bg.Study.check, bg.Study.risk, bg.Study.register, bg.Study.explain, bg.Study.bowtie)
 _TURNS: WeakKeyDictionary[bg.Study, Lock] = WeakKeyDictionary()
 
 
@@ -93,7 +101,7 @@ def _turn(judged: bg.Study) -> Lock:
 
 def is_small() -> bool:
     """Whether a page can start on work that nobody has asked for yet, and still open quickly."""
-    return len(whole().graph) < QUICK_ITEMS
+    return _scenarios(repr(view().revision)) < QUICK_SCENARIOS
 
 
 def deferred(analysis: Callable[..., T], *arguments: Any, **options: Any) -> Callable[[], T]:
@@ -127,7 +135,7 @@ def look_ahead() -> None:
     if st.session_state.get("looked ahead") != view():
         st.session_state["looked ahead"] = view()
         works: list[Callable[[], object]] = [
-            deferred(each) for each in (bg.Study.check, bg.Study.shared, bg.Study.management)
+            deferred(each) for each in (bg.Study.shared, bg.Study.management)
         ]
         works.append(partial(import_module, "scipy.optimize"))  # the Plan page's solver
         Thread(target=_quietly, args=works, daemon=True).start()
@@ -140,6 +148,20 @@ def _quietly(*works: Callable[[], object]) -> None:
             work()
 
 
+def _note_mistyped(known: dict[str, list[str]]) -> None:
+    """A widget drops from the address what it does not offer, and would show everything in silence."""
+    notes = [
+        f'There is no {key} "{name}", so the page is not narrowed to it.'
+        + "".join(f' Did you mean "{each}"?' for each in get_close_matches(name, names, 1))
+        for key, names in known.items()
+        for name in st.query_params.get_all(key)
+        if name and name not in names
+    ]
+    # It lasts through the runs that a page starts by itself, until the user chooses.
+    if notes:
+        st.session_state["mistyped"] = notes
+
+
 def filters() -> None:
     """Draw the sidebar's filters. They live in the address, so a link shares the view."""
     history = store().history()
@@ -148,6 +170,7 @@ def filters() -> None:
     stored, cases = _stored(repr(revision)).sites, _cases(repr(revision))
     first = os.environ.get("BARRIERGRAPH_CASE", "base")
     day = os.environ.get("BARRIERGRAPH_AS_OF")
+    _note_mistyped({"site": stored, "case": cases})
     with st.sidebar:
         sites = st.multiselect(
             "Sites",
@@ -155,6 +178,7 @@ def filters() -> None:
             key="site",
             bind="query-params",
             placeholder="All sites",
+            on_change=lambda: st.session_state.pop("mistyped", None),
         )
         start = cases.index(first if first in cases else "base")
         case = st.selectbox("Case", cases, start, key="case", bind="query-params")

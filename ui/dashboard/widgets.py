@@ -7,6 +7,7 @@ Streamlit reads most strings as Markdown, so users' text never goes to it direct
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -18,30 +19,14 @@ from ui.meanings import Meanings
 from ui.tables.columns import Col, Target
 
 T = TypeVar("T")
-_SCRIPT = """
-export default function ({ data, parentElement, setTriggerValue }) {
-  const root = parentElement.querySelector(".bg");
-  if (root.shown !== data.html) {
-    const scrolled = root.querySelector(".sheet")?.scrollLeft;
-    root.innerHTML = root.shown = data.html;
-    const sheet = root.querySelector(".sheet"), asked = root.querySelector("th.asked");
-    const needed = asked ? asked.offsetLeft + asked.offsetWidth + 40 - sheet.clientWidth : 0;
-    sheet?.scrollTo(scrolled ?? needed, 0);
-  }
-  root.onclick = root.onkeydown = (event) => {
-    const picked = event.target.closest("[data-pick]");
-    if (picked && (event.type === "click" || event.key === "Enter"))
-      setTriggerValue("pick", picked.dataset.pick);
-  };
-  root.onchange = ({ target }) => {
-    if (target.dataset.set)
-      setTriggerValue("pick", JSON.stringify({ ...JSON.parse(target.dataset.set), to: target.value }));
-  };
-}
-"""
 _panel = st.components.v2.component(
-    "barriergraph_panel", html='<div class="bg"></div>', css=markup.STYLE, js=_SCRIPT
+    "barriergraph_panel",
+    html='<div class="bg"></div>',
+    css=markup.STYLE,
+    js=(Path(__file__).with_name("scripts") / "panel.js").read_text(encoding="utf-8"),
 )
+# A widget's own parameter cannot be set in the address, so a link hands these over.
+_WIDGETS = ("tab", "section")
 
 
 def show(html: str, key: str | None = None) -> Target | None:
@@ -58,8 +43,9 @@ def show(html: str, key: str | None = None) -> Target | None:
 
 
 def go(target: Target) -> None:
-    asked = {key: value for key, value in target.items() if key not in ("page", "tab")}
-    st.session_state["tab asked"] = target.get("tab")  # a widget's own parameter cannot be set
+    asked = {key: value for key, value in target.items() if key not in ("page", *_WIDGETS)}
+    st.session_state.update({f"{key} asked": target.get(key) for key in _WIDGETS})
+    st.session_state["links followed"] = st.session_state.get("links followed", 0) + 1
     st.switch_page(st.session_state["pages"][target["page"]], query_params=asked)
 
 
@@ -89,8 +75,9 @@ def chart(specification: Any) -> None:
 
 
 def heading(title: str, purpose: str) -> None:
-    st.header(title, anchor=False)
-    st.caption(purpose)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.header(title, anchor=False, width="content")
+        st.caption(purpose)
 
 
 def under_filters() -> str:
@@ -104,9 +91,8 @@ def needs_anything() -> None:
     """With an empty store, say what to do, and stop the page."""
     if not session.study().sites and not len(session.study().graph):
         notice("Nothing is stored yet. Upload a LOPA worksheet, or load an example.")
-        st.page_link(
-            st.session_state["pages"]["data"], label="Go to Data", icon=":material/upload:"
-        )
+        if st.button("Import a worksheet", type="primary", icon=":material/upload:"):
+            go({"page": "records", "section": "Import"})
         st.stop()
 
 
@@ -232,3 +218,19 @@ def tabs(contents: Mapping[str, Callable[[], object]]) -> None:
         if tab.open:
             with tab:
                 fill()
+
+
+def sections(contents: Mapping[str, Callable[[], object]]) -> None:
+    """The parts of a page that have tabs of their own."""
+    if (asked := st.session_state.pop("section asked", None)) in contents:
+        st.session_state["section"] = asked
+    name = st.segmented_control(
+        "Section",
+        list(contents),
+        default=next(iter(contents)),
+        required=True,
+        key="section",
+        bind="query-params",
+        label_visibility="collapsed",
+    )
+    contents[name]()

@@ -50,7 +50,7 @@ EFFECTS = [
     number("Without", "without"),
     number("With", "with_it"),
     number("Target", "target"),
-    text("Risk without", "band"),
+    text("Risk without", lambda row: words.BANDS.get(row.band)),
     number("D", "factor"),
 ]
 
@@ -144,6 +144,9 @@ INTERLOCKS = [
 def plan_figures(result: bg.PlanResult) -> list[tuple[str, str, str]]:
     complete = result.complete
     before = words.at_least(result.risk_before, complete)
+    if result.unit != "events a year":
+        audited = "with audits" if result.figures == "adjusted" else ""
+        before = f"a yearly loss of {before}" if not audited else f"{before} {audited}"
     if result.restore_first:
         before += f", or {words.at_least(result.risk_restored, complete)} once restored"
     mandatory = words.money(result.mandatory_cost)

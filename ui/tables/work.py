@@ -1,5 +1,6 @@
 """Columns and words for the work list, the register, outages and the trend."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import barriergraph as bg
@@ -10,11 +11,37 @@ LEVEL_SIGNS = {"error": "✗", "warning": "▲", "info": "ℹ"}
 _HEALTH = {"in date": "✓", "due": "▲", "no record": "?", "no interval": "?"}
 _BYPASS = {"overrun": "✗", "in force": "✗", "planned": "▲", "restored": "✓"}
 _DIRECTIONS = {"better": "✓ better", "worse": "✗ worse", "mixed": "▲ mixed", "same": "the same"}
+_STEPS = {
+    "test-overdue": "Test {}",
+    "test-failed": "Repair and test {}",
+    "bypassed": "Restore {}",
+    "declared-unfit": "Put {} back in service",
+    "pfd-floor": "Claim less for {}",
+    "shares-with-cause": "Make {} independent of the cause",
+    "shares-with-layer": "Make {} independent of the other layer",
+}
 AT_STAKE = "At stake is the frequency that its loss adds, as a multiple of the targets."
 
 
 def to_barrier(site: str | None, name: str | None) -> Target | None:
     return {"page": "barriers", "at": site, "barrier": name} if site and name else None
+
+
+def to_item(item: bg.WorkItem) -> Target:
+    return {"page": "findings", "item": item.id}
+
+
+def first_step(item: bg.WorkItem) -> str:
+    """What to do, in a few words."""
+    if item.action:
+        return item.action
+    if item.kind == "miss":
+        return f"Add protection to {item.scenarios[0]}"
+    if item.kind == "question":
+        return f"Answer the question on {words.some(item.scenarios, 'scenario')}"
+    if step := _STEPS.get(item.rule):
+        return step.format(item.barrier)
+    return f"Review {item.barrier}: {item.rule.replace('-', ' ')}" if item.barrier else item.message
 
 
 def where(item: bg.WorkItem) -> str:
@@ -62,6 +89,14 @@ def hours(value: float | None) -> str:
     return f"{bg.figure(value)} hours" if value < 240 else f"{bg.figure(value / 24)} days"
 
 
+def _at_their_site(names: Sequence[str]) -> str:
+    """A site that all of them have is said once."""
+    site = names[0].partition("/")[0]
+    if all(each.startswith(f"{site}/") for each in names):
+        return f"{', '.join(each.removeprefix(f'{site}/') for each in names)} at {site}"
+    return ", ".join(names)
+
+
 def outage(each: bg.Outage) -> list[str]:
     """The first line is the verdict."""
     how = "✓ {} is within the budget" if each.within_budget else "✗ {} is over the budget"
@@ -70,17 +105,45 @@ def outage(each: bg.Outage) -> list[str]:
     )
     lines = [f"{how.format(hours(each.hours))}, which {allows}. {each.why}"]
     if each.overlapping:
-        lines.append(f"Counted with the bypasses of {', '.join(each.overlapping)}.")
+        lines.append(f"Counted with the bypasses of {_at_their_site(each.overlapping)}.")
     if each.keep_in_service:
-        lines.append(f"Meanwhile, do not take out: {', '.join(each.keep_in_service)}.")
+        lines.append(f"Meanwhile, do not take out: {_at_their_site(each.keep_in_service)}.")
     return [
         *lines,
         "A budget is one year's worth of the target (assumed). Permission is a person's to give.",
     ]
 
 
+def register_figures(result: bg.RegisterResult, days: int) -> list[tuple[str, str, str]]:
+    rows = result.barriers
+    on = [each.status for each in result.bypasses if each.status in ("in force", "overrun")]
+    undated = sum(each.due is None for each in rows)
+    return [
+        barriers_down(rows),
+        ("Bypasses in force", f"{len(on):,}", f"{on.count('overrun'):,} past their end"),
+        (f"Tests due in {days} days", f"{len(result.due_within(days)):,}", "the late ones too"),
+        ("No due date", f"{undated:,}", "no test record, or no interval"),
+    ]
+
+
+def barriers_down(rows: Sequence[bg.BarrierHealth]) -> tuple[str, str, str]:
+    return "Barriers down", f"{sum(each.down for each in rows):,}", f"of {len(rows):,}"
+
+
+def standing_of(row: bg.BarrierHealth) -> list[tuple[str, str, str]]:
+    left = row.days_left or 0
+    due = f"in {words.count(left, 'day')}" if left >= 0 else f"{words.count(-left, 'day')} late"
+    misses = words.some(row.would_miss, "scenario", 3)
+    return [
+        ("Health", health(row), row.type),
+        ("Last tested", str(row.last_tested or "no record"), ""),
+        ("Test due", str(row.due or "unknown"), due if row.due else ""),
+        ("At stake", f"{bg.figure(row.at_stake)} × target", misses and f"{misses} would miss"),
+    ]
+
+
 def direction(row: bg.SiteStanding) -> str:
-    return _DIRECTIONS.get(row.direction or "", "")
+    return _DIRECTIONS.get(row.direction or "", "no earlier record")
 
 
 BARRIERS = [
@@ -101,7 +164,7 @@ BYPASSES = [
     text("From", "start"),
     text("Until", "until"),
     text("Restored", "restored"),
-    text("Takes out", "barriers"),
+    text("Takes out", "barriers", lambda row: to_barrier(row.site, next(iter(row.barriers), None))),
     text("Reason", "reason"),
     text("Approved by", "approved_by"),
     text("Meanwhile", "measure"),
@@ -129,7 +192,7 @@ TREND = [
     number("Not shown", "not_shown"),
     number("By waiver", "by_waiver"),
     number("Barriers down", "barriers_down"),
-    mark("Since the day before", direction),
+    mark("Since the last", direction),
     text("Why", lambda row: " ".join(row.changes)),
 ]
 RESTORATIONS = [

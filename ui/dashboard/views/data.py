@@ -15,7 +15,7 @@ DECIMALS = {"Work it out": None, "Point": "point", "Comma": "comma"}
 
 
 def page() -> None:
-    widgets.heading("Data", "Upload worksheets, check how they are read, then import them.")
+    widgets.heading("Import", "Upload worksheets, check how they are read, then import them.")
     saving.confirm()
     # A new key empties the uploader once its files are stored.
     key = f"upload {st.session_state.get('saves', 0)}"
@@ -97,7 +97,7 @@ def _surveys(
 
 def _to_findings() -> None:
     if session.store().sites():
-        widgets.go({"page": "claims"})
+        widgets.go({"page": "findings"})
 
 
 def _downloads() -> None:

@@ -19,7 +19,14 @@ def page() -> None:
     widgets.needs_anything()
     result = session.result(bg.Study.management)
     audited = [each for each in result.systems if each.scores]
-    widgets.tiles(words.managed(result), meanings.MANAGEMENT)
+    risk, figures = session.result(bg.Study.risk), words.managed(result)
+    if risk.portfolio and result.measure.startswith(risk.currency):
+        whole = risk.portfolio[0]
+        yearly = words.at_least(whole.expected_loss, whole.loss_complete)
+        best, (label, audited_risk, unit), worst = figures
+        moved = label, audited_risk, f"{unit}, once audits move it"
+        figures = [("Yearly loss", yearly, f"{unit}, as credited"), moved, best, worst]
+    widgets.tiles(figures, meanings.MANAGEMENT)
     widgets.warnings(result.warnings, 2)
     if not audited:
         widgets.notice(

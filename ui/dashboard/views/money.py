@@ -1,4 +1,4 @@
-"""The business case: three pages."""
+"""The business case: three studies."""
 
 from functools import partial
 
@@ -13,9 +13,7 @@ from ui.tables import money as tables
 from ui.tables.columns import bounded, filled
 from ui.tables.work import RESTORATIONS
 
-NO_ACTIONS = (
-    f"{tables.NO_ACTIONS} Add some to the Actions table, on the Edit page or in a workbook."
-)
+NO_ACTIONS = f"{tables.NO_ACTIONS} Add some to the Actions table, in the worksheet view of Bowties or in a workbook."
 
 
 def _figures() -> bg.Figures:
@@ -113,7 +111,7 @@ def value_at_risk() -> None:
     removed = tuple(name.strip() for name in typed.split(",") if name.strip())
     result = session.result(bg.Study.var, figures, years=years, by=by, without=removed, unit=unit)
     whole = result.variants[0]
-    widgets.notice(result.sentence)
+    widgets.notice(result.sentence, *([words.bridge(result)] if whole.curve else []))
     widgets.warnings(result.warnings, 2)
     if not whole.curve:
         return
@@ -149,7 +147,9 @@ def _plan() -> None:
     widgets.tiles(tables.plan_figures(result), meanings.PLAN)
     widgets.warnings(result.warnings, 2)
     if result.restore_first:
+        st.subheader("Restore first", anchor=False)
         widgets.table(RESTORATIONS, result.restore_first, "restore first", 10)
+        st.subheader("Then spend", anchor=False)
     if len(result.curve) < 2:
         widgets.notice(NO_ACTIONS)
         return

@@ -1,30 +1,23 @@
-"""Where the risk is."""
+"""Which site is worst, why, what to do first, and whether it is getting better."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from functools import partial
 
 import streamlit as st
+from msgspec.structs import replace
 
 import barriergraph as bg
 from ui import markup, meanings, words
-from ui.charts.risk import claimed_and_credited
 from ui.dashboard import session, widgets
-from ui.reports.report import report_page, report_workbook
-from ui.tables import risk as tables
-from ui.tables.columns import without
+from ui.dashboard.views import scenarios
+from ui.tables import sites as tables
+from ui.tables import work
+from ui.tables.columns import Target, filled, to_scenario, without
+from ui.tables.sites import SiteRow
 
-RANKS: dict[str, bg.Rank] = {
-    "Gap to target": "gap",
-    "Likelihood": "likelihood",
-    "Expected loss": "loss",
-}
-MOST_SITES = 10
-STANDINGS = {"missing": (False, "above target"), "unjudged": (None, "not shown to meet a target")}
-# For each key of the address, the field that it narrows and the words before its value.
-NARROWED_BY = {
-    "cell": ("matrix_cell", "in the matrix cell"),
-    "at": ("site", "at"),
-    "asset": ("asset", "on"),
-    "event": ("top_event", "through"),
-    "harm": ("consequence", "ending in"),
-}
+QUARTER = timedelta(91)
+LISTS = {"only", "cell", "asset"}  # keys of the address that ask for a list of scenarios
 
 
 def page() -> None:
@@ -33,74 +26,132 @@ def page() -> None:
     )
     risk = widgets.needs_scenarios()
     # Going back from a bowtie lands here with that page's address.
-    if st.query_params.keys() & {"only", "cell", "at"} and "scenario" not in st.query_params:
-        _some(risk, st.query_params.to_dict())
-        return
-    widgets.tiles(words.headlines(risk), meanings.PORTFOLIO)
-    widgets.warnings(risk.warnings, 2)
-    left, right = st.columns(2, gap="large")
-    with left:
-        _matrix(risk)
-    with right:
-        st.subheader("Claimed, credited and adjusted", anchor=False)
-        widgets.chart(claimed_and_credited(risk.sites[:MOST_SITES]))
-        if len(risk.sites) > MOST_SITES:
-            st.caption(f"The {MOST_SITES} worst of {len(risk.sites):,} sites.")
-    _ranking(risk)
-    with st.container(horizontal=True):
-        for label, write, name in (
-            ("Report to print", report_page, "report.html"),
-            ("Report as a workbook", report_workbook, "report.xlsx"),
-        ):
-            st.download_button(label, session.deferred(write), name, on_click="ignore")
-    widgets.footer(risk)
-
-
-def _matrix(risk: bg.RiskResult) -> None:
-    st.subheader("Risk matrix", anchor=False)
-    widgets.show(markup.matrix(risk.matrix), "matrix")
-    st.caption(words.matrix_key(risk))
-
-
-def _ranking(risk: bg.RiskResult) -> None:
-    st.subheader("Worst first", anchor=False)
-    with st.container(horizontal=True):
-        levels = ["Scenarios", "Consequences", "Assets", "Sites"]
-        by = st.segmented_control("Show", levels, default=levels[0], required=True)
-        rank = st.segmented_control(
-            "Ranked by", list(RANKS), default="Gap to target", required=True
-        )
-    rows = bg.ranked(getattr(risk, by.lower()), RANKS[rank])
-    if by == "Scenarios":
-        widgets.table(
-            without(tables.scenarios(risk.currency), "Cell"), rows, f"scenarios by {RANKS[rank]}"
-        )
+    asked = {} if st.query_params.keys() & {"scenario", "barrier"} else st.query_params.to_dict()
+    if (site := asked.get("at")) and not any(each.name == site for each in risk.sites):
+        widgets.notice(f'There is no site "{site}"{widgets.under_filters()}.', tone="warn")
+        asked = {}
+    _trail(asked)
+    if asked.keys() & LISTS:
+        scenarios.some(risk, asked)
+    elif "at" in asked:
+        _site(risk, next(row for row in _rows(risk) if row.total.name == site))
     else:
-        widgets.table(
-            tables.totals(by.lower()[:-1], risk.currency), rows, f"{by.lower()} by {RANKS[rank]}"
-        )
-
-
-def _some(risk: bg.RiskResult, asked: dict[str, str]) -> None:
-    """The scenarios behind one figure."""
-    widgets.show(markup.link("← The whole portfolio", {"page": "portfolio"}))
-    rows = bg.ranked(risk.scenarios, RANKS.get(asked.get("rank", ""), "gap"))
-    which_ones = []
-    if asked.get("only") in STANDINGS:
-        meets, which = STANDINGS[asked["only"]]
-        rows = tuple(row for row in rows if row.meets_target is meets)
-        which_ones.append(which)
-    for key, (field, lead) in NARROWED_BY.items():
-        if key in asked:
-            name = asked[key].removeprefix(tables.UNNAMED)
-            rows = tuple(row for row in rows if _same(getattr(row, field), name))
-            if name:
-                which_ones.append(f"{lead} {name}")
-    widgets.notice(f"{' '.join([words.count(len(rows), 'scenario'), *which_ones])}, worst first.")
-    widgets.table(without(tables.scenarios(risk.currency), "Cell"), rows, "some")
+        _company(risk)
     widgets.footer(risk)
 
 
-def _same(ours: str | None, theirs: str) -> bool:
-    """As totals compare names: whatever their case, spacing and full stop."""
-    return (ours or "").casefold().rstrip(".").split() == theirs.casefold().rstrip(".").split()
+def _trail(asked: dict[str, str]) -> None:
+    steps: list[tuple[str, Target | None]] = [("The whole portfolio", {"page": "portfolio"})]
+    if site := asked.get("at"):
+        steps.append((site, {"page": "portfolio", "at": site} if asked.keys() & LISTS else None))
+    if asked.keys() & LISTS:
+        steps.append((asked.get("asset", "Scenarios"), None))
+    if len(steps) > 1:
+        widgets.show(markup.trail(steps))
+
+
+def _trend(study: bg.Study, *, year: bool = False) -> bg.TrendResult:
+    days = () if year else [study.as_of - QUARTER]
+    return session.store().trend(days, **session.view().settings)
+
+
+def _looks_back() -> bool:
+    """Judging a large store as it was takes as long as judging it today, so it waits to be asked."""
+    return session.is_small() or st.session_state.get("looks back", False)
+
+
+def _rows(risk: bg.RiskResult) -> list[SiteRow]:
+    check, register = session.result(bg.Study.check), session.result(bg.Study.register)
+    return tables.site_rows(
+        risk, check, register, session.result(_trend) if _looks_back() else None
+    )
+
+
+def _tiles(whole: bg.Total, rows: Sequence[SiteRow], currency: str, site: str = "") -> None:
+    figures = words.standing_figures(whole, [s for row in rows for s in row.scenarios], currency)
+    figures.insert(3, work.barriers_down([each for row in rows for each in row.barriers]))
+    widgets.tiles(figures, meanings.at_site(meanings.PORTFOLIO, site))
+
+
+def _company(risk: bg.RiskResult) -> None:
+    rows = _rows(risk)
+    _tiles(risk.portfolio[0], rows, risk.currency)
+    _lead(rows[0], "Worst site" if len(rows) > 1 else "Site")
+    widgets.tabs(
+        {
+            "Sites": partial(_sites, risk, rows),
+            "Needs attention": partial(_attention, rows),
+            "Risk matrix": partial(scenarios.matrix, risk),
+            "Ranking": partial(scenarios.ranking, risk),
+            "Over time": _over_time,
+        }
+    )
+    widgets.warnings(risk.warnings, 2)
+
+
+def _sites(risk: bg.RiskResult, rows: Sequence[SiteRow]) -> None:
+    widgets.table(filled(tables.sites(risk.currency), rows), rows, "sites", 10)
+    if not _looks_back() and st.button("Compare with last quarter"):
+        st.session_state["looks back"] = True
+        st.rerun()
+
+
+def _site(risk: bg.RiskResult, row: SiteRow) -> None:
+    name = row.total.name
+    _tiles(row.total, [row], risk.currency, name)
+    _lead(row, "Site")
+    assets = tables.worst_first([each for each in risk.assets if each.site == name])
+    widgets.tabs(
+        {
+            "Assets": lambda: widgets.table(tables.assets(risk.currency), assets, "assets", 10),
+            "Needs attention": partial(_attention, [row]),
+            "Over time": partial(_over_time, name),
+        }
+    )
+    others = tuple(f"{each.name}:" for each in risk.sites if each.name != name)
+    widgets.warnings([each for each in risk.warnings if not each.startswith(others)], 2)
+
+
+def _harms() -> dict[str, str]:
+    return {each.code: each.meaning for each in session.study().policy.severities}
+
+
+def _lead(row: SiteRow, label: str) -> None:
+    name, doubts = row.total.name, tables.in_doubt(row.scenarios)
+    why, first = "Every scenario meets its target.", next(iter(row.items), None)
+    if doubts:
+        worst = doubts[0]
+        why = markup.link(worst.id, to_scenario(name, worst.id))
+        why += markup.prose(f" {words.against_target(worst, _harms().get(worst.severity or ''))}")
+        if cause := next((e for e in row.items if worst.id in e.scenarios), None):
+            why += markup.prose("" if cause.kind == "miss" else f" {cause.message}")
+    to_do = since = ""
+    if first:
+        assigned = work.assigned(replace(first, action=None), session.view().as_of)
+        to_do = markup.link(work.first_step(first), work.to_item(first))
+        to_do += markup.prose(f". {work.gain(first)} {assigned or 'Nobody owns it yet'}.")
+    if row.since:
+        changes = row.since.changes
+        more = [f"{len(changes) - 2:,} more are under Over time."] * (len(changes) > 2)
+        since = markup.prose(" ".join([f"{work.direction(row.since)}.", *changes[:2], *more]))
+    tone = markup.TONES[words.standing(doubts[0])[0]] if doubts else "warn" if row.down else "good"
+    site = markup.link(name, {"page": "portfolio", "at": name})
+    pairs = [(label, site), ("Why", why), ("Do first", to_do), ("Since last quarter", since)]
+    widgets.show(markup.facts(pairs, tone))
+
+
+def _attention(rows: Sequence[SiteRow]) -> None:
+    st.subheader("Scenarios that miss, are not shown or rest on a waiver", anchor=False)
+    doubts = tables.in_doubt([each for row in rows for each in row.scenarios])
+    widgets.table(tables.doubts(_harms()), doubts, "doubts", 8)
+    st.subheader("Barriers that are down", anchor=False)
+    down = [each for row in rows for each in row.down]
+    widgets.table(filled(work.BARRIERS, down), down, "down", 8)
+
+
+def _over_time(site: str = "") -> None:
+    result = session.result(_trend, year=True)
+    rows = [each for each in result.standings if site in ("", each.site)]
+    st.caption("Each site as it was stored on the day, judged by the tests of that day.")
+    widgets.table(without(work.TREND, "Revision"), rows, "over time", 20)
+    widgets.warnings(result.warnings)
