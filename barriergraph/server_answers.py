@@ -51,7 +51,7 @@ class ServerAnswers:
                 return revision
         raise StoreError("The store kept changing while its answers were worked out. Try again.")
 
-    def after_save(self) -> None:
+    def after_save(self, everywhere: bool) -> None:
         """The sites that the newest revision touched. The save has succeeded, so nothing here may
         fail it: answers that are not refreshed keep their older revision."""
         with suppress(BarriergraphError):
@@ -61,7 +61,8 @@ class ServerAnswers:
             def changed(reader: Reader) -> set[str]:
                 return touched(AsOf(reader, revision - 1), AsOf(reader, revision))
 
-            keys = self.server.read(changed, steady=True) if revision > 1 else {COMPANY}
+            some = revision > 1 and not everywhere
+            keys = self.server.read(changed, steady=True) if some else {COMPANY}
             stale = self.stored.carry_over(revision, keys)
             sites = {*ours.busy} & {*filter(is_site, keys), *stale}
             if COMPANY in keys or not self.stored.parts() or sites == {*ours.busy}:
@@ -77,6 +78,8 @@ class ServerAnswers:
     def run(self, query: Query, settings: Settings) -> QueryResult:
         """Stale answers are never served. Under the usual settings they are refreshed for everybody,
         and under any others for this query alone."""
+        if query.names_an_answer and self.server.outside_changes():
+            self.server.load()  # which refuses, and names them: no verdict has taken them in
         usual = _key(self.study(**usual_settings())._portfolio)
         for _ in range(ATTEMPTS):
             study = self.study(**settings)

@@ -34,8 +34,9 @@ class Upkeep:
     def put_back_outside_changes(self) -> list[Difference]:
         """Undo them all, and return them. The history stays as it is."""
         undone = self._backend.put_back()
-        self._after_save()
+        self._after_save(everywhere=True)
         return undone
 
-    def _after_save(self) -> None:
-        """For whatever must follow a change to the stored graph."""
+    def _after_save(self, *, everywhere: bool = False) -> None:
+        """For whatever must follow a change to the stored graph. No revision says where an outside
+        change was undone, so that asks for `everywhere`."""

@@ -18,7 +18,10 @@ BANDS = {
 }
 _RECORDS = {"form": "form", "causes across": "column"}  # what holds a scenario, if no row does
 # A message gives the command line's way to do a thing in brackets, so that a page can leave it out.
-_FLAGS = "case|dates|decimal|encoding|mapping|mission-time|records|replace|scenario|site|top|unit|without"
+_FLAGS = (
+    "adopt|case|dates|decimal|encoding|mapping|mission-time|records|replace|save-to|scenario|site|"
+    "top|unit|without"
+)
 _FOR_THE_TERMINAL = re.compile(rf" \((?:`[^()]*?)?--(?:{_FLAGS})\b[^()]*\)")
 SINGLE_POINT = "Single points of failure come first: losing one leaves a scenario with no layer."
 

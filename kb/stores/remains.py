@@ -22,7 +22,7 @@ NODE_KINDS = [kind.__name__ for kind in get_args(ANY_KIND) if issubclass(kind, N
 UNCHECKED = (
     "No checksums vouch for this file, so a changed figure or name in it would go unnoticed. "
 )
-SAVE = "Save what is whole by adding `--save-to NEW.db` to `barriergraph verify`. "
+SAVE = "Save what is whole to a new file (`barriergraph verify --save-to NEW.db`). "
 BACKUP = "Restore a backup, or import your files into a new store."
 
 

@@ -23,7 +23,9 @@ def no_components(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
         return f"{layer.name} has no components, so its independence cannot be checked."
     if facts.placeholders and not facts.placeholders.isdisjoint(layer.state.closure):
         return f"{layer.name} has a component that is not named yet, so its independence cannot be checked."
-    if facts.documented and not is_listed(facts.graph, layer.claim.target):
+    if lopa.scenario.site_key in facts.documented and not is_listed(
+        facts.graph, layer.claim.target
+    ):
         if tags := [use.tag.text for use in unlisted(facts.graph, layer.state.barrier)]:
             return f"{layer.name} names {listed(tags)}, which no document has, so its independence cannot be checked."
     return None

@@ -77,8 +77,9 @@ class Facts:
         return {id for id in ids if self.graph.get(Component, id)}
 
     @cached_property
-    def documented(self) -> bool:
-        return any(each.listed_in for each in self.graph.all(Component))
+    def documented(self) -> set[str]:
+        """The keys of the sites that have plant documents."""
+        return {each.site_key for each in self.graph.all(Component) if each.listed_in}
 
     @cached_property
     def passive(self) -> set[str]:

@@ -207,3 +207,16 @@ def test_saving_one_site_reads_no_other(farm, monkeypatch):
     monkeypatch.setattr(farm, "_after_save", lambda: None)
     farm.import_files(*tables(EAST, "east"))
     assert "east" in asked and not asked & {"north terminal", "south terminal"}
+
+
+def test_no_verdict_is_served_over_an_edit_and_a_replacing_import_overwrites_it(neo4j, farm):
+    verdicts = "MATCH (:Risk)-[c:CREDITS]->(b:Barrier {name: 'PSV-205'}) RETURN c.verdict"
+    before, saved = farm.cypher(verdicts).rows, farm.study().graph.items
+    neo4j.run(f"{VALVE} DETACH DELETE v")
+    with pytest.raises(bg.StoreError, match="PSV-205 was removed"):
+        farm.cypher(verdicts)
+    draft = farm.draft_import(TANK_FARM, replace=True)
+    assert any("overwrites" in note and "PSV-205 was removed" in note for note in draft.notes)
+    farm.save(draft)
+    assert farm.study().graph.items == saved and not farm.outside_changes()
+    assert before and farm.cypher(verdicts).rows == before

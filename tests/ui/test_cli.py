@@ -15,7 +15,7 @@ def test_check_exits_1_on_errors_and_prints_path_and_remedy(cli):
     done = cli("check", *FARM)
     assert done.code == 1
     assert "SIF-202 → XV-202 → Air header → Air compressor → Switchboard 2" in done.out
-    assert "2 of 18 checked" in done.out and "Remedy:" in done.out
+    assert done.out.startswith("Against their targets: 3 meet, 3 miss") and "Remedy:" in done.out
     assert not Path("barriergraph.db").exists()
 
 

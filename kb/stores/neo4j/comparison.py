@@ -214,8 +214,8 @@ class Comparison:
         found = [in_words(each) for each in self.differences() if each.site in sites]
         more = [f"And {count(len(found) - MOST_NAMED, 'more change')}."] * (len(found) > MOST_NAMED)
         remedy = (
-            "`barriergraph outside-changes` lists the changes. Add --adopt to keep them as a "
-            "revision, or --put-back to undo them."
+            "Whoever looks after the server can keep the changes as a revision, or undo them "
+            "(`barriergraph outside-changes --adopt` or `--put-back`)."
         )
         lines = ["The database was edited by other means.", *found[:MOST_NAMED], *more, remedy]
         raise StoreError("\n".join(lines))

@@ -17,8 +17,8 @@ def checked(name: str, reader: Neo4jReader) -> StoreCheck:
     advice = []
     if changes:
         advice.append(
-            "`barriergraph outside-changes --adopt` keeps what was changed by other means as a "
-            "revision, and `--put-back` undoes it."
+            "Keep what was changed by other means as a revision, or undo it "
+            "(`barriergraph outside-changes --adopt` or `--put-back`)."
         )
     if damage:
         advice.append("Restore the database from a backup, or export the newest revision.")
@@ -27,7 +27,7 @@ def checked(name: str, reader: Neo4jReader) -> StoreCheck:
         names = [sites.get(key, key.lstrip("#") or "what is company-wide") for key in now.uncopied]
         advice.append(
             f"There is no true copy of {listed(names)}, so a value that is changed or deleted "
-            "there goes unnoticed. `barriergraph outside-changes --adopt` makes one."
+            "there goes unnoticed. Make one (`barriergraph outside-changes --adopt`)."
         )
     return StoreCheck(name, reader.head(), len(now.saved), (*changes, *damage), tuple(advice))
 
