@@ -1,6 +1,7 @@
 """Writes the reference pages that follow from declarations. A test keeps them current."""
 
 import inspect
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -10,6 +11,49 @@ from kb.schema import DOCUMENTS, KINDS, TABLES
 
 MADE = "<!-- Written by docs/generate.py: change the declarations, then run `make docs`. -->\n"
 
+ABOUT_TABLES = """\
+# Tables
+
+This page lists every table that barriergraph reads, so that you can look up what a column means or what
+to call it. Most users need only the [Worksheet](#worksheet) to begin. `barriergraph template` writes an
+empty workbook with the tables that you type yourself.
+
+A sheet is recognised by its headers. It must have the columns in **bold**, and may leave out the rest.
+*Form* is the kind of value in a cell, and [Input files](input.md#cells) shows how to type each kind.
+*Also called* lists other headers that mean the same. If yours differ, [correct the mapping](mapping.md).
+"""
+
+ABOUT_THE_GRAPH = """\
+# The graph
+
+barriergraph holds your data as a graph. Each thing, such as a barrier, is a **node**, and each link between
+two things is an **edge**, which Neo4j calls a relationship. You need this page only to
+[write queries](cypher.md) or programs. For example, a worksheet row that claims a relief valve becomes
+`(:Scenario)-[:CLAIMS]->(:Barrier)`, with the PFD on the edge.
+
+Every node has an `id`, a `name` and, unless it is company-wide, a `site`. Its other fields are the columns
+of [Tables](tables.md). Intervals are held in days, durations in minutes and frequencies per year. Every
+node and edge also records the file and row that gave it.
+"""
+
+ABOUT_RULES = """\
+# Rules
+
+Every finding comes from one rule, and names it. Look a rule up here to see why it matters and what to do
+about it. The rules are grouped by what they do to a layer or a figure. An error makes `check` exit with 1,
+and a warning does not.
+
+`barriergraph rules NAME` prints one rule with an example that fails it and one that passes:
+
+```console
+$ barriergraph rules test-overdue
+A PFD holds only while the layer is tested at the interval that it assumes.
+```
+
+[LOPA](lopa.md#how-credit-is-decided) gives the order in which the rules apply, and the policy that sets
+their figures. [The work list](work.md) explains how to close a finding or waive a rule.
+"""
+
 
 def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[str]:
     names = list(header)
@@ -18,14 +62,19 @@ def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[str]
     yield ""
 
 
+def anchor(heading: str) -> str:
+    """The name by which GitHub links to a heading."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def _meaning(column: Column) -> str:
     return column.help + (f" One of: {', '.join(column.choices)}." if column.choices else "")
 
 
 def tables_page() -> Iterator[str]:
-    yield "# Tables\n"
-    yield "Every table and column that can be typed. **Bold** columns are needed. "
-    yield "[Input files](input.md) says how cells are read.\n"
+    yield ABOUT_TABLES
+    links = (f"[{e.title}](#{anchor(e.title)})" for e in (*TABLES, *DOCUMENTS))
+    yield f"The tables are: {', '.join(links)}.\n"
     for each in (*TABLES, *DOCUMENTS):
         yield f"## {each.title}\n\n{each.help}\n"
         yield from table(
@@ -43,10 +92,7 @@ def tables_page() -> Iterator[str]:
 
 
 def graph_page() -> Iterator[str]:
-    yield "# The graph\n"
-    yield "Every node has an `id`, a `name` and, unless it is company-wide, a `site`. The fields are"
-    yield "the columns of [Tables](tables.md). Intervals are held in days, durations in minutes and"
-    yield "frequencies per year. Every node and edge also records the file and row that gave it.\n"
+    yield ABOUT_THE_GRAPH
     for title, base, name in (("Nodes", Node, str), ("Edges", Edge, relationship)):
         yield f"## {title}\n"
         yield from table(
@@ -64,9 +110,7 @@ def graph_page() -> Iterator[str]:
 
 
 def rules_page() -> Iterator[str]:
-    yield "# Rules\n"
-    yield "`barriergraph rules NAME` prints a rule with a failing and a passing example."
-    yield "[LOPA](lopa.md) says in which order they apply, and how to set or waive them.\n"
+    yield ABOUT_RULES
     rules = bg.list_rules()
     for effect in dict.fromkeys(rule.effect for rule in rules):
         yield f"## {effect.rstrip('.')}\n"

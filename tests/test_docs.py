@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from docs.generate import pages
+from docs.generate import anchor, pages
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -23,6 +23,22 @@ def test_generated_pages_are_current():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_headings_find_them(page):
+    def headings(path):
+        prose = BLOCK.sub("", path.read_text(encoding="utf-8"))
+        return {anchor(each) for each in re.findall(r"^#+ (.*)", prose, flags=re.MULTILINE)}
+
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+    known = {file: headings(page.parent / (file or page.name)) for file in dict(links)}
+    assert [(file, heading) for file, heading in links if heading not in known[file]] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\]\(docs/([^)#]+\.md)\)", PAGES[0].read_text(encoding="utf-8"))
+    assert set(listed) == {page.name for page in ROOT.glob("docs/*.md")}
 
 
 def runnable(page):
