@@ -2,7 +2,7 @@
 back as an import would, so an edit is checked exactly as a worksheet is."""
 
 from collections.abc import Iterable
-from copy import deepcopy
+from functools import cached_property
 
 from ingest.export.files import csv_text
 from ingest.export.tables import exported
@@ -66,8 +66,12 @@ class Editor:
     def __init__(self, graph: Graph) -> None:
         self.sites = set(graph.sites)
         self.tables = rows_of(graph)
-        self.opened_as = deepcopy(self.tables)
-        self.base = self.graph()
+        self.opened_as = {title: [dict(row) for row in rows] for title, rows in self.tables.items()}
+
+    @cached_property
+    def base(self) -> Graph:
+        """What the rows said when it was opened."""
+        return _read(self.opened_as)
 
     def add(self, table: str, *rows: Row) -> None:
         if table not in self.tables:
@@ -92,15 +96,17 @@ class Editor:
 
     def graph(self) -> Graph:
         """Raises InputError if the rows cannot be understood."""
-        files = [
-            Upload(f"{title} (edited)", _csv(title, rows))
-            for title, rows in self.tables.items()
-            if rows
-        ]
-        return settle(open_files(files, ReadOptions(decimal="point")).read().imported)
+        return _read(self.tables)
 
     def change(self) -> Change:
         return edited(self.base, self.graph())
+
+
+def _read(tables: dict[str, list[Row]]) -> Graph:
+    files = [
+        Upload(f"{title} (edited)", _csv(title, rows)) for title, rows in tables.items() if rows
+    ]
+    return settle(open_files(files, ReadOptions(decimal="point")).read().imported)
 
 
 def _csv(title: str, rows: Iterable[Row]) -> bytes:
