@@ -1,10 +1,12 @@
 """From the default case to a consensus, in front of the room."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import barriergraph as bg
 from ui import markup
@@ -27,6 +29,9 @@ class _Topic:
     def where(self) -> tuple[str, str, str, str]:
         return self.site, self.scenario, self.case, self.step
 
+    def attempt(self, change: Callable[[], object]) -> None:
+        editing.attempt(self.site, self.room.editor, change)
+
 
 def _questions() -> None:
     if questions := session.result(bg.Study.workshop).questions:
@@ -36,6 +41,7 @@ def _questions() -> None:
 
 def page() -> None:
     widgets.heading("Workshop", "Start from a template, and rebut its default step by step.")
+    editing.keep()
     saving.confirm()
     whole = session.whole()
     columns = st.columns(4)
@@ -48,11 +54,27 @@ def page() -> None:
         st.subheader("Generic figures for templates", anchor=False)
         widgets.table(tables.LIBRARY, whole.library(), "library", 20)
         return
-    editing.say_if_behind(site)
-    room = bg.Workshop(editing.editor(site), **session.view().settings)
-    if not room.editor.rows("Worksheet", Site=site):
+    draft = editing.edits(site)
+    room, shown = bg.Workshop(draft.editor(), **session.view().settings), draft.graph
+    if room.editor.rows("Worksheet", Site=site):
+        _steps(room, site, whole, columns)
+    else:
         _start(room, site, whole)
-        return
+    ready = editing.catch_up(site)
+    if draft.graph is not shown:
+        st.rerun()
+    if draft.operations:
+        if ready:
+            editing.review(site)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            why = editing.save_bar(site)
+        if ready and why is not None:
+            editing.save(site, why or f"Workshop at {site}")
+
+
+def _steps(
+    room: bg.Workshop, site: str, whole: bg.Study, columns: Sequence[DeltaGenerator]
+) -> None:
     study = room.study().using(sites=site)
     scenario = columns[1].selectbox("Scenario", study.comparable())
     result = study.compare(scenario)
@@ -70,7 +92,6 @@ def page() -> None:
             "Add a template's scenarios": partial(_start, room, site, whole),
         }
     )
-    editing.review(site, f"Workshop at {site}")
 
 
 def _value_now(result: bg.CompareResult, case: str, step: str) -> float:
@@ -84,7 +105,7 @@ def _start(room: bg.Workshop, site: str, whole: bg.Study) -> None:
     source = whole if whole.templates else bg.read(bg.example_path("arsine"))
     if source is not whole:
         st.caption(
-            "No template is stored yet, so the arsine example's is offered. Make your own on the Edit page."
+            "No template is stored yet, so the arsine example's is offered. Make your own on the Bowties page."
         )
     template = st.selectbox("Template", source.templates)
 
@@ -94,7 +115,7 @@ def _start(room: bg.Workshop, site: str, whole: bg.Study) -> None:
             room.adopt_template(source, template)
 
     if st.button("Start from it", type="primary"):
-        editing.attempt(start)
+        editing.attempt(site, room.editor, start)
 
 
 def _value(label: str, topic: _Topic) -> float:
@@ -119,9 +140,7 @@ def _delphi(topic: _Topic, study: bg.Study) -> None:
         estimate, reason = _value("Estimate", topic), st.text_input("Reason")
         sent = st.form_submit_button("Cast ballot")
     if sent:
-        editing.attempt(
-            partial(topic.room.vote, *topic.where, number, participant, estimate, reason)
-        )
+        topic.attempt(partial(topic.room.vote, *topic.where, number, participant, estimate, reason))
     if question:
         widgets.table(tables.ROUNDS, question.rounds, "rounds")
         widgets.notice(
@@ -133,7 +152,7 @@ def _delphi(topic: _Topic, study: bg.Study) -> None:
                 owner = st.text_input("Who gathers the evidence")
             taken = st.button("Take this outcome", type="primary", disabled=not question.value)
         if taken:
-            editing.attempt(partial(topic.room.settle, question, owner))
+            topic.attempt(partial(topic.room.settle, question, owner))
 
 
 def _set(topic: _Topic, study: bg.Study) -> None:
@@ -144,7 +163,7 @@ def _set(topic: _Topic, study: bg.Study) -> None:
             "It is in place today", topic.case == "base" or topic.case.startswith("verification")
         )
         if st.form_submit_button("Set it", type="primary"):
-            editing.attempt(
+            topic.attempt(
                 partial(topic.room.set_value, *topic.where, value, reason, in_place=in_place)
             )
     with right:
@@ -162,7 +181,7 @@ def _cases(topic: _Topic, cases: list[str], study: bg.Study) -> None:
     with left, st.form("proposal", border=False):
         name = st.text_input("Name of the proposal")
         if st.form_submit_button("Add the proposal"):
-            editing.attempt(partial(topic.room.add_case, topic.site, name))
+            topic.attempt(partial(topic.room.add_case, topic.site, name))
     with right, st.form("verification", border=False):
         with st.container(horizontal=True):
             promise = st.selectbox(
@@ -171,4 +190,4 @@ def _cases(topic: _Topic, cases: list[str], study: bg.Study) -> None:
             due = st.date_input("Due", study.as_of + timedelta(365), format="YYYY-MM-DD")
         if st.form_submit_button("Add the verification"):
             name = f"verification of {promise}" if "verification" in cases else "verification"
-            editing.attempt(partial(topic.room.add_case, topic.site, name, promise, due))
+            topic.attempt(partial(topic.room.add_case, topic.site, name, promise, due))
