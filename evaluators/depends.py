@@ -64,12 +64,12 @@ def depends(scope: Scope, name: str) -> DependsResult:
     graph = scope.graph
     nodes = find(graph, name)
     own = thing(graph, nodes[0])
-    above = _reached(graph, nodes, upward=True)
+    above = reached(graph, nodes, upward=True)
     itself = Dependency(own.kind, own.site, own.name, own.ref, (own.name,), own.ref, False)
     uses = tuple(_uses(scope, above | {node.id: itself for node in nodes}))
     return DependsResult(
         own,
-        _listed(_reached(graph, nodes, upward=False)),
+        _listed(reached(graph, nodes, upward=False)),
         _listed(above),
         uses,
         tuple(dict.fromkeys(use.site for use in uses)),
@@ -83,7 +83,7 @@ def _listed(found: dict[str, Dependency]) -> tuple[Dependency, ...]:
     return tuple(sorted(once.values(), key=lambda d: (len(d.path), natural(d.ref))))
 
 
-def _reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Dependency]:
+def reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Dependency]:
     """Breadth first, taking fail-safe steps last, so that a dangerous path is the one shown."""
     found: dict[str, Dependency] = {}
     first = {node.id for node in starts}
@@ -124,15 +124,15 @@ def _reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Dep
     return found
 
 
-def _uses(scope: Scope, reached: dict[str, Dependency]) -> Iterator[Use]:
+def _uses(scope: Scope, found: dict[str, Dependency]) -> Iterator[Use]:
     for assessment, at in scope.shown():
         assessed = assessment.scenarios[at]
         lopa = assessed.lopa
         where = lopa.site, lopa.scenario.name, lopa.case
-        if cause := reached.get(lopa.threat.id):
+        if cause := found.get(lopa.threat.id):
             yield Use(*where, None, None, cause.path, cause.ref, cause.fail_safe)
         for credit in assessed.credits:
-            if way := reached.get(credit.layer.claim.target):
+            if way := found.get(credit.layer.claim.target):
                 yield Use(
                     *where, credit.layer.name, credit.verdict, way.path, way.ref, way.fail_safe
                 )

@@ -64,13 +64,20 @@ def draw_answer(result: bg.QueryResult) -> str | None:
         for id in column:
             places[id] = MARGIN + at * (WIDTH + GAP), top + boxes[id].height / 2
             top += boxes[id].height + ROW
-    drawn = []
-    for source, target, said in graph.edges(data=True):
+    drawn, labels, notes = [], [], []
+    said = {ends: str(graph.edges[ends]["type"]).replace("_", " ").lower() for ends in graph.edges}
+    types = set(said.values())
+    for (source, target), words in said.items():
         (x0, y0), (x1, y1) = places[source], places[target]
-        words = str(said["type"]).replace("_", " ").lower()
-        drawn += [wire((x0 + WIDTH, y0), (x1, y1)), label(f"{words} →", x0 + WIDTH + 4, y0 - 4)]
+        drawn.append(wire((x0 + WIDTH, y0), (x1, y1)))
+        if len(types) > 1:  # half way, where the wires from one box have parted
+            labels.append(label(f"{words} →", (x0 + WIDTH + x1 - GAP) / 2 + 6, (y0 + y1) / 2 - 4))
+    drawn.append(f'<g stroke="#fff" stroke-width="4" paint-order="stroke">{"".join(labels)}</g>')
     drawn += [box.at(*places[id]) for id, box in boxes.items()]
-    height = max(heights) + 2 * MARGIN
+    if len(types) == 1:
+        notes.append(f"Each line, from left to right: {types.pop()}.")
     if len(nodes) > MOST:
-        drawn.append(label(f"The first {MOST} of {len(nodes):,} nodes.", MARGIN, height - 4))
+        notes.append(f"The first {MOST} of {len(nodes):,} nodes are drawn. The table has them all.")
+    height = max(heights) + 2 * MARGIN + 14 * len(notes)
+    drawn += [label(note, MARGIN, height - 8 - 14 * at) for at, note in enumerate(notes)]
     return document(len(columns) * (WIDTH + GAP) - GAP + 2 * MARGIN, height, "The answer", drawn)

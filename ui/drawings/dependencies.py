@@ -1,75 +1,99 @@
-"""The neighbourhood of one thing: what it needs on the left, what needs it on the right."""
+"""The dependency graph in signs and words, for the explorer's scripts to lay out."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import zip_longest
+import json
+from itertools import product
 
 import barriergraph as bg
 from ui import words
-from ui.drawings.svg import GREY, Box, Line, document, label, wrapped
-from ui.drawings.tree import Branch, descendants
-from ui.tables.dependencies import to_thing
+from ui.tables.columns import in_case
+from ui.tables.dependencies import effect
 
-WIDTH, MARGIN = 128, 12
-MOST_IN_A_COLUMN, MOST_COLUMNS = 9, 6
-TONES = {"barrier": "blue", "cause": "plain", "component": "plain"}
-
-
-def draw_dependencies(result: bg.DependsResult) -> str:
-    """However large the portfolio, a column shows a few boxes and counts the rest."""
-    used: dict[str, list[str]] = defaultdict(list)
-    for use in result.scenarios:
-        used[use.via].append(use.scenario)
-    centre = _box(result.thing, used, with_site=True, tone="warn")
-    left, right = (_tree(result, centre, side, used) for side in (result.needs, result.needed_by))
-    height = max(left.height, right.height) + 2 * MARGIN + 18
-    width = max(left.reach + WIDTH + right.reach + 2 * MARGIN, 560)
-    start = (width - WIDTH - left.reach - right.reach) / 2 + left.reach
-    middle = (height - 18) / 2
-    key = "Left: what it needs. Right: what needs it. Dashed: its loss trips to safety."
-    parts = [*descendants(left, start, middle, -1), *descendants(right, start + WIDTH, middle)]
-    parts += [centre.at(start, middle), label(key, MARGIN, height - 8)]
-    return document(width, height, f"Dependencies of {result.thing.name}", parts)
+KINDS = ("management system", "model", "component", "barrier", "cause", "scenario")
+WORST_FIRST = ("✗", "?", "▲", "✓", "")
+# For each effect of a failure: the best sign that a thing can keep, its arrow, and the words.
+EFFECTS = {
+    "failed": ("✗", "↓", "You have failed it."),
+    "falls": ("✗", "↓", "It cannot work without what has failed."),
+    "set off": ("✗", "↓", "The failure sets it off."),
+    "loses credit": ("✗", "↓", "After the failure it loses its credit in a scenario."),
+    "weakened": ("▲", "↓", "After the failure it goes on with a worse PFD."),
+    "regains credit": ("", "↑", "After the failure it gets its credit back in a scenario."),
+}
 
 
-def _tree(
-    result: bg.DependsResult, centre: Box, side: Sequence[bg.Dependency], used: dict[str, list[str]]
-) -> Branch:
-    below = defaultdict(list)
-    for each in side:
-        if each.via != each.ref:
-            below[each.via].append(each)
-    root = Branch(centre)
-    column: list[tuple[bg.Thing, Branch]] = [(result.thing, root)]
-    for depth in range(MOST_COLUMNS + 1):
-        # Take turns, so that one busy parent does not crowd out the others.
-        turns = zip_longest(*(below[thing.ref] for thing, _ in column))
-        room = MOST_IN_A_COLUMN if depth < MOST_COLUMNS else 0
-        chosen = {each.ref for each in [e for turn in turns for e in turn if e][:room]}
-        following: list[tuple[bg.Thing, Branch]] = []
-        for parent, branch in column:
-            for each in (each for each in below[parent.ref] if each.ref in chosen):
-                box = _box(each, used, with_site=each.site != parent.site)
-                branch.children.append(Branch(box, dashed=each.fail_safe))
-                following.append((each, branch.children[-1]))
-            if rest := len(below[parent.ref]) - len(branch.children):
-                more = Box(
-                    WIDTH, [Line(f"and {rest:,} more", colour=GREY)], target=to_thing(parent)
-                )
-                branch.children.append(Branch(more))
-        column = following
-    return root
-
-
-def _box(thing: bg.Thing, used: dict[str, list[str]], *, with_site: bool, tone: str = "") -> Box:
-    ids = used.get(thing.ref, [])
-    notes = [thing.site or "Company-wide"] if with_site else []
-    if ids:
-        notes.append(f"{thing.kind}: {words.some(ids, 'scenario')}")
-    elif thing.kind != "component":
-        notes.append(thing.kind)
-    lines = wrapped(thing.name, WIDTH, 3, bold=True)
-    lines += [line for note in notes for line in wrapped(note, WIDTH, 2, colour=GREY)]
-    return Box(
-        WIDTH, lines, tone or TONES.get(thing.kind, "unsure"), thing.ref, target=to_thing(thing)
+def picture(result: bg.NetworkResult) -> str:
+    """As JSON. A node is a list, since a large company has a hundred thousand of them."""
+    kinds = sorted({node.kind for node in result.nodes}, key=_order)
+    held = {(node.site, node.kind) for node in result.nodes}
+    places = [each for each in product((None, *result.sites), kinds) if each in held]
+    groups = {place: at for at, place in enumerate(places)}
+    ways = sorted({link.way for link in result.links})
+    return json.dumps(
+        {
+            "start": result.start and result.start.ref,
+            "groups": [
+                {"site": site, "place": site or "Company-wide", "kind": kind, "plural": f"{kind}s"}
+                for site, kind in places
+            ],
+            "nodes": [
+                [groups[node.site, node.kind], node.name, node.ref, *look(node)]
+                for node in result.nodes
+            ],
+            "ways": ways,
+            "links": [[link.needed, link.by, ways.index(link.way)] for link in result.links],
+        },
+        ensure_ascii=False,
+        separators=(",", ":"),
     )
+
+
+def _order(kind: str) -> tuple[int, str]:
+    return KINDS.index(kind) if kind in KINDS else len(KINDS), kind
+
+
+def look(node: bg.NetworkNode) -> tuple[str, str, str]:
+    """Its sign, the arrow of a change, and a note. A failure never improves a sign."""
+    sign, note = _scenario(node.risk) if node.risk else _thing(node)
+    if node.impact:
+        now, arrow, said = effect(node.impact)[0], "↓", _after(node.impact)
+    elif node.effect:
+        now, arrow, said = EFFECTS[node.effect]
+    else:
+        return sign, "", note
+    worst = min(sign, now, key=WORST_FIRST.index)
+    return worst, arrow, f"{said} Before: {note}" if node.risk or node.claims else f"{said} {note}"
+
+
+def _thing(node: bg.NetworkNode) -> tuple[str, str]:
+    described = f"{node.description.rstrip('.')}." if node.description else ""
+    if not node.verdict:
+        unclaimed = "No scenario claims it." if node.kind == "barrier" else ""
+        return "", f"{described} {unclaimed}".strip()
+    claims = ", ".join(
+        f"{words.verdict(verdict)} in {words.count(number, 'scenario')}"
+        for verdict, number in node.claims
+    )
+    waived = "A rule is waived for it." if node.waived else ""
+    sign = "▲" if node.waived and node.verdict == "credited" else words.SIGNS[node.verdict]
+    said = [f"{claims}.", waived, words.without_flags(node.reason or ""), described]
+    return sign, " ".join(filter(None, said))
+
+
+def _scenario(risk: bg.ScenarioRisk) -> tuple[str, str]:
+    standing = words.standing(risk)
+    return standing[0], (
+        f"{standing}: {bg.figure(risk.credited_frequency)} a year, "
+        f"target {bg.figure(risk.target_frequency)}. "
+        f"{risk.cause} → {in_case(risk.consequence, risk.case)}. "
+        f"Layers with credit: {', '.join(risk.credited_layers) or 'none'}."
+    )
+
+
+def _after(row: bg.ScenarioImpact) -> str:
+    lost = f" It loses {', '.join(row.lost)}." if row.lost else ""
+    return f"{effect(row)}. Now {bg.figure(row.after)} a year.{lost}"
+
+
+def summary(result: bg.ImpactResult) -> str:
+    figures = (f"{label}: {value}." for label, value, _ in words.impact(result))
+    return " ".join(figures)

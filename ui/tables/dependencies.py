@@ -11,7 +11,8 @@ from ui.tables.work import OUTAGE
 
 
 def to_thing(row: Any) -> Target | None:
-    return None if row.kind == "cause" else {"page": "explore", "name": row.ref}
+    named = row.kind in ("barrier", "component", "model", "management system")
+    return {"page": "explore", "name": row.ref} if named else None
 
 
 _SITE = text("Site", lambda row: row.site or "Company-wide")
@@ -19,6 +20,7 @@ _SCENARIO = scenario_link("id")
 _PATH = text("Path", lambda row: words.noted(words.path(row.path), "fail-safe", row.fail_safe))
 
 DEPENDENCIES = [text("Kind", "kind"), _SITE, text("Name", "name", to_thing), _PATH]
+PICK = text("Name", "name", lambda row: {"start": row.ref})  # to choose among matches
 USES = [
     text("Site", "site"),
     scenario_link("scenario"),
@@ -28,7 +30,7 @@ USES = [
 ]
 
 
-def _effect(row: bg.ScenarioImpact) -> str:
+def effect(row: bg.ScenarioImpact) -> str:
     chance = bg.figure(row.chance_on_demand)
     effects = {
         "no layer left": row.no_layer_left,
@@ -47,7 +49,7 @@ IMPACT = [
     number("Before", "before"),
     number("After", "after"),
     number("Target", "target_frequency"),
-    mark("Effect", _effect),
+    mark("Effect", effect),
     text("Loses", "lost"),
     text("Weakens", "weakened"),
     text("Regains", "regained"),

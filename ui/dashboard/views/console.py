@@ -13,11 +13,6 @@ RETURN c.name AS component, c.site AS site, count(DISTINCT b) AS barriers
 ORDER BY barriers DESC LIMIT 20"""
 
 
-def page() -> None:
-    widgets.heading("Cypher", "Ask the graph and its verdicts: 30 seconds and 1,000 rows at most.")
-    widgets.tabs({"Your own query": own_query, "Questions": questions})
-
-
 def questions() -> None:
     named = {each.title: each for each in bg.named_questions()}
     left, right = st.columns([3, 2])
@@ -36,6 +31,7 @@ def questions() -> None:
 
 
 def own_query() -> None:
+    st.caption("Ask the graph and its verdicts in Cypher: 30 seconds and 1,000 rows at most.")
     with st.form("query", border=False):
         query = st.text_area("Query", st.session_state.get("asked", FIRST), height=130)
         if st.form_submit_button("Run", type="primary"):
