@@ -25,11 +25,12 @@ def is_key(sheet: Sheet) -> bool:
 
 def added_lines(sheet: Sheet) -> tuple[Lines, Lines]:
     """The columns and the rows that we added, wherever they have been moved to."""
-    columns, rows = {}, {}
+    columns: Lines = {}
+    rows: Lines = {}
     for row, cells in enumerate(sheet.rows):
         if not _OURS.isdisjoint(cells):
             columns |= {at: text for at, text in enumerate(cells) if text in HEADERS}
-            rows |= {row: text.removesuffix(":") for text in cells if text in LABELS}
+            rows.update((row, text.removesuffix(":")) for text in cells if text in LABELS)
     return columns, rows
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,8 +10,8 @@ from typer import Argument, Option
 
 import barriergraph as bg
 from ui import words
-from ui.cli.options import Everything, Files, FormatOption, Judging, Source, Who, command
-from ui.cli.output import Format, machine, say, table, with_accounts
+from ui.cli.options import Everything, Files, Force, FormatOption, Judging, Source, Who, command
+from ui.cli.output import Format, machine, note, say, table, tell_accounts, warn, with_accounts
 from ui.tables import work
 from ui.tables.check import CLAIMS, RULES
 from ui.tables.columns import without
@@ -27,6 +28,13 @@ def check(
     since: Annotated[
         int | None, Option(metavar="REVISION", help="Only what is new since this stored revision.")
     ] = None,
+    annotate: Annotated[
+        Path | None,
+        Option(
+            metavar="OUT.xlsx", help="Write a copy of the files with a verdict beside each row."
+        ),
+    ] = None,
+    force: Force = False,
     form: FormatOption = Format.TABLE,
     everything: Everything = False,
 ) -> None:
@@ -34,7 +42,11 @@ def check(
 
     Exits with 1 if it finds errors, or an open question holds up a scenario.
     """
-    study, result = source.by_site(files, bg.Study.check)
+    if annotate:
+        study = _annotated(source, files, annotate, force)
+        result = study.check()
+    else:
+        study, result = source.by_site(files, bg.Study.check)
     if not result.scenarios_checked and not result.findings:
         raise bg.InputError("There is no scenario to check. Give a worksheet with rows in it.")
     if since is not None:
@@ -42,6 +54,22 @@ def check(
     if not machine(form, with_accounts(result, study), result.claims, bg.Claim):
         print_check(result, everything, since)
     raise typer.Exit(1 if result.errors else 0)
+
+
+def _annotated(source: Source, files: list[Path] | None, target: Path, force: bool) -> bg.Study:
+    if not files or source.revision is not None:
+        raise bg.InputError(
+            "--annotate writes into a copy of your own files, so name them, and give no --revision."
+        )
+    done = bg.annotate(*files, options=source.options, **source.settings)
+    done.save(target, overwrite=force)
+    tell_accounts(done.study.accounts)
+    warn(done.notes, everything=True)
+    if any(each.is_dir() and each.samefile(target.parent) for each in files):
+        twice = f"Move {target} out of its folder, or the next check of it reads each row twice."
+        warn([twice], everything=True)
+    note(f"Wrote {target}")
+    return done.study
 
 
 def _earlier(source: Source, study: bg.Study, revision: int) -> bg.Study:

@@ -1,0 +1,1 @@
+"""Writes verdicts into a copy of the user's own workbook."""
