@@ -136,3 +136,8 @@ def test_text_stays_text_and_a_huge_group_opens_to_its_end(dashboard):
     user.page.locator(".head", has_text="2,510 components").click()
     user.page.locator(".more", has_text="10 components to go").click()
     expect(user.page.locator(".node", has_text="P-2510")).to_have_count(1)
+
+    stage = user.page.locator(".stage")
+    top = stage.evaluate("stage => stage.scrollTop")
+    stage.drag_to(stage, source_position={"x": 500, "y": 50}, target_position={"x": 500, "y": 200})
+    assert stage.evaluate("stage => stage.scrollTop") == top - 150

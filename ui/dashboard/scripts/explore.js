@@ -26,7 +26,7 @@ function button(text, act, attributes = {}) {
 
 // The whole wish is sent each time, with a number that Python gives back, so none is lost.
 function ask(view, wish) {
-  view.number = Math.max(view.number + 1, Date.now());
+  view.number = Math.max(view.number, view.data.answered) + 1;
   view.wanted = wish.fail ?? view.wanted;
   view.send("asked", { number: view.number, fail: view.wanted, ...wish });
   drawStatus(view);

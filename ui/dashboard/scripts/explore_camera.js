@@ -33,7 +33,8 @@ export function zoom(view, factor, pointer) {
 export function fit(view, smallest = SMALLEST) {
   const across = (view.stage.offsetWidth - 20) / view.sheet.offsetWidth;
   const down = (view.stage.offsetHeight - 4) / view.sheet.offsetHeight;
-  setScale(view, Math.max(smallest, Math.min(1.1, across, down)));
+  // What must scroll anyway may as well be easy to read.
+  setScale(view, Math.max(smallest, Math.min(across, down < smallest ? 1 : down, 1.1)));
 }
 
 // As much of it as fits, from its top left corner. Only the stage moves, and never the page.
@@ -50,6 +51,7 @@ export function bringIntoView(view, element) {
 
 export function watchPointer(view) {
   const { stage } = view;
+  let held = false;
   let dragged = 0;
   const wheel = (event) => {
     if (!event.ctrlKey && !event.metaKey) return;
@@ -57,11 +59,14 @@ export function watchPointer(view) {
     zoom(view, Math.exp(-event.deltaY / 400), event);
   };
   stage.addEventListener("wheel", wheel, { passive: false });
-  stage.onpointerdown = () => {
+  stage.onpointerdown = (event) => {
+    const onScrollbar = event.offsetX >= stage.clientWidth || event.offsetY >= stage.clientHeight;
+    held = event.pointerType === "mouse" && !(event.target === stage && onScrollbar);
     dragged = 0;
   };
   stage.onpointermove = (event) => {
-    if (event.buttons !== 1 || event.pointerType !== "mouse") return;
+    held &&= event.buttons === 1;
+    if (!held) return;
     dragged += Math.abs(event.movementX) + Math.abs(event.movementY);
     if (dragged < 5) return;
     stage.setPointerCapture(event.pointerId);

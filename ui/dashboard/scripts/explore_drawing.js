@@ -43,7 +43,8 @@ function drawHead(group, view) {
   const open = view.open.has(group.key);
   const label = counted(group.members.length, group);
   const head = treeItem("head", "", 2, group, view);
-  head.append(make("span", "label", `${open ? "▾" : "▸"} ${label}`));
+  const where = open && group.members.length > LARGE ? `, ${group.place}` : "";
+  head.append(make("span", "label", `${open ? "▾" : "▸"} ${label}${where}`));
   const counts = tally(group.members, (node) => node.sign);
   counts.set("↓", tally(group.members, (node) => node.change).get("↓"));
   const signs = Object.keys(SAID).filter((sign) => counts.get(sign));

@@ -2,6 +2,7 @@
 
 const OPEN_AT_FIRST = ["barrier", "scenario", "management system", "component", "model", "cause"];
 const ROOM_AT_FIRST = 82; // short names that fit on a laptop's screen
+export const LARGE = 100; // a group that fills the screen: its worst come first
 const ROOM_TAKEN = { cause: 4, model: 4, "management system": 4 }; // these have a row each
 
 export function readGraph(picture) {
@@ -21,6 +22,9 @@ export function readGraph(picture) {
     link.needed.neededBy.push(link);
     return link;
   });
+  const gravity = (node) => ["✗", "?", "▲", "✓", ""].indexOf(node.sign) - (node.change ? 5 : 0);
+  for (const { members } of groups)
+    if (members.length > LARGE) members.sort((a, b) => gravity(a) - gravity(b));
   const sites = new Map();
   for (const group of groups) sites.set(group.site, [...(sites.get(group.site) ?? []), group]);
   return { groups, nodes, links, sites, start: picture.start };
