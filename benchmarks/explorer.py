@@ -1,11 +1,10 @@
 """How smooth the Explore page is with every node of a made-up site drawn. It needs Chromium.
 
-Run it as `python -m benchmarks.explorer`. Each line gives the processor time of the page's thread,
+Each line gives the processor time of the page's thread,
 which a busy machine changes little, and the time by the clock, which includes the painting.
 """
 
 import shutil
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -54,10 +53,10 @@ def measure(page: Page) -> None:
     timed("Move by key", lambda: [page.keyboard.press("ArrowDown") for _ in range(20)], 20)
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        store = Path(folder, "store.db")
-        bg.open_store(store).import_files(write_portfolio(Path(folder, "files"), PER_SITE))
+def run(folder: Path) -> None:
+    with sync_playwright() as playwright:
+        store = Path(folder, "explorer.db")
+        bg.open_store(store).import_files(write_portfolio(Path(folder, "explorer"), PER_SITE))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         with served("ui", "--store", store, "--as-of", "2026-12-01") as address:
@@ -65,7 +64,3 @@ def main() -> None:
             page.wait_for_selector(".node", timeout=120_000)
             page.wait_for_timeout(3000)
             measure(page)
-
-
-if __name__ == "__main__":
-    main()
