@@ -230,8 +230,11 @@ class Margins:
                 row = by_number.get(doubts.get(cell, 0))
                 if row and _holds(page, cell, found[5]):
                     page.marked.add(cell)
-                    page.beside[page.line_at(row, cell)].reasons.append(
-                        f"{address(cell)}: We {found[5]}"
+                    reasons, short = page.beside[page.line_at(row, cell)].reasons, f"We {found[5]}"
+                    asked = next((each for each in reasons if found[0] in each), None)
+                    reasons[:] = [each for each in reasons if each != asked]
+                    reasons.append(
+                        f"{address(cell)}: {(asked or found[0]).replace(found[0], short)}"
                     )
                     said.add(found[0])
         return said

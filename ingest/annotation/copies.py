@@ -74,6 +74,11 @@ def copy_sheet(source: Package, title: str, tab: Tab) -> None:
     theirs, styles = source.tree(source.sheets()[title]), Styles(source)
     adopted = cache(lambda name, at: tab.styles.adopted(styles, name, int(at)))
     tab.root[:] = [deepcopy(each) for each in theirs if name_of(each) in _OWN]
+    for each in tab.root.iterdescendants(
+        "{*}*"
+    ):  # newer additions, which this sheet does not declare
+        for key in [key for key in each.attrib if "microsoft.com" in str(key)]:
+            del each.attrib[key]
     strings = [
         each
         for path in source.linked(WORKBOOK, "sharedStrings").values()
@@ -90,6 +95,7 @@ def copy_sheet(source: Package, title: str, tab: Tab) -> None:
         view.attrib.update({"tabSelected": "0", "workbookViewId": "0"})
     for cell in tab.root.iter("{*}c"):
         _stand_alone(cell, strings)
+    remove(tab.root.iter("{*}extLst", "{*}phoneticPr"))
     names = [e.get("name", "") for e in source.workbook.iter("{*}definedName")]
     beyond = re.compile("|".join([r"[!\[]", *(rf"\b{re.escape(n)}\b" for n in names)]), re.I)
     formulas = list(tab.root.iterfind("{*}sheetData//{*}f"))

@@ -57,6 +57,9 @@ class Workbook:
         self.came_from: dict[str, str] = {}
         if self.base and self.package.forget("vbaProject"):
             self.notes.append(f"{self.base.name}: its macros are not kept, as xlsx holds none.")
+        self.package.forget(
+            "calcChain"
+        )  # it may name a cell that we clear, and Excel makes it anew
         others = {key: Package(files[key].data) for key in [*self.as_saved][1:]}
         for page in sorted(pages, key=lambda page: not page.is_worksheet):
             self._add(page, others.get(id(page.file)))
@@ -66,6 +69,12 @@ class Workbook:
         title = sheet.name
         if page.file is not self.base:
             title = self.package.new_sheet(sheet.name or PurePath(name).stem)
+        self.came_from[title] = sheet.came_from or name
+        in_the_file = self.as_saved.get(id(page.file), ())
+        saved = next((each for each in in_the_file if each.name == sheet.name), sheet)
+        to_write = page.is_worksheet or page.beside or any(annotated.added_lines(saved))
+        if page.file is self.base and not to_write:
+            return
         tab = Tab(self.package, self.styles, title)
         if other:
             copy_sheet(other, sheet.name, tab)
@@ -86,9 +95,7 @@ class Workbook:
                     "formulas, formats, comments or pictures, nor words struck out inside a cell. "
                     "Save it as xlsx first to keep all."
                 )
-        self.came_from[title] = sheet.came_from or name
-        saved = (each for each in self.as_saved.get(id(page.file), ()) if each.name == sheet.name)
-        self._write(page, tab, next(saved, sheet))
+        self._write(page, tab, saved)
 
     def _write(self, page: Page, tab: Tab, saved: Sheet) -> None:
         columns, rows = annotated.added_lines(saved)
@@ -111,7 +118,7 @@ class Workbook:
         tab.finish()
 
     def explain(self, facts: Sequence[tuple[str, str]]) -> None:
-        """Writes our own sheet, in place of an earlier one. Its first fact is how it was judged."""
+        """Writes our own sheet, in place of an earlier one."""
         saved = self.as_saved[id(self.base)] if self.base else []
         earlier = next((each.name for each in saved if annotated.is_key(each)), None)
         tab = Tab(self.package, self.styles, earlier or self.package.new_sheet("barriergraph"))

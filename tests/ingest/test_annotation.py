@@ -5,6 +5,7 @@ import csv
 import io
 import os
 import random
+import re
 import zipfile
 from pathlib import Path
 
@@ -188,7 +189,10 @@ def test_doubtful_cells_are_marked_and_named():
     assert marked(done) == {"H4", "D5", "I6"}
     reasons = column(done, REASON)
     assert "H4: TRN-1" in reasons[4] and "Lost credit: TRN-1" in reasons[3]
-    assert 'D5: We cannot read "often"' in reasons[5] and "I6: Open question" in reasons[6]
+    assert (
+        'D5: Open question: We cannot read "often"' in reasons[5]
+        and "I6: Open question" in reasons[6]
+    )
     assert_stable(done)
 
 
@@ -289,6 +293,7 @@ def test_a_workbook_keeps_all_that_it_had():
     before, after = (zipfile.ZipFile(io.BytesIO(each.data)) for each in (file, done))
     changed = {n for n in before.namelist() if before.read(n) != after.read(n)}
     assert not [n for n in changed if "chart" in n or "drawing" in n or "comment" in n]
+    assert "xl/worksheets/sheet2.xml" not in changed
     sheet = book_of(done)["LOPA"]
     assert (sheet["D3"].value, book_of(done, data_only=True)["LOPA"]["D3"].value) == (
         "=Sums!A1/10",
@@ -455,3 +460,33 @@ def test_the_command_checks_as_ever_and_writes_what_the_function_gives(cli):
     assert "name them" in cli("check", "--annotate", "other.xlsx").err
     Path("out.xlsx").unlink()
     assert "out of its folder" in cli("check", ".", "--annotate", "out.xlsx").err
+
+
+def test_rows_and_cells_that_do_not_say_where_they_are():
+    out = io.BytesIO()
+    rows = [[cell or "-" for cell in row] for row in ROWS[:3]]
+    with (
+        zipfile.ZipFile(io.BytesIO(as_xlsx({"LOPA": rows}).data)) as old,
+        zipfile.ZipFile(out, "w") as new,
+    ):
+        for name in old.namelist():
+            data = old.read(name)
+            new.writestr(name, re.sub(rb' r="\w+"', b"", data) if "worksheets/" in name else data)
+    done = annotate(bg.Upload("bare.xlsx", out.getvalue()))
+    assert column(done, VERDICT) == {2: MEETS, 3: MISSES}
+    assert [list(row[:8]) for row in book_of(done)["LOPA"].values] == rows
+
+
+def test_a_mapping_that_was_made_for_the_original_fits_the_copy():
+    file = as_csv([[*HEAD[:-1], "Zeta"], *ROWS[1:]])
+    mapping = bg.survey(file)[0].mapping.with_role(7, "PFD")
+    options = bg.ReadOptions(mappings=(mapping,))
+    done = annotate(file, options=options)
+    assert column(done, VERDICT) == {2: MEETS, 3: MISSES, 4: MISSES} and done.notes == ()
+    assert_stable(done, options=options)
+
+
+@pytest.mark.slow
+def test_a_workbook_that_lacks_some_verdicts_says_so(outside):
+    study = outside / "real-files" / "texas_city_node1_LOPA_Worksheet.xls"  # Open PHA's own export
+    assert "does not give the verdicts" in annotate(as_csv(ROWS), study).notes[-1]
