@@ -38,7 +38,7 @@ def check(
     form: FormatOption = Format.TABLE,
     everything: Everything = False,
 ) -> None:
-    """Say which protection layers do not deserve their credit, and why.
+    """Say which scenarios meet their target, which layers do not deserve their credit, and why.
 
     Exits with 1 if it finds errors, or an open question holds up a scenario.
     """

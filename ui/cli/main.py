@@ -10,12 +10,13 @@ import typer
 
 import barriergraph as bg
 from ui.cli import progress
+from ui.cli.guide import ByQuestion, WithExamples
 from ui.cli.options import COMMANDS
 from ui.cli.output import note, say
 
 MOST_PROBLEMS = 200
 
-# In the order that --help lists their commands.
+# The modules that hold commands, the most used first. guide.toml orders the commands for --help.
 MODULES = (
     "check work risk dependencies cypher management trees sil workshop money people report files "
     "history verify outside serve"
@@ -28,6 +29,7 @@ def _app(first: str) -> typer.Typer:
         if first not in COMMANDS:
             import_module(f"ui.cli.{module}")
     app = typer.Typer(
+        cls=ByQuestion,
         help="Check protection layer claims, trace barrier dependencies and rank process risk.",
         no_args_is_help=True,
         add_completion=False,
@@ -37,7 +39,7 @@ def _app(first: str) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [first] if first in COMMANDS else COMMANDS:
-        app.command(name)(COMMANDS[name])
+        app.command(name, cls=WithExamples)(COMMANDS[name])
     return app
 
 
