@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import cached_property
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 from msgspec import Struct
 
@@ -15,13 +15,27 @@ from rules.engine.credit import Assessed
 from rules.facts.cases import ALL
 from rules.facts.site import Facts
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 
 class Result(Struct, frozen=True, kw_only=True):
-    """Every result says what it was judged by."""
+    """Every result says what it was judged by, and shows as tables in a notebook."""
 
     as_of: date
     policy: str
     case: str
+
+    def to_frame(self, table: str | None = None) -> "DataFrame":
+        """Its main table, or the one in this field, as a pandas data frame. Unknown is missing."""
+        from evaluators.tabular import Tables
+
+        return Tables(self).to_frame(table)
+
+    def _repr_html_(self) -> str:
+        from evaluators.tabular import Tables
+
+        return Tables(self)._repr_html_()
 
 
 class Basis(TypedDict):
