@@ -7,9 +7,28 @@
 """
 
 from barriergraph import clashes  # noqa: F401  (first, since it explains why the others fail)
+from barriergraph.annotation import Annotated, annotate
 from barriergraph.demo import load_example
 from barriergraph.drafts import Draft
 from barriergraph.editor import Editor
+from barriergraph.edits.operations import (
+    AddBowtie,
+    AddLine,
+    AnyOperation,
+    ChangeRows,
+    MoveBarrier,
+    PutBarrier,
+    RemoveBarrier,
+    RemoveBowtie,
+    RemoveLine,
+    RenameBowtie,
+    RenameLine,
+    Retag,
+    SetBarrier,
+    SetLine,
+)
+from barriergraph.edits.session import Edits
+from barriergraph.edits.sheet import Knot, Line
 from barriergraph.exchange import (
     EXAMPLE_DATE,
     ColumnHelp,
@@ -23,15 +42,27 @@ from barriergraph.exchange import (
     write_files,
 )
 from barriergraph.functions import geojson, quick_cba, read, survey
+from barriergraph.lazy import __getattr__  # noqa: F401  (for `reports`)
+from barriergraph.notebook import tables
 from barriergraph.salvage import salvage
+from barriergraph.since import Move, Since
 from barriergraph.store import Store, open_store
 from barriergraph.study import Settings, Study
 from barriergraph.work import ClosedItem, can_be_waived
 from barriergraph.workshop import Workshop
-from evaluators.bowtie import Bowtie, Degradation, Lane, LaneBarrier
+from evaluators.bowtie import (
+    Bowtie,
+    Degradation,
+    DrawnLine,
+    Lane,
+    LaneBarrier,
+    LineBarrier,
+    SharedPart,
+)
 from evaluators.check import CheckResult, Claim, OpenQuestion, RuleCount
 from evaluators.depends import Dependency, DependsResult, Thing, Use
 from evaluators.diff import DiffResult, RiskChange
+from evaluators.dossier import Dossier, Judgement, LayerRecord, LopaSheet, Recommendation
 from evaluators.explain import ExplainResult, Explanation, Factor
 from evaluators.impact import ImpactResult, Outage, ScenarioImpact
 from evaluators.independence import (
@@ -60,6 +91,7 @@ from evaluators.management.results import (
 )
 from evaluators.money.results import (
     ActionCase,
+    BridgeStep,
     CbaResult,
     Choice,
     Contribution,
@@ -79,6 +111,7 @@ from evaluators.money.results import (
     VarResult,
     Weighing,
 )
+from evaluators.network import NetworkLink, NetworkNode, NetworkResult
 from evaluators.people.results import (
     Contour,
     Criterion,
@@ -134,6 +167,7 @@ from ingest.surveying import Survey, UnknownColumnsError
 from kb.change import Difference, FieldChange
 from kb.cypher.questions import NamedQuestion, named_question, named_questions
 from kb.cypher.results import QueryResult
+from kb.edits import Clash, ClashError
 from kb.errors import BarriergraphError, InputError, StaleWriteError, StoreError
 from kb.graph import Graph
 from kb.names import count
@@ -155,19 +189,27 @@ __all__ = [
     "SUFFIXES",
     "Account",
     "ActionCase",
+    "AddBowtie",
+    "AddLine",
     "Adoption",
+    "Annotated",
+    "AnyOperation",
     "BarrierHealth",
     "BarriergraphError",
     "BaseEvent",
     "Bowtie",
     "Branch",
+    "BridgeStep",
     "BypassRow",
     "CauseCoverage",
     "CbaResult",
     "CellCount",
+    "ChangeRows",
     "CheckResult",
     "Choice",
     "Claim",
+    "Clash",
+    "ClashError",
     "ClosedItem",
     "ColumnAccount",
     "ColumnHelp",
@@ -188,9 +230,12 @@ __all__ = [
     "DiffResult",
     "Difference",
     "Disagreement",
+    "Dossier",
     "Draft",
+    "DrawnLine",
     "Driver",
     "Editor",
+    "Edits",
     "Effect",
     "Estimate",
     "EventImportance",
@@ -217,17 +262,28 @@ __all__ = [
     "InputError",
     "Interlock",
     "InterlockResult",
+    "Judgement",
+    "Knot",
     "Lane",
     "LaneBarrier",
+    "LayerRecord",
     "Level",
     "LikelyShared",
+    "Line",
+    "LineBarrier",
+    "LopaSheet",
     "Managed",
     "ManagementResult",
     "MatrixCell",
     "MayShare",
     "Moment",
+    "Move",
+    "MoveBarrier",
     "NamedQuestion",
     "NearMatch",
+    "NetworkLink",
+    "NetworkNode",
+    "NetworkResult",
     "NextStep",
     "OpenQuestion",
     "Outage",
@@ -238,16 +294,24 @@ __all__ = [
     "Policy",
     "Priced",
     "ProjectionResult",
+    "PutBarrier",
     "QraResult",
     "Quantile",
     "QueryResult",
     "Question",
     "Rank",
     "ReadOptions",
+    "Recommendation",
     "RegisterResult",
     "ReleaseRisk",
+    "RemoveBarrier",
+    "RemoveBowtie",
+    "RemoveLine",
+    "RenameBowtie",
+    "RenameLine",
     "Restoration",
     "Result",
+    "Retag",
     "Revision",
     "RiskChange",
     "RiskGrid",
@@ -260,12 +324,16 @@ __all__ = [
     "ScenarioRisk",
     "ScoreChange",
     "SequenceRisk",
+    "SetBarrier",
+    "SetLine",
     "Settings",
     "Shape",
+    "SharedPart",
     "SharedResult",
     "SheetMapping",
     "Shift",
     "SilResult",
+    "Since",
     "SiteIndependence",
     "SiteQra",
     "SiteStanding",
@@ -300,6 +368,7 @@ __all__ = [
     "Workers",
     "Workshop",
     "WorkshopResult",
+    "annotate",
     "can_be_waived",
     "chance_of",
     "column_headers",
@@ -328,6 +397,7 @@ __all__ = [
     "sil_words",
     "survey",
     "table_titles",
+    "tables",
     "template",
     "write_example",
     "write_files",

@@ -12,10 +12,12 @@ from msgspec.structs import replace as changed
 from barriergraph.answers import answered
 from barriergraph.drafts import Draft, compared, study_of
 from barriergraph.editor import Editor
+from barriergraph.edits.session import Edits, draft_of
 from barriergraph.server_answers import ServerAnswers, usual_settings
+from barriergraph.since import Since, since
 from barriergraph.study import Settings, Study, site_list
 from barriergraph.upkeep import Upkeep
-from barriergraph.waiving import awaiting_approval, stamped
+from barriergraph.waiving import stamped
 from barriergraph.work import Work
 from evaluators.depends import DependsResult
 from evaluators.diff import DiffResult
@@ -27,11 +29,10 @@ from ingest.surveying import Survey, surveys
 from kb.collector import paused_collector
 from kb.cypher.query import asked
 from kb.cypher.results import QueryResult
-from kb.edits import carried_over
 from kb.errors import InputError
 from kb.graph import Graph
 from kb.names import is_site, listed, tag_key
-from kb.schema.plant import Component, Site
+from kb.schema.plant import Component
 from kb.schema.scenarios import BASE, StartsWith
 from kb.statements import statements
 from kb.stores.base import Backend, in_words, login
@@ -123,6 +124,11 @@ class Store(Upkeep, Work):
         whole = tag_key(settings.get("case", BASE)) not in (BASE, ALL)
         return compared(*self._backend.load_change(old, new, whole=whole), settings)
 
+    @paused_collector()
+    def since(self, revision: int, study: Study) -> Since:
+        """What has changed from a revision, as it stood on its own day, to this study."""
+        return since(self, revision, study)
+
     def cypher(
         self,
         query: str,
@@ -151,9 +157,9 @@ class Store(Upkeep, Work):
         study = partial(self.study, workers=Workers())
         return ServerAnswers(cast("Neo4j", self._backend), study) if self.on_server else None
 
-    def _after_save(self) -> None:
+    def _after_save(self, *, everywhere: bool = False) -> None:
         if server := self._server_answers():
-            server.after_save()
+            server.after_save(everywhere)
 
     @paused_collector()
     def copy_to(self, target: "Store") -> int:
@@ -236,28 +242,24 @@ class Store(Upkeep, Work):
             before.revision, before.graph, after, why, reading.accounts, tuple(notes), replaces
         )
 
-    @paused_collector()
-    def draft_edit(self, editor: Editor, *, why: str = "Edit", asked_by: str = "") -> Draft:
-        """What an editor's changes would do to the store as it is now.
+    def edit(self, site: str) -> Edits:
+        """Begin changing a site by operations. It may be new."""
+        return Edits(self._backend, site)
 
-        Others' changes since the editor was opened are kept. If one touches the same thing, it raises.
+    def resume(self, text: str) -> Edits:
+        """Go on with edits that `Edits.to_json` wrote down."""
+        return Edits.from_json(self._backend, text)
+
+    @paused_collector()
+    def draft_edit(self, editor: Editor | Edits, *, why: str = "Edit", asked_by: str = "") -> Draft:
+        """What these changes would do to the store as it is now.
+
+        Others' changes since are kept. If one touches the same thing, it raises ClashError.
         A waiver that is `asked_by` somebody in this way holds only once another person approves it.
         """
-        now, step = self._backend.load(), editor.change()
-        unseen = now.graph.sites.keys() - editor.sites
-        if overwritten := {
-            item.site_key
-            for item in step.put
-            if item.site_key in unseen
-            and item.key in now.graph.items
-            and not isinstance(item, Site)
-        }:
-            site = now.graph.sites[min(overwritten)]
-            raise InputError(f"{site} is stored already. Open it before changing it.")
-        after = carried_over(step, editor.base, now.graph)
-        if asked_by:
-            after = awaiting_approval(now.graph, after, asked_by)
-        return Draft(now.revision, now.graph, stamped(now.graph, after), why)
+        if isinstance(editor, Edits):
+            return editor.draft(why, asked_by)
+        return draft_of(self._backend, editor, why, asked_by)
 
     @paused_collector()
     def draft_restore(self, revision: int) -> Draft:
@@ -274,7 +276,7 @@ class Store(Upkeep, Work):
         backend = self._backend.replacing(draft.replaces)
         saved = backend.commit(before, draft.after, who, why or draft.why)
         if saved or draft.replaces:
-            self._after_save()
+            self._after_save(everywhere=not saved)
         return saved
 
     def import_files(

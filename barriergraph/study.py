@@ -19,6 +19,7 @@ from evaluators import (
     check,
     depends,
     diff,
+    dossier,
     explain,
     impact,
     independence,
@@ -32,6 +33,7 @@ from evaluators.direct_causes import direct_causes
 from evaluators.management import results as managed
 from evaluators.money import results as money
 from evaluators.money.results import Figures
+from evaluators.network import NetworkResult, network
 from evaluators.outage import outage
 from evaluators.people.results import Managed, QraResult, RiskGrid
 from evaluators.portfolio import Portfolio
@@ -165,6 +167,11 @@ class Study:
         """The bowtie that a scenario runs through."""
         return bowtie.bowtie(self._portfolio.around(site), scenario, site)
 
+    @paused_collector()
+    def dossier(self) -> dossier.Dossier:
+        """Every scenario's LOPA sheet, with the sources, answers and actions that a report cites."""
+        return dossier.dossier(self._portfolio)
+
     def compare_stated(self) -> list[str]:
         """Where a worksheet's own result differs from the product of its figures."""
         return risk.stated_differences(self._portfolio)
@@ -177,6 +184,14 @@ class Study:
     def depends(self, name: str) -> depends.DependsResult:
         """What a thing needs and what needs it. Write "Site/Name" where several sites have one."""
         return depends.depends(self._scope, name)
+
+    @paused_collector()
+    def network(
+        self, name: str | None = None, after: impact.ImpactResult | None = None
+    ) -> NetworkResult:
+        """The dependency graph with its verdicts: all of it, or what one thing needs and what needs
+        it. Given this study's `impact` of a failure, it also says what becomes of each node."""
+        return network(self._scope, name, after)
 
     @paused_collector()
     def impact(self, *fail: str, duration: str | timedelta | None = None) -> impact.ImpactResult:

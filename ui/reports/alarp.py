@@ -8,10 +8,6 @@ from ui.tables.columns import text
 
 SIGNERS = ("Study leader", "Process safety manager", "Risk owner")
 MOST_EFFECTS = 10
-_APPROVAL = [
-    text("Role", str),
-    *(text(label, lambda row: "") for label in ("Name", "Signature", "Date")),
-]
 
 
 def _basis(study: bg.Study, result: bg.CbaResult) -> str:
@@ -25,7 +21,9 @@ def study_sheets(study: bg.Study, result: bg.CbaResult) -> bytes:
         basis += f" See the {words.count(len(result.warnings), 'warning')} on the last page."
     sections = [_sheet(action, basis) for action in result.actions]
     if result.warnings:
-        sections.append(("Warnings", [("", markup.notice(result.warnings, "warn"))]))
+        sections.append(
+            document.Section("Warnings", [("", markup.notice(result.warnings, "warn"))])
+        )
     return document.page("Cost-benefit study", sections)
 
 
@@ -34,14 +32,15 @@ def _sheet(action: bg.ActionCase, basis: str) -> document.Section:
     effects = markup.table(tables.EFFECTS, action.effects[:MOST_EFFECTS])
     if len(action.effects) > MOST_EFFECTS:
         effects += markup.quiet(f"And {len(action.effects) - MOST_EFFECTS:,} more.")
-    return action.name, [
+    parts = [
         ("", markup.quiet(about)),
         ("Risk, a year", effects),
         (f"Cost and benefit over {action.years:g} years", markup.tiles(tables.weighing(action))),
         ("Conclusion", markup.notice(_conclusion(action)) + markup.quiet(tables.NEVER)),
-        ("Approval", f'<div class="sign">{markup.table(_APPROVAL, SIGNERS)}</div>'),
+        ("Approval", document.signatures(SIGNERS)),
         ("", markup.quiet(basis)),
     ]
+    return document.Section(action.name, parts)
 
 
 def _conclusion(action: bg.ActionCase) -> list[str]:

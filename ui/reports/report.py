@@ -1,216 +1,142 @@
 """The report on a site or the portfolio: one set of chapters, as a page or as a workbook."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from operator import itemgetter
-from typing import Any
-
-import msgspec
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import barriergraph as bg
-from ui import markup, words
-from ui.drawings.bowtie import draw_bowtie
-from ui.drawings.site import draw_site
-from ui.reports import document
-from ui.tables import check, management, money, people, risk, trees
-from ui.tables.columns import Col, bounded, filled, text, without
+from ui.reports import actions, analyses, assumptions, changes, document, results, sheets
+from ui.reports.conclusion import brief, conclusion, verdict
+from ui.reports.document import Section
+from ui.reports.parts import Part, Subject, notes
 
-MOST_ROWS, MOST_BOWTIES, MOST_RANKED = 150, 20, 15
-FINDINGS = [
-    text("Level", "severity"),
-    text("About", words.about),
-    text("Rule", "rule"),
-    text("Finding", "message"),
-    text("Remedy", lambda row: row.waiver or row.remedy),
-]
-QUESTIONS = [text("Site", "site"), text("Question", "text"), text("Scenarios", words.holds_up)]
-_PAIRS = [text(label, itemgetter(at)) for at, label in enumerate(("What", "Value", "Remark"))]
-_NOTES = [text("Note", str)]
-_SITE = text("Site", "site")
-_NESTED = (dict, list, tuple)
+MOST_FOR_A_BOARD = 10  # rows of a table
+SIGNERS = ("Prepared by", "Checked by", "Approved by")
 
 
 @dataclass(frozen=True)
-class Part:
-    """A table. On the page, `html` stands in for it, and nothing does if it is not `printed`."""
+class Chapter:
+    """One with nothing to say is left out. One that is `drawn` has nothing for the workbook."""
 
-    title: str
-    columns: Sequence[Col] = ()
-    rows: Sequence[Any] = ()
-    html: str = ""
-    printed: bool = True
-
-
-def _figures(title: str, figures: Sequence[tuple[str, str, str]]) -> Part:
-    return Part(title, _PAIRS, figures, markup.tiles(figures))
+    heading: str
+    about: str
+    parts: Callable[[Subject], Iterable[Part]]
+    wide: bool = True
+    follows: bool = False
+    drawn: bool = False
 
 
-def _notes(title: str, lines: Sequence[str], tone: str = "") -> Part:
-    return Part(title, _NOTES, lines, markup.notice(lines[:MOST_ROWS], tone) + _more(lines))
-
-
-def _summary(study: bg.Study) -> Iterator[Part]:
-    found = study.risk("gap")
-    yield _notes("Basis", [f"Sites: {', '.join(study.sites)}.", document.provenance(study, found)])
-    if not found.scenarios:
-        yield _notes("Warnings", ["There is no scenario in this case.", *found.warnings], "warn")
-        return
-    yield _figures("Headlines", words.headlines(found))
-    yield _notes("Warnings", found.warnings, "warn")
-    yield Part("Open questions", QUESTIONS, study.check().open_questions)
-    yield Part("Sites", risk.totals("site", found.currency), found.sites)
-    matrix = markup.matrix(found.matrix) + markup.quiet(words.matrix_key(found))
-    yield Part("Risk matrix", html=matrix)
-    yield Part("Scenarios", risk.scenarios(found.currency), found.scenarios)
-
-
-def _findings(study: bg.Study) -> Iterator[Part]:
-    found = study.check()
-    verdicts = Counter(claim.verdict for claim in found.claims)
-    yield _figures(
-        "Verdicts", [(words.verdict(name), f"{n:,}", "") for name, n in sorted(verdicts.items())]
+def _sign_off(subject: Subject) -> Iterator[Part]:
+    statement = (
+        "Those who sign have reviewed this conclusion and its assumptions. "
+        "The report is a draft until it is signed."
     )
-    yield Part("Findings", FINDINGS, found.findings)
-    yield Part("Claims", check.CLAIMS, found.claims, printed=False)
+    html = document.paragraphs(f"{verdict(subject)} {statement}") + document.signatures(SIGNERS)
+    yield Part("", html=f'<div class="whole-block">{html}</div>')
 
 
-def _bowties(study: bg.Study) -> Iterator[Part]:
-    tops: dict[tuple[str, ...], bg.ScenarioRisk] = {}
-    for row in study.risk("gap").scenarios:
-        tops.setdefault((row.site, row.asset, row.top_event), row)
-    if len(tops) > MOST_BOWTIES:
-        cut = f"The {MOST_BOWTIES} of {len(tops):,} with the widest gap to target. Choose a site for others."
-        yield Part("", html=markup.quiet(cut))
-    for row in list(tops.values())[:MOST_BOWTIES]:
-        title = ": ".join(filter(None, (row.site, row.asset, row.top_event)))
-        yield Part(title, html=draw_bowtie(study.bowtie(row.id, row.site)))
+CHAPTERS = (
+    Chapter(
+        "Scope and sources", "What is covered, and from which records", results.scope, False, True
+    ),
+    Chapter(
+        "Changes", "What is different since the earlier revision", changes.changes, False, True
+    ),
+    Chapter(
+        "Results",
+        "The risk matrix, and every scenario with the number of its sheet",
+        results.results,
+    ),
+    Chapter(
+        "Bowties",
+        "Each top event that has several scenarios",
+        sheets.bowties,
+        follows=True,
+        drawn=True,
+    ),
+    Chapter(
+        "LOPA sheets",
+        "Each scenario, with the reason for each credit",
+        sheets.lopa_sheets,
+        drawn=True,
+    ),
+    Chapter("Barrier register", "Each barrier's health, tests and bypasses", actions.register),
+    Chapter("Actions", "What is to be done, by whom and by when", actions.actions),
+    Chapter("Management", "How the audits move the risk", analyses.management),
+    Chapter(
+        "Event trees", "How often each damage state is reached", analyses.event_trees, follows=True
+    ),
+    Chapter("Risk to people", "Individual and societal risk", analyses.risk_to_people),
+    Chapter("Decisions", "Which actions are worth their cost", analyses.decisions, follows=True),
+    Chapter("Assumptions", "What the result takes on trust", assumptions.assumptions, False),
+    Chapter("Sign-off", "Who answers for this report", _sign_off, False, True),
+)
 
 
-def _management(study: bg.Study) -> Iterator[Part]:
-    found = study.management()
-    yield _notes("Management warnings", found.warnings, "warn")
-    if audited := [each for each in found.systems if each.scores]:
-        yield _figures("Effect of the audits", words.managed(found))
-        heat_map = markup.heat_map(management.SCORES, audited)
-        yield Part("Audit scores", management.SCORES, audited, heat_map)
-        columns = bounded(without(management.IMPORTANCE, "Box"), found.complete)
-        yield Part("What to mend first", columns, found.importance[:MOST_RANKED])
-    yield Part("Common mode, worst first", management.COMMON_MODE, found.common_mode[:MOST_RANKED])
+def report_page(
+    study: bg.Study, *, short: bool = False, since: int | None = None, store: bg.Store | None = None
+) -> bytes:
+    """One HTML file that needs nothing else. The `short` form is for a board.
+
+    With `since`, it says what has changed since that revision of the `store`.
+    """
+    subject = _subject(study, since, store)
+    title = f"Process safety {'summary' if short else 'report'}: {subject.name}"
+    first = Section(title, _printed(conclusion(subject, short), title, ""))
+    revision = f", revision {study.revision}" if study.revision else ""
+    footer = f"{brief(title, 70)}{revision}, as of {study.as_of}"
+    return document.page(title, [first, *(_short if short else _full)(subject)], footer)
 
 
-def _trees(study: bg.Study) -> Iterator[Part]:
-    try:
-        found = study.event_trees()
-    except bg.InputError as error:  # the rest of the report stands without them
-        yield _notes("Event tree warnings", str(error).splitlines(), "warn")
-        return
-    if found.damage_states:
-        yield Part("Damage states", trees.DAMAGE_STATES, found.damage_states)
-        yield _notes("Event tree warnings", found.warnings, "warn")
+def report_workbook(
+    study: bg.Study, *, since: int | None = None, store: bg.Store | None = None
+) -> bytes:
+    """The report's tables as an xlsx file, each with all its rows."""
+    subject = _subject(study, since, store)
+    chapters = (each.parts(subject) for each in CHAPTERS if not each.drawn)
+    parts = [part for some in (conclusion(subject), *chapters) for part in some]
+    tables = (part for part in parts if part.columns and part.rows)
+    return document.workbook({part.title: (part.columns, part.rows) for part in tables})
 
 
-def _people(study: bg.Study) -> Iterator[Part]:
-    found = study.qra()
-    if not found.sites:
-        return
-    for site in found.sites:
-        yield Part(site.name, html=markup.tiles(people.headlines(site)) + draw_site(site))
-    complete = {site.name: site.complete for site in found.sites}
-    for title, columns, field in (
-        ("Places", people.PLACES, "places"),
-        ("Societal risk", people.CRITERIA, "criteria"),
-        ("Releases", people.RELEASES, "releases"),
-    ):
-        rows = [row for site in found.sites for row in getattr(site, field)]
-        yield Part(title, bounded([_SITE, *columns], lambda row: complete[row.site]), rows)
-    aside = [f"{site.name}: {people.set_aside(site)}" for site in found.sites if site.set_aside]
-    yield _notes("Limits of these figures", [people.SCREENING, *found.warnings, *aside], "warn")
-
-
-def _decisions(study: bg.Study) -> Iterator[Part]:
-    found = study.cba()
-    yield _notes("Basis of decisions", [money.NEVER, words.priced(found), *found.warnings])
-    yield Part("Actions", money.ACTIONS, found.actions)
-
-
-def _settings(name: str, value: Any) -> Iterator[tuple[str, str]]:
-    """The policy, with a line for each setting or small table of them."""
-    label = name.replace("_", " ")
-    if not isinstance(value, _NESTED):
-        yield label, words.value(value)
-        return
-    inner = value if isinstance(value, dict) else dict(enumerate(value, 1))
-    if any(isinstance(each, _NESTED) for each in inner.values()):
-        for key, each in inner.items():
-            yield from _settings(f"{name} {key}".strip(), each)
-    elif isinstance(value, dict):
-        yield label, "; ".join(f"{key} {words.value(each)}" for key, each in value.items())
-    else:
-        yield label, "; ".join(map(words.value, value))
-
-
-def _assumptions(study: bg.Study) -> Iterator[Part]:
-    yield _notes(
-        "Assumptions",
-        [
-            "Frequencies are a year. Layers that share nothing in the tables are taken as independent.",
-            "Only the dependencies that the tables state, or that tags suggest, are found.",
-            "Credited figures assume average management; adjusted figures follow the audits.",
-            "A sum marked ≥ leaves out something that is not known.",
-        ],
-    )
-    settings = msgspec.to_builtins(study.policy)
-    del settings["management"]["loop"]  # only projections use it
-    yield Part("Policy", _PAIRS[:2], list(_settings("", settings)))
-
-
-CHAPTERS = {
-    "Summary": _summary,
-    "Findings": _findings,
-    "Bowties": _bowties,
-    "Management": _management,
-    "Event trees": _trees,
-    "Risk to people": _people,
-    "Decisions": _decisions,
-    "Assumptions": _assumptions,
-}
-
-
-def _chapters(study: bg.Study) -> Iterator[tuple[str, list[Part]]]:
+def _subject(study: bg.Study, since: int | None, store: bg.Store | None) -> Subject:
     if study.case == "all":
         raise bg.InputError("A report needs one case: figures of different cases do not add up.")
-    for heading, parts_of in CHAPTERS.items():
-        if parts := [part for part in parts_of(study) if part.rows or not part.columns]:
-            yield heading, parts
+    if since is None:
+        return Subject(study, None)
+    if store is None:
+        raise bg.InputError(f"To compare with revision {since}, give the store that holds it.")
+    return Subject(study, store.since(since, study))
 
 
-def _more(rows: Sequence[Any]) -> str:
-    rest = len(rows) - MOST_ROWS
-    return markup.quiet(f"And {rest:,} more, which the workbook lists.") if rest > 0 else ""
+def _printed(parts: Iterable[Part], heading: str, rest_in: str) -> list[tuple[str, str]]:
+    return [
+        ("" if part.title == heading else part.title, part.markup(rest_in))
+        for part in parts
+        if part.printed and not part.empty
+    ]
 
 
-def _html(part: Part) -> str:
-    if part.html:
-        return part.html
-    rows = part.rows[:MOST_ROWS]
-    return markup.table(filled(part.columns, rows), rows) + _more(part.rows)
+def _full(subject: Subject) -> list[Section]:
+    sections: list[Section] = []
+    rows = ""
+    for each in CHAPTERS:
+        if parts := _printed(each.parts(subject), each.heading, "the workbook"):
+            number = len(sections) + 1
+            sections.append(Section(each.heading, parts, number, each.wide, each.follows))
+            link = f'<a href="#chapter-{number}">{each.heading}</a>'
+            rows += f"<tr><td>{number}</td><td>{link}</td><td>{each.about}</td></tr>"
+    return [Section("Contents", [("", f'<table class="contents">{rows}</table>')]), *sections]
 
 
-def report_page(study: bg.Study) -> bytes:
-    """One HTML file that needs nothing else."""
-    title = f"Process safety report: {study.sites[0] if len(study.sites) == 1 else 'portfolio'}"
-    sections = []
-    for heading, parts in _chapters(study):
-        printed = [
-            ("" if part.title == heading else part.title, _html(part))
-            for part in parts
-            if part.printed
-        ]
-        sections.append((title if heading == "Summary" else heading, printed))
-    return document.page(title, sections, "landscape")
-
-
-def report_workbook(study: bg.Study) -> bytes:
-    parts = [part for _, some in _chapters(study) for part in some if part.columns]
-    return document.workbook({part.title: (part.columns, part.rows) for part in parts})
+def _short(subject: Subject) -> list[Section]:
+    most = MOST_FOR_A_BOARD
+    parts = [
+        results.sites(subject, 2 * most),
+        *([results.matrix(subject)] if subject.risk.scenarios else []),
+        actions.progress(subject),
+        actions.down(subject, most),
+        notes("Warnings about the records", subject.warnings, "warn", most),
+        assumptions.listed("The main assumptions", list(assumptions.foremost(subject))),
+        *(replace(each, title="Sign-off") for each in _sign_off(subject)),
+    ]
+    return [Section("Behind the conclusion", _printed(parts, "", "the full report"))]
