@@ -189,6 +189,15 @@ def test_actions_have_owners_and_dates(tmp_path):
     assert all(tag in under(page, "Barriers") for tag in ("PSV-1", "PSV-2", "SIF-3", "PSV-4"))
 
 
+def test_withdrawing_a_claim_is_not_said_to_meet_a_target(tank_farm):
+    page = parsed(tank_farm)
+    for heading in ("What to do first", "Work list"):
+        said = under(page, heading)
+        # NT-02 claims too much for an alarm and for training, and NT-04 needs only a test.
+        assert "Brings NT-02" not in said and "earning the claimed credit brings NT-02" in said
+        assert "Brings NT-04 within target" in said
+
+
 def test_only_assumptions_that_bear_on_the_result_are_listed(tank_farm):
     bare, farm = (
         words(parsed(each).find_class("assumptions")[0])

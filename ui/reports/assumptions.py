@@ -105,7 +105,7 @@ def _others(subject: Subject) -> Iterator[str]:
         )
     if subject.cba.actions:
         factors = "; ".join(
-            f"{band} {n:g}" for band, n in policy.cost_benefit.disproportion.items()
+            f"{words.BANDS[band]} {n:g}" for band, n in policy.cost_benefit.disproportion.items()
         )
         yield (
             f"An action with no stated lifetime is weighed over {policy.cost_benefit.years:g} years, and the discount "

@@ -79,7 +79,8 @@ def _degradation(sheet: bg.LopaSheet, name: str) -> Iterator[str]:
 
 
 def _why(sheet: bg.LopaSheet, factor: bg.Factor) -> str:
-    said = [factor.reason]
+    # A waiver's reason is a user's own, and may have no full stop.
+    said = [factor.reason and f"{factor.reason.rstrip('.')}."]
     if factor.role == "layer":
         layer = next(each for each in sheet.layers if each.name == factor.name)
         if not factor.reason:
