@@ -19,6 +19,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.2.4 lint --error-on-warnings ui/dashboard/scripts
 
 docs: $(VENV)/.run
 	$(BIN)/python docs/generate.py

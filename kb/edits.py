@@ -50,7 +50,9 @@ def _content(item: Item | None) -> object:
 def edited(base: Graph, after: Graph) -> Change:
     """What was changed on purpose. Rows that only moved keep the origins that they had."""
     put = [
-        item for key, item in after.items.items() if _content(base.items.get(key)) != _content(item)
+        item
+        for key, item in after.items.items()
+        if (was := base.items.get(key)) != item and _content(was) != _content(item)
     ]
     gone = [item for key, item in base.items.items() if key not in after.items]
     # Other sites may need a company-wide node that these no longer name.

@@ -220,7 +220,7 @@ class SetLine(Operation, frozen=True):
 
 class PutBarrier(Operation, frozen=True):
     """At the end of a line, in each of its scenarios that lacks it. A tag that the site has is that
-    barrier, with its parts and its tests."""
+    barrier, with its tests and its parts, to which any parts given here are added."""
 
     line: Line
     tag: str
@@ -245,7 +245,10 @@ class PutBarrier(Operation, frozen=True):
             last = max((layer.claim.position or 0 for layer in lopa.layers), default=0)
             place = {"Side": GUARDS[self.line.side], "Position": str(last + 1), "Status": ""}
             sheet.own_rows(lopa, tag)[0].update(place)
-        _set_cells(sheet, lacking, tag, picked(self.cells, self.cells))
+        cells, own = picked(self.cells, self.cells), sheet.barrier_rows(tag)
+        if "Components" in cells:  # whoever adds it may not have seen the parts that it has
+            cells["Components"] += "".join(f"; {row.get('Components', '')}" for row in own)
+        _set_cells(sheet, lacking, tag, cells)
 
     def touches(self, sheet: Sheet) -> dict[str, str]:
         there = tag_key(self.tag) in sheet.layers(self.line)

@@ -1,6 +1,7 @@
 """One person's unsaved operations on one site."""
 
 from datetime import datetime
+from itertools import chain
 from typing import Unpack
 
 import msgspec
@@ -25,7 +26,7 @@ from kb.schema.plant import Site
 from kb.schema.waivers import Waiver
 from kb.settle import derived
 from kb.stores.base import Backend
-from kb.stores.reading import AsOf, Reader, Snapshot
+from kb.stores.reading import AsOf, Reader
 
 
 class _Kept(Struct, frozen=True):
@@ -47,7 +48,8 @@ class Edits:
         self.site = self._base.sites.get(self._key, " ".join(site.split()))
         self._steps: list[Step] = []
         self._undone: list[Step] = []
-        self._decided: dict[int, bool] = {}
+        self._decided: dict[int, bool] = {}  # by operation: whether to keep it
+        self._decided_on = 0
         self._clash: tuple[int, int, list[Clash]] | None = None  # revision, operation, clashes
         self._sheet = Sheet(self._base, self.site)
 
@@ -149,9 +151,9 @@ class Edits:
             return []
         if self._clash and self._clash[0] == head:
             return self._clash[2]
-        if self._clash:  # what was decided was about values that may no longer stand
-            self._decided.clear()
         newest, head, when = self._load(None)
+        if head != self._decided_on:  # it was about values that may no longer stand
+            self._decided.clear()
         if change(self._base, newest):
             done = replayed(self.site, self._base, self._steps, newest, self._decided)
             if done.clashes:
@@ -168,8 +170,9 @@ class Edits:
 
     def decide(self, *, keep_ours: bool) -> list[Clash]:
         """Keep the operation that clashes, or drop it for theirs. Returns the next clashes."""
-        if self._clash and self._clash[0] == self._backend.read(lambda reader: reader.head()):
-            self._decided[self._clash[1]], self._clash = keep_ours, None
+        if self._clash:
+            self._decided_on, at, _ = self._clash
+            self._decided[at], self._clash = keep_ours, None
         return self.catch_up()
 
     def to_json(self) -> str:
@@ -198,20 +201,19 @@ class Edits:
         return guarded(before, after, asked_by)
 
     def draft(self, why: str, asked_by: str) -> Draft:
+        """It holds this site alone, unless something else has changed, which may matter to any."""
         while not (found := self.catch_up()):
             step = change(self._base, self.graph)
-            ids = [item.key for item in step.put] + step.remove
-            own = all(site_key_of(id if isinstance(id, str) else id[0]) == self._key for id in ids)
-            # What is company-wide may matter to any site.
-            now = Snapshot(self._base, self.revision) if own else self._backend.load()
-            if now.revision == self.revision:
+            keys = (item.key for item in step.put), step.remove
+            ids = (key if isinstance(key, str) else key[0] for key in chain(*keys))
+            own = all(site_key_of(id) == self._key for id in ids)
+            now = self._backend.load_sites([self._key]) if own else self._backend.load()
+            if now.revision == self.revision:  # or else somebody has saved just now
                 refuse_unseen(step, now.graph, {self._key})
                 after = self.graph if own else carried_over(step, self._base, now.graph)
-                stored = self._backend.load_sites([self._key]) if own else now
-                if stored.revision == self.revision:
-                    return Draft(
-                        now.revision, stored.graph, self._guarded(now.graph, after, asked_by), why
-                    )
+                return Draft(
+                    now.revision, now.graph, self._guarded(now.graph, after, asked_by), why
+                )
         raise ClashError(found)
 
 

@@ -89,8 +89,8 @@ def test_reorder_remove_undo_and_resume(file):
     assert order(edits) == ["SIF-1", "LAH-1"]
     edits.redo()
     assert order(edits) == ["SIF-1"]
-    edits.do(bg.PutBarrier(LEAK, "lah 1", {"PFD": "0.1"}))
-    assert edits.values(LEAK, "LAH-1")["Components"] == ["LT-1"]
+    edits.do(bg.PutBarrier(LEAK, "lah 1", {"PFD": "0.1", "Components": "Operator"}))
+    assert edits.values(LEAK, "LAH-1")["Components"] == ["LT-1; Operator"]
     edits.do(bg.RemoveBowtie(SPILL))
     assert not edits.bowties()
 
@@ -281,6 +281,15 @@ def test_a_clash_says_who_and_both_values_and_either_can_stand(file, theirs, our
     assert not keeping.decide(keep_ours=True)
     assert file.save(file.draft_edit(keeping))
     assert len([tag for tag in file.edit("Depot").tags() if tag.startswith("LAH")]) == 1
+
+
+def test_keeping_ours_overwrites_only_the_value_that_was_shown(file):
+    save(file, *BUILD)
+    ours = edits_of(file, bg.SetLine(LEAK, {"Cause frequency": "0.03"}))
+    save(file, bg.SetLine(LEAK, {"Cause frequency": "0.04"}))
+    assert [each.theirs for each in ours.catch_up()] == ["0.04"]
+    save(file, bg.SetLine(LEAK, {"Cause frequency": "0.5"}))
+    assert [each.theirs for each in ours.decide(keep_ours=True)] == ["0.5"]
 
 
 def with_cell(rows, header, old, new):

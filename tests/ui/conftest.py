@@ -74,8 +74,16 @@ class Dashboard:
         self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
         self.settle()
 
+    def press(self, button):
+        self.page.get_by_role("button", name=button, exact=True).locator(
+            "visible=true"
+        ).first.click()
+        self.settle()
+
     def go(self, page, section=None):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=page).locator("visible=true").click()
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=page).locator(
+            "visible=true"
+        ).click()
         self.settle()
         if section:
             self.click(section)

@@ -76,6 +76,11 @@ def worked_out(site: str, name: object, work: Callable[[], T]) -> T:
     return cast(T, found[name])
 
 
+def status(site: str) -> str:
+    done = len(edits(site).operations)
+    return f"{words.count(done, 'change')} not saved" if done else ""
+
+
 def forget(site: str) -> None:
     """Begin again from what is stored. A site that is only being made stays on offer."""
     held().pop(edits(site).site, None)

@@ -52,6 +52,7 @@ def tab(site: str) -> None:
         more = st.multiselect("More columns", others)
         if not access.read_only():
             st.button("Undo", on_click=draft.undo, disabled=not draft.operations)
+            st.text(editing.status(site), width=150)
     grid = _grid(draft, (draft.site, title, more))
     shown = usual | set(more) | {header for row in grid.rows for header in row if header in others}
     headers = [header for header in about if header in shown]
@@ -71,6 +72,7 @@ def tab(site: str) -> None:
         num_rows="fixed" if access.read_only() else "dynamic",
         disabled=access.read_only(),
         hide_index=True,
+        placeholder="",
         key=grid.key,
         on_change=partial(_take, draft, grid),
     )

@@ -45,7 +45,10 @@ class BowtieEditor {
     this.queue = this.queue.filter(({ number }) => number > data.answered);
     this.root.setAttribute("aria-busy", this.queue.length > 0);
     const refused = data.refused.number > this.told;
-    if (refused) this.alert.textContent = `✗ ${data.refused.text}`;
+    if (refused) {
+      this.alert.textContent = `✗ ${data.refused.text}`;
+      this.root.classList.remove("bare");
+    }
     this.told = data.refused.number;
     const answered = this.form?.sent <= data.answered;
     const shown = JSON.stringify(data.picture);

@@ -15,7 +15,7 @@ function filled(element, attributes, children) {
     if (name.startsWith("on")) element[name] = value;
     else if (value !== false && value != null) element.setAttribute(name, value);
   }
-  element.append(...children.flat(3).filter(Boolean));
+  element.append(...children.flat(Infinity).filter(Boolean));
   return element;
 }
 
@@ -125,25 +125,27 @@ function adder(key, label, x, y, width, text = "+") {
   );
 }
 
-function linkBetween(link, boxes, rows) {
+// A link from one side to the other runs between the rows and below the knot, behind no box.
+function linkBetween(link, boxes, rows, across) {
   const [a, b] = link.ends.map((id) => boxes.get(id)).sort((p, q) => p.x - q.x);
   const row = rows.find(({ links }) => links.includes(link));
-  const level = row?.links.indexOf(link) ?? 0;
-  const [x0, x1] = [a.x + a.width / 2 + 7 * level, b.x + b.width / 2 - 7 * level];
-  const sign = row ? -1 : 1;
-  const [y0, y1] = [a.y + (sign * a.height) / 2, b.y + (sign * b.height) / 2];
-  const far = row ? row.y - row.tall / 2 - 11 - 18 * level : Math.max(y0, y1, 40) + 44;
-  const d = row ? `M${x0} ${y0}V${far}H${x1}V${y1}` : `M${x0} ${y0}C${x0} ${far} ${x1} ${far} ${x1} ${y1}`;
-  const y = row ? far : (y0 + y1 + 6 * far) / 8;
-  const text = link.parts.length > 34 ? `${link.parts.slice(0, 33)}…` : link.parts;
+  const level = (row?.links ?? across).indexOf(link);
+  const shift = 7 * (level % 6);
+  const [x0, x1] = [a.x + a.width / 2 + shift, b.x + b.width / 2 - shift];
+  const knot = boxes.get("top_event");
+  const y = row
+    ? row.y - row.tall / 2 - 11 - 18 * level
+    : Math.max(knot.height / 2 + 16, Math.min(a.below, b.below)) + 16 * level;
+  const side = FAN / 2 + 3 * (level % 4);
+  const between = row
+    ? `V${y}`
+    : `V${a.below}H${knot.x - side}V${y}H${knot.x + KNOT + side}V${b.below}`;
+  const most = row ? 34 : 18;
+  const text = link.parts.length > most ? `${link.parts.slice(0, most - 1)}…` : link.parts;
+  const at = { x: row ? (x0 + x1) / 2 : knot.x + KNOT / 2, y: y + 4, class: "shares" };
   return {
-    path: svg("path", { d, class: "link" }),
-    label: svg(
-      "text",
-      { x: (x0 + x1) / 2, y: y + 4, class: "shares" },
-      svg("title", {}, link.parts),
-      `share ${text}`,
-    ),
+    path: svg("path", { d: `M${x0} ${a.y}${between}H${x1}V${b.y}`, class: "link" }),
+    label: svg("text", at, svg("title", {}, link.parts), `share ${text}`),
     bottom: y + 12,
   };
 }
@@ -174,12 +176,13 @@ export function draw(picture, family) {
   for (const [at, rows] of [left, right].entries()) {
     if (at) shapes.push(drawBox(hazard), drawBox(knot));
     const [endX, near, bend] = at ? [harmX, knotX + KNOT, FAN] : [0, knotX, -FAN];
-    for (const { line, end, chain, y } of rows) {
+    for (const { line, end, chain, y, tall } of rows) {
+      const below = y + tall / 2 + 8;
       const first = at ? near + FAN + GAP : END + GAP;
       const half = near + bend / 2;
       wires.push(`M${near} 0C${half} 0 ${half} ${y} ${near + bend} ${y}H${endX + 1}`);
-      const placed = chain.map((each, n) => ({ ...each, x: first + n * (BARRIER + GAP), y }));
-      const own = { ...end, x: endX, y };
+      const placed = chain.map((each, n) => ({ ...each, x: first + n * (BARRIER + GAP), y, below }));
+      const own = { ...end, x: endX, y, below };
       const label = `Add a barrier to ${line.name}`;
       const x = first + chain.length * (BARRIER + GAP);
       const plus = picture.editable && adder(`+\n${line.id}`, label, x, y, PLUS);
@@ -187,13 +190,15 @@ export function draw(picture, family) {
       boxes.push(own, ...placed);
     }
     const side = at ? "consequence" : "threat";
-    const [y, width] = [bottoms[at] + PLUS / 2 + 2, at ? HARM : END];
+    const [y, width] = [bottoms[at] + PLUS / 2 + 6, at ? HARM : END];
     if (picture.editable) shapes.push(adder(`+${side}`, `Add a ${side}`, endX, y, width, `+ ${side}`));
   }
   const byId = new Map([...boxes, knot, hazard].map((each) => [each.thing.id, each]));
-  const links = picture.links.map((link) => linkBetween(link, byId, [...left, ...right]));
+  const rows = [...left, ...right];
+  const across = picture.links.filter((link) => !rows.some(({ links }) => links.includes(link)));
+  const links = picture.links.map((link) => linkBetween(link, byId, rows, across));
   const top = Math.min(-Math.max(...bottoms), hazard.y - hazard.height / 2);
-  const bottom = Math.max(...bottoms.map((y) => y + PLUS + 4), ...links.map((k) => k.bottom), 40);
+  const bottom = Math.max(...bottoms.map((y) => y + PLUS + 8), ...links.map((k) => k.bottom), 40);
   return {
     shapes: [
       svg("path", { d: wires.join(""), class: "wire" }),

@@ -48,7 +48,8 @@ function field(app, label, values, commit, { help, choices = [], hint } = {}) {
   return labelled(label, input, help);
 }
 
-function cellFields(app, thing) {
+// What is found stands after the first two fields, where it needs no scrolling.
+function cellFields(app, thing, found) {
   const { columns, severities } = app.picture;
   const one = (header) => {
     const named = severities.map(([code, meaning]) => [code, `${code} ${meaning}`]);
@@ -59,12 +60,13 @@ function cellFields(app, thing) {
   };
   const usual = USUAL[thing.kind];
   const rest = Object.keys(thing.values).filter((h) => ![...usual, ...NOT_OFFERED].includes(h));
-  if (!rest.length) return [];
+  if (!rest.length) return found;
   const ontoggle = ({ target }) => {
     app.moreIsOpen = target.open;
   };
   const summary = html("summary", { "data-key": "more" }, "More fields");
-  return [usual.map(one), html("details", { open: !!app.moreIsOpen, ontoggle }, summary, rest.map(one))];
+  const more = html("details", { open: !!app.moreIsOpen, ontoggle }, summary, rest.map(one));
+  return [usual.slice(0, 2).map(one), found, usual.slice(2).map(one), more];
 }
 
 const section = (title, items) => items.length > 0 && [html("h4", {}, title), items];
@@ -134,10 +136,9 @@ function ofBarrier(app, thing) {
       html("p", { class: "note warn" }, `▲ It is not claimed in ${thing.missing.join(", ")}.`),
       editable && button("Claim it on the whole line", () => app.spread(thing)),
     ],
-    cellFields(app, thing),
+    cellFields(app, thing, findingList(findings.filter(about))),
     sharedParts(app, thing),
     section("Degraded by", notes(thing.degradation)),
-    findingList(findings.filter(about)),
     !app.picture.changes && button("Its tests and history", () => app.send({ go: page })),
   ];
 }
@@ -147,7 +148,7 @@ function ofLine(app, thing) {
   return [
     html("h3", {}, thing.kind === "threat" ? "Threat" : "Consequence"),
     field(app, "Name", [thing.name], (text) => app.rename(thing, text)),
-    cellFields(app, thing),
+    cellFields(app, thing, []),
     app.picture.editable && button(`Remove this ${thing.kind}`, () => app.remove(thing)),
     sharedParts(app, thing),
     scenarioList(app, thing.scenarios),

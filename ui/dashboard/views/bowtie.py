@@ -54,6 +54,7 @@ def _site() -> str:
     drafted = [name for name, each in editing.held().items() if each.operations]
     site = st.query_params["at"] = [*named, *drafted, *(row.site for row in rows[:1]), *sites][0]
     if asked:
+        st.query_params.pop("scenario", None)  # it was one of that site's
         widgets.notice(
             f"There is no {asked}{widgets.under_filters()}. This is {site}.", tone="warn"
         )
@@ -105,11 +106,14 @@ def _choices(site: str, knot: bg.Knot | None) -> None:
             st.query_params.pop("scenario", None)
 
     sites = _sites()
-    key = f"bowtie site {site} {hash(tuple(sites))}"
+    # A draft at another site is easily forgotten.
+    left = [name for name, each in editing.held().items() if each.operations and name != site]
+    key = f"bowtie site {site} {hash((*sites, '', *left))}"
     st.selectbox(
         "Site",
         sites,
         sites.index(site) if site else None,
+        lambda name: words.noted(name, "not saved", name in left),
         key=key,
         on_change=partial(open_site, key),
         placeholder="Type a site's name",
@@ -151,7 +155,7 @@ def _drawing(site: str, knot: bg.Knot | None) -> None:
             "changes": len(done),
             "undo": str(done[-1]) if done else None,
             "redo": str(undone[-1]) if undone else None,
-            "status": f"{words.count(len(done), 'change')} not saved" if done else "",
+            "status": editing.status(site),
         }
         if knot:
             id = shown["scenario"] = st.query_params["scenario"]
