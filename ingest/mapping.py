@@ -28,6 +28,8 @@ Suspicion = Literal[
     "own parts",
     "apart",
     "remarks",
+    "state",
+    "sil",
 ]
 
 # The roles that are no column of a table.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from kb import bad_news
 from kb.graph import Graph
 from kb.model import Edge, Node
 from kb.names import COMPANY, key_of, node_id, site_key_of
@@ -14,6 +15,8 @@ from kb.schema.sharing import Concerns, Phrase, SharedWith, Sharing
 from kb.views import barriers_named
 from kb.words.evidence import Use, in_use, uses
 from kb.words.lexicon import words
+from kb.words.near import Spellings
+from kb.words.overlap import stated
 
 
 def words_of(graph: Graph, node: Barrier | Threat) -> str:
@@ -80,6 +83,45 @@ def functions_named(graph: Graph, barrier: str) -> list[Barrier]:
 
 
 def by_tag(graph: Graph) -> list[Edge]:
+    """All that follows from the tags in people's words."""
+    needs = [*_in_documents(graph), *_in_lists(graph)]
+    return [*needs, *bad_news.reaching_their_layers(graph, needs)]
+
+
+def _in_lists(graph: Graph) -> Iterator[Edge]:
+    """A cause with no list of components needs a device that it names, if one of its layers lists
+    that. So does a layer with no list, if its cause lists the device."""
+    for start in graph.all(StartsWith) if graph.keyed(DependsOn) else ():
+        listing = [edge.target for edge in graph.out(start.source, Claims)]
+        if graph.out(start.target, DependsOn):
+            listing, unlisted = [start.target], [e for e in listing if not graph.out(e, DependsOn)]
+        else:
+            unlisted = [start.target]
+        for node in map(graph.node, unlisted):
+            assert isinstance(node, Barrier | Threat)
+            if named := stated(words_of(graph, node), passive=_is_passive(node)):
+                parts = Spellings((graph.node(id).name, id) for id in _parts_of(graph, listing))
+                for use in named.values():
+                    exact = listed_as(graph, node.site_key, use.tag.key)
+                    for id in () if exact else sorted(parts.meant_by(use.tag.text)):
+                        yield DependsOn(node.id, id, position=use.position)
+
+
+def _is_passive(node: Barrier | Threat) -> bool:
+    return node.type in ("relief", "dike", "passive", "check valve")
+
+
+def _parts_of(graph: Graph, users: list[str]) -> set[str]:
+    found: set[str] = set()
+    todo = list(users)
+    while todo:
+        fresh = {edge.target for edge in graph.out(todo.pop(), DependsOn) if edge.origins} - found
+        found |= fresh
+        todo += fresh
+    return found
+
+
+def _in_documents(graph: Graph) -> list[Edge]:
     if not any(each.listed_in for each in graph.all(Component)):
         return []
     nodes: list[Barrier | Threat] = [*graph.all(Barrier), *graph.all(Threat)]

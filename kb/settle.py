@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from kb import joins
-from kb.graph import Graph
+from kb.graph import Graph, named_id
 from kb.model import Edge, Item, Key, Node
 from kb.names import COMPANY, is_site, key_of, node_id, site_key_of, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.bypasses import Bypass, TakesOut
 from kb.schema.plant import Asset, Component, DependsOn, PartOf, Site
+from kb.schema.subsystems import HasChannel, Subsystem, SubsystemOf
 from kb.schema.trees import Event, Input, Models
 from kb.statements import statements, together
 from kb.views import barriers_named, component_named, is_its_component, needing_by_tag
@@ -27,7 +28,7 @@ def settle(graph: Graph) -> Graph:
 def derived(graph: Graph) -> Graph:
     """With the edges that follow from the others. A store's older revisions may lack some."""
     models = _failure_data(graph)
-    graph = _with(graph, [*models, *_single_points(graph, models)])
+    graph = _with(graph, [*models, *_single_points(graph, models), *_channels(graph)])
     graph = _with(graph, [*joins.by_tag(graph), *joins.confirmed(graph)])
     graph = _with(graph, [*_namesakes(graph), *_places(graph), *_taken_out(graph)])
     graph = _with(graph, list(joins.tripped(graph)))
@@ -118,6 +119,7 @@ def _taken_out(graph: Graph) -> list[Edge]:
             (Barrier, each.site_key),
             (Component, each.site_key),
             (Component, COMPANY),
+            (Event, each.site_key),
         )
         if (id := node_id(kind, site_key, tag_key(each.name))) in graph.keyed(kind)
     ]
@@ -153,3 +155,15 @@ def _single_points(graph: Graph, models: list[Edge]) -> Iterator[Edge]:
         yield from (
             DependsOn(model.target, components[id]) for id in reached[1:] if id in components
         )
+
+
+def _channels(graph: Graph) -> Iterator[Edge]:
+    """A function needs each channel that its vote cannot spare. A SIF list says so for its own."""
+    for row in graph.all(Subsystem):
+        ids = (named_id(Component, key, t) for t in row.tags for key in (row.site_key, COMPANY))
+        parts = [part for id in ids if (part := graph.get(Component, id))]
+        for owner in graph.targets(row.id, SubsystemOf, Barrier):
+            function = graph.get(Component, component_named(graph, owner.id) or "")
+            listed = function is not None and bool(function.listed_in)
+            for part in (each for each in parts if not (listed and each.listed_in)):
+                yield HasChannel(row.id, part.id) if row.spare else DependsOn(owner.id, part.id)

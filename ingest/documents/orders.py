@@ -147,6 +147,11 @@ def _item(parts: Parts, known: KnownTags, *, failed: bool) -> str:
         is_a_device = any(tag.kind != "other" for tag, _, _ in tags_in(text))
         if known.tag_in(text) in known or (is_a_device and not failed):
             return text
+    # A fault is often booked to the vessel, and only its words name the device.
+    for text in (*cells, parts.cell(columns.WORK)) if failed else ():
+        for tag, _, _ in tags_in(text):
+            if tag.kind != "other" and tag.text in known:
+                return tag.text
     return next((text for text in cells if tags_in(text)), cells[-1] if cells else "")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.values.lists import components, items
+from ingest.values.lists import DITTO, components, items
 from kb.graph import named_id
 from kb.model import Column
 from kb.names import NOT_KNOWN, NOTHING, count
@@ -18,7 +18,6 @@ from kb.words.lexicon import words
 from kb.words.tags import tags_in
 
 _PLACEHOLDER = re.compile(r"(?i)\?|xxx|^spare\b|^(tb[acd]|hold)\b")
-_DITTO = re.compile(r"""(?i)["“”„〃]+|'{2}|-?(do|ditto|dto|idem)\.?-?|(same )?as above""")
 Placed = tuple[str, str | None]  # a name, and the position to which it is driven
 
 
@@ -45,7 +44,7 @@ class Parts:
         self.row = Row(0, [], [])
         for above, row in pairwise(rows.rows):
             for at in rows.index.values():
-                if _DITTO.fullmatch(row.cells[at]):
+                if DITTO.fullmatch(row.cells[at]):
                     row.cells[at] = above.cells[at]
 
     def __iter__(self) -> Iterator[Row]:

@@ -25,6 +25,7 @@ def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
     rows.notes += sheet.notes
     rows.width, rows.wide, rows.turned = width, grid.is_turned, grid.is_turned
     rows.loose_targets = [each.target for each in mapping.rows if each.target]
+    rows.loose_notes = _notes(grid, mapping)
     labels = [f"{letter(at)} ({each.header})" for at, each in enumerate(mapping.columns)]
     rows.places = {label: at for at, label in enumerate(labels)}
     body = sheet.rows[grid.last + 1 :]
@@ -50,6 +51,15 @@ def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
         rows.notes.append(
             f"Read like any other: {count(len(hidden), 'hidden row')}, from row {hidden[0]} on."
         )
+
+
+def _notes(grid: Grid, mapping: SheetMapping) -> list[str]:
+    notes = [each.text for each in mapping.rows if each.role in ("title", "note")]
+    for at, column in enumerate(mapping.columns) if grid.source.comments else ():
+        places = (grid.place(row, at) for row in range(grid.first, grid.last + 1))
+        comments = (grid.source.comments[p] for p in places if p in grid.source.comments)
+        notes += [f"{column.header}: {each}" for each in comments]
+    return notes
 
 
 def _locate(rows: Rows, row: Row, grid: Grid, mapping: SheetMapping) -> None:

@@ -9,9 +9,12 @@ from ingest.survey.worksheet import having
 from ingest.values.cells import denies
 from kb.model import Column
 from kb.names import listed
-from kb.schema.barriers import BARRIERS
+from kb.schema.barriers import BARRIERS, TAG, TESTS
+from kb.schema.bypasses import BYPASSED, BYPASSES
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, RECOMMENDATION, TARGET
 from kb.schema.worksheet import DENIALS, WORKSHEET
+from kb.words.denials import has
+from kb.words.tags import tags_in
 
 
 def reasons_to_ask(found: Found, mapping: SheetMapping, *, chosen: bool) -> Iterator[str]:
@@ -26,6 +29,16 @@ def reasons_to_ask(found: Found, mapping: SheetMapping, *, chosen: bool) -> Iter
             f"{place}: it could be a {title} table, but {listed(theirs)} would belong to a "
             "worksheet. Say which it is."
         )
+    elif not chosen and found.table in (BARRIERS, TESTS) and _is_named_a_log(found, mapping):
+        yield (
+            f"{place}: by its name it lists bypasses, but its headers are those of a {title} table. "
+            'Call the column of tags "Bypassed", or say which table it is in the mapping.'
+        )
+    elif found.table is BYPASSES and (theirs := _tags_elsewhere(found)):
+        yield (
+            f"{place}: the tags of what is bypassed seem to be under {listed(theirs)}. Call that "
+            'column "Bypassed", and give the other its role in the mapping.'
+        )
     elif 2 * len(unknown) > len(filled) and not found.table.telling:  # a document has other uses
         yield (
             f"{place}: as a {title} table, {len(unknown)} of its {len(filled)} columns would go "
@@ -33,6 +46,20 @@ def reasons_to_ask(found: Found, mapping: SheetMapping, *, chosen: bool) -> Iter
         )
     if found.table is WORKSHEET:
         yield from _denials_of_no_layer(found)
+
+
+def _is_named_a_log(found: Found, mapping: SheetMapping) -> bool:
+    """Read as a register or as tests, a log of overrides would take no credit away."""
+    sheet = found.grid.sheet
+    titles = (each.text for each in mapping.rows if each.at <= found.grid.first)
+    return any(has("bypass_logs", each) for each in (sheet.name or sheet.file, *titles))
+
+
+def _tags_elsewhere(found: Found) -> list[str]:
+    if any(each.cells.share(tags_in) for each in having(found.fields, BYPASSED)):
+        return []
+    hits = ((each, each.header.wording(BARRIERS)) for each in having(found.fields, UNKNOWN))
+    return [e.header.text for e, hit in hits if hit and hit[1] is TAG and e.cells.share(tags_in)]
 
 
 def _of_a_worksheet(found: Found) -> list[str]:

@@ -15,9 +15,21 @@ from ingest.survey.worksheet import having
 from kb.model import Column, Form, columns
 from kb.names import squash
 from kb.schema.barriers import INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
-from kb.schema.scenarios import CAUSE, FREQUENCY, RECOMMENDATION, SCENARIO, TARGET, Scenario
+from kb.schema.bypasses import BYPASSES
+from kb.schema.documents import IO_LIST
+from kb.schema.scenarios import (
+    CAUSE,
+    FREQUENCY,
+    MULTIPLIER,
+    RECOMMENDATION,
+    SCENARIO,
+    TARGET,
+    Scenario,
+)
+from kb.schema.waivers import WAIVERS
 from kb.schema.worksheet import CAUSE_LINKS, PFD, WORKSHEET
 from kb.table import Table
+from kb.words.denials import asks_for_a_fault
 
 _RESPONSE, _SAFETY_TIME = (
     columns(Barrier)["response_time"],
@@ -25,6 +37,7 @@ _RESPONSE, _SAFETY_TIME = (
 )
 # Each of these can deny a layer its credit only beside the other.
 _PAIRS = ((LAST_TESTED, INTERVAL), (_RESPONSE, _SAFETY_TIME))
+_SIL_REACHED = re.compile(r"(?i)^(?=.*\bsil\b).*\b(achiev|verif|actual|calculat|as.built)")
 _MEASURE = re.compile(
     r"[(\[ ](m[23²³]?|mm|kg|te|t|tonnes?|l|bar[ga]?|psi[ga]?|[km]pa|°?[cf]|deg ?[cf]|kw|mw|bbl|gal|in|ft"
     r"|m3/h|kg/[hs]|t/h|usd|eur|gbp|[$€£])[)\]]?$"
@@ -33,23 +46,41 @@ _MEASURE = re.compile(
 
 def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     table, fields, why = sheet.table, sheet.fields, field.guess.why
+    if table is not WORKSHEET:
+        return _of_a_register(table, field)
     if field.role == UNKNOWN:
-        if table is WORKSHEET:
-            return _of_a_worksheet(field, fields)
-        return ("denial",) if table.kind is Barrier or table is TESTS else ()
-    if field.role != IGNORE or why in (BY_THE_USER, OF_ACTIONS) or table is not WORKSHEET:
+        return _of_a_worksheet(field, fields)
+    if field.role != IGNORE or why in (BY_THE_USER, OF_ACTIONS):
         return ()
     found: list[Suspicion] = []
     if why == "it holds remarks":
         found += ["denial", "remarks"]
+    elif why and asks_for_a_fault(field.header.text):
+        found.append("state")
     if why in data()["asides"] and why != PROCESS_FIGURE:
         if any(0 < each < 0.01 for each in field.cells.figures):  # no drawing has such a number
             found.append("target")
+    if why == NUMBERING and field.cells.are_whole and not _in_order(field, fields):
+        found.append("factor")
     if (why == STORY or (why == NUMBERING and not counts_rows(field.cells, sheet))) and not having(
         fields, SCENARIO
     ):
         found.append("apart")
     return tuple(found)
+
+
+def _of_a_register(table: Table, field: Field) -> tuple[Suspicion, ...]:
+    """Under "state", only plain words count. Under "denial", a bare no does too."""
+    aside = field.role == IGNORE and field.guess.why not in ("", BY_THE_USER, OF_ACTIONS)
+    if field.role != UNKNOWN and not aside:
+        return ()
+    if table in (BYPASSES, WAIVERS):
+        return ("state",)
+    if aside and field.guess.why != "it holds remarks" and not asks_for_a_fault(field.header.text):
+        return ()
+    if table.kind is Barrier or table is TESTS:
+        return ("denial",)
+    return ("state",) if table is IO_LIST else ()
 
 
 def counts_rows(cells: Cells, sheet: Found) -> bool:
@@ -61,6 +92,14 @@ def counts_rows(cells: Cells, sheet: Found) -> bool:
             len(each.cells.every) for each in having(sheet.fields, *NAMES, CAUSE) or sheet.fields
         )
     )
+
+
+def _in_order(field: Field, fields: Sequence[Field]) -> bool:
+    """Under "Items" or "No.", numbers that lead a row name it. Later in it they may count things."""
+    if all(field.at < each.at for each in having(fields, CAUSE, FREQUENCY)):
+        return True
+    numbers = field.cells.figures
+    return len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))
 
 
 def is_numbering(field: Field) -> bool:
@@ -83,9 +122,11 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
     found: list[Suspicion] = []
     if wanted is PFD or (terms & {"pfd", "rrf"} and field.header.name.understood):
         return ("pfd",)
+    if layers and _SIL_REACHED.search(field.header.label):
+        return ("sil", "denial")
     if wanted is FREQUENCY:
         return ("frequency", "target")
-    if cells.figures and not (wanted and wanted.form is not Form.NUMBER):
+    if cells.figures and (not wanted or wanted is MULTIPLIER or wanted.form is Form.NUMBER):
         found += ["factor", "target"]
     if not cells.are_figures:
         found.append("remarks")

@@ -11,16 +11,18 @@ from msgspec import Struct
 from ingest.mapping import IGNORE, UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
+from ingest.tables.notes import Notes
 from ingest.tables.scenarios import Group
 from ingest.values.cells import denies, figure_in, with_any_unit
 from ingest.values.numbers import UNIT
+from ingest.values.orders import falls_short, tells_of_a_failure
 from kb.graph import named_id
 from kb.names import ROUNDING, tag_key, text_key
-from kb.schema.barriers import NEEDS
+from kb.schema.barriers import NEEDS, TESTS, Barrier
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, MULTIPLIER, TARGET
 from kb.schema.worksheet import CAUSE_LINKS, PFD
-from kb.words.denials import denial
+from kb.words.denials import asks_for_a_fault, denial, says_no_fault
 
 _FIGURE = re.compile(r"\d[\d.]*(?:e-?\d+)?", re.IGNORECASE)
 _COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|month|week|day)\b")
@@ -41,6 +43,14 @@ ASKS = {
 OUTSIDE = (
     "A title or a note holds a figure that could be a target. Put it in a Target frequency column, "
     "or confirm that it is none."
+)
+IN_A_NOTE = (
+    "A title, a note or the sheet's name may say that a layer is not in place or does not work. "
+    "Give the layer a Status, or confirm that it is in place."
+)
+A_PERIOD = (
+    "A title or a note may say that the frequencies are not for a year. Put their unit in the "
+    "header, or confirm that they are for a year."
 )
 IN_A_CAUSE = (
     "A cause says how often it is tried in a year, and its frequency may be that of one try. Give "
@@ -69,7 +79,8 @@ class Cautious(Struct, frozen=True):
 def may_ask(rows: Rows, groups: Sequence[Group]) -> bool:
     causes = {group.blocks[0].text(CAUSE) for group in groups}
     counted = (text for text in causes if _EACH_TIME.search(text))
-    return bool(rows.open_columns or rows.loose_targets or any(map(_COUNT.search, counted)))
+    loose = rows.loose_targets or Notes(rows).matter
+    return bool(rows.open_columns or loose or any(map(_COUNT.search, counted)))
 
 
 class Questions:
@@ -86,6 +97,7 @@ class Questions:
         used = set(map(figure_in, rows.texts(TARGET))) if rows.loose_targets else set()
         self.unused_targets = [each for each in rows.loose_targets if each not in used]
         self._of_kin: dict[tuple[object, ...], list[int]] = {}
+        self.notes = Notes(rows)
 
     def _numbers(self, group: Group) -> list[int]:
         blocks = (block for block in group.blocks if block.rows is self.rows)
@@ -115,6 +127,12 @@ class Questions:
             found = Cautious("", (), tolerable=min(loose))
             _raise(self.builder, row, scenario, "figure outside the table", OUTSIDE, found, "")
         cause, frequency = (group.blocks[0].text(each) for each in (CAUSE, FREQUENCY))
+        if lost := [each.name for each in layers if self.notes.deny(each.name, each.row)]:
+            found = Cautious("", (), layers=lost)
+            _raise(self.builder, row, scenario, "words outside the table", IN_A_NOTE, found, "")
+        if factor := self.notes.period_of(frequency):
+            found = Cautious("", (), factor=factor)
+            _raise(self.builder, row, scenario, "period outside the table", A_PERIOD, found, "")
         if MULTIPLIER not in self.rows.index and (
             count := _count_in_words(cause, figure_in(frequency))
         ):
@@ -193,9 +211,11 @@ def _as_figures(
         factors = _figures(column, by_cause)
     elif "frequency" in may_be and (frequency := figure_in(block.text(FREQUENCY))):
         factors = {n: figure / frequency for n, figure in _figures(column, by_cause).items()}
-    elif "pfd" in may_be:
+    elif "pfd" in may_be or "sil" in may_be:
         for number, figure in _figures(column, by_cause).items():
             claimed = [e.pfd for e in layers if e.row.number == number and e.pfd]
+            if "sil" in may_be and figure in (1, 2, 3, 4):
+                figure = 10 ** -(figure + 1)  # the best of its band
             factors[number] = (figure if figure <= 1 else 1 / figure) / min(claimed, default=1)
     if "target" in may_be:
         for number, figure in _figures(column, by_harm).items():
@@ -226,11 +246,13 @@ def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     may_be = column.mapping.may_be
     if "test" in may_be:
         return list(numbers)
-    if "denial" not in may_be:
+    if "denial" not in may_be and "state" not in may_be:
         return []
-    # In a remark, "no" answers nothing.
-    short = column.mapping.role != IGNORE
     texts = {number: column.cells[number] for number in numbers}
+    if asks_for_a_fault(column.mapping.header):
+        return [number for number, text in texts.items() if not says_no_fault(text)]
+    # In a remark, "no" answers nothing.
+    short = column.mapping.role != IGNORE and "denial" in may_be
     return [number for number, text in texts.items() if (short and denies(text)) or _doubts(text)]
 
 
@@ -275,11 +297,26 @@ def _of_other_rows(column: OpenColumn, numbers: list[int], layers: Sequence[Clai
     return [each.name for each in layers if each.name not in worst] if len(apart) > 1 else []
 
 
-def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, barrier: str) -> None:
-    """In a register or a test record, a column that is not read may say that it does not work."""
-    for column in rows.open_columns:
-        if row.number in column.cells and _denying(column, [row.number]):
-            name = column.mapping.header or f"column {column.mapping.at}"
-            rows.in_question.add((row.number, column.at))
-            topic, asks = f"words in {name} of {rows.table.title}", ASKS["words in"].format(name)
-            _raise(builder, row, barrier, topic, asks, Cautious("", ()), "")
+def doubting(rows: Rows, row: Row) -> list[OpenColumn]:
+    """The columns that are not read, and may say that a register's or a test's item does not work."""
+    return [
+        column
+        for column in rows.open_columns
+        if row.number in column.cells
+        and (
+            _denying(column, [row.number])
+            or (rows.table is TESTS and _against_a_test(column.cells[row.number]))
+        )
+    ]
+
+
+def _against_a_test(text: str) -> bool:
+    return tells_of_a_failure(text) or falls_short(text)
+
+
+def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, name: str) -> None:
+    for column in doubting(rows, row):
+        header = column.mapping.header or f"column {column.mapping.at}"
+        rows.in_question.add((row.number, column.at))
+        topic, asks = f"words in {header} of {rows.table.title}", ASKS["words in"].format(header)
+        _raise(builder, row, builder.mention(Barrier, name, row), topic, asks, Cautious("", ()), "")

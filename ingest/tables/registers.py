@@ -1,21 +1,31 @@
 """Reads any table that has one row for a node, from its declaration alone."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.questions import ask_of_a_barrier
+from ingest.tables.permits import doubt_dates, not_granted
+from ingest.tables.questions import ask_of_a_barrier, doubting
 from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
+from ingest.values.lists import DITTO
 from kb.graph import named_id
 from kb.model import Column, Flaw, Form, columns
 from kb.names import digest, node_id, tag_key
 from kb.schema.barriers import DESCRIPTION, INTERVAL, NO_RESULT, TAG, TEST_DATE, Barrier, Evidence
+from kb.schema.bypasses import Bypass
+from kb.schema.plant import Component
 from kb.schema.releases import Population, Release
 from kb.schema.scenarios import BASE, LossItem
+from kb.schema.subsystems import Subsystem
+from kb.schema.waivers import Waiver
 from kb.table import SITE
 from kb.update import GIVE_CREDIT
+
+_RATED = [columns(Subsystem)[each] for each in ("undetected", "model", "channels")]
 
 
 def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
@@ -38,7 +48,7 @@ def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
                 cells[site] = above.cells[site]
         if above and cells[site] == above.cells[site]:
             for at in leading:
-                if cells[at]:
+                if cells[at] and not DITTO.fullmatch(cells[at]):
                     break
                 cells[at] = above.cells[at]
         if blank := [column.header for column in table.needs if not rows.text(row, column)]:
@@ -58,8 +68,13 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         rows.along = digest(*sorted(sites))
     tests = LastTests()
     firsts: dict[str, Row] = {}
+    ends: dict[str, list[object]] = defaultdict(list)
+    records: dict[str, list[tuple[Row, dict[str, Any]]]] = defaultdict(list)
     for row in filled_down(builder, rows):
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
+        if table.kind is Waiver and (why := not_granted(rows, row)):
+            rows.skip(row, why)
+            continue
         builder.enter(rows, row, site, scope)
         name = rows.text(row, table.name) if table.name else ""
         if table.name and table.name.choices:
@@ -71,31 +86,65 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         fields = rows.values(row, table.kind)
         if table.kind is Evidence:
             flag_undated(rows, row, TEST_DATE, fields)
+        elif table.kind is Bypass:
+            doubt_dates(rows, row, fields)
         if table.key:
             key = "/".join(_key(rows, row, column) for column in table.key)
             if table.kind is Evidence and fields.get("result") == NO_RESULT:
                 key += f"/{NO_RESULT}"  # as a work order's: it erases no real test of the same day
             id = node_id(table.kind, row.site_key, key)
+            if table.kind is Bypass:
+                id = _one_of_several(id, fields, ends)
         else:
             id = named_id(table.kind, row.site_key, name)
         if (first := firsts.setdefault(id, row)) is not row:
-            _given_again(rows, first, row, name, fields)
+            _given_again(builder, rows, first, row, fields)
         builder.node(table.kind, id, name, row, **fields, **table.marks)
         builder.link(rows, row, id, table.links)
+        if table.kind is Subsystem:
+            for tag in Subsystem(id, name, site, **fields).tags:
+                builder.mention(Component, tag, row)
         if table.kind is Barrier:
             tests.read(rows, row, id)
         elif table.kind is Evidence and rows.text(row, INTERVAL):
             barrier = builder.mention(Barrier, rows.text(row, TAG), row)
             builder.node(Barrier, barrier, rows.text(row, TAG), row, **rows.values(row, Barrier))
         if rows.open_columns and table.kind in (Barrier, Evidence):
-            ask_of_a_barrier(builder, rows, row, builder.mention(Barrier, rows.text(row, TAG), row))
+            records[named_id(Barrier, row.site_key, rows.text(row, TAG))].append((row, fields))
+    for row in (row for some in records.values() for row in _not_overtaken(rows, some)):
+        builder.enter(rows, row, row.site, scope)
+        ask_of_a_barrier(builder, rows, row, rows.text(row, TAG))
     tests.state(builder)
 
 
-def _given_again(rows: Rows, first: Row, row: Row, name: str, fields: dict[str, Any]) -> None:
+def _one_of_several(id: str, fields: dict[str, Any], ends: dict[str, list[object]]) -> str:
+    """An item may be bypassed twice in a day. The end of one bypass is not that of the other."""
+    if (end := fields.get("restored")) not in ends[id]:
+        ends[id].append(end)
+    return f"{id}/{at + 1}" if (at := ends[id].index(end)) else id
+
+
+def _not_overtaken(rows: Rows, records: list[tuple[Row, dict[str, Any]]]) -> list[Row]:
+    """What was remarked of a test no longer matters once a later one has plainly passed."""
+    passes = (
+        f.get("day") for r, f in records if f.get("result") == "pass" and not doubting(rows, r)
+    )
+    passed = max(filter(None, passes), default=date.min)
+    return [row for row, fields in records if fields.get("day", date.max) >= passed]
+
+
+def _given_again(
+    builder: Builder, rows: Rows, first: Row, row: Row, fields: dict[str, Any]
+) -> None:
     """Two rows with one name are one thing, which for some kinds is seldom what was meant."""
     kind = rows.table.kind
-    if kind is LossItem:
+    name = rows.text(row, rows.table.name) if rows.table.name else ""
+    if kind is Subsystem and all(any(rows.text(r, c) for c in _RATED) for r in (first, row)):
+        builder.problems.append(
+            f'{rows.place(row)}: "{name}" is also in row {first.number}, and would count only once. '
+            "If they are two subsystems, give them different names. If they vote, give them one row."
+        )
+    elif kind is LossItem:
         rows.notes.append(
             f'Rows {first.number} and {row.number} both give "{name}" for one scenario. '
             "It counts once: for more, give a Quantity."

@@ -6,6 +6,7 @@ from functools import lru_cache
 from ingest.values.cells import FLAGS, choice
 from kb.names import NOTHING, tag_key
 from kb.schema.documents import ORDER_STATUS, ORDER_TYPE
+from kb.words.denials import denial
 
 _CODES = re.compile(r"[A-Z]{3,5}([ ,;/]+[A-Z]{3,5})+")  # SAP lists all that hold: TECO CNF PRT
 _DONE_CODES = frozenset({"TECO", "CLSD", "CNF"})
@@ -15,12 +16,16 @@ _CALLED_OFF = re.compile(
 )
 _TEST = re.compile(r"\b((re|proof|function) ?)?test(s|ed|ing)?\b|\brecertif")
 # Each of these finds only some of the faults that a proof test finds, or none.
-_LESS_THAN_A_TEST = re.compile(r"\b(partial|pst|pvst|visual|scaffold\w*|prep|prepar\w*)\b")
+_LESS_THAN_A_TEST = re.compile(
+    r"\b(partial|pst|pvst|visual|scaffold\w*|prep|prepar\w*|lamp test|incomplete"
+    r"|(sensor|transmitter|switch|logic|solver|valve|element|loop|alarm)s? only"
+    r"|(review|revise|write|update|plan|schedule) (\w+ ){0,3}test)\b"
+)
 _REPAIR = re.compile(r"\b(repair|replac|fix|renew|install|investigat|troubleshoot)")
 _AFTER_A_REPAIR = re.compile(r"\b(after|following|post) (the )?(repair|replac)\w*")
 _FAILURE = re.compile(
     r"\b(fail(ed|s|ing|ures?)?|stuck|sticking|seized|jammed|defective|faulty?|broken|inopera\w+"
-    r"|passing|blocked|plugged|unsat\w*|nok|out of tolerance|no response"
+    r"|frozen|passing|blocked|plugged|unsat\w*|nok|out of tolerance|no response"
     r"|(not|\w+n t) (ok|pass|clos|open|trip|lift|start|work|operat|respond|function|mov|shut)\w*)\b"
 )
 # What a device is for, or how it is built, is no failure of it.
@@ -51,12 +56,20 @@ def is_a_test(order_type: str, description: str) -> bool:
     """A list that says nothing of the work is a list of tests."""
     kind, words = choice(ORDER_TYPE, order_type), _AFTER_A_REPAIR.sub("", tag_key(description))
     both = f"{tag_key(order_type)} {words}"
-    if kind in ("repair", "other") or _LESS_THAN_A_TEST.search(both) or _REPAIR.search(both):
+    if kind in ("repair", "other") or falls_short(both) or _REPAIR.search(both):
         return False
     return kind == "test" or bool(_TEST.search(both)) or not (order_type or description)
 
 
+def falls_short(text: str) -> bool:
+    """Whether words say that less than a whole test was done, or none. Here "can" is no code."""
+    words = re.sub(r"\bcan\b", "", tag_key(text))
+    return bool(_LESS_THAN_A_TEST.search(words) or _CALLED_OFF.search(words))
+
+
 def tells_of_a_failure(text: str) -> bool:
+    if (denied := denial(text)) and denied.certain and not denied.unbuilt:
+        return True
     return bool(_FAILURE.search(_NO_FAILURE.sub("", tag_key(text))))
 
 

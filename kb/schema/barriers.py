@@ -277,6 +277,8 @@ BARRIERS = Table(
         **dict.fromkeys(("id", "ref"), TAG),
         **dict.fromkeys(("description", "name", "control"), DESCRIPTION),
         **dict.fromkeys(("pfd", "pfdavg", "rrf"), columns(Barrier)["rated_pfd"]),
+        **dict.fromkeys(("achieved pfd", "achieved rrf"), columns(Barrier)["rated_pfd"]),
+        **dict.fromkeys(("achieved sil", "sil achieved", "verified sil"), columns(Barrier)["sil"]),
         "status": columns(Barrier)["availability"],
         "type": columns(Barrier)["type"],
     },

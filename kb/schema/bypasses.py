@@ -47,7 +47,7 @@ class Bypass(Node, frozen=True):
             "Restored",
             Form.DATE,
             "The day on which it was back in service.",
-            ("restored on", "date restored", "reinstated", "removed on"),
+            ("restored on", "date restored", "reinstated", "removed on", "returned to service"),
             keep="high",
         ),
     ] = None
@@ -59,7 +59,7 @@ class Bypass(Node, frozen=True):
 
 
 class TakesOut(Edge, frozen=True):
-    """From a bypass to the barrier or component of its name."""
+    """From a bypass to the barrier, component or event of its name."""
 
 
 BYPASSES = Table(

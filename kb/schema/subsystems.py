@@ -1,5 +1,6 @@
 """The subsystems of a safety instrumented function, from which its SIL is verified."""
 
+import re
 from typing import Annotated, Literal
 
 from kb.model import Column, Edge, Form, Node
@@ -80,6 +81,20 @@ class Subsystem(Node, frozen=True):
         str | None,
         Column(MODEL.header, Form.TEXT, "Of every channel, for its rates.", MODEL.aliases),
     ] = None
+
+    @property
+    def tags(self) -> list[str]:
+        return [each.strip() for each in re.split(r"[;\n]", self.channels or "") if each.strip()]
+
+    @property
+    def spare(self) -> int:
+        """How many of its tags it can lose. None, unless each tag is one channel of its vote."""
+        needed, size = map(int, (self.voting or "1oo1").split("oo"))
+        return size - needed if size == len(self.tags) else 0
+
+
+class HasChannel(Edge, frozen=True):
+    """From a subsystem to a component under its Channels. It is derived."""
 
 
 class SubsystemOf(Edge, frozen=True):

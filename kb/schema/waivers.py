@@ -24,13 +24,19 @@ class Waiver(Node, frozen=True):
     granted: Annotated[
         date | None,
         Column(
-            "Granted", Form.DATE, "When it was written. It covers nothing later.", ("granted on",)
+            "Granted",
+            Form.DATE,
+            "When it was written. It covers nothing later.",
+            ("granted on", "valid from", "effective from"),
         ),
     ] = None
     asked_by: Annotated[
         str | None,
         Column(
-            "Asked by", Form.TEXT, "If this is given, it holds only once another person approves."
+            "Asked by",
+            Form.TEXT,
+            "If this is given, it holds only once another person approves.",
+            ("requested by",),
         ),
     ] = None
     covered: str | None = None  # the facts that stood when a store first held it, one to a line

@@ -104,3 +104,29 @@ def _in_clause(clause: str) -> Denial | None:
     if patterns.guard.search(clause, 0, found.start()):
         return None
     return Denial(words, unbuilt, certain)
+
+
+@cache
+def _pattern(name: str) -> re.Pattern[str]:
+    return re.compile(_any(name))
+
+
+def has(name: str, text: str) -> bool:
+    """Whether a text has one of the words of this list."""
+    return bool(_pattern(name).search(folded(text)))
+
+
+def opens_with(name: str, text: str) -> bool:
+    """Whether one of its clauses begins with one."""
+    return any(_pattern(name).match(each.strip()) for each in _CLAUSE.split(folded(text)))
+
+
+@lru_cache(maxsize=1 << 10)
+def asks_for_a_fault(header: str) -> bool:
+    """As "Bypassed?" and "Defects found" do, and "Bypass procedure" and "Fail position" do not."""
+    rest, faults = _pattern("faults").subn(" ", folded(header))
+    return bool(faults) and not _WORD.search(_pattern("beside_a_fault").sub(" ", rest))
+
+
+def says_no_fault(cell: str) -> bool:
+    return bool(_pattern("no_fault").fullmatch(folded(cell)))

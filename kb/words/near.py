@@ -1,10 +1,15 @@
 """Which of a document's tags another tag may stand for, though they are written differently."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from kb.names import natural
+from kb.names import natural, tag_key
 from kb.words.tags import Tag, is_a_controller, is_a_field_sensor, letters_of, tags_in
+
+_MORE = re.compile(r"(?i)([a-z]+)[-_ ]?\d+[a-z]?((?: ?(?:[/,&+]|and) ?\d+\b)+)")  # LT-100/101
+_RANGE = re.compile(r"(?i)([a-z]+)[-_ ]?(\d{1,6}) ?(?:to|\.{2,3}|–) ?(?:\1[-_ ]?)?(\d{1,6})\b")
+Runs = tuple[str, ...]
 
 
 def _numbers(tag: Tag) -> tuple[int, ...]:
@@ -51,3 +56,41 @@ def _serves(device: Tag, function: Tag) -> bool:
     if is_a_controller(function.text):
         return device.kind == "valve" or _letters(device).endswith(("T", "E"))
     return is_a_field_sensor(device.text)
+
+
+def _runs(text: str) -> Runs:
+    return tuple(each.lstrip("0") or "0" for each in tag_key(text).split())
+
+
+def _inside(text: str) -> set[Runs]:
+    """Each stretch of a text that could be a tag: one with letters, and with all its numbers."""
+    more = [f"{e[1]}-{n}" for e in _MORE.finditer(text) for n in re.findall(r"\d+", e[2])]
+    for each in _RANGE.finditer(text):
+        more += [f"{each[1]}-{n}" for n in range(int(each[2]), int(each[3]) + 1)[:100]]
+    found = set()
+    for runs in map(_runs, [*re.split("[/,&+;]", text), text, *more]):
+        for start in range(len(runs)):
+            for end in range(start + 2, min(start + 8, len(runs)) + 1):
+                cut = runs[end - 1].isdigit() and "".join(runs[end : end + 1]).isdigit()
+                if not cut and len({each.isdigit() for each in runs[start:end]}) > 1:
+                    found.add(runs[start:end])
+    return found
+
+
+class Spellings:
+    """Finds a known tag behind a prefix, a suffix or leading zeros, in a list or among words."""
+
+    def __init__(self, known: Iterable[tuple[str, str]]) -> None:
+        """`known` holds names, each with the id that it stands for."""
+        self._whole: dict[Runs, set[str]] = defaultdict(set)
+        self._shortened: dict[Runs, set[str]] = defaultdict(set)
+        for name, id in known:
+            self._whole[_runs(name)].add(id)
+            for runs in _inside(name) if " " not in name else ():
+                self._shortened[runs].add(id)
+
+    def meant_by(self, text: str) -> set[str]:
+        """10-LT-101 may be LT-101, and the reverse. It is never 20-LT-101."""
+        runs = _runs(text)
+        found = [self._whole.get(each, ()) for each in (runs, *_inside(text))]
+        return set().union(*found, self._shortened.get(runs, ()))

@@ -9,6 +9,7 @@ from kb.names import site_key_of, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.bypasses import Bypass, TakesOut
 from kb.schema.plant import DependsOn
+from kb.schema.trees import Event
 from kb.words.evidence import uses
 from rules.facts.failure import fallen
 
@@ -18,12 +19,13 @@ def in_force(graph: Graph, day: date) -> list[Bypass]:
 
 
 def named_by(graph: Graph, bypass: Bypass) -> set[str]:
-    """The barrier or component of its name, and the layers whose own words use that tag."""
+    """The barrier, component or event of its name, and the layers whose own words use that tag."""
     key, ours = (
         tag_key(bypass.name),
         (b for b in graph.all(Barrier) if b.site_key == bypass.site_key),
     )
-    if found := {edge.target for edge in graph.out(bypass.id, TakesOut)}:
+    found = {edge.target for edge in graph.out(bypass.id, TakesOut)}
+    if found - graph.keyed(Event).keys():
         ours = (each for each in ours if not graph.out(each.id, DependsOn))
     return found | {
         b.id for b in ours if any(use.tag.key == key for use in uses(words_of(graph, b)))

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Set
 from kb.graph import Graph
 from kb.lookup import USES
 from kb.model import Edge
-from kb.names import site_key_of
+from kb.names import key_of, site_key_of
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component, DependsOn
-from kb.schema.trees import Models
+from kb.schema.subsystems import HasChannel, Subsystem, SubsystemOf
+from kb.schema.trees import Event, Models
 from kb.views import barriers_named, component_named, is_its_component, needing_by_tag
 from rules.facts.closure import legs
 
@@ -39,11 +40,24 @@ def fallen(graph: Graph, ids: Iterable[str]) -> set[str]:
     found.update(each for id in barriers for each in needing_by_tag(graph, id))
     todo = list(found)
     while todo:
-        for id, trips in steps(graph, todo.pop(), upward=True):
-            if not trips and id not in found and not _carries_on(graph, id, found):
+        here = todo.pop()
+        users = [id for id, trips in steps(graph, here, upward=True) if not trips]
+        for id in (*users, *_outvoted(graph, here, found)):
+            if id not in found and not _carries_on(graph, id, found):
                 found.add(id)
                 todo.append(id)
     return found
+
+
+def _outvoted(graph: Graph, part: str, failed: Set[str]) -> list[str]:
+    """The functions that have lost more channels than they can spare, this part among them."""
+    return [
+        edge.target
+        for row in graph.sources(part, HasChannel, Subsystem)
+        if len({key_of(e.target) for e in graph.out(row.id, HasChannel) if e.target in failed})
+        > row.spare
+        for edge in graph.out(row.id, SubsystemOf)
+    ]
 
 
 def _carries_on(graph: Graph, id: str, failed: Set[str]) -> bool:
@@ -61,6 +75,8 @@ def events_of(graph: Graph, failed: Iterable[str]) -> frozenset[str]:
     found = set()
     for id in failed:
         ids = [id]
+        if graph.get(Event, id):  # a bypass may name one that is no component
+            found.add(id)
         if graph.get(Barrier, id) and not graph.into(id, Models):
             itself = {id, component_named(graph, id)}
             ids = [

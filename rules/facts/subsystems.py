@@ -104,20 +104,16 @@ def _order(row: Subsystem) -> tuple[int, object]:
     return [*_ROLES, None].index(_role(row)), natural(row.name)
 
 
-def _tags(row: Subsystem) -> list[str]:
-    return [each.strip() for each in re.split(r"[;\n]", row.channels or "") if each.strip()]
-
-
 def _joined(rows: list[Subsystem]) -> Iterator[Subsystem]:
     """A SIF list's subsystem fills in the one row that means the same under another name."""
     listed = [r for r in rows if r.name.lower() in _ROLES and r.undetected is None and not r.flaws]
     own = {row.id: row for row in rows if row not in listed}
     for row in listed:
-        tags = set(map(tag_key, _tags(row)))
+        tags = set(map(tag_key, row.tags))
         same = [
             each
             for each in own.values()
-            if _role(each) == _role(row) or tags & set(map(tag_key, (each.name, *_tags(each))))
+            if _role(each) == _role(row) or tags & set(map(tag_key, (each.name, *each.tags)))
         ]
         if len(same) == 1:
             own[same[0].id] = combine(same[0], row)
@@ -136,7 +132,7 @@ class _Reader:
     def vote(self, row: Subsystem) -> Vote:
         if row.flaws:
             self.flawed[row] = None
-        tags = _tags(row)
+        tags = row.tags
         needed = size = max(len(tags), 1)
         if row.voting:
             needed, size = map(int, row.voting.split("oo"))

@@ -1,0 +1,107 @@
+"""Bad news under a name that no layer has. It reaches each layer that the name may mean.
+
+Only what takes credit away travels so. A pass under such a name counts for nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from functools import cached_property
+
+from kb.graph import Graph
+from kb.model import Edge, Node
+from kb.names import COMPANY, node_id, site_key_of, tag_key
+from kb.schema.barriers import Barrier, Evidence, Verifies
+from kb.schema.bypasses import Bypass, TakesOut
+from kb.schema.plant import Component, DependsOn
+from kb.schema.questions import Raises
+from kb.schema.scenarios import Claims
+from kb.words.near import Spellings
+from kb.words.overlap import stated
+
+
+def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]:
+    """`needs` are dependencies that the graph does not hold yet."""
+    doubted = {edge.source for edge in graph.all(Raises)} & graph.keyed(Barrier).keys()
+    fails = (test for test in graph.all(Evidence) if test.result == "fail")
+    failed = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
+    if not (doubted or failed or graph.keyed(Bypass)):
+        return
+    names = _Names(graph, needs)
+    for bypass in graph.all(Bypass):
+        ids = names.in_words(bypass) if names.exactly(bypass) else names.loosely(bypass)
+        yield from (TakesOut(bypass.id, id) for id in sorted(ids))
+    for id in sorted((doubted | failed) - names.claimed):
+        barrier = graph.node(id)
+        parts = names.exactly(barrier)
+        # The rules carry the failure of a part that is listed exactly, and allow for its spares.
+        layers = names.in_words(barrier) if parts else names.layers_needing(names.loosely(barrier))
+        for test in _uncleared(graph.sources(id, Verifies, Evidence)):
+            yield from (Verifies(test.id, layer) for layer in sorted(layers))
+        for edge in graph.out(id, Raises):
+            yield from (
+                Raises(e, edge.target) for e in sorted(layers | names.layers_needing(parts))
+            )
+
+
+def _uncleared(tests: Sequence[Evidence]) -> list[Evidence]:
+    passed = max((t.day for t in tests if t.day and t.result == "pass"), default=date.min)
+    return [t for t in tests if t.result == "fail" and (t.day or date.max) >= passed]
+
+
+class _Names:
+    def __init__(self, graph: Graph, needs: Sequence[Edge]) -> None:
+        self.graph, self.claimed = graph, set(graph.reached(Claims))
+        self._users: dict[str, list[str]] = defaultdict(list)
+        for edge in needs:
+            self._users[edge.target].append(edge.source)
+
+    def exactly(self, record: Node) -> set[str]:
+        """The layer or the component that has this very tag."""
+        key, site_key = tag_key(record.name), record.site_key
+        parts = {node_id(Component, each, key) for each in (site_key, COMPANY)}
+        layers = {node_id(Barrier, site_key, key)} & self.claimed
+        return layers | {id for id in parts if self.graph.get(Component, id)}
+
+    def in_words(self, record: Node) -> set[str]:
+        """The layers that list no components, and whose words alone use this very tag."""
+        ids = self._worded.get((record.site_key, tag_key(record.name)), {})
+        listed = self.layers_needing(self.exactly(record)) if ids else set()
+        return set(ids) - listed
+
+    def loosely(self, record: Node) -> set[str]:
+        ours = self._spellings.get(record.site_key)
+        return ours.meant_by(record.name) if ours else set()
+
+    @cached_property
+    def _worded(self) -> dict[tuple[str, str], dict[str, str]]:
+        """By site and tag: each layer, with the tag as it writes it."""
+        found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+        for layer in (self.graph.keyed(Barrier)[id] for id in self.claimed):
+            if not any(edge.origins for edge in self.graph.out(layer.id, DependsOn)):
+                text = f"{layer.name}; {layer.description or ''}"
+                for key, use in stated(text, passive=False).items():
+                    found[layer.site_key, key][layer.id] = use.tag.text
+        return found
+
+    @cached_property
+    def _spellings(self) -> dict[str, Spellings]:
+        layers = [self.graph.keyed(Barrier)[id] for id in self.claimed]
+        names = [(each.name, each.id) for each in self.graph.all(Component)]
+        names += [(text, e.id) for e in layers for text in (e.name, e.description) if text]
+        names += [(tag, id) for some in self._worded.values() for id, tag in some.items()]
+        by_site = defaultdict(list)
+        for name, id in names:
+            by_site[site_key_of(id)].append((name, id))
+        return {site_key: Spellings(some) for site_key, some in by_site.items()}
+
+    def layers_needing(self, ids: Iterable[str]) -> set[str]:
+        found = set(ids)
+        todo = list(found)
+        while todo:
+            id = todo.pop()
+            users = {e.source for e in self.graph.into(id, DependsOn) if not e.fail_safe}
+            fresh = {*users, *self._users.get(id, ())} - found
+            found |= fresh
+            todo += fresh
+        return found & self.claimed
