@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from textwrap import shorten
 
 import barriergraph as bg
 from barriergraph import count as count
@@ -49,7 +50,7 @@ def standing(row: bg.ScenarioRisk) -> str:
         meets = "meets only by waiver" if row.meets_by_waiver else meets
         if row.meets_target_adjusted is False:
             return f"▲ {meets}, but not once adjusted"
-        return f"▲ {meets}" if row.waived else f"✓ {meets}"
+        return f"▲ {meets}" if row.waived or row.meets_by_waiver else f"✓ {meets}"
     sil = f" ({bg.sil_words(row.sil_needed)})" if row.sil_needed else ""
     return f"✗ misses {bg.figure(row.risk_reduction_needed)}×{sil}"
 
@@ -369,3 +370,7 @@ def interlocks(result: bg.InterlockResult) -> str:
         f"with the best set, which is {'proven' if result.proven else 'not proven'} best. "
         "Removing a layer needs a review of its own."
     )
+
+
+def revision(each: bg.Revision) -> str:
+    return f"{each.number}, {each.when:%Y-%m-%d}: {shorten(each.why, 55, placeholder=' …')}"

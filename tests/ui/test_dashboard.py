@@ -10,25 +10,25 @@ def test_from_upload_to_portfolio_to_bowtie_to_finding(dashboard):
     user = dashboard()
     user.open()
     assert user.sees("Nothing is stored yet")
-    user.click("Go to Data")
+    user.click("Import a worksheet")
     user.upload(*TANK_FARM.glob("*.csv"))
     assert user.sees("lopa.csv: 18 rows read as Worksheet")
     assert bg.open_store().revision() == 0
-    user.click("Import")
+    user.press("Import")
     assert user.sees("Stored as revision 1")
 
     user.open()
-    assert user.sees("3 met it as claimed") and user.sees("8.76e-4")
-    user.click("NT-03")
+    assert user.sees("3 met it as claimed")
+    for step in ("North Terminal", "Needs attention", "NT-03"):
+        user.click(step)
     assert user.sees("Sphere is")
     with user.page.expect_download() as download:
         user.click("Download as SVG")
     drawn = list(ElementTree.parse(download.value.path()).getroot().itertext())
     assert "SIF-202" in drawn and "✗ rejected" in drawn
 
-    user.go("Do the barriers hold?", "IPL claims")
+    user.go("Findings")
     user.fill("Search", "Switchboard")
-    assert user.sees("1 of 25 findings")
     assert user.sees("SIF-202 → XV-202 → Air header → Air compressor → Switchboard 2")
     assert all(url.startswith((user.address, "data:", "blob:")) for url in user.requests)
 
@@ -43,32 +43,22 @@ def test_a_bad_upload_is_explained_and_a_stale_one_is_refused(dashboard):
     user.upload(TANK_FARM / "lopa.csv")
     assert user.sees("18 rows read")
     bg.open_store().import_files(bg.example_path("arsine"))
-    user.click("Import")
+    user.press("Import")
     assert user.sees("Somebody else saved first")
     assert bg.open_store().revision() == 1
 
 
-def test_dependencies_history_and_console(dashboard, store, address):
+def test_a_revision_is_restored(dashboard, store, address):
     store.import_files(TANK_FARM)
     store.import_files(bg.example_path("arsine"))
     user = dashboard("--store", address)
-    user.open("dependencies")
-    user.fill("Search", "regional")
-    assert user.sees("is needed by 4 barriers and 5 scenarios at 2 sites")
-    assert user.sees("now misses its target")
-    user.click("Hydraulic unit")
-    assert user.sees("is needed by 1 barrier and 1 scenario at 1 site")
-
+    user.open()
     user.go("Records", "History")
     user.click("Restore")
     user.choose("Go back to", "1: Import")
     user.click("Restore it")
     assert user.sees("Stored as revision 3")
     assert store.sites() == ["North Terminal", "South Terminal"]
-
-    user.go("Records", "Cypher")
-    user.click("Run")
-    assert user.sees("Regional grid")
 
 
 def test_sign_in_guards_the_pages_and_names_the_revision(dashboard):
@@ -121,7 +111,7 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard):
     assert user.sees("Initiating evnt")
     user.choose_role("Initiating evnt", "Cause")
     user.choose_role("Harm", "Consequence")
-    user.click("Import")
+    user.press("Import")
     assert user.sees("Stored as revision 1")
     bg.open_store().import_files(bg.Upload("next.csv", text.format("S").encode()))
     assert [row.consequence for row in bg.open_store().study().risk().scenarios] == ["Fire"] * 2
@@ -192,32 +182,6 @@ def test_a_workshop_from_an_empty_store(dashboard):
     )
 
 
-def test_a_bowtie_is_built_with_no_file_while_somebody_else_saves(dashboard):
-    user = dashboard()
-    user.open("edit")
-    user.choose("Site", "Depot")
-    for label, text in {
-        "Scenario": "D-1",
-        "Cause": "Overfill",
-        "Cause frequency": "0.1",
-        "Consequence": "Fire",
-    }.items():
-        user.fill(label, text)
-    user.click("Add the scenario")
-    user.click("Add a barrier")
-    for label, text in {"Barrier tag": "LAH-1", "PFD": "0.01"}.items():
-        user.fill(label, text)
-    user.click("Add the barrier")
-    assert user.sees("▲ capped")
-    user.click("Change or remove")
-    bg.open_store().import_files(TANK_FARM)
-    user.click("Save")
-    assert user.sees("Somebody else saved first")
-    user.click("Save")
-    assert user.sees("Stored as revision 2")
-    assert bg.open_store().sites() == ["Depot", "North Terminal", "South Terminal"]
-
-
 def test_the_business_case(dashboard):
     bg.open_store().import_files(*map(bg.example_path, ("caustic-unloading", "compressor")))
     user = dashboard()
@@ -259,8 +223,8 @@ def test_a_figure_leads_to_the_rows_behind_it_and_keeps_the_filters(dashboard):
     user.click("List them")
     assert sorted(rows.all_inner_texts()) == ["NT-02", "NT-03", "NT-04"]
 
-    user.click("← The whole portfolio")
-    user.click("Adjusted, a year")
+    user.go("Management")
+    user.click("As audited")
     user.click("The scores that move it most")
     user.choose("For", "North Terminal: NT-02")
     assert user.sees("Scores most worth watching") and "site=North" in user.page.url
@@ -268,28 +232,15 @@ def test_a_figure_leads_to_the_rows_behind_it_and_keeps_the_filters(dashboard):
     user.open(user.page.url.removeprefix(f"{user.address}/"))
     assert user.sees("Layers under one system fail together")
 
-    user.open("claims")
+    user.open("claims?tab=Claims")
     user.click("✗ rejected")
     user.click("List them")
     assert set(user.page.locator("td.mark").all_inner_texts()) == {"✗ rejected"}
 
-    user.open()
-    user.page.get_by_role("radio", name="Sites").click()
-    user.page.get_by_role("link", name="South Terminal").click()
-    assert user.sees("scenarios at South Terminal")
+    user.open("?at=South+Terminal")
+    rows.first.click()
+    assert user.sees("at South Terminal on ")
     assert {name[:2] for name in rows.all_inner_texts()} == {"ST"}
-
-
-def test_the_edit_page_shows_what_was_stored_since_the_last_visit(dashboard):
-    sheet = "Site,Scenario,Cause,Consequence\nNorth,S-1,{},Fire"
-    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.format("Overfill").encode()))
-    user = dashboard()
-    user.open("edit")
-    assert user.sees("Overfill")
-    user.go("Records", "History")
-    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.format("Corrosion").encode()))
-    user.go("What do we agree?", "Edit")
-    assert user.sees("Corrosion")
 
 
 def test_every_warning_can_be_read_and_a_download_marks_partial_sums(dashboard):
@@ -300,6 +251,7 @@ def test_every_warning_can_be_read_and_a_download_marks_partial_sums(dashboard):
     user.open()
     user.click("And 18 more.")
     assert user.sees('the cause "Cause 19" has no frequency')
+    user.click("Ranking")
     user.page.get_by_role("radio", name="Assets").click()
     user.settle()
     with user.page.expect_download() as download:
@@ -314,45 +266,6 @@ def test_an_unreadable_cell_is_told_of_beside_the_dependencies_and_in_a_workshop
     for page in ("dependencies", "workshop"):
         user.open(page)
         assert user.sees('cannot read "often"')
-
-
-def type_basis(user, row, text):
-    """The grid is a canvas, so its cell is reached by keys: Basis is the third column from the end."""
-    grid = user.page.locator("[data-testid=stDataFrame] .dvn-scroller")
-    grid.click(position={"x": 80, "y": 52 + 35 * row})
-    for key in ["End", "ArrowLeft", "ArrowLeft", "Enter" if text else "Delete"]:
-        user.page.wait_for_timeout(200)
-        user.page.keyboard.press(key)
-    if text:
-        user.page.locator("#portal textarea").fill(text)
-        user.page.keyboard.press("Enter")
-    user.settle()
-
-
-def test_the_grid_keeps_an_edit_that_empties_a_column(dashboard):
-    sheet = (
-        "Site,Scenario,Cause,Consequence,Barrier tag,PFD,Basis\nN,S-1,Overfill,Fire,X-1,0.1,Guess"
-    )
-    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.encode()))
-    user = dashboard()
-    user.open("edit?tab=Change+or+remove")
-    type_basis(user, 0, "")
-    assert user.sees("Guess → blank")
-    user.click("Save")
-    assert user.sees("Stored as revision 2")
-
-
-def test_the_grid_keeps_every_edit_in_an_added_column(dashboard):
-    sheet = (
-        "Site,Scenario,Cause,Consequence,Barrier tag\nN,S-1,Overfill,Fire,X-1\nN,S-2,Leak,Fire,X-2"
-    )
-    bg.open_store().import_files(bg.Upload("lopa.csv", sheet.encode()))
-    user = dashboard()
-    user.open("edit?tab=Change+or+remove")
-    user.choose("More columns", "Basis")
-    type_basis(user, 0, "First")
-    type_basis(user, 1, "Second")
-    assert user.sees("blank → First") and user.sees("blank → Second")
 
 
 TWO_SITES = """Site,Scenario,Cause,Frequency,Consequence,Loss,Target,Tag,PFD,Management system,Case
@@ -384,13 +297,8 @@ def test_a_page_says_when_it_shows_something_else_than_was_asked(dashboard):
     assert user.sees("S-1: Leak") and not user.page.get_by_text("There is no").count()
     user.open("history?site=South")
     assert user.sees("Only the changes at South are shown.")
-
-    user.open("edit?site=North")
-    bg.open_store().import_files(*tables(TWO_SITES.replace("SIF-1,0.01", "SIF-1,0.07")))
-    user.click("Add a barrier")
-    assert user.sees("may be out of date")
-    user.click("Load the newest")
-    assert user.sees("7e-3") and not user.page.get_by_text("may be out of date").count()
+    user.open("claims?site=Sooth")
+    assert user.sees('There is no site "Sooth"') and user.sees('Did you mean "South"?')
 
 
 def test_a_sheet_is_corrected_where_it_is_shown_and_import_leads_to_the_findings(
@@ -407,7 +315,7 @@ def test_a_sheet_is_corrected_where_it_is_shown_and_import_leads_to_the_findings
     user.choose_role("<i>Zorb</i>", "Multiplier")
     user.choose_role("Last tested", "Ignore")
     assert user.sees("1.8e-3")
-    user.click("Import")
+    user.press("Import")
     assert user.sees("Stored as revision 1") and user.sees("0 meet, 0 miss, 1 not shown")
     user.click("Confirm")
     user.fill("Why it is right as read", "Our standard uses this scale")

@@ -64,18 +64,22 @@ NAMES = {
     "Release",
     "Weather",
     "Population area",
+    "Bypassed",
+    "Approved by",
+    "To do",
 }
 PAGES = {
-    "": [],
-    "bowtie": [],
-    "people": ["Scenarios", "Barriers", "Areas", "Releases and models"],
-    "claims": ["Claims"],
-    "dependencies": ["Critical controls"],
+    "": ["Needs attention", "Over time"],
+    "findings": ["Findings", "Claims"],
+    "barriers": ["Bypasses"],
+    "bowtie": ["Worksheet"],
+    "explore": ["Critical controls"],
     "management": ["What to mend", "What if", "Common mode", "Over time", "For auditors"],
+    # The addresses of earlier releases.
+    "people": ["Scenarios", "Barriers", "Areas", "Releases and models"],
     "trees": [],
     "workshop": [],
     "compare": [],
-    "edit": [],
     "cba": [],
     "var": [],
     "plan": ["Interlocks"],
@@ -94,11 +98,11 @@ def company(tmp_path):
     folder.mkdir()
     for file in bg.example_path("company").glob("*.csv"):
         header, *rows = csv.reader(file.read_text().splitlines())
-        title = []
+        title, names = [], NAMES - {"From"} if file.stem == "bypasses" else NAMES
         if header[0].startswith("Site: "):
             title, (header, *rows) = [[header[0].replace(": ", f": {BEFORE}")]], rows
         rows = [
-            [marked(c) if h in NAMES else c for h, c in zip(header, row, strict=True)]
+            [marked(c) if h in names else c for h, c in zip(header, row, strict=True)]
             for row in rows
         ]
         with (folder / file.name).open("w", newline="") as out:
@@ -133,7 +137,7 @@ def test_in_reports_and_drawings(company, cli):
     for name in ("report.html", "sheets.html"):
         page = lxml.html.parse(name).getroot()
         assert BEFORE in page.text_content() and not page.xpath(
-            "//img|//em|//script|//*[@src or @href]"
+            "//img|//em|//script|//*[@src]|//*[@href][not(starts-with(@href, '#'))]"
         )
     drawing = etree.parse("site.svg")
     assert BEFORE in "".join(drawing.getroot().itertext()) and not drawing.findall(".//{*}em")

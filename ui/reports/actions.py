@@ -28,14 +28,6 @@ def _owner_and_date(today: date) -> list[Col]:
     return [text("Owner", lambda row: row.owner or "no owner"), text("Due", due)]
 
 
-def gain(item: bg.WorkItem) -> str:
-    """A remedy may be to lower or withdraw a claim, which gains nothing. Only earning it does."""
-    if item.kind != "claim":
-        return work.gain(item)
-    would_meet = words.some(item.would_meet, "scenario", 4)
-    return would_meet and f"Only earning the claimed credit brings {would_meet} within target."
-
-
 def _work_list(subject: Subject) -> list[Col]:
     return [
         text("Item", "id"),
@@ -44,7 +36,7 @@ def _work_list(subject: Subject) -> list[Col]:
         text("Finding", "message"),
         text(
             "What to do",
-            lambda row: f"{(row.action or row.remedy).rstrip('.')}. {gain(row)}".strip(),
+            lambda row: f"{(row.action or row.remedy).rstrip('.')}. {work.gain(row)}".strip(),
         ),
         *_owner_and_date(subject.study.as_of),
     ]

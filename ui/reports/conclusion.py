@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import barriergraph as bg
 from ui import markup, words
-from ui.reports import actions, changes, document
+from ui.reports import changes, document
 from ui.reports.parts import BY_WAIVER, MEETS, MISSES, NOT_SHOWN, NOTES, PAIRS, Part, Subject
 from ui.tables import work
 
@@ -185,7 +185,7 @@ def _first(subject: Subject) -> _Block:
         step = (item.action or item.remedy.partition(". ")[0]).rstrip(".") + "."
         steps = [] if item.kind == "question" and not item.action else [brief(step, 100)]
         said = [brief(item.message, 160), *steps, assigned(subject, item)]
-        said += [actions.gain(item)] if item.would_meet else []
+        said += [work.gain(item)] if item.would_meet else []
         entries.append((f"{work.where(item)}.", " ".join(said)))
     entries += [("", "")] * len(subject.to_do[MOST_LISTED:])  # only counted
     lead = "" if entries else "The checks found nothing to do."

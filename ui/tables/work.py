@@ -53,8 +53,11 @@ def where(item: bg.WorkItem) -> str:
 
 def gain(item: bg.WorkItem) -> str:
     """What doing it is worth."""
-    if item.would_meet:
-        return f"Brings {words.some(item.would_meet, 'scenario', 4)} within target."
+    would_meet = words.some(item.would_meet, "scenario", 4)
+    if item.kind == "claim":  # its remedy may be to lower the claim, which gains nothing
+        return would_meet and f"Only earning the claimed credit brings {would_meet} within target."
+    if would_meet:
+        return f"Brings {would_meet} within target."
     if item.risk_removed and item.kind != "miss":
         return f"Removes {bg.figure(item.risk_removed)} times the target."
     return ""

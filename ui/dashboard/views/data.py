@@ -71,6 +71,20 @@ def _preview(uploads: Sequence[bg.Upload], ids: Sequence[str]) -> None:
         _joins(draft)
         widgets.warnings([*draft.notes, *draft.flaws()], 10)
         saving.review(draft, "Import", _to_findings)
+        _annotated(uploads, options)
+
+
+def _annotated(uploads: Sequence[bg.Upload], options: bg.ReadOptions) -> None:
+    if not st.toggle("Write the verdicts into a copy of my worksheet"):
+        return
+    try:
+        done = bg.annotate(*uploads, options=options, **session.view().settings | {"sites": ()})
+    except bg.InputError as error:
+        widgets.problem(error)
+        return
+    alone = "These files are judged alone, without the tests, bypasses and answers in the store."
+    widgets.notice(alone, *done.notes, tone="warn")
+    st.download_button("Download the copy", done.data, "annotated.xlsx", on_click="ignore")
 
 
 def _joins(draft: bg.Draft) -> None:

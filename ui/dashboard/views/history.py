@@ -1,10 +1,9 @@
 """Who changed what, and what it did to the risk."""
 
-from textwrap import shorten
-
 import streamlit as st
 
 import barriergraph as bg
+from ui import words
 from ui.dashboard import saving, session, widgets
 from ui.tables.dependencies import REVISIONS
 
@@ -16,10 +15,7 @@ def page() -> None:
     if not revisions:
         widgets.needs_anything()
     widgets.table(REVISIONS, revisions, "revisions", size=8)
-    names = {
-        each.number: f"{each.number}: {shorten(each.why, 55, placeholder=' …')}"
-        for each in revisions
-    } | {0: "0: Empty"}
+    names = {each.number: words.revision(each) for each in revisions} | {0: "0: Empty"}
     widgets.tabs({"Compare": lambda: _compare(names), "Restore": lambda: _restore(names)})
 
 
