@@ -9,6 +9,7 @@ NAMES = [
     "check",
     "scale",
     "dashboard",
+    "explorer",
     "stores",
     "cypher",
     "management",

@@ -15,13 +15,17 @@ from benchmarks.portfolio import write_portfolio
 from tests.ui.conftest import served
 
 FAILED_TEST = b"Site,Tag,Test date,Result\nSite 2,SIF-3001,2026-07-01,fail"
-PAGES = {
-    "Where is the risk?": ["Bowtie", "Risk to people"],
-    "Do the barriers hold?": ["IPL claims", "Dependencies", "Management", "Trees"],
-    "What do we agree?": ["Workshop", "Compare", "Edit"],
-    "What is it worth?": ["Cost-benefit", "Value at risk", "Plan"],
-    "Records": ["Data", "History", "Cypher"],
+PAGES = {  # each with what shows that it is there
+    "Findings": "text=Against their targets",
+    "Barriers": "text=Bypasses in force",
+    "Bowties": "text=New bowtie",
+    "Explore": ".node",
+    "Management": "h2:has-text('Management')",
+    "Studies": "h2:has-text('Plan')",
+    "Records": "h2:has-text('Import')",
+    "Portfolio": "text=Worst site",
 }
+LOADED = "text=/Worst (site|first)/"  # now, and in the earlier release
 
 
 def _until(page: Page, act: Callable[[], object], shown: str) -> float:
@@ -36,9 +40,7 @@ def _first_load(page: Page, store: Path, source: Path) -> tuple[float, float]:
     """From the first request, and from the start of the command."""
     start = time.perf_counter()
     with served("ui", "--store", store, *AS_OF, environment={"PYTHONPATH": str(source)}) as address:
-        return _until(
-            page, lambda: page.goto(address), "text=Worst first"
-        ), time.perf_counter() - start
+        return _until(page, lambda: page.goto(address), LOADED), time.perf_counter() - start
 
 
 def run(scratch: Path) -> None:
@@ -57,18 +59,16 @@ def run(scratch: Path) -> None:
 
 def _tour(page: Page, store: Path) -> None:
     with served("ui", "--store", store, *AS_OF) as address:
-        first = _until(page, lambda: page.goto(address), "text=Worst first")
+        first = _until(page, lambda: page.goto(address), LOADED)
         page.wait_for_timeout(15_000)  # the other pages are worked out meanwhile
         bg.open_store(store).import_files(bg.Upload("tests.csv", FAILED_TEST))
         took = _until(page, page.reload, "text=Revision 2.")
         print(f"after a change at one site: {took:.2f} s, {took / first:.2f} of the first load")
         page.wait_for_timeout(5000)  # a user reads the page
-        tour = [(question, name) for question, names in PAGES.items() for name in names]
         for visit in ("first visit", "again"):
-            for question, name in [*tour, ("Where is the risk?", "Portfolio")]:
-                page.get_by_text(question).locator("visible=true").first.click()
-                link = page.get_by_role("menuitem", name=name)
-                took = _until(page, link.click, f"h2:has-text('{name}')")
+            for name, shown in PAGES.items():
+                link = page.get_by_test_id("stTopNavLink").filter(has_text=name, visible=True)
+                took = _until(page, link.click, shown)
                 print(f"{name}, {visit}: {took:.2f} s, {took / first:.2f} of it")
         page.get_by_role("combobox", name="Sites").click()
         option = page.get_by_role("option", name="Site 2", exact=True)

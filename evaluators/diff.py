@@ -84,7 +84,7 @@ def _not_judged(scope: Scope, changes: Iterable[Difference]) -> Iterator[str]:
     ):
         sites = {graph.site_of(each.id) for each in graph.all(kind)}
         if names := sorted(sites if "" in touched else sites & touched):
-            yield f"This does not compare the {what} at {listed(names)}: see `{command}`."
+            yield f"This does not compare the {what} at {listed(names)} (see `{command}`)."
 
 
 def _rows(scope: Scope) -> dict[tuple[str, str], ScenarioRisk]:

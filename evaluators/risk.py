@@ -369,7 +369,7 @@ def _warnings(sites: list[SiteRisk], scenarios: list[ScenarioRisk], case: str) -
     # First what no figure shows: a page has room for only a few.
     cases, records = _by_case(sites), [each for site in sites for each in site.records]
     shared = (message for each in cases for message in each.shared_in_trees)
-    found = [f"{message} The true frequency may be higher: see `exact`." for message in shared]
+    found = [f"{message} The true frequency may be higher (see `exact`)." for message in shared]
     found += [
         f'{row.site} {row.id}: the cause "{row.cause}" has no frequency, so its risk is unknown '
         "and the totals that hold it are incomplete."

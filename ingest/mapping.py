@@ -30,6 +30,7 @@ Suspicion = Literal[
     "remarks",
     "state",
     "sil",
+    "answer",
 ]
 
 # The roles that are no column of a table.

@@ -70,7 +70,7 @@ class Rows:
         self.tally: Tally | None = None
         self.open_columns: list[OpenColumn] = []
         self.loose_targets: list[float] = []  # figures outside the table that may be targets
-        self.loose_notes: list[str] = []  # titles, footnotes, and comments on the header
+        self.loose_notes: list[tuple[int, str]] = []  # titles, banners and footnotes, by row
         self.in_question: set[tuple[int, int]] = set()  # cells, by row and place
         self.places: dict[str, int] = {}  # of each label
         self.struck: set[tuple[int, int]] = set()

@@ -206,7 +206,7 @@ def flow(
     rows: Iterable[bg.FlowRow],
     marked: str = "",
 ) -> str:
-    """The event flow: each step's power of ten, with its reason beneath."""
+    """The event flow: each step's figure, with its reason beneath."""
     roles = {
         "cause": "Initiating event",
         "enabling": "Enabling conditions",
@@ -222,7 +222,7 @@ def flow(
 
     def cell(column: Col, row: bg.FlowRow) -> str:
         step = words.step_of(row, column.label) if column in columns[1 : len(steps) + 1] else None
-        value = re.sub(r"^10\^(.*)", r"10<sup>\1</sup>", escape(column.show(row)))
+        value = escape(column.show(row))
         kind = reason = ""
         if step and step.inherited:
             kind = "quiet"

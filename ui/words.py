@@ -23,12 +23,15 @@ _FLAGS = (
     "adopt|case|dates|decimal|encoding|mapping|mission-time|records|replace|save-to|scenario|site|"
     "top|unit|without"
 )
-_FOR_THE_TERMINAL = re.compile(rf" \((?:`[^()]*?)?--(?:{_FLAGS})\b[^()]*\)")
+_COMMANDS = "exact|event-tree|qra"
+_FOR_THE_TERMINAL = re.compile(
+    rf" \((?:(?:`[^()]*?)?--(?:{_FLAGS})\b[^()]*|see `(?:{_COMMANDS})`)\)"
+)
 SINGLE_POINT = "Single points of failure come first: losing one leaves a scenario with no layer."
 
 
 def without_flags(message: str) -> str:
-    return _FOR_THE_TERMINAL.sub("", message) if "--" in message else message
+    return _FOR_THE_TERMINAL.sub("", message) if "--" in message or "`" in message else message
 
 
 def verdict(name: str | None) -> str:
@@ -349,7 +352,7 @@ def step(row: bg.FlowRow, name: str) -> str:
     found = step_of(row, name)
     if not found:
         return "none" if row.steps else "TBD"
-    return bg.figure(found.value) if found.role == "cause" else bg.half_order(found.value)
+    return bg.figure(found.value)
 
 
 def money(value: float | None) -> str:

@@ -53,12 +53,12 @@ def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
         )
 
 
-def _notes(grid: Grid, mapping: SheetMapping) -> list[str]:
-    notes = [each.text for each in mapping.rows if each.role in ("title", "note")]
+def _notes(grid: Grid, mapping: SheetMapping) -> list[tuple[int, str]]:
+    notes = [(each.at, each.text) for each in mapping.rows if each.role in ("title", "note")]
     for at, column in enumerate(mapping.columns) if grid.source.comments else ():
         places = (grid.place(row, at) for row in range(grid.first, grid.last + 1))
         comments = (grid.source.comments[p] for p in places if p in grid.source.comments)
-        notes += [f"{column.header}: {each}" for each in comments]
+        notes += [(0, f"{column.header}: {each}") for each in comments]
     return notes
 
 

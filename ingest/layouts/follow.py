@@ -31,7 +31,15 @@ from kb.names import NOTHING
 from kb.schema.documents import MARK
 from kb.schema.management import AuditScore
 from kb.schema.plant import ASSET
-from kb.schema.scenarios import CAUSE, CONSEQUENCE, SEVERITY, TARGET, TOP_EVENT, Consequence
+from kb.schema.scenarios import (
+    CAUSE,
+    CONSEQUENCE,
+    FREQUENCY,
+    SEVERITY,
+    TARGET,
+    TOP_EVENT,
+    Consequence,
+)
 from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, WORKSHEET
 
 SCORE = columns(AuditScore)["score"]
@@ -188,8 +196,13 @@ def _comments(rows: Rows, grid: Grid) -> OpenColumn:
     """Comments that are pinned to cells count as one more column of remarks."""
     cells = {}
     for row in rows.rows:
-        places = (grid.place(row.number - 1, at) for at in range(grid.width))
-        if given := [grid.source.comments[p] for p in places if p in grid.source.comments]:
+        places = ((at, grid.place(row.number - 1, at)) for at in range(grid.width))
+        given = [
+            f"{FREQUENCY.header}: " * (at == rows.at(FREQUENCY)) + grid.source.comments[place]
+            for at, place in places
+            if place in grid.source.comments
+        ]
+        if given:
             cells[row.number] = "\n".join(given)
     return OpenColumn(grid.width, COMMENTS, cells)
 

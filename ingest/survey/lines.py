@@ -12,6 +12,7 @@ from ingest.survey.cells import Cells
 from ingest.survey.headers import Header, counts_columns, is_header, is_ours, only_a_unit, parsed
 from ingest.survey.roles import LAYERS, guess
 from ingest.survey.vocabulary import begins_with_a_term, wording
+from ingest.tables.notes import small_figure
 from ingest.values.cells import figure_in
 from kb.model import Column, columns
 from kb.names import tag_key
@@ -39,9 +40,8 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _FIGURE = re.compile(r"0[.,]\d+|\d([.,]\d+)?e-\d+|10+", re.IGNORECASE)
-_SMALL = re.compile(
-    r"(?:\d(?:[.,]\d+)? ?(?:e|[x×] ?10 ?\^?)|10 ?\^?) ?(?:-\d\b|⁻[⁰-⁹²³])|0[.,]00\d+", re.IGNORECASE
-)
+_NOTES = re.compile(r"(?i)(notes?|assumptions?|remarks?|comments?) ?\d* ?[:.]?")
+_NO_CREDIT = frozenset({"unbuilt", "action", "uncredited"})
 _SUMMING = frozenset({"total", "mitigated", "intermediate"})
 _SUMMED = frozenset(
     {"scenario", "pfd", "rrf", "credit", "risk", "frequency", "likelihood", "cause"}
@@ -59,6 +59,11 @@ def text_of(cells: list[str]) -> str:
     return " | ".join(" ".join(cell.split()) for cell in cells if cell)
 
 
+def _without_ids(label: str) -> str:
+    """As in "Total for S-1"."""
+    return re.sub(r" \S*\d\S*", "", label) if "total" in label.lower() else label
+
+
 def _may_be_a_label(text: str) -> bool:
     """Spares the parsing of most rows."""
     return 0 < len(text) <= 60 and not re.match(r"[^(]*\d", text) and begins_with_a_term(text)
@@ -66,6 +71,7 @@ def _may_be_a_label(text: str) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def is_total(name: str) -> bool:
+    name = _without_ids(name)
     if not _may_be_a_label(name) or tag_key(name) == "subtotal":
         return tag_key(name) == "subtotal"
     read = parsed(name.replace("Sub", "").replace("sub", ""))
@@ -76,11 +82,18 @@ def is_total(name: str) -> bool:
 @lru_cache(maxsize=1 << 16)
 def _sums_up(label: str, *, alone: bool) -> bool:
     """Whether a label opens a row that is no scenario. Where a cause belongs, it must be plain."""
+    label = _without_ids(label)
     if not _may_be_a_label(label):
         return tag_key(label) == "subtotal"
     read = parsed(label)
     is_a_limit = read.understood and read.terms & {"target", "required"} and read.terms & _SUMMED
     return bool(is_a_limit) or (is_total(label) and (alone or "total" in read.terms))
+
+
+def _is_a_limit(name: str) -> bool:
+    """As "TMEL" and "Gap" are, below a scenario's layers."""
+    read = parsed(name) if _may_be_a_label(name) else None
+    return bool(read and read.understood and set() < read.terms <= {"target", "required"})
 
 
 def titles(
@@ -111,11 +124,6 @@ def _titled(table: Table, label: str, text: str) -> Column | None:
         guess(header, Cells([text])).role if table is WORKSHEET and header.name.understood else None
     )
     return role if isinstance(role, Column) else None
-
-
-def small_figure(text: str) -> float | None:
-    """The lowest figure in a text that could be a tolerable frequency."""
-    return min(filter(None, map(figure_in, _SMALL.findall(text))), default=None)
 
 
 class Lines:
@@ -168,12 +176,20 @@ class Lines:
             return
         headings = sheet.rows[max(grid.first - 1, 0) : grid.last + 1]
         leads = {tag_key(each[0]) for each in headings if each}
+        last_note = None  # of those under a heading such as "Notes:"
         for at, cells in self._unusual(leads):
             filled = len(cells) - cells.count("")
             if not filled:
                 continue
             if tag_key(cells[0]) in leads and any(_repeats(cells, each) for each in headings):
                 yield self._row(at, "header")
+            elif (
+                cells[0]
+                and filled < 3
+                and (_NOTES.fullmatch(cells[0]) or _goes_on(cells, at, last_note))
+            ):
+                last_note = at if filled == 1 or at - 1 == last_note else None
+                yield self._row(at, "note")
             elif filled < 5 and (says := self._titles_among_data(at, cells)):
                 yield self._row(at, "title", says)
             elif filled == 1 and (row := self._alone(at, cells)):
@@ -219,7 +235,8 @@ class Lines:
             return "total"
         if cause and _sums_up(cause, alone=False):
             return "total"
-        if not is_total(self._cell(cells, TAG) or self._cell(cells, DESCRIPTION)):
+        layer = self._cell(cells, TAG) or self._cell(cells, DESCRIPTION)
+        if not (is_total(layer) or (layer == label and _is_a_limit(layer))):
             return None
         return (
             "total beside a scenario" if self._any(cells, SCENARIO, CAUSE, CONSEQUENCE) else "total"
@@ -252,8 +269,8 @@ class Lines:
                 return self._row(at, "title", {ASSET: text})
             if self._heads_unbuilt(at, text) and not self._cell(cells, RECOMMENDATION):
                 self.problems[text_of(cells)] = (
-                    f'{self.sheet.place}, row {at + 1}: "{text}" heads layers that may not exist. '
-                    "Say which in a Status column."
+                    f'{self.sheet.place}, row {at + 1}: "{text}" heads layers that may not exist, '
+                    "or claim nothing. Say which in a Status column."
                 )
             if cells[0] and (says := titles(self.table, self.has, cells, above=True)):
                 return self._row(at, "title", says)
@@ -265,9 +282,9 @@ class Lines:
 
     def _heads_unbuilt(self, at: int, text: str) -> bool:
         read = parsed(text)
-        unbuilt = read.terms & {"unbuilt", "action"} or ((found := denial(text)) and found.unbuilt)
+        unbuilt = read.terms & _NO_CREDIT or ((found := denial(text)) and found.unbuilt)
         only_that = text.endswith((":", "：")) or (
-            read.understood and read.terms <= {"unbuilt", "action", *LAYERS}
+            read.understood and read.terms <= _NO_CREDIT | LAYERS
         )
         if not unbuilt or not (only_that or at in self.across):
             return False
@@ -284,3 +301,9 @@ def _repeats(cells: list[str], heading: list[str]) -> bool:
     """A header that was typed again may differ in capitals, spacing and signs."""
     pairs = zip_longest(cells, heading, fillvalue="")
     return all(tag_key(ours) == tag_key(theirs) for ours, theirs in pairs)
+
+
+def _goes_on(cells: list[str], at: int, last_note: int | None) -> bool:
+    """Whether a row is one more of a list of notes: a sentence, with perhaps a number before it."""
+    *mark, text = filter(None, cells)
+    return at - 1 == last_note and text.count(" ") > 1 and len("".join(mark)) < 4

@@ -11,13 +11,14 @@ from ingest.survey.cells import Cells
 from ingest.survey.documents import document_fields, find_document
 from ingest.survey.found import Found, cells_of
 from ingest.survey.headers import Header
-from ingest.survey.lines import small_figure, titles
+from ingest.survey.lines import titles
 from ingest.survey.registers import matrix_fields, named_columns, register_fields
 from ingest.survey.roles import Guess, ignored
 from ingest.survey.shapes import header_rows, headers_in, is_a_title_line, side_labels
 from ingest.survey.slots import Field
 from ingest.survey.vocabulary import wordings
 from ingest.survey.worksheet import having, worksheet_fields
+from ingest.tables.notes import small_figure
 from kb.model import Column
 from kb.names import squash
 from kb.schema import TABLES

@@ -8,7 +8,14 @@ from itertools import pairwise
 from ingest.mapping import IGNORE, UNKNOWN, Suspicion
 from ingest.survey.cells import Cells, parses
 from ingest.survey.found import Found
-from ingest.survey.roles import BY_THE_USER, NUMBERING, OF_ACTIONS, PROCESS_FIGURE, STORY
+from ingest.survey.roles import (
+    BY_THE_USER,
+    NUMBERING,
+    OF_ACTIONS,
+    OWN_RESULT,
+    PROCESS_FIGURE,
+    STORY,
+)
 from ingest.survey.slots import NAMES, Field
 from ingest.survey.vocabulary import data, wordings
 from ingest.survey.worksheet import having
@@ -57,6 +64,10 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
         found += ["denial", "remarks"]
     elif why and asks_for_a_fault(field.header.text):
         found.append("state")
+    elif why in (OWN_RESULT, PROCESS_FIGURE, "it says who and when") and field.cells.are_ticks:
+        found.append("answer")  # as in "Approved as IPL" and "Capacity adequate?"
+    if why == OWN_RESULT:
+        found += _second_figures(field, fields)
     if why in data()["asides"] and why != PROCESS_FIGURE:
         if any(0 < each < 0.01 for each in field.cells.figures):  # no drawing has such a number
             found.append("target")
@@ -67,6 +78,16 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     ):
         found.append("apart")
     return tuple(found)
+
+
+def _second_figures(field: Field, fields: Sequence[Field]) -> list[Suspicion]:
+    """A "Revised PFD" or a "Total frequency" that is worse than the figure in use may be the true one."""
+    terms = field.header.terms
+    if field.cells.are_whole or terms & {"target", "required", "unbuilt"}:
+        return []
+    if "pfd" in terms:
+        return ["pfd"]
+    return ["frequency"] if "frequency" in terms and not having(fields, MULTIPLIER) else []
 
 
 def _of_a_register(table: Table, field: Field) -> tuple[Suspicion, ...]:
@@ -127,7 +148,7 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
     if wanted is FREQUENCY:
         return ("frequency", "target")
     if cells.figures and (not wanted or wanted is MULTIPLIER or wanted.form is Form.NUMBER):
-        found += ["factor", "target"]
+        found += ["factor", "target", *_second_figures(field, fields)]
     if not cells.are_figures:
         found.append("remarks")
     if layers:

@@ -9,6 +9,7 @@ from ingest.survey.cells import Cells
 from ingest.survey.headers import Header, is_periodic, only_a_unit, parsed
 from ingest.survey.roles import (
     COMPOSED,
+    CONDITIONS,
     INTERMEDIATE,
     LAYERS,
     LOOSE,
@@ -29,7 +30,7 @@ from ingest.survey.vocabulary import wording
 from ingest.tables.scenarios import STATED
 from ingest.values.cells import choice
 from kb.model import Column, columns
-from kb.names import ROUNDING, squash
+from kb.names import ROUNDING, listed, squash
 from kb.schema.barriers import LAST_RESULT, LAST_TESTED
 from kb.schema.plant import ASSET
 from kb.schema.scenarios import (
@@ -37,6 +38,7 @@ from kb.schema.scenarios import (
     CONSEQUENCE,
     FREQUENCY,
     MULTIPLIER,
+    RECOMMENDATION,
     SEVERITY,
     TARGET,
     TOP_EVENT,
@@ -69,6 +71,7 @@ def worksheet_fields(headers: Sequence[Header], cells: Sequence[Cells]) -> list[
             of_no_layer.drop()
     _required_or_built(fields)
     _on_trust(fields)
+    _alternatives(fields)
     _own_result(fields)
     return fields
 
@@ -81,7 +84,8 @@ def _by_their_cells(fields: list[Field]) -> None:
     """Roles that the cells prove, whatever stands over them."""
     for before, field in zip([None, *fields], fields, strict=False):
         if before and field.cells.all_are(only_a_unit) and before.cells.are_figures:
-            field.guess = Guess(role=UNIT)
+            if not (before.role is PFD and field.guess.why):  # a PFD has no unit, but has remarks
+                field.guess = Guess(role=UNIT)
         if field.role == UNIT or (isinstance(field.role, Column) and field.role is not STATED):
             continue
         tested = before and before.role is LAST_TESTED and not having(fields, LAST_RESULT)
@@ -215,10 +219,13 @@ def _required_or_built(fields: list[Field]) -> None:
         in_the_result = any(each.at > field.at for each in having(fields, STATED))
         qualified = not all(parsed(each).understood for each in field.header.name.remarks)
         beside_a_sil = "sil" in field.header.terms or (not named and (needs or having(slot, SIL)))
+        advised = not named and any(
+            each.at < field.at and each.cells.texts for each in having(fields, RECOMMENDATION)
+        )
         if after and needs and not named and not in_the_result:
             for each in slot:
                 each.guess = ignored(REQUIREMENT)
-        elif after or beside_a_sil or (qualified and not named):
+        elif after or advised or beside_a_sil or (qualified and not named):
             field.guess.ask = (
                 f'"{field.header.label}" may be what a SIF would need, and not what is built. If it '
                 "is built, confirm that; if not, ignore the column in the mapping."
@@ -248,6 +255,28 @@ def _on_trust(fields: list[Field]) -> None:
             field.guess.ask = field.guess.ask or (
                 f'"{header.label}" is read as credit, though not all of it is understood. If it is '
                 "there and working, confirm that; if not, ignore it in the mapping."
+            )
+
+
+def _alternatives(fields: list[Field]) -> None:
+    """Early and late ignition, or presence by day and by night, add up. They must not be multiplied."""
+    kinds: dict[object, list[Field]] = defaultdict(list)
+    for field in having(fields, *FACTORS[1:]):
+        name = field.header.name
+        if name.terms & CONDITIONS:
+            kind = "ignition" if "ignition" in name.terms else squash(name.main)
+            kinds[kind, field.guess.harm].append(field)
+    for some in (some for some in kinds.values() if len(some) > 1):
+        for field in some:
+            field.guess.ask = field.guess.ask or (
+                f"{listed([each.header.label for each in some])} are multiplied, but may be "
+                "alternatives. Give one column for them, or confirm that all must happen."
+            )
+    for field in having(fields, *FACTORS[1:]):
+        if "unbuilt" in field.header.terms | field.header.outer:
+            field.guess.ask = field.guess.ask or (
+                f'"{field.header.label}" is read as credit, but may be a proposal. If it holds '
+                "today, confirm that; if not, ignore it in the mapping."
             )
 
 

@@ -11,8 +11,8 @@ from msgspec import Struct
 from ingest.mapping import IGNORE, UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.notes import Notes
-from ingest.tables.scenarios import Group
+from ingest.tables.notes import Notes, has_no_period, small_figure, times_a_year
+from ingest.tables.scenarios import Block, Group
 from ingest.values.cells import denies, figure_in, with_any_unit
 from ingest.values.numbers import UNIT
 from ingest.values.orders import falls_short, tells_of_a_failure
@@ -20,13 +20,14 @@ from kb.graph import named_id
 from kb.names import ROUNDING, tag_key, text_key
 from kb.schema.barriers import NEEDS, TESTS, Barrier
 from kb.schema.questions import Raises, SheetQuestion
-from kb.schema.scenarios import CAUSE, CONSEQUENCE, FREQUENCY, MULTIPLIER, TARGET
-from kb.schema.worksheet import CAUSE_LINKS, PFD
-from kb.words.denials import asks_for_a_fault, denial, says_no_fault
+from kb.schema.scenarios import BASE, CAUSE, CONSEQUENCE, FREQUENCY, MULTIPLIER, TARGET
+from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
+from kb.words.denials import asks_for_a_fault, denial, has, says_no_fault
 
 _FIGURE = re.compile(r"\d[\d.]*(?:e-?\d+)?", re.IGNORECASE)
 _COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|month|week|day)\b")
 _EACH_TIME = re.compile(rf"\b(?:per|each) (?!(?:{UNIT})\b)[a-z]")
+_OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
 _GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bears on nothing."
 ASKS = {
     "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
@@ -51,6 +52,10 @@ IN_A_NOTE = (
 A_PERIOD = (
     "A title or a note may say that the frequencies are not for a year. Put their unit in the "
     "header, or confirm that they are for a year."
+)
+TO_COME = (
+    "A modifier or an enabling condition is called proposed or new. Move it to a Case of its own, "
+    "or confirm that it holds today."
 )
 IN_A_CAUSE = (
     "A cause says how often it is tried in a year, and its frequency may be that of one try. Give "
@@ -79,7 +84,8 @@ class Cautious(Struct, frozen=True):
 def may_ask(rows: Rows, groups: Sequence[Group]) -> bool:
     causes = {group.blocks[0].text(CAUSE) for group in groups}
     counted = (text for text in causes if _EACH_TIME.search(text))
-    loose = rows.loose_targets or Notes(rows).matter
+    named = (text for column, _ in CONDITION_COLUMNS.values() for text in rows.texts(column))
+    loose = rows.loose_targets or Notes(rows).matter or any(map(denial, named))
     return bool(rows.open_columns or loose or any(map(_COUNT.search, counted)))
 
 
@@ -130,8 +136,11 @@ class Questions:
         if lost := [each.name for each in layers if self.notes.deny(each.name, each.row)]:
             found = Cautious("", (), layers=lost)
             _raise(self.builder, row, scenario, "words outside the table", IN_A_NOTE, found, "")
-        if factor := self.notes.period_of(frequency):
-            found = Cautious("", (), factor=factor)
+        if 0 < (chance := prod(_to_come(group))) < 1:
+            found = Cautious("", (), factor=1 / chance)
+            _raise(self.builder, row, scenario, "condition to come", TO_COME, found, "")
+        if self.notes.times and has_no_period(self.rows, frequency):
+            found = Cautious("", (), factor=self.notes.times)
             _raise(self.builder, row, scenario, "period outside the table", A_PERIOD, found, "")
         if MULTIPLIER not in self.rows.index and (
             count := _count_in_words(cause, figure_in(frequency))
@@ -160,6 +169,20 @@ class Questions:
                 f'Rows that differ under "{mapping.header or mapping.at}" are read as one scenario.'
             )
             yield Cautious("rows that differ in", own, layers=lost)
+
+
+def _to_come(group: Group) -> list[float]:
+    """The probabilities of the conditions that are called unbuilt, but stand in the base case."""
+    found = {
+        name: figure_in(block.rows.text(row, figure)) or 1
+        for block in group.blocks
+        for row, case in zip(block.lines, block.cases, strict=True)
+        for named, figure in CONDITION_COLUMNS.values()
+        if case == BASE
+        and (denied := denial(name := block.rows.text(row, named)))
+        and denied.unbuilt
+    }
+    return list(found.values())
 
 
 def _kinship(group: Group) -> list[tuple[object, ...]]:
@@ -206,30 +229,42 @@ def _as_figures(
 ) -> Iterator[Cautious]:
     may_be, block = column.mapping.may_be, group.blocks[0]
     factors: dict[int, float] = {}
+    for number, factor in _factors(column, block, by_cause, layers):
+        if factor > max(1.06, factors.get(number, 0)):
+            factors[number] = min(factor, 1e30)
     targets: dict[int, float] = {}
-    if "factor" in may_be:
-        factors = _figures(column, by_cause)
-    elif "frequency" in may_be and (frequency := figure_in(block.text(FREQUENCY))):
-        factors = {n: figure / frequency for n, figure in _figures(column, by_cause).items()}
-    elif "pfd" in may_be or "sil" in may_be:
-        for number, figure in _figures(column, by_cause).items():
-            claimed = [e.pfd for e in layers if e.row.number == number and e.pfd]
-            if "sil" in may_be and figure in (1, 2, 3, 4):
-                figure = 10 ** -(figure + 1)  # the best of its band
-            factors[number] = (figure if figure <= 1 else 1 / figure) / min(claimed, default=1)
     if "target" in may_be:
         for number, figure in _figures(column, by_harm).items():
             is_exponent = figure < 0 or (figure % 1 == 0 and figure > 1 and not block.text(TARGET))
             targets[number] = 10 ** -abs(figure) if is_exponent and abs(figure) < 13 else figure
-    if "remarks" in may_be:
-        frequency = figure_in(block.text(FREQUENCY))
-        counts = {n: _count_in_words(column.cells[n], frequency) for n in by_cause}
-        factors = {number: count for number, count in counts.items() if count} | factors
-    factors = {number: min(each, 1e30) for number, each in factors.items() if each > 1.06}
+    for number in by_harm if "remarks" in may_be else ():
+        if _OF_A_TARGET.search(column.cells[number]):
+            targets.setdefault(number, small_figure(column.cells[number]) or 0)
     targets = {number: each for number, each in targets.items() if 0 < each < 1}
     if factors or targets:
         worst = max(factors.values(), default=None), min(targets.values(), default=None)
         yield Cautious("figures in", [*(factors | targets)], *worst)
+
+
+def _factors(
+    column: OpenColumn, block: Block, numbers: list[int], layers: Sequence[Claimed]
+) -> Iterator[tuple[int, float]]:
+    """By row, how many times higher the frequency is under each thing that the column may be."""
+    may_be, figures = column.mapping.may_be, _figures(column, numbers)
+    frequency = figure_in(block.text(FREQUENCY))
+    if "factor" in may_be:
+        yield from figures.items()
+    if "frequency" in may_be and frequency:
+        yield from ((number, figure / frequency) for number, figure in figures.items())
+    for number, figure in figures.items() if "pfd" in may_be or "sil" in may_be else ():
+        claimed = [e.pfd for e in layers if e.row.number == number and e.pfd]
+        if "sil" in may_be and figure in (1, 2, 3, 4):
+            figure = 10 ** -(figure + 1)  # the best of its band
+        yield number, (figure if figure <= 1 else 1 / figure) / min(claimed, default=1)
+    for number in numbers if "remarks" in may_be else ():
+        yield number, _count_in_words(column.cells[number], frequency) or 0
+        if times := times_a_year(column.cells[number]):
+            yield number, times * has_no_period(block.rows, block.text(FREQUENCY))
 
 
 def _count_in_words(text: str, frequency: float | None) -> float | None:
@@ -246,14 +281,16 @@ def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     may_be = column.mapping.may_be
     if "test" in may_be:
         return list(numbers)
-    if "denial" not in may_be and "state" not in may_be:
+    if {"denial", "state", "answer"}.isdisjoint(may_be):
         return []
     texts = {number: column.cells[number] for number in numbers}
     if asks_for_a_fault(column.mapping.header):
         return [number for number, text in texts.items() if not says_no_fault(text)]
     # In a remark, "no" answers nothing.
-    short = column.mapping.role != IGNORE and "denial" in may_be
-    return [number for number, text in texts.items() if (short and denies(text)) or _doubts(text)]
+    short = "answer" in may_be or (column.mapping.role != IGNORE and "denial" in may_be)
+    header = column.mapping.header
+    nought = "0" if has("built", header) or has("working", header) else None
+    return [n for n, t in texts.items() if (short and (denies(t) or t == nought)) or _doubts(t)]
 
 
 def _doubts(remark: str) -> bool:

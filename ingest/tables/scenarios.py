@@ -156,6 +156,7 @@ def _blocks(rows: Rows, default_site: str, problems: list[str]) -> Iterator[Bloc
         case = rows.text(row, CASE)
         if not any(content(cells)):
             rows.skip(row, "no cause, consequence or barrier (a heading or a note)")
+            rows.loose_notes.append((row.number, " ".join(filter(None, dict.fromkeys(cells)))))
             if rows.text(row, SCENARIO):
                 block = None
             if case:

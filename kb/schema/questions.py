@@ -7,7 +7,7 @@ from kb.schema.barriers import TAG, Barrier
 from kb.schema.scenarios import SCENARIO, Scenario
 from kb.table import Link, Table, name_column
 
-TOPIC = name_column("Question", "Its short name, as `barriergraph check` prints it.")
+TOPIC = name_column("Question", "Its short name, as the findings give it.")
 
 
 class SheetQuestion(Node, frozen=True):

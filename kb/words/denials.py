@@ -125,8 +125,15 @@ def opens_with(name: str, text: str) -> bool:
 def asks_for_a_fault(header: str) -> bool:
     """As "Bypassed?" and "Defects found" do, and "Bypass procedure" and "Fail position" do not."""
     rest, faults = _pattern("faults").subn(" ", folded(header))
-    return bool(faults) and not _WORD.search(_pattern("beside_a_fault").sub(" ", rest))
+    rest = _pattern("beside_a_fault").sub(" ", _pattern("layer").sub(" ", rest))
+    return bool(faults) and not _WORD.search(rest)
 
 
 def says_no_fault(cell: str) -> bool:
-    return bool(_pattern("no_fault").fullmatch(folded(cell)))
+    """As "No", "No - separate", "None identified" and "Not bypassed" do."""
+    first, *_ = _CLAUSE.split(folded(cell))
+    word, _, rest = first.strip().partition(" ")
+    negated = word == "none" or (word in ("no", "not") and _pattern("faults").fullmatch(rest))
+    return bool(negated or _pattern("no_fault").fullmatch(first.strip())) and not (
+        first != folded(cell) and denial(folded(cell)[len(first) :])
+    )

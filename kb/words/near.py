@@ -94,3 +94,8 @@ class Spellings:
         runs = _runs(text)
         found = [self._whole.get(each, ()) for each in (runs, *_inside(text))]
         return set().union(*found, self._shortened.get(runs, ()))
+
+
+def names_in(text: str) -> list[str]:
+    """A name, and each device's tag in it: "Relief valve PSV-1" also goes by PSV-1."""
+    return [text, *(tag.text for tag, _, _ in tags_in(text) if tag.kind != "other")]

@@ -39,7 +39,7 @@ def _shared(assessment: Assessment, at: int) -> Iterator[tuple[str, list[str], l
     "TR01",
     "scenario",
     "error",
-    "List the shared part under both sides' Components, and run `exact`.",
+    "List the shared part under both sides' Components, and solve the scenario as one tree (see `exact`).",
     about(Models),
     caveat="trees",
 )
@@ -54,7 +54,7 @@ def trees_share_an_event(assessment: Assessment, at: int) -> Iterator[str]:
     "TR02",
     "scenario",
     "warning",
-    "Run `exact` to see what the common cause adds.",
+    "Solve the scenario as one tree, to see what the common cause adds (see `exact`).",
     about(MemberOf),
     caveat="trees",
 )
@@ -115,7 +115,7 @@ def tree_assumes_more_tests(facts: Facts, assessed: Assessed, credit: Credit) ->
     "TR05",
     "scenario",
     "error",
-    "Stagger the layers' tests, test more often, or remove what they share. `exact` shows the parts.",
+    "Stagger the layers' tests, test more often, or remove what they share (see `exact`).",
     has_failure_data,
     caveat="trees",
 )

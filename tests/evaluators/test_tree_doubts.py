@@ -167,7 +167,7 @@ A,PLC-2,,,0.008
 )  # fmt: skip
 def test_risk_says_when_the_trees_show_its_figure_to_be_too_low(tables, said):
     assert study(tables).risk().warnings == (
-        f"A S-1: SIF-2 and SIF-1 count as independent, but {said} The true frequency may be higher: see `exact`.",
+        f"A S-1: SIF-2 and SIF-1 count as independent, but {said} The true frequency may be higher (see `exact`).",
     )
     assert study(TWO_TRIPS.format("PLC-2")).risk().warnings == ()
 

@@ -25,6 +25,10 @@ def test_a_manager_finds_the_worst_site_and_drills_down_to_a_scenario(dashboard)
         user.page.get_by_test_id("stMain").get_by_text(step, exact=True).first.click()
         user.settle()
     assert user.sees("4 scenarios at Inland Depot on Tank T-120")
+    user.click("TK12-1")
+    assert "/bowtie" in user.page.url
+    user.page.go_back()
+    assert user.sees("4 scenarios at Inland Depot on Tank T-120")
     user.fill("Find anything", "sif 317")
     assert user.sees("447 days late") and "barrier=SIF-317" in user.page.url
     user.open("edit")

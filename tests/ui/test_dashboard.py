@@ -143,7 +143,7 @@ def test_a_workshop_from_an_empty_store(dashboard):
     user.choose("Step", "Cleaning")
     for number in ("1", "2"):
         user.fill("Round", number)
-        for seat, estimate in (("1", "10^-1.5"), ("2", "10^-0.5")):
+        for seat, estimate in (("1", "0.0316"), ("2", "0.316")):
             user.fill("Seat", seat)
             user.choose("Estimate", estimate)
             user.click("Cast ballot")
@@ -152,7 +152,7 @@ def test_a_workshop_from_an_empty_store(dashboard):
 
     user.click("Set a value")
     user.choose("Step", "Metal ban")
-    user.choose("Value", "10^-3 ")
+    user.choose("Value", "1e-3")
     user.fill("Reason or evidence", "Our people never slip")
     user.click("Set it")
     assert user.sees("The floor stops it")
@@ -163,7 +163,7 @@ def test_a_workshop_from_an_empty_store(dashboard):
     user.click("Set a value")
     user.choose("Case being set", "New fans")
     user.choose("Step", "Ventilation")
-    user.choose("Value", "10^-2 ")
+    user.choose("Value", "0.01")
     user.fill("Reason or evidence", "Fans and a gas test")
     user.click("Set it")
     user.click("Save")

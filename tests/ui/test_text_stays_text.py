@@ -180,12 +180,14 @@ def test_no_message_keeps_a_flag_on_a_page():
     root = Path(bg.__file__).parents[1]
     kept = []
     for package in ("kb", "ingest", "rules", "evaluators"):
+        # A store that cannot be opened or trusted is mended at the command line.
+        sign = r"(?<!-)--[a-z]" + ("|`[a-z]" if package in ("rules", "evaluators") else "")
         for path in (root / package).rglob("*.py"):
             tree = ast.parse(path.read_text(encoding="utf-8"))
             unseen = {id(each.value) for each in ast.walk(tree) if isinstance(each, ast.Expr)}
             for node in ast.walk(tree):
                 if isinstance(node, ast.Constant) and isinstance(node.value, str):
                     shown = words.without_flags(node.value)
-                    if id(node) not in unseen and re.search(r"(?<!-)--[a-z]", shown):
+                    if id(node) not in unseen and re.search(sign, shown):
                         kept.append(shown[:30])
     assert kept == [bg.mapping_text([])[:30]]  # the comment at the top of a mapping's file

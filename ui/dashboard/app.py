@@ -73,6 +73,8 @@ def main() -> None:
         typed = search.box(current.url_path)
         session.filters()
         access.show_name()
+        with st.sidebar:
+            widgets.tidy_history(key="history")
         saving.ask_name()
         widgets.warnings(st.session_state.get("mistyped", ()))
         if typed:

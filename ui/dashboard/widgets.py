@@ -25,6 +25,10 @@ _panel = st.components.v2.component(
     css=markup.STYLE,
     js=(Path(__file__).with_name("scripts") / "panel.js").read_text(encoding="utf-8"),
 )
+tidy_history = st.components.v2.component(
+    "barriergraph_history",
+    js=(Path(__file__).with_name("scripts") / "history.js").read_text(encoding="utf-8"),
+)
 # A widget's own parameter cannot be set in the address, so a link hands these over.
 _WIDGETS = ("tab", "section")
 

@@ -20,7 +20,7 @@ def flow(result: bg.CompareResult) -> list[Col]:
 
     def total(label: str, field: str) -> Col:
         return number(
-            label, field, lambda row: bg.half_order(getattr(row, field)) if row.steps else "TBD"
+            label, field, lambda row: bg.figure(getattr(row, field)) if row.steps else "TBD"
         )
 
     return [
@@ -31,7 +31,7 @@ def flow(result: bg.CompareResult) -> list[Col]:
         number(
             f"Chance in {result.years:g} years",
             "chance",
-            lambda row: words.percent(row.chance) if row.steps else "TBD",
+            lambda row: bg.figure(row.chance) if row.steps else "TBD",
         ),
     ]
 
@@ -50,7 +50,7 @@ ADOPTIONS = [
     text("If", "site"),
     text("Had", "step"),
     text("As at", "from_site"),
-    number("Value", "value", lambda row: bg.half_order(row.value)),
+    number("Value", "value", lambda row: bg.figure(row.value)),
     number("Orders gained", "orders", lambda row: f"{row.orders:.1f}"),
     number("A year then", "frequency"),
 ]
@@ -58,14 +58,14 @@ ROUNDS = [
     number("Round", "number"),
     text(
         "Estimates",
-        lambda row: tuple(f"{each.count} × {bg.half_order(each.value)}" for each in row.estimates),
+        lambda row: tuple(f"{each.count} × {bg.figure(each.value)}" for each in row.estimates),
     ),
     number("Spread, orders", "spread"),
     optional("Moved", "moved"),
     text(
         "Reasons",
         lambda row: "; ".join(
-            f"{bg.half_order(e.value)}: {r}" for e in row.estimates for r in e.reasons
+            f"{bg.figure(e.value)}: {r}" for e in row.estimates for r in e.reasons
         ),
     ),
 ]
@@ -77,7 +77,7 @@ QUESTIONS = [
     mark(
         "Status", lambda row: {"consensus": "✓ ", "open": "? "}.get(row.status, "▲ ") + row.status
     ),
-    number("Value", "value", lambda row: bg.half_order(row.value) if row.value else ""),
+    number("Value", "value", lambda row: bg.figure(row.value) if row.value else ""),
     text("Reason", "reason"),
 ]
 LIBRARY = [

@@ -10,6 +10,7 @@ from ui.dashboard import access, canvas, editing, picture, saving, session, widg
 from ui.drawings.bowtie import draw_bowtie
 from ui.tables import risk as tables
 from ui.tables.columns import filled
+from ui.tables.sites import in_doubt
 
 
 def page() -> None:
@@ -44,12 +45,16 @@ def _sites() -> list[str]:
     return list(dict.fromkeys([*session.study().sites, *unsaved]))
 
 
+def _worst_first(risk: bg.RiskResult) -> list[bg.ScenarioRisk]:
+    return [*in_doubt(risk.scenarios), *bg.ranked(risk.scenarios, "gap")]
+
+
 def _site() -> str:
     """That of the address; or one with a draft; or that of the scenario furthest above its target."""
     sites, asked = _sites(), st.query_params.get("at")
     if asked in sites or not sites:
         return asked if asked in sites else ""
-    rows = bg.ranked(session.result(bg.Study.risk).scenarios, "gap")
+    rows = _worst_first(session.result(bg.Study.risk))
     named = [row.site for row in rows if row.id == st.query_params.get("scenario")]
     drafted = [name for name, each in editing.held().items() if each.operations]
     site = st.query_params["at"] = [*named, *drafted, *(row.site for row in rows[:1]), *sites][0]
@@ -89,7 +94,7 @@ def _bowtie(site: str) -> bg.Knot | None:
         last_site, last, ids = st.session_state.get("bowtie shown", ("", None, []))
         edited_away = last_site == site and asked in ids
         near = bowties.get(last, []) if edited_away else []
-        worst = [row.id for row in bg.ranked(_study(site).risk().scenarios, "gap")]
+        worst = [row.id for row in _worst_first(_study(site).risk())]
         id = st.query_params["scenario"] = [*near, *worst][0]
         knot = next(knot for knot, ids in bowties.items() if id in ids)
         if asked and not edited_away:

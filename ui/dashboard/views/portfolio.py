@@ -25,8 +25,7 @@ def page() -> None:
         "Portfolio", "The risk that is left once each layer has only the credit it earns."
     )
     risk = widgets.needs_scenarios()
-    # Going back from a bowtie lands here with that page's address.
-    asked = {} if st.query_params.keys() & {"scenario", "barrier"} else st.query_params.to_dict()
+    asked = st.query_params.to_dict()
     if (site := asked.get("at")) and not any(each.name == site for each in risk.sites):
         widgets.notice(f'There is no site "{site}"{widgets.under_filters()}.', tone="warn")
         asked = {}

@@ -121,9 +121,7 @@ def _start(room: bg.Workshop, site: str, whole: bg.Study) -> None:
 def _value(label: str, topic: _Topic) -> float:
     levels = [each for each in LEVELS if each <= 1 or topic.step == "Cause"]
     nearest = min(levels, key=lambda each: max(each / topic.now, topic.now / each))
-    return st.selectbox(
-        label, levels, levels.index(nearest), lambda v: f"{bg.half_order(v)} ({bg.figure(v)})"
-    )
+    return st.selectbox(label, levels, levels.index(nearest), bg.figure)
 
 
 def _delphi(topic: _Topic, study: bg.Study) -> None:
@@ -173,7 +171,7 @@ def _set(topic: _Topic, study: bg.Study) -> None:
         tasks = st.number_input("Or: times a year that the task is done", 0.0)
         if tasks or (demands and failures <= demands):
             found = study.suggest_for_task(tasks) if tasks else study.suggest(failures, demands)
-            widgets.notice(f"That suggests {bg.half_order(found.value)}. {found.reason}.")
+            widgets.notice(f"That suggests {bg.figure(found.value)}. {found.reason}.")
 
 
 def _cases(topic: _Topic, cases: list[str], study: bg.Study) -> None:

@@ -1,0 +1,112 @@
+"""Notes, titles and unused columns that belie a worksheet. As it stands, 0.1 x 0.01 just meets 1e-3."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from openpyxl.comments import Comment
+
+import barriergraph as bg
+from tests.helpers import TODAY, as_xlsx
+
+HEAD = "Scenario,Cause,Consequence,Frequency,Target,IPL,PFD"
+ROW = "S1,Outlet blocked,Vessel bursts,0.1,1e-3,PSV-101,0.01"
+MEETS = f"{HEAD}\n{ROW}\n"
+MISSES = MEETS.replace("1e-3", "1e-4")  # unless something else gives a further 0.1
+
+
+def meets(sheet):
+    upload = bg.Upload("a.csv", sheet.encode()) if isinstance(sheet, str) else sheet
+    return bool(bg.read(upload, as_of=TODAY).risk().scenarios[0].meets_target)
+
+
+def plus(headers, cells, text=MEETS):
+    head, row = text.splitlines()
+    return f"{head},{headers}\n{row},{cells}\n"
+
+
+PLACES = ("{}\n@", "@\nNote: {}", "@\nNotes:\n1. {}", "@\nNotes:\n{}", "@\nNote:,{}", "@\n{}")
+NOTES = {
+    "PSV-101 is not yet installed": "PSV-102 is not yet installed",
+    "PSV-101 is out of service": "PSV-101 is never bypassed",
+    "All IPLs are proposed and not yet installed": "All IPLs are in place today",
+    "Frequencies are per month": "Frequencies are per year",
+    "Frequencies are monthly": "The feed rate is in kg/h",
+    "Tolerable frequency is 1E-5 per year": "Tolerable frequency is 1E-3 per year",
+}
+
+
+@given(
+    st.sampled_from(PLACES),
+    st.sampled_from(list(NOTES)),
+    st.sampled_from(["PSV-101", "Relief valve PSV-101"]),
+    st.sampled_from(["0.1", "1/10", "10^-1"]),
+)
+def test_a_note_counts_wherever_it_stands(place, note, layer, frequency):
+    sheet = place.replace("@", MEETS.replace("PSV-101", layer).replace(",0.1,", f",{frequency},"))
+    assert not meets(sheet.format(note))
+    assert meets(sheet.format(NOTES[note]))
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        MEETS.replace("PSV-101", "Relief valve") + "\nNote: Relief valve is out of service",
+        MEETS.replace("PSV-101", "PSV-101*") + "\n* not yet installed",
+        plus("Remarks", "See note 1") + "\nNote 1: not yet installed",
+        "LOPA - proposed design\n" + MEETS,
+        "Case: Proposed\n" + MEETS,
+        MISSES + "\nProposed design\nS1,Outlet blocked,Vessel bursts,0.1,1e-4,PZT-2,0.1",
+        plus("Remarks", "Target should be 1e-5"),
+        plus("Immediate ignition probability,Delayed ignition probability", "0.1,0.3", MISSES),
+        plus("Occupancy (day),Occupancy (night)", "0.5,0.1", MISSES),
+        plus("Occupancy (proposed)", "0.1", MISSES),
+        plus("Modifier,Modifier probability", "Proposed access restriction,0.1", MISSES),
+        plus("Recommendation,SIF PFD", "Add high pressure trip,0.1", MISSES),
+        *(f"{MISSES},,,,,{row}" for row in ("Total for S1,0.01", "TMEL,1e-4", "Gap,0.1")),
+    ],
+)
+def test_what_is_not_there_today_meets_nothing(sheet):
+    assert not meets(sheet)
+
+
+@pytest.mark.parametrize(
+    ("header", "harmless", "telling"),
+    [
+        ("Revised PFD", "0.01", "0.1"),
+        ("Final PFD", "0.01", "0.1"),
+        ("Revised frequency", "0.1", "0.5"),
+        ("Approved as IPL", "Yes", "No"),
+        ("Independence criteria met", "Yes", "No"),
+        ("Capacity adequate?", "Yes", "No"),
+        ("To be installed", "No", "Yes"),
+        ("PSV bypassed?", "Not bypassed", "Yes"),
+        ("Common cause", "None identified", "Shared header"),
+        ("Shared with BPCS?", "No - separate", "Yes"),
+        ("Installed", "1", "0"),
+        ("Remarks", "Tested once per month", "Not installed"),
+        ("Remarks", "PFD recommended by CCPS", "Recommended by the HAZOP"),
+    ],
+)
+def test_an_unused_column_holds_up_the_verdict_only_if_it_belies_the_row(header, harmless, telling):
+    assert meets(plus(header, harmless))
+    assert not meets(plus(header, telling))
+
+
+def test_modifiers_of_different_kinds_are_multiplied_without_a_question():
+    assert meets(plus("Ignition probability,Occupancy", "0.5,0.2", MISSES))
+
+
+def test_the_name_of_a_sheet_and_a_comment_on_a_cell_count_too():
+    rows = [line.split(",") for line in MEETS.splitlines()]
+    assert meets(as_xlsx({"LOPA with IPLs": rows}))
+    assert not meets(as_xlsx({"LOPA (proposed)": rows}))
+
+    def pinned(book):
+        book.active["D2"].comment = Comment("per month", "Engineer")
+
+    assert not meets(as_xlsx({"LOPA": rows}, touch=pinned))
+
+
+def test_layers_under_a_heading_that_claims_nothing_are_refused():
+    with pytest.raises(bg.InputError, match="claim nothing"):
+        meets(f"{MISSES},,,,,Non-IPL safeguards:,\n,,,,,PZT-2,0.1")
