@@ -8,7 +8,9 @@ from kb.errors import InputError, not_found
 from kb.graph import Graph
 from kb.names import NOT_KNOWN, NOTHING, tag_key
 from kb.schema.documents import SAME_TAGS
+from kb.schema.questions import COVERED
 from kb.schema.sharing import SHARING
+from rules.engine.questions import written_for
 
 
 def answered(
@@ -46,8 +48,6 @@ def _questions(study: Study, *, yes: bool) -> Iterator[tuple[str, str, Row]]:
     of_sharing = {each.topic for each in result.likely_shared}
     for asked in study.check().open_questions:
         if asked.topic and asked.topic not in of_sharing:
-            yield (
-                asked.topic,
-                "Answers",
-                {"Site": asked.site, "Question": asked.topic, "Confirmed": "yes"},
-            )
+            row = {"Site": asked.site, "Question": asked.topic, "Confirmed": "yes"}
+            covered = written_for(study.graph, tag_key(asked.site), asked.topic)
+            yield asked.topic, "Answers", row | {COVERED.header: covered}

@@ -1,33 +1,40 @@
-"""A store notes what each waiver was written for, so that it covers nothing that comes later."""
+"""A store notes what each waiver or answer was written for, so that it covers nothing that comes later."""
 
 from datetime import date
 
-from msgspec.structs import replace
-
 from kb.graph import Graph
 from kb.model import content
+from kb.schema.questions import Answer
 from kb.schema.scenarios import StartsWith
 from kb.schema.waivers import Waiver
 from kb.statements import amended
+from rules.engine.questions import written_for
 from rules.engine.rule import named
 from rules.engine.waivers import claim_of
 from rules.facts.cases import lineage
 from rules.facts.site import Facts
 from rules.policy.settings import load_policy
 
+NO_FACT = "no fact"  # a blank cell would cover everything
+
 
 def stamped(before: Graph, after: Graph) -> Graph:
     """A waiver that is new, or is written anew, covers what stands after this change. One from before
     there were such notes covers what stood before it."""
-    put = []
+    put: list[Waiver | Answer] = []
     for waiver in after.all(Waiver):
         old = before.get(Waiver, waiver.id)
         if old and _terms(old) == _terms(waiver):
             covered = _grounds(before, old) if old.covered is None else old.covered
-        else:
-            covered = _grounds(after, waiver)
+        else:  # one from an export brings its own
+            covered = (not old and waiver.covered) or _grounds(after, waiver)
         if covered != waiver.covered:
-            put.append(replace(waiver, covered=covered))
+            put.append(amended(waiver, covered=covered))
+    for answer in (each for each in after.all(Answer) if each.confirmed and not each.covered):
+        was = before.get(Answer, answer.id)
+        kept = was and was.reason == answer.reason and was.covered
+        if covered := kept or written_for(after, answer.site_key, answer.name):
+            put.append(amended(answer, covered=covered))
     return after.changed(put)
 
 
@@ -54,4 +61,4 @@ def _grounds(graph: Graph, waiver: Waiver) -> str | None:
         for layer in lopa.layers if lopa else ():
             if lopa and layer.claim.target == barrier.id:
                 found = {*(found or ()), *rule.grounds(facts, lopa, layer)}
-    return None if found is None else "\n".join(sorted(found))
+    return None if found is None else "\n".join(sorted(found)) or NO_FACT

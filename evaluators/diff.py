@@ -36,6 +36,7 @@ class RiskChange(Struct, frozen=True):
     adjusted_after: float | None
     loss_before: float | None = None
     loss_after: float | None = None
+    meets_by_waiver: bool = False
 
 
 class DiffResult(Result, frozen=True):
@@ -115,6 +116,7 @@ def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | 
         _rose(was, now)
         or (was and now is None)
         or (met and not meets)
+        or (met and new.meets_by_waiver and not old.meets_by_waiver)
         or _rose(adjusted[0], adjusted[1])
         or _rose(old.expected_loss, new.expected_loss)
     ):
@@ -124,8 +126,9 @@ def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | 
     elif not (lost or gained) and _terms(old) == _terms(new):
         return None
     losses = [each.expected_loss if each else None for each in (old, new)]
+    figures = was, now, met, meets, lost, gained, adjusted[0], adjusted[1], losses[0], losses[1]
     return RiskChange(
-        row.site, row.id, row.case, change, was, now, met, meets, lost, gained, *adjusted, *losses
+        row.site, row.id, row.case, change, *figures, bool(new and new.meets_by_waiver)
     )
 
 

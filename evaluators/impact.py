@@ -22,7 +22,7 @@ class ScenarioImpact(Struct, frozen=True):
     """`before` and `after` are credited frequencies, with the cause as rare as ever.
 
     If the failure `sets_off_cause`, the demand is there now, and `chance_on_demand` is what counts.
-    The last three are given for a stated time, where the failure touches the scenario.
+    The budget is given for a stated time, where the failure touches the scenario.
     """
 
     site: str
@@ -45,6 +45,7 @@ class ScenarioImpact(Struct, frozen=True):
     added_chance: float | None = None
     allowed_hours: float | None = None
     within_budget: bool | None = None
+    meets_by_waiver: bool = False
 
 
 class Outage(Struct, frozen=True):
@@ -80,7 +81,7 @@ def after_failure(assessment: Assessment, assessed: Assessed, failed: Set[str]) 
         new is not old or old.claim.target in failed
         for new, old in zip(layers, lopa.layers, strict=True)
     ):
-        return assessment.judge.assess(replace(lopa, layers=layers), failed)
+        return assessment.judge.assess(replace(lopa, layers=layers), failed | assessed.failed)
     return assessed
 
 
@@ -106,11 +107,12 @@ def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
     rows = []
     for assessment in scope.assessments:
         after = [after_failure(assessment, each, failed) for each in assessment.scenarios]
-        standings = assessment.standings([each.credited for each in after])
+        then = assessment.what_if(after)
         for at, (was, now) in enumerate(zip(assessment.scenarios, after, strict=True)):
             if scope.shows(assessment, was):
-                meets = assessment.as_credited[at].meets, standings[at].meets
-                rows.append(_row(was, now, failed, standings[at].target, *meets))
+                standing, met = then.as_credited[at], assessment.as_credited[at].meets
+                row = _row(was, now, failed, standing.target, met, standing.meets)
+                rows.append(replace(row, meets_by_waiver=at in then.by_waiver))
     rows.sort(key=_gravity)
     things = tuple(thing(graph, nodes[0]) for nodes in named)
     return ImpactResult(

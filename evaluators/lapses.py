@@ -72,7 +72,7 @@ class Lapses:
         for at, assessed in enumerate(self.today.scenarios if self.all else ()):
             layers, site_key = assessed.lopa.layers, assessed.lopa.scenario.site_key
             some = {lapse for each in layers for lapse in by_id.get(each.claim.target, ())}
-            if any(each.state.modelled or each.state.verified for each in layers):
+            if self.facts.votes or any(e.state.modelled or e.state.verified for e in layers):
                 some.update(each for each in self.all if site_key_of(each.id) == site_key)
             for lapse in some:
                 found[lapse].append(at)
@@ -89,7 +89,11 @@ class Lapses:
             self._sound[at] = rules.judge.assess(
                 rules.facts.scenarios.lopa(scenario, keys) or now.lopa
             )
-        left = set().union(*(each.takes for each in self.all if each not in done))
+        others = [each for each in self.all if each not in done]
+        left = set().union(*(each.takes for each in others))
+        if self.facts.votes:  # lost legs add up, but a leg that is only overdue still votes
+            down = (e.takes for e in others if e.rule is not rule_of(fitness.test_overdue))
+            left |= fallen(self.facts.graph, set().union(*down))
         waived = {credit.layer.claim.target for credit in now.standing}
         return after_failure(rules, self._sound[at], left - waived)
 

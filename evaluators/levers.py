@@ -139,6 +139,9 @@ class Model:
         self.frequency: Array = np.array(
             [adjusted[at].frequency for at in self.places], dtype=float
         )
+        self.credited: Array = np.array(
+            [assessment.credited[at] for at in self.places], dtype=float
+        )
         moved = [
             (row, term)
             for row, at in enumerate(self.places)
@@ -174,7 +177,9 @@ class Model:
         return np.asarray(np.bincount(self.group, frequency)[self.group], dtype=float)
 
     def misses(self, frequency: Array) -> NDArray[np.bool_]:
-        return np.asarray((self.summed(frequency) > self.limit) & self.counts)
+        """A good audit meets no target."""
+        worse = np.maximum(frequency, self.credited)
+        return np.asarray((self.summed(worse) > self.limit) & self.counts)
 
     def frequencies(self, scores: Array) -> Array:
         moved = np.bincount(self.owner, self.terms.changes(scores), len(self.places))

@@ -4,7 +4,7 @@ A scenario's budget for any twelve months is one year's worth of its target (ass
 is out, the scenario spends the frequency that this adds. Bypasses that overlap are solved together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 from datetime import date, timedelta
 from functools import cache
 from itertools import pairwise
@@ -16,7 +16,7 @@ from evaluators.impact import ImpactResult, Outage, ScenarioImpact, after_failur
 from evaluators.scope import Scope
 from kb.errors import InputError
 from kb.lookup import find, full_name
-from kb.names import natural, site_key_of
+from kb.names import listed, natural, site_key_of
 from kb.schema.bypasses import Bypass
 from kb.schema.trees import EventTree
 from rules.calc.numbers import above, figure
@@ -63,16 +63,44 @@ class _Budget:
         self.spells = _spells(bypasses, today.facts.as_of)
         self.failed = cache(lambda on, asked: taken_out(self.graph, on, self.ids if asked else ()))
 
-    def under(self, at: int, on: frozenset[Bypass], *, asked: bool) -> Assessed:
-        return after_failure(self.usual, self.usual.scenarios[at], self.failed(on, asked))
+    def under(
+        self, at: int, on: frozenset[Bypass], *, asked: bool, lapsed: Set[str] = frozenset()
+    ) -> Assessed:
+        failed = self.failed(on, asked) | lapsed if lapsed else self.failed(on, asked)
+        return after_failure(self.usual, self.usual.scenarios[at], failed)
 
-    def added(self, at: int, on: frozenset[Bypass], *, asked: bool) -> float:
-        """Per hour, to the frequency that its target applies to."""
-        pairs = (
-            (self.under(n, on, asked=asked), self.usual.scenarios[n])
-            for n in self.usual.judged_with(at)
-        )
-        return sum(max((now.credited or 0) - (was.credited or 0), 0) for now, was in pairs) / YEAR
+    def added(
+        self, at: int, on: frozenset[Bypass], *, asked: bool, lapsed: Set[str] = frozenset()
+    ) -> float:
+        """Per hour, to the frequency that its target applies to. Open questions count against it."""
+        usual, found = self.usual, 0.0
+        for n in usual.judged_with(at):
+            now, was = self.under(n, on, asked=asked, lapsed=lapsed), usual.scenarios[n]
+            after, before = now.credited or 0, was.credited or 0
+            found += max(after - before, after * usual.doubt(n, now) - before * usual.doubt(n), 0)
+        return found / YEAR
+
+    def lapses(self, at: int) -> dict[str, float]:
+        """In how many hours each remaining layer loses its credit, as a test or a waiver runs out."""
+        facts, found = self.usual.facts, {}
+        for now in (self.under(n, frozenset(), asked=True) for n in self.usual.judged_with(at)):
+            for credit in now.standing:
+                id, state = credit.layer.claim.target, credit.layer.state
+                waivers = self.usual.judge.waivers.get((now.lopa.scenario.id, id), ())
+                days = [w.expiry for w, _ in waivers if credit.waived]
+                days += [None if state.overdue else state.credited_until(facts.policy)]
+                if last := min(filter(None, days), default=None):
+                    found[id] = 24.0 * ((last - facts.as_of).days + 1)
+        return found
+
+    def ahead(self, at: int) -> Iterator[tuple[float, float, float]]:
+        """Each stretch of time to come, with what the scenario spends in an hour of it."""
+        lapses = self.lapses(at) if self.added(at, frozenset(), asked=True) else {}
+        for begin, finish, on in (each for each in self.spells if each[0] >= 0):
+            edges = sorted({begin, finish, *(e for e in lapses.values() if begin < e < finish)})
+            for start, end in pairwise(edges):
+                lapsed = {id for id, hours in lapses.items() if hours <= start}
+                yield start, end, self.added(at, on, asked=True, lapsed=lapsed)
 
     def during(self) -> list[Spell]:
         return [each for each in self.spells if 0 <= each[0] < self.hours]
@@ -82,6 +110,11 @@ class _Budget:
 
     def touches(self, at: int) -> bool:
         """Whether it matters by itself, or beside a bypass that overlaps it."""
+        layers, out = self.usual.scenarios[at].lopa.layers, self.failed(frozenset(), True)
+        # A layer that has lost its credit is still all that such a scenario may have.
+        claims_it = any(each.claim.target in out and each.claimed < 1 for each in layers)
+        if claims_it and not self.usual.as_credited[at].meets:
+            return True
         return self.sets_off(at) or any(
             above(
                 self.under(at, on, asked=True).protection,
@@ -93,15 +126,15 @@ class _Budget:
     def chance(self, at: int) -> float | None:
         if not self.usual.as_credited[at].complete or self.sets_off(at):
             return None
-        spans = ((min(end, self.hours) - start, on) for start, end, on in self.during())
-        return sum(length * self.added(at, on, asked=True) for length, on in spans)
+        spans = (each for each in self.ahead(at) if each[0] < self.hours)
+        return sum((min(end, self.hours) - start) * rate for start, end, rate in spans)
 
     def allowed(self, at: int) -> tuple[float, str]:
         """In hours, and why."""
-        standing = self.usual.as_credited[at]
+        standing, target = self.usual.as_credited[at], self.usual.cautious_target(at)
         if self.sets_off(at):
             return 0.0, "has its cause set off by this very outage"
-        if not (standing.meets and standing.target):
+        if not (standing.meets and target):
             return (
                 0.0,
                 "misses its target already"
@@ -110,12 +143,13 @@ class _Budget:
             )
         past = ((end - start, on) for start, end, on in self.spells if end <= 0 and on)
         spent = sum(length * self.added(at, on, asked=False) for length, on in past)
-        left, why = standing.target - spent, f"has a budget of {figure(standing.target)} for a year"
+        left, why = target - spent, f"has a budget of {figure(target)} for a year"
         if spent:
             why += f", of which bypasses have used {figure(spent)}"
-        for start, end, on in (each for each in self.spells if each[0] >= 0):
-            rate = self.added(at, on, asked=True)
+        for start, end, rate in self.ahead(at):
             if rate and rate * (end - start) >= left:
+                gone = [self.graph.node(id).name for id, e in self.lapses(at).items() if e <= start]
+                why += f", and the credit of {listed(gone)} runs out meanwhile" if gone else ""
                 return start + max(left, 0) / rate, why
             left -= rate and rate * (end - start)
         return inf, why

@@ -15,11 +15,13 @@ from kb.errors import InputError
 from kb.names import natural
 from kb.schema.barriers import Barrier
 from kb.schema.bypasses import Bypass
+from kb.views import barriers_named, component_named
 from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.facts.barriers import Status
 from rules.facts.bypasses import taken_out
+from rules.facts.failure import fallen
 
 DOWN = ("out of service", "bypassed", "failed", "overdue")
 
@@ -97,9 +99,13 @@ def register(portfolio: Portfolio) -> RegisterResult:
 def _site_register(scope: Scope) -> _SiteRegister:
     assessment, graph = scope.one("The register"), scope.graph
     lapses, claimed = Lapses(assessment), defaultdict(list)
+    supports = any(component_named(graph, id) for id in graph.keyed(Barrier))
     for at, assessed in enumerate(assessment.scenarios):
-        for layer in assessed.lopa.layers:
-            claimed[layer.claim.target].append(at)
+        layers = assessed.lopa.layers
+        parts = (id for layer in layers for id in layer.state.closure)
+        needed = barriers_named(graph, assessed.lopa.scenario.site_key, parts) if supports else []
+        for id in {*(layer.claim.target for layer in layers), *needed}:
+            claimed[id].append(at)
     barriers = (each for each in graph.all(Barrier) if scope.owns(each.site_key))
     bypasses = sorted((e for e in graph.all(Bypass) if scope.owns(e.site_key)), key=lambda e: e.id)
     return _SiteRegister(
@@ -113,11 +119,11 @@ def _health(
 ) -> BarrierHealth:
     facts, stakes, would_miss = assessment.facts, [], []
     state, own = facts.barriers[barrier.id], [e for e in lapses.all if barrier.id in e.takes]
-    known = True
+    known, takes = True, fallen(facts.graph, [barrier.id]) if places else set()
     for at in places:
         now, standing = assessment.scenarios[at], assessment.as_credited[at]
         working: Assessed = lapses.mended(at, own)
-        lost = after_failure(assessment, now, {barrier.id})
+        lost = after_failure(assessment, now, takes)
         if not (working.credited and lost.credited and now.credited and standing.target):
             known &= not above(lost.protection, working.protection)
             continue

@@ -97,6 +97,7 @@ class ConsequenceTotal(Total, frozen=True):
     top_event: str
     target_frequency: float | None
     meets_target: bool | None
+    meets_by_waiver: bool = False
 
 
 class MatrixCell(Struct, frozen=True):
@@ -335,6 +336,10 @@ def _consequence(
         _total(first.site, first.consequence, assessment.case, [rows[at] for at in places])
     )
     fields["gap"] = summed.ratio
+    bare = {at: assessment.unwaived(assessment.scenarios[at]) for at in places if rows[at].waived}
+    if summed.meets and bare:
+        other, _ = assessment.around(places[0], bare)
+        fields["meets_by_waiver"] = not other.summed(other.siblings[0], other.credited).meets
     return ConsequenceTotal(
         **fields,
         asset=first.asset,

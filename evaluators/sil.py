@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
+from evaluators.lapses import Lapses
 from evaluators.scope import Result, Scope
 from kb.errors import InputError
 from kb.lookup import find
@@ -120,22 +121,33 @@ def _share(vote: Vote, pfds: dict[Vote, float]) -> SubsystemShare:
 def _needed(assessment: Assessment, barrier: str) -> tuple[float | None, str | None]:
     """The worst PFD with which every scenario that claims it meets its target, and the scenario that
     sets it. Poor audits count. The PFD is None if a figure is unknown."""
+    lapses, found = Lapses(assessment), list[tuple[float, str | None]]([(inf, None)])
+    own = [each for each in lapses.all if barrier in each.takes]  # a test puts these right
+    tested = {
+        at: lapses.mended(at, own)
+        for at, each in enumerate(assessment.scenarios)
+        if any(e.claim.target == barrier and e.claimed < 1 for e in each.lopa.layers)
+    }
     pfds = {
         at: credit.pfd
-        for at, each in enumerate(assessment.scenarios)
-        for credit in each.credits
-        if credit.layer.claim.target == barrier and credit.layer.claimed < 1
+        for at, each in tested.items()
+        for credit in each.standing
+        if credit.layer.claim.target == barrier
     }
-    found: list[tuple[float, str | None]] = [(inf, None)]
-    for at in pfds:
+    for at in tested:
         standing, name = assessment.as_credited[at], assessment.scenarios[at].lopa.scenario.name
-        if not (standing.complete and standing.target) or standing.meets is None:
+        target = assessment.cautious_target(at)
+        if not (standing.complete and target) or standing.meets is None:
             return None, name
+        judged = {n: tested.get(n, assessment.scenarios[n]) for n in assessment.judged_with(at)}
         figures = {
-            n: assessment.at_worst(assessment.scenarios[n]) or 0 for n in assessment.judged_with(at)
+            n: (assessment.at_worst(e) or 0) * assessment.doubt(n, e) for n, e in judged.items()
         }
-        room = standing.target - sum(each for n, each in figures.items() if n not in pfds)
-        found.append((room / sum(each / pfds[n] for n, each in figures.items() if n in pfds), name))
+        room = target - sum(each for n, each in figures.items() if n not in pfds)
+        if share := sum(each / pfds[n] for n, each in figures.items() if n in pfds):
+            found.append((room / share, name))
+        else:  # it earns nothing there, however often it is tested
+            found.append((0.0 if above(target - room, target) else 1.0, name))
     return min(found, key=lambda each: each[0])
 
 
@@ -153,6 +165,8 @@ def _longest_interval(
     least = max(
         state.least(facts.policy), state.modelled or 0 if forest.tree_of(state.barrier.id) else 0
     )
+    if not needed:
+        return 0.0, scenario, f"It earns no credit in {scenario}, which misses its target."
     if above(least, needed) or above(_pfd_at(forest, state, 1), needed):
         return (
             0.0,

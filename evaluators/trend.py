@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
-from math import fsum
+from math import fsum, inf
 from typing import Literal
 
 from msgspec import Struct
@@ -102,9 +102,18 @@ def _direction(was: _Site, now: _Site) -> Direction:
     pairs = list(zip(was.figures, now.figures, strict=True))
     worse, better = any(above(b, a) for a, b in pairs), any(above(a, b) for a, b in pairs)
     gone = any(row.meets_target is not True for id, row in was.rows.items() if id not in now.rows)
+    worse |= any(_slipped(was.rows[id], row) for id, row in now.rows.items() if id in was.rows)
     if better:
         return "mixed" if worse or gone else "better"
     return "worse" if worse else "same"
+
+
+def _slipped(old: ScenarioRisk, new: ScenarioRisk) -> bool:
+    """One scenario's fall may hide behind another's rise, and a laxer target is no gain."""
+    if old.meets_target:
+        return not new.meets_target or (new.meets_by_waiver and not old.meets_by_waiver)
+    laxer = above(new.target_frequency or 0, old.target_frequency or inf)
+    return laxer or (old.meets_target is False and above(new.gap or 0, old.gap or inf))
 
 
 def _changes(was: _Site, now: _Site) -> Iterator[str]:

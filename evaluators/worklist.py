@@ -210,6 +210,7 @@ class WorkList:
             judged = (after.get(n, assessment.scenarios[n]) for n in assessment.judged_with(at))
             left = fsum(each.credited or 0 for each in judged)
             if standing.meets is False and not above(left, standing.target):
-                would_meet.append(now.lopa.scenario.name)
+                then, place = assessment.around(at, after)
+                would_meet += [now.lopa.scenario.name] if then.as_credited[place].meets else []
         known = fsum(filter(None, gains))
         return None if None in gains and not known else known, tuple(would_meet)

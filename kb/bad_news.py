@@ -16,6 +16,7 @@ from kb.schema.bypasses import Bypass, TakesOut
 from kb.schema.plant import Component, DependsOn
 from kb.schema.questions import Raises
 from kb.schema.scenarios import Claims
+from kb.schema.subsystems import HasChannel, Subsystem, SubsystemOf
 from kb.words.near import Spellings
 from kb.words.overlap import stated
 
@@ -23,7 +24,7 @@ from kb.words.overlap import stated
 def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]:
     """`needs` are dependencies that the graph does not hold yet."""
     doubted = {edge.source for edge in graph.all(Raises)} & graph.keyed(Barrier).keys()
-    fails = (test for test in graph.all(Evidence) if test.result == "fail")
+    fails = (test for test in graph.all(Evidence) if _may_be_a_failure(test))
     failed = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
     if not (doubted or failed or graph.keyed(Bypass)):
         return
@@ -46,7 +47,11 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
 
 def _uncleared(tests: Sequence[Evidence]) -> list[Evidence]:
     passed = max((t.day for t in tests if t.day and t.result == "pass"), default=date.min)
-    return [t for t in tests if t.result == "fail" and (t.day or date.max) >= passed]
+    return [t for t in tests if _may_be_a_failure(t) and (t.day or date.max) >= passed]
+
+
+def _may_be_a_failure(test: Evidence) -> bool:
+    return test.result == "fail" or bool(test.flaws and test.unread("result"))
 
 
 class _Names:
@@ -64,10 +69,10 @@ class _Names:
         return layers | {id for id in parts if self.graph.get(Component, id)}
 
     def in_words(self, record: Node) -> set[str]:
-        """The layers that list no components, and whose words alone use this very tag."""
+        """The layers that use this very tag only within a longer name, or in their words."""
         ids = self._worded.get((record.site_key, tag_key(record.name)), {})
         listed = self.layers_needing(self.exactly(record)) if ids else set()
-        return set(ids) - listed
+        return self.layers_needing(ids) - listed
 
     def loosely(self, record: Node) -> set[str]:
         ours = self._spellings.get(record.site_key)
@@ -75,13 +80,17 @@ class _Names:
 
     @cached_property
     def _worded(self) -> dict[tuple[str, str], dict[str, str]]:
-        """By site and tag: each layer, with the tag as it writes it."""
+        """By site and tag: each layer or part, with the tag as it writes it. A layer's description
+        counts only if it lists no components."""
+        graph = self.graph
+        texts = {e.id: e.name for e in graph.all(Component) if " " in e.name and not e.enough}
+        for layer in (graph.keyed(Barrier)[id] for id in self.claimed):
+            lists = any(edge.origins for edge in graph.out(layer.id, DependsOn))
+            texts[layer.id] = layer.name if lists else f"{layer.name}; {layer.description or ''}"
         found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
-        for layer in (self.graph.keyed(Barrier)[id] for id in self.claimed):
-            if not any(edge.origins for edge in self.graph.out(layer.id, DependsOn)):
-                text = f"{layer.name}; {layer.description or ''}"
-                for key, use in stated(text, passive=False).items():
-                    found[layer.site_key, key][layer.id] = use.tag.text
+        for id, text in texts.items():
+            for key, use in stated(text, passive=False).items():
+                found[site_key_of(id), key][id] = use.tag.text
         return found
 
     @cached_property
@@ -101,6 +110,8 @@ class _Names:
         while todo:
             id = todo.pop()
             users = {e.source for e in self.graph.into(id, DependsOn) if not e.fail_safe}
+            rows = self.graph.sources(id, HasChannel, Subsystem)
+            users |= {edge.target for row in rows for edge in self.graph.out(row.id, SubsystemOf)}
             fresh = {*users, *self._users.get(id, ())} - found
             found |= fresh
             todo += fresh

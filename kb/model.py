@@ -40,7 +40,8 @@ class Column(Struct, frozen=True, eq=False):
 
     `keep` says which value stands when two rows disagree: the cautious one. Choices are listed
     most cautious first, each with its synonyms. Where only the policy can tell, the item keeps
-    "both". Rows may differ in a `loose` field unremarked.
+    "both". Rows may differ in a `loose` field unremarked. One that a store has `noted` by itself
+    is exported, but is no part of what the item says.
     """
 
     header: str
@@ -51,6 +52,7 @@ class Column(Struct, frozen=True, eq=False):
     choices: Mapping[str, tuple[str, ...]] = {}
     limits: tuple[float, float] | None = None
     loose: bool = False
+    noted: bool = False
 
     def problem(self, value: Any) -> str | None:
         """Why this value cannot stand, if it cannot."""
@@ -207,7 +209,7 @@ def facts(kind: type[Item]) -> dict[str, Any]:
 
 def content(item: Item) -> dict[str, Any]:
     """What an item says, leaving out where it came from. An unread cell counts by its text."""
-    found = {field: getattr(item, field) for field in columns(type(item))}
+    found = {field: getattr(item, field) for field, c in columns(type(item)).items() if not c.noted}
     for flaw in item.flaws:
         if flaw.kind == "unreadable" and found[flaw.field] == facts(type(item))[flaw.field]:
             found[flaw.field] = item.unread(flaw.field)

@@ -12,7 +12,8 @@ from msgspec.structs import replace
 
 from kb.codec import decode, encode
 from kb.model import Column, Flaw, Item, Node, Origin, columns, facts, shown
-from kb.names import sil_in
+from kb.names import sil_in, text_key
+from kb.schema.bypasses import Bypass
 
 T = TypeVar("T", bound=Item)
 
@@ -63,11 +64,25 @@ def merge(stated: Sequence[Item]) -> Item:
         return stated[0]
     ordered = sorted(stated, key=lambda statement: statement.origins)
     merged = reduce(combine, ordered)
+    if isinstance(merged, Bypass) and any(_still_on(each, ordered) for each in ordered):
+        merged = replace(merged, restored=None)
     alike = all(replace(each, origins=merged.origins) == merged for each in ordered)
     return replace(
         merged,
         origins=tuple(origin for each in ordered for origin in each.origins),
         said=() if alike else tuple(encode(each).decode() for each in ordered),
+    )
+
+
+def _still_on(one: Item, stated: Sequence[Item]) -> bool:
+    """An item may be bypassed twice in a day. The end of one bypass is not that of another, which
+    has another reason or another last day."""
+    assert isinstance(one, Bypass)
+    ended = (each for each in stated if isinstance(each, Bypass) and each.restored)
+    return not one.restored and all(
+        (one.until and each.until and one.until != each.until)
+        or (one.reason and each.reason and text_key(one.reason) != text_key(each.reason))
+        for each in ended
     )
 
 

@@ -7,6 +7,7 @@ from kb.graph import Graph
 from kb.model import Edge, Item
 from kb.names import count, listed, natural, tag_key, text_key
 from kb.schema.barriers import Evidence, Verifies
+from kb.schema.bypasses import Bypass
 from kb.schema.plant import DependsOn
 from kb.schema.scenarios import AddsTo, Assumes, Claims, Scenario, StartsWith
 from kb.schema.waivers import Waiver, Waives
@@ -32,6 +33,8 @@ def removed(before: Graph, after: Graph) -> Iterator[str]:
     for kind, what in kinds.items():
         if gone := sum(1 for e in before.all(kind) if e.origins and e.key not in after.items):
             yield f"Removes {count(gone, *what)} that an earlier import gave."
+    if live := [e.name for e in before.all(Bypass) if not e.restored and e.id not in after.items]:
+        yield f"Removes the bypass of {listed(sorted(live))}, which was not marked as restored."
     if lost := [e for e in before.all(Evidence) if e.result == "fail" and e.id not in after.items]:
         yield f"Removes {count(len(lost), 'failed test')}. To keep the record, give the new file another name."
 

@@ -139,7 +139,9 @@ def projection(
         frequency = model.frequencies(then)
         misses, summed = model.misses(frequency), model.summed(frequency)
         for row in np.flatnonzero(misses & ~crossed).tolist():
-            share = np.log(model.limit[row] / earlier[row]) / np.log(summed[row] / earlier[row])
+            share = 1.0  # a sum may cross though some of its scenarios gain from a good audit
+            if earlier[row] <= model.limit[row] < summed[row]:
+                share = np.log(model.limit[row] / earlier[row]) / np.log(summed[row] / earlier[row])
             start, lopa = days[max(month - 1, 0)], model.lopas[row]
             crossings.append(
                 Crossing(lopa.site, lopa.scenario.name, start + (day - start) * float(share))

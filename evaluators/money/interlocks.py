@@ -90,8 +90,10 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         tripping = sum(
             rate * cost / demands[cause_of(assessed), id] for id, _, rate, cost in trips(assessed)
         )
-        judged = max(frequency, assessed.credited or 0.0)  # a good audit frees no interlock
-        return judged, frequency * (assessed.lopa.loss or 0) + tripping
+        # No good audit, waiver or open question frees an interlock.
+        bare = assessment.unwaived(assessed)
+        judged = max(frequency, assessed.credited or 0.0) * bare.protection / assessed.protection
+        return judged * assessment.doubt(at, bare), frequency * (assessed.lopa.loss or 0) + tripping
 
     def frequency(at: int, dropped: Done) -> float:
         return without(at, dropped & on.get(at, NOTHING))[0]
@@ -113,14 +115,14 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     needed = set(guarding)
     for places in judged_together(assessment):
         touched, standing = [at for at in places if at in on], standings[places[0]]
+        target = assessment.cautious_target(places[0]) if touched and standing.meets else None
         if (
-            touched
-            and standing.meets
-            and standing.target
+            target
+            and not above(sum(frequency(at, NOTHING) for at in places), target)
             and all(scenarios[at].lopa.loss is not None for at in touched)
         ):
-            limits.append((places, standing.target))
-            room = standing.target * (1 + TOLERANCE) - sum(
+            limits.append((places, target))
+            room = target * (1 + TOLERANCE) - sum(
                 frequency(at, NOTHING) for at in places if at not in on
             )
             program.rows.append(

@@ -219,7 +219,12 @@ def _capital(
         for n, action in enumerate(outlook.actions)
         if n in chosen
     ]
-    missing = zip(assessment.scenarios, assessment.standings(frequencies), strict=True)
+    then = assessment.what_if([outlook.after(at, chosen)[0] for at in range(len(frequencies))])
+    missing = list(zip(assessment.scenarios, then.standings(frequencies), strict=True))
+    if names := [
+        f"{e.lopa.site} {e.lopa.scenario.name}" for e, s in missing if s.held_up and s.meets is None
+    ]:
+        warnings = [*warnings, f"Even with this plan, not shown to meet a target: {listed(names)}."]
     return PlanResult(
         outlook.figures,
         f"{outlook.facts.policy.currency} a year" if planner.by_loss else "events a year",

@@ -162,6 +162,8 @@ def _of_no_barrier(order: Order, known: KnownTags, failed: set[tuple[str, str]])
         return None
     if order.tag in known:
         return None if order.item in failed else "a test of one part is no test of a whole barrier"
+    if order.item in failed and known.resembles(order.tag):
+        return None
     if order.may_have_failed and any(_filled(rows, row, column) for column in _RESULTS):
         return None  # its tag may be mistyped, which DA06 then reports
     if order.may_have_failed:

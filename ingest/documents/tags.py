@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 from msgspec import Struct
 
@@ -12,13 +13,15 @@ from kb.model import Edge, Item
 from kb.names import key_of, tag_key
 from kb.schema.barriers import DESCRIPTION, NEEDS, TAG, TRIPS, Barrier
 from kb.schema.plant import Component
+from kb.schema.subsystems import Subsystem
+from kb.words.near import Spellings
 from kb.words.tags import tags_in
 
 _LEVEL = re.compile(r"[-/._:\\ =+>]+")
 _LAST_TAG = re.compile(r"(?<![^\W_])[A-Za-z]{1,6}[-_ ]?\d+(-?[A-Za-z])?$")
 
 
-class KnownTags(Struct, frozen=True):
+class KnownTags(Struct, frozen=True, dict=True):
     """By their keys, at whatever site: an order under a wrong site must still be reported."""
 
     barriers: set[str]
@@ -26,6 +29,13 @@ class KnownTags(Struct, frozen=True):
 
     def __contains__(self, tag: str) -> bool:
         return tag_key(tag) in self.barriers or tag_key(tag) in self.needed
+
+    @cached_property
+    def _spellings(self) -> Spellings:
+        return Spellings((key.replace(" ", "-"), key) for key in self.barriers | self.needed)
+
+    def resembles(self, tag: str) -> bool:
+        return bool(self._spellings.meant_by(tag))
 
     def tag_in(self, location: str) -> str:
         """The longest end of a functional location that is known, or else its last tag."""
@@ -46,12 +56,14 @@ def known_tags(stated: Iterable[Item], worksheets: Iterable[Rows]) -> KnownTags:
         barriers |= set(map(tag_key, rows.texts(TAG) | rows.texts(DESCRIPTION)))
         needed |= _tags(rows.texts(TAG) | rows.texts(DESCRIPTION))
         lists = rows.texts(NEEDS) | rows.texts(TRIPS)
-        needed |= {tag_key(name) for text in lists for name in _names(text)}
+        needed |= {tag_key(name) for text in lists for name in _names(text)} | _tags(lists)
     needs: dict[str, set[str]] = defaultdict(set)
     for item in stated:
         if isinstance(item, Barrier):
             barriers.add(key_of(item.id))
             needed |= _tags([item.name, item.description or ""])
+        elif isinstance(item, Subsystem):
+            needed |= set(map(tag_key, item.tags))
         elif isinstance(item, Edge) and item.target.startswith(Component.__name__):
             of_a_part = item.source.startswith(Component.__name__)
             (needs[key_of(item.source)] if of_a_part else needed).add(key_of(item.target))

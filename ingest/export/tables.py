@@ -61,7 +61,8 @@ def exported(graph: Graph) -> dict[Table, list[Cells]]:
 
 
 def _fields(item: Item) -> Cells:
-    given, defaults = content(item), facts(type(item))
+    noted = {field: getattr(item, field) for field, c in columns(type(item)).items() if c.noted}
+    given, defaults = content(item) | noted, facts(type(item))
     return {
         column: cell(column, given[field])
         for field, column in columns(type(item)).items()

@@ -45,6 +45,7 @@ _RESPONSE, _SAFETY_TIME = (
 # Each of these can deny a layer its credit only beside the other.
 _PAIRS = ((LAST_TESTED, INTERVAL), (_RESPONSE, _SAFETY_TIME))
 _SIL_REACHED = re.compile(r"(?i)^(?=.*\bsil\b).*\b(achiev|verif|actual|calculat|as.built)")
+_MAY_COUNT = re.compile(r"(?i)item|line|rows|entries|^\W*(n[or°]|num\w*|#)\W*$")
 _MEASURE = re.compile(
     r"[(\[ ](m[23²³]?|mm|kg|te|t|tonnes?|l|bar[ga]?|psi[ga]?|[km]pa|°?[cf]|deg ?[cf]|kw|mw|bbl|gal|in|ft"
     r"|m3/h|kg/[hs]|t/h|usd|eur|gbp|[$€£])[)\]]?$"
@@ -117,7 +118,8 @@ def counts_rows(cells: Cells, sheet: Found) -> bool:
 
 def _in_order(field: Field, fields: Sequence[Field]) -> bool:
     """Under "Items" or "No.", numbers that lead a row name it. Later in it they may count things."""
-    if all(field.at < each.at for each in having(fields, CAUSE, FREQUENCY)):
+    leads = all(field.at < each.at for each in having(fields, CAUSE, FREQUENCY))
+    if leads or not _MAY_COUNT.search(field.header.label):
         return True
     numbers = field.cells.figures
     return len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1))

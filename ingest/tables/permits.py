@@ -15,6 +15,7 @@ from kb.words.denials import has, opens_with, says_no_fault
 _DECISION = re.compile(
     r"(?i)\b(approv|grant|accept|authori[sz]|sign|valid|active|in force|current)"
 )
+_STATUS = re.compile(r"(?i)\b(status|state|decision|approv|authori[sz])")
 _OF_ITS_END = re.compile(r"(?i)\b(restor|reinstat|return|remov|closed|cleared)")
 _TAKEN_BACK = re.compile(r"(?i)(date )?(revoked|withdrawn|cancell?ed|rejected|closed|superseded)\b")
 
@@ -26,12 +27,20 @@ def _unused(rows: Rows, row: Row) -> Iterator[tuple[str, str]]:
             yield column.mapping.header, text
 
 
+def _says(words: str, header: str, text: str) -> bool:
+    """Any word of a status counts. In a sentence, "closed" or "open" may well be about a valve."""
+    if _STATUS.search(header):
+        return (has(words, text) and not re.match(r"(?i)not? ", text)) or opens_with(words, text)
+    clauses = re.split(r"[.,;:(]| - | (?:by|on|since|until|as|due) ", text)
+    return any(len(each.split()) < 4 and opens_with(words, each) for each in clauses)
+
+
 def not_granted(rows: Rows, row: Row) -> str | None:
     """Why a row of waivers is none. A register keeps those that were refused or withdrawn too."""
     read = (APPROVER, columns(Waiver)["granted"])
     for header, text in (*((c.header, rows.text(row, c)) for c in read), *_unused(rows, row)):
         if (
-            opens_with("not_granted", text)
+            _says("not_granted", header, text)
             or (_DECISION.search(header) and FLAGS.get(text.lower()) is False)
             or (_TAKEN_BACK.match(header) and not says_no_fault(text))
             or (header.lower() in ("status", "decision") and text.lower() in NOT_KNOWN)
@@ -48,7 +57,7 @@ def doubt_dates(rows: Rows, row: Row, fields: dict[str, Any]) -> None:
     for header, text in _unused(rows, row):
         flag = FLAGS.get(text.lower())
         by_flag = has("in_force", header) if flag else flag is False and _OF_ITS_END.search(header)
-        if "restored" in fields and (by_flag or opens_with("in_force", text)):
+        if "restored" in fields and (by_flag or _says("in_force", header, text)):
             _doubt(rows, row, fields, "restored", f'{header} says "{text}"')
 
 

@@ -356,4 +356,5 @@ def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, name: str) -> None:
         header = column.mapping.header or f"column {column.mapping.at}"
         rows.in_question.add((row.number, column.at))
         topic, asks = f"words in {header} of {rows.table.title}", ASKS["words in"].format(header)
-        _raise(builder, row, builder.mention(Barrier, name, row), topic, asks, Cautious("", ()), "")
+        barrier = builder.mention(Barrier, name, row)
+        _raise(builder, row, barrier, topic, asks, Cautious("", ()), column.cells[row.number])

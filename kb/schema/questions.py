@@ -8,6 +8,13 @@ from kb.schema.scenarios import SCENARIO, Scenario
 from kb.table import Link, Table, name_column
 
 TOPIC = name_column("Question", "Its short name, as the findings give it.")
+COVERED = Column(
+    "Written for",
+    Form.TEXT,
+    "What stood when a store first held it, one fact to a line. Do not fill it in.",
+    loose=True,
+    noted=True,
+)
 
 
 class SheetQuestion(Node, frozen=True):
@@ -60,6 +67,7 @@ class Answer(Node, frozen=True):
     by: Annotated[
         str | None, Column("Answered by", Form.TEXT, "Who answers for it.", loose=True)
     ] = None
+    covered: Annotated[str | None, COVERED] = None
 
 
 QUESTIONS = Table(

@@ -6,6 +6,7 @@ from typing import Annotated
 from kb.model import Column, Edge, Form, Node
 from kb.schema.barriers import TAG, Barrier
 from kb.schema.bypasses import APPROVER
+from kb.schema.questions import COVERED
 from kb.schema.scenarios import SCENARIO, Scenario
 from kb.table import Link, Table, name_column
 
@@ -39,7 +40,7 @@ class Waiver(Node, frozen=True):
             ("requested by",),
         ),
     ] = None
-    covered: str | None = None  # the facts that stood when a store first held it, one to a line
+    covered: Annotated[str | None, COVERED] = None
 
 
 class Waives(Edge, frozen=True):

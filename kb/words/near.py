@@ -9,6 +9,7 @@ from kb.words.tags import Tag, is_a_controller, is_a_field_sensor, letters_of, t
 
 _MORE = re.compile(r"(?i)([a-z]+)[-_ ]?\d+[a-z]?((?: ?(?:[/,&+]|and) ?\d+\b)+)")  # LT-100/101
 _RANGE = re.compile(r"(?i)([a-z]+)[-_ ]?(\d{1,6}) ?(?:to|\.{2,3}|–) ?(?:\1[-_ ]?)?(\d{1,6})\b")
+_INDICATING = re.compile(r"^([aflpt]d?)it$")
 Runs = tuple[str, ...]
 
 
@@ -59,7 +60,8 @@ def _serves(device: Tag, function: Tag) -> bool:
 
 
 def _runs(text: str) -> Runs:
-    return tuple(each.lstrip("0") or "0" for each in tag_key(text).split())
+    """Without leading zeros, and without the I of an indicating transmitter."""
+    return tuple(_INDICATING.sub(r"\1t", e.lstrip("0") or "0") for e in tag_key(text).split())
 
 
 def _inside(text: str) -> set[Runs]:

@@ -10,7 +10,6 @@ from kb.names import key_of
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
 from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
 from kb.schema.trees import MemberOf
-from kb.views import barriers_named
 from kb.words.denials import Denial, denial
 from rules.calc.numbers import above, figure
 from rules.engine.rule import Grounds, about, has_flaws, rule
@@ -34,9 +33,8 @@ def _any_declared(graph: Graph) -> bool:
 
 def _needs(facts: Facts, layer: Layer, barriers: Set[str]) -> list[str]:
     """Those of these barriers that a layer is, or needs."""
-    state = layer.state
-    named = barriers_named(facts.graph, state.barrier.site_key, state.closure)
-    return [id for id in dict.fromkeys([state.barrier.id, *named]) if id in barriers]
+    needed = (each.id for each in facts.barriers.needed(layer.state, barriers))
+    return [id for id in dict.fromkeys([layer.claim.target, *needed]) if id in barriers]
 
 
 def _declarations(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
@@ -55,7 +53,10 @@ def _failures(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
         dated = [(t.day, t.result) for t in state.tests if t.day and t.day <= facts.as_of]
         passed = max((day for day, result in dated if result == "pass"), default=date.min)
         fails = (day for day, result in dated if result == "fail" and day >= passed)
-        found |= {f"{key_of(state.barrier.id).upper()} failed on {day}": day for day in fails}
+        name = key_of(state.barrier.id).upper()
+        found |= {f"{name} failed on {day}": day for day in fails}
+        if any(t.result == "fail" and not t.day for t in state.tests):
+            found[f"{name} failed on a day that is not known"] = None
     return found
 
 
@@ -78,7 +79,7 @@ def declared_unfit(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     if barrier.availability == "out of service":
         return f"{layer.name} is out of service."
     if needed := facts.barriers.needed(layer.state, facts.barriers.out_of_service):
-        return f"{layer.name} needs {needed.name}, which is out of service."
+        return f"{layer.name} needs {needed[0].name}, which is out of service."
     if words := layer.state.declared_not:
         return f"{layer.name} is declared not {' and not '.join(words)}."
     return None
@@ -121,7 +122,7 @@ def test_overdue(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     "no credit",
     "error",
     "Repair it, test it again, and record the test.",
-    about(Evidence, "result"),
+    lambda graph: any(each.result or each.flaws for each in graph.all(Evidence)),
     grounds=_failures,
 )
 def test_failed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
@@ -130,8 +131,15 @@ def test_failed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     if last and last.result == "fail":
         return f"{layer.name} failed its last test, on {last.day}."
     if needed := facts.barriers.needed(layer.state, facts.barriers.failed_their_test):
-        return f"{layer.name} needs {needed.name}, which failed its last test."
+        test = facts.barriers[needed[0].id].last_test
+        failed = "failed" if test and test.result == "fail" else "may have failed"
+        return f"{layer.name} needs {needed[0].name}, which {failed} its last test."
     return None
+
+
+def _times(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    takes, has = layer.state.barrier.response_time, lopa.scenario.process_safety_time
+    return {f"it takes {figure(takes)} minutes of {figure(has)}": None} if takes and has else {}
 
 
 @rule(
@@ -140,6 +148,7 @@ def test_failed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     "error",
     "Make it faster, or have it act earlier.",
     about(Barrier, "response_time"),
+    grounds=_times,
 )
 def too_slow(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A layer that acts after the process safety time has passed prevents nothing."""

@@ -15,6 +15,7 @@ from rules.facts.scenarios import Layer, Lopa
 from rules.facts.sharing import (
     THE_CAUSE,
     Paths,
+    Side,
     cause_side,
     layer_side,
     outvoted,
@@ -47,10 +48,20 @@ def _room_in_housings(facts: Facts, lopa: Lopa) -> dict[str, int]:
     return dict.fromkeys(housings, len(lopa.layers)) if facts.passive else {}
 
 
-def _shared_with_the_cause(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
-    both = shared(facts, layer_side(layer), cause_side(facts, lopa))
-    keys = {*map(key_of, both.components), *(use.tag.key for use, _ in both.named)}
+def _shared_with(facts: Facts, layer: Layer, others: Iterable[Side]) -> Grounds:
+    keys: set[str] = set()
+    for both in (shared(facts, layer_side(layer), other) for other in others):
+        keys |= {*map(key_of, both.components), *(use.tag.key for use, _ in both.named)}
     return dict.fromkeys(f"it shares {key.upper()}" for key in keys)
+
+
+def _shared_with_the_cause(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    return _shared_with(facts, layer, [cause_side(facts, lopa)])
+
+
+def _shared_with_layers(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    others = (e for e in lopa.layers if e.claim.target != layer.claim.target and e.claimed < 1)
+    return _shared_with(facts, layer, map(layer_side, others))
 
 
 @rule(
@@ -81,6 +92,7 @@ def shares_with_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, Path
     "Separate the two layers, or claim only one. If losing the shared part trips either to safety, "
     "mark that dependency fail-safe.",
     limit=Limit(_parts, _room_in_housings),
+    grounds=_shared_with_layers,
 )
 def shares_with_layer(
     facts: Facts, lopa: Lopa, layer: Layer, credited: list[Layer]

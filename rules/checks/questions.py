@@ -7,7 +7,7 @@ from math import isclose
 
 from kb.graph import named_id
 from kb.model import Flaw, Item, columns
-from kb.names import ROUNDING, key_of
+from kb.names import ROUNDING
 from kb.schema.barriers import (
     Barrier,
 )
@@ -21,7 +21,7 @@ from rules.checks.fitness import words_against
 from rules.checks.independence import in_a_sentence
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.engine.questions import Question
+from rules.engine.questions import Question, denials
 from rules.engine.rule import about, has_flaws, rule
 from rules.policy.settings import Severity
 
@@ -67,6 +67,7 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
                 edge.tolerable,
                 frozenset(layers if id == scenario.id else [id]),
                 edge.place,
+                facts=denials(graph, edge),
             )
 
 
@@ -185,20 +186,28 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
             )
 
 
-@rule("OQ06", "question", "error", "Correct the site's name, or confirm that the sites are two.")
+@rule("OQ06", "question", "error", "Correct the name, or confirm that they are two things.")
 def denied_at_another_site(assessment: Assessment, at: int) -> Iterator[Question]:
-    """A barrier that failed its test, or is out of service, at a site with no scenario is most
-    likely this site's barrier, under a mistyped name for the site."""
-    if down := assessment.facts.down_at_idle_sites:
-        for layer in (credit.layer for credit in assessment.scenarios[at].standing):
-            if twin := down.get(key_of(layer.claim.target)):
-                yield Question(
-                    f"site {twin.site}",
-                    f"{twin.name} is not fit for service at {twin.site}, which has no scenario. "
-                    "Correct that site's name, or confirm that it is another site.",
-                    layers=frozenset([layer.claim.target]),
-                    source=twin.place,
+    """An item that failed its test, is bypassed or is out of service at a site with no scenario is
+    most likely this site's, under a mistyped name for the site. So is one that is out of service
+    here, under another spelling of its tag."""
+    down, assessed = assessment.facts.down_under_other_names, assessment.scenarios[at]
+    for layer in (credit.layer for credit in assessed.standing if down):
+        for twin in (
+            e for id in (layer.claim.target, *layer.state.closure) for e in down.get(id, ())
+        ):
+            topic, text = (
+                f"site {twin.site}",
+                f"{twin.name} is not fit for service at {twin.site}, which has no scenario. "
+                "Correct that site's name, or confirm that it is another site.",
+            )
+            if twin.site_key == assessed.lopa.scenario.site_key:
+                topic, text = (
+                    f"tag {twin.name}",
+                    f"{twin.name} is out of service, and {layer.name} may need it. Correct the "
+                    "tag, or confirm that it is another item.",
                 )
+            yield Question(topic, text, layers=frozenset([layer.claim.target]), source=twin.place)
 
 
 @rule("OQ07", "question", "error", "Write the target as a frequency, such as 1e-4.")

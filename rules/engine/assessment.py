@@ -1,7 +1,7 @@
 """Every scenario of one case, assessed, and how each stands against its target."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from math import fsum, inf, prod
 
@@ -106,13 +106,11 @@ class Assessment:
     @cached_property
     def questions(self) -> dict[int, list[Asked]]:
         """Those that nobody has answered, for each scenario that has any."""
-        graph = self.facts.graph
-        rules = staged("question", graph)
-        found = {}
+        graph, found = self.facts.graph, {}
         for at, assessed in enumerate(self.scenarios):
             asked = [
                 Asked(at, rule, question)
-                for rule in rules
+                for rule in self._asking
                 for question in rule.check(self, at)
                 if not answered(graph, assessed.lopa.scenario.site_key, question)
             ]
@@ -120,13 +118,46 @@ class Assessment:
                 found[at] = asked
         return found
 
+    @cached_property
+    def _asking(self) -> list[Rule]:
+        return staged("question", self.facts.graph)
+
+    def what_if(self, scenarios: list[Assessed]) -> "Assessment":
+        """The questions are asked afresh, since a layer may have won its credit back."""
+        other = Assessment(self.facts, self.case, scenarios)
+        for name in ("judge", "_strict", "manager", "own_targets", "_asking"):
+            vars(other)[name] = getattr(self, name)
+        return other
+
+    def around(self, at: int, after: Mapping[int, Assessed]) -> tuple["Assessment", int]:
+        """A what-if of one scenario and its siblings alone, with its place among them."""
+        places = self.siblings[at]
+        return self.what_if([after.get(n, self.scenarios[n]) for n in places]), places.index(at)
+
+    def doubt(self, at: int, instead: Assessed | None = None) -> float:
+        """How many times the cautious answers raise the frequency of a scenario, or of a what-if."""
+        if instead and instead is not self.scenarios[at]:
+            had = {credit.layer.claim.target for credit in self.scenarios[at].standing}
+            if at in self.questions or any(
+                c.layer.claim.target not in had for c in instead.standing
+            ):
+                other, place = self.around(at, {at: instead})
+                return other.doubt(place)
+        return self._cautious_factor(at, [each.question for each in self.questions.get(at, ())])
+
+    def cautious_target(self, at: int) -> float | None:
+        asked = (each.question.target for each in self._asked(self.judged_with(at)))
+        target = self.as_credited[at].target
+        return target and min([target, *filter(None, asked)])
+
     def _cautious_factor(self, at: int, questions: list[Question]) -> float:
         """How many times the cautious answers raise a scenario's frequency."""
         assessed = self.scenarios[at]
         factor = prod(each.factor for each in questions)
         lost = frozenset().union(*(each.layers for each in questions))
         if any(credit.layer.claim.target in lost for credit in assessed.standing):
-            factor *= self.judge.assess(assessed.lopa, lost).protection / assessed.protection
+            without = self.judge.assess(assessed.lopa, assessed.failed | lost)
+            factor *= without.protection / assessed.protection
         return factor
 
     def _survives(self, places: list[int], figures: Figures, asked: list[Asked]) -> bool:
@@ -194,15 +225,18 @@ class Assessment:
     @cached_property
     def by_waiver(self) -> set[int]:
         """The scenarios that meet their target only because a rule is waived."""
-        waived = [
-            any(c.waived for c in each.credits) for each in self.scenarios if self.judge.waivers
-        ]
-        if not any(waived):
+        if not self.judge.waivers or not any(c.waived for e in self.scenarios for c in e.credits):
             return set()
-        strict = Judge(self.facts, waivers=False)
-        pairs = zip(self.scenarios, waived, strict=True)
-        bare = self.standings([(strict.assess(e.lopa) if w else e).credited for e, w in pairs])
+        bare = self.standings([self.unwaived(each).credited for each in self.scenarios])
         return {at for at, each in enumerate(bare) if self.as_credited[at].meets and not each.meets}
+
+    @cached_property
+    def _strict(self) -> Judge:
+        return Judge(self.facts, waivers=False)
+
+    def unwaived(self, assessed: Assessed) -> Assessed:
+        waived = any(credit.waived for credit in assessed.credits)
+        return self._strict.assess(assessed.lopa, assessed.failed) if waived else assessed
 
     @cached_property
     def as_claimed(self) -> list[Standing]:

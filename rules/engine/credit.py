@@ -57,6 +57,7 @@ class Assessed(Struct, frozen=True, gc=False):
     protection: float
     claimed: float | None
     credited: float | None
+    failed: Set[str] = frozenset()  # what a what-if took out, and a further one must leave out
 
 
 class Judge:
@@ -100,6 +101,7 @@ class Judge:
             protection,
             claimed and claimed * assumed * as_claimed,
             cause and cause * conditions * protection,
+            failed,
         )
 
     def _waivers(self, lopa: Lopa, layer: Layer) -> dict[str, str]:

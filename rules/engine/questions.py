@@ -7,7 +7,8 @@ Whatever was left unread, assumed or only suspected becomes one of these, by a r
 from msgspec import Struct
 
 from kb.graph import Graph, named_id
-from kb.schema.questions import Answer
+from kb.names import digest, tag_key, text_key
+from kb.schema.questions import Answer, Raises, SheetQuestion
 
 
 class Question(Struct, frozen=True, gc=False):
@@ -16,6 +17,7 @@ class Question(Struct, frozen=True, gc=False):
 
     One with a `topic` is closed by confirming that topic. One without needs a corrected cell.
     One `of_sharing` is answered in the Sharing table alone, where a yes cannot pass for "as read".
+    An answer closes one with `facts` only if it was written for them.
     """
 
     topic: str | None
@@ -25,6 +27,7 @@ class Question(Struct, frozen=True, gc=False):
     layers: frozenset[str] = frozenset()
     source: str = ""
     of_sharing: bool = False
+    facts: frozenset[str] = frozenset()
 
     @property
     def unbounded(self) -> bool:
@@ -35,4 +38,21 @@ def answered(graph: Graph, site_key: str, question: Question) -> bool:
     if not question.topic or question.of_sharing:
         return False
     answer = graph.get(Answer, named_id(Answer, site_key, question.topic))
-    return bool(answer and answer.confirmed and not answer.unread("confirmed"))
+    if not answer or not answer.confirmed or answer.unread("confirmed"):
+        return False
+    return answer.covered is None or question.facts <= set(answer.covered.splitlines())
+
+
+def denials(graph: Graph, edge: Raises) -> frozenset[str]:
+    """A mark for each layer that a cell's words may deny. To confirm that today's remarks are
+    harmless says nothing of tomorrow's, whereas a column of figures keeps its meaning."""
+    if not graph.node(edge.target).name.startswith("words "):
+        return frozenset()
+    layers = (edge.layers or graph.node(edge.source).name).splitlines()
+    return frozenset(digest(tag_key(each), text_key(edge.cell or ""))[:8] for each in layers)
+
+
+def written_for(graph: Graph, site_key: str, topic: str) -> str:
+    """All that an answer given now would cover."""
+    edges = graph.into(named_id(SheetQuestion, site_key, topic), Raises)
+    return "\n".join(sorted({each for edge in edges for each in denials(graph, edge)}))

@@ -15,7 +15,8 @@ from kb.model import Item, Node
 from kb.names import sil_in, site_key_of
 from kb.schema.barriers import NO_RESULT, NOT_DONE, Barrier, Evidence, Verifies
 from kb.schema.bypasses import Bypass
-from kb.schema.subsystems import Subsystem
+from kb.schema.plant import Component
+from kb.schema.subsystems import HasChannel, Subsystem
 from kb.schema.worksheet import DENIALS
 from kb.statements import combine
 from kb.views import barriers_named
@@ -81,6 +82,13 @@ class BarrierState(Struct, frozen=True, gc=False):
     def due(self) -> date | None:
         day, interval = self.last_test and self.last_test.day, self.barrier.test_interval
         return day + timedelta(days=min(interval, 1e5)) if day and interval else None
+
+    def credited_until(self, policy: Policy) -> date | None:
+        """The last day before its test is overdue."""
+        day, interval = self.last_test and self.last_test.day, self.barrier.test_interval
+        if not (day and interval):
+            return None
+        return day + timedelta(days=min(interval * (1 + policy.test_grace), 1e5))
 
     def status(self, day: date) -> Status:
         if self.barrier.availability == "out of service":
@@ -211,10 +219,11 @@ class BarrierStates(dict[str, BarrierState]):
     def failed_their_test(self) -> set[str]:
         graph = self.graph
         tests = () if self.without == "lapses" else graph.all(Evidence)
-        fails = (test for test in tests if test.result == "fail")
+        fails = (test for test in tests if test.result == "fail" or test.unread("result"))
         ids = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
-        last = {id: _last_test(graph.sources(id, Verifies, Evidence), self.day) for id in ids}
-        return {id for id, test in last.items() if test and test.result == "fail"}
+        return {
+            id for id in ids if _may_have_failed(graph.sources(id, Verifies, Evidence), self.day)
+        }
 
     @property
     def not_working(self) -> set[str]:
@@ -226,12 +235,23 @@ class BarrierStates(dict[str, BarrierState]):
         ids = sorted(each.id for each in self.graph.all(Barrier) if each.site_key in site_keys)
         return {id: why for id in ids if (why := self[id].unfit(self.policy, self.day))}
 
-    def needed(self, state: BarrierState, barriers: Set[str]) -> Node | None:
-        """The first of these barriers that another one needs."""
+    @cached_property
+    def _outvoted(self) -> set[str]:
+        """Failures, outages and bypasses defeat a vote together, though none would alone."""
+        graph = self.graph
+        if not graph.keyed(HasChannel) and not any(each.enough for each in graph.all(Component)):
+            return set()
+        return taken_out(graph, [] if self.without else in_force(graph, self.day), self.not_working)
+
+    def needed(self, state: BarrierState, barriers: Set[str]) -> list[Node]:
+        """Those of these barriers without which another one does not work."""
         if not barriers:
-            return None
-        named = barriers_named(self.graph, state.barrier.site_key, state.closure)
-        return next((self.graph.node(id) for id in named if id in barriers), None)
+            return []
+        id, parts = state.barrier.id, state.closure
+        if id in self._outvoted and id not in self.not_working and not state.bypass:
+            parts = closure(self.graph, id, every_leg=True) | parts
+        named = barriers_named(self.graph, state.barrier.site_key, parts)
+        return [self.graph.node(each) for each in named if each in barriers]
 
 
 def _restored(state: BarrierState) -> BarrierState:
@@ -241,6 +261,13 @@ def _restored(state: BarrierState) -> BarrierState:
         last = replace(last, result="pass")
     barrier = replace(state.barrier, availability=None)
     return replace(state, barrier=barrier, last_test=last, overdue=None)
+
+
+def _may_have_failed(tests: list[Evidence], as_of: date) -> bool:
+    """No pass clears a failure that has no date, and a result that cannot be read may be one."""
+    last = _last_test(tests, as_of)
+    telling = [*(each for each in tests if not each.day), *filter(None, [last])]
+    return any(each.result == "fail" or each.unread("result") for each in telling)
 
 
 def _first_not_done(tests: list[Evidence]) -> Evidence | None:

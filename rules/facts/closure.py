@@ -7,6 +7,7 @@ from operator import attrgetter
 from kb.graph import Graph
 from kb.names import key_of
 from kb.schema.plant import Component, DependsOn
+from kb.schema.subsystems import HasChannel, Subsystem, SubsystemOf
 
 _TARGET = attrgetter("target")
 
@@ -27,6 +28,10 @@ def closure(
     """
     came_from: dict[str, str] = {}
     reached, needs, components = [start], graph.by_source[DependsOn], graph.keyed(Component)
+    for row in voting(graph, start) if graph.by_source[HasChannel] else ():
+        own = legs(graph, row.id) if every_leg else _common_to_its_legs(graph, row, cut, (start,))
+        came_from |= dict.fromkeys(own, start)
+        reached += own if every_leg else []
     for here in reached:  # it grows as we go
         if here not in needs:
             continue
@@ -45,19 +50,32 @@ def closure(
 
 
 def legs(graph: Graph, group: str) -> list[str]:
-    return sorted(edge.target for edge in graph.out(group, DependsOn) if not edge.fail_safe)
+    """Of a voted group, or the channels of a subsystem that has one to spare."""
+    own = (edge.target for edge in graph.out(group, DependsOn) if not edge.fail_safe)
+    return sorted([*own, *(edge.target for edge in graph.out(group, HasChannel))])
+
+
+def voting(graph: Graph, barrier: str) -> list[Subsystem]:
+    rows = graph.sources(barrier, SubsystemOf, Subsystem)
+    return [row for row in rows if graph.out(row.id, HasChannel)]
+
+
+def fatal(graph: Graph, vote: Component | Subsystem) -> int:
+    """How many lost legs defeat it."""
+    if isinstance(vote, Subsystem):
+        return vote.spare + 1
+    return len(legs(graph, vote.id)) - (vote.enough or 0) + 1
 
 
 def _common_to_its_legs(
-    graph: Graph, group: Component, cut: Set[tuple[str, str]], within: tuple[str, ...]
+    graph: Graph, vote: Component | Subsystem, cut: Set[tuple[str, str]], within: tuple[str, ...]
 ) -> list[str]:
     """`within` holds the legs that are being followed already, so that a loop of groups ends."""
-    ours = legs(graph, group.id)
-    followed = [leg for leg in ours if leg not in within]
+    followed = [leg for leg in legs(graph, vote.id) if leg not in within]
     taken = Counter(
         id for leg in followed for id in (leg, *closure(graph, leg, cut, within=within))
     )
-    return [id for id, lost in taken.items() if len(ours) - lost < (group.enough or 0)]
+    return [id for id, lost in taken.items() if lost >= fatal(graph, vote)]
 
 
 def path(graph: Graph, came_from: dict[str, str], end: str) -> tuple[str, ...]:

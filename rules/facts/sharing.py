@@ -9,7 +9,7 @@ from kb.joins import words_of
 from kb.schema.trees import MemberOf
 from kb.words.evidence import Use
 from kb.words.overlap import stated
-from rules.facts.closure import closure, path
+from rules.facts.closure import closure, path, voting
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -58,14 +58,19 @@ def outvoted(facts: Facts, one: Side, other: Side) -> set[str]:
     """Legs of one side's vote, so many of which the other side has that both fail with them."""
     found: set[str] = set()
     for ours, theirs in ((one, other), (other, one)) if facts.votes else ():
-        for group in facts.votes.keys() & ours.closure.keys() - theirs.closure.keys():
+        for group in _votes(facts, ours) - theirs.closure.keys():
             own, fatal = facts.votes[group]
             outright = own & theirs.closure.keys()
-            votes = (facts.votes[id] for id in facts.votes.keys() & theirs.closure.keys())
+            votes = (facts.votes[id] for id in _votes(facts, theirs))
             for legs, at_once in (*votes, (set(), 0)):
                 if len(outright) + min(len(own & legs - outright), at_once) >= fatal:
                     found |= outright | own & legs
     return found
+
+
+def _votes(facts: Facts, side: Side) -> set[str]:
+    rows = {row.id for row in voting(facts.graph, side.id)}
+    return facts.votes.keys() & side.closure.keys() | rows
 
 
 def pairs(facts: Facts, sides: Iterable[Side]) -> Iterator[tuple[Side, Side, Shared]]:

@@ -40,6 +40,8 @@ def effect(row: bg.ScenarioImpact) -> str:
     }
     if said := "; ".join(effect for effect, holds in effects.items() if holds):
         return f"✗ {said}"
+    if row.meets_by_waiver:
+        return "▲ meets only by waiver"
     return "✓ still meets its target" if row.meets_target else "? not shown"
 
 
@@ -107,6 +109,8 @@ def _side(label: str, field: str, absent: str) -> Col:
 def _target(row: bg.RiskChange) -> str:
     if row.change == "removed":
         return ""
+    if row.meets_by_waiver:
+        return "▲ meets only by waiver"
     now = "now " if row.meets_target != row.met_target_before and row.change != "added" else ""
     return {True: f"✓ {now}meets", False: f"✗ {now}misses", None: "? not shown"}[row.meets_target]
 

@@ -67,6 +67,8 @@ def _sum_standing(row: bg.ConsequenceTotal) -> str:
         if row.complete and row.target_frequency:
             return "? not shown"
         return "? no target" if row.complete else "? incomplete"
+    if row.meets_by_waiver:
+        return "▲ meets only by waiver"
     return "✓ meets" if row.meets_target else f"✗ misses {bg.figure(row.gap)}×"
 
 

@@ -118,6 +118,8 @@ def _harms() -> dict[str, str]:
 def _lead(row: SiteRow, label: str) -> None:
     name, doubts = row.total.name, tables.in_doubt(row.scenarios)
     why, first = "Every scenario meets its target.", next(iter(row.items), None)
+    if audited := sum(each.meets_target_adjusted is False for each in row.scenarios):
+        why = f"Every scenario meets its target as credited, but poor audits put {audited:,} above it."
     if doubts:
         worst = doubts[0]
         why = markup.link(worst.id, to_scenario(name, worst.id))
@@ -133,7 +135,13 @@ def _lead(row: SiteRow, label: str) -> None:
         changes = row.since.changes
         more = [f"{len(changes) - 2:,} more are under Over time."] * (len(changes) > 2)
         since = markup.prose(" ".join([f"{work.direction(row.since)}.", *changes[:2], *more]))
-    tone = markup.TONES[words.standing(doubts[0])[0]] if doubts else "warn" if row.down else "good"
+    tone = (
+        markup.TONES[words.standing(doubts[0])[0]]
+        if doubts
+        else "warn"
+        if row.down or audited
+        else "good"
+    )
     site = markup.link(name, {"page": "portfolio", "at": name})
     pairs = [(label, site), ("Why", why), ("Do first", to_do), ("Since last quarter", since)]
     widgets.show(markup.facts(pairs, tone))

@@ -1,0 +1,137 @@
+"""Bad news in the plant's records, and decisions that must not outlive the facts.
+
+As it stands, the scenario is 0.1 x 0.01 x 0.01, which is just its target.
+"""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import barriergraph as bg
+from tests.evaluators.test_flattery import (
+    BARRIERS,
+    BYPASSES,
+    ENDED,
+    FRESH,
+    HEAD,
+    LATE,
+    ON,
+    PARTS,
+    SUBSYSTEM,
+    TESTS,
+    VOTE,
+    bypass,
+    first,
+    joined,
+    sheet,
+    waiver,
+    with_column,
+)
+from tests.helpers import close, credited, study, tables
+
+CHANNELS = SUBSYSTEM + "N,SIF-1,Sensors,1oo2,,,,LT-1; LT-2"
+VOTES = {"a group": ("Sensors", VOTE), "a subsystem": ("Box", CHANNELS)}
+ORDERS = "Site,Work order,Functional location,Order type,Status,Actual finish,Description\n"
+NEWS = {
+    "failed": lambda tag: TESTS + f"N,{tag},2026-11-01,fail",
+    "failed, with no date": lambda tag: TESTS + f"N,{tag},last week,fail",
+    "unreadable": lambda tag: TESTS + f"N,{tag},2026-11-01,zorb",
+    "bypassed": bypass,
+    "out of service": lambda tag: BARRIERS + f"N,{tag},other,{FRESH},out of service",
+    "in a work order": lambda tag: ORDERS + f"N,W-{tag},{tag},PM,Closed,2026-11-01,Failed to trip",
+}
+ANY_NEWS = st.sampled_from(list(NEWS.values()))
+
+
+def meets(*text):
+    return bool(first(study(joined(*text))).meets_target)
+
+
+@given(st.sampled_from(list(VOTES.values())), ANY_NEWS, ANY_NEWS)
+def test_a_vote_is_lost_whatever_takes_each_leg(vote, one, other):
+    needs, table = vote
+    assert meets(sheet(needs), table, one("LT-1"))
+    found = study(joined(sheet(needs), table, one("LT-1"), other("LT-2")))
+    assert credited(found)["S-1"] == close(1e-3)
+
+
+@pytest.mark.parametrize("kind", VOTES)
+def test_a_cause_that_takes_every_leg_takes_the_vote(kind):
+    needs, table = VOTES[kind]
+    supply = PARTS + "N,LT-1,UPS,\nN,LT-2,{},"
+    assert meets(sheet(needs).replace(",Pump", ",LT-1"), table)
+    assert not meets(sheet(needs).replace(",Pump", ",LT-1; LT-2"), table)
+    assert meets(sheet(needs).replace(",Pump", ",UPS"), table, supply.format("Battery"))
+    assert not meets(sheet(needs).replace(",Pump", ",UPS"), table, supply.format("UPS"))
+
+
+@given(
+    ANY_NEWS,
+    st.sampled_from(["LT-1", "Transmitter LT-1", "LT-1 (level)", "LIT-1"]),
+    st.sampled_from(["LT-1", "10-LT-1", "LT-1A", "SIF-1", "10-SIF-1"]),
+    st.sampled_from(["SIF-1", "SIF-1 high level trip"]),
+)
+def test_any_bad_news_reaches_a_layer_under_any_of_its_names(news, part, tag, layer):
+    rows = sheet(part).replace("SIF-1", layer)
+    assert not meets(rows, news(tag))
+    assert meets(rows, news("LT-12"))
+
+
+@pytest.mark.parametrize("kind", ["failed", "bypassed", "out of service"])
+def test_bad_news_at_a_mistyped_site_holds_up_the_verdict(kind):
+    assert not meets(sheet(), NEWS[kind]("LT-1").replace("\nN,", "\nNn,"))
+
+
+def test_the_end_of_one_bypass_is_not_that_of_another_in_another_file():
+    assert not meets(sheet(), ENDED, BYPASSES + "N,SIF-1,2026-11-01,2026-12-03,Leak,Manager,")
+    assert meets(sheet(), ENDED, ENDED.removesuffix("2026-11-02"))
+
+
+def test_an_import_says_which_live_bypass_it_removes(store):
+    store.import_files(*tables(joined(sheet(), bypass("SIF-1"))))
+    draft = store.draft_import(*tables(joined(sheet())), replace=True)
+    assert any("Removes the bypass of SIF-1" in each for each in draft.notes)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "holds"),
+    [
+        ("Status", "Approval pending", False),
+        ("Status", "Waiting for approval", False),
+        ("Decision", "Not accepted", False),
+        ("Remarks", "Withdrawn by the site manager", False),
+        ("Remarks", "Closed drain takes the overflow", True),
+    ],
+)
+def test_a_status_voids_a_waiver_and_a_sentence_does_not(header, cell, holds):
+    assert meets(sheet(tested=LATE), with_column(waiver("NC04", "SIF-1"), header, cell)) is holds
+
+
+def remarked(text):
+    rows = "".join(f"{row},{text * ('SIF' in row)}\n" for row in sheet().splitlines())
+    return tables(HEAD.replace("\n", ",Remarks\n") + rows)
+
+
+def test_confirming_one_remark_does_not_confirm_a_later_one(store):
+    def confirm():
+        (asked,) = store.study(**ON).check().open_questions
+        store.save(store.draft_confirm(asked.topic, reason="Checked on site", **ON))
+
+    store.import_files(*remarked("Bypassed"))
+    confirm()
+    store.import_files(*remarked("Bypassed"))
+    assert first(store.study(**ON)).meets_target
+    store.import_files(*remarked("Not installed"))
+    assert first(store.study(**ON)).meets_target is None
+    confirm()
+    assert first(store.study(**ON)).meets_target
+
+
+def test_a_waiver_of_one_shared_part_covers_no_other_even_in_an_export(store, tmp_path):
+    store.import_files(*tables(joined(sheet(relief="LT-1"), waiver("IN02", "SIF-1"))))
+    assert first(store.study(**ON)).meets_by_waiver
+    later = sheet("LT-1; Box", relief="LT-1; Box")
+    store.import_files(*tables(joined(later, waiver("IN02", "SIF-1"))))
+    assert first(store.study(**ON)).meets_target is False
+    store.study(**ON).export(tmp_path / "all.xlsx")
+    assert first(bg.read(tmp_path / "all.xlsx", **ON)).meets_target is False

@@ -1,0 +1,79 @@
+"""A what-if is judged as today's plant is: with its open questions, its waivers and its dates.
+
+Three layers give 0.1 x 0.01 x 0.01 x 0.01 = 1e-7, against a target of 1e-5.
+"""
+
+import pytest
+
+from tests.evaluators.test_flattery import (
+    FRESH,
+    LATE,
+    SUBSYSTEM,
+    first,
+    joined,
+    sheet,
+    waiver,
+)
+from tests.helpers import close, study
+
+TRIP = "Site,Barrier tag,Spurious trips,Trip cost\nN,SIF-1,2,1e6"
+RATES = SUBSYSTEM + "N,SIF-1,Sensors,1oo1,1e-6/h,,12 months,"
+
+
+def three(tag="PSV-2", needs="Line 2", tested=FRESH, **more):
+    third = f"N,S-1,Overfill S-1,0.1,Fire S-1,1e-5,1e7,{tag},relief,0.01,{needs},{tested},Pump\n"
+    return sheet(**more) + third
+
+
+SOUND = [three()]
+IN_DOUBT = [three("New PSV-2")]
+WAIVED = [three(tested=LATE), waiver("NC04", "PSV-2")]
+
+
+@pytest.mark.parametrize(("text", "kept"), [(SOUND, False), (IN_DOUBT, True), (WAIVED, True)])
+def test_no_doubtful_layer_frees_an_interlock(text, kept):
+    found = study(joined(*text, TRIP))
+    assert first(found).meets_target and not first(found).meets_by_waiver
+    assert found.interlocks().interlocks[0].keep is kept
+
+
+def test_a_layer_that_wins_its_credit_back_is_questioned():
+    found = study(joined(three("New PSV-2", "LT-1", pfd=0.009)))
+    assert first(found).meets_target
+    assert found.impact("SIF-1").scenarios[0].meets_target is None
+
+
+def test_what_meets_only_by_waiver_says_so_after_a_failure():
+    assert study(joined(*WAIVED)).impact("SIF-1").scenarios[0].meets_by_waiver
+    assert not study(joined(*SOUND)).impact("SIF-1").scenarios[0].meets_by_waiver
+
+
+def hours(*text):
+    return study(joined(*text)).impact("SIF-1", duration="1 day").outage.allowed_hours
+
+
+def test_a_time_out_of_service_does_not_lean_on_a_doubtful_layer():
+    """Without PSV-2, the outage adds 1e-3 - 1e-5 a year to a budget of 1e-5."""
+    assert hours(*IN_DOUBT) == close(8760 / 99)
+
+
+def test_a_time_out_of_service_ends_sooner_if_a_waiver_runs_out():
+    """For a day it adds 1e-5 - 1e-7 a year, and from then on 1e-3 - 1e-7."""
+    ending = waiver("NC04", "PSV-2").replace("2027-03-01", "2026-12-01")
+    left = 1e-5 * 8760 - 24 * 9.9e-6
+    assert hours(WAIVED[0], ending) == close(24 + left / 9.999e-4)
+
+
+def test_a_scenario_that_misses_has_no_time_to_spare_for_an_overdue_layer():
+    assert hours(sheet(tested=LATE)) == 0
+
+
+def test_a_test_interval_does_not_lean_on_a_doubtful_or_rejected_layer():
+    """A PFD of 0.01 at 1e-6 an hour takes about 20,000 hours."""
+
+    def days(text):
+        return study(joined(text, RATES)).sil().functions[0].longest_test_interval_days
+
+    assert days(IN_DOUBT[0]) == close(20_000 / 24, 0.02)
+    assert days(sheet(tested=LATE)) == close(20_000 / 24, 0.02)
+    assert days(sheet("Pump", target=5e-4)) == 0
