@@ -4,6 +4,7 @@ from datetime import date
 
 from kb.graph import Graph
 from kb.model import content
+from kb.names import tag_key
 from kb.schema.questions import Answer
 from kb.schema.scenarios import StartsWith
 from kb.schema.waivers import Waiver
@@ -46,7 +47,8 @@ def awaiting_approval(before: Graph, after: Graph, asked_by: str) -> Graph:
 
 
 def _terms(waiver: Waiver) -> tuple[object, ...]:
-    return waiver.reason, waiver.expiry, waiver.granted
+    """A later expiry only prolongs it."""
+    return tag_key(waiver.reason or ""), waiver.granted
 
 
 def _grounds(graph: Graph, waiver: Waiver) -> str | None:

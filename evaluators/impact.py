@@ -13,7 +13,8 @@ from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.findings import caveats
-from rules.facts.bypasses import in_force, taken_out
+from rules.facts.bypasses import in_force
+from rules.facts.closure import closure
 from rules.facts.scenarios import Layer
 from rules.facts.site import Facts
 
@@ -76,13 +77,24 @@ def after_failure(assessment: Assessment, assessed: Assessed, failed: Set[str]) 
     """The rules run again, so a layer that was only a failed one's twin gets its credit back. A layer
     whose tree or vote has lost a part goes on with the PFD that is left."""
     lopa = assessed.lopa
-    layers = [_weakened(assessment.facts, each, failed) for each in lopa.layers]
+    facts = assessment.facts
+    layers = [_weakened(facts, _with_fewer_legs(facts, e, failed), failed) for e in lopa.layers]
     if any(
         new is not old or old.claim.target in failed
         for new, old in zip(layers, lopa.layers, strict=True)
     ):
         return assessment.judge.assess(replace(lopa, layers=layers), failed | assessed.failed)
     return assessed
+
+
+def _with_fewer_legs(facts: Facts, layer: Layer, failed: Set[str]) -> Layer:
+    """A vote with nothing left to spare needs each of its other legs."""
+    if not (failed and facts.votes) or layer.claim.target in failed:
+        return layer
+    needs = closure(facts.graph, layer.claim.target, down=failed | facts.barriers.down)
+    if needs.keys() <= layer.state.closure.keys():
+        return layer
+    return replace(layer, state=replace(layer.state, closure=needs | layer.state.closure))
 
 
 def _weakened(facts: Facts, layer: Layer, failed: Set[str]) -> Layer:
@@ -103,7 +115,7 @@ def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
     named = [find(graph, name) for name in names]
     # With what is bypassed already, since two lost legs can defeat a vote that one does not.
     ids = [node.id for nodes in named for node in nodes]
-    failed = taken_out(graph, in_force(graph, scope.facts.as_of), ids)
+    failed = scope.facts.barriers.falling(ids, in_force(graph, scope.facts.as_of))
     rows = []
     for assessment in scope.assessments:
         after = [after_failure(assessment, each, failed) for each in assessment.scenarios]

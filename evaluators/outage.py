@@ -22,7 +22,7 @@ from kb.schema.trees import EventTree
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.facts.bypasses import taken_out
+from rules.engine.findings import on_waivers
 from rules.facts.closure import closure
 from rules.facts.failure import events_of
 
@@ -54,6 +54,10 @@ def _spells(bypasses: Sequence[Bypass], today: date) -> list[Spell]:
     ]
 
 
+def _credits(assessed: Assessed) -> dict[str, float]:
+    return {credit.layer.claim.target: credit.pfd for credit in assessed.standing}
+
+
 class _Budget:
     def __init__(self, scope: Scope, names: Sequence[str], hours: float) -> None:
         today, self.graph, self.hours = scope.one("A time out of service"), scope.graph, hours
@@ -61,7 +65,8 @@ class _Budget:
         bypasses = self.graph.all(Bypass)
         self.usual = Assessment(today.facts.without("bypasses"), today.case) if bypasses else today
         self.spells = _spells(bypasses, today.facts.as_of)
-        self.failed = cache(lambda on, asked: taken_out(self.graph, on, self.ids if asked else ()))
+        states = self.usual.facts.barriers
+        self.failed = cache(lambda on, asked: states.falling(self.ids if asked else (), on))
 
     def under(
         self, at: int, on: frozenset[Bypass], *, asked: bool, lapsed: Set[str] = frozenset()
@@ -84,7 +89,7 @@ class _Budget:
         """In how many hours each remaining layer loses its credit, as a test or a waiver runs out."""
         facts, found = self.usual.facts, {}
         for now in (self.under(n, frozenset(), asked=True) for n in self.usual.judged_with(at)):
-            for credit in now.standing:
+            for credit in now.credits:  # one that is rejected may step in for its twin
                 id, state = credit.layer.claim.target, credit.layer.state
                 waivers = self.usual.judge.waivers.get((now.lopa.scenario.id, id), ())
                 days = [w.expiry for w, _ in waivers if credit.waived]
@@ -95,7 +100,7 @@ class _Budget:
 
     def ahead(self, at: int) -> Iterator[tuple[float, float, float]]:
         """Each stretch of time to come, with what the scenario spends in an hour of it."""
-        lapses = self.lapses(at) if self.added(at, frozenset(), asked=True) else {}
+        lapses = self.lapses(at)
         for begin, finish, on in (each for each in self.spells if each[0] >= 0):
             edges = sorted({begin, finish, *(e for e in lapses.values() if begin < e < finish)})
             for start, end in pairwise(edges):
@@ -113,13 +118,10 @@ class _Budget:
         layers, out = self.usual.scenarios[at].lopa.layers, self.failed(frozenset(), True)
         # A layer that has lost its credit is still all that such a scenario may have.
         claims_it = any(each.claim.target in out and each.claimed < 1 for each in layers)
-        if claims_it and not self.usual.as_credited[at].meets:
+        if claims_it and (not self.usual.as_credited[at].meets or at in self.usual.questions):
             return True
         return self.sets_off(at) or any(
-            above(
-                self.under(at, on, asked=True).protection,
-                self.under(at, on, asked=False).protection,
-            )
+            _credits(self.under(at, on, asked=True)) != _credits(self.under(at, on, asked=False))
             for on in {frozenset(), *(on for _, _, on in self.during())}
         )
 
@@ -221,7 +223,11 @@ def outage(scope: Scope, names: Sequence[str], hours: float) -> ImpactResult:
         map(timed, result.scenarios),
         key=lambda row: inf if row.allowed_hours is None else row.allowed_hours,
     )
-    warnings = (*unweighed(scope, budget.failed(frozenset(), True)), *result.warnings)
+    warnings = (
+        *unweighed(scope, budget.failed(frozenset(), True)),
+        *on_waivers(budget.usual, lopas),
+        *result.warnings,
+    )
     return replace(result, scenarios=tuple(rows), warnings=warnings, outage=verdict)
 
 

@@ -20,8 +20,8 @@ from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.facts.barriers import Status
-from rules.facts.bypasses import taken_out
-from rules.facts.failure import fallen
+from rules.facts.bypasses import in_force, taken_out
+from rules.facts.closure import closure
 
 DOWN = ("out of service", "bypassed", "failed", "overdue")
 
@@ -102,7 +102,7 @@ def _site_register(scope: Scope) -> _SiteRegister:
     supports = any(component_named(graph, id) for id in graph.keyed(Barrier))
     for at, assessed in enumerate(assessment.scenarios):
         layers = assessed.lopa.layers
-        parts = (id for layer in layers for id in layer.state.closure)
+        parts = (id for e in layers for id in closure(graph, e.claim.target, every_leg=True))
         needed = barriers_named(graph, assessed.lopa.scenario.site_key, parts) if supports else []
         for id in {*(layer.claim.target for layer in layers), *needed}:
             claimed[id].append(at)
@@ -119,7 +119,12 @@ def _health(
 ) -> BarrierHealth:
     facts, stakes, would_miss = assessment.facts, [], []
     state, own = facts.barriers[barrier.id], [e for e in lapses.all if barrier.id in e.takes]
-    known, takes = True, fallen(facts.graph, [barrier.id]) if places else set()
+    known, takes = (
+        True,
+        facts.barriers.falling([barrier.id], in_force(facts.graph, facts.as_of))
+        if places
+        else set(),
+    )
     for at in places:
         now, standing = assessment.scenarios[at], assessment.as_credited[at]
         working: Assessed = lapses.mended(at, own)

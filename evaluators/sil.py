@@ -1,11 +1,13 @@
 """SIL verification: what each safety function's subsystems achieve, and how seldom it may be tested."""
 
+from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from evaluators.impact import after_failure
 from evaluators.lapses import Lapses
 from evaluators.scope import Result, Scope
 from kb.errors import InputError
@@ -15,8 +17,10 @@ from kb.schema.barriers import Barrier
 from kb.schema.subsystems import SubsystemOf
 from rules.calc.numbers import above, figure, sil_of
 from rules.engine.assessment import Assessment
+from rules.engine.credit import Assessed, Credit
 from rules.engine.findings import caveats
-from rules.facts.barriers import BarrierState
+from rules.facts.barriers import SIL_FLOORS, BarrierState
+from rules.facts.scenarios import Lopa
 from rules.facts.subsystems import Vote
 
 if TYPE_CHECKING:
@@ -118,13 +122,23 @@ def _share(vote: Vote, pfds: dict[Vote, float]) -> SubsystemShare:
     )
 
 
-def _needed(assessment: Assessment, barrier: str) -> tuple[float | None, str | None]:
+def _lasting(assessment: Assessment, assessed: Assessed, barrier: str) -> Assessed:
+    """Without the waivers of other layers, which end sooner than a test interval does."""
+    others = {c.layer.claim.target for c in assessed.standing if c.waived} - {barrier}
+    bare = assessment.unwaived(assessed)
+    kept = any(credit.layer.claim.target == barrier for credit in bare.standing)
+    return bare if others and kept else after_failure(assessment, assessed, others)
+
+
+def _needed(
+    assessment: Assessment, barrier: str, only: Lopa | None = None
+) -> tuple[float | None, str | None]:
     """The worst PFD with which every scenario that claims it meets its target, and the scenario that
     sets it. Poor audits count. The PFD is None if a figure is unknown."""
     lapses, found = Lapses(assessment), list[tuple[float, str | None]]([(inf, None)])
     own = [each for each in lapses.all if barrier in each.takes]  # a test puts these right
     tested = {
-        at: lapses.mended(at, own)
+        at: _lasting(assessment, lapses.mended(at, own), barrier)
         for at, each in enumerate(assessment.scenarios)
         if any(e.claim.target == barrier and e.claimed < 1 for e in each.lopa.layers)
     }
@@ -134,7 +148,7 @@ def _needed(assessment: Assessment, barrier: str) -> tuple[float | None, str | N
         for credit in each.standing
         if credit.layer.claim.target == barrier
     }
-    for at in tested:
+    for at in (n for n in tested if only is None or assessment.scenarios[n].lopa is only):
         standing, name = assessment.as_credited[at], assessment.scenarios[at].lopa.scenario.name
         target = assessment.cautious_target(at)
         if not (standing.complete and target) or standing.meets is None:
@@ -165,6 +179,14 @@ def _longest_interval(
     least = max(
         state.least(facts.policy), state.modelled or 0 if forest.tree_of(state.barrier.id) else 0
     )
+    using = [e.lopa for e in assessment.scenarios if any(_is(state, c) for c in e.credits)]
+    (limiting, *_) = (each for each in using if each.scenario.name == scenario)
+    for lopa in (each for each in using if each.high_demand):
+        sil = state.design.sil_allowed(high_demand=True) if state.design else None
+        own = _needed(assessment, state.barrier.id, lopa)[0] or 0
+        if sil and above(SIL_FLOORS[sil], own):
+            name = lopa.scenario.name
+            return 0.0, name, f"In high demand its fault tolerance allows less than {name} needs."
     if not needed:
         return 0.0, scenario, f"It earns no credit in {scenario}, which misses its target."
     if above(least, needed) or above(_pfd_at(forest, state, 1), needed):
@@ -179,8 +201,24 @@ def _longest_interval(
         low, high = (
             (low, middle) if above(_pfd_at(forest, state, middle), needed) else (middle, high)
         )
-    note = "Intervals of over 20 years were not tried." if low == LONGEST_DAYS else None
-    return float(low), scenario, note
+    notes = ["Intervals of over 20 years were not tried."] * (low == LONGEST_DAYS)
+    return float(low), scenario, " ".join([*notes, *_provisos(state, limiting, needed)]) or None
+
+
+def _is(state: BarrierState, credit: Credit) -> bool:
+    return credit.layer.claim.target == state.barrier.id
+
+
+def _provisos(state: BarrierState, lopa: Lopa, needed: float) -> Iterator[str]:
+    for layer in lopa.layers:
+        if layer.claim.target != state.barrier.id:
+            if layer.state.verified:
+                yield f"The interval holds only if {layer.name} keeps its own, as they share one margin."
+        elif layer.claim.pfd and above(layer.claim.pfd, needed):
+            yield (
+                f"{lopa.scenario.name} misses until its claim of {figure(layer.claim.pfd)} is "
+                f"lowered to {figure(needed)} or left blank."
+            )
 
 
 def _pfd_at(forest: "Forest", state: BarrierState, days: int) -> float:

@@ -76,12 +76,13 @@ def merge(stated: Sequence[Item]) -> Item:
 
 def _still_on(one: Item, stated: Sequence[Item]) -> bool:
     """An item may be bypassed twice in a day. The end of one bypass is not that of another, which
-    has another reason or another last day."""
+    has another reason or, with none given, a later last day."""
     assert isinstance(one, Bypass)
     ended = (each for each in stated if isinstance(each, Bypass) and each.restored)
     return not one.restored and all(
-        (one.until and each.until and one.until != each.until)
-        or (one.reason and each.reason and text_key(one.reason) != text_key(each.reason))
+        text_key(one.reason) != text_key(each.reason)
+        if one.reason and each.reason
+        else bool(one.until and each.until and one.until > each.until)
         for each in ended
     )
 

@@ -53,6 +53,8 @@ def what_if(
     before, after = model.frequency, model.frequencies(scores)
     states = plant.frequencies(model.levers.audited(np.array([model.levers.scores, scores])), 2)
     missed, misses = model.misses(before), model.misses(after)
+    standings = model.assessment.as_credited
+    shown = np.array([standings[at].meets is not None for at in model.places], dtype=bool)
 
     def shifts(which: NDArray[np.bool_]) -> tuple[Shift, ...]:
         rows = np.flatnonzero(which)
@@ -75,7 +77,7 @@ def what_if(
         int(misses.sum()),
         tuple(sorted(sites, key=lambda each: -each.after)),
         shifts(misses & ~missed),
-        shifts(missed & ~misses),
+        shifts(missed & ~misses & shown),
         tuple(Shift(*state, *both.tolist()) for state, both in states.items()),
         **basis,
     )

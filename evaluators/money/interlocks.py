@@ -19,7 +19,10 @@ from kb.schema.trees import EventTree
 from rules.calc.numbers import TOLERANCE, above
 from rules.engine.assessment import Assessment
 from rules.engine.findings import caveats
+from rules.facts.bypasses import in_force
+from rules.facts.closure import closure
 from rules.facts.failure import events_of, fallen
+from rules.facts.site import Facts
 
 
 def _unknown(assessment: Assessment, places: Iterable[int]) -> Iterator[str]:
@@ -48,6 +51,12 @@ def _guarding(barriers: Iterable[Barrier]) -> Iterator[str]:
         )
 
 
+def _leans_on(facts: Facts, layer: str) -> set[str]:
+    """A layer, with the legs of its votes and the events of its tree."""
+    legs = closure(facts.graph, layer, every_leg=True) if facts.votes else {}
+    return {layer, *legs, *(facts.trees.tree_events(layer) if facts.trees.exist else ())}
+
+
 def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> InterlockResult:
     scenarios, graph = assessment.scenarios, assessment.facts.graph
     claimed = {
@@ -56,10 +65,11 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     barriers = [
         each for _, each in sorted(claimed.items()) if each.spurious_trips and each.trip_cost
     ]
+    facts, bypasses = assessment.facts, in_force(graph, assessment.facts.as_of)
     lost = [fallen(graph, [each.id]) for each in barriers]
     numbers = defaultdict(list)  # of the interlocks that a barrier cannot do without
     for n, fall in enumerate(lost):
-        for id in fall:
+        for id in fall | events_of(graph, fall):
             numbers[id].append(n)
     with_trees = {tree.site_key for tree in graph.all(EventTree)}
     guarding = {
@@ -70,7 +80,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     spurious = [(each.spurious_trips or 0) * (each.trip_cost or 0) for each in barriers]
     on: dict[int, Done] = {}
     for at, each in enumerate(scenarios):
-        ids = (layer.claim.target for layer in each.lopa.layers)
+        ids = (id for layer in each.lopa.layers for id in _leans_on(facts, layer.claim.target))
         if some := frozenset(n for id in ids for n in numbers.get(id, ())):
             on[at] = some
     demands = Counter(
@@ -80,7 +90,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     @cache
     def without(at: int, dropped: Done) -> tuple[float, float]:
         """A scenario's frequency as it is held against its target, and its yearly loss with its real trips."""
-        failed = {id for n in dropped for id in lost[n]}
+        failed = facts.barriers.falling((barriers[n].id for n in dropped), bypasses)
         assessed = after_failure(assessment, scenarios[at], failed)
         frequency = (
             assessment.manager.adjust(assessed).frequency

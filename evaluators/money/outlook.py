@@ -129,10 +129,10 @@ class Outlook:
 
     def _layers_freed(self, action: Action) -> Iterator[int]:
         """The actions that add a layer whose needs this one changes."""
-        needs = self._needs([action])
+        needs, now = self._needs([action]), self._needs([])
         for number, other in enumerate(self.actions if action.frees else ()):
             if other.layer and other.site_key == action.site_key:
-                if any(needs(id) != closure(self.graph, id) for id in (other.id, layer_id(other))):
+                if any(needs(id) != now(id) for id in (other.id, layer_id(other))):
                     yield number
 
     def _check_freeing(self, action: Action) -> None:
@@ -208,7 +208,7 @@ class Outlook:
                     instead.append((freed, closure(self.graph, action.id)))
 
         def needs(id: str) -> dict[str, str]:
-            found = closure(self.graph, id, cut)
+            found = closure(self.graph, id, cut, down=self.facts.barriers.down)
             for freed, more in instead:
                 if more and freed in map(key_of, (id, *found)):
                     found = more | found

@@ -20,7 +20,7 @@ from kb.names import count, listed
 from rules.calc.numbers import TOLERANCE, above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.engine.findings import caveats
+from rules.engine.findings import caveats, on_waivers
 
 CURVE_POINTS = 8
 
@@ -156,6 +156,7 @@ def plan(
 ) -> PlanResult:
     lapses = Lapses(today)
     result, weights = _capital(Outlook(lapses.restored, figures), budget, life_cycle, curve, basis)
+    result = replace(result, warnings=(*on_waivers(today), *result.warnings))
 
     def risk_of(at: int, assessed: Assessed) -> float:
         adjusted = figures == "adjusted" and today.manager.adjust(assessed).frequency
@@ -222,7 +223,9 @@ def _capital(
     then = assessment.what_if([outlook.after(at, chosen)[0] for at in range(len(frequencies))])
     missing = list(zip(assessment.scenarios, then.standings(frequencies), strict=True))
     if names := [
-        f"{e.lopa.site} {e.lopa.scenario.name}" for e, s in missing if s.held_up and s.meets is None
+        f"{e.lopa.site} {e.lopa.scenario.name}"
+        for e, s in missing
+        if s.meets is None and s.frequency
     ]:
         warnings = [*warnings, f"Even with this plan, not shown to meet a target: {listed(names)}."]
     return PlanResult(

@@ -12,7 +12,7 @@ from ingest.survey.cells import Cells
 from ingest.survey.headers import Header, counts_columns, is_header, is_ours, only_a_unit, parsed
 from ingest.survey.roles import LAYERS, guess
 from ingest.survey.vocabulary import begins_with_a_term, wording
-from ingest.tables.notes import small_figure
+from ingest.tables.notes import heads_a_proposal, small_figure
 from ingest.values.cells import figure_in
 from kb.model import Column, columns
 from kb.names import tag_key
@@ -41,6 +41,7 @@ _FOOTER = re.compile(
 )
 _FIGURE = re.compile(r"0[.,]\d+|\d([.,]\d+)?e-\d+|10+", re.IGNORECASE)
 _NOTES = re.compile(r"(?i)(notes?|assumptions?|remarks?|comments?) ?\d* ?[:.]?")
+_SEVERAL = re.compile(r"(?i)\b(ipls|layers|safeguards|barriers)\b")
 _NO_CREDIT = frozenset({"unbuilt", "action", "uncredited"})
 _SUMMING = frozenset({"total", "mitigated", "intermediate"})
 _SUMMED = frozenset(
@@ -282,9 +283,13 @@ class Lines:
 
     def _heads_unbuilt(self, at: int, text: str) -> bool:
         read = parsed(text)
-        unbuilt = read.terms & _NO_CREDIT or ((found := denial(text)) and found.unbuilt)
-        only_that = text.endswith((":", "：")) or (
-            read.understood and read.terms <= _NO_CREDIT | LAYERS
+        unbuilt = bool(read.terms & _NO_CREDIT) or heads_a_proposal(text)
+        if found := denial(text):
+            unbuilt = unbuilt or found.unbuilt or bool(_SEVERAL.search(text))
+        only_that = (
+            text.endswith((":", "："))
+            or (read.understood and read.terms <= _NO_CREDIT | LAYERS)
+            or (_SEVERAL.search(text) and len(text.split()) < 6)
         )
         if not unbuilt or not (only_that or at in self.across):
             return False

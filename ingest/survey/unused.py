@@ -14,6 +14,7 @@ from ingest.survey.roles import (
     OF_ACTIONS,
     OWN_RESULT,
     PROCESS_FIGURE,
+    REQUIREMENT,
     STORY,
 )
 from ingest.survey.slots import NAMES, Field
@@ -24,6 +25,7 @@ from kb.names import squash
 from kb.schema.barriers import INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
 from kb.schema.bypasses import BYPASSES
 from kb.schema.documents import IO_LIST
+from kb.schema.plant import Component
 from kb.schema.scenarios import (
     CAUSE,
     FREQUENCY,
@@ -33,6 +35,7 @@ from kb.schema.scenarios import (
     TARGET,
     Scenario,
 )
+from kb.schema.subsystems import Subsystem
 from kb.schema.waivers import WAIVERS
 from kb.schema.worksheet import CAUSE_LINKS, PFD, WORKSHEET
 from kb.table import Table
@@ -46,6 +49,8 @@ _RESPONSE, _SAFETY_TIME = (
 _PAIRS = ((LAST_TESTED, INTERVAL), (_RESPONSE, _SAFETY_TIME))
 _SIL_REACHED = re.compile(r"(?i)^(?=.*\bsil\b).*\b(achiev|verif|actual|calculat|as.built)")
 _MAY_COUNT = re.compile(r"(?i)item|line|rows|entries|^\W*(n[or°]|num\w*|#)\W*$")
+_FURTHER = re.compile(r"(?i)\b(additional|further|remaining|gap)\b")
+_A_MODE = re.compile(r"(?i)(?<!failure )(?<!demand )(?<!common )\b(mode|phase)\b")
 _MEASURE = re.compile(
     r"[(\[ ](m[23²³]?|mm|kg|te|t|tonnes?|l|bar[ga]?|psi[ga]?|[km]pa|°?[cf]|deg ?[cf]|kw|mw|bbl|gal|in|ft"
     r"|m3/h|kg/[hs]|t/h|usd|eur|gbp|[$€£])[)\]]?$"
@@ -63,10 +68,15 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     found: list[Suspicion] = []
     if why == "it holds remarks":
         found += ["denial", "remarks"]
-    elif why and asks_for_a_fault(field.header.text):
+    elif why and (_refers(field) or asks_for_a_fault(field.header.text)):
         found.append("state")
-    elif why in (OWN_RESULT, PROCESS_FIGURE, "it says who and when") and field.cells.are_ticks:
+    elif why in (OWN_RESULT, PROCESS_FIGURE, "it says who and when") and (
+        field.cells.are_ticks or "met" in field.header.terms
+    ):
         found.append("answer")  # as in "Approved as IPL" and "Capacity adequate?"
+    if why == REQUIREMENT and _FURTHER.search(field.header.label):
+        if all(each.at < field.at for each in having(fields, PFD)):  # no layer closes that gap
+            found.append("factor")
     if why == OWN_RESULT:
         found += _second_figures(field, fields)
     if why in data()["asides"] and why != PROCESS_FIGURE:
@@ -81,10 +91,17 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     return tuple(found)
 
 
+def _refers(field: Field) -> bool:
+    """A reference may go on in words, as "MOC-12, not yet installed" does."""
+    worded = any(" " in each for each in field.cells.texts)
+    return field.guess.why in ("it names a document", NUMBERING) and worded
+
+
 def _second_figures(field: Field, fields: Sequence[Field]) -> list[Suspicion]:
     """A "Revised PFD" or a "Total frequency" that is worse than the figure in use may be the true one."""
     terms = field.header.terms
-    if field.cells.are_whole or terms & {"target", "required", "unbuilt"}:
+    ranks = field.cells.are_whole and max(field.cells.figures, default=0) > 1
+    if ranks or terms & {"target", "required", "unbuilt"}:
         return []
     if "pfd" in terms:
         return ["pfd"]
@@ -102,7 +119,7 @@ def _of_a_register(table: Table, field: Field) -> tuple[Suspicion, ...]:
         return ()
     if table.kind is Barrier or table is TESTS:
         return ("denial",)
-    return ("state",) if table is IO_LIST else ()
+    return ("state",) if table is IO_LIST or table.kind in (Component, Subsystem) else ()
 
 
 def counts_rows(cells: Cells, sheet: Found) -> bool:
@@ -164,7 +181,7 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
         if not (has_parts or cells.are_figures):
             found.append("own parts" if "part" in terms else "parts")
         of_a_layer = having(fields, SCENARIO) or cells.are_ticks or terms & {"part", "due"}
-        if field.at < layers[0].at or not of_a_layer:
+        if field.at < layers[0].at or not of_a_layer or _A_MODE.search(field.header.label):
             found.append("apart")
     return tuple(dict.fromkeys(found))
 

@@ -1,5 +1,6 @@
 """The roles of a worksheet's columns, weighed against each other."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from math import isclose, prod
@@ -19,6 +20,7 @@ from ingest.survey.roles import (
     STATUS,
     STORY,
     TYPE,
+    UNBUILT,
     Guess,
     guess,
     ignored,
@@ -51,6 +53,7 @@ FACTORS = (PFD, *(figure for _, figure in CONDITION_COLUMNS.values()))
 _GROUPED = {*LAYER_CELLS, *(column for pair in CONDITION_COLUMNS.values() for column in pair)}
 _BY_HARM = (TARGET, SEVERITY, STATED, CONSEQUENCE)
 SAFETY = "safety"
+_A_NEW_TRIP = re.compile(r"(?i)(install|add|provide|implement)\b.*\b(sif|sil|trip|interlock)")
 
 
 def worksheet_fields(headers: Sequence[Header], cells: Sequence[Cells]) -> list[Field]:
@@ -209,6 +212,14 @@ def _required_or_built(fields: list[Field]) -> None:
     layers = having(fields, PFD)
     for field in layers:
         slot = _slot(fields, field)
+        beside = fields[field.at - 1] if field.at else field
+        if beside.guess.why == UNBUILT and not beside.cells.are_figures and beside.cells.texts:
+            if not having(slot, *NAMES):
+                field.guess.ask = (
+                    f'"{field.header.label}" is read as credit, but stands beside '
+                    f'"{beside.header.label}". If it is built, confirm that; if not, ignore the '
+                    "column in the mapping."
+                )
         if field.guess.says.get(TYPE.header) != "sif" or having(slot, STATUS, LAST_TESTED):
             continue
         # A result before every layer is the unmitigated one, and says nothing of the SIF.
@@ -220,7 +231,9 @@ def _required_or_built(fields: list[Field]) -> None:
         qualified = not all(parsed(each).understood for each in field.header.name.remarks)
         beside_a_sil = "sil" in field.header.terms or (not named and (needs or having(slot, SIL)))
         advised = not named and any(
-            each.at < field.at and each.cells.texts for each in having(fields, RECOMMENDATION)
+            each.at < field.at or _A_NEW_TRIP.match(text)
+            for each in having(fields, RECOMMENDATION)
+            for text in each.cells.texts
         )
         if after and needs and not named and not in_the_result:
             for each in slot:
@@ -265,6 +278,7 @@ def _alternatives(fields: list[Field]) -> None:
         name = field.header.name
         if name.terms & CONDITIONS:
             kind = "ignition" if "ignition" in name.terms else squash(name.main)
+            kind = "presence" if re.search(r"(?i)occup|presen", name.main) else kind
             kinds[kind, field.guess.harm].append(field)
     for some in (some for some in kinds.values() if len(some) > 1):
         for field in some:
@@ -297,7 +311,8 @@ def _own_result(fields: list[Field]) -> None:
         f for f in having(fields, IGNORE) if f.guess.why == INTERMEDIATE and f.cells.are_figures
     ]
     if steps and steps[-1].at > last and not having(fields, STATED):
-        steps[-1].guess = Guess(role=STATED)
+        if not re.search(r"(?i)unmitig|\buel\b|inherent", steps[-1].header.label):
+            steps[-1].guess = Guess(role=STATED)
     for field in steps if not having(fields, FREQUENCY) else ():
         if "intermediate" not in field.header.name.terms:  # as in "Frequency (unmitigated)"
             field.guess = Guess(role=FREQUENCY)

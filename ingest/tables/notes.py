@@ -1,25 +1,42 @@
 """What the words round a worksheet may say of its rows: titles, footnotes and the sheet's name."""
 
 import re
+from functools import lru_cache
+from math import isclose
 
 from ingest.rows import Row, Rows
 from ingest.values.cells import figure_in, with_any_unit
+from ingest.values.numbers import UNIT
 from kb.model import columns
-from kb.names import tag_key
+from kb.names import ROUNDING, tag_key
 from kb.schema.scenarios import CASE, FREQUENCY, Claims
 from kb.words.denials import denial, has
 from kb.words.near import Spellings, names_in
+from kb.words.tags import tags_in
 
-_STATUS = columns(Claims)["status"]
-_SENTENCE = re.compile(r"(?<!\d)\. |\n")
+STATUS = columns(Claims)["status"]
+_SENTENCE = re.compile(r"(?<!\d)\. |\n|; ")
 _PERIOD = re.compile(
-    r"(?i)\b(?:freq|likelihood|(?:event|failure|demand) rate)\w*\b[^.|\d]*?"
+    r"(?i)(?<!test )(?<!testing )(?<!inspection )(?<!review )(?<!audit )(?<!calibration )"
+    r"\b(?:freq|likelihood|(?:event|failure|demand) rate)\w*\b[^.|\d]*?"
     r"(?:(?:\bper |/ ?)(hour|hr|h|day|week|month|quarter)|\b(hour|dai|week|month|quarter)ly)\b"
 )
+_FIGURE = re.compile(r"\d[\d.]*(?:e-?\d+)?")
+_COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|month|week|day)\b")
+_EACH_TIME = re.compile(rf"\b(?:per|each) (?!(?:{UNIT})\b)[a-z]")
+_EACH_OF = re.compile(r"\b(?:to|for) each of (?:the )?(\d{1,4}) [a-z]")
 _SMALL = re.compile(
     r"(?:\d(?:[.,]\d+)? ?(?:e|[x×] ?10 ?\^?)|10 ?\^?) ?(?:-\d\b|⁻[⁰-⁹²³])|0[.,]00\d+", re.IGNORECASE
 )
-_MARK = re.compile(r"(?i)\s*(?:([*†‡]+)|(?:note ?|[(\[])(\d+)|(\d+)[.)] )")
+_MARK = re.compile(
+    r"(?i)\s*(?:notes?: ?(?:\| )?)?(?:([*†‡¹²³]+)|(?:note ?|[(\[])(\d+|[a-z]\b)|(\d+)(?:[.)] | \| ))"
+)
+_SEGMENT = re.compile(r" [-–—|] ")
+_TO_INSTALL = re.compile(
+    r"(?i)\s*(install|add|provide|fit|implement)\b((?! (of|on|to|for|at|with|in|from) ).)*"
+)
+_OF_THEM_ALL = re.compile(r"(?i)(^|[:|.)] )(the )?(ipls|layers|safeguards|barriers) (are|have|will)")
+_A_RELIEF = re.compile(r"(?i)\b(relief valve|safety valve|psv|prv) (is|was|has)\b")
 TITLE_WORDS = 8  # a longer text is a sentence, which may mention a proposal in passing
 
 
@@ -36,6 +53,21 @@ def times_a_year(text: str) -> float:
     return max((figure_in(f"1 per {each}") or 0 for each in periods), default=0)
 
 
+@lru_cache(maxsize=1 << 12)
+def count_in_words(text: str, frequency: float | None) -> float | None:
+    """As in "0.01 per batch, 250 batches a year", unless the frequency is their product already."""
+    text = text.lower()
+    if several := _EACH_OF.search(text):
+        count = float(several[1])
+    elif _EACH_TIME.search(text) and (counted := _COUNT.search(text)):
+        count = figure_in(f"{counted[1]} per {counted[2]}") or 1
+    else:
+        return None
+    products = (each * count for each in map(figure_in, _FIGURE.findall(text)) if each)
+    whole = not frequency or any(isclose(each, frequency, rel_tol=ROUNDING) for each in products)
+    return None if whole else count
+
+
 def has_no_period(rows: Rows, frequency: str) -> bool:
     return (
         not rows.units.get(FREQUENCY)
@@ -43,8 +75,12 @@ def has_no_period(rows: Rows, frequency: str) -> bool:
     )
 
 
-def _heads_a_proposal(text: str) -> bool:
-    return len(text.split()) <= TITLE_WORDS and has("proposals", text) and not has("both", text)
+def heads_a_proposal(text: str) -> bool:
+    short = (each for each in _SEGMENT.split(text) if len(each.split()) <= TITLE_WORDS)
+    return any(
+        (has("proposals", each) and not has("both", each)) or tag_key(each) == "future"
+        for each in short
+    )
 
 
 def _reference(note: str) -> re.Pattern[str] | None:
@@ -53,7 +89,7 @@ def _reference(note: str) -> re.Pattern[str] | None:
         return None
     if mark[1]:
         return re.compile(rf"(?<![*†‡]){re.escape(mark[1])}(?![*†‡\d])")
-    return re.compile(rf"(?i)(?:\bnote ?|[(\[]){mark[2] or mark[3]}(?:$|[^\do.]|\.$)")
+    return re.compile(rf"(?i)(?:\bnote ?|[(\[]){mark[2] or mark[3]}(?:$|[^\w.]|\.$)")
 
 
 class Notes:
@@ -66,24 +102,48 @@ class Notes:
         self._marks = [mark for note in notes if denial(note) and (mark := _reference(note))]
         # A banner speaks for the rows below it, and one below them all for none.
         headings = [(0, rows.sheet), *rows.loose_notes]
-        self._proposed = min((at for at, text in headings if _heads_a_proposal(text)), default=None)
+        self._proposed = min((at for at, text in headings if heads_a_proposal(text)), default=None)
+        self.counts = [each for each in notes if count_in_words(each, 1.0)]
         self.times = max(map(times_a_year, notes), default=0)
 
     @property
     def matter(self) -> bool:
-        return bool(self._denials or self._proposed is not None or self.times)
+        return bool(self._denials or self._proposed is not None or self.times or self.counts)
 
     def deny(self, layer: str, row: Row) -> bool:
         """A layer with a Status or a Case of its own has had its say on whether it exists."""
         if self._proposed is not None and row.number > self._proposed:
-            if not (self.rows.text(row, _STATUS) or self.rows.text(row, CASE)):
+            if not (self.rows.text(row, STATUS) or self.rows.text(row, CASE)):
                 return True
         if any(mark.search(cell) for mark in self._marks for cell in row.cells):
             return True
         return any(_speaks_of(each, layer) for each in self._denials)
 
 
+def asks_for(recommendation: str, layer: str) -> bool:
+    """Whether it asks for this very layer to be put in, or says that it is not there."""
+    for sentence in _SENTENCE.split(recommendation):
+        wanted, denied = _TO_INSTALL.match(sentence), denial(sentence)
+        if wanted or (denied and denied.certain and denied.words != "recommended"):
+            tags = [tag.text for tag, _, _ in tags_in(wanted[0] if wanted else sentence)]
+            if tags and _names(tags[0], layer):
+                return True
+    return False
+
+
+def _names(text: str, layer: str) -> bool:
+    return bool(Spellings((each, layer) for each in names_in(layer)).meant_by(text))
+
+
 def _speaks_of(sentence: str, layer: str) -> bool:
     if has("every_layer", sentence) or f" {tag_key(layer)} " in f" {tag_key(sentence)} ":
         return True
-    return bool(Spellings((each, layer) for each in names_in(layer)).meant_by(sentence))
+    if tags_in(sentence):
+        return _names(sentence, layer)
+    # "Safeguards that share a part are not credited" states a method, and denies nothing.
+    denied = denial(sentence)
+    if denied and denied.unbuilt and _OF_THEM_ALL.search(sentence):
+        return True
+    return bool(_A_RELIEF.search(sentence)) and any(
+        t.kind == "relief" for t, _, _ in tags_in(layer)
+    )

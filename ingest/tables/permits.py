@@ -7,7 +7,6 @@ from typing import Any
 from ingest.rows import Row, Rows
 from ingest.values.cells import FLAGS
 from kb.model import Flaw, columns
-from kb.names import NOT_KNOWN
 from kb.schema.bypasses import APPROVER, Bypass
 from kb.schema.waivers import Waiver
 from kb.words.denials import has, opens_with, says_no_fault
@@ -15,7 +14,10 @@ from kb.words.denials import has, opens_with, says_no_fault
 _DECISION = re.compile(
     r"(?i)\b(approv|grant|accept|authori[sz]|sign|valid|active|in force|current)"
 )
-_STATUS = re.compile(r"(?i)\b(status|state|decision|approv|authori[sz])")
+_STATUS = re.compile(
+    r"(?i)((waiver|bypass|approval|permit|current) )?(status|state|decision|outcome)"
+)
+_REMARKS = re.compile(r"(?i)remark|comment|note")
 _OF_ITS_END = re.compile(r"(?i)\b(restor|reinstat|return|remov|closed|cleared)")
 _TAKEN_BACK = re.compile(r"(?i)(date )?(revoked|withdrawn|cancell?ed|rejected|closed|superseded)\b")
 
@@ -27,12 +29,32 @@ def _unused(rows: Rows, row: Row) -> Iterator[tuple[str, str]]:
             yield column.mapping.header, text
 
 
-def _says(words: str, header: str, text: str) -> bool:
-    """Any word of a status counts. In a sentence, "closed" or "open" may well be about a valve."""
-    if _STATUS.search(header):
-        return (has(words, text) and not re.match(r"(?i)not? ", text)) or opens_with(words, text)
-    clauses = re.split(r"[.,;:(]| - | (?:by|on|since|until|as|due) ", text)
-    return any(len(each.split()) < 4 and opens_with(words, each) for each in clauses)
+def _refuses(header: str, text: str) -> bool:
+    """A status must say that it is granted. Any other cell must plainly say that it is not."""
+    if _STATUS.fullmatch(header):
+        granted = opens_with("granted", text) or FLAGS.get(text.lower()) is True
+        return not granted or opens_with("not_granted", text)
+    return _plainly("not_granted", text)
+
+
+def _goes_on(header: str, text: str) -> bool:
+    if _STATUS.fullmatch(header):
+        return opens_with("in_force", text) and not opens_with("ended", text)
+    return bool(_REMARKS.search(header)) and _plainly("in_force", text)
+
+
+def _plainly(words: str, text: str) -> bool:
+    """In a sentence, "closed" or "open" may well be about a valve."""
+    clauses = re.split(r"[.,;:(]| - ", text)
+    return any(
+        opens_with(words, each) and not (" " in each.strip() and opens_with("of_things", each))
+        for each in clauses
+    )
+
+
+def taken_back(rows: Rows, row: Row) -> bool:
+    """Whether it ends a waiver that another row may still give as approved."""
+    return any(opens_with("taken_back", text) for _, text in _unused(rows, row))
 
 
 def not_granted(rows: Rows, row: Row) -> str | None:
@@ -40,10 +62,9 @@ def not_granted(rows: Rows, row: Row) -> str | None:
     read = (APPROVER, columns(Waiver)["granted"])
     for header, text in (*((c.header, rows.text(row, c)) for c in read), *_unused(rows, row)):
         if (
-            _says("not_granted", header, text)
+            _refuses(header, text)
             or (_DECISION.search(header) and FLAGS.get(text.lower()) is False)
             or (_TAKEN_BACK.match(header) and not says_no_fault(text))
-            or (header.lower() in ("status", "decision") and text.lower() in NOT_KNOWN)
         ):
             return f'"{text}" under {header} says that the waiver is not in force'
     return None
@@ -57,7 +78,7 @@ def doubt_dates(rows: Rows, row: Row, fields: dict[str, Any]) -> None:
     for header, text in _unused(rows, row):
         flag = FLAGS.get(text.lower())
         by_flag = has("in_force", header) if flag else flag is False and _OF_ITS_END.search(header)
-        if "restored" in fields and (by_flag or _says("in_force", header, text)):
+        if "restored" in fields and (by_flag or _goes_on(header, text)):
             _doubt(rows, row, fields, "restored", f'{header} says "{text}"')
 
 

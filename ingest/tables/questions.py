@@ -4,30 +4,49 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import permutations
-from math import isclose, prod
+from math import prod
 
 from msgspec import Struct
 
 from ingest.mapping import IGNORE, UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.notes import Notes, has_no_period, small_figure, times_a_year
+from ingest.tables.notes import (
+    STATUS,
+    Notes,
+    asks_for,
+    count_in_words,
+    has_no_period,
+    small_figure,
+    times_a_year,
+)
 from ingest.tables.scenarios import Block, Group
 from ingest.values.cells import denies, figure_in, with_any_unit
-from ingest.values.numbers import UNIT
 from ingest.values.orders import falls_short, tells_of_a_failure
 from kb.graph import named_id
-from kb.names import ROUNDING, tag_key, text_key
+from kb.model import columns
+from kb.names import tag_key, text_key
 from kb.schema.barriers import NEEDS, TESTS, Barrier
 from kb.schema.questions import Raises, SheetQuestion
-from kb.schema.scenarios import BASE, CAUSE, CONSEQUENCE, FREQUENCY, MULTIPLIER, TARGET
+from kb.schema.scenarios import (
+    BASE,
+    CASE,
+    CAUSE,
+    CONSEQUENCE,
+    FREQUENCY,
+    MULTIPLIER,
+    RECOMMENDATION,
+    TARGET,
+    StartsWith,
+)
 from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
-from kb.words.denials import asks_for_a_fault, denial, has, says_no_fault
+from kb.words.denials import asks_for_a_fault, denial, has, opens_with, says_no_fault
 
-_FIGURE = re.compile(r"\d[\d.]*(?:e-?\d+)?", re.IGNORECASE)
-_COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|month|week|day)\b")
-_EACH_TIME = re.compile(rf"\b(?:per|each) (?!(?:{UNIT})\b)[a-z]")
 _OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
+_OF_THE_CAUSE = (CAUSE, columns(StartsWith)["basis"])
+_FALLS_SHORT = re.compile(
+    r"(?i)(not? |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|exceed|gap$"
+)
 _GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bears on nothing."
 ASKS = {
     "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
@@ -53,12 +72,16 @@ A_PERIOD = (
     "A title or a note may say that the frequencies are not for a year. Put their unit in the "
     "header, or confirm that they are for a year."
 )
+ADVISED = (
+    "A recommendation asks for a layer that has credit already. Give the layer a Status, or "
+    "confirm that it is in place."
+)
 TO_COME = (
     "A modifier or an enabling condition is called proposed or new. Move it to a Case of its own, "
     "or confirm that it holds today."
 )
 IN_A_CAUSE = (
-    "A cause says how often it is tried in a year, and its frequency may be that of one try. Give "
+    "A cause or a note gives a count of tries or items, and the frequency may be that of one. Give "
     "the count in a Multiplier column, or confirm that the frequency is the whole."
 )
 
@@ -81,12 +104,11 @@ class Cautious(Struct, frozen=True):
     layers: Sequence[str] = ()
 
 
-def may_ask(rows: Rows, groups: Sequence[Group]) -> bool:
-    causes = {group.blocks[0].text(CAUSE) for group in groups}
-    counted = (text for text in causes if _EACH_TIME.search(text))
+def may_ask(rows: Rows) -> bool:
+    counted = (count_in_words(text, 1.0) for each in _OF_THE_CAUSE for text in rows.texts(each))
     named = (text for column, _ in CONDITION_COLUMNS.values() for text in rows.texts(column))
     loose = rows.loose_targets or Notes(rows).matter or any(map(denial, named))
-    return bool(rows.open_columns or loose or any(map(_COUNT.search, counted)))
+    return bool(rows.open_columns or loose or rows.texts(RECOMMENDATION) or any(counted))
 
 
 class Questions:
@@ -132,7 +154,7 @@ class Questions:
         if loose := self.unused_targets if own else self.rows.loose_targets:
             found = Cautious("", (), tolerable=min(loose))
             _raise(self.builder, row, scenario, "figure outside the table", OUTSIDE, found, "")
-        cause, frequency = (group.blocks[0].text(each) for each in (CAUSE, FREQUENCY))
+        frequency = group.blocks[0].text(FREQUENCY)
         if lost := [each.name for each in layers if self.notes.deny(each.name, each.row)]:
             found = Cautious("", (), layers=lost)
             _raise(self.builder, row, scenario, "words outside the table", IN_A_NOTE, found, "")
@@ -142,11 +164,20 @@ class Questions:
         if self.notes.times and has_no_period(self.rows, frequency):
             found = Cautious("", (), factor=self.notes.times)
             _raise(self.builder, row, scenario, "period outside the table", A_PERIOD, found, "")
-        if MULTIPLIER not in self.rows.index and (
-            count := _count_in_words(cause, figure_in(frequency))
-        ):
-            found = Cautious("", (), factor=max(count, 1))
-            _raise(self.builder, row, scenario, "count in a cause", IN_A_CAUSE, found, cause)
+        texts = (*map(group.blocks[0].text, _OF_THE_CAUSE), *self.notes.counts)
+        for text in texts if MULTIPLIER not in self.rows.index else ():
+            if count := count_in_words(text, figure_in(frequency)):
+                found = Cautious("", (), factor=max(count, 1))
+                _raise(self.builder, row, scenario, "count in a cause", IN_A_CAUSE, found, text)
+        advice = {b.rows.text(line, RECOMMENDATION) for b in group.blocks for line in b.lines}
+        for text in sorted(advice - {""}):
+            if lost := [e.name for e in layers if self._of_today(e) and asks_for(text, e.name)]:
+                found = Cautious("", (), layers=lost)
+                _raise(self.builder, row, scenario, "words of advice", ADVISED, found, text)
+
+    def _of_today(self, layer: Claimed) -> bool:
+        """A layer with a Status or a Case of its own has had its say."""
+        return not (self.rows.text(layer.row, STATUS) or self.rows.text(layer.row, CASE))
 
     def _cautious(
         self, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
@@ -262,19 +293,9 @@ def _factors(
             figure = 10 ** -(figure + 1)  # the best of its band
         yield number, (figure if figure <= 1 else 1 / figure) / min(claimed, default=1)
     for number in numbers if "remarks" in may_be else ():
-        yield number, _count_in_words(column.cells[number], frequency) or 0
+        yield number, count_in_words(column.cells[number], frequency) or 0
         if times := times_a_year(column.cells[number]):
             yield number, times * has_no_period(block.rows, block.text(FREQUENCY))
-
-
-def _count_in_words(text: str, frequency: float | None) -> float | None:
-    """As in "0.01 per batch, 250 batches a year", unless the frequency is their product already."""
-    counted = _COUNT.search(text)
-    if not (counted and frequency and _EACH_TIME.search(text)):
-        return None
-    count = figure_in(f"{counted[1]} per {counted[2]}") or 1
-    others = filter(None, map(figure_in, _FIGURE.findall(text)))
-    return None if any(isclose(f * count, frequency, rel_tol=ROUNDING) for f in others) else count
 
 
 def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
@@ -287,8 +308,11 @@ def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     if asks_for_a_fault(column.mapping.header):
         return [number for number, text in texts.items() if not says_no_fault(text)]
     # In a remark, "no" answers nothing.
-    short = "answer" in may_be or (column.mapping.role != IGNORE and "denial" in may_be)
     header = column.mapping.header
+    short = "answer" in may_be or (column.mapping.role != IGNORE and "denial" in may_be)
+    short = short or has("working", header)
+    if "answer" in may_be and (against := [n for n, t in texts.items() if _FALLS_SHORT.match(t)]):
+        return against + [number for number, text in texts.items() if denies(text)]
     nought = "0" if has("built", header) or has("working", header) else None
     return [n for n, t in texts.items() if (short and (denies(t) or t == nought)) or _doubts(t)]
 
@@ -348,7 +372,7 @@ def doubting(rows: Rows, row: Row) -> list[OpenColumn]:
 
 
 def _against_a_test(text: str) -> bool:
-    return tells_of_a_failure(text) or falls_short(text)
+    return tells_of_a_failure(text) or falls_short(text) or opens_with("still_to_do", text)
 
 
 def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, name: str) -> None:

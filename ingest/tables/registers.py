@@ -7,7 +7,7 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.permits import doubt_dates, not_granted
+from ingest.tables.permits import doubt_dates, not_granted, taken_back
 from ingest.tables.questions import ask_of_a_barrier, doubting
 from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
@@ -70,11 +70,9 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     firsts: dict[str, Row] = {}
     ends: dict[str, list[object]] = defaultdict(list)
     records: dict[str, list[tuple[Row, dict[str, Any]]]] = defaultdict(list)
-    for row in filled_down(builder, rows):
+    filled = list(filled_down(builder, rows))
+    for row in _granted(rows, filled) if table.kind is Waiver else filled:
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
-        if table.kind is Waiver and (why := not_granted(rows, row)):
-            rows.skip(row, why)
-            continue
         builder.enter(rows, row, site, scope)
         name = rows.text(row, table.name) if table.name else ""
         if table.name and table.name.choices:
@@ -114,7 +112,26 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     for row in (row for some in records.values() for row in _not_overtaken(rows, some)):
         builder.enter(rows, row, row.site, scope)
         ask_of_a_barrier(builder, rows, row, rows.text(row, TAG))
+    for row in filled if rows.open_columns and table.kind in (Component, Subsystem) else ():
+        builder.enter(rows, row, row.site, scope)
+        item = rows.text(row, TAG) if table.kind is Subsystem else rows.text(row, table.name or TAG)
+        if row.site:  # a question belongs to a site
+            ask_of_a_barrier(builder, rows, row, item)
     tests.state(builder)
+
+
+def _granted(rows: Rows, waivers: list[Row]) -> Iterator[Row]:
+    """A row that takes a waiver back ends the one with the same claim, rule and expiry."""
+    cells = (SITE, *(rows.table.key or ()), columns(Waiver)["expiry"])
+    terms = {row.number: [tag_key(rows.text(row, each)) for each in cells] for row in waivers}
+    ended = [terms[row.number] for row in waivers if taken_back(rows, row)]
+    for row in waivers:
+        if why := not_granted(rows, row):
+            rows.skip(row, why)
+        elif terms[row.number] in ended:
+            rows.skip(row, "another row takes the waiver back")
+        else:
+            yield row
 
 
 def _one_of_several(id: str, fields: dict[str, Any], ends: dict[str, list[object]]) -> str:

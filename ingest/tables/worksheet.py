@@ -66,7 +66,7 @@ class _Reader:
         self.story = {rows: rows.getter(STORY) for rows in tables}
         self.names = _untagged_names(groups)
         self.tests = LastTests()
-        asking = [rows for rows in tables if may_ask(rows, groups)]
+        asking = [rows for rows in tables if may_ask(rows)]
         self.questions = [Questions(builder, rows, groups) for rows in asking]
         self.claimed: list[Claimed] = []  # of the scenario in hand, if there may be questions
         # Rows repeat their bowtie and their barriers: each is stated only once.

@@ -25,7 +25,8 @@ _REPAIR = re.compile(r"\b(repair|replac|fix|renew|install|investigat|troubleshoo
 _AFTER_A_REPAIR = re.compile(r"\b(after|following|post) (the )?(repair|replac)\w*")
 _FAILURE = re.compile(
     r"\b(fail(ed|s|ing|ures?)?|stuck|sticking|seized|jammed|defective|faulty?|broken|inopera\w+"
-    r"|frozen|passing|blocked|plugged|unsat\w*|nok|out of tolerance|no response"
+    r"|frozen|passing|blocked|plugged|unsat\w*|nok|out of tolerance|no response|dead(?! (band|leg|weight|man))"
+    r"|(unable to|cannot( be)?) (clos|open|trip|lift|start|operat|mov|shut)\w*"
     r"|(not|\w+n t) (ok|pass|clos|open|trip|lift|start|work|operat|respond|function|mov|shut)\w*)\b"
 )
 # What a device is for, or how it is built, is no failure of it.

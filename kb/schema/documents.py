@@ -289,7 +289,9 @@ AS_LEFT = replace(
     aliases=("as left result", "as left condition", "result as left"),
 )
 PROBLEM = _column(
-    "Problem code", "Any entry but a no reports a failure.", "damage code, breakdown, failure mode"
+    "Problem code",
+    "Any entry but a no reports a failure.",
+    "damage code, breakdown, failure mode, failure code",
 )
 WORK_ORDERS = Table(
     title="Work orders",

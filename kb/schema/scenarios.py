@@ -325,7 +325,7 @@ class Claims(InCase, frozen=True):
             "Status",
             Form.CHOICE,
             "Existing if blank. Removed takes an inherited layer out of a case.",
-            ("barrier status", "ipl status"),
+            ("barrier status", "ipl status", "existing proposed", "existing new"),
             choices={
                 "removed": (),
                 "proposed": (
@@ -335,8 +335,9 @@ class Claims(InCase, frozen=True):
                     "future",
                     "intended",
                     "not installed",
+                    "p",
                 ),
-                "existing": ("installed", "in place", "in service", "active", "implemented"),
+                "existing": ("e", "installed", "in place", "in service", "active", "implemented"),
             },
         ),
     ] = None

@@ -29,6 +29,7 @@ class _Patterns(Struct, frozen=True):
     ending: re.Pattern[str]
     suggests: re.Pattern[str]
     doubts: re.Pattern[str]
+    no_layer: re.Pattern[str]
 
 
 @cache
@@ -55,6 +56,7 @@ def _any(name: str) -> str:
 def _patterns() -> _Patterns:
     filler = rf"(?:{_any('filler')} ?)*"
     ending = rf" ?{filler}(?:$|{_any('since')}|\d)"
+    subject = rf"(?:{_any('layer')}|[a-z]+[- ]?\d+[a-z]?) "
     return _Patterns(
         re.compile(_any("harmless")),
         re.compile(
@@ -68,7 +70,10 @@ def _patterns() -> _Patterns:
         re.compile(_any("guard")),
         re.compile(ending),
         re.compile(_any("suggests")),
-        re.compile(_any("doubts")),
+        re.compile(rf"(?:(?:the |{subject}){{1,4}}{filler})?(?P<words>{_any('doubts')})"),
+        re.compile(
+            rf"(?:none|no (?:{_any('layer')}|{_any('layers')}))(?: {_any('none_found')})?(?:$|[;(])"
+        ),
     )
 
 
@@ -83,9 +88,17 @@ def denial(text: str) -> Denial | None:
     if found := [each for each in map(_in_clause, clauses) if each]:
         return max(found, key=lambda each: (each.certain, not each.unbuilt))
     if start := next(filter(None, map(patterns.doubts.match, clauses)), None):
-        return Denial(start[0], unbuilt=False, certain=False)
+        return Denial(start["words"], unbuilt=False, certain=False)
     start = patterns.suggests.match(words)
     return Denial(start[0], unbuilt=True, certain=False) if start else None
+
+
+@lru_cache(maxsize=1 << 14)
+def of_a_layer(words: str) -> Denial | None:
+    """As a layer's name, "None identified" is a denial too. As a remark it is not."""
+    if words[:2].lower() == "no" and (found := _patterns().no_layer.match(folded(words))):
+        return Denial(found[0].rstrip(";("), unbuilt=False, certain=True)
+    return denial(words)
 
 
 def _in_clause(clause: str) -> Denial | None:
@@ -126,14 +139,14 @@ def asks_for_a_fault(header: str) -> bool:
     """As "Bypassed?" and "Defects found" do, and "Bypass procedure" and "Fail position" do not."""
     rest, faults = _pattern("faults").subn(" ", folded(header))
     rest = _pattern("beside_a_fault").sub(" ", _pattern("layer").sub(" ", rest))
-    return bool(faults) and not _WORD.search(rest)
+    return bool(faults) and not has("harmless", header) and not _WORD.search(rest)
 
 
 def says_no_fault(cell: str) -> bool:
     """As "No", "No - separate", "None identified" and "Not bypassed" do."""
     first, *_ = _CLAUSE.split(folded(cell))
     word, _, rest = first.strip().partition(" ")
-    negated = word == "none" or (word in ("no", "not") and _pattern("faults").fullmatch(rest))
+    negated = word == "none" or (word in ("no", "not") and _pattern("faults").match(rest))
     return bool(negated or _pattern("no_fault").fullmatch(first.strip())) and not (
         first != folded(cell) and denial(folded(cell)[len(first) :])
     )

@@ -10,7 +10,7 @@ from kb.names import key_of
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
 from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
 from kb.schema.trees import MemberOf
-from kb.words.denials import Denial, denial
+from kb.words.denials import Denial, of_a_layer
 from rules.calc.numbers import above, figure
 from rules.engine.rule import Grounds, about, has_flaws, rule
 from rules.facts.scenarios import Layer, Lopa
@@ -50,14 +50,27 @@ def _failures(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
     found: Grounds = {}
     states = (facts.barriers[id] for id in _needs(facts, layer, facts.barriers.failed_their_test))
     for state in (layer.state, *states):
-        dated = [(t.day, t.result) for t in state.tests if t.day and t.day <= facts.as_of]
-        passed = max((day for day, result in dated if result == "pass"), default=date.min)
-        fails = (day for day, result in dated if result == "fail" and day >= passed)
-        name = key_of(state.barrier.id).upper()
-        found |= {f"{name} failed on {day}": day for day in fails}
-        if any(t.result == "fail" and not t.day for t in state.tests):
-            found[f"{name} failed on a day that is not known"] = None
+        dated = [t for t in state.tests if not t.day or t.day <= facts.as_of]
+        passed = max((t.day for t in dated if t.day and t.result == "pass"), default=date.min)
+        for test in (t for t in dated if (t.day or date.max) >= passed):
+            if test.result == "fail" or test.unread("result"):
+                item = key_of(test.id).partition("/")[0].upper()
+                found[f"{item} failed on {test.day or 'a day that is not known'}"] = test.day
     return found
+
+
+def _unread_denials(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    flaws = ((item, each) for item in layer.flawed() for each in item.flaws)
+    return {
+        f'a cell says "{" ".join(flaw.text.split())}"': None
+        for item, flaw in flaws
+        if flaw.kind == "unreadable" and layer.state.may_deny(item, flaw.field)
+    }
+
+
+def _own_words(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    found = words_against(layer)
+    return {f'its words say "{found.words}"': None} if found else {}
 
 
 def _last_test(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
@@ -179,7 +192,7 @@ def only_proposed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     return None
 
 
-@rule("NC08", "no credit", "error", "Correct the cell.", has_flaws)
+@rule("NC08", "no credit", "error", "Correct the cell.", has_flaws, grounds=_unread_denials)
 def denial_not_read(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A cell that should say yes, existing or pass, and says something else, may well mean no.
     A test date or interval that cannot be read may hide an overdue test."""
@@ -192,7 +205,13 @@ def denial_not_read(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     return None
 
 
-@rule("NC09", "no credit", "error", "Withdraw the claim; or, if it is in place, mend its words.")
+@rule(
+    "NC09",
+    "no credit",
+    "error",
+    "Withdraw the claim; or, if it is in place, mend its words.",
+    grounds=_own_words,
+)
 def denied_by_its_words(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A layer whose own words say that it is not there, is not working or is no IPL earns nothing,
     whatever figure stands beside it."""
@@ -212,5 +231,5 @@ def tree_not_solved(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
 def words_against(layer: Layer) -> Denial | None:
     """A proposal may well claim a layer that is not built yet."""
     words, basis = layer.state.words, layer.claim.basis
-    found = denial(f"{words}; {basis}" if basis else words)
+    found = of_a_layer(f"{words}; {basis}" if basis else words)
     return None if found and found.unbuilt and is_proposal(layer.claim.case) else found

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from kb.names import key_of, listed, tag_key
 from kb.schema.plant import Component, OfModel
+from kb.schema.subsystems import HasChannel
 from kb.words.evidence import uses
 from kb.words.tags import Tag
 from rules.engine.assessment import Assessment
@@ -211,7 +212,7 @@ def in_a_sentence(suspicion: Suspicion) -> str:
     "scenario",
     "warning",
     "Check that no one fire, flood or slip can take both, and that the rest of a vote is enough.",
-    about(Component, "listed_in", "enough"),
+    lambda graph: about(Component, "listed_in", "enough")(graph) or about(HasChannel)(graph),
 )
 def weakened_together(assessment: Assessment, at: int) -> Iterator[str]:
     """A housing, or one leg of a voted group, that two sides have in common does not take a layer's

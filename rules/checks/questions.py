@@ -3,9 +3,11 @@ answers. They are reported only where they hold up a verdict."""
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from math import isclose
 
 from kb.graph import named_id
+from kb.joins import functions_named
 from kb.model import Flaw, Item, columns
 from kb.names import ROUNDING
 from kb.schema.barriers import (
@@ -23,6 +25,9 @@ from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.questions import Question, denials
 from rules.engine.rule import about, has_flaws, rule
+from rules.facts.closure import closure
+from rules.facts.namesakes import Namesake
+from rules.facts.scenarios import Layer
 from rules.policy.settings import Severity
 
 SCALE = "severity scale"
@@ -34,6 +39,12 @@ _DEATH = re.compile(
 
 
 _MANY = r"fatalities|deaths|multiple|several|many|mehrere|plusieurs|vari[oa]s|meerdere|多人"
+
+
+_SPARE = re.compile(r"(?i)(?<!with )(?<!and )(?<!a )\b(spare|stand.?by)\b")
+_FIGURE = re.compile(
+    r"(?i)\b(pfd|rrf)(?:avg)?(?: of | ?[=:] ?| )(\d+(?:\.\d+)?(?:e-?\d+)?)(?![\d,x×^-]| ?[x×%])"
+)
 
 
 # The fields whose loss can only make a scenario look better than it is.
@@ -172,42 +183,85 @@ def own_result_is_worse(assessment: Assessment, at: int) -> Iterator[Question]:
 
 @rule("OQ05", "question", "error", "Give it a Status, or confirm that it is in place.")
 def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
-    """Words such as "new" or "install" suggest a layer that is still to come."""
-    assessed = assessment.scenarios[at]
-    for layer in (credit.layer for credit in assessed.standing):
+    """Words such as "new" or "install" suggest a layer that is still to come. A spare relief valve
+    is seldom lined up, and a layer's words may give a worse figure than its PFD."""
+    for credit in assessment.scenarios[at].standing:
+        layer, words = credit.layer, credit.layer.state.words
         denial = words_against(layer)
-        if denial and not denial.certain and layer.claim.status != "existing":
+        said = denial.words if denial and not denial.certain else None
+        if layer.state.type == "relief" and (spare := _SPARE.search(words)):
+            said = said or spare[1]
+        if said and layer.claim.status != "existing":
             yield Question(
                 f"state of {layer.name}",
-                f'The words of {layer.name} say "{denial.words}", so it may not be in place and '
+                f'The words of {layer.name} say "{said}", so it may not be in place and '
                 "working. Give it a Status, or confirm that it is.",
                 layers=frozenset([layer.claim.target]),
                 source=layer.claim.place,
             )
+        if (own := _own_figure(words)) and own[1] > credit.pfd * (1 + ROUNDING):
+            yield Question(
+                f"figure of {layer.name}",
+                f'The words of {layer.name} say "{own[0]}", and its PFD is better than that. '
+                "Correct one of them, or confirm the PFD.",
+                own[1] / credit.pfd,
+                source=layer.claim.place,
+            )
+
+
+@lru_cache(maxsize=1 << 14)
+def _own_figure(words: str) -> tuple[str, float] | None:
+    if not (found := _FIGURE.search(words)) or not (value := float(found[2])):
+        return None
+    return found[0], min(value if found[1].lower() == "pfd" else 1 / value, 1.0)
 
 
 @rule("OQ06", "question", "error", "Correct the name, or confirm that they are two things.")
 def denied_at_another_site(assessment: Assessment, at: int) -> Iterator[Question]:
     """An item that failed its test, is bypassed or is out of service at a site with no scenario is
-    most likely this site's, under a mistyped name for the site. So is one that is out of service
-    here, under another spelling of its tag."""
-    down, assessed = assessment.facts.down_under_other_names, assessment.scenarios[at]
-    for layer in (credit.layer for credit in assessed.standing if down):
-        for twin in (
-            e for id in (layer.claim.target, *layer.state.closure) for e in down.get(id, ())
-        ):
-            topic, text = (
-                f"site {twin.site}",
-                f"{twin.name} is not fit for service at {twin.site}, which has no scenario. "
+    most likely this site's, under a mistyped name for the site."""
+    for layer, twin in _namesakes(assessment, at):
+        record = twin.record
+        if record.site_key != layer.state.barrier.site_key:
+            yield Question(
+                f"site {record.site}",
+                f"{record.name} {twin.why} at {record.site}, which has no scenario. "
                 "Correct that site's name, or confirm that it is another site.",
+                layers=frozenset([layer.claim.target]),
+                source=record.place,
             )
-            if twin.site_key == assessed.lopa.scenario.site_key:
-                topic, text = (
-                    f"tag {twin.name}",
-                    f"{twin.name} is out of service, and {layer.name} may need it. Correct the "
-                    "tag, or confirm that it is another item.",
-                )
-            yield Question(topic, text, layers=frozenset([layer.claim.target]), source=twin.place)
+
+
+@rule("OQ11", "question", "error", "Put it right, or confirm that the layer works without it.")
+def may_need_an_unfit_item(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A layer is no better than a barrier that it needs. An unfit item that nothing claims may be
+    the layer or one of its parts, under another spelling of the tag."""
+    for layer, twin in _namesakes(assessment, at):
+        record = twin.record
+        if record.site_key == layer.state.barrier.site_key:
+            needs = "needs it" if twin.exact else "may be it or need it, by their tags"
+            yield Question(
+                f"need of {record.name}",
+                f"{record.name} {twin.why}, and {layer.name} {needs}. Put it right, or confirm "
+                f"that {layer.name} works without it.",
+                layers=frozenset([layer.claim.target]),
+                source=record.place,
+            )
+
+
+def _namesakes(assessment: Assessment, at: int) -> Iterator[tuple[Layer, Namesake]]:
+    facts = assessment.facts
+    for credit in assessment.scenarios[at].standing if facts.namesakes else ():
+        layer, id = credit.layer, credit.layer.claim.target
+        # Its own records, and those of a SIF that it names, are judged with it already.
+        own = {id, *(each.id for each in functions_named(facts.graph, id))}
+        parts = closure(facts.graph, id, every_leg=True) if facts.votes else layer.state.closure
+        if credit.waived:  # a waiver may be for the very failure of a part
+            own |= facts.barriers.not_working
+        for part in (id, *parts):
+            for twin in facts.namesakes.get(part, ()):
+                if twin.record.id not in own and (part in layer.state.closure or not twin.exact):
+                    yield layer, twin
 
 
 @rule("OQ07", "question", "error", "Write the target as a frequency, such as 1e-4.")

@@ -1,13 +1,13 @@
 """Runs every rule over an assessment, and lists what they find."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from msgspec import Struct
 
 from kb.errors import InputError
 from kb.model import Edge, Item
-from kb.names import digest
+from kb.names import digest, listed
 from kb.schema.barriers import Barrier
 from kb.schema.management import Audit
 from kb.schema.scenarios import Scenario
@@ -181,3 +181,13 @@ def caveats(
         kinds.insert(0, "audits")
     left_out = in_words(of_records(assessment, caveat_rules(*kinds)), *kinds)
     return *assessment.facts.graph.flaws, *left_out
+
+
+def on_waivers(assessment: Assessment, among: Container[int] | None = None) -> tuple[str, ...]:
+    """For advice that takes a scenario as meeting its target."""
+    places = (at for at in sorted(assessment.by_waiver) if among is None or at in among)
+    lopas = (assessment.scenarios[at].lopa for at in places)
+    names = [f"{lopa.site} {lopa.scenario.name}" for lopa in lopas]
+    return (
+        f"Within target only by waiver, so this holds only while that does: {listed(names)}.",
+    ) * bool(names)

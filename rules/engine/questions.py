@@ -9,6 +9,7 @@ from msgspec import Struct
 from kb.graph import Graph, named_id
 from kb.names import digest, tag_key, text_key
 from kb.schema.questions import Answer, Raises, SheetQuestion
+from kb.statements import statements
 
 
 class Question(Struct, frozen=True, gc=False):
@@ -48,8 +49,12 @@ def denials(graph: Graph, edge: Raises) -> frozenset[str]:
     harmless says nothing of tomorrow's, whereas a column of figures keeps its meaning."""
     if not graph.node(edge.target).name.startswith("words "):
         return frozenset()
-    layers = (edge.layers or graph.node(edge.source).name).splitlines()
-    return frozenset(digest(tag_key(each), text_key(edge.cell or ""))[:8] for each in layers)
+    rows = [each for each in statements(edge) if isinstance(each, Raises)]
+    return frozenset(
+        digest(tag_key(layer), text_key(each.cell or ""))[:8]
+        for each in rows
+        for layer in (each.layers or graph.node(edge.source).name).splitlines()
+    )
 
 
 def written_for(graph: Graph, site_key: str, topic: str) -> str:

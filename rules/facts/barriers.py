@@ -1,6 +1,6 @@
 """The state of a barrier on a day. Every rule and every analysis asks here."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from datetime import date, timedelta
 from functools import cached_property
 from operator import attrgetter
@@ -20,13 +20,14 @@ from kb.schema.subsystems import HasChannel, Subsystem
 from kb.schema.worksheet import DENIALS
 from kb.statements import combine
 from kb.views import barriers_named
-from kb.words.denials import denial
+from kb.words.denials import of_a_layer
 from kb.words.evidence import Use
 from kb.words.overlap import stated
 from rules.calc.numbers import above
 from rules.facts import infer
 from rules.facts.bypasses import in_force, taken_out
 from rules.facts.closure import closure
+from rules.facts.failure import fallen
 from rules.facts.subsystems import Design, design_of
 from rules.policy.settings import Policy
 
@@ -132,6 +133,11 @@ class BarrierState(Struct, frozen=True, gc=False):
             return self.last_test is not None and self.barrier.test_interval is None
         return field in DENIALS
 
+    def out_of_order(self, day: date) -> str | None:
+        """Why nothing can rely on it, even as a part."""
+        ineffective = "is declared not effective" if self.barrier.effective is False else None
+        return _UNFIT.get(self.status(day), ineffective)
+
     def unfit(self, policy: Policy, day: date) -> str | None:
         """Why it earns nothing, whatever the scenario."""
         if why := _UNFIT.get(self.status(day)):
@@ -140,7 +146,7 @@ class BarrierState(Struct, frozen=True, gc=False):
             return "is no protection layer"
         if self.declared_not:
             return f"is declared not {' and not '.join(self.declared_not)}"
-        if (denied := denial(self.words)) and denied.certain:
+        if (denied := of_a_layer(self.words)) and denied.certain:
             return f'has "{denied.words}" in its own words'
         unread = ((i, f.field) for i in self.flawed() for f in i.flaws if f.kind == "unreadable")
         if any(self.may_deny(*each) for each in unread):
@@ -175,7 +181,7 @@ class BarrierStates(dict[str, BarrierState]):
             kind or "other",
             bool(kind and not barrier.type),
             _sil(barrier) if kind == "sif" else None,
-            closure(graph, id),
+            closure(graph, id, down=self.down),
             None,
             tests,
             last,
@@ -236,22 +242,35 @@ class BarrierStates(dict[str, BarrierState]):
         return {id: why for id in ids if (why := self[id].unfit(self.policy, self.day))}
 
     @cached_property
-    def _outvoted(self) -> set[str]:
-        """Failures, outages and bypasses defeat a vote together, though none would alone."""
+    def down(self) -> set[str]:
+        """Failures, outages and bypasses defeat a vote together, though none would alone. Where
+        nothing votes, this is not worked out."""
         graph = self.graph
         if not graph.keyed(HasChannel) and not any(each.enough for each in graph.all(Component)):
             return set()
         return taken_out(graph, [] if self.without else in_force(graph, self.day), self.not_working)
 
+    def falling(self, ids: Iterable[str], bypasses: Iterable[Bypass] = ()) -> set[str]:
+        """All that would fail with these, given the legs that are lost already."""
+        graph, ids, bypasses = self.graph, list(ids), list(bypasses)
+        found = taken_out(graph, bypasses, ids)
+        if self.down and self.not_working:
+            together = taken_out(graph, bypasses, [*ids, *self.not_working])
+            found |= together - fallen(graph, self.not_working)
+        return found
+
     def needed(self, state: BarrierState, barriers: Set[str]) -> list[Node]:
         """Those of these barriers without which another one does not work."""
         if not barriers:
             return []
-        id, parts = state.barrier.id, state.closure
-        if id in self._outvoted and id not in self.not_working and not state.bypass:
-            parts = closure(self.graph, id, every_leg=True) | parts
-        named = barriers_named(self.graph, state.barrier.site_key, parts)
-        return [self.graph.node(each) for each in named if each in barriers]
+        graph, id, site_key = self.graph, state.barrier.id, state.barrier.site_key
+        named = barriers_named(graph, site_key, state.closure)
+        if id in self.down and id not in self.not_working and not state.bypass:
+            named.append(id)
+            for each in named:  # it grows as we go
+                legs = closure(graph, each, every_leg=True) if each in self.down else ()
+                named += [e for e in barriers_named(graph, site_key, legs) if e not in named]
+        return [graph.node(each) for each in named if each in barriers]
 
 
 def _restored(state: BarrierState) -> BarrierState:
@@ -277,12 +296,12 @@ def _first_not_done(tests: list[Evidence]) -> Evidence | None:
 
 
 def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:
-    """The newest, unless a test failed: only a pass clears that."""
+    """The newest, unless a test failed or may have: only a pass clears that."""
     if len(tests) == 1 and tests[0].result not in NO_TESTS:  # the usual case, kept quick
         return tests[0] if tests[0].day and tests[0].day <= as_of else None
     done = {t.day: t for t in tests if t.day and t.day <= as_of and t.result not in NO_TESTS}
     for day in sorted(done, reverse=True):
-        if done[day].result == "fail":
+        if done[day].result == "fail" or done[day].unread("result"):
             return done[day]
         if done[day].result:
             break

@@ -17,9 +17,9 @@ _BY_PREFIX = [
     ("dike", r"DIKE|BUND"),
 ]
 _NO_LAYER = [
-    ("training", r"training|competenc"),
+    ("training", r"training|competenc|\bexperienced?\b"),
     ("signage", r"\bsign(s|age)?\b"),
-    ("maintenance", r"maintenance"),
+    ("maintenance", r"maintenance|housekeeping"),
     ("inspection", r"inspections?\b"),
     ("emergency response", r"emergency (response|plan|services)|fire brigade|evacuation"),
 ]
@@ -47,6 +47,7 @@ _CAUSES = [
     ),
     ("human", r"operator|human|\berror\b|inadvertent|forg[eo]t|left (open|closed)|\bwrong\b"),
 ]
+_NO_SIL = re.compile(r"\b(non|not?).?sil\b|\bnon.?sis\b")
 _SOMEBODY = r"operator|worker|staff|person|crew|driver|contractor|resident|(some|any)(body|one)"
 _IS_THERE = r"in|at|on.?site|near(by)?|within|inside|outside|(in|out)doors|around|exposed"
 # Time at risk comes last, since a "fraction of time" may be that of any of the others.
@@ -86,6 +87,8 @@ def barrier_type(tag: str, description: str) -> str | None:
     own = _tagged(tag) if _TAG.fullmatch(tag) else None
     text = f"{tag} {description}"
     words = text.lower()
+    if own in (None, "sif") and _NO_SIL.search(words) and not _first(_ALARM_WORDS, words):
+        return "bpcs"  # IEC 61511 allows such a trip no more than it allows the control system
     if own == "alarm":
         return _first(_ALARM_WORDS, words) or own
     if own:

@@ -30,6 +30,7 @@ from kb.schema.scenarios import (
     is_verification,
 )
 from kb.views import bowtie_of, ends_of, is_template, scenarios_of
+from rules.calc.numbers import above
 from rules.facts import infer
 from rules.facts.barriers import BarrierState, BarrierStates
 from rules.facts.cases import in_force, lineage
@@ -87,6 +88,10 @@ class Lopa(Struct, frozen=True, gc=False):
     @property
     def conditions(self) -> float:
         return prod([each.probability for each in self.assumptions], start=1.0)
+
+    @property
+    def high_demand(self) -> bool:
+        return above((self.start.frequency or 0) * self.enabled, 1.0)
 
     @property
     def enabled(self) -> float:

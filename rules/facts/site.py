@@ -1,6 +1,5 @@
 """All the facts of a site, and the summary by which it is compared with the others."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
@@ -8,18 +7,14 @@ from functools import cached_property
 from msgspec import Struct
 
 from kb.graph import Graph, named_id
-from kb.model import Node
-from kb.names import NOT_KNOWN, key_of, site_key_of
+from kb.names import NOT_KNOWN, key_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, DependsOn
-from kb.schema.scenarios import Claims
 from kb.schema.subsystems import HasChannel, Subsystem
-from kb.views import component_named
-from kb.words.near import Spellings, names_in
 from rules.facts.barriers import BarrierStates, Without
-from rules.facts.bypasses import in_force
-from rules.facts.closure import fatal, legs
+from rules.facts.closure import live_legs
+from rules.facts.namesakes import Namesake, namesakes
 from rules.facts.scenarios import Scenarios
 from rules.facts.trees import FailureData
 from rules.policy.settings import Policy, assumed_scale
@@ -67,23 +62,8 @@ class Facts:
         return Facts(self.graph, self.policy, self.as_of, self.idle, self.others, what)
 
     @cached_property
-    def down_under_other_names(self) -> dict[str, list[Node]]:
-        """For a layer or a part, the records of an outage that may be its own: those at a site with
-        no scenario, and those of its own site under a tag that nothing claims or needs."""
-        graph, idle = self.graph, self.idle
-        there = BarrierStates(idle, self.policy, self.as_of).not_working
-        records = [*map(idle.node, sorted(there)), *in_force(idle, self.as_of)]
-        loose = self.barriers.out_of_service
-        loose = loose and loose - graph.reached(Claims)
-        records += [graph.node(id) for id in sorted(loose) if not component_named(graph, id)]
-        nodes = tagged(graph) if records else []
-        known = Spellings((name, each.id) for each in nodes for name in names_in(each.name))
-        found = defaultdict(list)
-        for record in records:
-            for id in known.meant_by(record.name):
-                if record.site_key not in graph.busy or record.site_key == site_key_of(id):
-                    found[id].append(record)
-        return dict(found)
+    def namesakes(self) -> dict[str, list[Namesake]]:
+        return namesakes(self.barriers, self.idle)
 
     @cached_property
     def placeholders(self) -> set[str]:
@@ -109,11 +89,12 @@ class Facts:
 
     @cached_property
     def votes(self) -> dict[str, tuple[set[str], int]]:
-        """The legs of each voted group or subsystem, and how many lost ones defeat it."""
+        """The live legs of each voted group or subsystem, and how many lost ones defeat it."""
         graph = self.graph
         votes: list[Component | Subsystem] = [each for each in graph.all(Component) if each.enough]
         votes += [each for each in graph.all(Subsystem) if graph.out(each.id, HasChannel)]
-        return {each.id: (set(legs(graph, each.id)), fatal(graph, each)) for each in votes}
+        live = {each.id: live_legs(graph, each, self.barriers.down) for each in votes}
+        return {id: (set(legs), fatal) for id, (legs, fatal) in live.items()}
 
     @cached_property
     def summary(self) -> Summary:

@@ -81,7 +81,11 @@ class Design(Struct, frozen=True):
         """By hardware fault tolerance, after IEC 61511."""
         if not self.weakest:
             return None
-        return {0: 1 if high_demand else 2, 1: 3}.get(self.weakest.tolerance or 0, 4)
+        return sil_by_tolerance(self.weakest.tolerance or 0, high_demand=high_demand)
+
+
+def sil_by_tolerance(tolerance: int, *, high_demand: bool) -> int:
+    return {0: 1 if high_demand else 2, 1: 3}.get(tolerance, 4)
 
 
 def design_of(graph: Graph, owners: list[Barrier], settings: Sil) -> Design | None:

@@ -100,6 +100,10 @@ def test_an_import_says_which_live_bypass_it_removes(store):
         ("Status", "Waiting for approval", False),
         ("Decision", "Not accepted", False),
         ("Remarks", "Withdrawn by the site manager", False),
+        ("Status", "Rescinded", False),
+        ("Status", "Approved as requested", True),
+        ("Remarks", "Awaiting plant manager approval", False),
+        ("Approval conditions", "Keep drain valve closed", True),
         ("Remarks", "Closed drain takes the overflow", True),
     ],
 )
@@ -135,3 +139,57 @@ def test_a_waiver_of_one_shared_part_covers_no_other_even_in_an_export(store, tm
     assert first(store.study(**ON)).meets_target is False
     store.study(**ON).export(tmp_path / "all.xlsx")
     assert first(bg.read(tmp_path / "all.xlsx", **ON)).meets_target is False
+
+
+@given(st.sampled_from(list(VOTES.values())), ANY_NEWS)
+def test_the_last_leg_of_a_vote_is_a_part_like_any_other(vote, news):
+    needs, table = vote
+    for rows in (sheet(needs).replace(",Pump", ",LT-2"), sheet(needs, relief="LT-2")):
+        assert meets(rows, table)
+        assert not meets(rows, table, news("LT-1"))
+    impact = study(joined(sheet(needs), table, news("LT-1"))).impact("LT-2", duration="30 days")
+    assert impact.outage.allowed_hours == close(8760 / 99)
+
+
+def test_a_channel_that_the_cause_takes_or_that_is_down_adds_nothing():
+    """Alone, a channel fails 1e-5 x 8760 / 2 of the time, and allows SIL 2 at most."""
+    rates = SUBSYSTEM + "N,SIF-1,Sensors,1oo2,1e-5/h,5%,12 months,LT-1; LT-2"
+    found = study(joined(sheet("Box").replace(",Pump", ",LT-1"), rates))
+    assert credited(found)["S-1"] == close(1e-3 * 1e-5 * 8760 / 2, 0.05)
+    sil_3 = sheet("Box", pfd=5e-4)
+    assert credited(study(joined(sil_3, CHANNELS)))["S-1"] == close(5e-7)
+    assert credited(study(joined(sil_3, CHANNELS, bypass("LT-1"))))["S-1"] == close(1e-6)
+
+
+@pytest.mark.parametrize(
+    ("needs", "table", "harmless", "telling"),
+    [
+        ("ESD-1", BARRIERS + "N,ESD-1,sif,{},", FRESH, LATE),
+        ("ESD-1", "Site,Barrier tag,Effective\nN,ESD-1,{}", "yes", "no"),
+        ("LT-1", BARRIERS + "N,10-SIF-1,sif,{},", FRESH, LATE),
+        ("LT-1", "Site,Component,Kind,Status\nN,LT-1,sensor,{}", "Running", "Out of service"),
+        ("LT-1", TESTS + "N,10-LT-1,2026-10-01,fail\nN,10-LT-1,{}-11-01,pass", "2026", "2027"),
+        ("LT-1", TESTS + "N,SIF-1,2026-10-01,zorb\nN,SIF-1,2026-11-01,{}", "pass", ""),
+        ("LT-1", with_column(TESTS + "N,SIF-1,2026-11-01,", "Status", "{}"), "Done", "Scheduled"),
+        ("LT-1", with_column(ENDED, "Status", "{}"), "Closed - extended once", "Not yet restored"),
+        ("LT-1", with_column(ENDED, "Remarks", "{}"), "Inhibited in the DCS", "Extended to May"),
+        ("LT-1A; LT-1C", bypass("{}"), "LT-1B/D", "LT-1B/C"),
+    ],
+)
+def test_a_record_of_a_part_counts_for_the_layer(needs, table, harmless, telling):
+    assert meets(sheet(needs), table.format(harmless))
+    assert not meets(sheet(needs), table.format(telling))
+
+
+def test_a_row_that_takes_a_waiver_back_ends_the_row_that_gave_it():
+    given = with_column(waiver("NC04", "SIF-1"), "Status", "Approved")
+    assert not meets(sheet(tested=LATE), given + "\n" + given.split("\n")[1][:-8] + "Revoked")
+
+
+@pytest.mark.parametrize("kind", ["failed", "unreadable"])
+def test_a_prolonged_waiver_covers_no_later_failure(store, kind):
+    rows, waived = sheet("LT-1; XV-1"), waiver("NC05", "SIF-1")
+    store.import_files(*tables(joined(rows, waived, NEWS["failed"]("LT-1"))))
+    store.import_files(*tables(NEWS[kind]("XV-1"), "later"))
+    store.import_files(*tables(joined(rows, waived.replace("03-01", "04-01"))))
+    assert first(store.study(**ON)).meets_target is False

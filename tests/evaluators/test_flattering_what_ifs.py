@@ -77,3 +77,50 @@ def test_a_test_interval_does_not_lean_on_a_doubtful_or_rejected_layer():
     assert days(IN_DOUBT[0]) == close(20_000 / 24, 0.02)
     assert days(sheet(tested=LATE)) == close(20_000 / 24, 0.02)
     assert days(sheet("Pump", target=5e-4)) == 0
+
+
+def test_a_twin_stands_in_only_while_it_is_in_date_and_beyond_doubt():
+    """The twin is overdue after 5 days. From then on the outage adds 1e-3 - 1e-5 a year."""
+
+    def without_psv_1(text):
+        return study(joined(text)).impact("PSV-1", duration="30 days").outage.allowed_hours
+
+    assert without_psv_1(three(needs="Line 1", tested="2025-09-05,12 months")) == close(
+        5 * 24 + 8760 / 99
+    )
+    assert without_psv_1(three("New PSV-2", "Line 1")) == close(8760 / 99)
+
+
+@pytest.mark.parametrize(
+    "needs",
+    [
+        "Site,Component,Depends on,Works with\nN,Box,SIF-1; SIF-2,1",
+        "Site,Event,Logic,Inputs,Probability\nN,ESD-1,and,SIF-1; SIF-2,\nN,SIF-1,,,0.1\nN,SIF-2,,,0.1",
+    ],
+)
+def test_an_interlock_that_another_layer_leans_on_is_kept(needs):
+    rows = "".join(
+        f"N,{id},Overfill {id},0.1,Fire {id},{target},1e4,{tag},sif,{pfd},{parts},{FRESH},Pump\n"
+        for id, target, tag, pfd, parts in [
+            ("S-1", 0.2, "SIF-1", 0.1, "LT-1"),
+            ("S-1", 0.2, "SIF-2", 0.1, "LT-2"),
+            ("S-2", 1.1e-3, "ESD-1", 0.01, "Box"),
+        ]
+    )
+    found = study(joined(rows, needs, TRIP + "\nN,SIF-2,2,1e6"))
+    dropped = [each.name for each in found.interlocks().interlocks if not each.keep]
+    assert not dropped or all(each.meets_target for each in found.impact(*dropped).scenarios)
+
+
+def test_a_test_interval_leans_on_no_waiver_and_keeps_to_the_fault_tolerance():
+    def days(*text):
+        return study(joined(*text, RATES)).sil().functions[0].longest_test_interval_days
+
+    assert days(*WAIVED) == close(20_000 / 24, 0.02)
+    assert days(sheet(target=1e-4).replace(",0.1,", ",1.5,")) == 0  # SIL 1 gives 1.5e-4
+
+
+def test_advice_says_when_it_rests_on_a_waiver():
+    found = study(joined(sheet(tested=LATE), waiver("NC04", "SIF-1")))
+    for result in (found.plan(), found.cba(), found.impact("PSV-1", duration="1 day")):
+        assert any("only by waiver" in each for each in result.warnings)

@@ -29,6 +29,9 @@ NOTES = {
     "PSV-101 is not yet installed": "PSV-102 is not yet installed",
     "PSV-101 is out of service": "PSV-101 is never bypassed",
     "All IPLs are proposed and not yet installed": "All IPLs are in place today",
+    "IPLs are not yet installed": "All IPLs are tested and none are bypassed",
+    "The relief valve is out of service": "PSV-101 is credited; the alarm is not credited",
+    "Frequencies are per batch, with 200 batches a year": "Inspection frequency is quarterly",
     "Frequencies are per month": "Frequencies are per year",
     "Frequencies are monthly": "The feed rate is in kg/h",
     "Tolerable frequency is 1E-5 per year": "Tolerable frequency is 1E-3 per year",
@@ -54,6 +57,12 @@ def test_a_note_counts_wherever_it_stands(place, note, layer, frequency):
         MEETS.replace("PSV-101", "PSV-101*") + "\n* not yet installed",
         plus("Remarks", "See note 1") + "\nNote 1: not yet installed",
         "LOPA - proposed design\n" + MEETS,
+        "LOPA - Unit 200 Crude Distillation - Proposed design - Rev B\n" + MEETS,
+        *(MEETS.replace("PSV-101", name) for name in ("None identified", "No relief valve")),
+        *(MEETS.replace("PSV-101", name) for name in ("Non-SIL trip", "PSV-101 (RRF 10)")),
+        MEETS.replace("PSV-101", "PSV-101B (spare)"),
+        plus("Occupancy,Probability of presence", "0.3,0.3", MISSES),
+        plus("Recommended IPL,PFD 2", "PZT-2,0.1", MISSES.replace("IPL,PFD", "IPL 1,PFD 1")),
         "Case: Proposed\n" + MEETS,
         MISSES + "\nProposed design\nS1,Outlet blocked,Vessel bursts,0.1,1e-4,PZT-2,0.1",
         plus("Remarks", "Target should be 1e-5"),
@@ -73,6 +82,16 @@ def test_what_is_not_there_today_meets_nothing(sheet):
     ("header", "harmless", "telling"),
     [
         ("Revised PFD", "0.01", "0.1"),
+        ("Revised PFD", "0.01", "1"),
+        ("Target met?", "Met", "Not met"),
+        ("Additional RRF required", "1", "100"),
+        ("Existing / Proposed", "E", "P"),
+        ("Recommendation", "Install a trip upstream of PSV-101", "Install PSV-101"),
+        ("MOC", "MOC 12 closed", "MOC-12 not yet installed"),
+        ("Cause basis", "Site history", "Per batch; 200 batches per year"),
+        ("Remarks", "Test frequency monthly", "Applies to each of 6 vessels"),
+        ("Remarks", "PSV-101 is sized for this case", "PSV-101 undersized"),
+        ("Defects", "No defects found", "Seat damaged"),
         ("Final PFD", "0.01", "0.1"),
         ("Revised frequency", "0.1", "0.5"),
         ("Approved as IPL", "Yes", "No"),
@@ -110,3 +129,8 @@ def test_the_name_of_a_sheet_and_a_comment_on_a_cell_count_too():
 def test_layers_under_a_heading_that_claims_nothing_are_refused():
     with pytest.raises(bg.InputError, match="claim nothing"):
         meets(f"{MISSES},,,,,Non-IPL safeguards:,\n,,,,,PZT-2,0.1")
+
+
+@pytest.mark.parametrize("name", ["No flow trip", "PSV-101 (RRF 100)", "PSV-101 with spare"])
+def test_a_name_that_only_sounds_like_a_denial_keeps_its_credit(name):
+    assert meets(MEETS.replace("PSV-101", name))

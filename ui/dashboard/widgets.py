@@ -187,25 +187,6 @@ def chosen(
     return choice
 
 
-def scenario_choice(risk: bg.RiskResult) -> bg.ScenarioRisk:
-    """It starts with the one that is furthest above its target."""
-    worst_first = bg.ranked(risk.scenarios, "gap")
-    left, right = st.columns([1, 3])
-    with left:
-        site = chosen(
-            "Site",
-            sorted(s.name for s in risk.sites),
-            "at",
-            first=worst_first[0].site,
-            narrower="scenario",
-        )
-    rows = {row.id: row for row in worst_first if row.site == site}
-    names = {id: f"{id}: {row.cause} → {row.consequence}" for id, row in sorted(rows.items())}
-    with right:
-        id = chosen("Scenario", list(names), "scenario", names.__getitem__, next(iter(rows)))
-    return rows[id]
-
-
 def footer(result: bg.Result) -> None:
     revision, sites = session.view().revision, session.view().sites
     text = words.basis(result) + (f" Revision {revision.number}." if revision else "")
