@@ -129,6 +129,7 @@ def test_the_diff_of_one_sites_change_judges_that_site_alone(store, folder, asse
         store.import_files(
             *tables(f"Site,Tag,Test date,Result\nSite {site},SIF-3001,2026-07-01,fail", f"t{site}")
         )
+    assessed.clear()  # a save on Neo4j works out the answers that it keeps
     assert {row.site for row in store.diff(1, 2, as_of=TODAY).scenarios} == assessed == {"Site 4"}
 
 

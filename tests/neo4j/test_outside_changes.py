@@ -204,7 +204,7 @@ def test_saving_one_site_reads_no_other(farm, monkeypatch):
         return read(self, site_keys)
 
     monkeypatch.setattr(Copies, "read", noting)
-    monkeypatch.setattr(farm, "_after_save", lambda: None)
+    monkeypatch.setattr(farm, "_after_save", lambda everywhere: None)
     farm.import_files(*tables(EAST, "east"))
     assert "east" in asked and not asked & {"north terminal", "south terminal"}
 

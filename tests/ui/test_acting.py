@@ -17,7 +17,7 @@ def test_a_manager_finds_the_worst_site_and_drills_down_to_a_scenario(dashboard)
     user = dashboard()
     user.open("portfolio")
     lead = user.page.locator("dl.facts").inner_text()
-    assert "Canal Works" in lead and "10 times its target" in lead and "several deaths" in lead
+    assert "Canal Works" in lead and "10 times its target" in lead and "one death" in lead
     assert "✓ better" in user.page.locator("tr", has_text="Riverside Chemicals").inner_text()
     user.click("Risk matrix")
     assert user.sees("above target") and not user.page.get_by_text("minor").count()

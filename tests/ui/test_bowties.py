@@ -82,7 +82,7 @@ def test_a_bowtie_is_built_on_an_empty_store_in_15_clicks_and_15_fields(dashboar
     add("Add a consequence", "River polluted", severity="C3")
     expect(box(user, "River polluted")).to_contain_text("S-4 misses 2×")
     expect(user.page.locator(".box")).to_have_count(2 + 3 + 2 + 2)
-    bg.open_store().import_files(TANK_FARM)  # which touches nothing here
+    bg.open_store().import_files(*tables(SHEET.replace("Depot", "Quay")))  # another site
     user.press("Save")
     assert user.sees("Stored as revision 2")
     clicks, fields = user.page.evaluate("[clicks, fields.size]")

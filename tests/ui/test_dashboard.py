@@ -55,7 +55,7 @@ def test_a_revision_is_restored(dashboard, store, address):
     user.open()
     user.go("Records", "History")
     user.click("Restore")
-    user.choose("Go back to", "1: Import")
+    user.choose("Go back to", "1, ")
     user.click("Restore it")
     assert user.sees("Stored as revision 3")
     assert store.sites() == ["North Terminal", "South Terminal"]
@@ -292,7 +292,7 @@ def test_a_page_says_when_it_shows_something_else_than_was_asked(dashboard):
     user.open("?site=South&case=upgrade")
     assert user.sees("These sites have no such case") and user.sees("Only South.")
     user.open("bowtie?at=North&scenario=N-9")
-    assert user.sees("There is no N-9. This is N-1.")
+    assert user.sees("There is no N-9 at North. This is N-1.")
     user.choose("Site", "South")
     assert user.sees("S-1: Leak") and not user.page.get_by_text("There is no").count()
     user.open("history?site=South")

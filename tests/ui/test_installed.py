@@ -30,6 +30,6 @@ def test_the_demo_runs_from_a_wheel_and_from_a_git_url(browser, tmp_path):
         with served("demo", python=python) as address:
             user = Dashboard(browser, address)
             user.open()
-            assert user.sees("at 6 sites")
+            assert user.sees("at 7 sites")
             user.open("people")
             assert user.sees("Expected deaths a year")

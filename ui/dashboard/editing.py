@@ -128,7 +128,7 @@ def catch_up(site: str) -> bool:
         since = session.store().history()[revision:]
         who = words.some(list(dict.fromkeys(each.who for each in since)), "colleague", 3)
         st.session_state["saved"] = (
-            f"This site has changed since you began (saved by {who}). Your changes do not touch "
+            f"Records of this site or of the company have changed (saved by {who}). Yours do not touch "
             "theirs, and both are shown. Look them over, then save.",
             "warn",
         )
