@@ -294,7 +294,7 @@ def test_a_page_says_when_it_shows_something_else_than_was_asked(dashboard):
     user.open("bowtie?at=North&scenario=N-9")
     assert user.sees("There is no N-9 at North. This is N-1.")
     user.choose("Site", "South")
-    assert user.sees("S-1: Leak") and not user.page.get_by_text("There is no").count()
+    assert user.sees("PSV-1 has no components") and not user.page.get_by_text("There is no").count()
     user.open("history?site=South")
     assert user.sees("Only the changes at South are shown.")
     user.open("claims?site=Sooth")
