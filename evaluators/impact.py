@@ -13,10 +13,10 @@ from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.findings import caveats
-from rules.facts.bypasses import in_force
 from rules.facts.closure import closure
 from rules.facts.scenarios import Layer
 from rules.facts.site import Facts
+from rules.facts.tolerance import legs_among
 
 
 class ScenarioImpact(Struct, frozen=True):
@@ -99,13 +99,17 @@ def _with_fewer_legs(facts: Facts, layer: Layer, failed: Set[str]) -> Layer:
 
 def _weakened(facts: Facts, layer: Layer, failed: Set[str]) -> Layer:
     was = layer.state
-    if not failed or layer.claim.target in failed or (was.modelled is None and not was.verified):
+    if not failed or layer.claim.target in failed:
         return layer
-    now = facts.trees.without(failed).figured(was)
-    before, after = (max(each.modelled or 0, each.verified or 0) for each in (was, now))
-    if not above(after, before):
-        return layer
-    return replace(layer, state=now, claimed=max(after, layer.claimed))
+    gone = was.without.union(failed)
+    if was.modelled is not None or was.verified:
+        now = facts.trees.without(gone).figured(was)
+        before, after = (max(each.modelled or 0, each.verified or 0) for each in (was, now))
+        if above(after, before):
+            return replace(layer, state=now, claimed=max(after, layer.claimed))
+    if facts.votes and legs_among(facts.graph, was, failed):  # it has less fault tolerance
+        return replace(layer, state=replace(was, without=gone))
+    return layer
 
 
 def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
@@ -113,9 +117,7 @@ def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
         raise InputError("Name at least one thing to fail.")
     graph = scope.graph
     named = [find(graph, name) for name in names]
-    # With what is bypassed already, since two lost legs can defeat a vote that one does not.
-    ids = [node.id for nodes in named for node in nodes]
-    failed = scope.facts.barriers.falling(ids, in_force(graph, scope.facts.as_of))
+    failed = scope.facts.barriers.falling(node.id for nodes in named for node in nodes)
     rows = []
     for assessment in scope.assessments:
         after = [after_failure(assessment, each, failed) for each in assessment.scenarios]

@@ -18,8 +18,7 @@ from kb.schema.plant import Trips
 from kb.views import component_named, is_its_component
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Credit, Verdict
-from rules.facts.bypasses import in_force, taken_out
-from rules.facts.failure import fallen, steps
+from rules.facts.failure import steps
 
 Effect = Literal["failed", "falls", "set off", "loses credit", "weakened", "regains credit"]
 Way = Literal["needed", "fail-safe", "trip", "no credit"]
@@ -147,9 +146,9 @@ def _effects(scope: Scope, after: ImpactResult, rows: Iterable[_Row]) -> dict[st
     """What became of each thing. Where scenarios differ on a barrier, the worst is kept."""
     graph = scope.graph
     named = [node.id for each in after.failed for node in find(graph, each.ref)]
-    bypasses = in_force(graph, scope.facts.as_of)
+    falling = scope.facts.barriers.falling
     # What a bypass had taken out already falls only if this failure would fell it too.
-    down = fallen(graph, named) | taken_out(graph, bypasses, named) - taken_out(graph, bypasses)
+    down = falling(named, ()) | falling(named) - falling(())
     found: dict[str, Effect] = {}
     changed = [(assessment.scenarios[at], row) for assessment, at, row in rows if row]
     fields: dict[Effect, str] = {

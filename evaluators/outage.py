@@ -19,6 +19,7 @@ from kb.lookup import find, full_name
 from kb.names import listed, natural, site_key_of
 from kb.schema.bypasses import Bypass
 from kb.schema.trees import EventTree
+from kb.views import barriers_named
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
@@ -96,6 +97,11 @@ class _Budget:
                 days += [None if state.overdue else state.credited_until(facts.policy)]
                 if last := min(filter(None, days), default=None):
                     found[id] = 24.0 * ((last - facts.as_of).days + 1)
+                needs = barriers_named(self.graph, state.barrier.site_key, state.closure)
+                for needed in (facts.barriers[each] for each in needs if each != id):
+                    if not needed.overdue and (last := needed.credited_until(facts.policy)):
+                        hours = 24.0 * ((last - facts.as_of).days + 1)
+                        found[id] = min(hours, found.get(id, inf))
         return found
 
     def ahead(self, at: int) -> Iterator[tuple[float, float, float]]:
@@ -120,9 +126,11 @@ class _Budget:
         claims_it = any(each.claim.target in out and each.claimed < 1 for each in layers)
         if claims_it and (not self.usual.as_credited[at].meets or at in self.usual.questions):
             return True
+        overlaps = {frozenset(), *(on for _, _, on in self.during())}
+        pairs = ([self.under(at, on, asked=each) for each in (True, False)] for on in overlaps)
         return self.sets_off(at) or any(
-            _credits(self.under(at, on, asked=True)) != _credits(self.under(at, on, asked=False))
-            for on in {frozenset(), *(on for _, _, on in self.during())}
+            _credits(now) != _credits(was) or self.usual.doubt(at, now) != self.usual.doubt(at, was)
+            for now, was in pairs
         )
 
     def chance(self, at: int) -> float | None:

@@ -20,7 +20,7 @@ from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.facts.barriers import Status
-from rules.facts.bypasses import in_force, taken_out
+from rules.facts.bypasses import taken_out
 from rules.facts.closure import closure
 
 DOWN = ("out of service", "bypassed", "failed", "overdue")
@@ -121,9 +121,7 @@ def _health(
     state, own = facts.barriers[barrier.id], [e for e in lapses.all if barrier.id in e.takes]
     known, takes = (
         True,
-        facts.barriers.falling([barrier.id], in_force(facts.graph, facts.as_of))
-        if places
-        else set(),
+        facts.barriers.falling([barrier.id]) if places else set(),
     )
     for at in places:
         now, standing = assessment.scenarios[at], assessment.as_credited[at]

@@ -21,7 +21,9 @@ from rules.engine.credit import Assessed, Credit
 from rules.engine.findings import caveats
 from rules.facts.barriers import SIL_FLOORS, BarrierState
 from rules.facts.scenarios import Lopa
+from rules.facts.site import Facts
 from rules.facts.subsystems import Vote
+from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause
 
 if TYPE_CHECKING:
     from rules.facts.forest import Forest
@@ -89,6 +91,7 @@ def verification(assessment: Assessment, state: BarrierState) -> Verification:
     curve = forest.usual.curve(whole) if forest.usual.ageing(whole.variables) else []
     by_pfd = sil_of(state.verified) if state.verified and design.complete else None
     notes = [*(f"{gap}, so it is left out." for gap in design.gaps), *design.assumed]
+    allowed = sil_allowed(assessment.facts, state)
     longest, limited_by = None, None
     if design.complete:
         longest, limited_by, why = _longest_interval(assessment, state)
@@ -100,8 +103,8 @@ def verification(assessment: Assessment, state: BarrierState) -> Verification:
         design.complete,
         state.sil,
         by_pfd,
-        design.sil_allowed(),
-        None if by_pfd is None else min(by_pfd, design.sil_allowed() or 0),
+        allowed[0] if allowed else None,
+        None if by_pfd is None else min(by_pfd, allowed[0] if allowed else 0),
         tuple(_share(each, pfds) for each in design.votes),
         tuple((hours / 24, pfd) for hours, pfd in curve),
         longest,
@@ -175,34 +178,38 @@ def _longest_interval(
         return None, scenario, f"{scenario} is not shown to meet a target, so no interval is known."
     if not scenario:
         return None, None, "No scenario claims it."
-    forest = facts.trees.scratch()
-    least = max(
-        state.least(facts.policy), state.modelled or 0 if forest.tree_of(state.barrier.id) else 0
-    )
     using = [e.lopa for e in assessment.scenarios if any(_is(state, c) for c in e.credits)]
     (limiting, *_) = (each for each in using if each.scenario.name == scenario)
-    for lopa in (each for each in using if each.high_demand):
-        sil = state.design.sil_allowed(high_demand=True) if state.design else None
-        own = _needed(assessment, state.barrier.id, lopa)[0] or 0
-        if sil and above(SIL_FLOORS[sil], own):
-            name = lopa.scenario.name
-            return 0.0, name, f"In high demand its fault tolerance allows less than {name} needs."
     if not needed:
         return 0.0, scenario, f"It earns no credit in {scenario}, which misses its target."
+    limits = [(limiting, needed)]
+    for lopa in using:  # where it has fewer channels or more demands, it does less than elsewhere
+        if lopa.high_demand or legs_among(facts.graph, state, lopa.cause_closure.keys()):
+            limits.append((lopa, _needed(assessment, state.barrier.id, lopa)[0] or 0))
+    found = [(*_days_for(facts, state, *each), *each) for each in limits]
+    days, why, limiting, needed = min(found, key=lambda each: each[0])
+    notes = [*filter(None, [why]), *(_provisos(state, limiting, needed) if days else ())]
+    return float(days), limiting.scenario.name, " ".join(notes) or None
+
+
+def _days_for(
+    facts: Facts, state: BarrierState, lopa: Lopa, needed: float
+) -> tuple[int, str | None]:
+    """The longest interval that gives this PFD in this scenario, and a note."""
+    id, name = state.barrier.id, lopa.scenario.name
+    forest = facts.trees.without(taken_by_cause(facts.graph, lopa, id)).scratch()
+    least = max(state.least(facts.policy), state.modelled or 0 if forest.tree_of(id) else 0)
     if above(least, needed) or above(_pfd_at(forest, state, 1), needed):
-        return (
-            0.0,
-            scenario,
-            f"No test interval gives the PFD of {figure(max(needed, 0))} that {scenario} needs.",
-        )
+        return 0, f"No test interval gives the PFD of {figure(max(needed, 0))} that {name} needs."
+    if (allowed := sil_allowed(facts, state, lopa)) and above(SIL_FLOORS[allowed[0]], needed):
+        return 0, f"No test interval is enough for {name}: {allowed[1]}."
     low, high = 1, LONGEST_DAYS + 1
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (
             (low, middle) if above(_pfd_at(forest, state, middle), needed) else (middle, high)
         )
-    notes = ["Intervals of over 20 years were not tried."] * (low == LONGEST_DAYS)
-    return float(low), scenario, " ".join([*notes, *_provisos(state, limiting, needed)]) or None
+    return low, "Intervals of over 20 years were not tried." if low == LONGEST_DAYS else None
 
 
 def _is(state: BarrierState, credit: Credit) -> bool:

@@ -211,6 +211,7 @@ class WorkList:
             left = fsum(each.credited or 0 for each in judged)
             if standing.meets is False and not above(left, standing.target):
                 then, place = assessment.around(at, after)
-                would_meet += [now.lopa.scenario.name] if then.as_credited[place].meets else []
+                meets = then.as_credited[place].meets and place not in then.by_waiver
+                would_meet += [now.lopa.scenario.name] if meets else []
         known = fsum(filter(None, gains))
         return None if None in gains and not known else known, tuple(would_meet)

@@ -19,9 +19,8 @@ from kb.schema.trees import EventTree
 from rules.calc.numbers import TOLERANCE, above
 from rules.engine.assessment import Assessment
 from rules.engine.findings import caveats
-from rules.facts.bypasses import in_force
 from rules.facts.closure import closure
-from rules.facts.failure import events_of, fallen
+from rules.facts.failure import events_of
 from rules.facts.site import Facts
 
 
@@ -65,8 +64,8 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     barriers = [
         each for _, each in sorted(claimed.items()) if each.spurious_trips and each.trip_cost
     ]
-    facts, bypasses = assessment.facts, in_force(graph, assessment.facts.as_of)
-    lost = [fallen(graph, [each.id]) for each in barriers]
+    facts = assessment.facts
+    lost = [facts.barriers.falling([each.id], ()) for each in barriers]
     numbers = defaultdict(list)  # of the interlocks that a barrier cannot do without
     for n, fall in enumerate(lost):
         for id in fall | events_of(graph, fall):
@@ -90,7 +89,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
     @cache
     def without(at: int, dropped: Done) -> tuple[float, float]:
         """A scenario's frequency as it is held against its target, and its yearly loss with its real trips."""
-        failed = facts.barriers.falling((barriers[n].id for n in dropped), bypasses)
+        failed = facts.barriers.falling(barriers[n].id for n in dropped)
         assessed = after_failure(assessment, scenarios[at], failed)
         frequency = (
             assessment.manager.adjust(assessed).frequency

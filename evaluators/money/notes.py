@@ -10,6 +10,7 @@ from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
 from kb.schema.trees import DamageState
 from rules.calc.numbers import above, figure
+from rules.facts.barriers import SIL_FLOORS
 from rules.facts.corrosion import leaks
 from rules.facts.scenarios import Lopa
 
@@ -73,6 +74,11 @@ def _changes(outlook: Outlook, action: Action, lopa: Lopa) -> Iterator[str]:
                 yield f"It changes {layer.name} from type {layer.state.type} to {action.layer_type}."
             if (tree := layer.state.modelled) and above(tree, action.new_pfd):
                 yield f"New PFD sets aside the tree of {layer.name}, which gives {figure(tree)}."
+            elif (design := layer.state.design) and above(
+                best := max(layer.state.verified or 0, SIL_FLOORS[design.sil_allowed() or 4]),
+                action.new_pfd,
+            ):
+                yield f"New PFD sets aside the subsystems of {layer.name}, which allow {figure(best)}."
             if above(action.new_pfd, pfd_now(layer)):
                 yield (
                     f"It raises the PFD of {layer.name} from {figure(layer.claimed)} to "

@@ -155,14 +155,15 @@ def plan(
     basis: Basis,
 ) -> PlanResult:
     lapses = Lapses(today)
-    result, weights = _capital(Outlook(lapses.restored, figures), budget, life_cycle, curve, basis)
-    result = replace(result, warnings=(*on_waivers(today), *result.warnings))
+    outlook = Outlook(lapses.restored, figures)
+    result, weights, then = _capital(outlook, budget, life_cycle, curve, basis)
+    result = replace(result, warnings=(*(on_waivers(then) or on_waivers(today)), *result.warnings))
 
     def risk_of(at: int, assessed: Assessed) -> float:
         adjusted = figures == "adjusted" and today.manager.adjust(assessed).frequency
         return weights[at] * (adjusted or assessed.credited or 0.0)
 
-    if not (first := tuple(restorations(lapses, risk_of))):
+    if not (first := tuple(restorations(lapses, risk_of, then))):
         return replace(result, risk_restored=result.risk_before)
     note = (
         "The actions are weighed against the risk that is left once lost credit is restored: "
@@ -179,8 +180,8 @@ def plan(
 
 def _capital(
     outlook: Outlook, budget: float | None, life_cycle: bool, curve: bool, basis: Basis
-) -> tuple[PlanResult, list[float]]:
-    """With what an event of each scenario weighs."""
+) -> tuple[PlanResult, list[float], Assessment]:
+    """With what an event of each scenario weighs, and the scenarios once it is carried out."""
     if budget is not None and not 0 <= budget < 1e18:
         raise InputError("A budget is 0 or more.")
     planner, assessment = _Planner(outlook, life_cycle), outlook.assessment
@@ -228,29 +229,33 @@ def _capital(
         if s.meets is None and s.frequency
     ]:
         warnings = [*warnings, f"Even with this plan, not shown to meet a target: {listed(names)}."]
-    return PlanResult(
-        outlook.figures,
-        f"{outlook.facts.policy.currency} a year" if planner.by_loss else "events a year",
-        (
-            *warnings,
-            *states_left_out(outlook.graph),
-            *caveats(outlook.assessment, other_cases=True, audits=True),
+    return (
+        PlanResult(
+            outlook.figures,
+            f"{outlook.facts.policy.currency} a year" if planner.by_loss else "events a year",
+            (
+                *warnings,
+                *states_left_out(outlook.graph),
+                *caveats(outlook.assessment, other_cases=True, audits=True),
+            ),
+            goal,
+            budget,
+            planner.cost(chosen),
+            least,
+            planner.risk(NOTHING),
+            planner.risk(chosen),
+            answer.proven,
+            answer.gap,
+            tuple(sorted(actions, key=lambda each: (not each.mandatory, -each.cuts))),
+            tuple(
+                f"{each.lopa.site} {each.lopa.scenario.name}"
+                for each, standing in missing
+                if standing.meets is False
+            ),
+            spends,
+            not unknown,
+            **basis,
         ),
-        goal,
-        budget,
-        planner.cost(chosen),
-        least,
-        planner.risk(NOTHING),
-        planner.risk(chosen),
-        answer.proven,
-        answer.gap,
-        tuple(sorted(actions, key=lambda each: (not each.mandatory, -each.cuts))),
-        tuple(
-            f"{each.lopa.site} {each.lopa.scenario.name}"
-            for each, standing in missing
-            if standing.meets is False
-        ),
-        spends,
-        not unknown,
-        **basis,
-    ), planner.weights
+        planner.weights,
+        then,
+    )

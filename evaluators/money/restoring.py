@@ -1,17 +1,20 @@
 """What costs only a test, a repair or a restoration comes before any capital."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from evaluators.lapses import Lapse, Lapses
 from evaluators.money.results import Restoration
 from rules.calc.numbers import above
+from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 
 
 def restorations(
-    lapses: Lapses, risk_of: Callable[[int, Assessed], float]
+    lapses: Lapses, risk_of: Callable[[int, Assessed], float], planned: Assessment
 ) -> Iterator[Restoration]:
-    """The one that removes the most comes first. Each is weighed after those before it."""
+    """The one that removes the most comes first. Each is weighed after those before it. One that
+    wins nothing today is listed if a layer of the `planned` scenarios leans on it."""
     today, graph = lapses.today.scenarios, lapses.facts.graph
 
     def removed(lapse: Lapse, done: list[Lapse]) -> dict[int, float]:
@@ -27,11 +30,21 @@ def restorations(
     def others(lapse: Lapse) -> list[Lapse]:
         return [each for each in lapses.all if each is not lapse]
 
+    leaning = defaultdict(list)
+    for at, assessed in enumerate(planned.scenarios if lapses.all else ()):
+        if assessed is not lapses.restored.scenarios[at]:
+            for layer in (credit.layer for credit in assessed.standing):
+                for id in (layer.claim.target, *layer.state.closure):
+                    leaning[id].append(at)
+
+    def planned_on(lapse: Lapse) -> list[int]:
+        return sorted({at for id in lapse.takes for at in leaning.get(id, ())})
+
     done: list[Lapse] = []
     for lapse in sorted(lapses.all, key=lambda each: -sum(removed(each, []).values())):
         gains = removed(lapse, done)
         # A barrier with two lapses needs both put right, so the first is listed though it wins nothing.
-        if helped := gains or removed(lapse, others(lapse)):
+        if helped := list(gains or removed(lapse, others(lapse))) or planned_on(lapse):
             names = tuple(today[at].lopa.scenario.name for at in helped)
             site, risk = graph.site_of(lapse.id), float(sum(gains.values()))
             yield Restoration(site, lapse.name, lapse.rule.name, risk, lapse.to_do, names)

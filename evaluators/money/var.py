@@ -35,7 +35,6 @@ from kb.schema.scenarios import BASE
 from rules.calc.numbers import figure
 from rules.engine.assessment import Assessment
 from rules.engine.findings import caveats
-from rules.facts.failure import fallen
 
 CONFIDENCES = (0.99, 0.999, 0.9999, 0.99995, 0.99999)
 MOST_LISTED = 20
@@ -117,7 +116,7 @@ def _parts(outcomes: list[Outcome], asked: Asked) -> tuple[Exposure, ...]:
 
 def _removed(scope: Scope, names: str) -> set[str]:
     nodes = [node for each in names.split(";") for node in find(scope.graph, each.strip())]
-    return fallen(scope.graph, (node.id for node in nodes))
+    return scope.facts.barriers.falling(node.id for node in nodes)
 
 
 def _of_removals(scope: Scope, asked: Asked) -> Iterator[str]:

@@ -19,7 +19,7 @@ from kb.schema.trees import DamageState, EventTree, Follows, Reaches
 from kb.views import barriers_named
 from rules.engine.assessment import Assessment
 from rules.facts import infer
-from rules.facts.failure import events_of, events_without, fallen
+from rules.facts.failure import events_of, events_without
 from rules.facts.scenarios import Assumption, Lopa
 
 FIGURES = ("credited", "adjusted", "best", "worst")
@@ -153,4 +153,4 @@ class Frequencies:
         return [each for each in barriers if events_without(self.graph, each.id)]
 
     def with_barrier_out(self, node: Node, barrier: Barrier, failed: Set[str]) -> Frequency:
-        return self.of(node, {*failed, *fallen(self.graph, [barrier.id])})
+        return self.of(node, self.assessment.facts.barriers.falling([*failed, barrier.id]))

@@ -16,7 +16,6 @@ from kb.schema.plant import Site
 from kb.schema.releases import Release
 from rules.engine.assessment import total
 from rules.engine.findings import caveats
-from rules.facts.failure import fallen
 
 
 def site_risks(scope: Scope, figures: str, fail: Sequence[str], cells: int) -> list[SiteRisk]:
@@ -25,7 +24,8 @@ def site_risks(scope: Scope, figures: str, fail: Sequence[str], cells: int) -> l
     if not 20 <= cells <= 1000:
         raise InputError("The grid has from 20 to 1,000 points a side.")
     graph, frequencies = scope.graph, Frequencies(scope.one("Risk to people"))
-    failed = fallen(graph, (node.id for name in fail for node in find(graph, name)))
+    ids = [node.id for name in fail for node in find(graph, name)]
+    failed = scope.facts.barriers.falling(ids) if ids else set()
     site_keys = {each.site_key for each in graph.all(Release)}
     sites = sorted(
         (each for each in graph.all(Site) if each.site_key in site_keys),

@@ -35,7 +35,9 @@ _SEGMENT = re.compile(r" [-–—|] ")
 _TO_INSTALL = re.compile(
     r"(?i)\s*(install|add|provide|fit|implement)\b((?! (of|on|to|for|at|with|in|from) ).)*"
 )
-_OF_THEM_ALL = re.compile(r"(?i)(^|[:|.)] )(the )?(ipls|layers|safeguards|barriers) (are|have|will)")
+_OF_THEM_ALL = re.compile(
+    r"(?i)(^|[:|.)] )(the )?(ipls|layers|safeguards|barriers) (are|have|will)"
+)
 _A_RELIEF = re.compile(r"(?i)\b(relief valve|safety valve|psv|prv) (is|was|has)\b")
 TITLE_WORDS = 8  # a longer text is a sentence, which may mention a proposal in passing
 

@@ -241,7 +241,7 @@ def may_need_an_unfit_item(assessment: Assessment, at: int) -> Iterator[Question
         if record.site_key == layer.state.barrier.site_key:
             needs = "needs it" if twin.exact else "may be it or need it, by their tags"
             yield Question(
-                f"need of {record.name}",
+                f"need of {record.name}, which {twin.why}",
                 f"{record.name} {twin.why}, and {layer.name} {needs}. Put it right, or confirm "
                 f"that {layer.name} works without it.",
                 layers=frozenset([layer.claim.target]),
@@ -256,12 +256,18 @@ def _namesakes(assessment: Assessment, at: int) -> Iterator[tuple[Layer, Namesak
         # Its own records, and those of a SIF that it names, are judged with it already.
         own = {id, *(each.id for each in functions_named(facts.graph, id))}
         parts = closure(facts.graph, id, every_leg=True) if facts.votes else layer.state.closure
-        if credit.waived:  # a waiver may be for the very failure of a part
-            own |= facts.barriers.not_working
-        for part in (id, *parts):
-            for twin in facts.namesakes.get(part, ()):
-                if twin.record.id not in own and (part in layer.state.closure or not twin.exact):
-                    yield layer, twin
+        if any(each.waived and each.rule.stage == "no credit" for each in credit.objections):
+            # Such a waiver is for the very failure of a part that it needs.
+            own |= {e.id for e in facts.barriers.needed(layer.state, facts.barriers.not_working)}
+        twins = [(p, t) for p in (id, *parts) for t in facts.namesakes.get(p, ())]
+        twins = [(part, twin) for part, twin in twins if twin.record.id not in own]
+        # An unfit leg matters where the others, or the cause, leave the vote no margin.
+        doubtful = [*(p for p, _ in twins), *assessment.scenarios[at].lopa.cause_closure]
+        doubtful += assessment.scenarios[at].failed
+        outvoted = bool(facts.votes and twins) and id in facts.barriers.falling(doubtful)
+        for part, twin in twins:
+            if outvoted or part in layer.state.closure or not twin.exact:
+                yield layer, twin
 
 
 @rule("OQ07", "question", "error", "Write the target as a frequency, such as 1e-4.")

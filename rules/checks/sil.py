@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from kb.graph import Graph
 from kb.names import key_of, listed
+from kb.schema.plant import Component
 from kb.schema.subsystems import HasChannel, Subsystem
 from rules.calc.numbers import above, figure, sil_of, sil_words
 from rules.engine.assessment import Assessment
@@ -10,22 +12,20 @@ from rules.engine.credit import Assessed, Credit
 from rules.engine.questions import Question
 from rules.engine.rule import Grounds, about, has_flaws, rule
 from rules.facts.barriers import SIL_FLOORS
-from rules.facts.closure import legs, voting
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
-from rules.facts.subsystems import sil_by_tolerance
+from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause
 
 SUBSYSTEMS = about(Subsystem)
 
 
-def _channels(facts: Facts, layer: Layer) -> set[str]:
-    graph = facts.graph
-    return {leg for row in voting(graph, layer.claim.target) for leg in legs(graph, row.id)}
+def _has_votes(graph: Graph) -> bool:
+    return SUBSYSTEMS(graph) or about(Component, "enough")(graph)
 
 
 def _lost_channels(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
-    lost = _channels(facts, layer) & facts.barriers.down
-    return {f"{key_of(id).upper()} is down": None for id in lost}
+    lost = legs_among(facts.graph, layer.state, facts.barriers.down)
+    return {f"{key_of(id).upper()} is down": None for id in sorted(lost)}
 
 
 @rule(
@@ -49,7 +49,7 @@ def better_than_verified(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, f
 def weakened_by_the_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """A channel that fails with the cause has no vote, so the claim rests on the other channels."""
     state, graph = layer.state, facts.graph
-    lost = lopa.cause_closure.keys() & _channels(facts, layer)
+    lost = taken_by_cause(graph, lopa, layer.claim.target)
     if not (lost and state.verified) or not lost.isdisjoint(state.closure):
         return None  # with too few left, it is not independent at all
     left = facts.trees.without(lost | state.without).figured(state).verified or 0
@@ -59,28 +59,18 @@ def weakened_by_the_cause(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, 
     return f"The cause takes {names}, which leaves {layer.name} a PFD of {figure(left)}.", left
 
 
-def _sil_allowed(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[int, str] | None:
-    """The SIL that its fault tolerance allows in this scenario, and the subsystem that sets it."""
-    design = layer.state.design
-    if not design or not (vote := design.weakest):
-        return None
-    high_demand = lopa.high_demand
-    sil = design.sil_allowed(high_demand=high_demand) or 0
-    for row in voting(facts.graph, layer.claim.target):
-        if (left := sil_by_tolerance(facts.votes[row.id][1] - 1, high_demand=high_demand)) < sil:
-            return left, f"{row.name} has a channel down, which allows SIL {left} at most"
-    often = " with more than one demand a year" if high_demand and not vote.tolerance else ""
-    return (
-        sil,
-        f"{vote.name} votes {vote.needed}oo{vote.size}, which allows SIL {sil} at most{often}",
-    )
-
-
-@rule("SV02", "floor", "error", "Add a channel to that subsystem, or claim less.", SUBSYSTEMS)
+@rule(
+    "SV02",
+    "floor",
+    "error",
+    "Add a channel to that subsystem, or claim less.",
+    _has_votes,
+    grounds=_lost_channels,
+)
 def fault_tolerance(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """After IEC 61511, each subsystem must survive one fault for SIL 3 and two for SIL 4, and one
     for SIL 2 in high demand. A better claim is raised to the best PFD of the SIL allowed."""
-    allowed = _sil_allowed(facts, lopa, layer)
+    allowed = sil_allowed(facts, layer.state, lopa)
     if not allowed or not above(floor := SIL_FLOORS[allowed[0]], layer.claimed):
         return None
     return f"{layer.name} claims a PFD of {figure(layer.claimed)}, but {allowed[1]}.", floor
@@ -89,7 +79,7 @@ def fault_tolerance(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float]
 @rule("SV03", "claim", "warning", "Correct its SIL, or improve its design.", SUBSYSTEMS)
 def sil_not_achieved(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     """A function has the SIL that both its PFDavg and its fault tolerance reach."""
-    state, allowed = credit.layer.state, _sil_allowed(facts, assessed.lopa, credit.layer)
+    state, allowed = credit.layer.state, sil_allowed(facts, credit.layer.state, assessed.lopa)
     if not state.sil or credit.verdict == "capped":
         return None
     stated = f"{credit.layer.name} is given as SIL {state.sil}, but"

@@ -7,8 +7,9 @@ from msgspec import Struct
 
 from rules.engine.credit import Assessed, Credit
 from rules.engine.terms import Keepers, Term
-from rules.facts.scenarios import cause_floor
+from rules.facts.scenarios import Lopa, cause_floor
 from rules.facts.site import Facts
+from rules.facts.tolerance import taken_by_cause
 
 if TYPE_CHECKING:
     from rules.engine.managed import Managed
@@ -44,20 +45,22 @@ class Manager(Keepers):
     def _kept(self, *given: Any) -> Term:
         return self._terms.get(given) or self._terms.setdefault(given, self.term(*given))
 
-    def _layer(self, credit: Credit) -> Term:
+    def _layer(self, lopa: Lopa, credit: Credit) -> Term:
         state = credit.layer.state
         barrier, parameter = state.barrier, state.parameter
         if state.modelled and self.audits:
             given = barrier.id, parameter, credit.pfd, credit.layer.claimed, credit.floor
-            if (key := (state.without, *given)) not in self._terms:
-                self._terms[key] = self.trees(state.without).barrier(*given)
+            gone = state.without | taken_by_cause(self.facts.graph, lopa, barrier.id)
+            if (key := (gone, *given)) not in self._terms:
+                self._terms[key] = self.trees(gone).barrier(*given)
             return self._terms[key]
         systems = self.systems(barrier.id, parameter, state.closure)
         bounds = barrier.best_pfd, barrier.worst_pfd
         return self._kept(systems, parameter, credit.pfd, (credit.floor, 1.0), bounds)
 
     def adjust(self, assessed: Assessed) -> Adjusted:
-        lopa, terms = assessed.lopa, list(map(self._layer, assessed.standing))
+        lopa = assessed.lopa
+        terms = [self._layer(lopa, credit) for credit in assessed.standing]
         # In the order of the credited figure, so that with no audit the two are the very same.
         now = best = worst = 1.0
         for term in terms:

@@ -138,9 +138,9 @@ class Assessment:
         """How many times the cautious answers raise the frequency of a scenario, or of a what-if."""
         if instead and instead is not self.scenarios[at]:
             had = {credit.layer.claim.target for credit in self.scenarios[at].standing}
-            if at in self.questions or any(
-                c.layer.claim.target not in had for c in instead.standing
-            ):
+            regained = any(c.layer.claim.target not in had for c in instead.standing)
+            fewer_legs = self.facts.votes and instead.lopa is not self.scenarios[at].lopa
+            if at in self.questions or regained or fewer_legs:
                 other, place = self.around(at, {at: instead})
                 return other.doubt(place)
         return self._cautious_factor(at, [each.question for each in self.questions.get(at, ())])

@@ -139,6 +139,8 @@ class Judge:
             raised = rule.check(facts, lopa, layer)
             if raised and credit.record_objection(Objection(rule, raised[0]), "capped"):
                 credit.pfd = max(credit.pfd, raised[1])
+                if raised[1] != state.modelled:  # a good audit may improve a tree's figure
+                    floor = max(floor, raised[1])
                 credit.floor = min(floor, credit.pfd)
         for rule in rules["independence"]:
             if found := rule.check(facts, lopa, layer):

@@ -25,7 +25,7 @@ from kb.words.evidence import Use
 from kb.words.overlap import stated
 from rules.calc.numbers import above
 from rules.facts import infer
-from rules.facts.bypasses import in_force, taken_out
+from rules.facts.bypasses import in_force, taken_out, worded_with
 from rules.facts.closure import closure
 from rules.facts.failure import fallen
 from rules.facts.subsystems import Design, design_of
@@ -167,6 +167,8 @@ class BarrierStates(dict[str, BarrierState]):
     ) -> None:
         self.without = without
         self.graph, self.policy, self.day, self.figured = graph, policy, day, figured
+        self.in_force = [] if without else in_force(graph, day)
+        self._worded: dict[str, set[str]] = {}
 
     def __missing__(self, id: str) -> BarrierState:
         graph = self.graph
@@ -210,7 +212,7 @@ class BarrierStates(dict[str, BarrierState]):
     @cached_property
     def bypassed(self) -> dict[str, Bypass]:
         """All that the bypasses in force take out, each with the one that is most to blame."""
-        bypasses = [] if self.without else in_force(self.graph, self.day)
+        bypasses = self.in_force
         together = taken_out(self.graph, bypasses) if bypasses else set()
         found = {id: b for b in bypasses for id in together if site_key_of(id) == b.site_key}
         return found | {id: b for b in bypasses[::-1] for id in taken_out(self.graph, [b])}
@@ -248,16 +250,26 @@ class BarrierStates(dict[str, BarrierState]):
         graph = self.graph
         if not graph.keyed(HasChannel) and not any(each.enough for each in graph.all(Component)):
             return set()
-        return taken_out(graph, [] if self.without else in_force(graph, self.day), self.not_working)
+        return taken_out(graph, self.in_force, self.not_working)
 
-    def falling(self, ids: Iterable[str], bypasses: Iterable[Bypass] = ()) -> set[str]:
-        """All that would fail with these, given the legs that are lost already."""
-        graph, ids, bypasses = self.graph, list(ids), list(bypasses)
+    def falling(self, ids: Iterable[str], bypasses: Iterable[Bypass] | None = None) -> set[str]:
+        """All that would fail with these, as if they were bypassed. Legs that are lost already count,
+        and so do the bypasses in force, unless others are given."""
+        graph, ids = self.graph, list(ids)
+        bypasses = self.in_force if bypasses is None else list(bypasses)
+        ids += [each for id in ids for each in self._worded_with(id)]
         found = taken_out(graph, bypasses, ids)
         if self.down and self.not_working:
             together = taken_out(graph, bypasses, [*ids, *self.not_working])
             found |= together - fallen(graph, self.not_working)
         return found
+
+    def _worded_with(self, id: str) -> set[str]:
+        if id not in self._worded:
+            tagged = self.graph.get(Barrier, id) or self.graph.get(Component, id)
+            found = worded_with(self.graph, tagged.site_key, tagged.name) if tagged else set()
+            self._worded[id] = found
+        return self._worded[id]
 
     def needed(self, state: BarrierState, barriers: Set[str]) -> list[Node]:
         """Those of these barriers without which another one does not work."""

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import barriergraph as bg
-from tests.helpers import TANK_FARM, TODAY, close, credited, tables, verdicts
+from tests.helpers import TODAY, close, credited, tables, verdicts
 
 pytestmark = pytest.mark.slow
 SHEET = """
