@@ -7,7 +7,7 @@ from kb.model import content
 from kb.names import tag_key
 from kb.schema.questions import Answer
 from kb.schema.scenarios import StartsWith
-from kb.schema.waivers import Waiver
+from kb.schema.waivers import Waiver, Waives
 from kb.statements import amended
 from rules.engine.questions import written_for
 from rules.engine.rule import named
@@ -23,8 +23,9 @@ def stamped(before: Graph, after: Graph) -> Graph:
     """A waiver that is new, or is written anew, covers what stands after this change. One from before
     there were such notes covers what stood before it."""
     put: list[Waiver | Answer] = []
+    known = {_subject(before, each): each for each in before.all(Waiver)}
     for waiver in after.all(Waiver):
-        old = before.get(Waiver, waiver.id)
+        old = before.get(Waiver, waiver.id) or known.get(_subject(after, waiver))
         if old and _terms(old) == _terms(waiver):
             covered = _grounds(before, old) if old.covered is None else old.covered
         else:  # one from an export brings its own
@@ -44,6 +45,14 @@ def awaiting_approval(before: Graph, after: Graph, asked_by: str) -> Graph:
     known = {each.id: content(each) for each in before.all(Waiver)}
     written = (each for each in after.all(Waiver) if known.get(each.id) != content(each))
     return after.changed(amended(each, asked_by=asked_by, approver=None) for each in written)
+
+
+def _subject(graph: Graph, waiver: Waiver) -> tuple[object, ...]:
+    """A rule may be given by its code or by its name."""
+    rule = named(waiver.name)
+    return rule.name if rule else waiver.name, *sorted(
+        e.target for e in graph.out(waiver.id, Waives)
+    )
 
 
 def _terms(waiver: Waiver) -> tuple[object, ...]:

@@ -16,11 +16,11 @@ from kb.schema.barriers import Barrier, Evidence
 from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
 from kb.schema.scenarios import Claims
+from kb.words import infer
 from rules.calc.numbers import above
 from rules.engine.adjustment import Manager
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.facts import infer
 from rules.facts.barriers import BarrierState
 from rules.facts.closure import closure
 from rules.facts.corrosion import leaks

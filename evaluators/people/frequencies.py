@@ -17,8 +17,8 @@ from kb.schema.scenarios import StartsWith
 from kb.schema.subsystems import Subsystem
 from kb.schema.trees import DamageState, EventTree, Follows, Reaches
 from kb.views import barriers_named
+from kb.words import infer
 from rules.engine.assessment import Assessment
-from rules.facts import infer
 from rules.facts.failure import events_of, events_without
 from rules.facts.scenarios import Assumption, Lopa
 

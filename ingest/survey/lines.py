@@ -12,7 +12,7 @@ from ingest.survey.cells import Cells
 from ingest.survey.headers import Header, counts_columns, is_header, is_ours, only_a_unit, parsed
 from ingest.survey.roles import LAYERS, guess
 from ingest.survey.vocabulary import begins_with_a_term, wording
-from ingest.tables.notes import heads_a_proposal, small_figure
+from ingest.tables.notes import TITLE_WORDS, heads_a_proposal, small_figure
 from ingest.values.cells import figure_in
 from kb.model import Column, columns
 from kb.names import tag_key
@@ -289,7 +289,7 @@ class Lines:
         only_that = (
             text.endswith((":", "："))
             or (read.understood and read.terms <= _NO_CREDIT | LAYERS)
-            or (_SEVERAL.search(text) and len(text.split()) < 6)
+            or (_SEVERAL.search(text) and len(text.split()) <= 2 * TITLE_WORDS)
         )
         if not unbuilt or not (only_that or at in self.across):
             return False

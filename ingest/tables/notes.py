@@ -9,13 +9,13 @@ from ingest.values.cells import figure_in, with_any_unit
 from ingest.values.numbers import UNIT
 from kb.model import columns
 from kb.names import ROUNDING, tag_key
+from kb.schema.barriers import DESCRIPTION, Barrier
 from kb.schema.scenarios import CASE, FREQUENCY, Claims
 from kb.words.denials import denial, has
-from kb.words.near import Spellings, names_in
+from kb.words.subjects import names, sentences, speaks_of
 from kb.words.tags import tags_in
 
 STATUS = columns(Claims)["status"]
-_SENTENCE = re.compile(r"(?<!\d)\. |\n|; ")
 _PERIOD = re.compile(
     r"(?i)(?<!test )(?<!testing )(?<!inspection )(?<!review )(?<!audit )(?<!calibration )"
     r"\b(?:freq|likelihood|(?:event|failure|demand) rate)\w*\b[^.|\d]*?"
@@ -24,6 +24,7 @@ _PERIOD = re.compile(
 _FIGURE = re.compile(r"\d[\d.]*(?:e-?\d+)?")
 _COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|month|week|day)\b")
 _EACH_TIME = re.compile(rf"\b(?:per|each) (?!(?:{UNIT})\b)[a-z]")
+_OF_TESTS = re.compile(r"\b(test|inspect|calibrat|audit|review)")
 _EACH_OF = re.compile(r"\b(?:to|for) each of (?:the )?(\d{1,4}) [a-z]")
 _SMALL = re.compile(
     r"(?:\d(?:[.,]\d+)? ?(?:e|[x×] ?10 ?\^?)|10 ?\^?) ?(?:-\d\b|⁻[⁰-⁹²³])|0[.,]00\d+", re.IGNORECASE
@@ -33,12 +34,13 @@ _MARK = re.compile(
 )
 _SEGMENT = re.compile(r" [-–—|] ")
 _TO_INSTALL = re.compile(
-    r"(?i)\s*(install|add|provide|fit|implement)\b((?! (of|on|to|for|at|with|in|from) ).)*"
+    r"(?i)(?:^|[-•*:.)] ?|\b(?:to|should|shall|must) )(?:install|add|provide|fit|implement)\b"
+    r"(?P<what>(?:(?! (?:of|on|to|for|at|with|in|from) ).)*)(?P<where>.*)"
 )
-_OF_THEM_ALL = re.compile(
-    r"(?i)(^|[:|.)] )(the )?(ipls|layers|safeguards|barriers) (are|have|will)"
+_A_RECORD = re.compile(
+    r"(?i)^ (to|in|on) (\S+ ){0,3}(cmms|sap|maximo|register|schedule|list|programm?e?|plan|p&id|drawing)"
 )
-_A_RELIEF = re.compile(r"(?i)\b(relief valve|safety valve|psv|prv) (is|was|has)\b")
+_NUMBERED = re.compile(r"(?i)\bno\.? ?\d")  # "Tank No. 4" denies nothing
 TITLE_WORDS = 8  # a longer text is a sentence, which may mention a proposal in passing
 
 
@@ -55,13 +57,26 @@ def times_a_year(text: str) -> float:
     return max((figure_in(f"1 per {each}") or 0 for each in periods), default=0)
 
 
+def _counted(text: str) -> re.Match[str] | None:
+    """The yearly count of occasions. Tests and inspections are none."""
+    counts = _COUNT.finditer(text) if _EACH_TIME.search(text) else ()
+    return next(
+        (
+            each
+            for each in counts
+            if not _OF_TESTS.search(text, max(each.start() - 12, 0), each.end())
+        ),
+        None,
+    )
+
+
 @lru_cache(maxsize=1 << 12)
 def count_in_words(text: str, frequency: float | None) -> float | None:
     """As in "0.01 per batch, 250 batches a year", unless the frequency is their product already."""
     text = text.lower()
     if several := _EACH_OF.search(text):
         count = float(several[1])
-    elif _EACH_TIME.search(text) and (counted := _COUNT.search(text)):
+    elif counted := _counted(text):
         count = figure_in(f"{counted[1]} per {counted[2]}") or 1
     else:
         return None
@@ -80,7 +95,8 @@ def has_no_period(rows: Rows, frequency: str) -> bool:
 def heads_a_proposal(text: str) -> bool:
     short = (each for each in _SEGMENT.split(text) if len(each.split()) <= TITLE_WORDS)
     return any(
-        (has("proposals", each) and not has("both", each)) or tag_key(each) == "future"
+        (has("proposals", each) and not has("both", _NUMBERED.sub("", each)))
+        or tag_key(each) == "future"
         for each in short
     )
 
@@ -98,9 +114,7 @@ class Notes:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         notes = [text for _, text in rows.loose_notes]
-        self._denials = [
-            e for note in notes for e in _SENTENCE.split(note) if denial(e.replace("|", ","))
-        ]
+        self._denials = [each for note in notes for each in sentences(note) if each.denied]
         self._marks = [mark for note in notes if denial(note) and (mark := _reference(note))]
         # A banner speaks for the rows below it, and one below them all for none.
         headings = [(0, rows.sheet), *rows.loose_notes]
@@ -119,33 +133,31 @@ class Notes:
                 return True
         if any(mark.search(cell) for mark in self._marks for cell in row.cells):
             return True
-        return any(_speaks_of(each, layer) for each in self._denials)
+        words = _words(self.rows, row)
+        return any(speaks_of(each, layer, words) for each in self._denials)
+
+    def spare(self, remark: str, layer: str, row: Row) -> bool:
+        """Whether all that a remark denies is the credit of other layers."""
+        denied = [each for each in sentences(remark) if each.denied]
+        words = _words(self.rows, row)
+        return bool(denied) and all(
+            each.of_credit and "," not in each.text and speaks_of(each, layer, words) is False
+            for each in denied
+        )
+
+
+def _words(rows: Rows, row: Row) -> str:
+    return f"{rows.text(row, DESCRIPTION)} {rows.text(row, columns(Barrier)['type'])}"
 
 
 def asks_for(recommendation: str, layer: str) -> bool:
     """Whether it asks for this very layer to be put in, or says that it is not there."""
-    for sentence in _SENTENCE.split(recommendation):
-        wanted, denied = _TO_INSTALL.match(sentence), denial(sentence)
-        if wanted or (denied and denied.certain and denied.words != "recommended"):
-            tags = [tag.text for tag, _, _ in tags_in(wanted[0] if wanted else sentence)]
-            if tags and _names(tags[0], layer):
+    for each in sentences(recommendation):
+        wanted, denied = _TO_INSTALL.search(each.text.strip()), each.denied
+        if wanted and not _A_RECORD.match(wanted["where"]):
+            if any(names(tag.text, layer) for tag, _, _ in tags_in(wanted["what"])[:1]):
+                return True
+        if denied and denied.certain and not has("of_advice", denied.words):
+            if any(names(tag.text, layer) for tag, _, _ in tags_in(each.about)[:1]):
                 return True
     return False
-
-
-def _names(text: str, layer: str) -> bool:
-    return bool(Spellings((each, layer) for each in names_in(layer)).meant_by(text))
-
-
-def _speaks_of(sentence: str, layer: str) -> bool:
-    if has("every_layer", sentence) or f" {tag_key(layer)} " in f" {tag_key(sentence)} ":
-        return True
-    if tags_in(sentence):
-        return _names(sentence, layer)
-    # "Safeguards that share a part are not credited" states a method, and denies nothing.
-    denied = denial(sentence)
-    if denied and denied.unbuilt and _OF_THEM_ALL.search(sentence):
-        return True
-    return bool(_A_RELIEF.search(sentence)) and any(
-        t.kind == "relief" for t, _, _ in tags_in(layer)
-    )

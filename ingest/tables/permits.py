@@ -15,7 +15,7 @@ _DECISION = re.compile(
     r"(?i)\b(approv|grant|accept|authori[sz]|sign|valid|active|in force|current)"
 )
 _STATUS = re.compile(
-    r"(?i)((waiver|bypass|approval|permit|current) )?(status|state|decision|outcome)"
+    r"(?i)(?!(valve|plant|unit|test|action) )(\w+ ){0,2}(status|state|decision|outcome)( of .*)?"
 )
 _REMARKS = re.compile(r"(?i)remark|comment|note")
 _OF_ITS_END = re.compile(r"(?i)\b(restor|reinstat|return|remov|closed|cleared)")
@@ -60,6 +60,10 @@ def taken_back(rows: Rows, row: Row) -> bool:
 def not_granted(rows: Rows, row: Row) -> str | None:
     """Why a row of waivers is none. A register keeps those that were refused or withdrawn too."""
     read = (APPROVER, columns(Waiver)["granted"])
+    for column in rows.open_columns:
+        if _STATUS.fullmatch(header := column.mapping.header) and column.cells:
+            if row.number not in column.cells:
+                return f"its {header} is blank, though other rows have one"
     for header, text in (*((c.header, rows.text(row, c)) for c in read), *_unused(rows, row)):
         if (
             _refuses(header, text)

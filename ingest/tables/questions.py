@@ -21,12 +21,12 @@ from ingest.tables.notes import (
     times_a_year,
 )
 from ingest.tables.scenarios import Block, Group
-from ingest.values.cells import denies, figure_in, with_any_unit
+from ingest.values.cells import FLAGS, denies, figure_in, with_any_unit
 from ingest.values.orders import falls_short, tells_of_a_failure
 from kb.graph import named_id
 from kb.model import columns
 from kb.names import tag_key, text_key
-from kb.schema.barriers import NEEDS, TESTS, Barrier
+from kb.schema.barriers import NEEDS, RESULT, TEST_DATE, TESTS, Barrier
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import (
     BASE,
@@ -46,6 +46,9 @@ _OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
 _OF_THE_CAUSE = (CAUSE, columns(StartsWith)["basis"])
 _FALLS_SHORT = re.compile(
     r"(?i)(not? |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|exceed|gap$"
+)
+_OF_A_SHORTFALL = re.compile(
+    r"(?i)\b(exceed|intolerab|unacceptab|gap\b|(further|additional|more) .*(required|needed))"
 )
 _GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bears on nothing."
 ASKS = {
@@ -193,7 +196,8 @@ class Questions:
             yield from _on_trust(column, own, layers)
         yield from _as_figures(column, group, by_cause, by_harm, layers)
         denied = _denying(column, own) or _sharing(self.rows, column, group, own, layers)
-        if lost := [each.name for each in layers if each.row.number in denied]:
+        spare, ours = self.notes.spare, (each for each in layers if each.row.number in denied)
+        if lost := [e.name for e in ours if not spare(column.cells[e.row.number], e.name, e.row)]:
             yield Cautious("words in", denied, layers=lost)
         elif "apart" in mapping.may_be and (lost := _of_other_rows(column, numbers, layers)):
             self.rows.notes.append(
@@ -292,6 +296,12 @@ def _factors(
         if "sil" in may_be and figure in (1, 2, 3, 4):
             figure = 10 ** -(figure + 1)  # the best of its band
         yield number, (figure if figure <= 1 else 1 / figure) / min(claimed, default=1)
+    for number in numbers if "sil" in may_be else ():
+        if tag_key(column.cells[number]) in ("0", "sil 0"):
+            yield (
+                number,
+                0.1 / min((e.pfd or 1 for e in layers if e.row.number == number), default=1),
+            )
     for number in numbers if "remarks" in may_be else ():
         yield number, count_in_words(column.cells[number], frequency) or 0
         if times := times_a_year(column.cells[number]):
@@ -310,7 +320,13 @@ def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     # In a remark, "no" answers nothing.
     header = column.mapping.header
     short = "answer" in may_be or (column.mapping.role != IGNORE and "denial" in may_be)
-    short = short or has("working", header)
+    short = (short or has("working", header)) and not has("of_spares", header)
+    if _OF_A_SHORTFALL.search(header):  # here it is a yes that denies
+        return [
+            n
+            for n, t in texts.items()
+            if FLAGS.get(t.lower()) or _FALLS_SHORT.match(t) or _doubts(t)
+        ]
     if "answer" in may_be and (against := [n for n, t in texts.items() if _FALLS_SHORT.match(t)]):
         return against + [number for number, text in texts.items() if denies(text)]
     nought = "0" if has("built", header) or has("working", header) else None
@@ -366,13 +382,17 @@ def doubting(rows: Rows, row: Row) -> list[OpenColumn]:
         if row.number in column.cells
         and (
             _denying(column, [row.number])
-            or (rows.table is TESTS and _against_a_test(column.cells[row.number]))
+            or (
+                rows.table is TESTS
+                and _against_a_test(column.cells[row.number], rows.text(row, RESULT))
+            )
         )
     ]
 
 
-def _against_a_test(text: str) -> bool:
-    return tells_of_a_failure(text) or falls_short(text) or opens_with("still_to_do", text)
+def _against_a_test(text: str, result: str) -> bool:
+    to_do = not result and opens_with("still_to_do", text)
+    return tells_of_a_failure(text) or falls_short(text) or to_do
 
 
 def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, name: str) -> None:
@@ -381,4 +401,6 @@ def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, name: str) -> None:
         rows.in_question.add((row.number, column.at))
         topic, asks = f"words in {header} of {rows.table.title}", ASKS["words in"].format(header)
         barrier = builder.mention(Barrier, name, row)
-        _raise(builder, row, barrier, topic, asks, Cautious("", ()), column.cells[row.number])
+        # With its date, so that the same remark on a later test is asked about again.
+        cell = f"{rows.text(row, TEST_DATE)} {column.cells[row.number]}"
+        _raise(builder, row, barrier, topic, asks, Cautious("", ()), cell)

@@ -121,14 +121,14 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
 
 
 def _granted(rows: Rows, waivers: list[Row]) -> Iterator[Row]:
-    """A row that takes a waiver back ends the one with the same claim, rule and expiry."""
+    """A row that takes a waiver back ends the one with the same claim and rule, and any expiry that it gives."""
     cells = (SITE, *(rows.table.key or ()), columns(Waiver)["expiry"])
     terms = {row.number: [tag_key(rows.text(row, each)) for each in cells] for row in waivers}
     ended = [terms[row.number] for row in waivers if taken_back(rows, row)]
     for row in waivers:
         if why := not_granted(rows, row):
             rows.skip(row, why)
-        elif terms[row.number] in ended:
+        elif terms[row.number] in ended or [*terms[row.number][:-1], ""] in ended:
             rows.skip(row, "another row takes the waiver back")
         else:
             yield row

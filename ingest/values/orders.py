@@ -18,6 +18,7 @@ _TEST = re.compile(r"\b((re|proof|function) ?)?test(s|ed|ing)?\b|\brecertif")
 # Each of these finds only some of the faults that a proof test finds, or none.
 _LESS_THAN_A_TEST = re.compile(
     r"\b(partial|pst|pvst|visual|scaffold\w*|prep|prepar\w*|lamp test|incomplete"
+    r"|excl|excluding|except|(calibration|cal) only|not (stroked|tested|tripped|closed)"
     r"|(sensor|transmitter|switch|logic|solver|valve|element|loop|alarm)s? only"
     r"|(review|revise|write|update|plan|schedule) (\w+ ){0,3}test)\b"
 )
@@ -27,13 +28,14 @@ _FAILURE = re.compile(
     r"\b(fail(ed|s|ing|ures?)?|stuck|sticking|seized|jammed|defective|faulty?|broken|inopera\w+"
     r"|frozen|passing|blocked|plugged|unsat\w*|nok|out of tolerance|no response|dead(?! (band|leg|weight|man))"
     r"|(unable to|cannot( be)?) (clos|open|trip|lift|start|operat|mov|shut)\w*"
-    r"|(not|\w+n t) (ok|pass|clos|open|trip|lift|start|work|operat|respond|function|mov|shut)\w*)\b"
+    r"|(not|\w+n t) (\w+ly )?(ok|pass|clos|open|trip|lift|start|work|operat|respond|function|mov|shut)\w*)\b"
 )
 # What a device is for, or how it is built, is no failure of it.
 _NO_FAILURE = re.compile(
     r"\b(fail (safe|open|closed?|position|action)|(flame|power|air) fail(ure)?"
     r"|(no|not|without) (fail|fault)\w*)\b"
 )
+_NO_FAULT = re.compile(r"no (fault|failure|defect|damage|problem)s?( found)?")
 
 
 @lru_cache(maxsize=1 << 10)
@@ -76,6 +78,6 @@ def tells_of_a_failure(text: str) -> bool:
 
 def names_a_problem(code: str) -> bool:
     """Each company has its own codes, so any but a no counts."""
-    if code.lower() in ("", "ok", *NOTHING) or tag_key(code) in ("no fault found", "nff"):
+    if code.lower() in ("", "ok", "nff", *NOTHING) or _NO_FAULT.fullmatch(tag_key(code)):
         return False
     return FLAGS.get(code.lower(), True)

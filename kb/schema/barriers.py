@@ -220,7 +220,7 @@ class Evidence(Node, frozen=True):
                     *("postponed", "cancelled", "missed", "scheduled", "planned"),
                 ),
                 NO_RESULT: (),
-                "pass": ("passed", "ok", "satisfactory"),
+                "pass": ("passed", "ok", "satisfactory", "sat", "acceptable"),
             },
         ),
     ] = None

@@ -274,7 +274,6 @@ AS_FOUND = replace(
     header="As found",
     help="The result before any repair or adjustment.",
     aliases=("as found result", "as found condition", "result as found"),
-    choices={**RESULT.choices, "pass": (*RESULT.choices["pass"], "sat")},
 )
 ORDER_RESULT = replace(
     AS_FOUND,

@@ -96,7 +96,9 @@ def denial(text: str) -> Denial | None:
 @lru_cache(maxsize=1 << 14)
 def of_a_layer(words: str) -> Denial | None:
     """As a layer's name, "None identified" is a denial too. As a remark it is not."""
-    if words[:2].lower() == "no" and (found := _patterns().no_layer.match(folded(words))):
+    if words[:2].lower() == "no" and (
+        found := _patterns().no_layer.match(folded(words).rstrip("."))
+    ):
         return Denial(found[0].rstrip(";("), unbuilt=False, certain=True)
     return denial(words)
 

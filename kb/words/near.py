@@ -8,7 +8,9 @@ from kb.names import natural, tag_key
 from kb.words.tags import Tag, is_a_controller, is_a_field_sensor, letters_of, tags_in
 
 _MORE = re.compile(r"(?i)([a-z]+)[-_ ]?\d+[a-z]?((?: ?(?:[/,&+]|and) ?\d+\b)+)")  # LT-100/101
-_SUFFIXES = re.compile(r"(?i)([a-z]+[-_ ]?\d+[- ]?)([a-z](?:/[a-z]\b(?!-))+)")  # LT-100A/B
+_SUFFIXES = re.compile(
+    r"(?i)([a-z]+[-_ ]?\d+[- ]?)([a-z](?: ?(?:[/,&+]|and) ?[a-z]\b(?!-))+)"
+)  # LT-100A/B
 _RANGE = re.compile(r"(?i)([a-z]+)[-_ ]?(\d{1,6}) ?(?:to|\.{2,3}|–) ?(?:\1[-_ ]?)?(\d{1,6})\b")
 _INDICATING = re.compile(r"^([aflpt]d?)it$")
 Runs = tuple[str, ...]
@@ -68,7 +70,11 @@ def _runs(text: str) -> Runs:
 def _inside(text: str) -> set[Runs]:
     """Each stretch of a text that could be a tag: one with letters, and with all its numbers."""
     more = [f"{e[1]}-{n}" for e in _MORE.finditer(text) for n in re.findall(r"\d+", e[2])]
-    more += [e[1] + suffix for e in _SUFFIXES.finditer(text) for suffix in e[2].split("/")]
+    more += [
+        e[1] + suffix
+        for e in _SUFFIXES.finditer(text)
+        for suffix in re.findall(r"(?i)\b[a-z]\b", e[2])
+    ]
     for each in _RANGE.finditer(text):
         more += [f"{each[1]}-{n}" for n in range(int(each[2]), int(each[3]) + 1)[:100]]
     found = set()

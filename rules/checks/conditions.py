@@ -7,11 +7,11 @@ from kb.schema.scenarios import (
     BASE,
 )
 from kb.schema.worksheet import CONDITION_COLUMNS
+from kb.words import infer
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.rule import rule
-from rules.facts import infer
 from rules.facts.barriers import ALARMS
 from rules.facts.scenarios import Assumption
 

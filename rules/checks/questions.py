@@ -41,9 +41,12 @@ _DEATH = re.compile(
 _MANY = r"fatalities|deaths|multiple|several|many|mehrere|plusieurs|vari[oa]s|meerdere|多人"
 
 
-_SPARE = re.compile(r"(?i)(?<!with )(?<!and )(?<!a )\b(spare|stand.?by)\b")
+_SPARE = re.compile(
+    r"(?i)(?<!with )(?<!and )(?<!a )\b(spare|stand.?by)\b(?! (pump|compressor|parts|capacity))"
+)
 _FIGURE = re.compile(
-    r"(?i)\b(pfd|rrf)(?:avg)?(?: of | ?[=:] ?| )(\d+(?:\.\d+)?(?:e-?\d+)?)(?![\d,x×^-]| ?[x×%])"
+    r"(?i)(?<!required )(?<!target )\b(pfd|rrf)(?:avg)?(?: of | ?[=:] ?| )"
+    r"(\d+(?:\.\d+)?(?:e-?\d+)?)(?![\dx×^-]|[.,]\d| ?[x×%]| required)"
 )
 
 

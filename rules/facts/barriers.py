@@ -20,11 +20,11 @@ from kb.schema.subsystems import HasChannel, Subsystem
 from kb.schema.worksheet import DENIALS
 from kb.statements import combine
 from kb.views import barriers_named
+from kb.words import infer
 from kb.words.denials import of_a_layer
 from kb.words.evidence import Use
 from kb.words.overlap import stated
 from rules.calc.numbers import above
-from rules.facts import infer
 from rules.facts.bypasses import in_force, taken_out, worded_with
 from rules.facts.closure import closure
 from rules.facts.failure import fallen

@@ -30,8 +30,8 @@ from kb.schema.scenarios import (
     is_verification,
 )
 from kb.views import bowtie_of, ends_of, is_template, scenarios_of
+from kb.words import infer
 from rules.calc.numbers import above
-from rules.facts import infer
 from rules.facts.barriers import BarrierState, BarrierStates
 from rules.facts.cases import in_force, lineage
 from rules.facts.closure import closure

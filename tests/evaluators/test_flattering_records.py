@@ -193,3 +193,43 @@ def test_a_prolonged_waiver_covers_no_later_failure(store, kind):
     store.import_files(*tables(NEWS[kind]("XV-1"), "later"))
     store.import_files(*tables(joined(rows, waived.replace("03-01", "04-01"))))
     assert first(store.study(**ON)).meets_target is False
+
+
+@given(st.sampled_from(list(VOTES.values())), ANY_NEWS)
+def test_a_vote_that_has_lost_a_leg_has_less_fault_tolerance(vote, news):
+    """SIL 3 needs a leg to spare, so the claim of 2e-4 is raised to 1e-3."""
+    needs, table = vote
+    rows = sheet(needs, pfd=2e-4, target=2e-7)
+    whole = study(joined(rows, table))
+    assert first(whole).meets_target
+    assert credited(study(joined(rows, table, news("LT-1"))))["S-1"] == close(1e-6)
+    assert whole.impact("LT-1").scenarios[0].after == close(1e-6)
+    assert credited(study(joined(rows.replace(",Pump", ",LT-1"), table)))["S-1"] == close(1e-6)
+
+
+@pytest.mark.parametrize("kind", VOTES)
+def test_overdue_legs_hold_up_a_vote_only_together(kind):
+    needs, table = VOTES[kind]
+    late = BARRIERS + f"N,LT-1,other,{LATE},\nN,LT-2,other,{{}},"
+    assert meets(sheet(needs), table, late.format(FRESH))
+    assert not meets(sheet(needs), table, late.format(LATE))
+
+
+def test_a_waiver_of_one_thing_hides_no_failed_namesake():
+    waived = sheet(tested=LATE), waiver("NC04", "SIF-1")
+    assert meets(*waived)
+    assert not meets(*waived, NEWS["failed"]("10-LT-1"))
+
+
+@pytest.mark.parametrize("status", ["Cancelled", "For approval", ""])
+def test_a_waiver_holds_only_if_its_status_grants_it(status):
+    head, row = waiver("NC04", "SIF-1").splitlines()
+    table = f"{head},Deviation status\n{row.replace('SIF-1', 'PSV-1')},Approved\n{row},"
+    assert meets(sheet(tested=LATE), table + "Conditionally approved")
+    assert not meets(sheet(tested=LATE), table + status)
+
+
+@pytest.mark.parametrize("tags", ["LT-1A & B", "LT-1A and B", '"LT-1A, B"'])
+def test_bad_news_of_several_suffixes_reaches_each(tags):
+    assert not meets(sheet("LT-1B"), NEWS["failed"](tags))
+    assert meets(sheet("LT-1C"), NEWS["failed"](tags))

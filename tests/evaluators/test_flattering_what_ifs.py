@@ -6,6 +6,7 @@ Three layers give 0.1 x 0.01 x 0.01 x 0.01 = 1e-7, against a target of 1e-5.
 import pytest
 
 from tests.evaluators.test_flattery import (
+    BARRIERS,
     FRESH,
     LATE,
     SUBSYSTEM,
@@ -124,3 +125,28 @@ def test_advice_says_when_it_rests_on_a_waiver():
     found = study(joined(sheet(tested=LATE), waiver("NC04", "SIF-1")))
     for result in (found.plan(), found.cba(), found.impact("PSV-1", duration="1 day")):
         assert any("only by waiver" in each for each in result.warnings)
+
+
+def test_a_test_interval_allows_for_a_channel_that_the_cause_takes():
+    """One channel at 1e-6 an hour reaches a PFD of 0.01 after about 20,000 hours."""
+    table = SUBSYSTEM + "N,SIF-1,Sensors,1oo2,1e-6/h,5%,12 months,LT-1; LT-2"
+    found = study(joined(sheet("Box").replace(",Pump", ",LT-1"), table))
+    assert found.sil().functions[0].longest_test_interval_days == close(20_000 / 24, 0.02)
+
+
+def test_a_failure_reaches_a_layer_by_its_words_as_a_bypass_does():
+    rows = sheet("", relief="LT-1").replace("SIF-1,sif", "Trip from LT-1,sif")
+    assert study(joined(rows)).impact("LT-1").scenarios[0].no_layer_left
+
+
+def test_a_time_out_of_service_counts_the_test_of_a_needed_barrier():
+    """ESD-1 is overdue after 5 days. From then on the outage adds 1e-3 - 1e-7 a year."""
+    needed = BARRIERS + "N,ESD-1,sif,2025-09-05,12 months,"
+    left = 1e-5 * 8760 - 120 * 9.9e-6
+    assert hours(three(needs="ESD-1"), needed) == close(120 + left / 9.999e-4)
+
+
+def test_a_plan_names_the_test_that_its_new_layer_needs():
+    action = "Site,Action,Scenario,Layer,New PFD,Capital cost\nN,Claim PSV-9,S-1,PSV-9,0.01,1000"
+    found = study(joined(sheet(target=1e-6), action, BARRIERS + f"N,PSV-9,relief,{LATE},")).plan()
+    assert [each.barrier for each in found.restore_first] == ["PSV-9"]

@@ -134,3 +134,55 @@ def test_layers_under_a_heading_that_claims_nothing_are_refused():
 @pytest.mark.parametrize("name", ["No flow trip", "PSV-101 (RRF 100)", "PSV-101 with spare"])
 def test_a_name_that_only_sounds_like_a_denial_keeps_its_credit(name):
     assert meets(MEETS.replace("PSV-101", name))
+
+
+DENYING = ("is out of service", "has not been installed", "was removed in 2024")
+SUBJECTS = {
+    "PSV-101": "PSV-102",
+    "The relief valve": "The high level alarm",
+    "The bursting disc": "The deluge",
+    "The safety valve on V-100": "The trip on V-100",
+}
+
+
+@given(st.sampled_from(list(SUBJECTS)), st.sampled_from(DENYING), st.booleans())
+def test_a_note_names_its_subject_by_tag_or_kind_and_may_go_on_about_it(subject, words, later):
+    def note(about):
+        return f"{about} was sized in 2019. It {words}" if later else f"{about} {words}"
+
+    assert not meets(f"{MEETS}\nNote: {note(subject)}")
+    assert meets(f"{MEETS}\nNote: {note(SUBJECTS[subject])}")
+
+
+@pytest.mark.parametrize(
+    ("denying", "harmless"),
+    [
+        ("Tank No. 4 LOPA (proposed)\n" + MEETS, "No proposed changes\n" + MEETS),
+        (plus("Remarks", "Relief not credited"), plus("Remarks", "The alarm is not credited")),
+        (
+            plus("SIL achieved", "0", MEETS.replace("PSV", "SIF")),
+            plus("SIL achieved", "2", MEETS.replace("PSV", "SIF")),
+        ),
+        (plus("Exceeds target?", "Yes"), plus("Exceeds target?", "No")),
+        (plus("Available", "No"), plus("Spare available", "No")),
+        (MEETS.replace("PSV-101", "None identified."), MEETS),
+        *(
+            (plus("Recommendation", asks), plus("Recommendation", other))
+            for asks, other in [
+                ("1) Install PSV-101", "Add PSV-101 to the CMMS"),
+                ("Projects to install PSV-101", "Test PSV-101 at the next shutdown"),
+            ]
+        ),
+        (
+            MEETS.replace("PSV-101", '"PSV-101 (PFD 0.1, by the vendor)"'),
+            MEETS.replace("PSV-101", "PSV-101 (required RRF 10)"),
+        ),
+        (
+            MEETS.replace("PSV-101", "Spare PSV-101"),
+            MEETS.replace("PSV-101", "PSV-101 on the standby pump"),
+        ),
+    ],
+)
+def test_words_that_deny_are_told_from_their_harmless_twins(denying, harmless):
+    assert not meets(denying)
+    assert meets(harmless)
