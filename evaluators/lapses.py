@@ -6,9 +6,7 @@ from functools import cached_property
 from msgspec import Struct
 
 from evaluators.impact import after_failure
-from kb.graph import named_id
 from kb.names import natural, site_key_of
-from kb.schema.actions import Action
 from kb.schema.barriers import Barrier
 from rules.calc.numbers import above
 from rules.checks import bypasses, fitness
@@ -43,10 +41,7 @@ class Lapses:
                 id for id, b in states.bypassed.items() if b is each
             }
             yield Lapse(each.id, each.name, rule_of(bypasses.bypassed), "Restore", takes)
-        layers = (layer for each in self.today.scenarios for layer in each.lopa.layers)
-        late = {layer.claim.target for layer in layers if layer.state.overdue}
-        planned = {named_id(Barrier, a.site_key, a.layer) for a in graph.all(Action) if a.layer}
-        late |= {id for id in planned if graph.get(Barrier, id) and states[id].overdue}
+        late = {each.id for each in graph.all(Barrier) if states[each.id].overdue}
         for ids, check, to_do in (
             (states.out_of_service, fitness.declared_unfit, "Put back in service"),
             (states.failed_their_test, fitness.test_failed, "Repair and test"),

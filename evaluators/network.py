@@ -146,9 +146,8 @@ def _effects(scope: Scope, after: ImpactResult, rows: Iterable[_Row]) -> dict[st
     """What became of each thing. Where scenarios differ on a barrier, the worst is kept."""
     graph = scope.graph
     named = [node.id for each in after.failed for node in find(graph, each.ref)]
-    falling = scope.facts.barriers.falling
     # What a bypass had taken out already falls only if this failure would fell it too.
-    down = falling(named, ()) | falling(named) - falling(())
+    down = scope.facts.barriers.felled_by(named)
     found: dict[str, Effect] = {}
     changed = [(assessment.scenarios[at], row) for assessment, at, row in rows if row]
     fields: dict[Effect, str] = {

@@ -24,6 +24,7 @@ from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.findings import on_waivers
+from rules.facts.barriers import BarrierStates
 from rules.facts.closure import closure
 from rules.facts.failure import events_of
 
@@ -47,7 +48,7 @@ def _spells(bypasses: Sequence[Bypass], today: date) -> list[Spell]:
     """From a year ago on."""
     times = {each: _hours(each, today) for each in bypasses}
     edges = sorted(
-        {-YEAR, 0.0, inf, *(max(edge, -YEAR) for both in times.values() for edge in both)}
+        {-YEAR, 0.0, YEAR, inf, *(max(edge, -YEAR) for both in times.values() for edge in both)}
     )
     return [
         (start, end, frozenset(each for each, (on, off) in times.items() if on <= start < off))
@@ -78,11 +79,11 @@ class _Budget:
     def added(
         self, at: int, on: frozenset[Bypass], *, asked: bool, lapsed: Set[str] = frozenset()
     ) -> float:
-        """Per hour, to the frequency that its target applies to. Open questions count against it."""
+        """Per hour, to the frequency that its target applies to. Open questions and poor audits count."""
         usual, found = self.usual, 0.0
         for n in usual.judged_with(at):
             now, was = self.under(n, on, asked=asked, lapsed=lapsed), usual.scenarios[n]
-            after, before = now.credited or 0, was.credited or 0
+            after, before = usual.at_worst(now) or 0, usual.at_worst(was) or 0
             found += max(after - before, after * usual.doubt(n, now) - before * usual.doubt(n), 0)
         return found / YEAR
 
@@ -104,14 +105,42 @@ class _Budget:
                         found[id] = min(hours, found.get(id, inf))
         return found
 
-    def ahead(self, at: int) -> Iterator[tuple[float, float, float]]:
-        """Each stretch of time to come, with what the scenario spends in an hour of it."""
+    def stretches(self, at: int) -> Iterator[tuple[float, float, frozenset[Bypass], set[str]]]:
+        """Each stretch of time to come, with what is bypassed and what has lost its credit by then."""
         lapses = self.lapses(at)
         for begin, finish, on in (each for each in self.spells if each[0] >= 0):
             edges = sorted({begin, finish, *(e for e in lapses.values() if begin < e < finish)})
             for start, end in pairwise(edges):
-                lapsed = {id for id, hours in lapses.items() if hours <= start}
-                yield start, end, self.added(at, on, asked=True, lapsed=lapsed)
+                yield start, end, on, {id for id, hours in lapses.items() if hours <= start}
+
+    def ahead(self, at: int) -> Iterator[tuple[float, float, float]]:
+        """Each stretch, with what the scenario spends in an hour of it."""
+        for start, end, on, lapsed in self.stretches(at):
+            yield start, end, self.added(at, on, asked=True, lapsed=lapsed)
+
+    def booked(self, at: int, start: float, on: frozenset[Bypass]) -> float:
+        """Per hour, by the bypasses that begin in the next twelve months."""
+        later = frozenset(each for each in on if not each.in_force(self.usual.facts.as_of))
+        return self.added(at, later, asked=False) if later and start < YEAR else 0.0
+
+    def spent(self, at: int) -> float:
+        """By the bypasses of the last twelve months, with the other layers as they were then."""
+        facts, found = self.usual.facts, 0.0
+        layers = [
+            e for n in self.usual.judged_with(at) for e in self.usual.scenarios[n].lopa.layers
+        ]
+        ids = {each.claim.target for each in layers}
+        for start, end, on in (each for each in self.spells if each[1] <= 0 and each[2]):
+            days = (facts.as_of + timedelta(hours=each) for each in (start, end - 24))
+            then = [
+                BarrierStates(self.graph, facts.policy, day, without="bypasses") for day in days
+            ]
+            lapsed = {
+                id for id in ids for e in then if e[id].status(e.day) in ("failed", "overdue")
+            }
+            if self.added(at, on, asked=False):
+                found += (end - start) * self.added(at, on, asked=False, lapsed=lapsed)
+        return found
 
     def during(self) -> list[Spell]:
         return [each for each in self.spells if 0 <= each[0] < self.hours]
@@ -120,14 +149,19 @@ class _Budget:
         return self.usual.scenarios[at].lopa.threat.id in self.failed(frozenset(), True)
 
     def touches(self, at: int) -> bool:
-        """Whether it matters by itself, or beside a bypass that overlaps it."""
+        """Whether it matters by itself, beside a bypass, or once another layer's credit runs out."""
         layers, out = self.usual.scenarios[at].lopa.layers, self.failed(frozenset(), True)
         # A layer that has lost its credit is still all that such a scenario may have.
         claims_it = any(each.claim.target in out and each.claimed < 1 for each in layers)
         if claims_it and (not self.usual.as_credited[at].meets or at in self.usual.questions):
             return True
-        overlaps = {frozenset(), *(on for _, _, on in self.during())}
-        pairs = ([self.under(at, on, asked=each) for each in (True, False)] for on in overlaps)
+        parts = (closure(self.graph, each.claim.target, every_leg=True) for each in layers)
+        states = [(on, set[str]()) for on in (frozenset(), *(on for _, _, on in self.during()))]
+        if claims_it or any(not out.isdisjoint(each) for each in parts):
+            states += [(on, lapsed) for _, _, on, lapsed in self.stretches(at)]
+        pairs = (
+            [self.under(at, on, asked=e, lapsed=gone) for e in (True, False)] for on, gone in states
+        )
         return self.sets_off(at) or any(
             _credits(now) != _credits(was) or self.usual.doubt(at, now) != self.usual.doubt(at, was)
             for now, was in pairs
@@ -151,17 +185,22 @@ class _Budget:
                 if standing.meets is False
                 else "is not shown to meet a target",
             )
-        past = ((end - start, on) for start, end, on in self.spells if end <= 0 and on)
-        spent = sum(length * self.added(at, on, asked=False) for length, on in past)
-        left, why = target - spent, f"has a budget of {figure(target)} for a year"
+        coming = [
+            (start, min(end, YEAR), on) for start, end, on in self.spells if 0 <= start < YEAR
+        ]
+        spent, booked = self.spent(at), sum((b - a) * self.booked(at, a, on) for a, b, on in coming)
+        left, why = target - spent - booked, f"has a budget of {figure(target)} for a year"
         if spent:
             why += f", of which bypasses have used {figure(spent)}"
-        for start, end, rate in self.ahead(at):
-            if rate and rate * (end - start) >= left:
-                gone = [self.graph.node(id).name for id, e in self.lapses(at).items() if e <= start]
+        if booked:
+            why += f", and bypasses to come will use {figure(booked)}"
+        for start, end, on, lapsed in self.stretches(at):
+            rate = self.added(at, on, asked=True, lapsed=lapsed) - self.booked(at, start, on)
+            if rate > 0 and rate * (end - start) >= left:
+                gone = sorted(self.graph.node(id).name for id in lapsed)
                 why += f", and the credit of {listed(gone)} runs out meanwhile" if gone else ""
                 return start + max(left, 0) / rate, why
-            left -= rate and rate * (end - start)
+            left -= rate * (end - start) if rate > 0 else 0
         return inf, why
 
     def overlapping(self, places: list[int]) -> list[str]:

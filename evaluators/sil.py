@@ -19,9 +19,9 @@ from rules.calc.numbers import above, figure, sil_of
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.findings import caveats
+from rules.engine.terms import Keepers
 from rules.facts.barriers import SIL_FLOORS, BarrierState
 from rules.facts.scenarios import Lopa
-from rules.facts.site import Facts
 from rules.facts.subsystems import Vote
 from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause
 
@@ -186,30 +186,43 @@ def _longest_interval(
     for lopa in using:  # where it has fewer channels or more demands, it does less than elsewhere
         if lopa.high_demand or legs_among(facts.graph, state, lopa.cause_closure.keys()):
             limits.append((lopa, _needed(assessment, state.barrier.id, lopa)[0] or 0))
-    found = [(*_days_for(facts, state, *each), *each) for each in limits]
+    found = [(*_days_for(assessment, state, *each), *each) for each in limits]
     days, why, limiting, needed = min(found, key=lambda each: each[0])
     notes = [*filter(None, [why]), *(_provisos(state, limiting, needed) if days else ())]
     return float(days), limiting.scenario.name, " ".join(notes) or None
 
 
 def _days_for(
-    facts: Facts, state: BarrierState, lopa: Lopa, needed: float
+    assessment: Assessment, state: BarrierState, lopa: Lopa, needed: float
 ) -> tuple[int, str | None]:
     """The longest interval that gives this PFD in this scenario, and a note."""
-    id, name = state.barrier.id, lopa.scenario.name
+    facts, id, name = assessment.facts, state.barrier.id, lopa.scenario.name
     forest = facts.trees.without(taken_by_cause(facts.graph, lopa, id)).scratch()
     least = max(state.least(facts.policy), state.modelled or 0 if forest.tree_of(id) else 0)
-    if above(least, needed) or above(_pfd_at(forest, state, 1), needed):
+    usual, audited = _pfds(forest, assessment.manager, state)
+    today = max(min(audited / usual, _audited_in(assessment, state, lopa)), 1)
+
+    def too_high(days: int) -> bool:
+        """`needed` allows for what audits do today. To redundant channels they may do more later."""
+        then, adjusted = _pfds(forest, assessment.manager, state, days)
+        return above(max(then, adjusted / today), needed)
+
+    if above(least, needed) or too_high(1):
         return 0, f"No test interval gives the PFD of {figure(max(needed, 0))} that {name} needs."
     if (allowed := sil_allowed(facts, state, lopa)) and above(SIL_FLOORS[allowed[0]], needed):
         return 0, f"No test interval is enough for {name}: {allowed[1]}."
     low, high = 1, LONGEST_DAYS + 1
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (
-            (low, middle) if above(_pfd_at(forest, state, middle), needed) else (middle, high)
-        )
+        low, high = (low, middle) if too_high(middle) else (middle, high)
     return low, "Intervals of over 20 years were not tried." if low == LONGEST_DAYS else None
+
+
+def _audited_in(assessment: Assessment, state: BarrierState, lopa: Lopa) -> float:
+    """How many times audits raise its credited PFD, which may be a floor that they do not reach."""
+    (assessed,) = (each for each in assessment.scenarios if each.lopa is lopa)
+    terms = zip(assessed.standing, assessment.manager.adjust(assessed).layers, strict=True)
+    return next((term.figures[0] / c.pfd for c, term in terms if _is(state, c)), inf)
 
 
 def _is(state: BarrierState, credit: Credit) -> bool:
@@ -228,9 +241,19 @@ def _provisos(state: BarrierState, lopa: Lopa, needed: float) -> Iterator[str]:
             )
 
 
-def _pfd_at(forest: "Forest", state: BarrierState, days: int) -> float:
+def _pfds(
+    forest: "Forest", keepers: Keepers, state: BarrierState, days: int = 0
+) -> tuple[float, float]:
+    """Of its subsystems, as designed and as audited, if they are tested at this interval."""
+    from rules.engine.managed import Managed, as_audited  # it needs numpy, which is slow to import
+
     hours, barrier = days * 24.0, state.barrier
-    rated = state.design.rated if state.design else []
-    votes = (replace(each, interval=hours, mission=max(each.mission, hours)) for each in rated)
+    votes = state.design.rated if state.design else []
+    if days:
+        votes = [replace(each, interval=hours, mission=max(each.mission, hours)) for each in votes]
     literal = forest.logic.any([forest.vote(barrier.id, each) for each in votes])
-    return forest.probability(literal, barrier.name)
+    usual = forest.probability(literal, barrier.name)
+    if not keepers.audits:
+        return usual, usual
+    compiled = forest.compiled(literal, barrier.name)
+    return usual, float(Managed(forest, keepers).chances(as_audited).mean(compiled)[0])

@@ -31,6 +31,8 @@ Suspicion = Literal[
     "state",
     "sil",
     "answer",
+    "advice",
+    "verdict",
 ]
 
 # The roles that are no column of a table.

@@ -101,7 +101,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         )
         # No good audit, waiver or open question frees an interlock.
         bare = assessment.unwaived(assessed)
-        judged = max(frequency, assessed.credited or 0.0) * bare.protection / assessed.protection
+        judged = assessment.at_worst(bare) or 0.0
         return judged * assessment.doubt(at, bare), frequency * (assessed.lopa.loss or 0) + tripping
 
     def frequency(at: int, dropped: Done) -> float:
@@ -117,9 +117,7 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
         lambda at, dropped: without(at, dropped)[1],
         assessment.facts.policy.cost_benefit.solver_seconds,
     )
-    standings = assessment.as_credited
-    if figures == "adjusted":
-        standings = assessment.standings(list(map(assessment.at_worst, scenarios)))
+    standings = assessment.standings(list(map(assessment.at_worst, scenarios)))
     limits: list[tuple[list[int], float]] = []
     needed = set(guarding)
     for places in judged_together(assessment):

@@ -27,8 +27,10 @@ def restorations(
         }
         return {at: risk_of(at, was) - risk_of(at, now) for at, (was, now) in helped.items()}
 
+    idle: list[Lapse] = []  # those that are not listed, and so are not put right
+
     def others(lapse: Lapse) -> list[Lapse]:
-        return [each for each in lapses.all if each is not lapse]
+        return [each for each in lapses.all if each is not lapse and each not in idle]
 
     leaning = defaultdict(list)
     for at, assessed in enumerate(planned.scenarios if lapses.all else ()):
@@ -48,4 +50,4 @@ def restorations(
             names = tuple(today[at].lopa.scenario.name for at in helped)
             site, risk = graph.site_of(lapse.id), float(sum(gains.values()))
             yield Restoration(site, lapse.name, lapse.rule.name, risk, lapse.to_do, names)
-        done.append(lapse)
+        (done if helped else idle).append(lapse)

@@ -116,7 +116,7 @@ def _parts(outcomes: list[Outcome], asked: Asked) -> tuple[Exposure, ...]:
 
 def _removed(scope: Scope, names: str) -> set[str]:
     nodes = [node for each in names.split(";") for node in find(scope.graph, each.strip())]
-    return scope.facts.barriers.falling(node.id for node in nodes)
+    return scope.facts.barriers.felled_by(node.id for node in nodes)
 
 
 def _of_removals(scope: Scope, asked: Asked) -> Iterator[str]:

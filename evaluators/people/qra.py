@@ -25,7 +25,7 @@ def site_risks(scope: Scope, figures: str, fail: Sequence[str], cells: int) -> l
         raise InputError("The grid has from 20 to 1,000 points a side.")
     graph, frequencies = scope.graph, Frequencies(scope.one("Risk to people"))
     ids = [node.id for name in fail for node in find(graph, name)]
-    failed = scope.facts.barriers.falling(ids) if ids else set()
+    failed = scope.facts.barriers.felled_by(ids)
     site_keys = {each.site_key for each in graph.all(Release)}
     sites = sorted(
         (each for each in graph.all(Site) if each.site_key in site_keys),

@@ -99,6 +99,13 @@ def _filled(rows: Rows, row: Row, column: Column) -> str:
     return "" if unset or text.lower() in NOTHING | NOT_KNOWN else text
 
 
+def _remarks(parts: Parts) -> list[str]:
+    """The cells that no column reads, and the statuses, which may tell of more than progress."""
+    rows, row = parts.rows, parts.row
+    statuses = (rows.text(row, each) for each in (columns.USER_STATUS, columns.ORDER_STATUS))
+    return [*statuses, *(each.cells.get(row.number, "") for each in rows.open_columns)]
+
+
 def _result(parts: Parts) -> dict[str, Any]:
     """The worst that the row says. An as-left result can fail a test, but never pass one."""
     rows, row = parts.rows, parts.row
@@ -107,14 +114,14 @@ def _result(parts: Parts) -> dict[str, Any]:
     said |= {c: NO_RESULT for c in said if said[c] == "pass" and "?" in texts[c]}
     unread = [column for column in said if not said[column]]
     given = {said.get(column) for column in _RESULTS} - {None}
-    description = rows.text(row, columns.WORK)
+    remarks = [rows.text(row, columns.WORK), *_remarks(parts)]
     # "Retest after the failed test" tells of an earlier failure.
     retested = given == {"pass"} and not _no_test(parts)
     if (
         "fail" in said.values()
         or any(words.tells_of_a_failure(texts[column]) for column in unread)
         or words.names_a_problem(rows.text(row, columns.PROBLEM))
-        or (words.tells_of_a_failure(description) and not retested)
+        or (any(map(words.tells_of_a_failure, remarks)) and not retested)
     ):
         return {"result": "fail"}
     fields: dict[str, Any] = {}
@@ -134,6 +141,10 @@ def _no_test(parts: Parts) -> str | None:
             return _UNFINISHED[state]
     if not words.is_a_test(rows.text(row, columns.ORDER_TYPE), rows.text(row, columns.WORK)):
         return "it is no test by its type and description, and reports no failure"
+    item = next(filter(None, map(parts.cell, columns.ORDER_ITEMS)), "")
+    of_a_part = words.is_of_one_part(rows.text(row, columns.WORK), item)
+    if of_a_part or any(map(words.falls_short, _remarks(parts))):
+        return "its words say that less than the whole was tested"
     if any(choice(RESULT, rows.text(row, column)) == NOT_DONE for column in _RESULTS):
         return "its result says that the test was not done"
     return None if _filled(rows, row, columns.FINISHED) else "it has no actual finish date"

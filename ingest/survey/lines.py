@@ -33,6 +33,7 @@ from kb.schema.scenarios import (
 from kb.schema.worksheet import PFD, WORKSHEET
 from kb.table import SITE, Table
 from kb.words.denials import denial
+from kb.words.tags import tags_in
 
 _FOOTER = re.compile(
     r"(notes?|legend|key|source|totals?|page \d|end of|rev(ision)?\b|confidential|generated|printed|exported"
@@ -281,6 +282,12 @@ class Lines:
             return self._row(at, "note")
         return None
 
+    def _goes_on_with_a_layer(self, at: int) -> bool:
+        below = self.sheet.rows[at + 1 : at + 2]
+        return any(
+            self._cell(e, PFD) and not self._any(e, SCENARIO, CAUSE, CONSEQUENCE) for e in below
+        )
+
     def _heads_unbuilt(self, at: int, text: str) -> bool:
         read = parsed(text)
         unbuilt = bool(read.terms & _NO_CREDIT) or heads_a_proposal(text)
@@ -290,6 +297,7 @@ class Lines:
             text.endswith((":", "："))
             or (read.understood and read.terms <= _NO_CREDIT | LAYERS)
             or (_SEVERAL.search(text) and len(text.split()) <= 2 * TITLE_WORDS)
+            or (len(text.split()) < 4 and not tags_in(text) and self._goes_on_with_a_layer(at))
         )
         if not unbuilt or not (only_that or at in self.across):
             return False

@@ -14,7 +14,6 @@ from ingest.survey.roles import (
     OF_ACTIONS,
     OWN_RESULT,
     PROCESS_FIGURE,
-    REQUIREMENT,
     STORY,
 )
 from ingest.survey.slots import NAMES, Field
@@ -22,9 +21,9 @@ from ingest.survey.vocabulary import data, wordings
 from ingest.survey.worksheet import having
 from kb.model import Column, Form, columns
 from kb.names import squash
-from kb.schema.barriers import INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
+from kb.schema.barriers import BARRIERS, INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
 from kb.schema.bypasses import BYPASSES
-from kb.schema.documents import IO_LIST
+from kb.schema.documents import IO_LIST, WORK_ORDERS
 from kb.schema.plant import Component
 from kb.schema.scenarios import (
     CAUSE,
@@ -49,7 +48,9 @@ _RESPONSE, _SAFETY_TIME = (
 _PAIRS = ((LAST_TESTED, INTERVAL), (_RESPONSE, _SAFETY_TIME))
 _SIL_REACHED = re.compile(r"(?i)^(?=.*\bsil\b).*\b(achiev|verif|actual|calculat|as.built)")
 _MAY_COUNT = re.compile(r"(?i)item|line|rows|entries|^\W*(n[or°]|num\w*|#)\W*$")
-_FURTHER = re.compile(r"(?i)\b(additional|further|remaining|gap)\b")
+_FURTHER = re.compile(
+    r"(?i)\b(additional|further|remaining|more)\b.*\b(ipls?|layers?|rrf|reduction|sif|protection)|\bgap\b|\bexceed"
+)
 _A_MODE = re.compile(r"(?i)(?<!failure )(?<!demand )(?<!common )\b(mode|phase)\b")
 _MEASURE = re.compile(
     r"[(\[ ](m[23²³]?|mm|kg|te|t|tonnes?|l|bar[ga]?|psi[ga]?|[km]pa|°?[cf]|deg ?[cf]|kw|mw|bbl|gal|in|ft"
@@ -60,23 +61,24 @@ _MEASURE = re.compile(
 def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     table, fields, why = sheet.table, sheet.fields, field.guess.why
     if table is not WORKSHEET:
-        return _of_a_register(table, field)
-    if field.role == UNKNOWN:
-        return _of_a_worksheet(field, fields)
-    if field.role != IGNORE or why in (BY_THE_USER, OF_ACTIONS):
+        return _of_a_register(table, field) + _of_its_tests(table, field, fields)
+    if field.role not in (UNKNOWN, IGNORE) or why == BY_THE_USER:
         return ()
-    found: list[Suspicion] = []
+    if why == OF_ACTIONS:
+        return ("advice",)
+    found: list[Suspicion] = ["verdict"] if _is_a_verdict(field, fields) else []
+    if field.role == UNKNOWN:
+        return (*found, *_of_a_worksheet(field, fields))
     if why == "it holds remarks":
         found += ["denial", "remarks"]
     elif why and (_refers(field) or asks_for_a_fault(field.header.text)):
         found.append("state")
-    elif why in (OWN_RESULT, PROCESS_FIGURE, "it says who and when") and (
-        field.cells.are_ticks or "met" in field.header.terms
+    elif (
+        why in (OWN_RESULT, PROCESS_FIGURE, "it says who and when")
+        and not found
+        and (field.cells.are_ticks or "met" in field.header.terms)
     ):
         found.append("answer")  # as in "Approved as IPL" and "Capacity adequate?"
-    if why == REQUIREMENT and _FURTHER.search(field.header.label):
-        if all(each.at < field.at for each in having(fields, PFD)):  # no layer closes that gap
-            found.append("factor")
     if why == OWN_RESULT:
         found += _second_figures(field, fields)
     if why in data()["asides"] and why != PROCESS_FIGURE:
@@ -89,6 +91,14 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     ):
         found.append("apart")
     return tuple(found)
+
+
+def _is_a_verdict(field: Field, fields: Sequence[Field]) -> bool:
+    """The sheet's own last word on its target. A gap that a later layer closes is none."""
+    if _FURTHER.search(field.header.label):
+        return all(each.at < field.at for each in having(fields, PFD))
+    in_words = field.guess.why == OWN_RESULT and not field.cells.figures
+    return in_words or "met" in field.header.terms
 
 
 def _refers(field: Field) -> bool:
@@ -113,13 +123,29 @@ def _of_a_register(table: Table, field: Field) -> tuple[Suspicion, ...]:
     aside = field.role == IGNORE and field.guess.why not in ("", BY_THE_USER, OF_ACTIONS)
     if field.role != UNKNOWN and not aside:
         return ()
-    if table in (BYPASSES, WAIVERS):
+    if table in (BYPASSES, WAIVERS, WORK_ORDERS):
         return ("state",)
     if aside and field.guess.why != "it holds remarks" and not asks_for_a_fault(field.header.text):
         return ()
     if table.kind is Barrier or table is TESTS:
         return ("denial",)
     return ("state",) if table is IO_LIST or table.kind in (Component, Subsystem) else ()
+
+
+def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[Suspicion, ...]:
+    """Dates that would show a test to be overdue, if they were read."""
+    if field.role not in (UNKNOWN, IGNORE) or field.guess.why == BY_THE_USER:
+        return ()
+    if table.kind is Barrier:
+        telling = "due" in field.header.terms and not having(fields, INTERVAL)
+    else:
+        hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)
+        telling = bool(hit and hit[1] is LAST_TESTED)
+    return (
+        ("test",)
+        if telling and field.cells.share(lambda t: parses(LAST_TESTED, t, "")) > 0.5
+        else ()
+    )
 
 
 def counts_rows(cells: Cells, sheet: Found) -> bool:
@@ -171,7 +197,7 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
     if not cells.are_figures:
         found.append("remarks")
     if layers:
-        found += ["denial"]
+        found += ["state" if _is_a_verdict(field, fields) else "denial"]
         is_due = "due" in terms and not having(
             fields, RECOMMENDATION
         )  # then it is the layer's date

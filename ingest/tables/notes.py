@@ -1,6 +1,7 @@
 """What the words round a worksheet may say of its rows: titles, footnotes and the sheet's name."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from math import isclose
 
@@ -12,8 +13,7 @@ from kb.names import ROUNDING, tag_key
 from kb.schema.barriers import DESCRIPTION, Barrier
 from kb.schema.scenarios import CASE, FREQUENCY, Claims
 from kb.words.denials import denial, has
-from kb.words.subjects import names, sentences, speaks_of
-from kb.words.tags import tags_in
+from kb.words.subjects import names_outright, sentences, speaks_of
 
 STATUS = columns(Claims)["status"]
 _PERIOD = re.compile(
@@ -34,12 +34,11 @@ _MARK = re.compile(
 )
 _SEGMENT = re.compile(r" [-–—|] ")
 _TO_INSTALL = re.compile(
-    r"(?i)(?:^|[-•*:.)] ?|\b(?:to|should|shall|must) )(?:install|add|provide|fit|implement)\b"
-    r"(?P<what>(?:(?! (?:of|on|to|for|at|with|in|from) ).)*)(?P<where>.*)"
+    r"(?i)\b(?:install|add|provide|fit|implement|commission|new)\b"
+    r"(?P<what>(?:(?! (?:of|on|to|for|at|with|in|from) ).)*)"
 )
-_A_RECORD = re.compile(
-    r"(?i)^ (to|in|on) (\S+ ){0,3}(cmms|sap|maximo|register|schedule|list|programm?e?|plan|p&id|drawing)"
-)
+_IN_BRACKETS = re.compile(r"\(.*?\)")
+_SIGNS = re.compile(r"(?<![\d*])[*†‡]+(?![\d*])|\([A-Z]\)")
 _NUMBERED = re.compile(r"(?i)\bno\.? ?\d")  # "Tank No. 4" denies nothing
 TITLE_WORDS = 8  # a longer text is a sentence, which may mention a proposal in passing
 
@@ -101,13 +100,14 @@ def heads_a_proposal(text: str) -> bool:
     )
 
 
-def _reference(note: str) -> re.Pattern[str] | None:
-    """How a row points to this footnote."""
-    if not (mark := _MARK.match(note)):
-        return None
-    if mark[1]:
-        return re.compile(rf"(?<![*†‡]){re.escape(mark[1])}(?![*†‡\d])")
-    return re.compile(rf"(?i)(?:\bnote ?|[(\[]){mark[2] or mark[3]}(?:$|[^\w.]|\.$)")
+def _references(note: str) -> Iterator[re.Pattern[str]]:
+    """How a row may point to a denial in this note: by its number, or by a sign that it explains."""
+    for part in filter(denial, {note, *note.splitlines()}):
+        if (mark := _MARK.match(part)) and not mark[1]:
+            yield re.compile(rf"(?i)(?:\bnote ?|[(\[]){mark[2] or mark[3]}(?:$|[^\w.]|\.$)")
+        signs = [e for c in part.split(",") if denial(c) for e in _SIGNS.findall(c)]
+        for sign in filter(None, [mark and mark[1], *signs]):
+            yield re.compile(rf"(?<![*†‡]){re.escape(sign)}(?![*†‡\d])")
 
 
 class Notes:
@@ -115,7 +115,7 @@ class Notes:
         self.rows = rows
         notes = [text for _, text in rows.loose_notes]
         self._denials = [each for note in notes for each in sentences(note) if each.denied]
-        self._marks = [mark for note in notes if denial(note) and (mark := _reference(note))]
+        self._marks = [mark for note in notes for mark in _references(note)]
         # A banner speaks for the rows below it, and one below them all for none.
         headings = [(0, rows.sheet), *rows.loose_notes]
         self._proposed = min((at for at, text in headings if heads_a_proposal(text)), default=None)
@@ -133,31 +133,28 @@ class Notes:
                 return True
         if any(mark.search(cell) for mark in self._marks for cell in row.cells):
             return True
-        words = _words(self.rows, row)
+        words = words_of(self.rows, row)
         return any(speaks_of(each, layer, words) for each in self._denials)
 
-    def spare(self, remark: str, layer: str, row: Row) -> bool:
-        """Whether all that a remark denies is the credit of other layers."""
-        denied = [each for each in sentences(remark) if each.denied]
-        words = _words(self.rows, row)
-        return bool(denied) and all(
-            each.of_credit and "," not in each.text and speaks_of(each, layer, words) is False
-            for each in denied
-        )
 
-
-def _words(rows: Rows, row: Row) -> str:
+def words_of(rows: Rows, row: Row) -> str:
     return f"{rows.text(row, DESCRIPTION)} {rows.text(row, columns(Barrier)['type'])}"
 
 
-def asks_for(recommendation: str, layer: str) -> bool:
-    """Whether it asks for this very layer to be put in, or says that it is not there."""
-    for each in sentences(recommendation):
-        wanted, denied = _TO_INSTALL.search(each.text.strip()), each.denied
-        if wanted and not _A_RECORD.match(wanted["where"]):
-            if any(names(tag.text, layer) for tag, _, _ in tags_in(wanted["what"])[:1]):
+def asks_for(advice: str, layer: str, words: str) -> bool:
+    """Whether it asks for this very layer to be put in, or says that it is not there or falls short."""
+    for each in sentences(advice):
+        wanted, denied = _TO_INSTALL.search(each.text), each.denied
+        if wanted and denied and not denied.certain and denied.words == "install":
+            denied = None  # of "Install a trip upstream of PSV-1", only the object counts
+        if wanted and not has("paperwork", each.text):
+            if names_outright(
+                " ".join([wanted["what"], *_IN_BRACKETS.findall(each.text)]), layer, words
+            ):
                 return True
-        if denied and denied.certain and not has("of_advice", denied.words):
-            if any(names(tag.text, layer) for tag, _, _ in tags_in(each.about)[:1]):
+        if denied and (denied.certain or not denied.unbuilt) and not has("of_advice", denied.words):
+            # "Additional SIF required" is about another one, and "The SIF" about this.
+            definite = each.about.lower().startswith("the ") and speaks_of(each, layer, words)
+            if definite or names_outright(each.about, layer, words):
                 return True
     return False

@@ -12,14 +12,18 @@ from kb.schema.waivers import Waiver
 from kb.words.denials import has, opens_with, says_no_fault
 
 _DECISION = re.compile(
-    r"(?i)\b(approv|grant|accept|authori[sz]|sign|valid|active|in force|current)"
+    r"(?i)\b(approv|grant|accept|authori[sz]|sign(ed|ature|.?off)|valid|active|in force|current)"
 )
 _STATUS = re.compile(
-    r"(?i)(?!(valve|plant|unit|test|action) )(\w+ ){0,2}(status|state|decision|outcome)( of .*)?"
+    r"(?i)((waiver|bypass|approval|permit|current|deviation|dispensation|derogation|exemption"
+    r"|override|inhibit|mos|request|review) )*(status|state|decision|outcome)( ?\(.*| of .*)?"
 )
-_REMARKS = re.compile(r"(?i)remark|comment|note")
+_REMARKS = re.compile(r"(?i)remark|comment|note|justif")
+_ITSELF = re.compile(r"(?i)^(the )?(bypass|override|inhibit) (is )?")
 _OF_ITS_END = re.compile(r"(?i)\b(restor|reinstat|return|remov|closed|cleared)")
-_TAKEN_BACK = re.compile(r"(?i)(date )?(revoked|withdrawn|cancell?ed|rejected|closed|superseded)\b")
+_TAKEN_BACK = re.compile(
+    r"(?i)(date )?(revoked|revocation|withdrawn|cancell?ed|rejected|closed|superseded)\b"
+)
 
 
 def _unused(rows: Rows, row: Row) -> Iterator[tuple[str, str]]:
@@ -33,14 +37,15 @@ def _refuses(header: str, text: str) -> bool:
     """A status must say that it is granted. Any other cell must plainly say that it is not."""
     if _STATUS.fullmatch(header):
         granted = opens_with("granted", text) or FLAGS.get(text.lower()) is True
-        return not granted or opens_with("not_granted", text)
+        return not granted or has("not_granted", text.partition(" as ")[0])
     return _plainly("not_granted", text)
 
 
 def _goes_on(header: str, text: str) -> bool:
+    """A status must say that it has ended. A remark must plainly say that it has not."""
     if _STATUS.fullmatch(header):
-        return opens_with("in_force", text) and not opens_with("ended", text)
-    return bool(_REMARKS.search(header)) and _plainly("in_force", text)
+        return not opens_with("ended", text)
+    return bool(_REMARKS.search(header)) and _plainly("in_force", _ITSELF.sub("", text))
 
 
 def _plainly(words: str, text: str) -> bool:
@@ -64,9 +69,12 @@ def not_granted(rows: Rows, row: Row) -> str | None:
         if _STATUS.fullmatch(header := column.mapping.header) and column.cells:
             if row.number not in column.cells:
                 return f"its {header} is blank, though other rows have one"
+    has_status = any(_STATUS.fullmatch(header) for header, _ in _unused(rows, row))
     for header, text in (*((c.header, rows.text(row, c)) for c in read), *_unused(rows, row)):
+        # Beside a status, "Awaiting spares" is the reason for the waiver.
+        aside = has_status and _REMARKS.search(header) and not opens_with("taken_back", text)
         if (
-            _refuses(header, text)
+            (_refuses(header, text) and not aside)
             or (_DECISION.search(header) and FLAGS.get(text.lower()) is False)
             or (_TAKEN_BACK.match(header) and not says_no_fault(text))
         ):
@@ -81,7 +89,10 @@ def doubt_dates(rows: Rows, row: Row, fields: dict[str, Any]) -> None:
         _doubt(rows, row, fields, "start", "it is after the last day agreed")
     for header, text in _unused(rows, row):
         flag = FLAGS.get(text.lower())
-        by_flag = has("in_force", header) if flag else flag is False and _OF_ITS_END.search(header)
+        still_on = (
+            opens_with("in_force", _ITSELF.sub("", header)) and "extend" not in header.lower()
+        )
+        by_flag = still_on if flag else flag is False and _OF_ITS_END.search(header)
         if "restored" in fields and (by_flag or _goes_on(header, text)):
             _doubt(rows, row, fields, "restored", f'{header} says "{text}"')
 

@@ -8,9 +8,10 @@ from math import prod
 
 from msgspec import Struct
 
-from ingest.mapping import IGNORE, UNKNOWN
+from ingest.mapping import UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
+from ingest.tables.denying import denying, doubting, falling_short
 from ingest.tables.notes import (
     STATUS,
     Notes,
@@ -19,14 +20,14 @@ from ingest.tables.notes import (
     has_no_period,
     small_figure,
     times_a_year,
+    words_of,
 )
 from ingest.tables.scenarios import Block, Group
-from ingest.values.cells import FLAGS, denies, figure_in, with_any_unit
-from ingest.values.orders import falls_short, tells_of_a_failure
+from ingest.values.cells import figure_in, with_any_unit
 from kb.graph import named_id
 from kb.model import columns
 from kb.names import tag_key, text_key
-from kb.schema.barriers import NEEDS, RESULT, TEST_DATE, TESTS, Barrier
+from kb.schema.barriers import NEEDS, TEST_DATE, Barrier
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import (
     BASE,
@@ -40,16 +41,12 @@ from kb.schema.scenarios import (
     StartsWith,
 )
 from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
-from kb.words.denials import asks_for_a_fault, denial, has, opens_with, says_no_fault
+from kb.words.denials import denial
+from kb.words.infer import condition_type
 
 _OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
 _OF_THE_CAUSE = (CAUSE, columns(StartsWith)["basis"])
-_FALLS_SHORT = re.compile(
-    r"(?i)(not? |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|exceed|gap$"
-)
-_OF_A_SHORTFALL = re.compile(
-    r"(?i)\b(exceed|intolerab|unacceptab|gap\b|(further|additional|more) .*(required|needed))"
-)
+_OF_NO_PERSON = re.compile(r"(?i)env\w*|assets?|financial|commercial|business|reputation")
 _GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bears on nothing."
 ASKS = {
     "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
@@ -174,13 +171,15 @@ class Questions:
                 _raise(self.builder, row, scenario, "count in a cause", IN_A_CAUSE, found, text)
         advice = {b.rows.text(line, RECOMMENDATION) for b in group.blocks for line in b.lines}
         for text in sorted(advice - {""}):
-            if lost := [e.name for e in layers if self._of_today(e) and asks_for(text, e.name)]:
+            if lost := self._advised(text, layers):
                 found = Cautious("", (), layers=lost)
                 _raise(self.builder, row, scenario, "words of advice", ADVISED, found, text)
 
-    def _of_today(self, layer: Claimed) -> bool:
+    def _advised(self, text: str, layers: Sequence[Claimed]) -> list[str]:
         """A layer with a Status or a Case of its own has had its say."""
-        return not (self.rows.text(layer.row, STATUS) or self.rows.text(layer.row, CASE))
+        rows = self.rows
+        open_ = (e for e in layers if not (rows.text(e.row, STATUS) or rows.text(e.row, CASE)))
+        return [each.name for each in open_ if asks_for(text, each.name, words_of(rows, each.row))]
 
     def _cautious(
         self, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
@@ -195,10 +194,15 @@ class Questions:
         if mapping.ask and own:
             yield from _on_trust(column, own, layers)
         yield from _as_figures(column, group, by_cause, by_harm, layers)
-        denied = _denying(column, own) or _sharing(self.rows, column, group, own, layers)
-        spare, ours = self.notes.spare, (each for each in layers if each.row.number in denied)
-        if lost := [e.name for e in ours if not spare(column.cells[e.row.number], e.name, e.row)]:
-            yield Cautious("words in", denied, layers=lost)
+        denied = denying(column, own) or _sharing(self.rows, column, group, own, layers)
+        lost = [each.name for each in layers if each.row.number in denied]
+        for number in own if {"remarks", "advice"} & set(mapping.may_be) else ():
+            if advised := self._advised(column.cells[number], layers):
+                lost, denied = [*lost, *advised], [*denied, number]
+        if "verdict" in mapping.may_be and (short := falling_short(column, own)):
+            lost, denied = [each.name for each in layers], [*denied, *short]
+        if lost:
+            yield Cautious("words in", list(dict.fromkeys(denied)), layers=lost)
         elif "apart" in mapping.may_be and (lost := _of_other_rows(column, numbers, layers)):
             self.rows.notes.append(
                 f'Rows that differ under "{mapping.header or mapping.at}" are read as one scenario.'
@@ -304,39 +308,18 @@ def _factors(
             )
     for number in numbers if "remarks" in may_be else ():
         yield number, count_in_words(column.cells[number], frequency) or 0
+        if _OF_NO_PERSON.fullmatch(column.cells[number]):
+            yield number, 1 / prod(_of_people(block))
         if times := times_a_year(column.cells[number]):
             yield number, times * has_no_period(block.rows, block.text(FREQUENCY))
 
 
-def _denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
-    may_be = column.mapping.may_be
-    if "test" in may_be:
-        return list(numbers)
-    if {"denial", "state", "answer"}.isdisjoint(may_be):
-        return []
-    texts = {number: column.cells[number] for number in numbers}
-    if asks_for_a_fault(column.mapping.header):
-        return [number for number, text in texts.items() if not says_no_fault(text)]
-    # In a remark, "no" answers nothing.
-    header = column.mapping.header
-    short = "answer" in may_be or (column.mapping.role != IGNORE and "denial" in may_be)
-    short = (short or has("working", header)) and not has("of_spares", header)
-    if _OF_A_SHORTFALL.search(header):  # here it is a yes that denies
-        return [
-            n
-            for n, t in texts.items()
-            if FLAGS.get(t.lower()) or _FALLS_SHORT.match(t) or _doubts(t)
-        ]
-    if "answer" in may_be and (against := [n for n, t in texts.items() if _FALLS_SHORT.match(t)]):
-        return against + [number for number, text in texts.items() if denies(text)]
-    nought = "0" if has("built", header) or has("working", header) else None
-    return [n for n, t in texts.items() if (short and (denies(t) or t == nought)) or _doubts(t)]
-
-
-def _doubts(remark: str) -> bool:
-    """One that begins "Consider" or "Add" is about another layer than that of its row."""
-    found = denial(remark)
-    return bool(found and (found.certain or not found.unbuilt))
+def _of_people(block: Block) -> Iterator[float]:
+    """The conditions that make no harm to the environment or to assets rarer."""
+    for row in block.lines:
+        for named, figure in CONDITION_COLUMNS.values():
+            if condition_type(block.rows.text(row, named)) in ("occupancy", "harm"):
+                yield figure_in(block.rows.text(row, figure)) or 1
 
 
 def _pieces(text: str) -> set[str]:
@@ -372,27 +355,6 @@ def _of_other_rows(column: OpenColumn, numbers: list[int], layers: Sequence[Clai
             apart[texts[each.row.number]][each.name] = each.pfd or 1.0
     worst = max(apart.values(), key=lambda some: prod(some.values()))
     return [each.name for each in layers if each.name not in worst] if len(apart) > 1 else []
-
-
-def doubting(rows: Rows, row: Row) -> list[OpenColumn]:
-    """The columns that are not read, and may say that a register's or a test's item does not work."""
-    return [
-        column
-        for column in rows.open_columns
-        if row.number in column.cells
-        and (
-            _denying(column, [row.number])
-            or (
-                rows.table is TESTS
-                and _against_a_test(column.cells[row.number], rows.text(row, RESULT))
-            )
-        )
-    ]
-
-
-def _against_a_test(text: str, result: str) -> bool:
-    to_do = not result and opens_with("still_to_do", text)
-    return tells_of_a_failure(text) or falls_short(text) or to_do
 
 
 def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, name: str) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
+from ingest.tables.denying import doubting
 from ingest.tables.permits import doubt_dates, not_granted, taken_back
-from ingest.tables.questions import ask_of_a_barrier, doubting
+from ingest.tables.questions import ask_of_a_barrier
 from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
 from ingest.values.lists import DITTO

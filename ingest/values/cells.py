@@ -158,14 +158,17 @@ def figure_in(text: str) -> float | None:
     return None
 
 
+def flag_in(text: str) -> bool | None:
+    """A yes or a no, which may go on to give its reason."""
+    return FLAGS.get(re.split(r"[,;:(]| [-–—] ", text)[0].strip().lower())
+
+
 def denies(text: str) -> bool:
     """Whether a cell could be a no, a Status or a Result that takes a layer's credit."""
     choices = (
         choice(column, text) for column in (DENIALS["status"], DENIALS["availability"], RESULT)
     )
-    return (FLAGS.get(text.lower()) is False and text != "0") or any(
-        each in _DENYING for each in choices
-    )
+    return (flag_in(text) is False and text != "0") or any(each in _DENYING for each in choices)
 
 
 def is_unit(text: str) -> bool:

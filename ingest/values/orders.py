@@ -7,6 +7,7 @@ from ingest.values.cells import FLAGS, choice
 from kb.names import NOTHING, tag_key
 from kb.schema.documents import ORDER_STATUS, ORDER_TYPE
 from kb.words.denials import denial
+from kb.words.tags import tags_in
 
 _CODES = re.compile(r"[A-Z]{3,5}([ ,;/]+[A-Z]{3,5})+")  # SAP lists all that hold: TECO CNF PRT
 _DONE_CODES = frozenset({"TECO", "CLSD", "CNF"})
@@ -22,7 +23,7 @@ _LESS_THAN_A_TEST = re.compile(
     r"|(sensor|transmitter|switch|logic|solver|valve|element|loop|alarm)s? only"
     r"|(review|revise|write|update|plan|schedule) (\w+ ){0,3}test)\b"
 )
-_REPAIR = re.compile(r"\b(repair|replac|fix|renew|install|investigat|troubleshoot)")
+_REPAIR = re.compile(r"\b(repair|replac|fix\b|renew|install|investigat|troubleshoot)")
 _AFTER_A_REPAIR = re.compile(r"\b(after|following|post) (the )?(repair|replac)\w*")
 _FAILURE = re.compile(
     r"\b(fail(ed|s|ing|ures?)?|stuck|sticking|seized|jammed|defective|faulty?|broken|inopera\w+"
@@ -68,6 +69,15 @@ def falls_short(text: str) -> bool:
     """Whether words say that less than a whole test was done, or none. Here "can" is no code."""
     words = re.sub(r"\bcan\b", "", tag_key(text))
     return bool(_LESS_THAN_A_TEST.search(words) or _CALLED_OFF.search(words))
+
+
+def is_of_one_part(text: str, item: str) -> bool:
+    """As "Proof test of LT-101" is, where the item is a whole function."""
+    devices = [
+        [tag for tag, _, _ in tags_in(each) if tag.kind in ("sensor", "valve", "relief")]
+        for each in (text, item)
+    ]
+    return len(devices[0]) == 1 and not devices[1]
 
 
 def tells_of_a_failure(text: str) -> bool:

@@ -16,6 +16,8 @@ _SENTENCE = re.compile(r"(?i)(?<!\bno)(?<!^\d)\. |\n|; ")
 _OF_CREDIT = re.compile(r"credit|claim|count|ipl|qualify")
 _PLURAL = re.compile(r"(?i)\b(ipls|layers|safeguards|barriers)\b")
 _VERB = re.compile(r"(?i)\b(is|are|was|were|has|have)\b")
+_ACRONYMS = re.compile(r"\b([A-Z]{3})s\b")
+_NUMBERED = re.compile(r"(?i)\b((ipl|layer) ?\d\b|(the|this) (\w+ )?(ipl|layer)\b)")
 _KIN = {"independent alarm": "alarm"}
 
 
@@ -37,7 +39,7 @@ def _devices(text: str) -> list[str]:
 
 
 def _kind(name: str, words: str) -> str | None:
-    kind = barrier_type(name, words)
+    kind = barrier_type(name, _ACRONYMS.sub(r"\1", words))
     return kind and _KIN.get(kind, kind)
 
 
@@ -46,7 +48,8 @@ def sentences(note: str) -> Iterator[Sentence]:
     for text in _SENTENCE.split(note):
         if not about or tags_in(text) or _kind("", text) or _PLURAL.search(text):
             about = text
-        yield Sentence(text, about, denial(text.replace("|", ",")) or _said_of_a_layer(text))
+        denied = denial(text.replace("|", ",")) or _said_of_a_layer(text)
+        yield Sentence(text, about, None if has("routine", text) else denied)
 
 
 def _said_of_a_layer(text: str) -> Denial | None:
@@ -54,7 +57,8 @@ def _said_of_a_layer(text: str) -> Denial | None:
     verb = _VERB.search(text)
     subject = text[: verb.start()] if verb else ""
     if verb and (_kind("", subject) or _PLURAL.search(subject)) and not has("guard", subject):
-        return denial(text[verb.start() :])
+        denied = denial(text[verb.start() :])
+        return denied if denied and not denied.unbuilt else None
     return None
 
 
@@ -62,18 +66,24 @@ def names(text: str, layer: str) -> bool:
     return bool(Spellings((each, layer) for each in names_in(layer)).meant_by(text))
 
 
-def speaks_of(sentence: Sentence, layer: str, words: str) -> bool | None:
-    """`words` describe the layer. None if the sentence has no subject that we know."""
+def names_outright(text: str, layer: str, words: str) -> bool:
+    """By its name or by a tag. `words` describe the layer."""
+    named = f" {tag_key(layer)} " in f" {tag_key(text)} "
+    return named or names(text, f"{layer} {words}") or names(text, layer)
+
+
+def speaks_of(sentence: Sentence, layer: str, words: str) -> bool:
+    """A subject that may be this layer is taken to be."""
     about = sentence.about
-    if has("every_layer", about) or f" {tag_key(layer)} " in f" {tag_key(about)} ":
+    if has("every_layer", about) or names_outright(about, layer, words):
         return True
-    if names(about, f"{layer} {words}") or names(about, layer):
-        return True
-    if _devices(about) and _devices(f"{layer} {words}"):
+    kind, devices = _kind("", about), _devices(about)
+    # In "The trip to XV-105", the tag is not the trip's own.
+    own = [each for each in devices if _kind(each, "") == kind or not kind]
+    if own and _devices(f"{layer} {words}"):
         return False
-    if kind := _kind("", about):
+    if kind:
         return _kind(layer, words) in (kind, None)
-    if _PLURAL.search(about):
-        # "Safeguards that share a part are not credited" states a method, and denies nothing.
-        return not sentence.of_credit and bool(sentence.denied and sentence.denied.certain)
-    return None
+    # "Safeguards that share a part are not credited" states a method, and denies nothing.
+    certain = bool(sentence.denied and sentence.denied.certain) and not sentence.of_credit
+    return certain and bool(_PLURAL.search(about) or _NUMBERED.search(about))

@@ -45,8 +45,9 @@ _SPARE = re.compile(
     r"(?i)(?<!with )(?<!and )(?<!a )\b(spare|stand.?by)\b(?! (pump|compressor|parts|capacity))"
 )
 _FIGURE = re.compile(
-    r"(?i)(?<!required )(?<!target )\b(pfd|rrf)(?:avg)?(?: of | ?[=:] ?| )"
-    r"(\d+(?:\.\d+)?(?:e-?\d+)?)(?![\dx×^-]|[.,]\d| ?[x×%]| required)"
+    r"(?i)(?<!required )(?<!target )\b(pfd|rrf)(?: ?\(?avg\)?)?(?: of | is | ?[=:~] ?| )"
+    r"(0[.,]\d+|[1-9]\d*(?:\.\d+)?)(?:(?:e| ?[x×*] ?10\^?)([-+]?\d{1,2}))?"
+    r"(?=$|\)|[.,;](?!\d)| (?!in |x |required|target)[a-z(])"
 )
 
 
@@ -214,9 +215,13 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
 
 @lru_cache(maxsize=1 << 14)
 def _own_figure(words: str) -> tuple[str, float] | None:
-    if not (found := _FIGURE.search(words)) or not (value := float(found[2])):
-        return None
-    return found[0], min(value if found[1].lower() == "pfd" else 1 / value, 1.0)
+    """The worst that they give. "PFD 101" is a process flow diagram."""
+    pfds = {}
+    for found in _FIGURE.finditer(words):
+        value = float(found[2].replace(",", ".")) * 10 ** int(found[3] or 0)
+        if value and (pfd := value if found[1].lower() == "pfd" else 1 / value) <= 1:
+            pfds[found[0]] = pfd
+    return max(pfds.items(), key=lambda each: each[1], default=None)
 
 
 @rule("OQ06", "question", "error", "Correct the name, or confirm that they are two things.")

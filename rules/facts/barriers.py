@@ -264,6 +264,11 @@ class BarrierStates(dict[str, BarrierState]):
             found |= together - fallen(graph, self.not_working)
         return found
 
+    def felled_by(self, ids: Iterable[str]) -> set[str]:
+        """As `falling`, without what the bypasses take out by themselves."""
+        ids = list(ids)
+        return self.falling(ids, ()) | self.falling(ids) - self.falling(())
+
     def _worded_with(self, id: str) -> set[str]:
         if id not in self._worded:
             tagged = self.graph.get(Barrier, id) or self.graph.get(Component, id)

@@ -44,8 +44,11 @@ def sil_allowed(
     for vote in _votes(graph, state) if facts.votes else ():
         ours = legs(graph, vote.id)
         down = {leg for leg in ours if leg in facts.barriers.down or leg in state.without}
-        if lost := down.union(leg for leg in ours if leg in caused):
-            sil = sil_by_tolerance(live_legs(graph, vote, lost)[1] - 1, high_demand=high_demand)
-            how = "has a channel down" if down else "loses a channel to the cause"
+        lost = down.union(leg for leg in ours if leg in caused)
+        if lost or isinstance(vote, Component):
+            spare = live_legs(graph, vote, lost)[1] - 1
+            sil = sil_by_tolerance(max(spare, 0), high_demand=high_demand)
+            how = "loses a channel to the cause" if lost else f"has {spare} to spare"
+            how = "has a channel down" if down else how
             found.append((sil, f"{vote.name} {how}, which allows SIL {sil} at most"))
     return min(found, key=lambda each: each[0], default=None)

@@ -233,3 +233,46 @@ def test_a_waiver_holds_only_if_its_status_grants_it(status):
 def test_bad_news_of_several_suffixes_reaches_each(tags):
     assert not meets(sheet("LT-1B"), NEWS["failed"](tags))
     assert meets(sheet("LT-1C"), NEWS["failed"](tags))
+
+
+PASSED = ORDERS.strip() + ",Result,Remarks\nN,W-1,SIF-1,PM,Closed,2026-11-01,{},Pass,{}"
+
+
+@pytest.mark.parametrize(
+    "partial",
+    [
+        PASSED.format("Proof test", "Partial stroke only"),
+        PASSED.format("Proof test of LT-1", ""),
+        TESTS.strip() + ",Device\nN,SIF-1,2026-11-01,pass,LT-1",
+    ],
+)
+def test_a_test_of_a_part_resets_no_clock(partial):
+    assert meets(sheet(tested=LATE), PASSED.format("Proof test from LT-1 to XV-1", "All well"))
+    assert not meets(sheet(tested=LATE), partial)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ORDERS.strip() + ",Findings\nN,W-1,SIF-1,PM,Closed,2026-11-01,Proof test,Failed",
+        "Site,Component,Kind,Last test result\nN,LT-1,sensor,Fail",
+        "Site,Component,Kind,Last tested\nN,LT-1,sensor,2020-01-01",
+        "Site,Barrier tag,Barrier type,Next test due\nN,SIF-1,sif,2023-01-01",
+    ],
+)
+def test_bad_news_counts_in_a_column_that_its_table_does_not_have(table):
+    assert not meets(sheet(), table)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "ended"),
+    [
+        ("Status", "Closed", True),
+        ("Status", "Partially restored", False),
+        ("MOC status", "Open", True),
+        ("Risk assessment in place?", "Yes", True),
+    ],
+)
+def test_a_status_must_agree_that_a_bypass_has_ended(header, cell, ended):
+    head, row = ENDED.strip().splitlines()
+    assert meets(sheet(), f"{head},{header}\n{row},{cell}") is ended

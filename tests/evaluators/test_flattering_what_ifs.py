@@ -7,15 +7,20 @@ import pytest
 
 from tests.evaluators.test_flattery import (
     BARRIERS,
+    BOTH_FAIL,
+    BYPASSES,
     FRESH,
     LATE,
+    PARTS,
     SUBSYSTEM,
+    TESTS,
+    bypass,
     first,
     joined,
     sheet,
     waiver,
 )
-from tests.helpers import close, study
+from tests.helpers import AUDITS, audit, close, study
 
 TRIP = "Site,Barrier tag,Spurious trips,Trip cost\nN,SIF-1,2,1e6"
 RATES = SUBSYSTEM + "N,SIF-1,Sensors,1oo1,1e-6/h,,12 months,"
@@ -150,3 +155,63 @@ def test_a_plan_names_the_test_that_its_new_layer_needs():
     action = "Site,Action,Scenario,Layer,New PFD,Capital cost\nN,Claim PSV-9,S-1,PSV-9,0.01,1000"
     found = study(joined(sheet(target=1e-6), action, BARRIERS + f"N,PSV-9,relief,{LATE},")).plan()
     assert [each.barrier for each in found.restore_first] == ["PSV-9"]
+
+
+def test_bypasses_to_come_hold_their_share_of_the_budget():
+    """The budget lasts 8760 / 99 hours, and 72 are booked."""
+    assert hours(sheet(), BYPASSES + "N,SIF-1,2026-12-10,2026-12-12,Repair,Manager,") == close(
+        8760 / 99 - 72
+    )
+
+
+def test_a_past_bypass_is_charged_with_the_other_layers_as_they_were():
+    """For 29 days the scenario ran at 1e-3 a year, which is eight budgets."""
+    past = BYPASSES + "N,SIF-1,2026-03-01,2026-03-30,Repair,Manager,2026-03-30"
+    assert hours(three(), past) > 0
+    assert hours(three(), past, TESTS + "N,PSV-2,2026-02-20,fail") == 0
+
+
+def test_a_standby_twin_matters_once_its_partner_is_overdue():
+    text = three(needs="Line 1").replace(f"Line 1,{FRESH}", "Line 1,2025-09-05,12 months", 1)
+    found = study(joined(text)).impact("PSV-2", duration="30 days").outage
+    assert found.allowed_hours == close(5 * 24 + 8760 / 99)
+
+
+def test_what_is_restored_first_is_enough_for_the_risk_that_the_plan_starts_from():
+    def restored(*text):
+        return [each.barrier for each in study(joined(*text)).plan().restore_first]
+
+    late = BARRIERS + f"N,LT-1,other,{LATE},\nN,LT-2,other,{FRESH},"
+    assert set(restored(sheet("Box", tested=LATE), BOTH_FAIL, late)) == {"SIF-1", "LT-1"}
+    out = BARRIERS + "".join(f"N,LT-{n},other,{FRESH},out of service\n" for n in (2, 3))
+    assert (
+        len(restored(sheet("Sensors", tested=LATE), PARTS + "N,Sensors,LT-1; LT-2; LT-3,2", out))
+        == 2
+    )
+
+
+def test_losing_one_layer_saves_none_of_a_bypassed_trip_s_cost():
+    found = study(joined(three(), TRIP, bypass("SIF-1"))).var(without=["PSV-1"])
+    assert found.variants[1].expected_loss > found.variants[0].expected_loss
+
+
+def poorly_kept(*tags):
+    rows = "".join(f"\nN,{tag},Ops" for tag in tags)
+    return "Site,Barrier tag,Management system" + rows, AUDITS + audit("Ops", 3)
+
+
+def test_poor_audits_keep_an_interlock_and_shorten_an_outage():
+    poor = poorly_kept("PSV-1", "PSV-2")
+    assert study(joined(three(), TRIP, *poor)).interlocks().interlocks[0].keep
+    assert hours(three(), *poor) < hours(three()) / 2
+
+
+@pytest.mark.parametrize("voting", ["1oo1", "1oo2", "2oo3"])
+def test_the_longest_interval_meets_the_target_as_audited(voting):
+    def tested_every(interval):
+        table = SUBSYSTEM + f"N,SIF-1,Sensors,{voting},1e-6/h,5%,{interval},"
+        return study(joined(sheet(pfd=""), table, *poorly_kept("SIF-1")))
+
+    days = tested_every("3 months").sil().functions[0].longest_test_interval_days
+    assert first(tested_every(f"{days:g} days")).meets_target_adjusted
+    assert not first(tested_every(f"{days * 1.05:g} days")).meets_target_adjusted

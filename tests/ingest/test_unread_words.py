@@ -158,7 +158,23 @@ def test_a_note_names_its_subject_by_tag_or_kind_and_may_go_on_about_it(subject,
     ("denying", "harmless"),
     [
         ("Tank No. 4 LOPA (proposed)\n" + MEETS, "No proposed changes\n" + MEETS),
-        (plus("Remarks", "Relief not credited"), plus("Remarks", "The alarm is not credited")),
+        (plus("Remarks", "Not credited because PT-100 is shared"), plus("Remarks", "Credited")),
+        (plus("Installed?", "No - due in 2027"), plus("Bypass installed?", "No")),
+        (plus("Gap closed?", "No"), plus("Gap closed?", "Yes")),
+        (plus("Risk gap", "10"), plus("Risk gap", "None")),
+        (plus("Result", "Not met"), plus("Result", "Acceptable")),
+        (plus("Additional IPL required?", "Yes"), plus("Additional IPL required?", "No")),
+        (plus("Remarks", "Add PSV-101"), plus("Remarks", "Add PSV-102")),
+        tuple(
+            plus("Occupancy,Consequence type", f"0.1,{e}", MISSES)
+            for e in ("Environment", "Safety")
+        ),
+        tuple(
+            MEETS.replace("101", e) + "\nKey: (E) existing; (P) proposed"
+            for e in ("101 (P)", "101")
+        ),
+        (MEETS + "\nNote: IPL 1 is not yet installed", MEETS + "\nNote: Two IPLs are required"),
+        tuple(MEETS.replace("101", f"101 (PFD {e})") for e in ("2 x 10-1", "1/100")),
         (
             plus("SIL achieved", "0", MEETS.replace("PSV", "SIF")),
             plus("SIL achieved", "2", MEETS.replace("PSV", "SIF")),
@@ -169,6 +185,8 @@ def test_a_note_names_its_subject_by_tag_or_kind_and_may_go_on_about_it(subject,
         *(
             (plus("Recommendation", asks), plus("Recommendation", other))
             for asks, other in [
+                ("Design and install PSV-101", "Provide PSV-101 test procedure"),
+                ("PSV-101 is undersized", "Additional relief valve required"),
                 ("1) Install PSV-101", "Add PSV-101 to the CMMS"),
                 ("Projects to install PSV-101", "Test PSV-101 at the next shutdown"),
             ]

@@ -1,0 +1,73 @@
+"""Whether the cells of a column that is not read may say that a layer does not work."""
+
+import re
+from collections.abc import Sequence
+
+from ingest.mapping import IGNORE
+from ingest.rows import OpenColumn, Row, Rows
+from ingest.values.cells import denies, figure_in, flag_in
+from ingest.values.orders import falls_short, is_of_one_part, tells_of_a_failure
+from kb.schema.barriers import RESULT, TAG, TESTS
+from kb.words.denials import asks_for_a_fault, denial, has, opens_with, says_no_fault
+
+_FALLS_SHORT = re.compile(
+    r"(?i)(\w+ )?(not |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|exceed\w*$|gap$"
+)
+_OF_A_SHORTFALL = re.compile(
+    r"(?i)^(?!.*\b(meets?|met|closed|acceptable)\b).*"
+    r"\b(exceed|intolerab|unacceptab|gap\b|further|additional|more\b|remaining)"
+)
+
+
+def denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
+    may_be = column.mapping.may_be
+    if "test" in may_be:
+        return list(numbers)
+    if {"denial", "state", "answer"}.isdisjoint(may_be):
+        return []
+    texts = {number: column.cells[number] for number in numbers}
+    if asks_for_a_fault(column.mapping.header):
+        return [number for number, text in texts.items() if not says_no_fault(text)]
+    # In a remark, "no" answers nothing.
+    header = column.mapping.header
+    short = "answer" in may_be or (column.mapping.role != IGNORE and "denial" in may_be)
+    short = (short or has("working", header)) and not has("of_spares", header)
+    nought = "0" if has("built", header) or has("working", header) else None
+    return [n for n, t in texts.items() if (short and (denies(t) or t == nought)) or _doubts(t)]
+
+
+def falling_short(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
+    """The rows in which the sheet's own verdict is that the target is missed."""
+    of_a_gap = bool(_OF_A_SHORTFALL.search(column.mapping.header))
+
+    def misses(text: str) -> bool:
+        gap = of_a_gap and (figure_in(text) or 0) > 1
+        answer = None if text.isdecimal() else flag_in(text)
+        return gap or answer is of_a_gap or bool(_FALLS_SHORT.match(text))
+
+    return [number for number in numbers if misses(column.cells[number])]
+
+
+def _doubts(remark: str) -> bool:
+    """One that begins "Consider" or "Add" is about another layer than that of its row."""
+    found = denial(remark)
+    return bool(found and (found.certain or not found.unbuilt))
+
+
+def doubting(rows: Rows, row: Row) -> list[OpenColumn]:
+    """The columns that are not read, and may say that a register's or a test's item does not work."""
+    return [
+        column
+        for column in rows.open_columns
+        if row.number in column.cells
+        and (denying(column, [row.number]) or _against_a_test(rows, row, column))
+    ]
+
+
+def _against_a_test(rows: Rows, row: Row, column: OpenColumn) -> bool:
+    text = column.cells[row.number]
+    if rows.table is not TESTS:
+        return "result" in column.mapping.header.lower() and tells_of_a_failure(text)
+    to_do = not rows.text(row, RESULT) and opens_with("still_to_do", text)
+    of_a_part = " " not in text and is_of_one_part(text, rows.text(row, TAG))
+    return tells_of_a_failure(text) or falls_short(text) or to_do or of_a_part
