@@ -5,6 +5,7 @@ sends all of it until the numbers are acknowledged.
 """
 
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import msgspec
@@ -43,9 +44,11 @@ def take_events() -> None:
         if event["visit"] == editing.visit() and event["number"] > state.get("bowtie answered", 0):
             # Streamlit can end a run at any use of its state, but not inside this object.
             done = state.setdefault("bowtie done", {})
-            if event["number"] not in done:
+            # It also starts the next run at once, while the last may still be at work on this event.
+            with state.setdefault("bowtie lock", Lock()):
                 try:
-                    _take(event, done)
+                    if event["number"] not in done:
+                        _take(event, done)
                 except bg.InputError as error:
                     state["bowtie refusal"] = event["number"], words.without_flags(str(error))
             state["bowtie answered"] = event["number"]
