@@ -68,6 +68,10 @@ class _Budget:
         self.usual = Assessment(today.facts.without("bypasses"), today.case) if bypasses else today
         self.spells = _spells(bypasses, today.facts.as_of)
         states = self.usual.facts.barriers
+        policy = today.facts.policy
+        self.states_on = cache(
+            lambda day: BarrierStates(self.graph, policy, day, without="bypasses")
+        )
         self.failed = cache(lambda on, asked: states.falling(self.ids if asked else (), on))
 
     def under(
@@ -83,8 +87,10 @@ class _Budget:
         usual, found = self.usual, 0.0
         for n in usual.judged_with(at):
             now, was = self.under(n, on, asked=asked, lapsed=lapsed), usual.scenarios[n]
-            after, before = usual.at_worst(now) or 0, usual.at_worst(was) or 0
-            found += max(after - before, after * usual.doubt(n, now) - before * usual.doubt(n), 0)
+            figures = [(now.credited, was.credited), (usual.at_worst(now), usual.at_worst(was))]
+            doubts = [(1.0, 1.0), (usual.doubt(n, now), usual.doubt(n))]
+            rises = ((a or 0) * x - (b or 0) * y for a, b in figures for x, y in doubts)
+            found += max(0, *rises)
         return found / YEAR
 
     def lapses(self, at: int) -> dict[str, float]:
@@ -131,15 +137,13 @@ class _Budget:
         ]
         ids = {each.claim.target for each in layers}
         for start, end, on in (each for each in self.spells if each[1] <= 0 and each[2]):
-            days = (facts.as_of + timedelta(hours=each) for each in (start, end - 24))
-            then = [
-                BarrierStates(self.graph, facts.policy, day, without="bypasses") for day in days
-            ]
+            if ids.isdisjoint(self.failed(on, False)) and not self.added(at, on, asked=False):
+                continue
+            then = [self.states_on(facts.as_of + timedelta(hours=e)) for e in (start, end - 24)]
             lapsed = {
                 id for id in ids for e in then if e[id].status(e.day) in ("failed", "overdue")
             }
-            if self.added(at, on, asked=False):
-                found += (end - start) * self.added(at, on, asked=False, lapsed=lapsed)
+            found += (end - start) * self.added(at, on, asked=False, lapsed=lapsed)
         return found
 
     def during(self) -> list[Spell]:

@@ -20,7 +20,7 @@ from kb.names import count, tag_key
 from kb.schema.actions import Action, Requires
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import total
-from rules.engine.findings import caveats, on_waivers
+from rules.engine.findings import caveats, on_trust, on_waivers
 
 LEVEL_1 = ("significant", "intolerable")
 TO_BE_DONE = ("mandatory", "implement")
@@ -287,6 +287,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
         (
             *states_left_out(outlook.graph),
             *on_waivers(outlook.assessment),
+            *on_trust(outlook.assessment),
             *caveats(outlook.assessment, other_cases=True, audits=True),
             *warnings,
         ),

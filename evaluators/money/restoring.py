@@ -32,12 +32,13 @@ def restorations(
     def others(lapse: Lapse) -> list[Lapse]:
         return [each for each in lapses.all if each is not lapse and each not in idle]
 
-    leaning = defaultdict(list)
+    leaning, twins = defaultdict(list), lapses.facts.namesakes
     for at, assessed in enumerate(planned.scenarios if lapses.all else ()):
         if assessed is not lapses.restored.scenarios[at]:
             for layer in (credit.layer for credit in assessed.standing):
                 for id in (layer.claim.target, *layer.state.closure):
-                    leaning[id].append(at)
+                    for each in (id, *(twin.record.id for twin in twins.get(id, ()))):
+                        leaning[each].append(at)
 
     def planned_on(lapse: Lapse) -> list[int]:
         return sorted({at for id in lapse.takes for at in leaning.get(id, ())})

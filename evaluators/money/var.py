@@ -34,7 +34,7 @@ from kb.names import count, listed
 from kb.schema.scenarios import BASE
 from rules.calc.numbers import figure
 from rules.engine.assessment import Assessment
-from rules.engine.findings import caveats
+from rules.engine.findings import caveats, on_trust
 
 CONFIDENCES = (0.99, 0.999, 0.9999, 0.99995, 0.99999)
 MOST_LISTED = 20
@@ -69,6 +69,7 @@ def var(scope: Scope, plant: Plant, asked: Asked) -> VarResult:
     audits = asked.figures == "adjusted"
     warnings += [
         *tree_warnings(plant),
+        *on_trust(scope.assessments[0]),
         *caveats(scope.assessments[0], other_cases=True, audits=audits),
     ]
     sentence = "No outcome has both a frequency and a loss."

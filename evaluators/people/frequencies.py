@@ -31,13 +31,15 @@ class Frequency(Struct, frozen=True):
     """In the order of FIGURES; None if it is not known.
 
     `set_aside` names conditions and PPE left out, and `doubted` the conditions kept whose words leave
-    room for doubt. `sheltering` names the layers kept that may protect only some people.
+    room for doubt. `sheltering` names the layers kept that may protect only some people. The cautious
+    answers to its open questions would raise it `doubt` times.
     """
 
     figures: tuple[float, ...] | None
     set_aside: tuple[str, ...] = ()
     doubted: tuple[str, ...] = ()
     sheltering: tuple[str, ...] = ()
+    doubt: float = 1.0
 
 
 def _counts(condition: Assumption, releases: Sequence[Release]) -> bool:
@@ -65,6 +67,7 @@ class Frequencies:
     def __init__(self, assessment: Assessment) -> None:
         self.assessment, self.graph = assessment, assessment.facts.graph
         self.scenarios = {each.lopa.scenario.id: each for each in assessment.scenarios}
+        self._places = {id: at for at, id in enumerate(self.scenarios)}
         self._states: dict[frozenset[str], list[dict[tuple[str, str], float]]] = {}
 
     def of(self, node: Node, failed: Set[str]) -> Frequency:
@@ -93,7 +96,8 @@ class Frequencies:
         known = tuple(
             each / back for each, back in zip(figures, backs, strict=True) if each is not None
         )
-        return Frequency(known or None, tuple(names), doubted, tuple(sheltering))
+        doubt = assessment.doubt(self._places[node.id], assessed)
+        return Frequency(known or None, tuple(names), doubted, tuple(sheltering), doubt)
 
     def _plant(self, failed: Set[str]) -> Plant:
         return Plant(Levers(self.assessment.manager), failed)

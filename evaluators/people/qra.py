@@ -15,7 +15,7 @@ from kb.names import listed, natural
 from kb.schema.plant import Site
 from kb.schema.releases import Release
 from rules.engine.assessment import total
-from rules.engine.findings import caveats
+from rules.engine.findings import caveats, on_trust
 
 
 def site_risks(scope: Scope, figures: str, fail: Sequence[str], cells: int) -> list[SiteRisk]:
@@ -46,6 +46,7 @@ def qra(
         warnings.insert(0, note)
     warnings += [
         *substances.unused(scope.graph),
+        *on_trust(scope.assessments[0]),
         *caveats(scope.assessments[0], other_cases=True, audits=True),
     ]
     return results.QraResult(

@@ -56,6 +56,7 @@ class SiteRisk:
         self.origins, self.shares = self._origins()
         self.found = [frequencies.of(node, failed) for node in self.origins]
         self.complete = all(each.figures for each in self.found)
+        self.doubt = max((each.doubt for each in self.found), default=1.0)
         known = np.array([each.figures or [0.0] * len(FIGURES) for each in self.found])
         self.rates = self.shares.T @ known.reshape(-1, len(FIGURES))  # releases by FIGURES
         self.rate = self.rates[:, self.chosen]
@@ -109,9 +110,10 @@ class SiteRisk:
     def _verdict(self, risk: float, limit: float) -> results.Tolerability:
         if risk > limit:
             return "intolerable"
-        if not self.complete:
+        acceptable = self.policy.broadly_acceptable
+        if not self.complete or risk * self.doubt > (limit if risk > acceptable else acceptable):
             return "unknown"
-        if risk > self.policy.broadly_acceptable:
+        if risk > acceptable:
             return "tolerable if ALARP"
         return "broadly acceptable"
 
@@ -143,7 +145,8 @@ class SiteRisk:
             at_least = curve[np.searchsorted(DEATHS, counts)]
             limits = line.frequency * (line.deaths / counts) ** (line.slope or 0)
             at = int(np.argmax(at_least / limits))
-            met = False if at_least[at] > limits[at] else self.complete or None
+            shown = self.complete and bool(at_least[at] * self.doubt <= limits[at])
+            met = False if at_least[at] > limits[at] else shown or None
             yield results.Criterion(
                 self.site.name,
                 line.name,

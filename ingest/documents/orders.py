@@ -1,5 +1,6 @@
 """Work orders as test records. A closed order is not a passed test."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +12,7 @@ from ingest.documents.tags import KnownTags
 from ingest.rows import Row, Rows
 from ingest.tables.tests import NO_DATE, flag_undated
 from ingest.values import orders as words
-from ingest.values.cells import choice
+from ingest.values.cells import choice, flag_in
 from kb.model import Column
 from kb.names import NOT_KNOWN, NOTHING, key_of, node_id, tag_key
 from kb.schema import documents as columns
@@ -19,6 +20,7 @@ from kb.schema.barriers import NO_RESULT, NOT_DONE, RESULT, Barrier, Evidence, V
 from kb.words.tags import tags_in
 
 _RESULTS = (columns.AS_FOUND, columns.ORDER_RESULT)
+_OF_THE_OUTCOME = re.compile("remark|comment|finding|result|outcome|observation|status")
 _UNFINISHED = {
     "open": "the order is still open",
     "cancelled": "the order was cancelled or deferred",
@@ -100,10 +102,17 @@ def _filled(rows: Rows, row: Row, column: Column) -> str:
 
 
 def _remarks(parts: Parts) -> list[str]:
-    """The cells that no column reads, and the statuses, which may tell of more than progress."""
+    """What the unread columns say of how the work went. A no under "Passed" is a failure."""
     rows, row = parts.rows, parts.row
-    statuses = (rows.text(row, each) for each in (columns.USER_STATUS, columns.ORDER_STATUS))
-    return [*statuses, *(each.cells.get(row.number, "") for each in rows.open_columns)]
+    found = [rows.text(row, each) for each in (columns.USER_STATUS, columns.ORDER_STATUS)]
+    for column in rows.open_columns:
+        header, text = column.mapping.header.lower(), column.cells.get(row.number, "")
+        a_problem = header in columns.PROBLEM.aliases and words.names_a_problem(text)
+        if a_problem or ("passed" in header and flag_in(text) is False):
+            found.append("failed")
+        elif _OF_THE_OUTCOME.search(header):
+            found.append(text)
+    return found
 
 
 def _result(parts: Parts) -> dict[str, Any]:
@@ -114,14 +123,14 @@ def _result(parts: Parts) -> dict[str, Any]:
     said |= {c: NO_RESULT for c in said if said[c] == "pass" and "?" in texts[c]}
     unread = [column for column in said if not said[column]]
     given = {said.get(column) for column in _RESULTS} - {None}
-    remarks = [rows.text(row, columns.WORK), *_remarks(parts)]
     # "Retest after the failed test" tells of an earlier failure.
     retested = given == {"pass"} and not _no_test(parts)
     if (
         "fail" in said.values()
         or any(words.tells_of_a_failure(texts[column]) for column in unread)
         or words.names_a_problem(rows.text(row, columns.PROBLEM))
-        or (any(map(words.tells_of_a_failure, remarks)) and not retested)
+        or (words.tells_of_a_failure(rows.text(row, columns.WORK)) and not retested)
+        or any(map(words.tells_of_a_failure, _remarks(parts)))
     ):
         return {"result": "fail"}
     fields: dict[str, Any] = {}
@@ -141,7 +150,7 @@ def _no_test(parts: Parts) -> str | None:
             return _UNFINISHED[state]
     if not words.is_a_test(rows.text(row, columns.ORDER_TYPE), rows.text(row, columns.WORK)):
         return "it is no test by its type and description, and reports no failure"
-    item = next(filter(None, map(parts.cell, columns.ORDER_ITEMS)), "")
+    item = " ".join(map(parts.cell, columns.ORDER_ITEMS))
     of_a_part = words.is_of_one_part(rows.text(row, columns.WORK), item)
     if of_a_part or any(map(words.falls_short, _remarks(parts))):
         return "its words say that less than the whole was tested"

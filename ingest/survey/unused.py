@@ -49,7 +49,7 @@ _PAIRS = ((LAST_TESTED, INTERVAL), (_RESPONSE, _SAFETY_TIME))
 _SIL_REACHED = re.compile(r"(?i)^(?=.*\bsil\b).*\b(achiev|verif|actual|calculat|as.built)")
 _MAY_COUNT = re.compile(r"(?i)item|line|rows|entries|^\W*(n[or°]|num\w*|#)\W*$")
 _FURTHER = re.compile(
-    r"(?i)\b(additional|further|remaining|more)\b.*\b(ipls?|layers?|rrf|reduction|sif|protection)|\bgap\b|\bexceed"
+    r"(?i)\b(additional|further|remaining|more)\b.*\b(ipls?|layers?|rrf|reduction|sif|protection)|\bgap\b|\bexceed.*(target|tmel|toler|criteri|risk)"
 )
 _A_MODE = re.compile(r"(?i)(?<!failure )(?<!demand )(?<!common )\b(mode|phase)\b")
 _MEASURE = re.compile(
@@ -137,7 +137,8 @@ def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[
     if field.role not in (UNKNOWN, IGNORE) or field.guess.why == BY_THE_USER:
         return ()
     if table.kind is Barrier:
-        telling = "due" in field.header.terms and not having(fields, INTERVAL)
+        of_a_test = "due" in field.header.terms and "review" not in field.header.label.lower()
+        telling = of_a_test and not having(fields, INTERVAL)
     else:
         hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)
         telling = bool(hit and hit[1] is LAST_TESTED)

@@ -10,9 +10,12 @@ from ingest.values.orders import falls_short, is_of_one_part, tells_of_a_failure
 from kb.schema.barriers import RESULT, TAG, TESTS
 from kb.words.denials import asks_for_a_fault, denial, has, opens_with, says_no_fault
 
+_OF_A_PART = re.compile(r"(?i)device|component|element|subsystem|part\b|tested")
 _FALLS_SHORT = re.compile(
-    r"(?i)(\w+ )?(not |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|exceed\w*$|gap$"
+    r"(?i)(\w+ ){0,2}(not |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|gap$"
+    r"|(target )?exceed\w*( tmel| target)?$|gap exists|(further|additional) .*(required|needed)"
 )
+_IN_STEPS = re.compile(r"(?i)ipl|layer|order|credit")  # where 1 is a gap, and not a ratio
 _OF_A_SHORTFALL = re.compile(
     r"(?i)^(?!.*\b(meets?|met|closed|acceptable)\b).*"
     r"\b(exceed|intolerab|unacceptab|gap\b|further|additional|more\b|remaining)"
@@ -31,17 +34,19 @@ def denying(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     # In a remark, "no" answers nothing.
     header = column.mapping.header
     short = "answer" in may_be or (column.mapping.role != IGNORE and "denial" in may_be)
-    short = (short or has("working", header)) and not has("of_spares", header)
+    short = (short or has("working", header)) and not has("not_the_layer", header)
+    if "answer" in may_be and (against := [n for n, t in texts.items() if _FALLS_SHORT.match(t)]):
+        return against + [number for number, text in texts.items() if denies(text)]
     nought = "0" if has("built", header) or has("working", header) else None
     return [n for n, t in texts.items() if (short and (denies(t) or t == nought)) or _doubts(t)]
 
 
 def falling_short(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     """The rows in which the sheet's own verdict is that the target is missed."""
-    of_a_gap = bool(_OF_A_SHORTFALL.search(column.mapping.header))
+    of_a_gap = bool(_OF_A_SHORTFALL.search(header := column.mapping.header))
 
     def misses(text: str) -> bool:
-        gap = of_a_gap and (figure_in(text) or 0) > 1
+        gap = of_a_gap and (figure_in(text) or 0) > (0 if _IN_STEPS.search(header) else 1)
         answer = None if text.isdecimal() else flag_in(text)
         return gap or answer is of_a_gap or bool(_FALLS_SHORT.match(text))
 
@@ -68,6 +73,10 @@ def _against_a_test(rows: Rows, row: Row, column: OpenColumn) -> bool:
     text = column.cells[row.number]
     if rows.table is not TESTS:
         return "result" in column.mapping.header.lower() and tells_of_a_failure(text)
-    to_do = not rows.text(row, RESULT) and opens_with("still_to_do", text)
-    of_a_part = " " not in text and is_of_one_part(text, rows.text(row, TAG))
+    to_do = opens_with("still_to_do", text) and (
+        " " not in text or not rows.text(row, RESULT) or "status" in column.mapping.header.lower()
+    )
+    of_a_part = bool(_OF_A_PART.search(column.mapping.header)) and is_of_one_part(
+        text, rows.text(row, TAG)
+    )
     return tells_of_a_failure(text) or falls_short(text) or to_do or of_a_part

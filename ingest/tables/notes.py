@@ -141,13 +141,21 @@ def words_of(rows: Rows, row: Row) -> str:
     return f"{rows.text(row, DESCRIPTION)} {rows.text(row, columns(Barrier)['type'])}"
 
 
+def _is_paperwork(wanted: re.Match[str]) -> bool:
+    """As "Provide the SIF-1 test procedure" and "Add PSV-1 to the register" are."""
+    adds = wanted[0].lower().startswith("add")
+    return has(
+        "paperwork", (wanted.string[wanted.start() :] if adds else wanted[0]).partition(" and ")[0]
+    )
+
+
 def asks_for(advice: str, layer: str, words: str) -> bool:
     """Whether it asks for this very layer to be put in, or says that it is not there or falls short."""
     for each in sentences(advice):
         wanted, denied = _TO_INSTALL.search(each.text), each.denied
         if wanted and denied and not denied.certain and denied.words == "install":
             denied = None  # of "Install a trip upstream of PSV-1", only the object counts
-        if wanted and not has("paperwork", each.text):
+        if wanted and not _is_paperwork(wanted):
             if names_outright(
                 " ".join([wanted["what"], *_IN_BRACKETS.findall(each.text)]), layer, words
             ):

@@ -16,10 +16,13 @@ _DECISION = re.compile(
 )
 _STATUS = re.compile(
     r"(?i)((waiver|bypass|approval|permit|current|deviation|dispensation|derogation|exemption"
-    r"|override|inhibit|mos|request|review) )*(status|state|decision|outcome)( ?\(.*| of .*)?"
+    r"|override|inhibit|mos|request) )*(status|state|decision|outcome)( ?\(.*| of .*)?"
 )
 _REMARKS = re.compile(r"(?i)remark|comment|note|justif")
-_ITSELF = re.compile(r"(?i)^(the )?(bypass|override|inhibit) (is )?")
+_ITSELF = re.compile(r"(?i)^((the|bypass|override|inhibit|is|currently) )+")
+_A_REASON = re.compile(
+    r"(?i)(awaiting|pending|waiting|requested)\b(?!.*(approv|sign|review|authori))"
+)
 _OF_ITS_END = re.compile(r"(?i)\b(restor|reinstat|return|remov|closed|cleared)")
 _TAKEN_BACK = re.compile(
     r"(?i)(date )?(revoked|revocation|withdrawn|cancell?ed|rejected|closed|superseded)\b"
@@ -44,7 +47,7 @@ def _refuses(header: str, text: str) -> bool:
 def _goes_on(header: str, text: str) -> bool:
     """A status must say that it has ended. A remark must plainly say that it has not."""
     if _STATUS.fullmatch(header):
-        return not opens_with("ended", text)
+        return not ("approv" in header.lower() or opens_with("ended", _ITSELF.sub("", text)))
     return bool(_REMARKS.search(header)) and _plainly("in_force", _ITSELF.sub("", text))
 
 
@@ -72,7 +75,7 @@ def not_granted(rows: Rows, row: Row) -> str | None:
     has_status = any(_STATUS.fullmatch(header) for header, _ in _unused(rows, row))
     for header, text in (*((c.header, rows.text(row, c)) for c in read), *_unused(rows, row)):
         # Beside a status, "Awaiting spares" is the reason for the waiver.
-        aside = has_status and _REMARKS.search(header) and not opens_with("taken_back", text)
+        aside = has_status and _REMARKS.search(header) and _A_REASON.match(text)
         if (
             (_refuses(header, text) and not aside)
             or (_DECISION.search(header) and FLAGS.get(text.lower()) is False)

@@ -23,6 +23,7 @@ _LESS_THAN_A_TEST = re.compile(
     r"|(sensor|transmitter|switch|logic|solver|valve|element|loop|alarm)s? only"
     r"|(review|revise|write|update|plan|schedule) (\w+ ){0,3}test)\b"
 )
+_OF_THE_WHOLE = re.compile(r"\b(sif|trip|full|loop|interlock)\b")
 _REPAIR = re.compile(r"\b(repair|replac|fix\b|renew|install|investigat|troubleshoot)")
 _AFTER_A_REPAIR = re.compile(r"\b(after|following|post) (the )?(repair|replac)\w*")
 _FAILURE = re.compile(
@@ -34,7 +35,7 @@ _FAILURE = re.compile(
 # What a device is for, or how it is built, is no failure of it.
 _NO_FAILURE = re.compile(
     r"\b(fail (safe|open|closed?|position|action)|(flame|power|air) fail(ure)?"
-    r"|(no|not|without) (fail|fault)\w*)\b"
+    r"|(no|not|without) (fail|fault)\w*|no (signs?|evidence) of \w+|pass fail)\b"
 )
 _NO_FAULT = re.compile(r"no (fault|failure|defect|damage|problem)s?( found)?")
 
@@ -73,16 +74,15 @@ def falls_short(text: str) -> bool:
 
 def is_of_one_part(text: str, item: str) -> bool:
     """As "Proof test of LT-101" is, where the item is a whole function."""
-    devices = [
-        [tag for tag, _, _ in tags_in(each) if tag.kind in ("sensor", "valve", "relief")]
-        for each in (text, item)
-    ]
-    return len(devices[0]) == 1 and not devices[1]
+    devices = [tag for tag, _, _ in tags_in(text) if tag.kind in ("sensor", "valve")]
+    if len(devices) != 1 or _OF_THE_WHOLE.search(tag_key(text)):
+        return False
+    return f" {tag_key(devices[0].text)} " not in f" {tag_key(item)} "
 
 
 def tells_of_a_failure(text: str) -> bool:
     if (denied := denial(text)) and denied.certain and not denied.unbuilt:
-        return True
+        return "reinstated" not in text.lower() or denied.words != "bypassed"
     return bool(_FAILURE.search(_NO_FAILURE.sub("", tag_key(text))))
 
 

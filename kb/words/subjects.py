@@ -18,6 +18,7 @@ _PLURAL = re.compile(r"(?i)\b(ipls|layers|safeguards|barriers)\b")
 _VERB = re.compile(r"(?i)\b(is|are|was|were|has|have)\b")
 _ACRONYMS = re.compile(r"\b([A-Z]{3})s\b")
 _NUMBERED = re.compile(r"(?i)\b((ipl|layer) ?\d\b|(the|this) (\w+ )?(ipl|layer)\b)")
+_FOR_SOMETHING = re.compile(r"(?i)\bcredit\b.* for (?!it\b|this\b)")
 _KIN = {"independent alarm": "alarm"}
 
 
@@ -49,7 +50,10 @@ def sentences(note: str) -> Iterator[Sentence]:
         if not about or tags_in(text) or _kind("", text) or _PLURAL.search(text):
             about = text
         denied = denial(text.replace("|", ",")) or _said_of_a_layer(text)
-        yield Sentence(text, about, None if has("routine", text) else denied)
+        if denied and denied.words == "removed" and has("routine", text):
+            denied = None
+        # "No credit is taken for occupancy" has a subject of its own.
+        yield Sentence(text, text if _FOR_SOMETHING.search(text) else about, denied)
 
 
 def _said_of_a_layer(text: str) -> Denial | None:

@@ -249,7 +249,7 @@ def may_need_an_unfit_item(assessment: Assessment, at: int) -> Iterator[Question
         if record.site_key == layer.state.barrier.site_key:
             needs = "needs it" if twin.exact else "may be it or need it, by their tags"
             yield Question(
-                f"need of {record.name}, which {twin.why}",
+                f"need of {layer.name} for {record.name}, which {twin.why}",
                 f"{record.name} {twin.why}, and {layer.name} {needs}. Put it right, or confirm "
                 f"that {layer.name} works without it.",
                 layers=frozenset([layer.claim.target]),

@@ -11,6 +11,7 @@ from kb.names import digest, listed
 from kb.schema.barriers import Barrier
 from kb.schema.management import Audit
 from kb.schema.scenarios import Scenario
+from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.rule import RULES, Caveat, Level, Objection, Rule, find_rule, staged
@@ -181,6 +182,22 @@ def caveats(
         kinds.insert(0, "audits")
     left_out = in_words(of_records(assessment, caveat_rules(*kinds)), *kinds)
     return *assessment.facts.graph.flaws, *left_out
+
+
+def on_trust(assessment: Assessment) -> tuple[str, ...]:
+    """For figures that are used whether or not a scenario meets its target."""
+    found: dict[str, list[str]] = {"a waiver": [], "an open question": []}
+    for at, each in enumerate(assessment.scenarios):
+        name = f"{each.lopa.site} {each.lopa.scenario.name}"
+        if above(assessment.unwaived(each).protection, each.protection):
+            found["a waiver"].append(name)
+        if at in assessment.questions and above(assessment.doubt(at), 1):
+            found["an open question"].append(name)
+    return tuple(
+        f"These figures count credit that rests on {what}, and are higher without it: {listed(names)}."
+        for what, names in found.items()
+        if names
+    )
 
 
 def on_waivers(assessment: Assessment, among: Container[int] | None = None) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The state of a barrier on a day. Every rule and every analysis asks here."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Set
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,20 +13,20 @@ from msgspec.structs import replace
 from kb.graph import Graph
 from kb.joins import functions_named, words_of
 from kb.model import Item, Node
-from kb.names import sil_in, site_key_of
+from kb.names import key_of, sil_in, site_key_of
 from kb.schema.barriers import NO_RESULT, NOT_DONE, Barrier, Evidence, Verifies
 from kb.schema.bypasses import Bypass
-from kb.schema.plant import Component
+from kb.schema.plant import Component, DependsOn
 from kb.schema.subsystems import HasChannel, Subsystem
 from kb.schema.worksheet import DENIALS
 from kb.statements import combine
 from kb.views import barriers_named
 from kb.words import infer
 from kb.words.denials import of_a_layer
-from kb.words.evidence import Use
+from kb.words.evidence import Use, uses
 from kb.words.overlap import stated
 from rules.calc.numbers import above
-from rules.facts.bypasses import in_force, taken_out, worded_with
+from rules.facts.bypasses import in_force, taken_out
 from rules.facts.closure import closure
 from rules.facts.failure import fallen
 from rules.facts.subsystems import Design, design_of
@@ -168,7 +169,6 @@ class BarrierStates(dict[str, BarrierState]):
         self.without = without
         self.graph, self.policy, self.day, self.figured = graph, policy, day, figured
         self.in_force = [] if without else in_force(graph, day)
-        self._worded: dict[str, set[str]] = {}
 
     def __missing__(self, id: str) -> BarrierState:
         graph = self.graph
@@ -257,7 +257,11 @@ class BarrierStates(dict[str, BarrierState]):
         and so do the bypasses in force, unless others are given."""
         graph, ids = self.graph, list(ids)
         bypasses = self.in_force if bypasses is None else list(bypasses)
-        ids += [each for id in ids for each in self._worded_with(id)]
+        ids += [
+            each
+            for id in ids
+            for each in self._by_their_words.get((site_key_of(id), key_of(id)), ())
+        ]
         found = taken_out(graph, bypasses, ids)
         if self.down and self.not_working:
             together = taken_out(graph, bypasses, [*ids, *self.not_working])
@@ -269,12 +273,14 @@ class BarrierStates(dict[str, BarrierState]):
         ids = list(ids)
         return self.falling(ids, ()) | self.falling(ids) - self.falling(())
 
-    def _worded_with(self, id: str) -> set[str]:
-        if id not in self._worded:
-            tagged = self.graph.get(Barrier, id) or self.graph.get(Component, id)
-            found = worded_with(self.graph, tagged.site_key, tagged.name) if tagged else set()
-            self._worded[id] = found
-        return self._worded[id]
+    @cached_property
+    def _by_their_words(self) -> dict[tuple[str, str], list[str]]:
+        """The layers that list no parts, by site and by each tag that their words use."""
+        graph, found = self.graph, defaultdict(list)
+        for each in (each for each in graph.all(Barrier) if not graph.out(each.id, DependsOn)):
+            for use in uses(words_of(graph, each)):
+                found[each.site_key, use.tag.key].append(each.id)
+        return found
 
     def needed(self, state: BarrierState, barriers: Set[str]) -> list[Node]:
         """Those of these barriers without which another one does not work."""

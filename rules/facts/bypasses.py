@@ -20,17 +20,16 @@ def in_force(graph: Graph, day: date) -> list[Bypass]:
 
 def named_by(graph: Graph, bypass: Bypass) -> set[str]:
     """The barrier, component or event of its name, and the layers whose own words use that tag."""
+    key, ours = (
+        tag_key(bypass.name),
+        (b for b in graph.all(Barrier) if b.site_key == bypass.site_key),
+    )
     found = {edge.target for edge in graph.out(bypass.id, TakesOut)}
-    known = bool(found - graph.keyed(Event).keys())
-    return found | worded_with(graph, bypass.site_key, bypass.name, known=known)
-
-
-def worded_with(graph: Graph, site_key: str, tag: str, *, known: bool = True) -> set[str]:
-    """The layers whose own words use a tag. If it is `known`, a layer's listed parts count instead."""
-    key, ours = tag_key(tag), (b for b in graph.all(Barrier) if b.site_key == site_key)
-    if known:
+    if found - graph.keyed(Event).keys():
         ours = (each for each in ours if not graph.out(each.id, DependsOn))
-    return {b.id for b in ours if any(use.tag.key == key for use in uses(words_of(graph, b)))}
+    return found | {
+        b.id for b in ours if any(use.tag.key == key for use in uses(words_of(graph, b)))
+    }
 
 
 def taken_out(graph: Graph, bypasses: Iterable[Bypass], also: Iterable[str] = ()) -> set[str]:

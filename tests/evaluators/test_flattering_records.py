@@ -270,9 +270,32 @@ def test_bad_news_counts_in_a_column_that_its_table_does_not_have(table):
         ("Status", "Closed", True),
         ("Status", "Partially restored", False),
         ("MOC status", "Open", True),
+        ("Approval status", "Approved", True),
+        ("Status", "Bypass removed", True),
+        ("Currently bypassed", "Yes", False),
         ("Risk assessment in place?", "Yes", True),
     ],
 )
 def test_a_status_must_agree_that_a_bypass_has_ended(header, cell, ended):
     head, row = ENDED.strip().splitlines()
     assert meets(sheet(), f"{head},{header}\n{row},{cell}") is ended
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "sound"),
+    [
+        ("Description of functional location", "Cooling water failure trip", True),
+        ("Work centre", "PREP", True),
+        ("Comments", "No signs of sticking", True),
+        ("Comments", "XV-1 stuck open", False),
+        ("Test passed?", "No", False),
+    ],
+)
+def test_only_what_an_order_says_of_its_outcome_belies_its_pass(header, cell, sound):
+    head, row = PASSED.format("Proof test", "").splitlines()
+    assert meets(sheet(tested=LATE), f"{head},{header}\n{row},{cell}") is sound
+
+
+def test_each_layer_is_asked_about_an_unfit_namesake_by_itself():
+    found = study(joined(sheet("LT-1A", relief="LT-1B"), NEWS["out of service"]("LT-1")))
+    assert sum(each.code == "OQ11" for each in found.check().findings) == 2

@@ -4,6 +4,8 @@ Three layers give 0.1 x 0.01 x 0.01 x 0.01 = 1e-7, against a target of 1e-5.
 """
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tests.evaluators.test_flattery import (
     BARRIERS,
@@ -215,3 +217,39 @@ def test_the_longest_interval_meets_the_target_as_audited(voting):
     days = tested_every("3 months").sil().functions[0].longest_test_interval_days
     assert first(tested_every(f"{days:g} days")).meets_target_adjusted
     assert not first(tested_every(f"{days * 1.05:g} days")).meets_target_adjusted
+
+
+@given(st.integers(1, 4), st.sampled_from(["SIF-1", "PSV-1", "PSV-2"]))
+def test_no_poor_audit_lengthens_an_outage(score, tag):
+    kept = f"Site,Barrier tag,Management system\nN,{tag},Ops", AUDITS + audit("Ops", score)
+    assert hours(three(), *kept) <= hours(three()) * (1 + 1e-9)
+
+
+def test_a_past_bypass_is_charged_if_its_twin_was_overdue_then():
+    past = BYPASSES + "N,PSV-1,2026-03-01,2026-04-30,Repair,Manager,2026-04-30"
+    assert hours(three(needs="Line 1"), past, TESTS + "N,PSV-2,2024-06-01,pass") == 0
+
+
+@pytest.mark.parametrize(("text", "what"), [(IN_DOUBT, "an open question"), (WAIVED, "a waiver")])
+def test_money_says_what_its_figures_take_on_trust(text, what):
+    for result in (study(joined(*text)).var(), study(joined(*text)).cba()):
+        assert any(f"rests on {what}" in each for each in result.warnings)
+    assert not any("rests on" in each for each in study(joined(*SOUND)).var().warnings)
+
+
+FIREBALL = (
+    "Site,Weather,Stability,Wind speed,Wind from,Weather probability\nN,D5,D,5,,1",
+    "Site,Population area,Group,East m,North m,People by day,People by night\nN,Houses,public,20,0,60,60",
+    "Site,Release,Scenario,Effect model,Substance,Mass kg,Pressure bar,East m,North m\n"
+    "N,R,S-1,fireball,propane,2700,16,0,0",
+)
+
+
+def test_no_criterion_for_people_is_met_by_a_doubtful_layer():
+    """Up to 60 deaths at 1e-7 a year are under the line 1e-3 / N^2, and at 1e-5 they are over it."""
+
+    def met(text):
+        return {each.met for each in study(joined(*text, *FIREBALL)).qra().sites[0].criteria}
+
+    assert met(SOUND) == {True}
+    assert None in met(IN_DOUBT)

@@ -160,6 +160,11 @@ def test_a_note_names_its_subject_by_tag_or_kind_and_may_go_on_about_it(subject,
         ("Tank No. 4 LOPA (proposed)\n" + MEETS, "No proposed changes\n" + MEETS),
         (plus("Remarks", "Not credited because PT-100 is shared"), plus("Remarks", "Credited")),
         (plus("Installed?", "No - due in 2027"), plus("Bypass installed?", "No")),
+        (plus("Additional IPLs required", "1"), plus("Exceeds MAWP?", "Yes")),
+        (
+            MEETS + "\nNote: PSV-101 is not yet installed and will be tested every year",
+            MEETS + "\nNote: PSV-101 is tested every year. No credit is taken for occupancy.",
+        ),
         (plus("Gap closed?", "No"), plus("Gap closed?", "Yes")),
         (plus("Risk gap", "10"), plus("Risk gap", "None")),
         (plus("Result", "Not met"), plus("Result", "Acceptable")),
@@ -180,13 +185,14 @@ def test_a_note_names_its_subject_by_tag_or_kind_and_may_go_on_about_it(subject,
             plus("SIL achieved", "2", MEETS.replace("PSV", "SIF")),
         ),
         (plus("Exceeds target?", "Yes"), plus("Exceeds target?", "No")),
-        (plus("Available", "No"), plus("Spare available", "No")),
+        (plus("Available", "No"), plus("Spares available", "No")),
         (MEETS.replace("PSV-101", "None identified."), MEETS),
         *(
             (plus("Recommendation", asks), plus("Recommendation", other))
             for asks, other in [
                 ("Design and install PSV-101", "Provide PSV-101 test procedure"),
                 ("PSV-101 is undersized", "Additional relief valve required"),
+                ("Install PSV-101 and add it to the test schedule", "Add PSV-101 to the PM plan"),
                 ("1) Install PSV-101", "Add PSV-101 to the CMMS"),
                 ("Projects to install PSV-101", "Test PSV-101 at the next shutdown"),
             ]
