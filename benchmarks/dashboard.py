@@ -19,7 +19,7 @@ PAGES = {  # each with what shows that it is there
     "Findings": "text=Against their targets",
     "Barriers": "text=Bypasses in force",
     "Bowties": "text=New bowtie",
-    "Explore": ".node",
+    "Explore": "text=/[0-9,]+ components/",
     "Management": "h2:has-text('Management')",
     "Studies": "h2:has-text('Plan')",
     "Records": "h2:has-text('Import')",

@@ -261,9 +261,11 @@ def _namesakes(assessment: Assessment, at: int) -> Iterator[tuple[Layer, Namesak
     facts = assessment.facts
     for credit in assessment.scenarios[at].standing if facts.namesakes else ():
         layer, id = credit.layer, credit.layer.claim.target
+        parts = closure(facts.graph, id, every_leg=True) if facts.votes else layer.state.closure
+        if id not in facts.namesakes and facts.namesakes.keys().isdisjoint(parts):
+            continue
         # Its own records, and those of a SIF that it names, are judged with it already.
         own = {id, *(each.id for each in functions_named(facts.graph, id))}
-        parts = closure(facts.graph, id, every_leg=True) if facts.votes else layer.state.closure
         if any(each.waived and each.rule.stage == "no credit" for each in credit.objections):
             # Such a waiver is for the very failure of a part that it needs.
             own |= {e.id for e in facts.barriers.needed(layer.state, facts.barriers.not_working)}
