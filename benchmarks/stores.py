@@ -1,4 +1,4 @@
-"""One component, one site and one change, from a store of 1,000 scenarios and from one of 100,000."""
+"""One component, one site and one change, from a store of 1,000 scenarios and from a large one."""
 
 import csv
 import os
@@ -13,6 +13,8 @@ from benchmarks.measure import AS_OF, BARRIERGRAPH, Cost, process, typical
 from benchmarks.portfolio import write_portfolio
 from tests.neo4j.server import Server
 
+# On a server, an import that changes a company-wide thing refreshes every site, so filling it is slow.
+LARGE = {"embedded": 100_000, "neo4j": 10_000}
 QUESTIONS = {
     "depends, one site's component": ["depends", "Site 2/SIS-1"],
     "check --site": ["check", "--site", "Site 2"],
@@ -67,7 +69,7 @@ def _costs(kind: str, size: int, scratch: Path) -> dict[str, Cost]:
 
 def run(scratch: Path) -> None:
     for kind in ["embedded", *["neo4j"] * bool(shutil.which("mvn"))]:
-        small, large = _costs(kind, 1_000, scratch), _costs(kind, 100_000, scratch)
+        small, large = _costs(kind, 1_000, scratch), _costs(kind, LARGE[kind], scratch)
         for name, cost in large.items():
             ratio = cost.seconds / small[name].seconds
             print(f"{kind}, {name}: {small[name]} → {cost}; {ratio:.2f} times as long", flush=True)
