@@ -46,7 +46,7 @@ def qra(
         warnings.insert(0, note)
     warnings += [
         *substances.unused(scope.graph),
-        *on_trust(scope.assessments[0]),
+        *on_trust(scope.assessments[0], {node.id for each in risks for node in each.origins}),
         *caveats(scope.assessments[0], other_cases=True, audits=True),
     ]
     return results.QraResult(

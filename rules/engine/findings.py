@@ -184,10 +184,12 @@ def caveats(
     return *assessment.facts.graph.flaws, *left_out
 
 
-def on_trust(assessment: Assessment) -> tuple[str, ...]:
-    """For figures that are used whether or not a scenario meets its target."""
+def on_trust(assessment: Assessment, ids: Container[str] | None = None) -> tuple[str, ...]:
+    """For figures that use these scenarios, or all, whether or not they meet their targets."""
     found: dict[str, list[str]] = {"a waiver": [], "an open question": []}
     for at, each in enumerate(assessment.scenarios):
+        if ids is not None and each.lopa.scenario.id not in ids:
+            continue
         name = f"{each.lopa.site} {each.lopa.scenario.name}"
         if above(assessment.unwaived(each).protection, each.protection):
             found["a waiver"].append(name)
