@@ -101,14 +101,11 @@ class _Budget:
                 id, state = credit.layer.claim.target, credit.layer.state
                 waivers = self.usual.judge.waivers.get((now.lopa.scenario.id, id), ())
                 days = [w.expiry for w, _ in waivers if credit.waived]
-                days += [None if state.overdue else state.credited_until(facts.policy)]
+                needs = barriers_named(self.graph, state.barrier.site_key, state.closure)
+                tested = (state, *(facts.barriers[each] for each in needs if each != id))
+                days += [each.credited_until(facts.policy) for each in tested if not each.overdue]
                 if last := min(filter(None, days), default=None):
                     found[id] = 24.0 * ((last - facts.as_of).days + 1)
-                needs = barriers_named(self.graph, state.barrier.site_key, state.closure)
-                for needed in (facts.barriers[each] for each in needs if each != id):
-                    if not needed.overdue and (last := needed.credited_until(facts.policy)):
-                        hours = 24.0 * ((last - facts.as_of).days + 1)
-                        found[id] = min(hours, found.get(id, inf))
         return found
 
     def stretches(self, at: int) -> Iterator[tuple[float, float, frozenset[Bypass], set[str]]]:
@@ -118,11 +115,6 @@ class _Budget:
             edges = sorted({begin, finish, *(e for e in lapses.values() if begin < e < finish)})
             for start, end in pairwise(edges):
                 yield start, end, on, {id for id, hours in lapses.items() if hours <= start}
-
-    def ahead(self, at: int) -> Iterator[tuple[float, float, float]]:
-        """Each stretch, with what the scenario spends in an hour of it."""
-        for start, end, on, lapsed in self.stretches(at):
-            yield start, end, self.added(at, on, asked=True, lapsed=lapsed)
 
     def booked(self, at: int, start: float, on: frozenset[Bypass]) -> float:
         """Per hour, by the bypasses that begin in the next twelve months."""
@@ -160,9 +152,9 @@ class _Budget:
         if claims_it and (not self.usual.as_credited[at].meets or at in self.usual.questions):
             return True
         parts = (closure(self.graph, each.claim.target, every_leg=True) for each in layers)
-        states = [(on, set[str]()) for on in (frozenset(), *(on for _, _, on in self.during()))]
+        states = {(on, frozenset[str]()) for on in (frozenset(), *(e[2] for e in self.during()))}
         if claims_it or any(not out.isdisjoint(each) for each in parts):
-            states += [(on, lapsed) for _, _, on, lapsed in self.stretches(at)]
+            states |= {(on, frozenset(lapsed)) for _, _, on, lapsed in self.stretches(at)}
         pairs = (
             [self.under(at, on, asked=e, lapsed=gone) for e in (True, False)] for on, gone in states
         )
@@ -174,8 +166,11 @@ class _Budget:
     def chance(self, at: int) -> float | None:
         if not self.usual.as_credited[at].complete or self.sets_off(at):
             return None
-        spans = (each for each in self.ahead(at) if each[0] < self.hours)
-        return sum((min(end, self.hours) - start) * rate for start, end, rate in spans)
+        return sum(
+            (min(end, self.hours) - start) * self.added(at, on, asked=True, lapsed=lapsed)
+            for start, end, on, lapsed in self.stretches(at)
+            if start < self.hours
+        )
 
     def allowed(self, at: int) -> tuple[float, str]:
         """In hours, and why."""

@@ -229,33 +229,30 @@ def _capital(
         if s.meets is None and s.frequency
     ]:
         warnings = [*warnings, f"Even with this plan, not shown to meet a target: {listed(names)}."]
-    return (
-        PlanResult(
-            outlook.figures,
-            f"{outlook.facts.policy.currency} a year" if planner.by_loss else "events a year",
-            (
-                *warnings,
-                *states_left_out(outlook.graph),
-                *caveats(outlook.assessment, other_cases=True, audits=True),
-            ),
-            goal,
-            budget,
-            planner.cost(chosen),
-            least,
-            planner.risk(NOTHING),
-            planner.risk(chosen),
-            answer.proven,
-            answer.gap,
-            tuple(sorted(actions, key=lambda each: (not each.mandatory, -each.cuts))),
-            tuple(
-                f"{each.lopa.site} {each.lopa.scenario.name}"
-                for each, standing in missing
-                if standing.meets is False
-            ),
-            spends,
-            not unknown,
-            **basis,
+    result = PlanResult(
+        outlook.figures,
+        f"{outlook.facts.policy.currency} a year" if planner.by_loss else "events a year",
+        (
+            *warnings,
+            *states_left_out(outlook.graph),
+            *caveats(outlook.assessment, other_cases=True, audits=True),
         ),
-        planner.weights,
-        then,
+        goal,
+        budget,
+        planner.cost(chosen),
+        least,
+        planner.risk(NOTHING),
+        planner.risk(chosen),
+        answer.proven,
+        answer.gap,
+        tuple(sorted(actions, key=lambda each: (not each.mandatory, -each.cuts))),
+        tuple(
+            f"{each.lopa.site} {each.lopa.scenario.name}"
+            for each, standing in missing
+            if standing.meets is False
+        ),
+        spends,
+        not unknown,
+        **basis,
     )
+    return result, planner.weights, then

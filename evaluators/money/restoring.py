@@ -10,6 +10,19 @@ from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 
 
+def _leaning(lapses: Lapses, planned: Assessment) -> dict[str, list[int]]:
+    """For each thing, the scenarios that the plan changes and whose layers may then need it."""
+    found, twins = defaultdict(list), lapses.facts.namesakes
+    for at, assessed in enumerate(planned.scenarios):
+        if assessed is lapses.restored.scenarios[at]:
+            continue
+        layers = (credit.layer for credit in assessed.standing)
+        ids = [id for layer in layers for id in (layer.claim.target, *layer.state.closure)]
+        for id in (*ids, *(twin.record.id for id in ids for twin in twins.get(id, ()))):
+            found[id].append(at)
+    return found
+
+
 def restorations(
     lapses: Lapses, risk_of: Callable[[int, Assessed], float], planned: Assessment
 ) -> Iterator[Restoration]:
@@ -32,13 +45,7 @@ def restorations(
     def others(lapse: Lapse) -> list[Lapse]:
         return [each for each in lapses.all if each is not lapse and each not in idle]
 
-    leaning, twins = defaultdict(list), lapses.facts.namesakes
-    for at, assessed in enumerate(planned.scenarios if lapses.all else ()):
-        if assessed is not lapses.restored.scenarios[at]:
-            for layer in (credit.layer for credit in assessed.standing):
-                for id in (layer.claim.target, *layer.state.closure):
-                    for each in (id, *(twin.record.id for twin in twins.get(id, ()))):
-                        leaning[each].append(at)
+    leaning = _leaning(lapses, planned) if lapses.all else {}
 
     def planned_on(lapse: Lapse) -> list[int]:
         return sorted({at for id in lapse.takes for at in leaning.get(id, ())})

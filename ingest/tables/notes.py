@@ -133,11 +133,11 @@ class Notes:
                 return True
         if any(mark.search(cell) for mark in self._marks for cell in row.cells):
             return True
-        words = words_of(self.rows, row)
+        words = described_as(self.rows, row)
         return any(speaks_of(each, layer, words) for each in self._denials)
 
 
-def words_of(rows: Rows, row: Row) -> str:
+def described_as(rows: Rows, row: Row) -> str:
     return f"{rows.text(row, DESCRIPTION)} {rows.text(row, columns(Barrier)['type'])}"
 
 

@@ -17,10 +17,10 @@ from ingest.tables.notes import (
     Notes,
     asks_for,
     count_in_words,
+    described_as,
     has_no_period,
     small_figure,
     times_a_year,
-    words_of,
 )
 from ingest.tables.scenarios import Block, Group
 from ingest.values.cells import figure_in, with_any_unit
@@ -179,7 +179,9 @@ class Questions:
         """A layer with a Status or a Case of its own has had its say."""
         rows = self.rows
         open_ = (e for e in layers if not (rows.text(e.row, STATUS) or rows.text(e.row, CASE)))
-        return [each.name for each in open_ if asks_for(text, each.name, words_of(rows, each.row))]
+        return [
+            each.name for each in open_ if asks_for(text, each.name, described_as(rows, each.row))
+        ]
 
     def _cautious(
         self, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]

@@ -12,12 +12,9 @@ from rules.facts.site import Facts
 from rules.facts.subsystems import sil_by_tolerance
 
 
-def channels(graph: Graph, barrier: str) -> set[str]:
-    return {leg for row in voting(graph, barrier) for leg in legs(graph, row.id)}
-
-
 def taken_by_cause(graph: Graph, lopa: Lopa, barrier: str) -> frozenset[str]:
-    return frozenset(lopa.cause_closure.keys() & channels(graph, barrier))
+    channels = (leg for row in voting(graph, barrier) for leg in legs(graph, row.id))
+    return frozenset(lopa.cause_closure.keys() & channels)
 
 
 def _votes(graph: Graph, state: BarrierState) -> list[Component | Subsystem]:
