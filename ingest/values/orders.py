@@ -82,7 +82,8 @@ def is_of_one_part(text: str, item: str) -> bool:
 
 def tells_of_a_failure(text: str) -> bool:
     if (denied := denial(text)) and denied.certain and not denied.unbuilt:
-        return "reinstated" not in text.lower() or denied.words != "bypassed"
+        if denied.words != "bypassed" or "reinstated" not in text.lower():
+            return True
     return bool(_FAILURE.search(_NO_FAILURE.sub("", tag_key(text))))
 
 

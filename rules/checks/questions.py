@@ -47,7 +47,7 @@ _SPARE = re.compile(
 _FIGURE = re.compile(
     r"(?i)(?<!required )(?<!target )\b(pfd|rrf)(?: ?\(?avg\)?)?(?: of | is | ?[=:~] ?| )"
     r"(0[.,]\d+|[1-9]\d*(?:\.\d+)?)(?:(?:e| ?[x×*] ?10\^?)([-+]?\d{1,2}))?"
-    r"(?=$|\)|[.,;](?!\d)| (?!in |x |required|target)[a-z(])"
+    r"(?=$|[)\]]|[.,;](?!\d)| (?!in \d|x ?\d|required|target)[^\d×*%/])"
 )
 
 

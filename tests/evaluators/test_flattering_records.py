@@ -288,6 +288,8 @@ def test_a_status_must_agree_that_a_bypass_has_ended(header, cell, ended):
         ("Work centre", "PREP", True),
         ("Comments", "No signs of sticking", True),
         ("Comments", "XV-1 stuck open", False),
+        ("Comments", "Bypassed for the test and reinstated", True),
+        ("Comments", "Bypassed for the test and reinstated. XV-1 did not fully close", False),
         ("Test passed?", "No", False),
     ],
 )

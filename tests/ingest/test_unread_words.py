@@ -210,3 +210,9 @@ def test_a_note_names_its_subject_by_tag_or_kind_and_may_go_on_about_it(subject,
 def test_words_that_deny_are_told_from_their_harmless_twins(denying, harmless):
     assert not meets(denying)
     assert meets(harmless)
+
+
+@pytest.mark.parametrize("words", ["PFD 0.1 in service", "PFD 0.1 - vendor", "[PFD 0.1]"])
+def test_a_layer_s_own_worse_figure_counts_whatever_follows_it(words):
+    assert not meets(MEETS.replace("PSV-101", f"PSV-101 {words}"))
+    assert meets(MEETS.replace("PSV-101", "PSV-101 PFD 1 in 100"))
