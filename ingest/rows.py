@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from operator import attrgetter, itemgetter
 from typing import Any, TypeVar
@@ -15,7 +15,7 @@ from ingest.account import Account, Skipped
 from ingest.mapping import IGNORE, UNKNOWN, ColumnMapping
 from ingest.options import ReadOptions
 from ingest.tally import Tally
-from ingest.values.cells import CURRENCIES, NUMERIC, value, with_any_unit
+from ingest.values.cells import CURRENCIES, NUMERIC, figure_in, value, with_any_unit
 from ingest.values.dates import date_order
 from ingest.values.numbers import Ambiguous, Unreadable, decimal_mark, unlike_thousands
 from kb.model import Column, Flaw, Form, Item, Origin, bare, columns
@@ -46,12 +46,18 @@ class Row(Struct, gc=False):
     slot: str = ""
 
 
-class OpenColumn(Struct, frozen=True):
+class OpenColumn(Struct, frozen=True, dict=True):
     """A column that may raise questions, with its place, and its cells by row."""
 
     at: int
     mapping: ColumnMapping
     cells: dict[int, str]
+
+    @cached_property
+    def in_small_steps(self) -> bool:
+        """Its figures are whole numbers under ten, as counts of credits are and ratios seldom are."""
+        figures = filter(None, map(figure_in, set(self.cells.values())))
+        return all(each % 1 == 0 and each < 10 for each in figures)
 
 
 class Rows:
@@ -71,6 +77,7 @@ class Rows:
         self.open_columns: list[OpenColumn] = []
         self.loose_targets: list[float] = []  # figures outside the table that may be targets
         self.loose_notes: list[tuple[int, str]] = []  # titles, banners and footnotes, by row
+        self.other_sheets: list[tuple[str, str]] = []  # the file's other notes, each with its sheet
         self.in_question: set[tuple[int, int]] = set()  # cells, by row and place
         self.places: dict[str, int] = {}  # of each label
         self.struck: set[tuple[int, int]] = set()

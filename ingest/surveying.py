@@ -14,6 +14,7 @@ from ingest.mapping_file import remembered
 from ingest.options import ReadOptions
 from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
+from ingest.survey.lines import text_of
 from ingest.survey.survey import Hints, Surveyed, survey
 from kb.errors import InputError
 from kb.graph import Graph
@@ -123,7 +124,8 @@ class Follower:
         """The tables of a file, and an account for each sheet that holds none."""
         found: list[Rows | Account] = []
         errors: list[InputError] = []
-        for each in _surveyed(sheets, self.hints):
+        surveyed = _surveyed(sheets, self.hints)
+        for each in surveyed:
             try:
                 found += self._follow(each)
             except InputError as error:
@@ -132,7 +134,9 @@ class Follower:
             raise joined(errors)
         if not found:
             raise InputError(f"{file}: it is empty.")
-        _name_assets_by_sheet([each for each in found if isinstance(each, Rows)])
+        tables = [each for each in found if isinstance(each, Rows)]
+        _name_assets_by_sheet(tables)
+        _share_notes(tables, surveyed)
         return found
 
     def _follow(self, surveyed: Surveyed) -> Sequence[Rows | Account]:
@@ -165,6 +169,20 @@ def _name_assets_by_sheet(tables: list[Rows]) -> None:
         for rows in worksheets:
             if ASSET not in rows.index and PFD not in rows.index:
                 rows.add_column(ASSET, [rows.sheet] * len(rows.rows))
+
+
+def _share_notes(tables: list[Rows], surveyed: list[Surveyed]) -> None:
+    """A sheet with no table, or a register's footnote, may deny a worksheet's layer."""
+    worksheets = [rows for rows in tables if rows.table is WORKSHEET]
+    unread = (
+        e.grid.source
+        for e in surveyed
+        if worksheets and e.mapping.table == IGNORE and not e.followed
+    )
+    notes = [(sheet.name, text_of(row)) for sheet in unread for row in sheet.rows if any(row)]
+    notes += [(r.sheet, text) for r in tables if r not in worksheets for _, text in r.loose_notes]
+    for rows in worksheets:
+        rows.other_sheets = notes
 
 
 def _not_read(surveyed: Surveyed) -> Account:

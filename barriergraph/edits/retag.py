@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 
 from msgspec.structs import replace
 
@@ -19,6 +20,11 @@ from kb.schema.trees import Event
 from kb.schema.waivers import Waiver
 from kb.schema.workshop import Ballot
 from kb.statements import merge, statements
+from kb.views import component_named
+from rules.facts.barriers import BarrierStates
+from rules.facts.bypasses import taken_out
+from rules.facts.namesakes import namesakes, rated_namesakes
+from rules.policy.settings import load_policy
 
 # A component, a fault tree's event or a bypass with a barrier's tag is about that barrier.
 _BY_TAG = (Barrier, Component, Event, Bypass, Ballot)
@@ -79,6 +85,7 @@ def retagged(sheet: Sheet, tag: str, to: str) -> Graph:
             row[NEEDS.header] = "; ".join(filter(None, [row.get(NEEDS.header), *lost]))
         after = sheet.read()
     _refuse_to_cut_ties(sheet.graph, after, barrier, moves)
+    _refuse_to_lose_records(sheet.graph, after, barrier, moves)
     return after.changed(_with_their_past(sheet.graph, after, moves))
 
 
@@ -145,6 +152,29 @@ def _refuse_to_cut_ties(before: Graph, after: Graph, barrier: Barrier, moves: Mo
             raise InputError(
                 f'"{before.node(old).name}" depends on {barrier.name} by naming it. List '
                 f"{barrier.name} among its components first, so that the retag keeps the tie."
+            )
+
+
+def _records_of(graph: Graph, id: str) -> dict[str, str]:
+    """By id, the names of the records that may be this barrier's. Any test will be overdue one day."""
+    states = BarrierStates(graph, load_policy(), date.max)
+    unfit = namesakes(states, Graph())
+    records = [
+        e.record for each in (id, component_named(graph, id)) for e in unfit.get(each or "", ())
+    ]
+    records += [record for record, _ in rated_namesakes(states).get(id, ())]
+    records += [each for each in states.in_force if id in taken_out(graph, [each])]
+    return {each.id: each.name for each in records if each.id != id}
+
+
+def _refuse_to_lose_records(before: Graph, after: Graph, barrier: Barrier, moves: Moves) -> None:
+    """A failure under 10-SIF-1 holds up SIF-1 by its spelling alone, and would not hold up SIF-9."""
+    kept = _records_of(after, moves.id(barrier.id))
+    for id, name in _records_of(before, barrier.id).items():
+        if moves.id(id) not in kept:
+            raise InputError(
+                f"The records of {name} may be about {barrier.name}, by their tags, and the retag "
+                f"would cut that tie. Retag {name} first, or correct the tag in its rows."
             )
 
 

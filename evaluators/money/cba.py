@@ -6,6 +6,7 @@ Actions are weighed in turn, each after those already to be done, so no benefit 
 from collections import defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
+from itertools import starmap
 
 from msgspec.structs import asdict, replace
 
@@ -92,7 +93,10 @@ class _Scales:
             level = self._band(figures, target)
             if outlook.figures == "credited" and level not in LEVEL_1:
                 level = self._band([frequency(*each) for each in judged], target)
-            if (None in figures or assessment.as_credited[at].held_up) and level not in LEVEL_1:
+            in_doubt = assessment.as_credited[at].held_up or any(
+                starmap(outlook.new_questions, judged)
+            )
+            if (None in figures or in_doubt) and level not in LEVEL_1:
                 level = None  # what is unknown can only make it worse
             factor = self.policy.cost_benefit.disproportion[level or "intolerable"]
             without, with_it = frequency(at, before), frequency(at, before | {number})

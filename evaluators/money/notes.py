@@ -22,6 +22,10 @@ def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
     for at in outlook.touches[number]:
         found += _changes(outlook, action, outlook.assessment.scenarios[at].lopa)
         if action.layer:
+            asked = outlook.new_questions(at, done | {number})
+            found += (
+                f"Its benefit is in doubt. {e.text}" for e in asked if layer_id(action) in e.layers
+            )
             for credit in outlook.after(at, (done & outlook.on[at]) | {number})[0].credits:
                 if credit.layer.claim.target == layer_id(action):
                     found += (reason.message for reason in credit.objections)

@@ -17,11 +17,14 @@ from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
 from kb.schema.scenarios import Claims
 from kb.words import infer
+from kb.words.overlap import stated
+from kb.words.tags import tags_in
 from rules.calc.numbers import above
 from rules.engine.adjustment import Manager
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.facts.barriers import BarrierState
+from rules.engine.questions import Question
+from rules.facts.barriers import PASSIVE, BarrierState
 from rules.facts.closure import closure
 from rules.facts.corrosion import leaks
 from rules.facts.scenarios import Layer, Lopa
@@ -75,6 +78,7 @@ class Outlook:
             for at in places:
                 self.on[at] |= {number}
         self._after: dict[tuple[int, Done], tuple[Assessed, float | None]] = {}
+        self._questions: dict[tuple[int, Done], list[Question]] = {}
         self._managers: dict[Done, Manager] = {NOTHING: assessment.manager}
 
     @cached_property
@@ -157,6 +161,16 @@ class Outlook:
                 frequency = self._manager(done).adjust(assessed).frequency
             self._after[at, done] = assessed, frequency
         return self._after[at, done]
+
+    def new_questions(self, at: int, done: Done) -> list[Question]:
+        """Those that a scenario would have with these actions done, and does not have today."""
+        done &= self.on.get(at, NOTHING)
+        if done and (at, done) not in self._questions:
+            then, place = self.assessment.around(at, {at: self.after(at, done)[0]})
+            today = {each.question.text for each in self.assessment.questions.get(at, ())}
+            asked = (each.question for each in then.questions.get(place, ()))
+            self._questions[at, done] = [each for each in asked if each.text not in today]
+        return self._questions.get((at, done), [])
 
     def at_worst(self, at: int, done: Done = NOTHING) -> float | None:
         """Credited or adjusted, whichever is worse."""
@@ -256,7 +270,11 @@ class Outlook:
         barrier = Barrier(id, name, action.site, type=kind, test_interval=365.0)
         # It will be tested when it is put in.
         test = Evidence(f"{id} test", "", "", day=self.facts.as_of)
-        return BarrierState(barrier, kind, False, None, {}, None, [test], test)
+        # Its tags say what it uses. The rest of its name, such as "Proposed", would deny it.
+        listed = self.graph.out(action.id, DependsOn)
+        tags = "" if listed else " ".join(tag.text for tag, _, _ in tags_in(name))
+        named = stated(tags, passive=kind in PASSIVE)
+        return BarrierState(barrier, kind, False, None, {}, None, [test], test, None, tags, named)
 
     def _layer(
         self, action: Action, lopa: Lopa, id: str, old: Layer | None, pfd: float, needs: Needs

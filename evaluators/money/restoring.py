@@ -18,7 +18,8 @@ def _leaning(lapses: Lapses, planned: Assessment) -> dict[str, list[int]]:
             continue
         layers = (credit.layer for credit in assessed.standing)
         ids = [id for layer in layers for id in (layer.claim.target, *layer.state.closure)]
-        for id in (*ids, *(twin.record.id for id in ids for twin in twins.get(id, ()))):
+        records = [twin.record.id for id in ids for twin in twins.get(id, ())]
+        for id in (*ids, *records):
             found[id].append(at)
     return found
 

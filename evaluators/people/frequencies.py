@@ -1,7 +1,7 @@
 """How often each scenario and damage state happens, as its releases need it."""
 
 from collections.abc import Iterator, Sequence, Set
-from math import prod
+from math import inf, prod
 
 from msgspec import Struct
 
@@ -96,7 +96,8 @@ class Frequencies:
         known = tuple(
             each / back for each, back in zip(figures, backs, strict=True) if each is not None
         )
-        doubt = assessment.doubt(self._places[node.id], assessed)
+        at = self._places[node.id]
+        doubt = inf if assessment.unbounded(at) else assessment.doubt(at, assessed)
         return Frequency(known or None, tuple(names), doubted, tuple(sheltering), doubt)
 
     def _plant(self, failed: Set[str]) -> Plant:

@@ -111,7 +111,8 @@ class SiteRisk:
         if risk > limit:
             return "intolerable"
         acceptable = self.policy.broadly_acceptable
-        if not self.complete or risk * self.doubt > (limit if risk > acceptable else acceptable):
+        at_worst = risk and risk * self.doubt
+        if not self.complete or at_worst > (limit if risk > acceptable else acceptable):
             return "unknown"
         if risk > acceptable:
             return "tolerable if ALARP"
@@ -145,7 +146,9 @@ class SiteRisk:
             at_least = curve[np.searchsorted(DEATHS, counts)]
             limits = line.frequency * (line.deaths / counts) ** (line.slope or 0)
             at = int(np.argmax(at_least / limits))
-            shown = self.complete and bool(at_least[at] * self.doubt <= limits[at])
+            shown = self.complete and bool(
+                not at_least[at] or at_least[at] * self.doubt <= limits[at]
+            )
             met = False if at_least[at] > limits[at] else shown or None
             yield results.Criterion(
                 self.site.name,

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from msgspec import Struct
@@ -10,6 +11,8 @@ from msgspec import Struct
 from ingest.documents.parts import Parts
 from ingest.documents.tags import KnownTags
 from ingest.rows import Row, Rows
+from ingest.tables.denying import reporting_a_fault
+from ingest.tables.questions import ask_of_a_barrier
 from ingest.tables.tests import NO_DATE, flag_undated
 from ingest.values import orders as words
 from ingest.values.cells import choice, flag_in
@@ -56,6 +59,7 @@ def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) 
     for order in orders:
         if order.written != order.tag:
             places[order.item].add(tag_key(order.written))
+    passes: dict[tuple[str, str], list[Order]] = defaultdict(list)
     for order in orders:
         why = _of_no_barrier(order, known, failed) if sift else None
         in_doubt = order.written != order.tag and len(places[order.item]) > 1
@@ -65,6 +69,14 @@ def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) 
             order.parts.rows.skip(order.row, why)
         else:
             _state(order)
+            if order.fields.get("result") == "pass":
+                passes[order.item].append(order)
+    for some in passes.values():  # what an earlier one tells of has been put right
+        last = max(each.fields.get("day", date.min) for each in some)
+        for order in (each for each in some if each.fields.get("day", last) == last):
+            parts, row = order.parts, order.row
+            parts.enter(row, row.site)
+            ask_of_a_barrier(parts.builder, parts.rows, row, order.tag, reporting_a_fault)
     for rows in (each.rows for each in exports):
         if not rows.index.keys() & set(_RESULTS):
             rows.notes.append("No column gives a result, so no order counts as a passed test.")

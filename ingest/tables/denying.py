@@ -15,7 +15,15 @@ _FALLS_SHORT = re.compile(
     r"(?i)(\w+ ){0,2}(not |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|gap$"
     r"|(target )?exceed\w*( tmel| target)?$|gap exists|(further|additional) .*(required|needed)"
 )
+_LONG_TEXT = re.compile(
+    r"(?i)\b(long|notes?|log|details?|narrative|feedback|confirmation|action taken)\b"
+)
+_INSTRUCTION = re.compile(
+    r"(?i)^\W*\d*\W*(if|should|in case|check|verify|confirm|ensure|record|report|simulate)\b|\bif\b"
+)
+_SENTENCE = re.compile(r"\. |[;\n]")
 _IN_STEPS = re.compile(r"(?i)ipl|layer|order|credit")  # where 1 is a gap, and not a ratio
+_A_RATIO = re.compile(r"(?i)rrf|ratio|factor|reduction")
 _OF_A_SHORTFALL = re.compile(
     r"(?i)^(?!.*\b(meets?|met|closed|acceptable)\b).*"
     r"\b(exceed|intolerab|unacceptab|gap\b|further|additional|more\b|remaining)"
@@ -45,8 +53,12 @@ def falling_short(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
     """The rows in which the sheet's own verdict is that the target is missed."""
     of_a_gap = bool(_OF_A_SHORTFALL.search(header := column.mapping.header))
 
+    in_steps = bool(_IN_STEPS.search(header)) or (
+        not _A_RATIO.search(header) and column.in_small_steps
+    )
+
     def misses(text: str) -> bool:
-        gap = of_a_gap and (figure_in(text) or 0) > (0 if _IN_STEPS.search(header) else 1)
+        gap = of_a_gap and (figure_in(text) or 0) > (0 if in_steps else 1)
         answer = None if text.isdecimal() else flag_in(text)
         return gap or answer is of_a_gap or bool(_FALLS_SHORT.match(text))
 
@@ -66,6 +78,19 @@ def doubting(rows: Rows, row: Row) -> list[OpenColumn]:
         for column in rows.open_columns
         if row.number in column.cells
         and (denying(column, [row.number]) or _against_a_test(rows, row, column))
+    ]
+
+
+def reporting_a_fault(rows: Rows, row: Row) -> list[OpenColumn]:
+    """An order's long text holds the job's instructions too, which only suppose a failure."""
+    return [
+        column
+        for column in rows.open_columns
+        if _LONG_TEXT.search(column.mapping.header)
+        and any(
+            tells_of_a_failure(each) and not _INSTRUCTION.search(each)
+            for each in _SENTENCE.split(column.cells.get(row.number, ""))
+        )
     ]
 
 

@@ -1,8 +1,9 @@
 """What the words round a worksheet may say of its rows: titles, footnotes and the sheet's name."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import isclose
 
 from ingest.rows import Row, Rows
@@ -10,10 +11,12 @@ from ingest.values.cells import figure_in, with_any_unit
 from ingest.values.numbers import UNIT
 from kb.model import columns
 from kb.names import ROUNDING, tag_key
-from kb.schema.barriers import DESCRIPTION, Barrier
+from kb.schema.barriers import DESCRIPTION, TAG, Barrier
 from kb.schema.scenarios import CASE, FREQUENCY, Claims
 from kb.words.denials import denial, has
-from kb.words.subjects import names_outright, sentences, speaks_of
+from kb.words.near import Spellings, names_in
+from kb.words.subjects import is_of_its_kind, names, names_outright, sentences, speaks_of
+from kb.words.tags import tags_in
 
 STATUS = columns(Claims)["status"]
 _PERIOD = re.compile(
@@ -32,6 +35,9 @@ _SMALL = re.compile(
 _MARK = re.compile(
     r"(?i)\s*(?:notes?: ?(?:\| )?)?(?:([*†‡¹²³]+)|(?:note ?|[(\[])(\d+|[a-z]\b)|(\d+)(?:[.)] | \| ))"
 )
+_ITEMS = re.compile(
+    r"(?i)\n|(?<!note) (?=\(?\d{1,2}[.)] |note ?\d{1,2}[:.)])"
+)  # of a list in one cell
 _SEGMENT = re.compile(r" [-–—|] ")
 _TO_INSTALL = re.compile(
     r"(?i)\b(?:install|add|provide|fit|implement|commission|new)\b"
@@ -102,7 +108,7 @@ def heads_a_proposal(text: str) -> bool:
 
 def _references(note: str) -> Iterator[re.Pattern[str]]:
     """How a row may point to a denial in this note: by its number, or by a sign that it explains."""
-    for part in filter(denial, {note, *note.splitlines()}):
+    for part in filter(denial, {note, *_ITEMS.split(note)}):
         if (mark := _MARK.match(part)) and not mark[1]:
             yield re.compile(rf"(?i)(?:\bnote ?|[(\[]){mark[2] or mark[3]}(?:$|[^\w.]|\.$)")
         signs = [e for c in part.split(",") if denial(c) for e in _SIGNS.findall(c)]
@@ -124,7 +130,30 @@ class Notes:
 
     @property
     def matter(self) -> bool:
-        return bool(self._denials or self._proposed is not None or self.times or self.counts)
+        denials = self._denials or self._by_tag or self._proposed is not None
+        return bool(denials or self.times or self.counts)
+
+    def elsewhere(self, layer: str, row: Row) -> Iterator[tuple[str, str]]:
+        """The notes on other sheets that deny it, each with its sheet. They must give its tag, since
+        such a sheet often holds guidance on kinds of layer."""
+        for sheet, note in (e for tag in names_in(layer) for e in self._by_tag.get(tag, ())):
+            own = (each.denied for each in sentences(note) if names(each.about, layer))
+            if any(each and (each.certain or not each.unbuilt) for each in own) or (
+                not self.rows.text(row, STATUS) and names_outright(_wanted(note), layer, "")
+            ):
+                yield sheet, note
+
+    @cached_property
+    def _by_tag(self) -> dict[str, list[tuple[str, str]]]:
+        """The other sheets' notes that may deny something, by the tags of layers that they hold."""
+        rows, found = self.rows, defaultdict(list)
+        notes = [e for e in rows.other_sheets if denial(e[1].replace("|", ",")) or _wanted(e[1])]
+        layers = rows.texts(TAG) | rows.texts(DESCRIPTION) if notes else ()
+        tags = Spellings((tag, tag) for each in layers for tag in names_in(each) if tags_in(tag))
+        for sheet, note in notes:
+            for tag in tags.meant_by(note):
+                found[tag].append((sheet, note))
+        return found
 
     def deny(self, layer: str, row: Row) -> bool:
         """A layer with a Status or a Case of its own has had its say on whether it exists."""
@@ -149,16 +178,22 @@ def _is_paperwork(wanted: re.Match[str]) -> bool:
     )
 
 
+def _wanted(text: str) -> str:
+    """What it asks to be put in, if anything."""
+    wanted = _TO_INSTALL.search(text)
+    if not wanted or _is_paperwork(wanted):
+        return ""
+    return " ".join([wanted["what"], *_IN_BRACKETS.findall(text)])
+
+
 def asks_for(advice: str, layer: str, words: str) -> bool:
     """Whether it asks for this very layer to be put in, or says that it is not there or falls short."""
     for each in sentences(advice):
         wanted, denied = _TO_INSTALL.search(each.text), each.denied
         if wanted and denied and not denied.certain and denied.words == "install":
             denied = None  # of "Install a trip upstream of PSV-1", only the object counts
-        if wanted and not _is_paperwork(wanted):
-            if names_outright(
-                " ".join([wanted["what"], *_IN_BRACKETS.findall(each.text)]), layer, words
-            ):
+        if what := _wanted(each.text):
+            if names_outright(what, layer, words) or is_of_its_kind(what, layer, words):
                 return True
         if denied and (denied.certain or not denied.unbuilt) and not has("of_advice", denied.words):
             # "Additional SIF required" is about another one, and "The SIF" about this.

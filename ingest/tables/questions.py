@@ -2,9 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations
-from math import prod
+from math import isclose, prod
 
 from msgspec import Struct
 
@@ -26,8 +26,9 @@ from ingest.tables.scenarios import Block, Group
 from ingest.values.cells import figure_in, with_any_unit
 from kb.graph import named_id
 from kb.model import columns
-from kb.names import tag_key, text_key
+from kb.names import ROUNDING, tag_key, text_key
 from kb.schema.barriers import NEEDS, TEST_DATE, Barrier
+from kb.schema.documents import FINISHED
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import (
     BASE,
@@ -42,7 +43,11 @@ from kb.schema.scenarios import (
 )
 from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.words.denials import denial
+from kb.words.figures import pfd_in_words
 from kb.words.infer import condition_type
+from kb.words.subjects import names_outright
+
+Doubts = Callable[[Rows, Row], list[OpenColumn]]
 
 _OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
 _OF_THE_CAUSE = (CAUSE, columns(StartsWith)["basis"])
@@ -67,6 +72,10 @@ OUTSIDE = (
 IN_A_NOTE = (
     "A title, a note or the sheet's name may say that a layer is not in place or does not work. "
     "Give the layer a Status, or confirm that it is in place."
+)
+ON_A_SHEET = (
+    'The sheet "{}" may say that a layer is not in place or does not work. Correct that sheet or '
+    "the worksheet, or confirm that the layer works."
 )
 A_PERIOD = (
     "A title or a note may say that the frequencies are not for a year. Put their unit in the "
@@ -158,6 +167,13 @@ class Questions:
         if lost := [each.name for each in layers if self.notes.deny(each.name, each.row)]:
             found = Cautious("", (), layers=lost)
             _raise(self.builder, row, scenario, "words outside the table", IN_A_NOTE, found, "")
+        for each in layers:
+            for sheet, note in self.notes.elsewhere(each.name, each.row):
+                found, topic = (
+                    Cautious("", (), layers=[each.name]),
+                    f"words about {each.name} on {sheet}",
+                )
+                _raise(self.builder, row, scenario, topic, ON_A_SHEET.format(sheet), found, note)
         if 0 < (chance := prod(_to_come(group))) < 1:
             found = Cautious("", (), factor=1 / chance)
             _raise(self.builder, row, scenario, "condition to come", TO_COME, found, "")
@@ -308,12 +324,25 @@ def _factors(
                 number,
                 0.1 / min((e.pfd or 1 for e in layers if e.row.number == number), default=1),
             )
+    for number in numbers if "remarks" in may_be or "factor" in may_be else ():
+        ours = [each for each in layers if each.row.number == number]
+        yield number, _worse_by(column.cells[number], ours)
     for number in numbers if "remarks" in may_be else ():
         yield number, count_in_words(column.cells[number], frequency) or 0
         if _OF_NO_PERSON.fullmatch(column.cells[number]):
             yield number, 1 / prod(_of_people(block))
         if times := times_a_year(column.cells[number]):
             yield number, times * has_no_period(block.rows, block.text(FREQUENCY))
+
+
+def _worse_by(remark: str, layers: Sequence[Claimed]) -> float:
+    """A remark's PFD is that of the layer that it names, or else of any that it does not repeat."""
+    if not (said := pfd_in_words(remark)):
+        return 0
+    meant = [each for each in layers if names_outright(remark, each.name, "")] or layers
+    pfds = [each.pfd for each in meant if each.pfd]
+    repeats = any(isclose(each, said[1], rel_tol=ROUNDING) for each in pfds)
+    return 0 if repeats else said[1] / min(pfds, default=1)
 
 
 def _of_people(block: Block) -> Iterator[float]:
@@ -359,12 +388,14 @@ def _of_other_rows(column: OpenColumn, numbers: list[int], layers: Sequence[Clai
     return [each.name for each in layers if each.name not in worst] if len(apart) > 1 else []
 
 
-def ask_of_a_barrier(builder: Builder, rows: Rows, row: Row, name: str) -> None:
-    for column in doubting(rows, row):
+def ask_of_a_barrier(
+    builder: Builder, rows: Rows, row: Row, name: str, doubts: Doubts = doubting
+) -> None:
+    for column in doubts(rows, row):
         header = column.mapping.header or f"column {column.mapping.at}"
         rows.in_question.add((row.number, column.at))
         topic, asks = f"words in {header} of {rows.table.title}", ASKS["words in"].format(header)
         barrier = builder.mention(Barrier, name, row)
         # With its date, so that the same remark on a later test is asked about again.
-        cell = f"{rows.text(row, TEST_DATE)} {column.cells[row.number]}"
+        cell = f"{rows.text(row, TEST_DATE) or rows.text(row, FINISHED)} {column.cells[row.number]}"
         _raise(builder, row, barrier, topic, asks, Cautious("", ()), cell)

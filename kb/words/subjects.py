@@ -76,6 +76,12 @@ def names_outright(text: str, layer: str, words: str) -> bool:
     return named or names(text, f"{layer} {words}") or names(text, layer)
 
 
+def is_of_its_kind(wanted: str, layer: str, words: str) -> bool:
+    """As "a SIL 2 trip" is of SIF-1, unless it has a tag of its own or is called a further one."""
+    kind = None if tags_in(wanted) or has("further", wanted) else _kind("", wanted)
+    return bool(kind) and kind == _kind(layer, words)
+
+
 def speaks_of(sentence: Sentence, layer: str, words: str) -> bool:
     """A subject that may be this layer is taken to be."""
     about = sentence.about

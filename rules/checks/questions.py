@@ -3,11 +3,9 @@ answers. They are reported only where they hold up a verdict."""
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from math import isclose
 
 from kb.graph import named_id
-from kb.joins import functions_named
 from kb.model import Flaw, Item, columns
 from kb.names import ROUNDING
 from kb.schema.barriers import (
@@ -17,6 +15,7 @@ from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import (
     StartsWith,
 )
+from kb.words.figures import pfd_in_words
 from rules.calc.numbers import above, figure
 from rules.checks.cells import reproduced
 from rules.checks.fitness import words_against
@@ -25,9 +24,6 @@ from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.questions import Question, denials
 from rules.engine.rule import about, has_flaws, rule
-from rules.facts.closure import closure
-from rules.facts.namesakes import Namesake
-from rules.facts.scenarios import Layer
 from rules.policy.settings import Severity
 
 SCALE = "severity scale"
@@ -43,11 +39,6 @@ _MANY = r"fatalities|deaths|multiple|several|many|mehrere|plusieurs|vari[oa]s|me
 
 _SPARE = re.compile(
     r"(?i)(?<!with )(?<!and )(?<!a )\b(spare|stand.?by)\b(?! (pump|compressor|parts|capacity))"
-)
-_FIGURE = re.compile(
-    r"(?i)(?<!required )(?<!target )\b(pfd|rrf)(?: ?\(?avg\)?)?(?: of | is | ?[=:~] ?| )"
-    r"(0[.,]\d+|[1-9]\d*(?:\.\d+)?)(?:(?:e| ?[x×*] ?10\^?)([-+]?\d{1,2}))?"
-    r"(?=$|[)\]]|[.,;](?!\d)| (?!in \d|x ?\d|required|target)[^\d×*%/])"
 )
 
 
@@ -203,7 +194,7 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
                 layers=frozenset([layer.claim.target]),
                 source=layer.claim.place,
             )
-        if (own := _own_figure(words)) and own[1] > credit.pfd * (1 + ROUNDING):
+        if (own := pfd_in_words(words)) and own[1] > credit.pfd * (1 + ROUNDING):
             yield Question(
                 f"figure of {layer.name}",
                 f'The words of {layer.name} say "{own[0]}", and its PFD is better than that. '
@@ -211,73 +202,6 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
                 own[1] / credit.pfd,
                 source=layer.claim.place,
             )
-
-
-@lru_cache(maxsize=1 << 14)
-def _own_figure(words: str) -> tuple[str, float] | None:
-    """The worst that they give. "PFD 101" is a process flow diagram."""
-    pfds = {}
-    for found in _FIGURE.finditer(words):
-        value = float(found[2].replace(",", ".")) * 10 ** int(found[3] or 0)
-        if value and (pfd := value if found[1].lower() == "pfd" else 1 / value) <= 1:
-            pfds[found[0]] = pfd
-    return max(pfds.items(), key=lambda each: each[1], default=None)
-
-
-@rule("OQ06", "question", "error", "Correct the name, or confirm that they are two things.")
-def denied_at_another_site(assessment: Assessment, at: int) -> Iterator[Question]:
-    """An item that failed its test, is bypassed or is out of service at a site with no scenario is
-    most likely this site's, under a mistyped name for the site."""
-    for layer, twin in _namesakes(assessment, at):
-        record = twin.record
-        if record.site_key != layer.state.barrier.site_key:
-            yield Question(
-                f"site {record.site}",
-                f"{record.name} {twin.why} at {record.site}, which has no scenario. "
-                "Correct that site's name, or confirm that it is another site.",
-                layers=frozenset([layer.claim.target]),
-                source=record.place,
-            )
-
-
-@rule("OQ11", "question", "error", "Put it right, or confirm that the layer works without it.")
-def may_need_an_unfit_item(assessment: Assessment, at: int) -> Iterator[Question]:
-    """A layer is no better than a barrier that it needs. An unfit item that nothing claims may be
-    the layer or one of its parts, under another spelling of the tag."""
-    for layer, twin in _namesakes(assessment, at):
-        record = twin.record
-        if record.site_key == layer.state.barrier.site_key:
-            needs = "needs it" if twin.exact else "may be it or need it, by their tags"
-            yield Question(
-                f"need of {layer.name} for {record.name}, which {twin.why}",
-                f"{record.name} {twin.why}, and {layer.name} {needs}. Put it right, or confirm "
-                f"that {layer.name} works without it.",
-                layers=frozenset([layer.claim.target]),
-                source=record.place,
-            )
-
-
-def _namesakes(assessment: Assessment, at: int) -> Iterator[tuple[Layer, Namesake]]:
-    facts = assessment.facts
-    for credit in assessment.scenarios[at].standing if facts.namesakes else ():
-        layer, id = credit.layer, credit.layer.claim.target
-        parts = closure(facts.graph, id, every_leg=True) if facts.votes else layer.state.closure
-        if id not in facts.namesakes and facts.namesakes.keys().isdisjoint(parts):
-            continue
-        # Its own records, and those of a SIF that it names, are judged with it already.
-        own = {id, *(each.id for each in functions_named(facts.graph, id))}
-        if any(each.waived and each.rule.stage == "no credit" for each in credit.objections):
-            # Such a waiver is for the very failure of a part that it needs.
-            own |= {e.id for e in facts.barriers.needed(layer.state, facts.barriers.not_working)}
-        twins = [(p, t) for p in (id, *parts) for t in facts.namesakes.get(p, ())]
-        twins = [(part, twin) for part, twin in twins if twin.record.id not in own]
-        # An unfit leg matters where the others, or the cause, leave the vote no margin.
-        doubtful = [*(p for p, _ in twins), *assessment.scenarios[at].lopa.cause_closure]
-        doubtful += assessment.scenarios[at].failed
-        outvoted = bool(facts.votes and twins) and id in facts.barriers.falling(doubtful)
-        for part, twin in twins:
-            if outvoted or part in layer.state.closure or not twin.exact:
-                yield layer, twin
 
 
 @rule("OQ07", "question", "error", "Write the target as a frequency, such as 1e-4.")

@@ -107,3 +107,26 @@ def subsystem_not_read(assessment: Assessment, at: int) -> Iterator[Question]:
             for flaw in item.flaws:
                 ours = frozenset([layer.claim.target])
                 yield Question(None, flaw.message, layers=ours, source=item.place)
+
+
+@rule(
+    "OQ12",
+    "question",
+    "error",
+    "Record the test, correct the subsystem's Test interval, or confirm that it is kept.",
+    about(Subsystem, "test_interval"),
+)
+def subsystem_test_not_shown(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A PFDavg holds only while each subsystem is tested at its own interval, which may be shorter
+    than the barrier's. A test of the barrier or of all the subsystem's channels shows that."""
+    facts = assessment.facts
+    for layer in (credit.layer for credit in assessment.scenarios[at].standing):
+        for vote, day in facts.barriers.late_subsystems(layer.state):
+            yield Question(
+                f"test of {vote.name} of {layer.name} since {day}",
+                f"The figure of {layer.name} has {vote.name} tested every {vote.interval / 24:.0f} "
+                f"days, and its last test on record is of {day}. Record the test, correct the "
+                "interval, or confirm that it is kept.",
+                layers=frozenset([layer.claim.target]),
+                source=facts.graph.node(vote.id).place,
+            )

@@ -145,6 +145,10 @@ class Assessment:
                 return other.doubt(place)
         return self._cautious_factor(at, [each.question for each in self.questions.get(at, ())])
 
+    def unbounded(self, at: int) -> bool:
+        """Whether it has a question that may raise it by any amount, which `doubt` cannot count."""
+        return any(each.question.unbounded for each in self.questions.get(at, ()))
+
     def cautious_target(self, at: int) -> float | None:
         asked = (each.question.target for each in self._asked(self.judged_with(at)))
         target = self.as_credited[at].target

@@ -193,7 +193,7 @@ def on_trust(assessment: Assessment, ids: Container[str] | None = None) -> tuple
         name = f"{each.lopa.site} {each.lopa.scenario.name}"
         if above(assessment.unwaived(each).protection, each.protection):
             found["a waiver"].append(name)
-        if at in assessment.questions and above(assessment.doubt(at), 1):
+        if assessment.unbounded(at) or above(assessment.doubt(at), 1):
             found["an open question"].append(name)
     return tuple(
         f"These figures count credit that rests on {what}, and are higher without it: {listed(names)}."

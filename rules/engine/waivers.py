@@ -41,6 +41,8 @@ def defect(waiver: Waiver, facts: Facts) -> str | None:
         return "there is no such rule"
     if not rule.waivable or not (rule.decides_credit or rule.stage == "claim"):
         return "that rule cannot be waived"
+    if text := waiver.unread("expiry"):
+        return f'a row gives its expiry as "{text}"'
     if blank := [
         each for each in ("reason", "owner", "expiry") if _is_blank(getattr(waiver, each))
     ]:

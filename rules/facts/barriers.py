@@ -1,7 +1,7 @@
 """The state of a barrier on a day. Every rule and every analysis asks here."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Iterator, Set
 from datetime import date, timedelta
 from functools import cached_property
 from operator import attrgetter
@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from kb.graph import Graph
 from kb.joins import functions_named, words_of
 from kb.model import Item, Node
-from kb.names import key_of, sil_in, site_key_of
+from kb.names import key_of, node_id, sil_in, site_key_of
 from kb.schema.barriers import NO_RESULT, NOT_DONE, Barrier, Evidence, Verifies
 from kb.schema.bypasses import Bypass
 from kb.schema.plant import Component, DependsOn
@@ -29,7 +29,7 @@ from rules.calc.numbers import above
 from rules.facts.bypasses import in_force, taken_out
 from rules.facts.closure import closure
 from rules.facts.failure import fallen
-from rules.facts.subsystems import Design, design_of
+from rules.facts.subsystems import Design, Vote, design_of
 from rules.policy.settings import Policy
 
 ALARMS = frozenset({"alarm", "independent alarm"})
@@ -208,6 +208,23 @@ class BarrierStates(dict[str, BarrierState]):
             if above(age := (self.day - test.day).days, interval * (1 + self.policy.test_grace)):
                 return test, age - interval
         return None
+
+    def late_subsystems(self, state: BarrierState) -> Iterator[tuple[Vote, date]]:
+        """Those whose own interval has run out, each with the day of its last test. Where the barrier
+        is overdue itself, that is the objection."""
+        last = state.last_test
+        if not (state.design and last and last.day) or state.overdue or self.without == "lapses":
+            return
+        for vote in state.design.rated:
+            parts = [part for channel in vote.channels for part in channel.parts]
+            day = max(last.day, min(map(self._last_tested, parts), default=last.day))
+            if self._overdue(replace(last, day=day), vote.interval / 24):
+                yield vote, day
+
+    def _last_tested(self, part: str) -> date:
+        id = node_id(Barrier, site_key_of(part), key_of(part))
+        test = self[id].last_test if id in self.graph.keyed(Barrier) else None
+        return (test and test.day) or date.min
 
     @cached_property
     def bypassed(self) -> dict[str, Bypass]:

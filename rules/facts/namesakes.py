@@ -1,4 +1,4 @@
-"""Records of something unfit, which may be about a layer or a part but are not joined to it."""
+"""Records that may be about a layer or a part but are not joined to it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from kb.graph import Graph
+from kb.joins import functions_named
 from kb.model import Node
 from kb.names import site_key_of
 from kb.schema.barriers import Barrier
@@ -43,6 +44,23 @@ def namesakes(states: BarrierStates, idle: Graph) -> dict[str, list[Namesake]]:
         for id in known.meant_by(each.record.name):
             if site_key not in graph.busy or site_key == site_key_of(id):
                 found[id].append(each)
+    return dict(found)
+
+
+def rated_namesakes(states: BarrierStates) -> dict[str, list[tuple[Barrier, float]]]:
+    """By a layer's id, the unclaimed barriers that may be it, each with the best PFD that it allows."""
+    graph, found = states.graph, defaultdict(list)
+    barriers, claimed = graph.keyed(Barrier), graph.reached(Claims)
+    unclaimed = (states[id] for id in sorted(barriers.keys() - claimed))
+    rated = [e for e in unclaimed if e.barrier.rated_pfd or e.design or e.barrier.sil is not None]
+    layers = claimed if rated else ()
+    known = Spellings((name, id) for id in layers for name in names_in(barriers[id].name))
+    for state in rated:
+        record = state.barrier
+        for id in known.meant_by(record.name):
+            joined = any(each.id == record.id for each in functions_named(graph, id))
+            if site_key_of(id) == record.site_key and not joined:
+                found[id].append((record, max(state.least(states.policy), state.verified or 0)))
     return dict(found)
 
 

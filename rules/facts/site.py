@@ -14,7 +14,7 @@ from kb.schema.plant import Component, DependsOn
 from kb.schema.subsystems import HasChannel, Subsystem
 from rules.facts.barriers import BarrierStates, Without
 from rules.facts.closure import live_legs
-from rules.facts.namesakes import Namesake, namesakes
+from rules.facts.namesakes import Namesake, namesakes, rated_namesakes
 from rules.facts.scenarios import Scenarios
 from rules.facts.trees import FailureData
 from rules.policy.settings import Policy, assumed_scale
@@ -64,6 +64,10 @@ class Facts:
     @cached_property
     def namesakes(self) -> dict[str, list[Namesake]]:
         return namesakes(self.barriers, self.idle)
+
+    @cached_property
+    def rated_namesakes(self) -> dict[str, list[tuple[Barrier, float]]]:
+        return rated_namesakes(self.barriers)
 
     @cached_property
     def placeholders(self) -> set[str]:

@@ -301,3 +301,95 @@ def test_only_what_an_order_says_of_its_outcome_belies_its_pass(header, cell, so
 def test_each_layer_is_asked_about_an_unfit_namesake_by_itself():
     found = study(joined(sheet("LT-1A", relief="LT-1B"), NEWS["out of service"]("LT-1")))
     assert sum(each.code == "OQ11" for each in found.check().findings) == 2
+
+
+@given(
+    st.sampled_from(["10-SIF-1", "SIF-01", "SIF-1A", "U2-SIF-1"]),
+    st.sampled_from(
+        [
+            ("Site,Barrier tag,Rated PFD\nN,{},{}", 0.05, 0.005),
+            ("Site,Barrier tag,Barrier type,SIL\nN,{},sif,{}", 0, 2),
+            # A year of 1e-5 an hour gives 0.044, and of 1e-6 an hour 0.0044.
+            (SUBSYSTEM + "N,{},Sensors,1oo1,{}/h,,12 months,", 1e-5, 1e-6),
+        ]
+    ),
+)
+def test_a_rating_reaches_a_layer_under_another_spelling(tag, rating):
+    table, worse, enough = rating
+    assert not meets(sheet(), table.format(tag, worse))
+    assert meets(sheet(), table.format(tag, enough))
+    assert meets(sheet(), table.format("SIF-12", worse))
+
+
+@pytest.mark.parametrize("own", ["5 years", ""])
+def test_a_subsystem_s_shorter_interval_must_be_shown_by_a_test(own):
+    design = SUBSYSTEM + "N,SIF-1,Sensors,1oo2,1e-6/h,10%,12 months,LT-1; LT-2"
+    late, one = sheet("Box", tested=f"2024-06-01,{own}"), TESTS + "N,LT-1,2026-06-01,pass"
+    assert meets(sheet("Box", tested=f"2026-06-01,{own}"), design)
+    assert first(study(joined(late, design))).meets_target is None
+    assert not meets(late, design, one)
+    assert meets(late, design, one + "\nN,LT-2,2026-06-01,pass")
+
+
+GIVEN = waiver("NC04", "SIF-1")
+REVOKED = with_column(GIVEN, "Status", "Revoked")
+
+
+@pytest.mark.parametrize(
+    ("expiry", "holds"), [("2027-03-01", False), ("", False), ("2026-03-01", True)]
+)
+def test_a_waiver_is_taken_back_in_any_file_but_not_by_the_end_of_an_older_one(expiry, holds):
+    revoked = REVOKED.replace("2027-03-01", expiry)
+    assert meets(sheet(tested=LATE), GIVEN, revoked) is holds
+    assert meets(sheet(tested=LATE), revoked, GIVEN) is holds
+
+
+def test_a_later_import_takes_a_waiver_back_for_good_even_in_an_export(store, tmp_path):
+    plant = tables(joined(sheet(tested=LATE), GIVEN))
+    store.import_files(*plant)
+    assert first(store.study(**ON)).meets_by_waiver
+    store.import_files(*tables(REVOKED, "revoked"))
+    assert first(store.study(**ON)).meets_target is False
+    store.import_files(*plant)
+    assert first(store.study(**ON)).meets_target is False
+    store.study(**ON).export(tmp_path / "all.xlsx")
+    assert first(bg.read(tmp_path / "all.xlsx", **ON)).meets_target is False
+
+
+@given(
+    st.sampled_from(["Long text", "Technician notes", "Work log"]),
+    st.sampled_from(["Isolate the line. {}.", "{}", "If the valve fails to close, report it; {}"]),
+)
+def test_a_fault_in_the_long_text_of_the_last_test_holds_up_the_verdict(header, text):
+    def orders(*some):
+        head = ORDERS.replace("\n", f",Result,{header}\n")
+        row = 'N,W-{0},SIF-1,PM,Closed,2026-{0}-01,Proof test,Pass,"{1}"'
+        return head + "\n".join(row.format(month, text.format(said)) for month, said in some)
+
+    assert meets(sheet(), orders((11, "Closed in 4 s")))
+    assert first(study(joined(sheet(), orders((11, "XV-1 did not close"))))).meets_target is None
+    assert meets(sheet(), orders((10, "XV-1 did not close"), (11, "Closed in 4 s")))
+
+
+@pytest.mark.parametrize(
+    "record",
+    [NEWS["failed"]("10-SIF-1"), "Site,Barrier tag,Rated PFD\nN,10-SIF-1,0.05"],
+)
+def test_a_retag_leaves_no_record_behind(store, record):
+    def retag(tag, to):
+        edits = store.edit("N")
+        edits.do(bg.Retag(tag, to))
+        store.save(store.draft_edit(edits))
+
+    store.import_files(*tables(joined(sheet(), record)))
+    with pytest.raises(bg.InputError, match="Retag 10-SIF-1 first"):
+        retag("SIF-1", "SIF-9")
+    retag("10-SIF-1", "10-SIF-9")
+    retag("SIF-1", "SIF-9")
+    assert not first(store.study(**ON)).meets_target
+
+
+def test_a_retag_leaves_no_bypass_behind(store):
+    store.import_files(*tables(joined(sheet(), bypass("10-SIF-1"))))
+    with pytest.raises(bg.InputError, match="correct the tag in its rows"):
+        store.edit("N").do(bg.Retag("SIF-1", "SIF-9"))

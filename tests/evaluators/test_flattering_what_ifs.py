@@ -253,3 +253,25 @@ def test_no_criterion_for_people_is_met_by_a_doubtful_layer():
 
     assert met(SOUND) == {True}
     assert None in met(IN_DOUBT)
+
+
+def test_no_criterion_for_people_is_met_while_a_frequency_may_be_anything():
+    result = study(joined(three().replace(",0.1,", ",zorb,", 1), *FIREBALL)).qra()
+    assert None in {each.met for each in result.sites[0].criteria}
+    assert [each.verdict for each in result.sites[0].places] == ["unknown"]
+
+
+@pytest.mark.parametrize(("tag", "doubted"), [("LAHH-101", True), ("PAHH-202", False)])
+def test_no_doubtful_new_layer_excuses_another_action(tag, doubted):
+    """The first action takes 1e-3 to 1e-5 a year, if it does not read the cause's own sensor."""
+    text = f"""
+        Scenario,Cause,Frequency,Consequence,Target,Loss
+        S-1,LIC-101 fails,1e-3,Fire,1e-4,1e5
+
+        Action,Scenario,Layer,Layer type,New PFD,Capital cost
+        Trip,S-1,{tag},sif,0.01,100
+        Relief,S-1,PSV-9,relief,0.01,1e6
+    """
+    trip, relief = sorted(study(text).cba().actions, key=lambda each: each.capital)
+    assert any("in doubt" in each for each in trip.notes) is doubted
+    assert relief.verdict == ("undecided" if doubted else "not justified")

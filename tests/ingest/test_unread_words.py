@@ -216,3 +216,72 @@ def test_words_that_deny_are_told_from_their_harmless_twins(denying, harmless):
 def test_a_layer_s_own_worse_figure_counts_whatever_follows_it(words):
     assert not meets(MEETS.replace("PSV-101", f"PSV-101 {words}"))
     assert meets(MEETS.replace("PSV-101", "PSV-101 PFD 1 in 100"))
+
+
+def with_a_tab(rows, sheet=MEETS):
+    return as_xlsx({"LOPA": [each.split(",") for each in sheet.splitlines()], "Notes": rows})
+
+
+@given(
+    st.sampled_from(["PSV-101", "Relief valve PSV-101"]),
+    st.sampled_from(["PSV-101", "PSV 101", "10-PSV-101"]),
+    st.sampled_from(["{} is out of service", "3|{}|not yet installed", "A-1|Install {}|Engineer"]),
+)
+def test_a_note_on_another_tab_counts_for_the_layer_whose_tag_it_gives(layer, tag, note):
+    sheet = MEETS.replace("PSV-101", layer)
+    assert not meets(with_a_tab([["Assumptions"], note.format(tag).split("|")], sheet))
+    assert meets(with_a_tab([["Assumptions"], note.format("PSV-102").split("|")], sheet))
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "A relief valve in fouling service is not credited",
+        "PSV-101 is never bypassed",
+        "Add PSV-101 to the register",
+    ],
+)
+def test_guidance_on_another_tab_denies_nothing(note):
+    assert meets(with_a_tab([[note]]))
+
+
+@given(
+    st.sampled_from(["Use {} for fouling service", "{}", "PSV-101 has {}"]),
+    st.sampled_from(["Remarks", "Zorb"]),
+)
+def test_a_worse_figure_in_a_remark_counts(remark, header):
+    for worse, same in (("PFD 0.1", "PFD 0.01"), ("RRF 10", "RRF 100"), ("PFD = 5e-2", "PFD 101")):
+        assert not meets(plus(header, remark.format(worse)))
+        assert meets(plus(header, remark.format(same)))
+
+
+@pytest.mark.parametrize("mark", ["{}.", "{})", "({})", "Note {}:"])
+def test_a_row_may_point_to_any_of_the_numbered_notes_in_one_cell(mark):
+    notes = f"\nNotes: {mark.format(1)} Sized for fire {mark.format(2)} Not yet installed"
+    notes += f" {mark.format(3)} Tested yearly"
+    assert not meets(plus("Remarks", "See note 2") + notes)
+    assert meets(plus("Remarks", "See note 3") + notes)
+
+
+@pytest.mark.parametrize(
+    ("advice", "holds"),
+    [
+        ("Install a SIL 2 trip", False),
+        ("Provide a new high pressure SIF", False),
+        ("Install a second trip", True),
+        ("Install trip PZT-7", True),
+        ("Install a relief valve", True),
+    ],
+)
+def test_advice_to_install_a_layer_of_its_kind_may_be_about_the_one_with_credit(advice, holds):
+    assert meets(plus("Recommendation", advice, MEETS.replace("PSV-101", "SIF-1"))) is holds
+
+
+def test_a_gap_of_one_is_a_credit_unless_it_is_a_ratio():
+    assert not meets(plus("LOPA gap", "1"))
+    assert meets(plus("LOPA gap", "0"))
+    assert meets(plus("RRF gap", "1"))
+
+
+def test_a_title_for_the_plant_after_a_change_heads_a_proposal():
+    assert not meets("Post-modification case\n" + MEETS)
