@@ -183,8 +183,11 @@ def _longest_interval(
     if not needed:
         return 0.0, scenario, f"It earns no credit in {scenario}, which misses its target."
     limits = [(limiting, needed)]
-    for lopa in using:  # where it has fewer channels or more demands, it does less than elsewhere
-        if lopa.high_demand or legs_among(facts.graph, state, lopa.cause_closure.keys()):
+    audited = any(assessment.manager.audits.values())
+    # With fewer channels, more demands or a claim that audits raise, it does less than elsewhere.
+    for lopa in using:
+        fewer = legs_among(facts.graph, state, lopa.cause_closure.keys())
+        if lopa.high_demand or fewer or (audited and _claim(state, lopa)):
             limits.append((lopa, _needed(assessment, state.barrier.id, lopa)[0] or 0))
     found = [(*_days_for(assessment, state, *each), *each) for each in limits]
     days, why, limiting, needed = min(found, key=lambda each: each[0])
@@ -201,11 +204,13 @@ def _days_for(
     least = max(state.least(facts.policy), state.modelled or 0 if forest.tree_of(id) else 0)
     usual, audited = _pfds(forest, assessment.manager, state)
     today = max(min(audited / usual, _audited_in(assessment, state, lopa)), 1)
+    claim = 0 if above(_claim(state, lopa), needed) else _claim(state, lopa)  # a proviso lowers it
 
     def too_high(days: int) -> bool:
-        """`needed` allows for what audits do today. To redundant channels they may do more later."""
+        """`needed` allows for what audits do today. To redundant channels they may do more later,
+        and they raise a claim that is worse than the design by the same factor."""
         then, adjusted = _pfds(forest, assessment.manager, state, days)
-        return above(max(then, adjusted / today), needed)
+        return above(max(then, adjusted * max(claim / then, 1) / today), needed)
 
     if above(least, needed) or too_high(1):
         return 0, f"No test interval gives the PFD of {figure(max(needed, 0))} that {name} needs."
@@ -216,6 +221,10 @@ def _days_for(
         middle = (low + high) // 2
         low, high = (low, middle) if too_high(middle) else (middle, high)
     return low, "Intervals of over 20 years were not tried." if low == LONGEST_DAYS else None
+
+
+def _claim(state: BarrierState, lopa: Lopa) -> float:
+    return next(e.claim.pfd or 0 for e in lopa.layers if e.claim.target == state.barrier.id)
 
 
 def _audited_in(assessment: Assessment, state: BarrierState, lopa: Lopa) -> float:

@@ -211,9 +211,9 @@ class BarrierStates(dict[str, BarrierState]):
 
     def late_subsystems(self, state: BarrierState) -> Iterator[tuple[Vote, date]]:
         """Those whose own interval has run out, each with the day of its last test. Where the barrier
-        is overdue itself, that is the objection."""
-        last = state.last_test
-        if not (state.design and last and last.day) or state.overdue or self.without == "lapses":
+        is overdue itself, that is the objection, and a what-if that tests it tests them too."""
+        last, overdue = state.last_test, self[state.barrier.id].overdue
+        if not (state.design and last and last.day) or overdue or self.without == "lapses":
             return
         for vote in state.design.rated:
             parts = [part for channel in vote.channels for part in channel.parts]

@@ -4,7 +4,7 @@ Three layers give 0.1 x 0.01 x 0.01 x 0.01 = 1e-7, against a target of 1e-5.
 """
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from tests.evaluators.test_flattery import (
@@ -212,7 +212,8 @@ def test_poor_audits_keep_an_interlock_and_shorten_an_outage():
 def test_the_longest_interval_meets_the_target_as_audited(voting):
     def tested_every(interval):
         table = SUBSYSTEM + f"N,SIF-1,Sensors,{voting},1e-6/h,5%,{interval},"
-        return study(joined(sheet(pfd=""), table, *poorly_kept("SIF-1")))
+        just_tested = sheet(pfd="", tested="2026-12-01,12 months")
+        return study(joined(just_tested, table, *poorly_kept("SIF-1")))
 
     days = tested_every("3 months").sil().functions[0].longest_test_interval_days
     assert first(tested_every(f"{days:g} days")).meets_target_adjusted
@@ -275,3 +276,24 @@ def test_no_doubtful_new_layer_excuses_another_action(tag, doubted):
     trip, relief = sorted(study(text).cba().actions, key=lambda each: each.capital)
     assert any("in doubt" in each for each in trip.notes) is doubted
     assert relief.verdict == ("undecided" if doubted else "not justified")
+
+
+@given(
+    st.sampled_from(["1oo2", "1oo3", "2oo3"]),
+    st.sampled_from(["", 1e-4, 1e-3]),
+    st.sampled_from([2, 3, 4]),
+)
+@example("1oo3", 1e-4, 2)
+def test_the_longest_interval_allows_for_audits_that_raise_a_modest_claim(voting, claim, score):
+    design = f"N,SIF-1,Sensors,{voting},3e-7/h,2%,,\nN,SIF-1,Valves,2oo3,1e-7/h,2%,,"
+
+    def every(interval):
+        text = joined(sheet("Box", pfd=claim, tested=f"2026-12-01,{interval}"))
+        text = text.replace("Cause components", "Cause components,Management system")
+        tables = text.replace(",Pump", ",Pump,M"), SUBSYSTEM + design, AUDITS + audit("M", score)
+        return study("\n\n".join(tables))
+
+    (function,) = every("12 months").sil().functions
+    assume(function.longest_test_interval_days and "misses until" not in str(function.notes))
+    row = first(every(f"{function.longest_test_interval_days:.0f} days"))
+    assert max(row.credited_frequency, row.adjusted_frequency) <= 1e-5 * (1 + 1e-6)
