@@ -22,6 +22,7 @@ from kb.names import squash
 from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.plant import ASSET
 from kb.schema.worksheet import PFD, WORKSHEET
+from kb.words.subjects import sentences
 
 SHOWN_RECORDS, SHOWN_TEXTS = 8, 20
 ADVICE = (
@@ -172,7 +173,8 @@ def _name_assets_by_sheet(tables: list[Rows]) -> None:
 
 
 def _share_notes(tables: list[Rows], surveyed: list[Surveyed]) -> None:
-    """A sheet with no table, or a register's footnote, may deny a worksheet's layer."""
+    """A sheet with no table, or another table's footnote, may deny a worksheet's layer. What another
+    worksheet proposes or does not credit is its own affair."""
     worksheets = [rows for rows in tables if rows.table is WORKSHEET]
     unread = (
         e.grid.source
@@ -181,8 +183,15 @@ def _share_notes(tables: list[Rows], surveyed: list[Surveyed]) -> None:
     )
     notes = [(sheet.name, text_of(row)) for sheet in unread for row in sheet.rows if any(row)]
     notes += [(r.sheet, text) for r in tables if r not in worksheets for _, text in r.loose_notes]
+    of_the_plant = [
+        (rows.sheet, each.text)
+        for rows in worksheets
+        for _, text in rows.loose_notes
+        for each in sentences(text)
+        if each.denied and not (each.of_credit or each.denied.unbuilt)
+    ]
     for rows in worksheets:
-        rows.other_sheets = notes
+        rows.other_sheets = notes + [each for each in of_the_plant if each[0] != rows.sheet]
 
 
 def _not_read(surveyed: Surveyed) -> Account:

@@ -49,37 +49,47 @@ class Order(Struct, frozen=True):
         flaws = self.fields.get("flaws", ())
         return self.fields.get("result") == "fail" or any(e.field == "result" for e in flaws)
 
+    @property
+    def in_doubt(self) -> bool:
+        return self.may_have_failed or bool(reporting_a_fault(self.parts.rows, self.row))
+
 
 def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) -> None:
     """The exports are read together, since one may clear a failure in another. To `sift` is to
     leave out what no barrier needs, which takes knowing all the barriers."""
     orders = [each for parts in exports for row in parts if (each := _order(parts, row, known))]
-    failed = {each.item for each in orders if each.may_have_failed}
+    failed = {each.item for each in orders if each.in_doubt}
     places: dict[tuple[str, str], set[str]] = defaultdict(set)
     for order in orders:
         if order.written != order.tag:
             places[order.item].add(tag_key(order.written))
-    passes: dict[tuple[str, str], list[Order]] = defaultdict(list)
+    stated: dict[tuple[str, str], list[Order]] = defaultdict(list)
     for order in orders:
         why = _of_no_barrier(order, known, failed) if sift else None
-        in_doubt = order.written != order.tag and len(places[order.item]) > 1
-        if in_doubt and not order.may_have_failed:  # it may be another unit's test
+        ambiguous = order.written != order.tag and len(places[order.item]) > 1
+        if ambiguous and not order.may_have_failed:  # it may be another unit's test
             why = why or "several functional locations end in its tag"
         if why:
             order.parts.rows.skip(order.row, why)
         else:
             _state(order)
-            if order.fields.get("result") == "pass":
-                passes[order.item].append(order)
-    for some in passes.values():  # what an earlier one tells of has been put right
-        last = max(each.fields.get("day", date.min) for each in some)
-        for order in (each for each in some if each.fields.get("day", last) == last):
-            parts, row = order.parts, order.row
-            parts.enter(row, row.site)
-            ask_of_a_barrier(parts.builder, parts.rows, row, order.tag, reporting_a_fault)
+            stated[order.item].append(order)
+    for some in stated.values():
+        _ask_of_long_texts(some)
     for rows in (each.rows for each in exports):
         if not rows.index.keys() & set(_RESULTS):
             rows.notes.append("No column gives a result, so no order counts as a passed test.")
+
+
+def _ask_of_long_texts(orders: list[Order]) -> None:
+    """Of one item. What an order before its last pass tells of has been put right."""
+    passes = (each for each in orders if each.fields.get("result") == "pass")
+    last = max((each.fields.get("day", date.min) for each in passes), default=date.min)
+    for order in orders:
+        if order.fields.get("day", last) >= last and not order.may_have_failed:
+            parts, row = order.parts, order.row
+            parts.enter(row, row.site)
+            ask_of_a_barrier(parts.builder, parts.rows, row, order.tag, reporting_a_fault)
 
 
 def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
@@ -188,9 +198,10 @@ def _item(parts: Parts, known: KnownTags, *, failed: bool) -> str:
 
 
 def _of_no_barrier(order: Order, known: KnownTags, failed: set[tuple[str, str]]) -> str | None:
-    """A part's tests are kept only to state its failure, and the pass that clears that."""
+    """Unless a part is a subsystem's channel, its tests are kept only to state its failure, and the
+    pass that clears that."""
     rows, row = order.parts.rows, order.row
-    if tag_key(order.tag) in known.barriers:
+    if tag_key(order.tag) in known.barriers or tag_key(order.tag) in known.channels:
         return None
     if order.tag in known:
         return None if order.item in failed else "a test of one part is no test of a whole barrier"

@@ -26,6 +26,7 @@ class KnownTags(Struct, frozen=True, dict=True):
 
     barriers: set[str]
     needed: set[str]  # what those need, however indirectly
+    channels: set[str]  # of subsystems, which may have test intervals of their own
 
     def __contains__(self, tag: str) -> bool:
         return tag_key(tag) in self.barriers or tag_key(tag) in self.needed
@@ -52,6 +53,7 @@ def known_tags(stated: Iterable[Item], worksheets: Iterable[Rows]) -> KnownTags:
     """The worksheets are not yet among what is `stated`."""
     barriers: set[str] = set()
     needed: set[str] = set()
+    channels: set[str] = set()
     for rows in worksheets:
         barriers |= set(map(tag_key, rows.texts(TAG) | rows.texts(DESCRIPTION)))
         needed |= _tags(rows.texts(TAG) | rows.texts(DESCRIPTION))
@@ -63,16 +65,17 @@ def known_tags(stated: Iterable[Item], worksheets: Iterable[Rows]) -> KnownTags:
             barriers.add(key_of(item.id))
             needed |= _tags([item.name, item.description or ""])
         elif isinstance(item, Subsystem):
-            needed |= set(map(tag_key, item.tags))
+            channels |= set(map(tag_key, item.tags))
         elif isinstance(item, Edge) and item.target.startswith(Component.__name__):
             of_a_part = item.source.startswith(Component.__name__)
             (needs[key_of(item.source)] if of_a_part else needed).add(key_of(item.target))
+    needed |= channels
     todo = [*barriers, *needed]
     while todo:
         more = needs.pop(todo.pop(), set())
         needed |= more
         todo += more
-    return KnownTags(barriers - {""}, needed - {""})
+    return KnownTags(barriers - {""}, needed - {""}, channels)
 
 
 def _tags(texts: Iterable[str]) -> set[str]:

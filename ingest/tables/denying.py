@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from ingest.mapping import IGNORE
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.values.cells import denies, figure_in, flag_in
-from ingest.values.orders import falls_short, is_of_one_part, tells_of_a_failure
+from ingest.values.orders import as_left, falls_short, is_of_one_part, tells_of_a_failure
+from kb.names import tag_key
 from kb.schema.barriers import RESULT, TAG, TESTS
 from kb.words.denials import asks_for_a_fault, denial, has, opens_with, says_no_fault
 
@@ -16,14 +17,17 @@ _FALLS_SHORT = re.compile(
     r"|(target )?exceed\w*( tmel| target)?$|gap exists|(further|additional) .*(required|needed)"
 )
 _LONG_TEXT = re.compile(
-    r"(?i)\b(long|notes?|log|details?|narrative|feedback|confirmation|action taken)\b"
+    r"long ?(te?xt|desc)|(notes?|log|details?)\b|narrative|feedback|confirmation"
+    r"|action taken|work (done|performed)"
 )
-_INSTRUCTION = re.compile(
-    r"(?i)^\W*\d*\W*(if|should|in case|check|verify|confirm|ensure|record|report|simulate)\b|\bif\b"
+# An instruction ends where its answer begins, and a supposition lasts to the end of its sentence.
+_SUPPOSED = re.compile(
+    r"(?i)^\W*(step )?\d*\W*(check(?! valve (?!for))|verify|confirm|ensure|record|report|simulate"
+    r"|raise|purpose:)(?!\w).*?(?=: | [-–] |$)|(^\W*\d*\W*(should|any)|\bif|\bin case)\b.*"
 )
 _SENTENCE = re.compile(r"\. |[;\n]")
 _IN_STEPS = re.compile(r"(?i)ipl|layer|order|credit")  # where 1 is a gap, and not a ratio
-_A_RATIO = re.compile(r"(?i)rrf|ratio|factor|reduction")
+_A_RATIO = re.compile(r"(?i)rrf|ratio|factor|reduction|\w{3} ?/ ?\w{3}")
 _OF_A_SHORTFALL = re.compile(
     r"(?i)^(?!.*\b(meets?|met|closed|acceptable)\b).*"
     r"\b(exceed|intolerab|unacceptab|gap\b|further|additional|more\b|remaining)"
@@ -86,10 +90,10 @@ def reporting_a_fault(rows: Rows, row: Row) -> list[OpenColumn]:
     return [
         column
         for column in rows.open_columns
-        if _LONG_TEXT.search(column.mapping.header)
+        if _LONG_TEXT.search(tag_key(column.mapping.header))
         and any(
-            tells_of_a_failure(each) and not _INSTRUCTION.search(each)
-            for each in _SENTENCE.split(column.cells.get(row.number, ""))
+            tells_of_a_failure(_SUPPOSED.sub("", each))
+            for each in _SENTENCE.split(as_left(column.cells.get(row.number, "")))
         )
     ]
 

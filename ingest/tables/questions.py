@@ -45,7 +45,7 @@ from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
 from kb.words.denials import denial
 from kb.words.figures import pfd_in_words
 from kb.words.infer import condition_type
-from kb.words.subjects import names_outright
+from kb.words.subjects import is_of_its_kind, names_outright
 
 Doubts = Callable[[Rows, Row], list[OpenColumn]]
 
@@ -336,13 +336,22 @@ def _factors(
 
 
 def _worse_by(remark: str, layers: Sequence[Claimed]) -> float:
-    """A remark's PFD is that of the layer that it names, or else of any that it does not repeat."""
-    if not (said := pfd_in_words(remark)):
+    """A clause's PFD is that of the layer last spoken of, or else of any that it does not repeat."""
+    if not pfd_in_words(remark):
         return 0
-    meant = [each for each in layers if names_outright(remark, each.name, "")] or layers
-    pfds = [each.pfd for each in meant if each.pfd]
-    repeats = any(isclose(each, said[1], rel_tol=ROUNDING) for each in pfds)
-    return 0 if repeats else said[1] / min(pfds, default=1)
+    worst, meant = 0.0, _spoken_of(remark, layers) or layers
+    for clause in re.split(r"[.,;] |\n", remark):
+        meant = _spoken_of(clause, layers) or meant
+        if said := pfd_in_words(clause):
+            pfds = [each.pfd for each in meant if each.pfd]
+            if not any(isclose(each, said[1], rel_tol=ROUNDING) for each in pfds):
+                worst = max(worst, said[1] / min(pfds, default=1))
+    return worst
+
+
+def _spoken_of(text: str, layers: Sequence[Claimed]) -> list[Claimed]:
+    named = [each for each in layers if names_outright(text, each.name, "")]
+    return named or [each for each in layers if is_of_its_kind(text, each.name, "")]
 
 
 def _of_people(block: Block) -> Iterator[float]:

@@ -34,8 +34,16 @@ _FAILURE = re.compile(
 )
 # What a device is for, or how it is built, is no failure of it.
 _NO_FAILURE = re.compile(
-    r"\b(fail (safe|open|closed?|position|action)|(flame|power|air) fail(ure)?"
-    r"|(no|not|without) (fail|fault)\w*|no (signs?|evidence) of \w+|pass fail)\b"
+    r"\b(fail (safe|open|closed?|position|action)|(flame|power|air) fail(ure)?|fail\w* code (none|nil|n a)"
+    r"|(no|not|without) (fail|fault|stuck)\w*|no (signs?|evidence) of \w+|pass fail)\b"
+)
+# A test begins by taking the item out, and ends by putting it back.
+_TAKEN_OUT = re.compile(
+    r"(?i)\b(by-?passed|(in|on) (bypass|override)|inhibited|overridden|isolated)\b"
+)
+_PUT_BACK = re.compile(
+    r"(?i)(?P<undone>(?:\b(?:not|never|cannot|to be|awaiting|until)|n't)(?: \w+){0,2} )?"
+    r"\b(reinstated|returned to service|back in service|removed? (the )?bypass|bypass removed)\b"
 )
 _NO_FAULT = re.compile(r"no (fault|failure|defect|damage|problem)s?( found)?")
 
@@ -80,10 +88,17 @@ def is_of_one_part(text: str, item: str) -> bool:
     return f" {tag_key(devices[0].text)} " not in f" {tag_key(item)} "
 
 
+def as_left(text: str) -> str:
+    """Without the words that take the item out, if later ones put it back."""
+    last = max(_PUT_BACK.finditer(text), key=re.Match.end, default=None)
+    if not last or last["undone"]:
+        return text
+    return _TAKEN_OUT.sub("", text[: last.end()]) + text[last.end() :]
+
+
 def tells_of_a_failure(text: str) -> bool:
-    if (denied := denial(text)) and denied.certain and not denied.unbuilt:
-        if denied.words != "bypassed" or "reinstated" not in text.lower():
-            return True
+    if (denied := denial(as_left(text))) and denied.certain and not denied.unbuilt:
+        return True
     return bool(_FAILURE.search(_NO_FAILURE.sub("", tag_key(text))))
 
 

@@ -9,6 +9,7 @@ from msgspec import Struct
 from kb.names import tag_key
 from kb.words.denials import Denial, denial, has
 from kb.words.infer import barrier_type
+from kb.words.lexicon import things
 from kb.words.near import Spellings, names_in
 from kb.words.tags import tags_in
 
@@ -77,9 +78,17 @@ def names_outright(text: str, layer: str, words: str) -> bool:
 
 
 def is_of_its_kind(wanted: str, layer: str, words: str) -> bool:
-    """As "a SIL 2 trip" is of SIF-1, unless it has a tag of its own or is called a further one."""
+    """As "a SIL 2 trip" is of SIF-1, unless it has a tag of its own, is called a further one or
+    measures something else."""
     kind = None if tags_in(wanted) or has("further", wanted) else _kind("", wanted)
-    return bool(kind) and kind == _kind(layer, words)
+    if not kind or kind != _kind(layer, words):
+        return False
+    theirs, ours = _measured(wanted), _measured(f"{layer} {words}")
+    return not (theirs and ours and theirs.isdisjoint(ours))
+
+
+def _measured(text: str) -> set[str]:
+    return {name for name, _ in things("contrasts.variable", text)}
 
 
 def speaks_of(sentence: Sentence, layer: str, words: str) -> bool:

@@ -15,6 +15,7 @@ from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import (
     StartsWith,
 )
+from kb.views import barriers_named
 from kb.words.figures import pfd_in_words
 from rules.calc.numbers import above, figure
 from rules.checks.cells import reproduced
@@ -61,8 +62,13 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
     what is required and not what is built."""
     graph, assessed = assessment.facts.graph, assessment.scenarios[at]
     scenario = assessed.lopa.scenario
-    for id in (scenario.id, *(credit.layer.claim.target for credit in assessed.standing)):
-        for edge in graph.out(id, Raises):
+    doubted = [(scenario.id, scenario.id)]
+    for layer in (credit.layer for credit in assessed.standing):
+        own = layer.claim.target
+        parts = barriers_named(graph, scenario.site_key, layer.state.closure)
+        doubted += [(own, each) for each in dict.fromkeys([own, *parts])]
+    for id, source in doubted:  # what doubts a part doubts the layer that needs it
+        for edge in graph.out(source, Raises):
             asked = graph.keyed(SheetQuestion)[edge.target]
             names = (edge.layers or "").splitlines()
             layers = [named_id(Barrier, scenario.site_key, name) for name in names]

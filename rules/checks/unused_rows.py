@@ -2,11 +2,13 @@
 
 from datetime import date
 
+from kb.graph import named_id
 from kb.names import key_of
 from kb.schema.barriers import NO_RESULT, Barrier, Controls, Evidence, Verifies
 from kb.schema.conventions import SeverityClass
 from kb.schema.plant import Component, DependsOn
 from kb.schema.scenarios import BASE, DEFAULT, BasedOn, Claims, Scenario, StartsWith
+from kb.schema.subsystems import Subsystem
 from kb.schema.trees import Event, Fails, Input, Models, Works
 from kb.update import EVERY
 from kb.views import component_named, is_template, scenarios_of
@@ -137,9 +139,10 @@ def outside_the_case(assessment: Assessment) -> Found:
 def barrier_not_used(assessment: Assessment) -> Found:
     """A test or a register's row with a mistyped tag never reaches the barrier that it is about."""
     graph = assessment.facts.graph
-    claimed = graph.reached(Claims)
+    channels = {named_id(Barrier, e.site_key, tag) for e in graph.all(Subsystem) for tag in e.tags}
+    used = graph.reached(Claims) | channels
     for barrier in graph.all(Barrier):
-        if barrier.id not in claimed and not graph.out(barrier.id, Controls):
+        if barrier.id not in used and not graph.out(barrier.id, Controls):
             part = graph.get(Component, component_named(graph, barrier.id) or "")
             if not (part and part.listed_in and len(graph.into(part.id, DependsOn)) > 1):
                 yield barrier, f"{barrier.name} is in no scenario."

@@ -204,21 +204,25 @@ class BarrierStates(dict[str, BarrierState]):
     def _overdue(
         self, test: Evidence | None, interval: float | None
     ) -> tuple[Evidence, float] | None:
-        if test and test.day and interval:
-            if above(age := (self.day - test.day).days, interval * (1 + self.policy.test_grace)):
-                return test, age - interval
+        if test and test.day and interval and self._has_run_out(test.day, interval):
+            return test, (self.day - test.day).days - interval
         return None
+
+    def _has_run_out(self, tested: date, interval: float) -> bool:
+        return above((self.day - tested).days, interval * (1 + self.policy.test_grace))
 
     def late_subsystems(self, state: BarrierState) -> Iterator[tuple[Vote, date]]:
         """Those whose own interval has run out, each with the day of its last test. Where the barrier
         is overdue itself, that is the objection, and a what-if that tests it tests them too."""
-        last, overdue = state.last_test, self[state.barrier.id].overdue
-        if not (state.design and last and last.day) or overdue or self.without == "lapses":
+        today = self[id] if (id := state.barrier.id) in self.graph.keyed(Barrier) else state
+        if not state.design or today.overdue or self.without == "lapses":
             return
+        whole = (state.last_test and state.last_test.day) or date.min
         for vote in state.design.rated:
             parts = [part for channel in vote.channels for part in channel.parts]
-            day = max(last.day, min(map(self._last_tested, parts), default=last.day))
-            if self._overdue(replace(last, day=day), vote.interval / 24):
+            days = {max(whole, self._last_tested(part)) for part in parts} or {whole}
+            day = min(days - {date.min}, default=None)
+            if day and vote.interval and self._has_run_out(day, vote.interval / 24):
                 yield vote, day
 
     def _last_tested(self, part: str) -> date:

@@ -393,3 +393,54 @@ def test_a_retag_leaves_no_bypass_behind(store):
     store.import_files(*tables(joined(sheet(), bypass("10-SIF-1"))))
     with pytest.raises(bg.InputError, match="correct the tag in its rows"):
         store.edit("N").do(bg.Retag("SIF-1", "SIF-9"))
+
+
+def order_on(tag, text, header="Long text", result="Pass"):
+    head = ORDERS.replace("\n", f",Result,{header}\n")
+    return f'{head}N,W-1,{tag},PM,Closed,2026-11-01,Proof test,{result},"{text}"'
+
+
+@given(
+    st.sampled_from(["SIF-1", "XV-1"]),
+    st.sampled_from(["Long text", "LONGTEXT", "Long_Text", "Worklog"]),
+    st.sampled_from(["Pass", ""]),
+    st.sampled_from(
+        [
+            ("Check valve stuck open", "Check valve for sticking"),
+            ("It did not close, ask if it can be replaced", "Ask for a spare if it does not close"),
+            ("Verify that it closes: failed", "Verify that it has not seized"),
+            ("Bypassed and not reinstated", "Bypassed for the test. Reinstated afterwards"),
+            (
+                "Remove bypass. Left in bypass",
+                "1. Place SIF-1 in bypass\n2. Test\n3. Remove bypass",
+            ),
+        ]
+    ),
+)
+def test_a_long_text_s_report_is_told_from_its_instructions(tag, header, result, texts):
+    fault, routine = (order_on(tag, each, header, result) for each in texts)
+    assert not meets(sheet("XV-1"), fault)
+    assert meets(sheet("XV-1"), routine)
+
+
+@pytest.mark.parametrize("end", ["not reinstated", "to be reinstated", "could not be reinstated"])
+def test_a_bypass_for_a_test_ends_only_when_it_is_put_back(end):
+    assert not meets(sheet(), order_on("SIF-1", f"Bypassed for the test, {end}", "Comments"))
+    assert meets(sheet(), order_on("SIF-1", "Bypassed for the test, reinstated", "Comments"))
+
+
+def test_a_remark_on_a_part_s_test_doubts_the_layer_that_needs_it():
+    test = with_column(TESTS + "N,LT-1,2026-11-01,pass", "Remarks", "Found stuck")
+    assert first(study(joined(sheet("LT-1"), test))).meets_target is None
+    assert meets(sheet("LT-2"), test)
+
+
+def test_a_channel_s_own_records_show_whether_its_interval_is_kept():
+    design = SUBSYSTEM + "N,SIF-1,Sensors,1oo1,1e-6/h,,12 months,LT-1"
+    tested = study(
+        joined(sheet("Box", tested="2024-06-01,5 years"), design, order_on("LT-1", "Good"))
+    )
+    assert first(tested).meets_target
+    assert "DA06" not in {each.code for each in tested.check().findings}
+    assert not meets(sheet("Box", tested=","), design, TESTS + "N,LT-1,2020-06-01,pass")
+    assert meets(sheet("Box", tested=","), design, TESTS + "N,LT-1,2026-06-01,pass")

@@ -285,3 +285,33 @@ def test_a_gap_of_one_is_a_credit_unless_it_is_a_ratio():
 
 def test_a_title_for_the_plant_after_a_change_heads_a_proposal():
     assert not meets("Post-modification case\n" + MEETS)
+
+
+WIDE = (
+    "Scenario,Cause,Consequence,Frequency,Target,IPL 1,IPL 1 PFD,IPL 2,IPL 2 PFD\n"
+    "S1,Outlet blocked,Vessel bursts,0.1,1e-4,PSV-101,0.01,PAH-102 alarm,0.1\n"
+)
+
+
+@given(
+    st.sampled_from(["", "of ", "should be ", "increased to ", "revised from 0.001 to ", "> "]),
+    st.sampled_from([("0.1", "0.01"), ("1 in 10", "1 in 100"), ("1/10", "1/100"), ("10%", "1%")]),
+    st.sampled_from(["PSV-101 PFD {}", "Use PFD {} for the relief valve", "The PSV fouls. PFD {}"]),
+    st.sampled_from(["", ", alarm PFD 0.1"]),
+)
+def test_each_figure_in_a_remark_is_of_the_layer_that_it_speaks_of(link, figures, remark, more):
+    worse, same = (f'"{remark.format(link + each)}{more}"' for each in figures)
+    assert not meets(plus("Remarks", worse, WIDE))
+    assert meets(plus("Remarks", same, WIDE))
+
+
+@pytest.mark.parametrize(("variable", "holds"), [("pressure", False), ("temperature", True)])
+def test_advice_to_trip_on_another_variable_is_about_another_layer(variable, holds):
+    sheet = MEETS.replace("PSV-101", "SIF-1 high pressure trip")
+    assert meets(plus("Recommendation", f"Install a high {variable} trip", sheet)) is holds
+
+
+@pytest.mark.parametrize(("said", "holds"), [("out of service", False), ("not credited", True)])
+def test_another_worksheet_s_footnote_counts_if_it_tells_of_the_plant(said, holds):
+    other = f"{HEAD}\nS2,Fire,Tank bursts,0.1,1e-3,PSV-202,0.01\n\nNote: PSV-101 is {said}"
+    assert meets(with_a_tab([each.split(",") for each in other.splitlines()])) is holds
