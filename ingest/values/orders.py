@@ -6,7 +6,7 @@ from functools import lru_cache
 from ingest.values.cells import FLAGS, choice
 from kb.names import NOTHING, tag_key
 from kb.schema.documents import ORDER_STATUS, ORDER_TYPE
-from kb.words.denials import denial
+from kb.words.denials import denial, has
 from kb.words.tags import tags_in
 
 _CODES = re.compile(r"[A-Z]{3,5}([ ,;/]+[A-Z]{3,5})+")  # SAP lists all that hold: TECO CNF PRT
@@ -45,6 +45,8 @@ _PUT_BACK = re.compile(
     r"(?i)(?P<undone>(?:\b(?:not|never|cannot|to be|awaiting|until)|n't)(?: \w+){0,2} )?"
     r"\b(reinstated|returned to service|back in service|removed? (the )?bypass|bypass removed)\b"
 )
+_CLAUSE = re.compile(r"(?i)[.,;:)(\n]| [-–] |\b(?:and|then)\b")
+_NO_SUBJECT = frozenset({"the", "it", "is", "was", "has", "been", "now", "later", "put", "bypass"})
 _NO_FAULT = re.compile(r"no (fault|failure|defect|damage|problem)s?( found)?")
 
 
@@ -93,7 +95,20 @@ def as_left(text: str) -> str:
     last = max(_PUT_BACK.finditer(text), key=re.Match.end, default=None)
     if not last or last["undone"]:
         return text
-    return _TAKEN_OUT.sub("", text[: last.end()]) + text[last.end() :]
+    back = _subject(text[: last.start()])
+
+    def unless_put_back(out: re.Match[str]) -> str:
+        """In "Trip bypassed. Unit returned to service", the trip is still out."""
+        taken = _subject(text[: out.start()])
+        same = back <= taken or (not taken and has("layer", " ".join(sorted(back))))
+        return "" if same else out[0]
+
+    return _TAKEN_OUT.sub(unless_put_back, text[: last.end()]) + text[last.end() :]
+
+
+def _subject(before: str) -> set[str]:
+    """The words of the last clause that name something."""
+    return set(tag_key(_CLAUSE.split(before)[-1]).split()) - _NO_SUBJECT
 
 
 def tells_of_a_failure(text: str) -> bool:

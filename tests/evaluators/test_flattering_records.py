@@ -429,6 +429,17 @@ def test_a_bypass_for_a_test_ends_only_when_it_is_put_back(end):
     assert meets(sheet(), order_on("SIF-1", "Bypassed for the test, reinstated", "Comments"))
 
 
+@given(
+    st.sampled_from(["Comments", "Long text"]),
+    st.sampled_from(["SIF-1 bypassed", "Trip inhibited", "Bypassed for the test"]),
+    st.sampled_from(["Unit", "Pump", "P-2"]),
+    st.sampled_from(["returned to service", "back in service", "reinstated"]),
+)
+def test_putting_something_else_back_ends_no_bypass(header, out, other, back):
+    assert not meets(sheet(), order_on("SIF-1", f"{out}. {other} {back}", header))
+    assert meets(sheet(), order_on("SIF-1", f"{out} and then {back}", header))
+
+
 def test_a_remark_on_a_part_s_test_doubts_the_layer_that_needs_it():
     test = with_column(TESTS + "N,LT-1,2026-11-01,pass", "Remarks", "Found stuck")
     assert first(study(joined(sheet("LT-1"), test))).meets_target is None
