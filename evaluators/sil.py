@@ -204,7 +204,9 @@ def _days_for(
     least = max(state.least(facts.policy), state.modelled or 0 if forest.tree_of(id) else 0)
     usual, audited = _pfds(forest, assessment.manager, state)
     today = max(min(audited / usual, _audited_in(assessment, state, lopa)), 1)
-    claim = 0 if above(_claim(state, lopa), needed) else _claim(state, lopa)  # a proviso lowers it
+    claim = _claim(state, lopa)
+    if above(claim, needed):  # a proviso lowers it
+        claim = 0
 
     def too_high(days: int) -> bool:
         """`needed` allows for what audits do today. To redundant channels they may do more later,

@@ -3,6 +3,7 @@
 import re
 
 from ingest.documents.parts import Parts, named_in, names_something
+from ingest.tables.denying import doubting
 from ingest.tables.questions import ask_of_a_barrier
 from ingest.tables.tests import LastTests
 from ingest.values.cells import FLAGS, choice, denies
@@ -49,7 +50,7 @@ def read_io_list(parts: Parts) -> None:
             if is_a_controller(loop := parts.cell(columns.LOOP)):
                 parts.needs(parts.part(loop), id)
             _as_a_barrier(parts, name, tests)
-            ask_of_a_barrier(parts.builder, rows, row, name)
+            ask_of_a_barrier(parts.builder, rows, row, name, doubting(rows, row))
     tests.state(parts.builder)
 
 

@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from ingest.documents.parts import Parts
 from ingest.documents.tags import KnownTags
-from ingest.rows import Row, Rows
+from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.denying import reporting_a_fault
 from ingest.tables.questions import ask_of_a_barrier
 from ingest.tables.tests import NO_DATE, flag_undated
@@ -39,6 +39,7 @@ class Order(Struct, frozen=True):
     tag: str
     written: str  # the cell that gave the tag
     fields: dict[str, Any]
+    faults: list[OpenColumn]  # its long texts that report one
 
     @property
     def item(self) -> tuple[str, str]:
@@ -49,16 +50,12 @@ class Order(Struct, frozen=True):
         flaws = self.fields.get("flaws", ())
         return self.fields.get("result") == "fail" or any(e.field == "result" for e in flaws)
 
-    @property
-    def in_doubt(self) -> bool:
-        return self.may_have_failed or bool(reporting_a_fault(self.parts.rows, self.row))
-
 
 def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) -> None:
     """The exports are read together, since one may clear a failure in another. To `sift` is to
     leave out what no barrier needs, which takes knowing all the barriers."""
     orders = [each for parts in exports for row in parts if (each := _order(parts, row, known))]
-    failed = {each.item for each in orders if each.in_doubt}
+    failed = {each.item for each in orders if each.may_have_failed or each.faults}
     places: dict[tuple[str, str], set[str]] = defaultdict(set)
     for order in orders:
         if order.written != order.tag:
@@ -89,7 +86,7 @@ def _ask_of_long_texts(orders: list[Order]) -> None:
         if order.fields.get("day", last) >= last and not order.may_have_failed:
             parts, row = order.parts, order.row
             parts.enter(row, row.site)
-            ask_of_a_barrier(parts.builder, parts.rows, row, order.tag, reporting_a_fault)
+            ask_of_a_barrier(parts.builder, parts.rows, row, order.tag, order.faults)
 
 
 def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
@@ -113,7 +110,7 @@ def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
             rows.notes.append(f"Row {row.number} reports a failure, and names no item.")
         return None
     fields["reference"] = parts.cell(columns.ORDER) or None
-    return Order(parts, row, known.tag_in(written), written, fields)
+    return Order(parts, row, known.tag_in(written), written, fields, reporting_a_fault(rows, row))
 
 
 def _filled(rows: Rows, row: Row, column: Column) -> str:

@@ -70,9 +70,8 @@ def falling_short(column: OpenColumn, numbers: Sequence[int]) -> list[int]:
 
 
 def _doubts(remark: str) -> bool:
-    """One that begins "Consider" or "Add" is about another layer than that of its row."""
     found = denial(remark)
-    return bool(found and (found.certain or not found.unbuilt))
+    return bool(found and found.casts_doubt)
 
 
 def doubting(rows: Rows, row: Row) -> list[OpenColumn]:

@@ -35,9 +35,8 @@ _SMALL = re.compile(
 _MARK = re.compile(
     r"(?i)\s*(?:notes?: ?(?:\| )?)?(?:([*†‡¹²³]+)|(?:note ?|[(\[])(\d+|[a-z]\b)|(\d+)(?:[.)] | \| ))"
 )
-_ITEMS = re.compile(
-    r"(?i)\n|(?<!note) (?=\(?\d{1,2}[.)] |note ?\d{1,2}[:.)])"
-)  # of a list in one cell
+# What parts the items of a list in one cell.
+_ITEMS = re.compile(r"(?i)\n|(?<!note) (?=\(?\d{1,2}[.)] |note ?\d{1,2}[:.)])")
 _SEGMENT = re.compile(r" [-–—|] ")
 _TO_INSTALL = re.compile(
     r"(?i)\b(?:install|add|provide|fit|implement|commission|new)\b"
@@ -138,7 +137,7 @@ class Notes:
         such a sheet often holds guidance on kinds of layer."""
         for sheet, note in (e for tag in names_in(layer) for e in self._by_tag.get(tag, ())):
             own = (each.denied for each in sentences(note) if names(each.about, layer))
-            if any(each and (each.certain or not each.unbuilt) for each in own) or (
+            if any(each and each.casts_doubt for each in own) or (
                 not self.rows.text(row, STATUS) and names_outright(_wanted(note), layer, "")
             ):
                 yield sheet, note
@@ -195,7 +194,7 @@ def asks_for(advice: str, layer: str, words: str) -> bool:
         if what := _wanted(each.text):
             if names_outright(what, layer, words) or is_of_its_kind(what, layer, words):
                 return True
-        if denied and (denied.certain or not denied.unbuilt) and not has("of_advice", denied.words):
+        if denied and denied.casts_doubt and not has("of_advice", denied.words):
             # "Additional SIF required" is about another one, and "The SIF" about this.
             definite = each.about.lower().startswith("the ") and speaks_of(each, layer, words)
             if definite or names_outright(each.about, layer, words):

@@ -1,17 +1,14 @@
 """Turns what a sheet left open into questions, each with its cautious answer for each scenario."""
 
-import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from itertools import permutations
-from math import isclose, prod
-
-from msgspec import Struct
+from collections.abc import Iterator, Sequence
+from math import prod
 
 from ingest.mapping import UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.denying import denying, doubting, falling_short
+from ingest.tables.cautious import Cautious, Claimed, as_figures, of_other_rows, on_trust, sharing
+from ingest.tables.denying import denying, falling_short
 from ingest.tables.notes import (
     STATUS,
     Notes,
@@ -19,15 +16,13 @@ from ingest.tables.notes import (
     count_in_words,
     described_as,
     has_no_period,
-    small_figure,
-    times_a_year,
 )
-from ingest.tables.scenarios import Block, Group
-from ingest.values.cells import figure_in, with_any_unit
+from ingest.tables.scenarios import Group
+from ingest.values.cells import figure_in
 from kb.graph import named_id
 from kb.model import columns
-from kb.names import ROUNDING, tag_key, text_key
-from kb.schema.barriers import NEEDS, TEST_DATE, Barrier
+from kb.names import text_key
+from kb.schema.barriers import TEST_DATE, Barrier
 from kb.schema.documents import FINISHED
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import (
@@ -41,17 +36,10 @@ from kb.schema.scenarios import (
     TARGET,
     StartsWith,
 )
-from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
+from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.words.denials import denial
-from kb.words.figures import pfd_in_words
-from kb.words.infer import condition_type
-from kb.words.subjects import is_of_its_kind, names_outright
 
-Doubts = Callable[[Rows, Row], list[OpenColumn]]
-
-_OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
 _OF_THE_CAUSE = (CAUSE, columns(StartsWith)["basis"])
-_OF_NO_PERSON = re.compile(r"(?i)env\w*|assets?|financial|commercial|business|reputation")
 _GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bears on nothing."
 ASKS = {
     "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
@@ -93,24 +81,6 @@ IN_A_CAUSE = (
     "A cause or a note gives a count of tries or items, and the frequency may be that of one. Give "
     "the count in a Multiplier column, or confirm that the frequency is the whole."
 )
-
-
-class Claimed(Struct, frozen=True):
-    """A layer of one scenario, with the row that claims it."""
-
-    row: Row
-    name: str
-    pfd: float | None
-
-
-class Cautious(Struct, frozen=True):
-    """The cautious answer for one scenario, and the rows whose cells raise the question."""
-
-    kind: str
-    numbers: Sequence[int]
-    factor: float | None = None
-    tolerable: float | None = None
-    layers: Sequence[str] = ()
 
 
 def may_ask(rows: Rows) -> bool:
@@ -169,10 +139,8 @@ class Questions:
             _raise(self.builder, row, scenario, "words outside the table", IN_A_NOTE, found, "")
         for each in layers:
             for sheet, note in self.notes.elsewhere(each.name, each.row):
-                found, topic = (
-                    Cautious("", (), layers=[each.name]),
-                    f"words about {each.name} on {sheet}",
-                )
+                found = Cautious("", (), layers=[each.name])
+                topic = f"words about {each.name} on {sheet}"
                 _raise(self.builder, row, scenario, topic, ON_A_SHEET.format(sheet), found, note)
         if 0 < (chance := prod(_to_come(group))) < 1:
             found = Cautious("", (), factor=1 / chance)
@@ -210,9 +178,9 @@ class Questions:
                 yield Cautious("scale of", rows)
             return
         if mapping.ask and own:
-            yield from _on_trust(column, own, layers)
-        yield from _as_figures(column, group, by_cause, by_harm, layers)
-        denied = denying(column, own) or _sharing(self.rows, column, group, own, layers)
+            yield from on_trust(column, own, layers)
+        yield from as_figures(column, group, by_cause, by_harm, layers)
+        denied = denying(column, own) or sharing(self.rows, column, group, own, layers)
         lost = [each.name for each in layers if each.row.number in denied]
         for number in own if {"remarks", "advice"} & set(mapping.may_be) else ():
             if advised := self._advised(column.cells[number], layers):
@@ -221,7 +189,7 @@ class Questions:
             lost, denied = [each.name for each in layers], [*denied, *short]
         if lost:
             yield Cautious("words in", list(dict.fromkeys(denied)), layers=lost)
-        elif "apart" in mapping.may_be and (lost := _of_other_rows(column, numbers, layers)):
+        elif "apart" in mapping.may_be and (lost := of_other_rows(column, numbers, layers)):
             self.rows.notes.append(
                 f'Rows that differ under "{mapping.header or mapping.at}" are read as one scenario.'
             )
@@ -258,149 +226,10 @@ def _raise(
     builder.add(Raises(source, id, *answer, origins=row.origins))
 
 
-def _figures(column: OpenColumn, numbers: Sequence[int]) -> dict[int, float]:
-    unit = column.mapping.unit
-    texts = {number: column.cells[number] for number in numbers}
-    found = {
-        n: figure_in(with_any_unit(FREQUENCY, t, unit)) or figure_in(t) for n, t in texts.items()
-    }
-    return {number: figure for number, figure in found.items() if figure}
-
-
-def _on_trust(column: OpenColumn, own: list[int], layers: Sequence[Claimed]) -> Iterator[Cautious]:
-    """The cautious answer is that it earns nothing."""
-    if column.mapping.role == PFD.header:
-        ours = [e.name for e in layers if e.row.slot == column.mapping.of and e.row.number in own]
-        if ours:
-            yield Cautious("state of", own, layers=ours)
-    elif (least := min(_figures(column, own).values(), default=1)) < 1:
-        yield Cautious("state of", own, factor=1 / abs(least))
-
-
-def _as_figures(
-    column: OpenColumn,
-    group: Group,
-    by_cause: list[int],
-    by_harm: list[int],
-    layers: Sequence[Claimed],
-) -> Iterator[Cautious]:
-    may_be, block = column.mapping.may_be, group.blocks[0]
-    factors: dict[int, float] = {}
-    for number, factor in _factors(column, block, by_cause, layers):
-        if factor > max(1.06, factors.get(number, 0)):
-            factors[number] = min(factor, 1e30)
-    targets: dict[int, float] = {}
-    if "target" in may_be:
-        for number, figure in _figures(column, by_harm).items():
-            is_exponent = figure < 0 or (figure % 1 == 0 and figure > 1 and not block.text(TARGET))
-            targets[number] = 10 ** -abs(figure) if is_exponent and abs(figure) < 13 else figure
-    for number in by_harm if "remarks" in may_be else ():
-        if _OF_A_TARGET.search(column.cells[number]):
-            targets.setdefault(number, small_figure(column.cells[number]) or 0)
-    targets = {number: each for number, each in targets.items() if 0 < each < 1}
-    if factors or targets:
-        worst = max(factors.values(), default=None), min(targets.values(), default=None)
-        yield Cautious("figures in", [*(factors | targets)], *worst)
-
-
-def _factors(
-    column: OpenColumn, block: Block, numbers: list[int], layers: Sequence[Claimed]
-) -> Iterator[tuple[int, float]]:
-    """By row, how many times higher the frequency is under each thing that the column may be."""
-    may_be, figures = column.mapping.may_be, _figures(column, numbers)
-    frequency = figure_in(block.text(FREQUENCY))
-    if "factor" in may_be:
-        yield from figures.items()
-    if "frequency" in may_be and frequency:
-        yield from ((number, figure / frequency) for number, figure in figures.items())
-    for number, figure in figures.items() if "pfd" in may_be or "sil" in may_be else ():
-        claimed = [e.pfd for e in layers if e.row.number == number and e.pfd]
-        if "sil" in may_be and figure in (1, 2, 3, 4):
-            figure = 10 ** -(figure + 1)  # the best of its band
-        yield number, (figure if figure <= 1 else 1 / figure) / min(claimed, default=1)
-    for number in numbers if "sil" in may_be else ():
-        if tag_key(column.cells[number]) in ("0", "sil 0"):
-            yield (
-                number,
-                0.1 / min((e.pfd or 1 for e in layers if e.row.number == number), default=1),
-            )
-    for number in numbers if "remarks" in may_be or "factor" in may_be else ():
-        ours = [each for each in layers if each.row.number == number]
-        yield number, _worse_by(column.cells[number], ours)
-    for number in numbers if "remarks" in may_be else ():
-        yield number, count_in_words(column.cells[number], frequency) or 0
-        if _OF_NO_PERSON.fullmatch(column.cells[number]):
-            yield number, 1 / prod(_of_people(block))
-        if times := times_a_year(column.cells[number]):
-            yield number, times * has_no_period(block.rows, block.text(FREQUENCY))
-
-
-def _worse_by(remark: str, layers: Sequence[Claimed]) -> float:
-    """A clause's PFD is that of the layer last spoken of, or else of any that it does not repeat."""
-    if not pfd_in_words(remark):
-        return 0
-    worst, meant = 0.0, _spoken_of(remark, layers) or layers
-    for clause in re.split(r"[.,;] |\n", remark):
-        meant = _spoken_of(clause, layers) or meant
-        if said := pfd_in_words(clause):
-            pfds = [each.pfd for each in meant if each.pfd]
-            if not any(isclose(each, said[1], rel_tol=ROUNDING) for each in pfds):
-                worst = max(worst, said[1] / min(pfds, default=1))
-    return worst
-
-
-def _spoken_of(text: str, layers: Sequence[Claimed]) -> list[Claimed]:
-    named = [each for each in layers if names_outright(text, each.name, "")]
-    return named or [each for each in layers if is_of_its_kind(text, each.name, "")]
-
-
-def _of_people(block: Block) -> Iterator[float]:
-    """The conditions that make no harm to the environment or to assets rarer."""
-    for row in block.lines:
-        for named, figure in CONDITION_COLUMNS.values():
-            if condition_type(block.rows.text(row, named)) in ("occupancy", "harm"):
-                yield figure_in(block.rows.text(row, figure)) or 1
-
-
-def _pieces(text: str) -> set[str]:
-    return {tag_key(each) for each in re.split(r"[;,\n]", text) if each.strip()}
-
-
-def _sharing(
-    rows: Rows, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
-) -> list[int]:
-    """The rows whose layers would share a part, if the column listed parts."""
-    own = "own parts" in column.mapping.may_be  # or else one text in all rows may be the scenario's
-    if not own and "parts" not in column.mapping.may_be:
-        return []
-    parts = {number: _pieces(column.cells[number]) for number in numbers}
-    of_the_cause = _pieces(group.blocks[0].text(CAUSE_LINKS[0].column))
-    found = [number for number, ours in parts.items() if ours & of_the_cause]
-    for (number, ours), (_, theirs) in permutations(parts.items(), 2):
-        if ours & theirs and (own or ours != theirs):
-            found.append(number)
-    listed = set().union(*parts.values())
-    found += [e.row.number for e in layers if listed & _pieces(rows.text(e.row, NEEDS))]
-    return [number for number in dict.fromkeys(found) if number in column.cells]
-
-
-def _of_other_rows(column: OpenColumn, numbers: list[int], layers: Sequence[Claimed]) -> list[str]:
-    """If the rows were scenarios of their own, the layers that the worst of them would lack."""
-    texts, above = {}, ""
-    for number in numbers:
-        texts[number] = above = text_key(column.cells.get(number, "")) or above
-    apart: dict[str, dict[str, float]] = {text: {} for text in texts.values()}
-    for each in layers:
-        if each.row.number in texts:
-            apart[texts[each.row.number]][each.name] = each.pfd or 1.0
-    worst = max(apart.values(), key=lambda some: prod(some.values()))
-    return [each.name for each in layers if each.name not in worst] if len(apart) > 1 else []
-
-
 def ask_of_a_barrier(
-    builder: Builder, rows: Rows, row: Row, name: str, doubts: Doubts = doubting
+    builder: Builder, rows: Rows, row: Row, name: str, doubts: Sequence[OpenColumn]
 ) -> None:
-    for column in doubts(rows, row):
+    for column in doubts:
         header = column.mapping.header or f"column {column.mapping.at}"
         rows.in_question.add((row.number, column.at))
         topic, asks = f"words in {header} of {rows.table.title}", ASKS["words in"].format(header)

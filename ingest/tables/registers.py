@@ -117,12 +117,12 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
             records[named_id(Barrier, row.site_key, rows.text(row, TAG))].append((row, fields))
     for row in (row for some in records.values() for row in _not_overtaken(rows, some)):
         builder.enter(rows, row, row.site, scope)
-        ask_of_a_barrier(builder, rows, row, rows.text(row, TAG))
+        ask_of_a_barrier(builder, rows, row, rows.text(row, TAG), doubting(rows, row))
     for row in filled if rows.open_columns and table.kind in (Component, Subsystem) else ():
         builder.enter(rows, row, row.site, scope)
         item = rows.text(row, TAG) if table.kind is Subsystem else rows.text(row, table.name or TAG)
         if row.site:  # a question belongs to a site
-            ask_of_a_barrier(builder, rows, row, item)
+            ask_of_a_barrier(builder, rows, row, item, doubting(rows, row))
     tests.state(builder)
 
 

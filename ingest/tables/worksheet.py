@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
+from ingest.tables.cautious import Claimed
 from ingest.tables.proposals import Line, leaks
-from ingest.tables.questions import Claimed, Questions, may_ask
+from ingest.tables.questions import Questions, may_ask
 from ingest.tables.scenarios import HEAD, STATED, STORY, Group
 from ingest.tables.tests import LastTests
 from ingest.values.lists import items

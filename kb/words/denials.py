@@ -20,6 +20,11 @@ class Denial(Struct, frozen=True):
     unbuilt: bool
     certain: bool
 
+    @property
+    def casts_doubt(self) -> bool:
+        """One that begins "Consider" or "Add" is about another layer."""
+        return self.certain or not self.unbuilt
+
 
 class _Patterns(Struct, frozen=True):
     harmless: re.Pattern[str]

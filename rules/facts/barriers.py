@@ -214,9 +214,11 @@ class BarrierStates(dict[str, BarrierState]):
     def late_subsystems(self, state: BarrierState) -> Iterator[tuple[Vote, date]]:
         """Those whose own interval has run out, each with the day of its last test. Where the barrier
         is overdue itself, that is the objection, and a what-if that tests it tests them too."""
+        if not state.design or self.without == "lapses":
+            return
         id = state.barrier.id
         today = self[id] if id in self.graph.keyed(Barrier) else state  # an action's layer is new
-        if not state.design or today.overdue or self.without == "lapses":
+        if today.overdue:
             return
         whole = (state.last_test and state.last_test.day) or date.min
         for vote in state.design.rated:
