@@ -221,7 +221,7 @@ class Store(Upkeep, Work):
         backend = self._backend.replacing(replaces)
         before = backend.load() if whole else backend.load_sites(imported.parts)
         declared = _declared(before.graph, reading, replace)  # only now are its sites known
-        if declared or reading.has_work_orders or reading.ends_waivers:
+        if declared or reading.has_work_orders:
             reading = reopen(declared, Graph() if replace else before.graph).read()
             imported = reading.imported
         after, notes = updated(before.graph, imported, reading.files, replace=replace)

@@ -20,7 +20,7 @@ from ingest.sheets.sheet import Sheet
 from ingest.surveying import Follower, hints_for, joined
 from ingest.tables.audits import read_audits
 from ingest.tables.builder import Builder
-from ingest.tables.registers import end_waivers_given_elsewhere, read_register
+from ingest.tables.registers import read_register
 from ingest.tables.scenarios import Group, scenarios
 from ingest.tables.worksheet import read_worksheets
 from kb.errors import InputError
@@ -41,7 +41,6 @@ class Reading(Struct, frozen=True):
     files: set[str]
     accounts: tuple[Account, ...]
     split_names: set[str] = set()  # as ids, the components that were read as lists
-    ends_waivers: bool = False
 
     @property
     def has_work_orders(self) -> bool:
@@ -67,13 +66,7 @@ class Opened(Struct, frozen=True):
             raise joined([*self.errors, InputError(*dict.fromkeys([*others, *builder.problems]))])
         graph = self.graph()
         files = {each.file for each in self.found if isinstance(each, Rows)}
-        return Reading(
-            graph,
-            files,
-            self.accounts(counts(graph)),
-            builder.split_names,
-            bool(builder.taken_back),
-        )
+        return Reading(graph, files, self.accounts(counts(graph)), builder.split_names)
 
     def graph(self) -> Graph:
         return self.builder.graph().changed(map(to_remember, self.follower.to_remember))
@@ -104,7 +97,7 @@ def open_files(
 ) -> Opened:
     """For a store, `stored` names its sites, and `company` holds its column names and mappings.
     `declared` holds the ids of its components that are one name, however much they look like a list.
-    `in_store` is what it has of the files' sites, by which work orders are sifted and waivers taken back.
+    `in_store` is what it has of the files' sites, by which work orders are sifted.
     """
     builder = Builder()
     builder.whole_names = set(declared)
@@ -179,7 +172,6 @@ def _state(
                 exports.append(Parts(builder, rows, site))
             elif rows.table.telling:
                 read_document(builder, rows, site)
-    end_waivers_given_elsewhere(builder, in_store)
     if exports:  # last, since the other tables say which items matter
         stated = [*builder.kinds.values(), in_store.items if in_store else {}]
         tags = known_tags((e for some in stated for e in some.values()), (r for r, _ in worksheets))

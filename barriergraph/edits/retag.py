@@ -33,6 +33,7 @@ _AS_TEXT = {
     "Worksheet": [TAG, "Cause components", *(link.column.header for link in BARRIER_LINKS[:2])],
     "Actions": ["Layer", "Frees", "From"],
     "Questions": ["At worst without"],
+    "Revocations": [TAG],
     "Subsystems": ["Channels"],
 }
 # The rules find shared parts in these words too, so the words must not go on naming the old tag.

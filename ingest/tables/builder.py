@@ -33,7 +33,6 @@ class Builder:
         self.whole_names: set[str] = set()  # their ids
         self.split_names: set[str] = set()
         self.last_tested: dict[str, tuple[Rows, Evidence]] = {}  # as a table first gave it
-        self.taken_back: list[tuple[Rows, Row, str]] = []  # rows that end a waiver, by site
         self._others: dict[Key, dict[tuple[str, str, str], Item]] = defaultdict(dict)
         self._mentioned: dict[type, dict[str, str]] = defaultdict(dict)
         self._linked: dict[Link, dict[str, list[Linked]]] = defaultdict(dict)

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ingest.rows import Row, Rows
+from ingest.tables.builder import Builder
 from ingest.values.cells import FLAGS
 from kb.model import Flaw, columns
+from kb.names import node_id, tag_key
 from kb.schema.bypasses import APPROVER, Bypass
-from kb.schema.waivers import Waiver
+from kb.schema.waivers import WAIVERS, Revocation, Waiver
+from kb.table import SITE
 from kb.words.denials import has, opens_with, says_no_fault
 
 _DECISION = re.compile(
@@ -24,9 +27,7 @@ _A_REASON = re.compile(
     r"(?i)(awaiting|pending|waiting|requested)\b(?!.*(approv|sign|review|authori))"
 )
 _OF_ITS_END = re.compile(r"(?i)\b(restor|reinstat|return|remov|closed|cleared)")
-_TAKEN_BACK = re.compile(
-    r"(?i)(date )?(revoked|revocation|withdrawn|cancell?ed|rejected|closed|superseded)\b"
-)
+_DATE_OF = re.compile(r"(?i)^date (of )?")
 
 
 def _unused(rows: Rows, row: Row) -> Iterator[tuple[str, str]]:
@@ -60,12 +61,34 @@ def _plainly(words: str, text: str) -> bool:
     )
 
 
-def taken_back(rows: Rows, row: Row) -> bool:
-    """Whether it ends a waiver that another row may still give as approved."""
-    return any(opens_with("taken_back", text) for _, text in _unused(rows, row))
+def granted(builder: Builder, rows: Rows, waivers: list[Row], site: str) -> Iterator[Row]:
+    """The rows that give a waiver. One that takes a waiver back is stated as its revocation."""
+    for row in waivers:
+        if not (why := _not_granted(rows, row)):
+            yield row
+            continue
+        rows.skip(row, why)
+        if any(_takes_back(header, text) for header, text in _unused(rows, row)):
+            builder.enter(rows, row, rows.text(row, SITE) or site)
+            _revoke(builder, rows, row)
 
 
-def not_granted(rows: Rows, row: Row) -> str | None:
+def _takes_back(header: str, text: str) -> bool:
+    """A request that was refused ends nothing, since it never began."""
+    of_its_end = opens_with("taken_back", _DATE_OF.sub("", header)) and not says_no_fault(text)
+    return of_its_end or _plainly("taken_back", text)
+
+
+def _revoke(builder: Builder, rows: Rows, row: Row) -> None:
+    scenario, barrier, rule = claim = [rows.text(row, each) for each in WAIVERS.key]
+    given = rows.values(row, Waiver)
+    days = {field: given.get(field) for field in ("expiry", "granted")}
+    key = "/".join(tag_key(str(each or "")) for each in (*claim, *days.values()))
+    id = node_id(Revocation, row.site_key, key)
+    builder.node(Revocation, id, rule, row, scenario=str(scenario), barrier=str(barrier), **days)
+
+
+def _not_granted(rows: Rows, row: Row) -> str | None:
     """Why a row of waivers is none. A register keeps those that were refused or withdrawn too."""
     read = (APPROVER, columns(Waiver)["granted"])
     for column in rows.open_columns:
@@ -79,7 +102,7 @@ def not_granted(rows: Rows, row: Row) -> str | None:
         if (
             (_refuses(header, text) and not aside)
             or (_DECISION.search(header) and FLAGS.get(text.lower()) is False)
-            or (_TAKEN_BACK.match(header) and not says_no_fault(text))
+            or (opens_with("voiding", _DATE_OF.sub("", header)) and not says_no_fault(text))
         ):
             return f'"{text}" under {header} says that the waiver is not in force'
     return None

@@ -8,12 +8,12 @@ from typing import Any
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.denying import doubting
-from ingest.tables.permits import doubt_dates, not_granted, taken_back
+from ingest.tables.permits import doubt_dates, granted
 from ingest.tables.questions import ask_of_a_barrier
 from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
 from ingest.values.lists import DITTO
-from kb.graph import Graph, named_id
+from kb.graph import named_id
 from kb.model import Column, Flaw, Form, columns
 from kb.names import digest, node_id, tag_key
 from kb.schema.barriers import DESCRIPTION, INTERVAL, NO_RESULT, TAG, TEST_DATE, Barrier, Evidence
@@ -23,12 +23,10 @@ from kb.schema.releases import Population, Release
 from kb.schema.scenarios import BASE, LossItem
 from kb.schema.subsystems import Subsystem
 from kb.schema.waivers import Waiver
-from kb.statements import statements
 from kb.table import SITE
 from kb.update import GIVE_CREDIT
 
 _RATED = [columns(Subsystem)[each] for each in ("undetected", "model", "channels")]
-_EXPIRY = columns(Waiver)["expiry"]
 
 
 def filled_down(builder: Builder, rows: Rows) -> Iterator[Row]:
@@ -74,10 +72,7 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     ends: dict[str, list[object]] = defaultdict(list)
     records: dict[str, list[tuple[Row, dict[str, Any]]]] = defaultdict(list)
     filled = list(filled_down(builder, rows))
-    if table.kind is Waiver:
-        ending = (row for row in filled if taken_back(rows, row))
-        builder.taken_back += [(rows, row, rows.text(row, SITE) or default_site) for row in ending]
-    for row in _granted(rows, filled) if table.kind is Waiver else filled:
+    for row in granted(builder, rows, filled, default_site) if table.kind is Waiver else filled:
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
         builder.enter(rows, row, site, scope)
         name = rows.text(row, table.name) if table.name else ""
@@ -124,41 +119,6 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         if row.site:  # a question belongs to a site
             ask_of_a_barrier(builder, rows, row, item, doubting(rows, row))
     tests.state(builder)
-
-
-def _granted(rows: Rows, waivers: list[Row]) -> Iterator[Row]:
-    """A row that takes a waiver back ends the one with the same claim and rule, and any expiry that it gives."""
-    cells = (SITE, *(rows.table.key or ()), _EXPIRY)
-    terms = {row.number: [tag_key(rows.text(row, each)) for each in cells] for row in waivers}
-    ended = [terms[row.number] for row in waivers if taken_back(rows, row)]
-    for row in waivers:
-        if why := not_granted(rows, row):
-            rows.skip(row, why)
-        elif terms[row.number] in ended or [*terms[row.number][:-1], ""] in ended:
-            rows.skip(row, "another row takes the waiver back")
-        else:
-            yield row
-
-
-def end_waivers_given_elsewhere(builder: Builder, in_store: Graph | None) -> None:
-    """Such a waiver's expiry is then in doubt, for as long as the row that takes it back stands."""
-    known = [builder.kinds.get(Waiver, {}), in_store.items if in_store else {}]
-    for rows, row, site in builder.taken_back:
-        builder.enter(rows, row, site)
-        id = node_id(Waiver, row.site_key, _whole_key(rows, row))
-        until = rows.values(row, Waiver).get("expiry")
-        given = (e for some in known if id in some for e in statements(some[id]))
-        own = rows.file, rows.sheet
-        for waiver in (each for each in given if isinstance(each, Waiver)):
-            if (
-                until in (None, waiver.expiry)
-                and (waiver.origins[0].file, waiver.origins[0].sheet) != own
-            ):
-                message = f"{rows.place(row)} takes back the waiver that {waiver.place} gives. Remove the waiver."
-                flaw = Flaw("unreadable", "expiry", "taken back", message)
-                builder.node(Waiver, id, waiver.name, row, flaws=(flaw,))
-                builder.link(rows, row, id, rows.table.links)
-                break
 
 
 def _one_of_several(id: str, fields: dict[str, Any], ends: dict[str, list[object]]) -> str:

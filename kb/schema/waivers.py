@@ -47,6 +47,35 @@ class Waives(Edge, frozen=True):
     """From a waiver to the scenario and to the barrier of its claim."""
 
 
+ENDED_RULE = name_column("Revoked rule", "The code or name of the rule that is waived no longer.")
+_EXPIRY = Column("Its expiry", Form.DATE, "Of the waiver that ends; any if blank.")
+_GRANTED = Column("Its grant", Form.DATE, "The day on which that waiver was granted.")
+
+
+class Revocation(Node, frozen=True):
+    """The end of a waiver that another row may still give. Its name is the rule. It has no edges,
+    since a register keeps the waivers of claims that are long gone."""
+
+    scenario: Annotated[str | None, SCENARIO] = None
+    barrier: Annotated[str | None, TAG] = None
+    expiry: Annotated[date | None, _EXPIRY] = None
+    granted: Annotated[date | None, _GRANTED] = None
+
+    def is_of(self, waiver: Waiver) -> bool:
+        """Of one for the same claim and rule. The dates tell it from an earlier or a later one."""
+        if self.granted and waiver.granted and waiver.granted >= self.granted:
+            return waiver.granted == self.granted
+        return self.expiry in (None, waiver.expiry)
+
+
+REVOCATIONS = Table(
+    title="Revocations",
+    help="Ends a waiver, whichever file gives it. So does a Waivers row with the status revoked.",
+    kind=Revocation,
+    name=ENDED_RULE,
+    key=(SCENARIO, TAG, ENDED_RULE, _EXPIRY, _GRANTED),
+    needs=(SCENARIO, TAG, ENDED_RULE),
+)
 WAIVERS = Table(
     title="Waivers",
     help="A waiver counts only with a reason, an owner and an expiry that has not passed.",

@@ -1,10 +1,10 @@
 """Which waivers hold."""
 
-from kb.graph import Graph
+from kb.graph import Graph, named_id
 from kb.names import NOT_KNOWN, NOTHING, text_key
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
-from kb.schema.waivers import Waiver, Waives
+from kb.schema.waivers import Revocation, Waiver, Waives
 from rules.engine.rule import Rule, named
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
@@ -34,6 +34,16 @@ def unguarded(waiver: Waiver, facts: Facts) -> str | None:
     return " and ".join(faults) or None
 
 
+def _revocation(waiver: Waiver, rule: Rule, graph: Graph) -> Revocation | None:
+    claim = [each.id for each in claim_of(graph, waiver)]
+    for each in graph.all(Revocation):
+        barrier = named_id(Barrier, each.site_key, each.barrier or "")
+        if [named_id(Scenario, each.site_key, each.scenario or ""), barrier] == claim:
+            if named(each.name) is rule and each.is_of(waiver):
+                return each
+    return None
+
+
 def defect(waiver: Waiver, facts: Facts) -> str | None:
     """Why a waiver does not count, if it does not."""
     rule = named(waiver.name)
@@ -41,6 +51,8 @@ def defect(waiver: Waiver, facts: Facts) -> str | None:
         return "there is no such rule"
     if not rule.waivable or not (rule.decides_credit or rule.stage == "claim"):
         return "that rule cannot be waived"
+    if ended := _revocation(waiver, rule, facts.graph):
+        return f"it is taken back at {ended.place or 'the Revocations table'}"
     if text := waiver.unread("expiry"):
         return f'a row gives its expiry as "{text}"'
     if blank := [

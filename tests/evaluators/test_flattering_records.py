@@ -455,3 +455,23 @@ def test_a_channel_s_own_records_show_whether_its_interval_is_kept():
     assert "DA06" not in {each.code for each in tested.check().findings}
     assert not meets(sheet("Box", tested=","), design, TESTS + "N,LT-1,2020-06-01,pass")
     assert meets(sheet("Box", tested=","), design, TESTS + "N,LT-1,2026-06-01,pass")
+
+
+@pytest.mark.parametrize("rule", ["NC04", "test-overdue"])
+@pytest.mark.parametrize("ended", [("Status", "Revoked"), ("Date withdrawn", "2026-11-01")])
+def test_a_revocation_holds_in_any_order_and_by_either_name_of_the_rule(store, rule, ended):
+    store.import_files(*tables(joined(sheet(tested=LATE))))
+    store.import_files(*tables(with_column(waiver(rule, "SIF-1"), *ended), "revoked"))
+    store.import_files(*tables(GIVEN, "given"))
+    assert first(store.study(**ON)).meets_target is False
+    edits = store.edit("N")
+    edits.do(bg.Retag("SIF-1", "SIF-9"))
+    store.save(store.draft_edit(edits))
+    assert first(store.study(**ON)).meets_target is False
+
+
+@pytest.mark.parametrize(("granted", "holds"), [("2026-09-01", False), ("2026-10-01", True)])
+def test_the_day_of_its_grant_tells_a_revoked_waiver_from_a_later_one(granted, holds):
+    revoked = with_column(waiver("NC04", "SIF-1", granted="2026-09-01"), "Status", "Revoked")
+    for ended in (revoked, revoked.replace("2027-03-01", "2026-11-01")):
+        assert meets(sheet(tested=LATE), waiver("NC04", "SIF-1", granted=granted), ended) is holds
