@@ -15,12 +15,13 @@ from kb.lookup import find
 from kb.names import natural
 from kb.schema.barriers import Barrier
 from kb.schema.subsystems import SubsystemOf
+from kb.words.figures import SIL_FLOORS
 from rules.calc.numbers import above, figure, sil_of
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.findings import caveats
 from rules.engine.terms import Keepers
-from rules.facts.barriers import SIL_FLOORS, BarrierState
+from rules.facts.barriers import BarrierState
 from rules.facts.scenarios import Lopa
 from rules.facts.subsystems import Vote
 from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause

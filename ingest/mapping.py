@@ -33,6 +33,8 @@ Suspicion = Literal[
     "answer",
     "advice",
     "verdict",
+    "trouble",
+    "due",
 ]
 
 # The roles that are no column of a table.

@@ -182,6 +182,13 @@ class Rows:
                 if held is not None:
                     found[field] = parsed[text] = held
 
+    def value_of(self, text: str, column: Column) -> Any:
+        """Of a cell that is not read, as if it stood in this column. None if it could not."""
+        try:
+            return value(column, text, self.style)
+        except Unreadable:
+            return None
+
     def settle_style(self, options: ReadOptions) -> None:
         """What the user did not say about decimals and dates, the sheet's clear cells may."""
         self._note_currencies()

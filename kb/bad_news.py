@@ -8,13 +8,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
+from msgspec.structs import replace
+
 from kb.graph import Graph
 from kb.model import Edge, Node
 from kb.names import COMPANY, node_id, site_key_of, tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.bypasses import Bypass, TakesOut
 from kb.schema.plant import Component, DependsOn
-from kb.schema.questions import Raises
+from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import Claims
 from kb.schema.subsystems import HasChannel, Subsystem, SubsystemOf
 from kb.words.near import Spellings
@@ -26,9 +28,17 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
     doubted = {edge.source for edge in graph.all(Raises)} & graph.keyed(Barrier).keys()
     fails = (test for test in graph.all(Evidence) if _may_be_a_failure(test))
     failed = {edge.target for test in fails for edge in graph.out(test.id, Verifies)}
-    if not (doubted or failed or graph.keyed(Bypass)):
+    faults = [each for each in graph.all(SheetQuestion) if each.item]
+    if not (doubted or failed or faults or graph.keyed(Bypass)):
         return
     names = _Names(graph, needs)
+    for fault in faults:
+        for tag in (fault.item or "").split("; "):
+            item = replace(fault, name=tag)
+            ids = names.in_words(item) | names.layers_needing(
+                names.exactly(item) | names.loosely(item)
+            )
+            yield from (Raises(id, fault.id) for id in sorted(ids))
     for bypass in graph.all(Bypass):
         ids = names.in_words(bypass) if names.exactly(bypass) else names.loosely(bypass)
         yield from (TakesOut(bypass.id, id) for id in sorted(ids))
@@ -39,10 +49,19 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
         layers = names.in_words(barrier) if parts else names.layers_needing(names.loosely(barrier))
         for test in _uncleared(graph.sources(id, Verifies, Evidence)):
             yield from (Verifies(test.id, layer) for layer in sorted(layers))
-        for edge in graph.out(id, Raises):
+        for edge in (each for each in graph.out(id, Raises) if not is_cleared(graph, each)):
+            # Its day stays behind, since only a pass of the item itself clears it.
+            reached = replace(edge, day=None, origins=(), said=(), flaws=())
             yield from (
-                Raises(e, edge.target) for e in sorted(layers | names.layers_needing(parts))
+                replace(reached, source=e) for e in sorted(layers | names.layers_needing(parts))
             )
+
+
+def is_cleared(graph: Graph, remark: Raises, as_of: date = date.max) -> bool:
+    """Whether its barrier has passed a test since."""
+    tests = graph.sources(remark.source, Verifies, Evidence) if remark.day else ()
+    days = (each.day for each in tests if each.result == "pass")
+    return any(day and remark.day and remark.day < day <= as_of for day in days)
 
 
 def _uncleared(tests: Sequence[Evidence]) -> list[Evidence]:

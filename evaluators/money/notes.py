@@ -9,8 +9,8 @@ from kb.schema.actions import Action, Addresses
 from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
 from kb.schema.trees import DamageState
+from kb.words.figures import SIL_FLOORS
 from rules.calc.numbers import above, figure
-from rules.facts.barriers import SIL_FLOORS
 from rules.facts.corrosion import leaks
 from rules.facts.scenarios import Lopa
 

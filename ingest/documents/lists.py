@@ -4,7 +4,7 @@ import re
 
 from ingest.documents.parts import Parts, named_in, names_something
 from ingest.tables.denying import doubting
-from ingest.tables.questions import ask_of_a_barrier
+from ingest.tables.records import Record, ask_of_records
 from ingest.tables.tests import LastTests
 from ingest.values.cells import FLAGS, choice, denies
 from ingest.values.lists import components
@@ -35,7 +35,7 @@ SITE_AIR = "Instrument air"
 
 
 def read_io_list(parts: Parts) -> None:
-    rows, tests = parts.rows, LastTests()
+    rows, tests, records = parts.rows, LastTests(), []
     above: dict[Column, str] = {}
     for row in parts:
         held = above = _holders(parts, above)
@@ -50,7 +50,8 @@ def read_io_list(parts: Parts) -> None:
             if is_a_controller(loop := parts.cell(columns.LOOP)):
                 parts.needs(parts.part(loop), id)
             _as_a_barrier(parts, name, tests)
-            ask_of_a_barrier(parts.builder, rows, row, name, doubting(rows, row))
+            records.append(Record(rows, row, name, doubting(rows, row), a_barrier=False))
+    ask_of_records(parts.builder, records)
     tests.state(parts.builder)
 
 

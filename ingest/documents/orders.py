@@ -12,14 +12,16 @@ from ingest.documents.parts import Parts
 from ingest.documents.tags import KnownTags
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.denying import reporting_a_fault
-from ingest.tables.questions import ask_of_a_barrier
+from ingest.tables.records import Record, ask_of_records
 from ingest.tables.tests import NO_DATE, flag_undated
 from ingest.values import orders as words
 from ingest.values.cells import choice, flag_in
+from kb.graph import named_id
 from kb.model import Column
 from kb.names import NOT_KNOWN, NOTHING, key_of, node_id, tag_key
 from kb.schema import documents as columns
 from kb.schema.barriers import NO_RESULT, NOT_DONE, RESULT, Barrier, Evidence, Verifies
+from kb.schema.questions import SheetQuestion
 from kb.words.tags import tags_in
 
 _RESULTS = (columns.AS_FOUND, columns.ORDER_RESULT)
@@ -29,17 +31,22 @@ _UNFINISHED = {
     "cancelled": "the order was cancelled or deferred",
     None: "its status is not known to mean that the work was done",
 }
+_SIFTED = (
+    "A work order reports a fault of {}, which no barrier needed when it was read. Import {} "
+    "again, or confirm that the fault is put right."
+)
 
 
 class Order(Struct, frozen=True):
-    """A row that is evidence of something, with the `fields` of that Evidence."""
+    """A row that may be evidence of something, with the `fields` of that Evidence."""
 
     parts: Parts
     row: Row
     tag: str
     written: str  # the cell that gave the tag
     fields: dict[str, Any]
-    faults: list[OpenColumn]  # its long texts that report one
+    faults: list[OpenColumn]  # its remarks and long texts that report one
+    no_test: str | None  # why it is no evidence, whatever its words report
 
     @property
     def item(self) -> tuple[str, str]:
@@ -56,61 +63,74 @@ def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) 
     leave out what no barrier needs, which takes knowing all the barriers."""
     orders = [each for parts in exports for row in parts if (each := _order(parts, row, known))]
     failed = {each.item for each in orders if each.may_have_failed or each.faults}
+    failed |= {each.item for each in orders if each.item[1] in known.doubted}
     places: dict[tuple[str, str], set[str]] = defaultdict(set)
     for order in orders:
         if order.written != order.tag:
             places[order.item].add(tag_key(order.written))
-    stated: dict[tuple[str, str], list[Order]] = defaultdict(list)
+    records, unknown = [], defaultdict(list)
     for order in orders:
         why = _of_no_barrier(order, known, failed) if sift else None
+        if why:
+            unknown[order.item].append(order)
+        elif not order.may_have_failed and (order.faults or not order.no_test):
+            whole = order.item[1] in known.barriers
+            day = order.fields.get("day")
+            records.append(Record(order.parts.rows, order.row, order.tag, order.faults, day, whole))
         ambiguous = order.written != order.tag and len(places[order.item]) > 1
         if ambiguous and not order.may_have_failed:  # it may be another unit's test
             why = why or "several functional locations end in its tag"
-        if why:
+        if why := order.no_test or why:
             order.parts.rows.skip(order.row, why)
         else:
             _state(order)
-            stated[order.item].append(order)
-    for some in stated.values():
-        _ask_of_long_texts(some)
+    ask_of_records(exports[0].builder, records)
+    for some in unknown.values():
+        _remember_a_fault(some)
     for rows in (each.rows for each in exports):
         if not rows.index.keys() & set(_RESULTS):
             rows.notes.append("No column gives a result, so no order counts as a passed test.")
 
 
-def _ask_of_long_texts(orders: list[Order]) -> None:
-    """Of one item. What an order before its last pass tells of has been put right."""
-    passes = (each for each in orders if each.fields.get("result") == "pass")
-    last = max((each.fields.get("day", date.min) for each in passes), default=date.min)
-    for order in orders:
-        if order.fields.get("day", last) >= last and not order.may_have_failed:
-            parts, row = order.parts, order.row
-            parts.enter(row, row.site)
-            ask_of_a_barrier(parts.builder, parts.rows, row, order.tag, order.faults)
+def _remember_a_fault(orders: list[Order]) -> None:
+    """Of one item that no barrier needs yet. A later import may make it a part of one."""
+    passes = (each for each in orders if each.fields.get("result") == "pass" and not each.no_test)
+    passed = max((each.fields.get("day", date.min) for each in passes), default=date.min)
+    faults = (each for each in orders if each.may_have_failed or each.faults)
+    last = max(faults, key=lambda each: each.fields.get("day", date.max), default=None)
+    if last and last.fields.get("day", date.max) >= passed:
+        parts, row = last.parts, last.row
+        words = tags_in(parts.rows.text(row, columns.WORK))
+        devices = [tag.text for tag, _, _ in words if tag.kind != "other"]
+        topic = f"fault of {last.tag} on {last.fields.get('day', NO_DATE)}"
+        parts.enter(row, row.site)
+        fields = {"asks": _SIFTED.format(last.tag, parts.rows.file)}
+        fields["item"] = "; ".join(dict.fromkeys([last.tag, *devices]))
+        id = named_id(SheetQuestion, row.site_key, topic)
+        parts.builder.node(SheetQuestion, id, topic, row, **fields)
 
 
 def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
-    rows, fields = parts.rows, _result(parts)
-    if fields.get("result") == "fail":
-        # With no finish, the failure dates from its report. A planned date is never used.
-        column = columns.FINISHED if _filled(rows, row, columns.FINISHED) else columns.REPORTED
-        rows.read(row, column, "day", fields)
-    elif (why := _no_test(parts)) and not fields.get("flaws"):
+    rows, fields, faults = parts.rows, _result(parts), reporting_a_fault(parts.rows, row)
+    failed = fields.get("result") == "fail"
+    why = None if failed else _no_test(parts)
+    if why and not (fields.get("flaws") or faults):
         rows.skip(row, why)
         return None
-    else:
-        rows.read(row, columns.FINISHED, "day", fields)
-        if why:  # its unread result is reported, and resets no clock
-            fields["result"] = NO_RESULT
+    # With no finish, a fault dates from its report. A planned date is never used.
+    reported = (failed or faults) and not _filled(rows, row, columns.FINISHED)
+    if why and fields.get("flaws"):  # its unread result is reported, and resets no clock
+        fields["result"], why = NO_RESULT, None
+    rows.read(row, columns.REPORTED if reported else columns.FINISHED, "day", fields)
     flag_undated(rows, row, columns.FINISHED, fields)
-    written = _item(parts, known, failed=fields.get("result") == "fail")
+    written = _item(parts, known, failed=failed or bool(why))
     if not written:
         rows.skip(row, "it names no item")
-        if fields.get("result") == "fail":
+        if failed:
             rows.notes.append(f"Row {row.number} reports a failure, and names no item.")
         return None
     fields["reference"] = parts.cell(columns.ORDER) or None
-    return Order(parts, row, known.tag_in(written), written, fields, reporting_a_fault(rows, row))
+    return Order(parts, row, known.tag_in(written), written, fields, faults, why)
 
 
 def _filled(rows: Rows, row: Row, column: Column) -> str:

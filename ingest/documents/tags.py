@@ -11,8 +11,9 @@ from ingest.documents.parts import named_in
 from ingest.rows import Rows
 from kb.model import Edge, Item
 from kb.names import key_of, tag_key
-from kb.schema.barriers import DESCRIPTION, NEEDS, TAG, TRIPS, Barrier
+from kb.schema.barriers import DESCRIPTION, NEEDS, TAG, TRIPS, Barrier, Evidence
 from kb.schema.plant import Component
+from kb.schema.questions import Raises
 from kb.schema.subsystems import Subsystem
 from kb.words.near import Spellings
 from kb.words.tags import tags_in
@@ -27,6 +28,7 @@ class KnownTags(Struct, frozen=True, dict=True):
     barriers: set[str]
     needed: set[str]  # what those need, however indirectly
     channels: set[str]  # of subsystems, which may have test intervals of their own
+    doubted: set[str]  # what has a failure or a question on record, which a pass may clear
 
     def __contains__(self, tag: str) -> bool:
         return tag_key(tag) in self.barriers or tag_key(tag) in self.needed
@@ -54,6 +56,7 @@ def known_tags(stated: Iterable[Item], worksheets: Iterable[Rows]) -> KnownTags:
     barriers: set[str] = set()
     needed: set[str] = set()
     channels: set[str] = set()
+    doubted: set[str] = set()
     for rows in worksheets:
         barriers |= set(map(tag_key, rows.texts(TAG) | rows.texts(DESCRIPTION)))
         needed |= _tags(rows.texts(TAG) | rows.texts(DESCRIPTION))
@@ -64,6 +67,10 @@ def known_tags(stated: Iterable[Item], worksheets: Iterable[Rows]) -> KnownTags:
         if isinstance(item, Barrier):
             barriers.add(key_of(item.id))
             needed |= _tags([item.name, item.description or ""])
+        elif isinstance(item, Evidence) and item.result == "fail":
+            doubted.add(key_of(item.id).partition("/")[0])
+        elif isinstance(item, Raises):
+            doubted.add(key_of(item.source))
         elif isinstance(item, Subsystem):
             channels |= set(map(tag_key, item.tags))
         elif isinstance(item, Edge) and item.target.startswith(Component.__name__):
@@ -75,7 +82,7 @@ def known_tags(stated: Iterable[Item], worksheets: Iterable[Rows]) -> KnownTags:
         more = needs.pop(todo.pop(), set())
         needed |= more
         todo += more
-    return KnownTags(barriers - {""}, needed - {""}, channels)
+    return KnownTags(barriers - {""}, needed - {""}, channels, doubted)
 
 
 def _tags(texts: Iterable[str]) -> set[str]:

@@ -119,6 +119,10 @@ def _register(graph: Graph, table: Table) -> Iterator[Cells]:
     for node in nodes:
         own = _fields(node)
         links = [_linked(graph, node, link) for link in table.links]
+        if len({link.edge for link in table.links if link.edge_columns}) < sum(
+            bool(link.edge_columns) for link in table.links
+        ):  # their edges have the same columns, and so cannot share a row
+            links = [[row for some in links for row in some], *([] for _ in links[1:])]
         head: Cells = {SITE: graph.site_of(node.id)}
         if table.name:
             head[table.name] = node.name

@@ -50,7 +50,7 @@ _REPEATING = {*LAYER_CELLS, *(column for pair in CONDITION_COLUMNS.values() for 
 _OF_ONE_HARM = {each.header for each in (TARGET, STATED, *columns(Consequence).values())}
 
 COMMENTS = ColumnMapping(
-    at="", header="Comments on cells", role=IGNORE, may_be=("denial", "remarks")
+    at="", header="Comments on cells", role=IGNORE, may_be=("denial", "remarks", "trouble")
 )
 
 Placed = list[tuple[int, ColumnMapping]]

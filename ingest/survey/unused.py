@@ -20,7 +20,7 @@ from ingest.survey.slots import NAMES, Field
 from ingest.survey.vocabulary import data, wordings
 from ingest.survey.worksheet import having
 from kb.model import Column, Form, columns
-from kb.names import squash
+from kb.names import squash, tag_key
 from kb.schema.barriers import BARRIERS, INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
 from kb.schema.bypasses import BYPASSES
 from kb.schema.documents import IO_LIST, WORK_ORDERS
@@ -51,6 +51,11 @@ _MAY_COUNT = re.compile(r"(?i)item|line|rows|entries|^\W*(n[or°]|num\w*|#)\W*$"
 _FURTHER = re.compile(
     r"(?i)\b(additional|further|remaining|more)\b.*\b(ipls?|layers?|rrf|reduction|sif|protection)|\bgap\b|\bexceed.*(target|tmel|toler|criteri|risk)"
 )
+_PROSE = re.compile(
+    r"remark|comment|finding|observation|outcome|result|status|health|issue|defect|deficien"
+    r"|long ?(te?xt|desc)|(notes?|log|details?|condition)$|narrative|feedback|confirmation"
+    r"|action taken|work (done|performed)|justification|as (found|left)"
+)
 _A_MODE = re.compile(r"(?i)(?<!failure )(?<!demand )(?<!common )\b(mode|phase)\b")
 _MEASURE = re.compile(
     r"[(\[ ](m[23²³]?|mm|kg|te|t|tonnes?|l|bar[ga]?|psi[ga]?|[km]pa|°?[cf]|deg ?[cf]|kw|mw|bbl|gal|in|ft"
@@ -59,6 +64,12 @@ _MEASURE = re.compile(
 
 
 def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
+    found = _suspicions(sheet, field)
+    prose = field.guess.why == "it holds remarks" or _PROSE.search(tag_key(field.header.label))
+    return (*found, "trouble") if prose and {"denial", "state"} & set(found) else found
+
+
+def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     table, fields, why = sheet.table, sheet.fields, field.guess.why
     if table is not WORKSHEET:
         return _of_a_register(table, field) + _of_its_tests(table, field, fields)
@@ -136,8 +147,10 @@ def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[
     """Dates that would show a test to be overdue, if they were read."""
     if field.role not in (UNKNOWN, IGNORE) or field.guess.why == BY_THE_USER:
         return ()
+    of_a_test = "due" in field.header.terms and "review" not in field.header.label.lower()
+    if table is TESTS:
+        return ("due",) if of_a_test and "next" in field.header.label.lower() else ()
     if table.kind is Barrier:
-        of_a_test = "due" in field.header.terms and "review" not in field.header.label.lower()
         telling = of_a_test and not having(fields, INTERVAL)
     else:
         hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)

@@ -23,6 +23,7 @@ from kb.schema.scenarios import (
     TARGET,
 )
 from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
+from kb.words.clauses import clauses
 from kb.words.figures import pfd_in_words
 from kb.words.infer import condition_type
 from kb.words.subjects import is_of_its_kind, names_outright
@@ -32,11 +33,12 @@ _OF_NO_PERSON = re.compile(r"(?i)env\w*|assets?|financial|commercial|business|re
 
 
 class Claimed(Struct, frozen=True):
-    """A layer of one scenario, with the row that claims it."""
+    """A layer of one scenario, with the row that claims it. Its `words` give its type and parts."""
 
     row: Row
     name: str
     pfd: float | None
+    words: str
 
 
 class Cautious(Struct, frozen=True):
@@ -116,8 +118,10 @@ def _factors(
                 0.1 / min((e.pfd or 1 for e in layers if e.row.number == number), default=1),
             )
     for number in numbers if "remarks" in may_be or "factor" in may_be else ():
-        ours = [each for each in layers if each.row.number == number]
-        yield number, _worse_by(column.cells[number], ours)
+        ours, text = [each for each in layers if each.row.number == number], column.cells[number]
+        yield number, _worse_by(text, ours)
+        if text.isdecimal():  # as under "HFT"
+            yield number, _worse_by(f"{column.mapping.header} {text}", ours)
     for number in numbers if "remarks" in may_be else ():
         yield number, count_in_words(column.cells[number], frequency) or 0
         if _OF_NO_PERSON.fullmatch(column.cells[number]):
@@ -128,10 +132,10 @@ def _factors(
 
 def _worse_by(remark: str, layers: Sequence[Claimed]) -> float:
     """A clause's PFD is that of the layer last spoken of, or else of any that it does not repeat."""
-    if not pfd_in_words(remark):
+    if not (layers and pfd_in_words(remark)):
         return 0
     worst, meant = 0.0, _spoken_of(remark, layers) or layers
-    for clause in re.split(r"[.,;] |\n", remark):
+    for clause in clauses(remark):
         meant = _spoken_of(clause, layers) or meant
         if said := pfd_in_words(clause):
             pfds = [each.pfd for each in meant if each.pfd]

@@ -6,26 +6,17 @@ from collections.abc import Sequence
 from ingest.mapping import IGNORE
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.values.cells import denies, figure_in, flag_in
-from ingest.values.orders import as_left, falls_short, is_of_one_part, tells_of_a_failure
-from kb.names import tag_key
+from ingest.values.orders import falls_short, is_of_one_part, tells_of_a_failure
 from kb.schema.barriers import RESULT, TAG, TESTS
 from kb.words.denials import asks_for_a_fault, denial, has, opens_with, says_no_fault
+from kb.words.remarks import troubles
 
 _OF_A_PART = re.compile(r"(?i)device|component|element|subsystem|part\b|tested")
+_OF_ITS_TYPE = re.compile(r"(?i)^((test|work|activity|job) )?type( of test)?$")
 _FALLS_SHORT = re.compile(
     r"(?i)(\w+ ){0,2}(not |un)(met|meet|accept|ok|toler|adequate)|fail|intolerable|gap$"
     r"|(target )?exceed\w*( tmel| target)?$|gap exists|(further|additional) .*(required|needed)"
 )
-_LONG_TEXT = re.compile(
-    r"long ?(te?xt|desc)|(notes?|log|details?)\b|narrative|feedback|confirmation"
-    r"|action taken|work (done|performed)"
-)
-# An instruction ends where its answer begins, and a supposition lasts to the end of its sentence.
-_SUPPOSED = re.compile(
-    r"(?i)^\W*(step )?\d*\W*(check(?! valve (?!for))|verify|confirm|ensure|record|report|simulate"
-    r"|raise|purpose:)(?!\w).*?(?=: | [-–] |$)|(^\W*\d*\W*(should|any)|\bif|\bin case)\b.*"
-)
-_SENTENCE = re.compile(r"\. |[;\n]")
 _IN_STEPS = re.compile(r"(?i)ipl|layer|order|credit")  # where 1 is a gap, and not a ratio
 _A_RATIO = re.compile(r"(?i)rrf|ratio|factor|reduction|\w{3} ?/ ?\w{3}")
 _OF_A_SHORTFALL = re.compile(
@@ -80,21 +71,24 @@ def doubting(rows: Rows, row: Row) -> list[OpenColumn]:
         column
         for column in rows.open_columns
         if row.number in column.cells
-        and (denying(column, [row.number]) or _against_a_test(rows, row, column))
+        and (
+            denying(column, [row.number])
+            or _against_a_test(rows, row, column)
+            or _troubling(column, row, record=rows.table is TESTS)
+        )
     ]
 
 
 def reporting_a_fault(rows: Rows, row: Row) -> list[OpenColumn]:
-    """An order's long text holds the job's instructions too, which only suppose a failure."""
-    return [
-        column
-        for column in rows.open_columns
-        if _LONG_TEXT.search(tag_key(column.mapping.header))
-        and any(
-            tells_of_a_failure(_SUPPOSED.sub("", each))
-            for each in _SENTENCE.split(as_left(column.cells.get(row.number, "")))
-        )
-    ]
+    """The remarks and long texts of a work order that tell of trouble."""
+    return [each for each in rows.open_columns if _troubling(each, row, record=True)]
+
+
+def _troubling(column: OpenColumn, row: Row, *, record: bool) -> bool:
+    text = column.cells.get(row.number, "") if "trouble" in column.mapping.may_be else ""
+    if record and tells_of_a_failure(text):
+        return True
+    return any(not each.mended for each in troubles(text, record=record))
 
 
 def _against_a_test(rows: Rows, row: Row, column: OpenColumn) -> bool:
@@ -107,4 +101,5 @@ def _against_a_test(rows: Rows, row: Row, column: OpenColumn) -> bool:
     of_a_part = bool(_OF_A_PART.search(column.mapping.header)) and is_of_one_part(
         text, rows.text(row, TAG)
     )
-    return tells_of_a_failure(text) or falls_short(text) or to_do or of_a_part
+    other_work = bool(_OF_ITS_TYPE.match(column.mapping.header)) and has("other_work", text)
+    return tells_of_a_failure(text) or falls_short(text) or to_do or of_a_part or other_work

@@ -6,16 +6,29 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from math import isclose
 
+from msgspec import Struct
+
 from ingest.rows import Row, Rows
 from ingest.values.cells import figure_in, with_any_unit
 from ingest.values.numbers import UNIT
 from kb.model import columns
 from kb.names import ROUNDING, tag_key
-from kb.schema.barriers import DESCRIPTION, TAG, Barrier
+from kb.schema.barriers import DESCRIPTION, NEEDS, TAG, Barrier
 from kb.schema.scenarios import CASE, FREQUENCY, Claims
-from kb.words.denials import denial, has
+from kb.words.clauses import clauses
+from kb.words.denials import denial, has, opens_with
+from kb.words.figures import pfd_in_words
 from kb.words.near import Spellings, names_in
-from kb.words.subjects import is_of_its_kind, names, names_outright, sentences, speaks_of
+from kb.words.subjects import (
+    Sentence,
+    is_about,
+    is_of_its_kind,
+    names_outright,
+    own_names,
+    sentences,
+    speaks_of,
+    tells_of_the_plant,
+)
 from kb.words.tags import tags_in
 
 STATUS = columns(Claims)["status"]
@@ -107,7 +120,9 @@ def heads_a_proposal(text: str) -> bool:
 
 def _references(note: str) -> Iterator[re.Pattern[str]]:
     """How a row may point to a denial in this note: by its number, or by a sign that it explains."""
-    for part in filter(denial, {note, *_ITEMS.split(note)}):
+    items = _ITEMS.split(note)
+    numbered = sum(bool(_MARK.match(each)) for each in items) > 1
+    for part in filter(denial, items if numbered else {note, *items}):
         if (mark := _MARK.match(part)) and not mark[1]:
             yield re.compile(rf"(?i)(?:\bnote ?|[(\[]){mark[2] or mark[3]}(?:$|[^\w.]|\.$)")
         signs = [e for c in part.split(",") if denial(c) for e in _SIGNS.findall(c)]
@@ -115,48 +130,103 @@ def _references(note: str) -> Iterator[re.Pattern[str]]:
             yield re.compile(rf"(?<![*†‡]){re.escape(sign)}(?![*†‡\d])")
 
 
+class Elsewhere(Struct, frozen=True):
+    """A note on another sheet that speaks of a layer. It `doubts` it, or gives it a `pfd`, or neither."""
+
+    sheet: str
+    note: str
+    doubts: bool
+    pfd: float | None
+
+
+def _doubts(sentence: Sentence) -> bool:
+    return bool(sentence.denied and sentence.denied.casts_doubt)
+
+
+def _said_of(
+    layer: str, words: str, sheet: str, note: str, *, has_status: bool
+) -> Elsewhere | None:
+    """Such a sheet often holds guidance on kinds of layer, and the history of actions."""
+    own = [
+        each
+        for each in sentences(note)
+        if names_outright(each.about, layer, words)
+        or (tells_of_the_plant(each) and is_about(each.about, layer, words))
+    ]
+    wanted = not has_status and names_outright(_wanted(note), layer, "")
+    done = any(opens_with("done", each) and len(each.split()) < 5 for each in clauses(note)[1:])
+    pfds = [said[1] for each in own if (said := pfd_in_words(each.text))]
+    # "MOC 7 | PSV-1 removed | Closed" is done, and the valve is gone.
+    gone = any(each.denied and each.denied.certain for each in own)
+    doubts = gone or (not done and (wanted or any(map(_doubts, own))))
+    return Elsewhere(sheet, note, doubts, max(pfds, default=None)) if own or wanted else None
+
+
+def _explains_a_format(note: str) -> bool:
+    """As "Shaded cells are proposed" does. Any layer may be one that it means."""
+    denies = heads_a_proposal(note) or any(
+        each.denied for each in sentences(note.replace("=", ":"))
+    )
+    return denies and has("formats", note) and not (tags_in(note) or _SIGNS.search(note))
+
+
 class Notes:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         notes = [text for _, text in rows.loose_notes]
         self._denials = [each for note in notes for each in sentences(note) if each.denied]
+        self._by_format = any(map(_explains_a_format, notes))
         self._marks = [mark for note in notes for mark in _references(note)]
         # A banner speaks for the rows below it, and one below them all for none.
         headings = [(0, rows.sheet), *rows.loose_notes]
         self._proposed = min((at for at, text in headings if heads_a_proposal(text)), default=None)
+        self._of_layers: dict[tuple[str, str, bool], list[Elsewhere]] = {}
         self.counts = [each for each in notes if count_in_words(each, 1.0)]
         self.times = max(map(times_a_year, notes), default=0)
 
     @property
     def matter(self) -> bool:
-        denials = self._denials or self._by_tag or self._proposed is not None
-        return bool(denials or self.times or self.counts)
+        denials = self._denials or self._by_format or self._proposed is not None
+        return bool(denials or self.times or self.counts or self._others)
 
-    def elsewhere(self, layer: str, row: Row) -> Iterator[tuple[str, str]]:
-        """The notes on other sheets that deny it, each with its sheet. They must give its tag, since
-        such a sheet often holds guidance on kinds of layer."""
-        for sheet, note in (e for tag in names_in(layer) for e in self._by_tag.get(tag, ())):
-            own = (each.denied for each in sentences(note) if names(each.about, layer))
-            if any(each and each.casts_doubt for each in own) or (
-                not self.rows.text(row, STATUS) and names_outright(_wanted(note), layer, "")
-            ):
-                yield sheet, note
+    def elsewhere(self, layer: str, row: Row) -> Iterator[Elsewhere]:
+        """What the other sheets' notes say of it."""
+        words, has_status = described_as(self.rows, row), bool(self.rows.text(row, STATUS))
+        if not self._others or (key := (layer, words, has_status)) in self._of_layers:
+            yield from self._of_layers.get((layer, words, has_status), ())
+            return
+        tagged = (
+            each
+            for tag in (*names_in(f"{layer} {words}"), *own_names(layer))
+            for each in self._others.get(tag, ())
+        )
+        notes = dict.fromkeys([*tagged, *self._others[""]])
+        said = (_said_of(layer, words, *each, has_status=has_status) for each in notes)
+        self._of_layers[key] = [each for each in said if each]
+        yield from self._of_layers[key]
 
     @cached_property
-    def _by_tag(self) -> dict[str, list[tuple[str, str]]]:
-        """The other sheets' notes that may deny something, by the tags of layers that they hold."""
-        rows, found = self.rows, defaultdict(list)
-        notes = [e for e in rows.other_sheets if denial(e[1].replace("|", ",")) or _wanted(e[1])]
-        layers = rows.texts(TAG) | rows.texts(DESCRIPTION) if notes else ()
-        tags = Spellings((tag, tag) for each in layers for tag in names_in(each) if tags_in(tag))
-        for sheet, note in notes:
+    def _others(self) -> dict[str, list[tuple[str, str]]]:
+        """The other sheets' notes, by the names of the layers and parts that they hold. Those with
+        no tag that doubt something in the plant are under the blank name."""
+        rows = self.rows
+        found: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        if not rows.other_sheets:
+            return {}
+        layers = rows.texts(TAG) | rows.texts(DESCRIPTION) | rows.texts(NEEDS)
+        names = (name for each in layers for name in (*names_in(each), *own_names(each)))
+        tags = Spellings((name, name) for name in names if tags_in(name))
+        found[""] = []
+        for sheet, note in rows.other_sheets:
             for tag in tags.meant_by(note):
                 found[tag].append((sheet, note))
+            if any(_doubts(each) and not names_in(each.about)[1:] for each in sentences(note)):
+                found[""].append((sheet, note))
         return found
 
     def deny(self, layer: str, row: Row) -> bool:
         """A layer with a Status or a Case of its own has had its say on whether it exists."""
-        if self._proposed is not None and row.number > self._proposed:
+        if self._by_format or (self._proposed is not None and row.number > self._proposed):
             if not (self.rows.text(row, STATUS) or self.rows.text(row, CASE)):
                 return True
         if any(mark.search(cell) for mark in self._marks for cell in row.cells):
@@ -166,7 +236,8 @@ class Notes:
 
 
 def described_as(rows: Rows, row: Row) -> str:
-    return f"{rows.text(row, DESCRIPTION)} {rows.text(row, columns(Barrier)['type'])}"
+    cells = (rows.text(row, each) for each in (DESCRIPTION, columns(Barrier)["type"], NEEDS))
+    return " ".join(cells)
 
 
 def _is_paperwork(wanted: re.Match[str]) -> bool:

@@ -12,6 +12,7 @@ from kb.names import node_id, tag_key
 from kb.schema.bypasses import APPROVER, Bypass
 from kb.schema.waivers import WAIVERS, Revocation, Waiver
 from kb.table import SITE
+from kb.words.clauses import clauses
 from kb.words.denials import has, opens_with, says_no_fault
 
 _DECISION = re.compile(
@@ -54,10 +55,9 @@ def _goes_on(header: str, text: str) -> bool:
 
 def _plainly(words: str, text: str) -> bool:
     """In a sentence, "closed" or "open" may well be about a valve."""
-    clauses = re.split(r"[.,;:(]| - ", text)
     return any(
-        opens_with(words, each) and not (" " in each.strip() and opens_with("of_things", each))
-        for each in clauses
+        opens_with(words, each) and not (" " in each and opens_with("of_things", each))
+        for each in clauses(text)
     )
 
 

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import prod
+from typing import Any
 
+from ingest import limits
 from ingest.mapping import UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
@@ -14,17 +16,15 @@ from ingest.tables.notes import (
     Notes,
     asks_for,
     count_in_words,
-    described_as,
     has_no_period,
 )
+from ingest.tables.remarks import is_a_remark, troubled
 from ingest.tables.scenarios import Group
 from ingest.values.cells import figure_in
 from kb.graph import named_id
 from kb.model import columns
-from kb.names import text_key
-from kb.schema.barriers import TEST_DATE, Barrier
-from kb.schema.documents import FINISHED
-from kb.schema.questions import Raises, SheetQuestion
+from kb.names import ROUNDING, text_key
+from kb.schema.questions import ROUTINE, Raises, SheetQuestion
 from kb.schema.scenarios import (
     BASE,
     CASE,
@@ -44,6 +44,10 @@ _GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bear
 ASKS = {
     "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
     "words in": f'The cells under "{{}}" are not used, and could deny a layer its credit. {_GIVE_A_ROLE}',
+    ROUTINE: (
+        'The policy wants every remark read by a person. Read those under "{}", and confirm that '
+        "they leave each layer its credit."
+    ),
     "rows that differ in": (
         'Rows that differ only under "{}" are read as one scenario, with the layers of all. Make '
         "that column the Asset, the Scenario or a Detail in the mapping, or ignore it there."
@@ -64,6 +68,10 @@ IN_A_NOTE = (
 ON_A_SHEET = (
     'The sheet "{}" may say that a layer is not in place or does not work. Correct that sheet or '
     "the worksheet, or confirm that the layer works."
+)
+RATED_ON_A_SHEET = (
+    'The sheet "{}" may give a layer a worse figure than it claims. Correct one of them, or confirm '
+    "the claim."
 )
 A_PERIOD = (
     "A title or a note may say that the frequencies are not for a year. Put their unit in the "
@@ -126,8 +134,9 @@ class Questions:
             for found in self._cautious(column, group, numbers, layers):
                 name = column.mapping.header or f"column {column.mapping.at}"
                 asks = ASKS[found.kind].format(name) if found.kind in ASKS else column.mapping.ask
-                self.rows.in_question.update((number, column.at) for number in found.numbers)
-                cell = "; ".join(dict.fromkeys(column.cells[n] for n in found.numbers[:5]))
+                if found.kind != ROUTINE:
+                    self.rows.in_question.update((number, column.at) for number in found.numbers)
+                cell = "; ".join(dict.fromkeys(column.cells[n] for n in found.numbers))
                 _raise(self.builder, row, scenario, f"{found.kind} {name}", asks, found, cell)
         own = any(block.text(TARGET) for block in group.blocks)
         if loose := self.unused_targets if own else self.rows.loose_targets:
@@ -138,10 +147,7 @@ class Questions:
             found = Cautious("", (), layers=lost)
             _raise(self.builder, row, scenario, "words outside the table", IN_A_NOTE, found, "")
         for each in layers:
-            for sheet, note in self.notes.elsewhere(each.name, each.row):
-                found = Cautious("", (), layers=[each.name])
-                topic = f"words about {each.name} on {sheet}"
-                _raise(self.builder, row, scenario, topic, ON_A_SHEET.format(sheet), found, note)
+            self._ask_of_other_sheets(row, scenario, each)
         if 0 < (chance := prod(_to_come(group))) < 1:
             found = Cautious("", (), factor=1 / chance)
             _raise(self.builder, row, scenario, "condition to come", TO_COME, found, "")
@@ -154,18 +160,53 @@ class Questions:
                 found = Cautious("", (), factor=max(count, 1))
                 _raise(self.builder, row, scenario, "count in a cause", IN_A_CAUSE, found, text)
         advice = {b.rows.text(line, RECOMMENDATION) for b in group.blocks for line in b.lines}
-        for text in sorted(advice - {""}):
-            if lost := self._advised(text, layers):
-                found = Cautious("", (), layers=lost)
-                _raise(self.builder, row, scenario, "words of advice", ADVISED, found, text)
+        advised = {
+            text: lost for text in sorted(advice - {""}) if (lost := self._advised(text, layers))
+        }
+        if advised:
+            found = Cautious("", (), layers=[name for lost in advised.values() for name in lost])
+            _raise(
+                self.builder, row, scenario, "words of advice", ADVISED, found, "; ".join(advised)
+            )
+
+    def _ask_of_other_sheets(self, row: Row, scenario: str, layer: Claimed) -> None:
+        by_sheet = defaultdict(list)
+        for each in self.notes.elsewhere(layer.name, layer.row):
+            by_sheet[each.sheet].append(each)
+        for sheet, notes in by_sheet.items():
+            found, about = Cautious("", (), layers=[layer.name]), f"about {layer.name} on {sheet}"
+            worse = max(each.pfd or 0 for each in notes) / (layer.pfd or 1)
+            if doubting := [each.note for each in notes if each.doubts]:
+                asked = f"words {about}", ON_A_SHEET.format(sheet), found, "; ".join(doubting)
+                _raise(self.builder, row, scenario, *asked)
+                continue
+            cell = "; ".join(each.note for each in notes)
+            _raise(
+                self.builder,
+                row,
+                scenario,
+                f"{ROUTINE} {sheet} about {layer.name}",
+                ASKS[ROUTINE].format(sheet),
+                found,
+                cell,
+            )
+            if worse > 1 + ROUNDING:
+                found = Cautious("", (), factor=worse)
+                _raise(
+                    self.builder,
+                    row,
+                    scenario,
+                    f"figure {about}",
+                    RATED_ON_A_SHEET.format(sheet),
+                    found,
+                    cell,
+                )
 
     def _advised(self, text: str, layers: Sequence[Claimed]) -> list[str]:
         """A layer with a Status or a Case of its own has had its say."""
         rows = self.rows
         open_ = (e for e in layers if not (rows.text(e.row, STATUS) or rows.text(e.row, CASE)))
-        return [
-            each.name for each in open_ if asks_for(text, each.name, described_as(rows, each.row))
-        ]
+        return [each.name for each in open_ if asks_for(text, each.name, each.words)]
 
     def _cautious(
         self, column: OpenColumn, group: Group, numbers: list[int], layers: Sequence[Claimed]
@@ -185,6 +226,14 @@ class Questions:
         for number in own if {"remarks", "advice"} & set(mapping.may_be) else ():
             if advised := self._advised(column.cells[number], layers):
                 lost, denied = [*lost, *advised], [*denied, number]
+        story = " ".join(map(group.blocks[0].text, (CAUSE, CONSEQUENCE)))
+        remarks = [n for n in own if "trouble" in mapping.may_be and is_a_remark(column.cells[n])]
+        for number in own if {"remarks", "trouble"} & set(mapping.may_be) else ():
+            beside = [e for e in layers if e.row.number == number and "trouble" in mapping.may_be]
+            if doubted := troubled(column.cells[number], layers, beside, story):
+                lost, denied = [*lost, *doubted], [*denied, number]
+        if plain := [number for number in remarks if number not in denied]:
+            yield Cautious(ROUTINE, plain, layers=[each.name for each in layers])
         if "verdict" in mapping.may_be and (short := falling_short(column, own)):
             lost, denied = [each.name for each in layers], [*denied, *short]
         if lost:
@@ -218,22 +267,16 @@ def _kinship(group: Group) -> list[tuple[object, ...]]:
 def _raise(
     builder: Builder, row: Row, source: str, topic: str, asks: str, found: Cautious, cell: str
 ) -> None:
-    id = builder.node(
-        SheetQuestion, named_id(SheetQuestion, row.site_key, topic), topic, row, asks=asks
-    )
     layers = "\n".join(dict.fromkeys(" ".join(name.split()) for name in found.layers))
-    answer = found.factor, found.tolerable, layers or None, cell[:200].strip() or None
-    builder.add(Raises(source, id, *answer, origins=row.origins))
+    answer = {"factor": found.factor, "tolerable": found.tolerable, "layers": layers or None}
+    ask(builder, row, source, topic, asks, cell, **answer)
 
 
-def ask_of_a_barrier(
-    builder: Builder, rows: Rows, row: Row, name: str, doubts: Sequence[OpenColumn]
+def ask(
+    builder: Builder, row: Row, source: str, topic: str, asks: str, cell: str, **answer: Any
 ) -> None:
-    for column in doubts:
-        header = column.mapping.header or f"column {column.mapping.at}"
-        rows.in_question.add((row.number, column.at))
-        topic, asks = f"words in {header} of {rows.table.title}", ASKS["words in"].format(header)
-        barrier = builder.mention(Barrier, name, row)
-        # With its date, so that the same remark on a later test is asked about again.
-        cell = f"{rows.text(row, TEST_DATE) or rows.text(row, FINISHED)} {column.cells[row.number]}"
-        _raise(builder, row, barrier, topic, asks, Cautious("", ()), cell)
+    """State a question, and its cautious `answer` for a scenario or a barrier."""
+    id = named_id(SheetQuestion, row.site_key, topic)
+    builder.node(SheetQuestion, id, topic, row, asks=asks)
+    cell = cell[: limits.CELL_CHARACTERS].strip()
+    builder.add(Raises(source, id, cell=cell or None, origins=row.origins, **answer))

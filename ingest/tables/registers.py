@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.denying import doubting
 from ingest.tables.permits import doubt_dates, granted
-from ingest.tables.questions import ask_of_a_barrier
+from ingest.tables.records import Record, ask_of_records
 from ingest.tables.tests import LastTests, flag_undated
 from ingest.values.cells import case_name, choice
 from ingest.values.lists import DITTO
@@ -70,7 +69,7 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
     tests = LastTests()
     firsts: dict[str, Row] = {}
     ends: dict[str, list[object]] = defaultdict(list)
-    records: dict[str, list[tuple[Row, dict[str, Any]]]] = defaultdict(list)
+    records: list[Record] = []
     filled = list(filled_down(builder, rows))
     for row in granted(builder, rows, filled, default_site) if table.kind is Waiver else filled:
         site = rows.text(row, SITE) or (default_site if table.sites == "must" else "")
@@ -108,16 +107,13 @@ def read_register(builder: Builder, rows: Rows, default_site: str, scope: str) -
         elif table.kind is Evidence and rows.text(row, INTERVAL):
             barrier = builder.mention(Barrier, rows.text(row, TAG), row)
             builder.node(Barrier, barrier, rows.text(row, TAG), row, **rows.values(row, Barrier))
-        if rows.open_columns and table.kind in (Barrier, Evidence):
-            records[named_id(Barrier, row.site_key, rows.text(row, TAG))].append((row, fields))
-    for row in (row for some in records.values() for row in _not_overtaken(rows, some)):
-        builder.enter(rows, row, row.site, scope)
-        ask_of_a_barrier(builder, rows, row, rows.text(row, TAG), doubting(rows, row))
-    for row in filled if rows.open_columns and table.kind in (Component, Subsystem) else ():
-        builder.enter(rows, row, row.site, scope)
-        item = rows.text(row, TAG) if table.kind is Subsystem else rows.text(row, table.name or TAG)
-        if row.site:  # a question belongs to a site
-            ask_of_a_barrier(builder, rows, row, item, doubting(rows, row))
+        if rows.open_columns and row.site:  # a question belongs to a site
+            if table.kind in (Barrier, Evidence, Component, Subsystem):
+                item = name if table.kind is Component else rows.text(row, TAG)
+                whole = table.kind in (Barrier, Evidence)
+                day = fields.get("day")
+                records.append(Record(rows, row, item, doubting(rows, row), day, whole))
+    ask_of_records(builder, records)
     tests.state(builder)
 
 
@@ -126,15 +122,6 @@ def _one_of_several(id: str, fields: dict[str, Any], ends: dict[str, list[object
     if (end := fields.get("restored")) not in ends[id]:
         ends[id].append(end)
     return f"{id}/{at + 1}" if (at := ends[id].index(end)) else id
-
-
-def _not_overtaken(rows: Rows, records: list[tuple[Row, dict[str, Any]]]) -> list[Row]:
-    """What was remarked of a test no longer matters once a later one has plainly passed."""
-    passes = (
-        f.get("day") for r, f in records if f.get("result") == "pass" and not doubting(rows, r)
-    )
-    passed = max(filter(None, passes), default=date.min)
-    return [row for row, fields in records if fields.get("day", date.max) >= passed]
 
 
 def _given_again(

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
 from ingest.tables.cautious import Claimed
+from ingest.tables.notes import described_as
 from ingest.tables.proposals import Line, leaks
 from ingest.tables.questions import Questions, may_ask
 from ingest.tables.scenarios import HEAD, STATED, STORY, Group
@@ -227,7 +228,7 @@ class _Reader:
                 )
             return
         if self.questions:
-            self.claimed.append(Claimed(row, name, claim.pfd))
+            self.claimed.append(Claimed(row, name, claim.pfd, described_as(rows, row)))
         key = rows, row.site_key, name, self.barrier[rows](row.cells)
         if not (barrier := self.known.get(key)):
             barrier = self.known[key] = self._barrier(name, rows, row)

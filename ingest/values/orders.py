@@ -6,7 +6,8 @@ from functools import lru_cache
 from ingest.values.cells import FLAGS, choice
 from kb.names import NOTHING, tag_key
 from kb.schema.documents import ORDER_STATUS, ORDER_TYPE
-from kb.words.denials import denial, has
+from kb.words.denials import denial
+from kb.words.remarks import troubles
 from kb.words.tags import tags_in
 
 _CODES = re.compile(r"[A-Z]{3,5}([ ,;/]+[A-Z]{3,5})+")  # SAP lists all that hold: TECO CNF PRT
@@ -26,27 +27,6 @@ _LESS_THAN_A_TEST = re.compile(
 _OF_THE_WHOLE = re.compile(r"\b(sif|trip|full|loop|interlock)\b")
 _REPAIR = re.compile(r"\b(repair|replac|fix\b|renew|install|investigat|troubleshoot)")
 _AFTER_A_REPAIR = re.compile(r"\b(after|following|post) (the )?(repair|replac)\w*")
-_FAILURE = re.compile(
-    r"\b(fail(ed|s|ing|ures?)?|stuck|sticking|seized|jammed|defective|faulty?|broken|inopera\w+"
-    r"|frozen|passing|blocked|plugged|unsat\w*|nok|out of tolerance|no response|dead(?! (band|leg|weight|man))"
-    r"|(unable to|cannot( be)?) (clos|open|trip|lift|start|operat|mov|shut)\w*"
-    r"|(not|\w+n t) (\w+ly )?(ok|pass|clos|open|trip|lift|start|work|operat|respond|function|mov|shut)\w*)\b"
-)
-# What a device is for, or how it is built, is no failure of it.
-_NO_FAILURE = re.compile(
-    r"\b(fail (safe|open|closed?|position|action)|(flame|power|air) fail(ure)?|fail\w* code (none|nil|n a)"
-    r"|(no|not|without) (fail|fault|stuck)\w*|no (signs?|evidence) of \w+|pass fail)\b"
-)
-# A test begins by taking the item out, and ends by putting it back.
-_TAKEN_OUT = re.compile(
-    r"(?i)\b(by-?passed|(in|on) (bypass|override)|inhibited|overridden|isolated)\b"
-)
-_PUT_BACK = re.compile(
-    r"(?i)(?P<undone>(?:\b(?:not|never|cannot|to be|awaiting|until)|n't)(?: \w+){0,2} )?"
-    r"\b(reinstated|returned to service|back in service|removed? (the )?bypass|bypass removed)\b"
-)
-_CLAUSE = re.compile(r"(?i)[.,;:)(\n]| [-–] |\b(?:and|then)\b")
-_NO_SUBJECT = frozenset({"the", "it", "is", "was", "has", "been", "now", "later", "put", "bypass"})
 _NO_FAULT = re.compile(r"no (fault|failure|defect|damage|problem)s?( found)?")
 
 
@@ -90,31 +70,12 @@ def is_of_one_part(text: str, item: str) -> bool:
     return f" {tag_key(devices[0].text)} " not in f" {tag_key(item)} "
 
 
-def as_left(text: str) -> str:
-    """Without the words that take the item out, if later ones put it back."""
-    last = max(_PUT_BACK.finditer(text), key=re.Match.end, default=None)
-    if not last or last["undone"]:
-        return text
-    back = _subject(text[: last.start()])
-
-    def unless_put_back(out: re.Match[str]) -> str:
-        """In "Trip bypassed. Unit returned to service", the trip is still out."""
-        taken = _subject(text[: out.start()])
-        same = back <= taken or (not taken and has("layer", " ".join(sorted(back))))
-        return "" if same else out[0]
-
-    return _TAKEN_OUT.sub(unless_put_back, text[: last.end()]) + text[last.end() :]
-
-
-def _subject(before: str) -> set[str]:
-    """The words of the last clause that name something."""
-    return set(tag_key(_CLAUSE.split(before)[-1]).split()) - _NO_SUBJECT
-
-
 def tells_of_a_failure(text: str) -> bool:
-    if (denied := denial(as_left(text))) and denied.certain and not denied.unbuilt:
-        return True
-    return bool(_FAILURE.search(_NO_FAILURE.sub("", tag_key(text))))
+    """A repair does not undo a failure that was found, whereas a bypass ends when it is taken off."""
+    found = troubles(text, record=True)
+    open_ = (denial(each.clause) for each in found if not each.mended)
+    denied = [*open_, *([] if found else [denial(text)])]
+    return any(e.failure for e in found) or any(e and e.certain and not e.unbuilt for e in denied)
 
 
 def names_a_problem(code: str) -> bool:

@@ -1,5 +1,6 @@
 """What a sheet left open when it was read, and the answers that people give."""
 
+from datetime import date
 from typing import Annotated
 
 from kb.model import Column, Edge, Form, Node, columns
@@ -17,17 +18,25 @@ COVERED = Column(
 )
 
 
+# A topic that begins so is about remarks in which no trouble was found. The policy may ask it.
+ROUTINE = "remarks in"
+
+
 class SheetQuestion(Node, frozen=True):
     """Something in a sheet that was not read, or was read on trust. Its name is its topic."""
 
     asks: Annotated[
         str | None, Column("Asks", Form.TEXT, "What is open, and what to do.", loose=True)
     ] = None
+    item: Annotated[
+        str | None,
+        Column("About the item", Form.TEXT, "It doubts whichever layer comes to need this tag."),
+    ] = None
 
 
 class Raises(Edge, frozen=True):
     """From a scenario to a question, with the cautious answer for that scenario. From a barrier,
-    the cautious answer is that it earns nothing."""
+    the cautious answer is that it earns nothing, or no better than it is `rated`."""
 
     factor: Annotated[
         float | None,
@@ -54,6 +63,17 @@ class Raises(Edge, frozen=True):
     cell: Annotated[
         str | None, Column("Cell", Form.TEXT, "What the sheet has there.", loose=True)
     ] = None
+    rated: Annotated[
+        float | None,
+        Column("At worst rated", Form.PFD, "The barrier may be no better than this.", keep="high"),
+    ] = None
+    day: Annotated[
+        date | None,
+        Column("Remarked on", Form.DATE, "A later passed test ends the question.", keep="high"),
+    ] = None
+    due: Annotated[
+        date | None, Column("Open after", Form.DATE, "Until this day there is no question.")
+    ] = None
 
 
 class Answer(Node, frozen=True):
@@ -78,7 +98,7 @@ QUESTIONS = Table(
     needs=(TOPIC, columns(SheetQuestion)["asks"]),
     links=(
         Link(SCENARIO, Raises, Scenario, inward=True),
-        Link(TAG, Raises, Barrier, inward=True, fixed={}),
+        Link(TAG, Raises, Barrier, inward=True),
     ),
 )
 ANSWERS = Table(

@@ -8,9 +8,9 @@ from pathlib import Path
 from msgspec import Struct
 
 from kb.names import entries, folded
+from kb.words.clauses import clauses
 
 _WORD = re.compile("[a-z]+")
-_CLAUSE = re.compile(r"[()\[\];,:\n。]|\. | [-–—]+ ")
 
 
 class Denial(Struct, frozen=True):
@@ -89,10 +89,10 @@ def denial(text: str) -> Denial | None:
         return None
     patterns = _patterns()
     words = patterns.harmless.sub("", folded(text)).rstrip(".!")
-    clauses = [each.strip() for each in _CLAUSE.split(words)]
-    if found := [each for each in map(_in_clause, clauses) if each]:
+    parts = clauses(words)
+    if found := [each for each in map(_in_clause, parts) if each]:
         return max(found, key=lambda each: (each.certain, not each.unbuilt))
-    if start := next(filter(None, map(patterns.doubts.match, clauses)), None):
+    if start := next(filter(None, map(patterns.doubts.match, parts)), None):
         return Denial(start["words"], unbuilt=False, certain=False)
     start = patterns.suggests.match(words)
     return Denial(start[0], unbuilt=True, certain=False) if start else None
@@ -138,7 +138,7 @@ def has(name: str, text: str) -> bool:
 
 def opens_with(name: str, text: str) -> bool:
     """Whether one of its clauses begins with one."""
-    return any(_pattern(name).match(each.strip()) for each in _CLAUSE.split(folded(text)))
+    return any(map(_pattern(name).match, clauses(folded(text))))
 
 
 @lru_cache(maxsize=1 << 10)
@@ -151,9 +151,9 @@ def asks_for_a_fault(header: str) -> bool:
 
 def says_no_fault(cell: str) -> bool:
     """As "No", "No - separate", "None identified" and "Not bypassed" do."""
-    first, *_ = _CLAUSE.split(folded(cell))
-    word, _, rest = first.strip().partition(" ")
+    first, *_ = clauses(folded(cell))
+    word, _, rest = first.partition(" ")
     negated = word == "none" or (word in ("no", "not") and _pattern("faults").match(rest))
-    return bool(negated or _pattern("no_fault").fullmatch(first.strip())) and not (
+    return bool(negated or _pattern("no_fault").fullmatch(first)) and not (
         first != folded(cell) and denial(folded(cell)[len(first) :])
     )

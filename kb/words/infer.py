@@ -101,6 +101,14 @@ def barrier_type(tag: str, description: str) -> str | None:
 
 
 @lru_cache(maxsize=4096)
+def types_named(text: str) -> frozenset[str]:
+    """Every type of barrier that a text speaks of, by a word or by a tag."""
+    words, tags = text.lower(), (each[0] for each in _TAG.finditer(text))
+    kinds = {kind for kind, pattern in (*_ALARM_WORDS[1:], *_WORDS) if pattern.search(words)}
+    return frozenset(filter(None, kinds | set(map(_tagged, tags))))
+
+
+@lru_cache(maxsize=4096)
 def cause_type(text: str) -> str | None:
     kind = _first(_CAUSE_WORDS, text.lower())
     return kind or ("bpcs" if _tagged(text) == "bpcs" else None)

@@ -7,19 +7,23 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from kb.names import tag_key
+from kb.words import clauses
 from kb.words.denials import Denial, denial, has
-from kb.words.infer import barrier_type
+from kb.words.infer import barrier_type, types_named
 from kb.words.lexicon import things
 from kb.words.near import Spellings, names_in
+from kb.words.remarks import troubles
 from kb.words.tags import tags_in
 
-_SENTENCE = re.compile(r"(?i)(?<!\bno)(?<!^\d)\. |\n|; ")
 _OF_CREDIT = re.compile(r"credit|claim|count|ipl|qualify")
 _PLURAL = re.compile(r"(?i)\b(ipls|layers|safeguards|barriers)\b")
 _VERB = re.compile(r"(?i)\b(is|are|was|were|has|have)\b")
 _ACRONYMS = re.compile(r"\b([A-Z]{3})s\b")
 _NUMBERED = re.compile(r"(?i)\b((ipl|layer) ?\d\b|(the|this) (\w+ )?(ipl|layer)\b)")
 _FOR_SOMETHING = re.compile(r"(?i)\bcredit\b.* for (?!it\b|this\b)")
+# An operator or a control loop is as often a part of a layer, or its cause, as another layer.
+_NO_SUBJECTS = frozenset({"procedure", "bpcs"})
+_IN_GENERAL = re.compile(r"(?i)\W*(an?|any|each|every|where|only)\b")
 _KIN = {"independent alarm": "alarm"}
 
 
@@ -47,10 +51,13 @@ def _kind(name: str, words: str) -> str | None:
 
 def sentences(note: str) -> Iterator[Sentence]:
     about = ""
-    for text in _SENTENCE.split(note):
+    open_ = (each for each in troubles(note, record=False) if not each.mended)
+    doubts = {each.sentence: Denial(each.words, unbuilt=False, certain=False) for each in open_}
+    for text in clauses.sentences(note):
         if not about or tags_in(text) or _kind("", text) or _PLURAL.search(text):
             about = text
-        denied = denial(text.replace("|", ",")) or _said_of_a_layer(text)
+        denied = denial(text) or _said_of_a_layer(text)
+        denied = denied if denied and denied.casts_doubt else doubts.get(text, denied)
         if denied and denied.words == "removed" and has("routine", text):
             denied = None
         # "No credit is taken for occupancy" has a subject of its own.
@@ -71,10 +78,34 @@ def names(text: str, layer: str) -> bool:
     return bool(Spellings((each, layer) for each in names_in(layer)).meant_by(text))
 
 
+def own_names(layer: str) -> list[str]:
+    """The tag in "Bund B-4" is its own, and that in "Relief valve on V-4" is not."""
+    return [layer, *(tag.text for tag, _, _ in tags_in(layer) if len(layer.split()) == 2)]
+
+
 def names_outright(text: str, layer: str, words: str) -> bool:
     """By its name or by a tag. `words` describe the layer."""
-    named = f" {tag_key(layer)} " in f" {tag_key(text)} "
+    named = any(f" {tag_key(each)} " in f" {tag_key(text)} " for each in own_names(layer))
     return named or names(text, f"{layer} {words}") or names(text, layer)
+
+
+def is_about(text: str, layer: str, words: str) -> bool:
+    """It names the layer or one of its parts, or else its kind and no other tag of that kind."""
+    if names_outright(text, layer, words):
+        return True
+    kind, tags = _kind(layer, words), (tag.text for tag, _, _ in tags_in(text))
+    return kind in types_named(text) and all(kind not in types_named(each) for each in tags)
+
+
+def has_a_subject(text: str, story: str) -> bool:
+    """It speaks of some layer, or of a device that is in the story of the scenario."""
+    in_story = any(names(story, tag.text) for tag, _, _ in tags_in(text))
+    return in_story or bool(types_named(text) - _NO_SUBJECTS)
+
+
+def tells_of_the_plant(sentence: Sentence) -> bool:
+    """As "The relief valve is gagged" does. "A fouled relief valve is not credited" gives a method."""
+    return not (sentence.of_credit or _IN_GENERAL.match(sentence.about))
 
 
 def is_of_its_kind(wanted: str, layer: str, words: str) -> bool:

@@ -4,19 +4,22 @@ answers. They are reported only where they hold up a verdict."""
 import re
 from collections.abc import Iterator
 from math import isclose
+from textwrap import shorten
 
+from kb.bad_news import is_cleared
 from kb.graph import named_id
 from kb.model import Flaw, Item, columns
 from kb.names import ROUNDING
 from kb.schema.barriers import (
     Barrier,
 )
-from kb.schema.questions import Raises, SheetQuestion
+from kb.schema.questions import ROUTINE, Raises, SheetQuestion
 from kb.schema.scenarios import (
     StartsWith,
 )
 from kb.views import barriers_named
 from kb.words.figures import pfd_in_words
+from kb.words.remarks import troubles
 from rules.calc.numbers import above, figure
 from rules.checks.cells import reproduced
 from rules.checks.fitness import words_against
@@ -25,6 +28,7 @@ from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
 from rules.engine.questions import Question, denials
 from rules.engine.rule import about, has_flaws, rule
+from rules.facts.site import Facts
 from rules.policy.settings import Severity
 
 SCALE = "severity scale"
@@ -63,6 +67,7 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
     graph, assessed = assessment.facts.graph, assessment.scenarios[at]
     scenario = assessed.lopa.scenario
     doubted = [(scenario.id, scenario.id)]
+    pfds = {credit.layer.claim.target: credit.pfd for credit in assessed.standing}
     for layer in (credit.layer for credit in assessed.standing):
         own = layer.claim.target
         parts = barriers_named(graph, scenario.site_key, layer.state.closure)
@@ -70,17 +75,33 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
     for id, source in doubted:  # what doubts a part doubts the layer that needs it
         for edge in graph.out(source, Raises):
             asked = graph.keyed(SheetQuestion)[edge.target]
+            if not _stands(assessment.facts, edge, asked.name):
+                continue
             names = (edge.layers or "").splitlines()
             layers = [named_id(Barrier, scenario.site_key, name) for name in names]
+            factor, lost = edge.factor or 1.0, layers if id == scenario.id else [id]
+            if edge.rated and id in pfds:
+                factor, lost = edge.rated / pfds[id], []
+                if factor < 1 + ROUNDING:
+                    continue
+            text = asked.asks or asked.name
             yield Question(
                 asked.name,
-                asked.asks or asked.name,
-                edge.factor or 1.0,
+                f'{text} It says "{shorten(edge.cell, 120)}".' if edge.cell and lost else text,
+                factor,
                 edge.tolerable,
-                frozenset(layers if id == scenario.id else [id]),
-                edge.place,
+                frozenset(lost),
+                edge.place or asked.place,
                 facts=denials(graph, edge),
             )
+
+
+def _stands(facts: Facts, edge: Raises, topic: str) -> bool:
+    if topic.startswith(ROUTINE) and not facts.policy.confirm_remarks:
+        return False
+    if edge.due and (edge.due >= facts.as_of or facts.barriers[edge.source].due):
+        return False
+    return not is_cleared(facts.graph, edge, facts.as_of)
 
 
 @rule(
@@ -192,6 +213,9 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
         said = denial.words if denial and not denial.certain else None
         if layer.state.type == "relief" and (spare := _SPARE.search(words)):
             said = said or spare[1]
+        if not denial and layer.claim.basis:
+            found = troubles(layer.claim.basis, record=False)
+            said = said or next((each.words for each in found if not each.mended), None)
         if said and layer.claim.status != "existing":
             yield Question(
                 f"state of {layer.name}",

@@ -6,12 +6,12 @@ from kb.graph import Graph
 from kb.names import key_of, listed
 from kb.schema.plant import Component
 from kb.schema.subsystems import HasChannel, Subsystem
+from kb.words.figures import SIL_FLOORS
 from rules.calc.numbers import above, figure, sil_of, sil_words
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.questions import Question
 from rules.engine.rule import Grounds, about, has_flaws, rule
-from rules.facts.barriers import SIL_FLOORS
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause

@@ -24,6 +24,7 @@ from kb.views import barriers_named
 from kb.words import infer
 from kb.words.denials import of_a_layer
 from kb.words.evidence import Use, uses
+from kb.words.figures import SIL_FLOORS
 from kb.words.overlap import stated
 from rules.calc.numbers import above
 from rules.facts.bypasses import in_force, taken_out
@@ -35,7 +36,6 @@ from rules.policy.settings import Policy
 ALARMS = frozenset({"alarm", "independent alarm"})
 BY_PEOPLE = ALARMS | {"procedure"}
 PASSIVE = frozenset({"relief", "dike", "passive", "check valve"})
-SIL_FLOORS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)  # the best PFD of SIL 0 to 4
 DECLARED = ("effective", "independent", "auditable")
 _UNFIT = {
     "out of service": "is out of service",

@@ -13,6 +13,7 @@ from kb.schema.barriers import Barrier
 from kb.schema.plant import Component, Model, OfModel
 from kb.schema.subsystems import Subsystem, SubsystemOf
 from kb.statements import combine
+from kb.words.figures import sil_by_tolerance
 from rules.policy.settings import Sil
 
 YEAR = 8760.0
@@ -82,10 +83,6 @@ class Design(Struct, frozen=True):
         if not self.weakest:
             return None
         return sil_by_tolerance(self.weakest.tolerance or 0, high_demand=high_demand)
-
-
-def sil_by_tolerance(tolerance: int, *, high_demand: bool) -> int:
-    return {0: 1 if high_demand else 2, 1: 3}.get(tolerance, 4)
 
 
 def design_of(graph: Graph, owners: list[Barrier], settings: Sil) -> Design | None:

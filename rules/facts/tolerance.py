@@ -5,11 +5,11 @@ from collections.abc import Set
 from kb.graph import Graph
 from kb.schema.plant import Component
 from kb.schema.subsystems import Subsystem
+from kb.words.figures import sil_by_tolerance
 from rules.facts.barriers import BarrierState
 from rules.facts.closure import legs, live_legs, voting
 from rules.facts.scenarios import Lopa
 from rules.facts.site import Facts
-from rules.facts.subsystems import sil_by_tolerance
 
 
 def taken_by_cause(graph: Graph, lopa: Lopa, barrier: str) -> frozenset[str]:

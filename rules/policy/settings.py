@@ -111,6 +111,7 @@ class Policy(Section, frozen=True):
     sil: Sil = Sil()
     waiver_months: Positive = 12.0
     void_unguarded_waivers: bool = False
+    confirm_remarks: bool = False
 
     def __post_init__(self) -> None:
         if unknown := {*self.floors, *self.no_credit_types} - BARRIER_TYPES.keys():

@@ -296,7 +296,9 @@ WIDE = (
 @given(
     st.sampled_from(["", "of ", "should be ", "increased to ", "revised from 0.001 to ", "> "]),
     st.sampled_from([("0.1", "0.01"), ("1 in 10", "1 in 100"), ("1/10", "1/100"), ("10%", "1%")]),
-    st.sampled_from(["PSV-101 PFD {}", "Use PFD {} for the relief valve", "The PSV fouls. PFD {}"]),
+    st.sampled_from(
+        ["PSV-101 PFD {}", "Use PFD {} for the relief valve", "The PSV is spring loaded. PFD {}"]
+    ),
     st.sampled_from(["", ", alarm PFD 0.1"]),
 )
 def test_each_figure_in_a_remark_is_of_the_layer_that_it_speaks_of(link, figures, remark, more):

@@ -1,0 +1,38 @@
+"""Which of a scenario's layers a remark tells against."""
+
+from collections.abc import Sequence
+
+from ingest.tables.cautious import Claimed
+from kb.names import tag_key
+from kb.words.remarks import Trouble, has_role, troubles
+from kb.words.subjects import has_a_subject, is_about
+
+
+def is_a_remark(text: str) -> bool:
+    """A sentence, and not a code, a name or a tick."""
+    return sum(each.isalpha() for each in text.split()) > 1
+
+
+def _retells(trouble: Trouble, story: str) -> bool:
+    """As "Outlet blocked by wax" does, where that is the cause."""
+    words = trouble.words.split()[-1][:4]
+    return any(each.startswith(words) for each in tag_key(story).split())
+
+
+def troubled(
+    remark: str, layers: Sequence[Claimed], beside: Sequence[Claimed], story: str
+) -> list[str]:
+    """Trouble is that of the layer that its sentence speaks of. With no subject, it is that of the
+    layers `beside` the remark, unless it tells the `story` of the cause and the consequence."""
+    found: list[Claimed] = []
+    for each in (each for each in troubles(remark, record=False) if not each.mended):
+        named: list[Claimed] = []
+        for text in (each.before(each.clause), each.before(each.sentence), each.sentence):
+            named = [layer for layer in layers if is_about(text, layer.name, layer.words)]
+            of_another = has_a_subject(text, story) or has_role("story", text)
+            if named or (of_another and text != each.sentence):
+                break
+        else:
+            named = [] if _retells(each, story) else list(beside)
+        found += named
+    return list(dict.fromkeys(each.name for each in found))
