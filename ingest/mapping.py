@@ -35,6 +35,10 @@ Suspicion = Literal[
     "verdict",
     "trouble",
     "due",
+    "count",
+    "severity",
+    "required",
+    "required credits",
 ]
 
 # The roles that are no column of a table.

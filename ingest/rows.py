@@ -68,16 +68,21 @@ class Rows:
         self.index = dict(index)
         self.rows: list[Row] = []
         self.width = len(self.index)
+        self.header_ends = 0  # its last row
         self.site = ""  # as the file itself names it
         self.came_from = ""  # in an annotated workbook, the file that it was first read from
         self.along = ""  # of a table that gives credit, the sites that it names, if several
         self.harm = ""  # if these are a sheet's rows again, for a further kind of harm
+        self.of_people = True  # false if its targets are for another kind of harm
         self.turned = False  # its records are the sheet's columns, or its forms
         self.tally: Tally | None = None
         self.open_columns: list[OpenColumn] = []
         self.loose_targets: list[float] = []  # figures outside the table that may be targets
         self.loose_notes: list[tuple[int, str]] = []  # titles, banners and footnotes, by row
         self.other_sheets: list[tuple[str, str]] = []  # the file's other notes, each with its sheet
+        self.criteria: dict[
+            str, tuple[float, str]
+        ] = {}  # by severity: a target there, and its sheet
         self.in_question: set[tuple[int, int]] = set()  # cells, by row and place
         self.places: dict[str, int] = {}  # of each label
         self.struck: set[tuple[int, int]] = set()

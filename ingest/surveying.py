@@ -1,6 +1,6 @@
 """Takes the sheets of each file through the survey, and then through their mappings."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -16,11 +16,13 @@ from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
 from ingest.survey.lines import text_of
 from ingest.survey.survey import Hints, Surveyed, survey
+from ingest.values.cells import figure_in
 from kb.errors import InputError
 from kb.graph import Graph
-from kb.names import squash
+from kb.names import squash, tag_key
 from kb.schema.conventions import COLUMN_NAMES, ColumnName
 from kb.schema.plant import ASSET
+from kb.schema.scenarios import SEVERITY
 from kb.schema.worksheet import PFD, WORKSHEET
 from kb.words.subjects import sentences
 
@@ -181,7 +183,8 @@ def _share_notes(tables: list[Rows], surveyed: list[Surveyed]) -> None:
         for e in surveyed
         if worksheets and e.mapping.table == IGNORE and not e.followed
     )
-    notes = [(sheet.name, text_of(row)) for sheet in unread for row in sheet.rows if any(row)]
+    lines = [(sheet.name, row) for sheet in unread for row in sheet.rows if any(row)]
+    notes = [(name, text_of(row)) for name, row in lines]
     notes += [(r.sheet, text) for r in tables if r not in worksheets for _, text in r.loose_notes]
     of_the_plant = [
         (rows.sheet, each.text)
@@ -191,7 +194,24 @@ def _share_notes(tables: list[Rows], surveyed: list[Surveyed]) -> None:
         if each.denied and not (each.of_credit or each.denied.unbuilt)
     ]
     for rows in worksheets:
+        rows.criteria = dict(_criteria(rows, lines))
         rows.other_sheets = notes + [each for each in of_the_plant if each[0] != rows.sheet]
+
+
+def _criteria(
+    rows: Rows, lines: list[tuple[str, list[str]]]
+) -> Iterator[tuple[str, tuple[float, str]]]:
+    """A row that names one of the worksheet's severities beside a small figure may give its target.
+    Each comes with its sheet, and the strictest last."""
+    codes = set(map(tag_key, rows.texts(SEVERITY) - {""}))
+    found = [
+        (target, tag_key(cell), sheet)
+        for sheet, cells in (lines if codes else ())
+        if (target := min((f for f in map(figure_in, cells) if f and 0 < f < 0.05), default=None))
+        for cell in list(filter(None, cells))[:2]
+        if tag_key(cell) in codes
+    ]
+    yield from ((code, (target, sheet)) for target, code, sheet in sorted(found, reverse=True))
 
 
 def _not_read(surveyed: Surveyed) -> Account:

@@ -8,13 +8,16 @@ from ingest.tables.records import Record, ask_of_records
 from ingest.tables.tests import LastTests
 from ingest.values.cells import FLAGS, choice, denies
 from ingest.values.lists import components
+from ingest.values.orders import tells_of_a_failure
 from kb.graph import named_id
 from kb.model import Column
 from kb.names import count
 from kb.schema import documents as columns
 from kb.schema.barriers import INTERVAL, LAST_RESULT, LAST_TESTED, Barrier
 from kb.schema.plant import Component, DependsOn
-from kb.words.tags import is_a_controller
+from kb.words.denials import denial
+from kb.words.lexicon import words
+from kb.words.tags import is_a_controller, tags_in
 
 # From the outside in, each with the kind of part that it is. Of two kinds for one name the first in
 # the alphabet stands, so those that break independence come before the housings.
@@ -119,13 +122,22 @@ def _as_a_barrier(parts: Parts, name: str, tests: LastTests) -> None:
     rows, row = parts.rows, parts.row
     status = parts.cell(columns.AVAILABILITY)
     out = choice(columns.AVAILABILITY, status) == "out of service" or bool(
-        status and denies(status)
+        status and (denies(status) or tells_of_a_failure(status))
     )
     if out or parts.cell(LAST_TESTED) or parts.cell(LAST_RESULT):
         fields = {"availability": "out of service"} if out else {}
         rows.read(row, INTERVAL, "test_interval", fields)
         id = named_id(Barrier, row.site_key, name)
         tests.read(rows, row, parts.builder.node(Barrier, id, name, row, **fields))
+
+
+def _is_a_supply(text: str) -> bool:
+    """A second supply gives credit, so it must have a name and must be there."""
+    named = re.search(r"\d|\b[A-Z]{2,}\b", text) or words("reserve").search(text)
+    bare = (
+        text.lower() in FLAGS or text.lower().startswith(("no ", "not ")) or _RATING.fullmatch(text)
+    )
+    return bool(named) and not (bare or denial(text))
 
 
 def read_load_list(parts: Parts) -> None:
@@ -135,9 +147,10 @@ def read_load_list(parts: Parts) -> None:
         if not names:
             rows.skip(row, "a spare, a heading or a tag that is still to be given")
         board, other = parts.cell(columns.FED_FROM), parts.cell(columns.ALTERNATIVE)
-        if _RATING.fullmatch(board):
-            board = ""
-        if other.lower() in FLAGS or not board:
+        if _RATING.fullmatch(board):  # "400V MCC-1" names a board too
+            board = " ".join(tag.text for tag, _, _ in tags_in(board))
+        if other and not (board and _is_a_supply(other)):
+            rows.notes.append(f'"{other}" is not taken for an alternative supply.')
             other = ""
         unfed += bool(names and not board)
         for name in names:

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 from typing import Any
 
+from ingest.layouts.body import repeat_dittos
 from ingest.rows import Row, Rows
 from ingest.tables.builder import Builder
-from ingest.values.lists import DITTO, components, items
+from ingest.values.lists import components, items
 from kb.graph import named_id
 from kb.model import Column
 from kb.names import NOT_KNOWN, NOTHING, count
@@ -42,10 +42,7 @@ class Parts:
     def __init__(self, builder: Builder, rows: Rows, site: str) -> None:
         self.builder, self.rows, self._site = builder, rows, site
         self.row = Row(0, [], [])
-        for above, row in pairwise(rows.rows):
-            for at in rows.index.values():
-                if DITTO.fullmatch(row.cells[at]):
-                    row.cells[at] = above.cells[at]
+        repeat_dittos(rows)
 
     def __iter__(self) -> Iterator[Row]:
         site = self._site

@@ -4,6 +4,8 @@ from collections import defaultdict
 
 from ingest.documents.parts import Parts, Placed, named_in
 from ingest.rows import Row
+from ingest.tables.denying import doubting
+from ingest.tables.records import Record, ask_of_records
 from ingest.values.cells import FLAGS, choice
 from kb.graph import named_id
 from kb.model import Column, columns
@@ -94,7 +96,7 @@ def _legs_by_vote(parts: Parts) -> dict[tuple[str, str, str], list[str]]:
 
 def read_matrix(parts: Parts) -> None:
     """Each row here is one mark."""
-    legs = _legs_by_vote(parts)
+    legs, records = _legs_by_vote(parts), []
     for row in parts:
         mark = parts.cell(MARK) if MARK in parts.rows.index else "X"
         cause = parts.rows.text(row, INITIATOR)
@@ -102,6 +104,13 @@ def read_matrix(parts: Parts) -> None:
             continue
         tags = [tag.text for tag, _, _ in tags_in(cause)] or [parts.cell(INITIATOR)]
         sensors: list[Placed] = [(parts.part(tag), None) for tag in tags if tag]
+        doubts = [
+            each for each in doubting(parts.rows, row) if "status" in each.mapping.header.lower()
+        ]
+        items = [parts.cell(INTERLOCK)] if tags_in(parts.cell(INTERLOCK)) else []
+        records += [
+            Record(parts.rows, row, e, doubts, a_barrier=False) for e in (*items, *tags) if e
+        ]
         position = _position(mark.partition("(")[0].strip()) or _position(parts.cell(ACTION))
         effects = [parts.part(name) for name, _ in named_in(parts.cell(ACTS_ON))]
         if not sensors and not parts.cell(INTERLOCK):
@@ -118,3 +127,4 @@ def read_matrix(parts: Parts) -> None:
             )
             for id, needed in (*voted, *((each, position) for each in effects)):
                 parts.needs(parts.part(name, documents.FUNCTION), id, position=needed)
+    ask_of_records(parts.builder, records)

@@ -11,19 +11,21 @@ from ingest.mapping import SKIPPED, TITLE, SheetMapping, roles
 from ingest.rows import Row, Rows
 from ingest.sheets.sheet import Formula, Sheet, letter
 from ingest.values.cells import ERRORS
+from ingest.values.lists import DITTO
 from kb.errors import InputError
 from kb.model import Column, Form
 from kb.names import count, listed
 from kb.schema.barriers import DESCRIPTION, TAG
 from kb.schema.documents import MARK, MATRIX
 from kb.schema.scenarios import CAUSE, CONSEQUENCE, SCENARIO
-from kb.schema.worksheet import LAYER_CELLS, WORKSHEET
+from kb.schema.worksheet import CONDITION_COLUMNS, LAYER_CELLS, WORKSHEET
 
 
 def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
     sheet, width = grid.sheet, grid.width
     rows.notes += sheet.notes
     rows.width, rows.wide, rows.turned = width, grid.is_turned, grid.is_turned
+    rows.header_ends = grid.last + 1
     rows.loose_targets = [each.target for each in mapping.rows if each.target]
     rows.loose_notes = _notes(grid, mapping)
     labels = [f"{letter(at)} ({each.header})" for at, each in enumerate(mapping.columns)]
@@ -47,10 +49,25 @@ def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
             if role == "total beside a scenario":
                 _take_out_total(rows, row)
             rows.rows.append(row)
+    if rows.table is WORKSHEET:
+        repeat_dittos(rows)
     if hidden := [row.number for row in rows.rows if row.number - 1 in sheet.hidden]:
         rows.notes.append(
             f"Read like any other: {count(len(hidden), 'hidden row')}, from row {hidden[0]} on."
         )
+
+
+def repeat_dittos(rows: Rows) -> None:
+    """Taken as a name, "as above" would hide what a layer is, and what it shares."""
+    every = set[str]().union(*(row.cells for row in rows.rows))
+    if dittos := {text for text in every if len(text) < 16 and DITTO.fullmatch(text)}:
+        above = [""] * len(rows.rows[0].cells)
+        for row in rows.rows:
+            row.cells[:] = [
+                over if cell in dittos else cell
+                for cell, over in zip(row.cells, above, strict=True)
+            ]
+            above = [cell or over for cell, over in zip(row.cells, above, strict=True)]
 
 
 def _notes(grid: Grid, mapping: SheetMapping) -> list[tuple[int, str]]:
@@ -119,6 +136,9 @@ def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
         if subject_lost:
             rows.breaks.add(row.number)
         return False
+    for named, figure in CONDITION_COLUMNS.values():
+        if before[rows.at(named)] and not rows.text(row, named):
+            row.cells[rows.at(figure)] = ""
     if lost:
         for column in (c for c in rows.index if c in (TAG, DESCRIPTION) or c.form is Form.PFD):
             row.cells[rows.at(column)] = ""
@@ -129,18 +149,27 @@ def _survives_striking(sheet: Sheet, rows: Rows, row: Row) -> bool:
 
 def count_merged_figures_once(sheet: Sheet, rows: Rows, places: Mapping[Column, int]) -> None:
     """One PFD merged over an alarm's row and its operator's is one layer, not two."""
-    barrier = itemgetter(places.get(TAG, -1), places.get(DESCRIPTION, -1))
-    figures = {at for column, at in places.items() if column.form is Form.PFD}
+    names = {places.get(c): (TAG, DESCRIPTION) for c in places if c.form is Form.PFD}
+    names |= {places.get(figure): (named, named) for named, figure in CONDITION_COLUMNS.values()}
     by_number = {row.number: row for row in rows.rows} if sheet.merged else {}
     for (top, left), (bottom, _) in sheet.merged:
-        if left in figures and (first := by_number.get(top + 1)):
+        if left in names and (first := by_number.get(top + 1)):
+            name = itemgetter(*(places.get(each, -1) for each in names[left]))
+            of_layers = names[left][0] is TAG
+            # A condition that is merged over several scenarios holds for each.
+            story = rows.getter(() if of_layers else (SCENARIO, CAUSE, CONSEQUENCE))
             for number in range(top + 2, min(bottom, len(sheet.rows)) + 2):
                 row = by_number.get(number)
-                if row and barrier(row.cells) != barrier(first.cells):
+                if row and any(story(row.cells)) and story(row.cells) != story(first.cells):
+                    first = row
+                elif row and name(row.cells) != name(first.cells):
                     row.cells[left] = ""
-                    rows.notes.append(
-                        "A PFD that is merged over several barriers counts for the first."
+                    what = (
+                        "A PFD that is merged over several barriers"
+                        if of_layers
+                        else "A probability that is merged over several conditions"
                     )
+                    rows.notes.append(f"{what} counts for the first.")
 
 
 def _refuse_shifted(grid: Grid, body: list[list[str]], rows: Rows, mapping: SheetMapping) -> None:

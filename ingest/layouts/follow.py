@@ -22,6 +22,7 @@ from ingest.mapping import (
     table_of,
 )
 from ingest.rows import OpenColumn, Row, Rows
+from ingest.tables.cautious import OF_NO_PERSON
 from ingest.tables.scenarios import STATED
 from ingest.tally import Tally
 from ingest.values.cells import figure_in, with_any_unit
@@ -112,6 +113,8 @@ def follow(grid: Grid, mapping: SheetMapping) -> list[Rows]:
     for harm in filter(None, further):
         tables.append(_rows(grid, mapping, _of_harm(mapping, harm, first=False)))
         tables[-1].harm = harm
+    for rows, harm in zip(tables, [first, *filter(None, further)], strict=True):
+        rows.of_people = not OF_NO_PERSON.fullmatch(harm)
     return tables
 
 

@@ -48,9 +48,8 @@ def spread(rows: Rows, slots: list[Slot], grid: Grid) -> None:
         subject = rows.text(row, SCENARIO) or rows.text(row, CAUSE) or subject
         spread_out.append(row)
         for slot in slots:
-            struck = any(
-                (row.number, slot.at.get(name)) in rows.struck for name in (TAG, DESCRIPTION)
-            )
+            names = (slot.named,) if slot.named else (TAG, DESCRIPTION)
+            struck = any((row.number, slot.at.get(name)) in rows.struck for name in names)
             if not struck and (cells := _filled(slot, row, subject)):
                 spread_out.append(new := _under(rows, row, cells, slot.at))
                 new.slot = slot.name

@@ -30,8 +30,11 @@ _NUMBERING = re.compile(
 _TAG = re.compile(r"\b(?!(?:IPL|PFD|RRF)\W?\d)[A-Z]{2,5}-?\d{3,}[A-Z]?\b")
 _REMARK = re.compile(r" ?[:：] ?| [-–—] |\n|, ")
 _A_PERIOD = re.compile(rf"(?:per |/ ?)(?:{UNIT})\b")
+_OF_RUNNING = re.compile(r"\b(operating|operational|running|run|service|calendar) (?=h|y|d|m|w)")
 _MONEY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b", re.IGNORECASE)
-_COUNTED = re.compile(rf"(?:events?|oc+u?r?[a-z]*|ev|no|nr|ops?|#)\.? ?((?:per |/ ?)(?:{UNIT}))")
+_COUNTED = re.compile(
+    rf"(?:events?|failures?|oc+u?r?[a-z]*|ev|no|nr|ops?|#)\.? ?((?:per |/ ?)(?:{UNIT}))"
+)
 _YEARLY = re.compile(r"p\.?a\.?|(1 ?)?(y|yr|year|a) ?\^?[-−]1|1/j")
 # A clause, a choice, or a name with its number.
 _NO_UNIT = re.compile(
@@ -171,7 +174,7 @@ def _without_unit(main: str) -> tuple[str, str]:
 def _as_unit(remark: str) -> str:
     """What of a remark changes the meaning of the figures under it. One that may, such as "x 1000",
     is kept even if we cannot apply it, so that its figures are not read without it."""
-    text = in_english(remark).removeprefix("in ")
+    text = _OF_RUNNING.sub("", in_english(remark).removeprefix("in "))
     if _YEARLY.fullmatch(text):
         return "per year"
     if _NO_UNIT.fullmatch(text):

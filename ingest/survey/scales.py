@@ -27,6 +27,8 @@ def unit_of(field: Field) -> str:
     unit = field.guess.unit or field.header.unit
     initials = "".join(word[0] for word in words(field.header.name.main))
     is_a_scale = any(each.search(unit) for each in (_LOG, _NEGATIVE_LOG, _RETURN_PERIOD))
+    # In "TMEL (S)" and "TMEL (H)", the letter is a kind of harm.
+    is_a_scale = is_a_scale or (field.role is TARGET and unit in ("s", "h"))
     return "" if is_a_scale or unit in ("-", "rrf", "credit", "credits", initials) else unit
 
 
@@ -39,8 +41,7 @@ def scale_by_header(field: Field) -> Scale:
             return "RRF"
         if "credit" in all_terms or "credit" in field.header.unit:
             # Under "Credit", 0.1 is a PFD as often as a tenth of an order of magnitude.
-            small = [each for each in field.cells.figures if 0 < each < 0.5]
-            return "plain" if small and len(small) == len(field.cells.figures) else "credits"
+            return _of_credits(field.cells.figures)
     if role in RATES and _RETURN_PERIOD.search(field.header.text.lower()):
         return "RRF"  # both are one over the figure
     if role not in (*RATES, *FACTORS) or not field.cells.are_whole:
@@ -54,10 +55,25 @@ def scale_by_header(field: Field) -> Scale:
     return UNKNOWN if "rank" in terms and role in RATES and not field.header.line else "plain"
 
 
+def _of_credits(figures: list[float]) -> Scale:
+    """Beside 0.1, a 1 is no credit at all. No layer earns ten orders of magnitude."""
+    if figures and (
+        all(each < 0.5 for each in figures) or any(0 < each < 0.25 for each in figures)
+    ):
+        if any(figures):
+            return "plain" if max(figures) <= 1 else UNKNOWN
+    return "RRF" if max(figures, default=0) >= 10 else "credits"
+
+
 def set_scales(fields: Sequence[Field]) -> None:
     """Whole numbers where small frequencies belong are ranks or exponents, and are not read as rates."""
     for field in fields:
         field.guess.scale = scale_by_header(field)
+    credits = [each for each in having(fields, PFD) if "credit" in each.header.terms]
+    others = {each.guess.scale for each in credits if set(each.cells.figures) - {0, 1}}
+    for field in credits if others and "credits" not in others else ():
+        if set(field.cells.figures) == {1}:  # a column of ones is on its neighbours' scale
+            field.guess.scale = "plain"
     whole = [
         each
         for each in having(fields, *RATES)

@@ -27,7 +27,7 @@ from ingest.survey.registers import scores_by_auditor
 from ingest.survey.roles import NUMBERING, OWN_RESULT, PROCESS_FIGURE, ignored
 from ingest.survey.slots import Field
 from ingest.survey.tables import find_table, found_as
-from ingest.survey.worksheet import having
+from ingest.survey.worksheet import FACTORS, having
 from ingest.tables.scenarios import STATED
 from ingest.tables.worksheet import SIDE
 from kb.model import Column
@@ -124,6 +124,17 @@ def _weigh_cells(found: Found) -> None:
     else:
         for field in found.fields:
             field.guess.scale = scales.scale_by_header(field)
+    grid = found.grid
+    for field in having(found.fields, *FACTORS) if grid.sheet.struck else ():
+        slot = [
+            field,
+            *(e for e in found.fields if field.guess.of and e.guess.of == field.guess.of),
+        ]
+        if any((grid.last, each.at) in grid.sheet.struck for each in slot):
+            field.guess.ask = (
+                f'"{field.header.label}" is read as credit, but its header is struck through. If it '
+                "holds today, confirm that; if not, ignore it in the mapping."
+            )
     for field in having(found.fields, UNKNOWN):
         if unused.is_numbering(field):
             field.guess = ignored(NUMBERING)

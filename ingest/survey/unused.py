@@ -14,6 +14,7 @@ from ingest.survey.roles import (
     OF_ACTIONS,
     OWN_RESULT,
     PROCESS_FIGURE,
+    REQUIREMENT,
     STORY,
 )
 from ingest.survey.slots import NAMES, Field
@@ -23,7 +24,7 @@ from kb.model import Column, Form, columns
 from kb.names import squash, tag_key
 from kb.schema.barriers import BARRIERS, INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
 from kb.schema.bypasses import BYPASSES
-from kb.schema.documents import IO_LIST, WORK_ORDERS
+from kb.schema.documents import IO_LIST, MATRIX, TRIP_LIST, WORK_ORDERS
 from kb.schema.plant import Component
 from kb.schema.scenarios import (
     CAUSE,
@@ -31,6 +32,7 @@ from kb.schema.scenarios import (
     MULTIPLIER,
     RECOMMENDATION,
     SCENARIO,
+    SEVERITY,
     TARGET,
     Scenario,
 )
@@ -73,8 +75,12 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     table, fields, why = sheet.table, sheet.fields, field.guess.why
     if table is not WORKSHEET:
         return _of_a_register(table, field) + _of_its_tests(table, field, fields)
+    if field.role is MULTIPLIER and any(map(_is_for_one_occasion, having(fields, FREQUENCY))):
+        return ("count",)
     if field.role not in (UNKNOWN, IGNORE) or why == BY_THE_USER:
         return ()
+    if field.guess.wanted is SEVERITY and field.header.name.number:
+        return ("severity",)
     if why == OF_ACTIONS:
         return ("advice",)
     found: list[Suspicion] = ["verdict"] if _is_a_verdict(field, fields) else []
@@ -90,6 +96,13 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
         and (field.cells.are_ticks or "met" in field.header.terms)
     ):
         found.append("answer")  # as in "Approved as IPL" and "Capacity adequate?"
+    if why == REQUIREMENT and not found and not having(fields, TARGET):
+        terms = field.header.terms
+        found += (
+            ["required credits"]
+            if "credit" in terms
+            else ["required"] * bool(terms & {"rrf", "pfd"})
+        )
     if why == OWN_RESULT:
         found += _second_figures(field, fields)
     if why in data()["asides"] and why != PROCESS_FIGURE:
@@ -97,11 +110,17 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
             found.append("target")
     if why == NUMBERING and field.cells.are_whole and not _in_order(field, fields):
         found.append("factor")
-    if (why == STORY or (why == NUMBERING and not counts_rows(field.cells, sheet))) and not having(
-        fields, SCENARIO
-    ):
+    # Before the layers, a drawing or a HAZOP's line is the scenario's, and tells it from another.
+    refers = why == "it names a document" and all(field.at < e.at for e in having(fields, *NAMES))
+    numbers = why == NUMBERING and not counts_rows(field.cells, sheet)
+    if (why == STORY or numbers or refers) and not having(fields, SCENARIO):
         found.append("apart")
     return tuple(found)
+
+
+def _is_for_one_occasion(frequency: Field) -> bool:
+    """By its header, and not merely since there is a count beside it."""
+    return frequency.guess.unit == "-" and "frequency" not in frequency.header.name.terms
 
 
 def _is_a_verdict(field: Field, fields: Sequence[Field]) -> bool:
@@ -140,7 +159,11 @@ def _of_a_register(table: Table, field: Field) -> tuple[Suspicion, ...]:
         return ()
     if table.kind is Barrier or table is TESTS:
         return ("denial",)
-    return ("state",) if table is IO_LIST or table.kind in (Component, Subsystem) else ()
+    return (
+        ("state",)
+        if table in (IO_LIST, MATRIX, TRIP_LIST) or table.kind in (Component, Subsystem)
+        else ()
+    )
 
 
 def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[Suspicion, ...]:

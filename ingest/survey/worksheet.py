@@ -140,6 +140,8 @@ def _harms(fields: list[Field]) -> None:
             harms[field] or " ".join(field.header.name.remarks) or field.header.name.number
         )
     if not any(len({harms[f] for f in having(fields, role)}) > 1 for role in (TARGET, SEVERITY)):
+        for field in targets:
+            field.guess.harm = harms[field] if _harm_of(field) not in ("", SAFETY) else ""
         return
     for field, harm in harms.items():
         if len(having(fields, field.role)) > 1 or field.role is not CONSEQUENCE:

@@ -1,7 +1,7 @@
 """The worst that the cells of a column that is not read could mean for one scenario."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import permutations
 from math import isclose, prod
 
@@ -20,6 +20,8 @@ from kb.names import ROUNDING, tag_key, text_key
 from kb.schema.barriers import NEEDS
 from kb.schema.scenarios import (
     FREQUENCY,
+    MULTIPLIER,
+    SEVERITY,
     TARGET,
 )
 from kb.schema.worksheet import CAUSE_LINKS, CONDITION_COLUMNS, PFD
@@ -29,7 +31,7 @@ from kb.words.infer import condition_type
 from kb.words.subjects import is_of_its_kind, names_outright
 
 _OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
-_OF_NO_PERSON = re.compile(r"(?i)env\w*|assets?|financial|commercial|business|reputation")
+OF_NO_PERSON = re.compile(r"(?i)env\w*|assets?|financial|commercial|business|reputation")
 
 
 class Claimed(Struct, frozen=True):
@@ -68,6 +70,31 @@ def on_trust(column: OpenColumn, own: list[int], layers: Sequence[Claimed]) -> I
             yield Cautious("state of", own, layers=ours)
     elif (least := min(_figures(column, own).values(), default=1)) < 1:
         yield Cautious("state of", own, factor=1 / abs(least))
+
+
+def as_a_gap(
+    column: OpenColumn, block: Block, own: list[int], layers: Sequence[Claimed]
+) -> Iterator[Cautious]:
+    """Nothing says by how much these make a scenario worse."""
+    may_be = column.mapping.may_be
+    if (
+        "count" in may_be
+        and not block.text(MULTIPLIER)
+        and has_no_period(block.rows, block.text(FREQUENCY))
+    ):
+        yield Cautious("blanks in", ())
+    if "severity" in may_be and (
+        others := [n for n in own if tag_key(column.cells[n]) != tag_key(block.text(SEVERITY))]
+    ):
+        yield Cautious("harm in", others)
+    if "required" in may_be or "required credits" in may_be:
+        claimed = prod({each.name: each.pfd or 1 for each in layers}.values())
+        for number, figure in _figures(column, own).items():
+            needed = (
+                10 ** -min(figure, 30) if "required credits" in may_be else min(figure, 1 / figure)
+            )
+            if figure > 0 and claimed > needed * (1 + ROUNDING):
+                yield Cautious("requirement in", [number])
 
 
 def as_figures(
@@ -124,9 +151,9 @@ def _factors(
             yield number, _worse_by(f"{column.mapping.header} {text}", ours)
     for number in numbers if "remarks" in may_be else ():
         yield number, count_in_words(column.cells[number], frequency) or 0
-        if _OF_NO_PERSON.fullmatch(column.cells[number]):
-            yield number, 1 / prod(_of_people(block))
-        if times := times_a_year(column.cells[number]):
+        if OF_NO_PERSON.fullmatch(column.cells[number]):
+            yield number, 1 / prod(of_people(block))
+        if times := times_a_year(f"{column.mapping.header} {column.cells[number]}"):
             yield number, times * has_no_period(block.rows, block.text(FREQUENCY))
 
 
@@ -149,7 +176,7 @@ def _spoken_of(text: str, layers: Sequence[Claimed]) -> list[Claimed]:
     return named or [each for each in layers if is_of_its_kind(text, each.name, "")]
 
 
-def _of_people(block: Block) -> Iterator[float]:
+def of_people(block: Block) -> Iterator[float]:
     """The conditions that make no harm to the environment or to assets rarer."""
     for row in block.lines:
         for named, figure in CONDITION_COLUMNS.values():
@@ -184,6 +211,11 @@ def of_other_rows(column: OpenColumn, numbers: list[int], layers: Sequence[Claim
     texts, above = {}, ""
     for number in numbers:
         texts[number] = above = text_key(column.cells.get(number, "")) or above
+    return of_other_parts(texts, layers)
+
+
+def of_other_parts(texts: Mapping[int, str], layers: Sequence[Claimed]) -> list[str]:
+    """Likewise, where each row has a text that says which part of the scenario it is in."""
     apart: dict[str, dict[str, float]] = {text: {} for text in texts.values()}
     for each in layers:
         if each.row.number in texts:

@@ -1,6 +1,7 @@
 """What the words round a worksheet may say of its rows: titles, footnotes and the sheet's name."""
 
 import re
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -14,7 +15,7 @@ from ingest.values.numbers import UNIT
 from kb.model import columns
 from kb.names import ROUNDING, tag_key
 from kb.schema.barriers import DESCRIPTION, NEEDS, TAG, Barrier
-from kb.schema.scenarios import CASE, FREQUENCY, Claims
+from kb.schema.scenarios import CASE, CAUSE, FREQUENCY, Claims
 from kb.words.clauses import clauses
 from kb.words.denials import denial, has, opens_with
 from kb.words.figures import pfd_in_words
@@ -58,6 +59,7 @@ _TO_INSTALL = re.compile(
 _IN_BRACKETS = re.compile(r"\(.*?\)")
 _SIGNS = re.compile(r"(?<![\d*])[*†‡]+(?![\d*])|\([A-Z]\)")
 _NUMBERED = re.compile(r"(?i)\bno\.? ?\d")  # "Tank No. 4" denies nothing
+_NO_BANNER = re.compile(r"(?i)^(notes?|page|\W)|\bcont(inued|.?d)\b|prevent|mitigat|\bipls?\b")
 TITLE_WORDS = 8  # a longer text is a sentence, which may mention a proposal in passing
 
 
@@ -187,7 +189,7 @@ class Notes:
     @property
     def matter(self) -> bool:
         denials = self._denials or self._by_format or self._proposed is not None
-        return bool(denials or self.times or self.counts or self._others)
+        return bool(denials or self.times or self.counts or self._others or self.banners)
 
     def elsewhere(self, layer: str, row: Row) -> Iterator[Elsewhere]:
         """What the other sheets' notes say of it."""
@@ -223,6 +225,23 @@ class Notes:
             if any(_doubts(each) and not names_in(each.about)[1:] for each in sentences(note)):
                 found[""].append((sheet, note))
         return found
+
+    @cached_property
+    def banners(self) -> list[tuple[int, str]]:
+        """The headings of a sheet's sections, by row. One in the column of causes is read as a cause."""
+        rows = self.rows
+        alone = (r for r in rows.rows if r.cells[0] and r.cells.count("") == len(r.cells) - 1)
+        causes = [(row.number, row.cells[0]) for row in alone if rows.at(CAUSE) == 0]
+        found = sorted({*causes, *(e for e in rows.loose_notes if e[0] > rows.header_ends)})
+        titles = {text for at, text in rows.loose_notes if at <= rows.header_ends}
+        last = rows.rows[-1].number if rows.rows else 0
+        return [
+            e for e in found if e[0] < last and e[1] not in titles and not _NO_BANNER.search(e[1])
+        ]
+
+    def section(self, row: Row) -> str:
+        above = bisect(self.banners, (row.number, ""))
+        return self.banners[above - 1][1] if above else ""
 
     def deny(self, layer: str, row: Row) -> bool:
         """A layer with a Status or a Case of its own has had its say on whether it exists."""

@@ -9,7 +9,17 @@ from ingest import limits
 from ingest.mapping import UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.cautious import Cautious, Claimed, as_figures, of_other_rows, on_trust, sharing
+from ingest.tables.cautious import (
+    Cautious,
+    Claimed,
+    as_a_gap,
+    as_figures,
+    of_other_parts,
+    of_other_rows,
+    of_people,
+    on_trust,
+    sharing,
+)
 from ingest.tables.denying import denying, falling_short
 from ingest.tables.notes import (
     STATUS,
@@ -19,11 +29,11 @@ from ingest.tables.notes import (
     has_no_period,
 )
 from ingest.tables.remarks import is_a_remark, troubled
-from ingest.tables.scenarios import Group
+from ingest.tables.scenarios import Block, Group
 from ingest.values.cells import figure_in
 from kb.graph import named_id
 from kb.model import columns
-from kb.names import ROUNDING, text_key
+from kb.names import ROUNDING, tag_key, text_key
 from kb.schema.questions import ROUTINE, Raises, SheetQuestion
 from kb.schema.scenarios import (
     BASE,
@@ -33,6 +43,7 @@ from kb.schema.scenarios import (
     FREQUENCY,
     MULTIPLIER,
     RECOMMENDATION,
+    SEVERITY,
     TARGET,
     StartsWith,
 )
@@ -51,6 +62,18 @@ ASKS = {
     "rows that differ in": (
         'Rows that differ only under "{}" are read as one scenario, with the layers of all. Make '
         "that column the Asset, the Scenario or a Detail in the mapping, or ignore it there."
+    ),
+    "blanks in": (
+        'The frequency is for one occasion, and "{}" is blank. Fill it in, or confirm that there '
+        "is one a year."
+    ),
+    "harm in": (
+        'The severity under "{}" is not used, and could be that of a worse consequence. Give each '
+        "consequence a row of its own, or confirm that it bears on nothing."
+    ),
+    "requirement in": (
+        'The layers give less than "{}" asks for. Give the scenario a Target frequency, or confirm '
+        "that the column bears on nothing."
     ),
     "scale of": (
         'The figures under "{}" look like ranks or exponents, so they are not used. Give the '
@@ -73,6 +96,18 @@ RATED_ON_A_SHEET = (
     'The sheet "{}" may give a layer a worse figure than it claims. Correct one of them, or confirm '
     "the claim."
 )
+CRITERIA = (
+    'The sheet "{}" may give a stricter target for this severity. Put it in a Target frequency '
+    "column or a Severities table, or confirm that it is no target."
+)
+NOT_OF_PEOPLE = (
+    "A modifier about people has credit against a target for another kind of harm. Give that "
+    "modifier its harm in the mapping, or confirm that it holds for this one."
+)
+IN_SECTIONS = (
+    "Rows under different headings are read as one scenario, with the layers of all. Give each "
+    "scenario an id of its own, or confirm that they are one."
+)
 A_PERIOD = (
     "A title or a note may say that the frequencies are not for a year. Put their unit in the "
     "header, or confirm that they are for a year."
@@ -94,7 +129,13 @@ IN_A_CAUSE = (
 def may_ask(rows: Rows) -> bool:
     counted = (count_in_words(text, 1.0) for each in _OF_THE_CAUSE for text in rows.texts(each))
     named = (text for column, _ in CONDITION_COLUMNS.values() for text in rows.texts(column))
-    loose = rows.loose_targets or Notes(rows).matter or any(map(denial, named))
+    loose = (
+        rows.loose_targets
+        or rows.criteria
+        or not rows.of_people
+        or Notes(rows).matter
+        or any(map(denial, named))
+    )
     return bool(rows.open_columns or loose or rows.texts(RECOMMENDATION) or any(counted))
 
 
@@ -142,6 +183,15 @@ class Questions:
         if loose := self.unused_targets if own else self.rows.loose_targets:
             found = Cautious("", (), tolerable=min(loose))
             _raise(self.builder, row, scenario, "figure outside the table", OUTSIDE, found, "")
+        if self.notes.banners:
+            ours = [e for e in group.blocks if e.rows is self.rows and e.cases[0] == BASE]
+            parts = {r.number: self.notes.section(r) for e in ours for r in e.lines}
+            if parts and (lost := of_other_parts(parts, layers)):
+                found = Cautious("", (), layers=lost)
+                _raise(
+                    self.builder, row, scenario, "rows under two headings", IN_SECTIONS, found, ""
+                )
+        self._ask_of_its_harm(row, scenario, group.blocks[0])
         frequency = group.blocks[0].text(FREQUENCY)
         if lost := [each.name for each in layers if self.notes.deny(each.name, each.row)]:
             found = Cautious("", (), layers=lost)
@@ -168,6 +218,19 @@ class Questions:
             _raise(
                 self.builder, row, scenario, "words of advice", ADVISED, found, "; ".join(advised)
             )
+
+    def _ask_of_its_harm(self, row: Row, scenario: str, block: Block) -> None:
+        if criterion := self.rows.criteria.get(tag_key(block.text(SEVERITY))):
+            target, sheet = criterion
+            asked = (
+                f"targets on {sheet}",
+                CRITERIA.format(sheet),
+                Cautious("", (), tolerable=target),
+            )
+            _raise(self.builder, row, scenario, *asked, "")
+        if not self.rows.of_people and (chance := prod(of_people(block))) < 1:
+            found = Cautious("", (), factor=1 / chance)
+            _raise(self.builder, row, scenario, "modifier about people", NOT_OF_PEOPLE, found, "")
 
     def _ask_of_other_sheets(self, row: Row, scenario: str, layer: Claimed) -> None:
         by_sheet = defaultdict(list)
@@ -220,6 +283,7 @@ class Questions:
             return
         if mapping.ask and own:
             yield from on_trust(column, own, layers)
+        yield from as_a_gap(column, group.blocks[0], own, layers)
         yield from as_figures(column, group, by_cause, by_harm, layers)
         denied = denying(column, own) or sharing(self.rows, column, group, own, layers)
         lost = [each.name for each in layers if each.row.number in denied]

@@ -29,6 +29,7 @@ from kb.schema.barriers import (
 from kb.schema.plant import ASSET, Asset
 from kb.schema.scenarios import (
     BASE,
+    FREQUENCY,
     RECOMMENDATION,
     Assumes,
     At,
@@ -129,7 +130,8 @@ class _Reader:
     def _refuse_two_versions(self, name: str, lines: list[Line]) -> None:
         first: dict[str, tuple[Rows, Row]] = {}
         for rows, row, case in lines:
-            if not rows.text(row, PFD):
+            # A HAZOP tells of the same scenarios as its LOPA, but has no figures.
+            if not (rows.text(row, PFD) or (PFD in rows.index and rows.text(row, FREQUENCY))):
                 continue
             other_rows, other = first.setdefault(case, (rows, row))
             if other_rows is not rows:
