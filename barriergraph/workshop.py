@@ -19,6 +19,7 @@ STORY = ("Site", "Asset", "Hazard", "Top event", "Scenario", "Cause", "Consequen
 COPIED = (
     *("Worksheet", "Conditions", "Points", "Degradation", "Components", "Barriers"),
     *("Severities", "Losses", "Fault trees", "Common causes", "Bounds", "Questions"),
+    *("Subsystems", "Corrosion", "Sharing"),
 )
 
 

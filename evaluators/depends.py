@@ -13,7 +13,7 @@ from kb.names import key_of, natural, tag_key
 from kb.schema.plant import Trips
 from kb.schema.scenarios import Threat
 from rules.engine.credit import Verdict
-from rules.facts.failure import steps
+from rules.facts.failure import by_channels, steps
 
 
 class Thing(Struct, frozen=True):
@@ -113,6 +113,8 @@ def reached(graph: Graph, starts: list[Node], *, upward: bool) -> dict[str, Depe
                 later.append((here, id, names))
             else:
                 visit(here, id, names, safe)
+        for id in by_channels(graph, here, upward=upward):
+            visit(here, id, names, safe)
         # An instrument stands for its trip, but only where it is the thing asked about or the last step.
         if upward:
             ends += [(here, edge.source, names, safe) for edge in graph.into(here, Trips)]

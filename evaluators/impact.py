@@ -12,7 +12,7 @@ from kb.lookup import find
 from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.engine.findings import caveats
+from rules.engine.findings import as_trees, caveats
 from rules.facts.closure import closure
 from rules.facts.scenarios import Layer
 from rules.facts.site import Facts
@@ -132,7 +132,7 @@ def impact(scope: Scope, names: Sequence[str]) -> ImpactResult:
     return ImpactResult(
         things,
         tuple(rows),
-        caveats(scope.assessments[0]),
+        (*as_trees(scope.assessments[0]), *caveats(scope.assessments[0])),
         **scope.basis,
     )
 

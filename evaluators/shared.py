@@ -14,12 +14,13 @@ from kb.names import natural, site_key_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy, ManagementSystem
 from kb.schema.plant import Component
+from kb.schema.subsystems import HasChannel
 from kb.views import barriers_named
 from rules.engine.assessment import Assessment, total
 from rules.engine.credit import Assessed
 from rules.engine.findings import caveats
 from rules.facts.barriers import Status
-from rules.facts.failure import fallen, steps
+from rules.facts.failure import by_channels, fallen, steps
 from rules.facts.site import Facts
 
 IDLE = ("out of service", "failed", "overdue")
@@ -105,7 +106,11 @@ def shared(scope: Scope) -> SharedResult:
 def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, set[str]]]:
     """For everything that scenarios rest on: the harm of its loss to each, and who needs it."""
     graph = assessment.facts.graph
-    below = cache(lambda id: [each for each, trips in steps(graph, id, upward=False) if not trips])
+
+    @cache
+    def below(id: str) -> list[str]:
+        needs = [each for each, trips in steps(graph, id, upward=False) if not trips]
+        return [*needs, *by_channels(graph, id, upward=False)]
 
     @cache
     def rests_on(start: str) -> list[str]:
@@ -115,7 +120,8 @@ def _tally(assessment: Assessment) -> tuple[dict[str, list[_Harm]], dict[str, se
             fresh = [id for id in below(todo.pop()) if id not in found]
             found |= dict.fromkeys(fresh)
             todo += fresh
-        if any((each := graph.get(Component, id)) and each.enough for id in found):
+        voted = any((each := graph.get(Component, id)) and each.enough for id in found)
+        if voted or any(graph.into(id, HasChannel) for id in found):
             found = {id: None for id in found if start in fallen(graph, [id])}  # not by one leg
         # To need a barrier is to need the component with its tag.
         parts = [id for id in found if graph.get(Component, id)]

@@ -12,18 +12,18 @@ from evaluators.lapses import Lapses
 from evaluators.scope import Result, Scope
 from kb.errors import InputError
 from kb.lookup import find
-from kb.names import natural
+from kb.names import listed, natural
 from kb.schema.barriers import Barrier
 from kb.schema.subsystems import SubsystemOf
 from kb.words.figures import SIL_FLOORS
 from rules.calc.numbers import above, figure, sil_of
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
-from rules.engine.findings import caveats
+from rules.engine.findings import as_trees, caveats
 from rules.engine.terms import Keepers
 from rules.facts.barriers import BarrierState
 from rules.facts.scenarios import Lopa
-from rules.facts.subsystems import Vote
+from rules.facts.subsystems import Vote, left_out
 from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def sil(scope: Scope, barrier: str | None = None) -> SilResult:
             raise InputError(f"{barrier} has no row in the Subsystems table.")
     found = [verification(assessment, scope.facts.barriers[id]) for id in ids]
     found.sort(key=lambda each: (natural(each.site), natural(each.barrier)))
-    return SilResult(tuple(found), caveats(assessment), **scope.basis)
+    return SilResult(tuple(found), (*as_trees(assessment), *caveats(assessment)), **scope.basis)
 
 
 def verification(assessment: Assessment, state: BarrierState) -> Verification:
@@ -92,6 +92,10 @@ def verification(assessment: Assessment, state: BarrierState) -> Verification:
     curve = forest.usual.curve(whole) if forest.usual.ageing(whole.variables) else []
     by_pfd = sil_of(state.verified) if state.verified and design.complete else None
     notes = [*(f"{gap}, so it is left out." for gap in design.gaps), *design.assumed]
+    if why := state.out_of_order(assessment.facts.as_of):
+        notes.insert(0, f"This is its design. Today it earns no credit, since it {why}.")
+    if names := left_out(design, map(assessment.facts.graph.node, state.closure)):
+        notes.append(f"No subsystem is for {listed(names)}, so the true PFDavg may be higher.")
     allowed = sil_allowed(assessment.facts, state)
     longest, limited_by = None, None
     if design.complete:

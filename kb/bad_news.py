@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from kb.graph import Graph
 from kb.model import Edge, Node
-from kb.names import COMPANY, node_id, site_key_of, tag_key
+from kb.names import COMPANY, key_of, node_id, site_key_of, tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.bypasses import Bypass, TakesOut
 from kb.schema.plant import Component, DependsOn
@@ -40,13 +40,14 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
             )
             yield from (Raises(id, fault.id) for id in sorted(ids))
     for bypass in graph.all(Bypass):
-        ids = names.in_words(bypass) if names.exactly(bypass) else names.loosely(bypass)
+        ids = names.in_words(bypass) | names.loosely(bypass)
         yield from (TakesOut(bypass.id, id) for id in sorted(ids))
     for id in sorted((doubted | failed) - names.claimed):
         barrier = graph.node(id)
         parts = names.exactly(barrier)
         # The rules carry the failure of a part that is listed exactly, and allow for its spares.
-        layers = names.in_words(barrier) if parts else names.layers_needing(names.loosely(barrier))
+        layers = names.in_words(barrier) if parts else set()
+        layers |= names.layers_needing(names.loosely(barrier))
         for test in _uncleared(graph.sources(id, Verifies, Evidence)):
             yield from (Verifies(test.id, layer) for layer in sorted(layers))
         for edge in (each for each in graph.out(id, Raises) if not is_cleared(graph, each)):
@@ -55,6 +56,13 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
             yield from (
                 replace(reached, source=e) for e in sorted(layers | names.layers_needing(parts))
             )
+
+
+def listed_apart(graph: Graph, record: Node, id: str) -> bool:
+    """Whether the plant's documents have both tags, which are then two devices, or the very same."""
+    keys = tag_key(record.name), key_of(id)
+    parts = (graph.get(Component, node_id(Component, record.site_key, key)) for key in keys)
+    return all(each and each.listed_in for each in parts)
 
 
 def is_cleared(graph: Graph, remark: Raises, as_of: date = date.max) -> bool:
@@ -94,8 +102,17 @@ class _Names:
         return self.layers_needing(ids) - listed
 
     def loosely(self, record: Node) -> set[str]:
-        ours = self._spellings.get(record.site_key)
-        return ours.meant_by(record.name) if ours else set()
+        """Nothing, if a layer has this very tag or a person has listed it as a part. A plant document
+        lists every device, so there the tag may still be one that a worksheet spells otherwise."""
+        ours, exact = self._spellings.get(record.site_key), self.exactly(record)
+        parts = [self.graph.get(Component, id) for id in exact]
+        if not ours or not all(each and each.listed_in for each in parts):
+            return set()
+        found = ours.meant_by(record.name)
+        if exact:
+            found = {id for id in found if not listed_apart(self.graph, record, id)}
+            found -= self.layers_needing(exact)
+        return found
 
     @cached_property
     def _worded(self) -> dict[tuple[str, str], dict[str, str]]:

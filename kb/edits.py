@@ -12,7 +12,7 @@ from kb.graph import Graph, edge_ends
 from kb.model import Edge, Item, Key, Node, columns, in_full, shown
 from kb.names import is_site, listed
 from kb.schema.barriers import Barrier
-from kb.schema.scenarios import EndsIn, StartsWith
+from kb.schema.scenarios import Assumes, Claims, EndsIn, StartsWith
 from kb.settle import settle
 
 
@@ -91,7 +91,15 @@ def _merged(step: Change, base: Graph, now: Graph) -> Graph:
         for item in step.put
         if item.key in base.items or item.key not in now.items or _is_a_sites(item, now)
     )
-    return now.changed(fresh, step.remove)
+    return now.changed((_amending(each, now.items.get(each.key)) for each in fresh), step.remove)
+
+
+def _amending(item: Item, was: Item | None) -> Item:
+    """An edited claim must not outlive its row in the file, or a deleted layer would keep its credit."""
+    if not (isinstance(item, Claims | Assumes) and was and was.origins) or item.said:
+        return item
+    file = next((each.amends for each in was.origins if each.amends), was.origins[0].file)
+    return replace(item, origins=tuple(replace(each, amends=file) for each in item.origins))
 
 
 def _is_a_sites(item: Item, now: Graph) -> bool:

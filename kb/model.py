@@ -75,7 +75,7 @@ class Origin(Struct, frozen=True, array_like=True, omit_defaults=True, order=Tru
     """The row that first stated an item. `scope` holds the site keys that the row covers.
 
     A waiver's or a condition's row has an `along` that it shares with the rows which the same
-    table gave for other sites.
+    table gave for other sites. An edited row `amends` the file that first gave its item.
     """
 
     file: str
@@ -83,6 +83,7 @@ class Origin(Struct, frozen=True, array_like=True, omit_defaults=True, order=Tru
     row: int = 0
     scope: str = ""
     along: str = ""
+    amends: str = ""
 
     def __str__(self) -> str:
         sheet = f", sheet {self.sheet}" if self.sheet else ""

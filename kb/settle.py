@@ -28,7 +28,9 @@ def settle(graph: Graph) -> Graph:
 def derived(graph: Graph) -> Graph:
     """With the edges that follow from the others. A store's older revisions may lack some."""
     models = _failure_data(graph)
-    graph = _with(graph, [*models, *_single_points(graph, models), *_channels(graph)])
+    graph = _with(
+        graph, [*models, *_single_points(graph, models), *_channels(graph), *_no_legs(graph)]
+    )
     graph = _with(graph, [*joins.by_tag(graph), *joins.confirmed(graph)])
     graph = _with(graph, [*_namesakes(graph), *_places(graph), *_taken_out(graph)])
     graph = _with(graph, list(joins.tripped(graph)))
@@ -165,5 +167,21 @@ def _channels(graph: Graph) -> Iterator[Edge]:
         for owner in graph.targets(row.id, SubsystemOf, Barrier):
             function = graph.get(Component, component_named(graph, owner.id) or "")
             listed = function is not None and bool(function.listed_in)
+            listed = listed and not (len(parts) > 1 and row.voting == f"{len(parts)}oo{len(parts)}")
             for part in (each for each in parts if not (listed and each.listed_in)):
                 yield HasChannel(row.id, part.id) if row.spare else DependsOn(owner.id, part.id)
+
+
+def _no_legs(graph: Graph) -> Iterator[Edge]:
+    """A vote is among the parts that stand in its own row. Where another table gives the group more,
+    such as a supply, its users need those outright. Where two tables vote among different parts, they
+    need all. These edges keep their rows, for an export."""
+    for group in (each for each in graph.all(Component) if each.enough and len(each.origins) > 1):
+        rows = (each for each in statements(group) if isinstance(each, Component) and each.enough)
+        voting = {(origin.file, origin.sheet) for row in rows for origin in row.origins}
+        edges = [e for e in graph.out(group.id, DependsOn) if e.origins and not e.fail_safe]
+        apart = [e for e in edges if not voting <= {(row.file, row.sheet) for row in e.origins}]
+        for edge in edges if apart and len(voting) > 1 else apart:
+            for user in graph.into(group.id, DependsOn):
+                if not (user.fail_safe or user.source == edge.target):
+                    yield DependsOn(user.source, edge.target, origins=edge.origins[:1])

@@ -37,6 +37,24 @@ def removed(before: Graph, after: Graph) -> Iterator[str]:
         yield f"Removes the bypass of {listed(sorted(live))}, which was not marked as restored."
     if lost := [e for e in before.all(Evidence) if e.result == "fail" and e.id not in after.items]:
         yield f"Removes {count(len(lost), 'failed test')}. To keep the record, give the new file another name."
+    tested = {edge.target for edge in before.all(Verifies)} & after.reached(Claims)
+    if names := sorted(after.node(id).name for id in tested if not after.into(id, Verifies)):
+        yield (
+            f"Removes the last test on record of {listed(names)}, which can then no longer be found "
+            "overdue. To keep the record, give the new file another name."
+        )
+
+
+def kept_from_edits(after: Graph, imported: Graph) -> Iterator[str]:
+    """A layer that was added by an edit is in no file, and so no file takes it away."""
+    given = {(each.source, each.qualifier) for each in imported.all(StartsWith)}
+    kept = {
+        f"{after.node(claim.target).name} in {after.node(claim.source).name}"
+        for claim in after.all(Claims)
+        if (claim.source, claim.qualifier) in given and claim.key not in imported.keyed(Claims)
+    }
+    if kept:
+        yield f"Keeps what an edit added, and the file does not have: {listed(sorted(kept))}."
 
 
 def no_longer_named(after: Graph, imported: Graph, files: Set[str]) -> Iterator[str]:

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Set
 
+from msgspec import structs
+
 from kb.errors import InputError
 from kb.graph import Graph, edge_ends
 from kb.model import Edge, Item, Key, Origin
@@ -13,13 +15,22 @@ from kb.schema.barriers import Verifies
 from kb.schema.conventions import Mapping
 from kb.schema.plant import Component, Site
 from kb.schema.questions import Answer
-from kb.schema.scenarios import Assumes, Claims, Condition, StartsWith
+from kb.schema.scenarios import (
+    Assumes,
+    At,
+    Claims,
+    Condition,
+    EndsIn,
+    LeadsTo,
+    Releases,
+    StartsWith,
+)
 from kb.schema.sharing import Sharing
 from kb.schema.waivers import Waiver
 from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.settle import settle
 from kb.statements import together, without
-from kb.surprises import no_longer_named, removed, same_story, still_applied
+from kb.surprises import kept_from_edits, no_longer_named, removed, same_story, still_applied
 
 # A row with no site speaks for every site that its file names, behind this mark.
 EVERY = "*"
@@ -42,8 +53,12 @@ def updated(
     """
     if not graph:
         return settle(imported), []
-    items = _keep(graph, _withdrawn(graph, imported, files, replace))
-    taken = _taken_over(Graph(items), imported)
+    withdrawn = _withdrawn(graph, imported, files, replace)
+    items = _keep(graph, withdrawn)
+    for edge in (*graph.all(Claims), *graph.all(Assumes)):
+        if edge.key not in imported.keyed(type(edge)) and _amends(edge, withdrawn):
+            items.pop(edge.key, None)
+    taken = _taken_over(Graph(items), imported, graph)
     notes = [
         f"Takes over {count(len({s.source for s in starts}), 'scenario')} from {file}."
         for (file, _), starts in sorted(taken.items())
@@ -53,11 +68,13 @@ def updated(
     for key, item in imported.items.items():
         known = items.get(key)
         items[key] = together([known, item]) if known and type(item) not in _LAST_WORD else item
+    _keep_stories(items, graph)
     _keep_ends(items, graph)
     after = settle(Graph(items))
     moved = {start.source for starts in taken.values() for start in starts}
     notes += removed(graph, after)
     notes += no_longer_named(after, imported, files)
+    notes += kept_from_edits(after, imported)
     notes += still_applied(graph, after, files, moved)
     return after, notes
 
@@ -146,13 +163,19 @@ def _keep(
     return {key: item for key, item in kept if item is not None}
 
 
-def _taken_over(graph: Graph, imported: Graph) -> dict[Source, list[StartsWith]]:
+def _amends(edge: Edge, withdrawn: Callable[[Origin], bool]) -> bool:
+    """Whether it is an edit of a row that is withdrawn."""
+    rows = (Origin(each.amends, scope=each.scope) for each in edge.origins if each.amends)
+    return any(map(withdrawn, rows))
+
+
+def _taken_over(graph: Graph, imported: Graph, before: Graph) -> dict[Source, list[StartsWith]]:
     """A scenario has one worksheet. Adding up two would keep a layer that the newer one dropped."""
     taken: dict[Source, list[StartsWith]] = defaultdict(list)
     problems = []
     for start in imported.all(StartsWith):
         for old in graph.out(start.source, StartsWith):
-            if not same_story(graph, imported, start.source):
+            if not same_story(before, imported, start.source):
                 name = imported.node(start.source).name
                 problems.append(
                     f"{start.place}: scenario {name} at {imported.site_of(start.source)} is already "
@@ -201,6 +224,24 @@ def _hand_over(graph: Graph, source: Source, starts: list[StartsWith]) -> dict[K
     }
     kept = _keep(graph, ours, held)
     return {key: item for key, item in kept.items() if key not in assumed}
+
+
+def _keep_stories(items: dict[Key, Item], before: Graph) -> None:
+    """An edited scenario stays whole, though the file that gave its bowtie has dropped that."""
+    ending = {edge.source for edge in items.values() if isinstance(edge, EndsIn)}
+    for start in (each for each in before.all(StartsWith) if each.key in items):
+        chain: list[Edge] = [*before.out(start.target, LeadsTo)]
+        for kind in (Releases, At):
+            chain += before.out(chain[-1].target, kind)
+        for end in () if start.source in ending else before.out(start.source, EndsIn):
+            chain.append(end)
+        for end in before.out(start.source, EndsIn):
+            if end.key in items or end in chain:
+                chain += before.into(end.target, LeadsTo)
+        ids = (id for edge in (start, *chain) for id in (edge.source, edge.target))
+        for item in (*chain, *map(before.node, ids)):
+            if item.key not in items:
+                items[item.key] = structs.replace(item, origins=start.origins[:1], said=())
 
 
 def _keep_ends(items: dict[Key, Item], before: Graph) -> None:

@@ -15,7 +15,7 @@ from kb.schema import TABLES
 from kb.schema.barriers import BARRIER_LINKS, NEEDS, Barrier
 from kb.schema.bypasses import Bypass
 from kb.schema.plant import Component, DependsOn
-from kb.schema.scenarios import StartsWith
+from kb.schema.scenarios import Claims, StartsWith
 from kb.schema.trees import Event
 from kb.schema.waivers import Waiver
 from kb.schema.workshop import Ballot
@@ -23,7 +23,8 @@ from kb.statements import merge, statements
 from kb.views import component_named
 from rules.facts.barriers import BarrierStates
 from rules.facts.bypasses import taken_out
-from rules.facts.namesakes import namesakes, rated_namesakes
+from rules.facts.namesakes import namesakes
+from rules.facts.twins import twins
 from rules.policy.settings import load_policy
 
 # A component, a fault tree's event or a bypass with a barrier's tag is about that barrier.
@@ -163,7 +164,11 @@ def _records_of(graph: Graph, id: str) -> dict[str, str]:
     records = [
         e.record for each in (id, component_named(graph, id)) for e in unfit.get(each or "", ())
     ]
-    records += [record for record, _ in rated_namesakes(states).get(id, ())]
+    records += [
+        e.barrier
+        for e in twins(states, Graph()).get(id, ())
+        if not graph.into(e.barrier.id, Claims)
+    ]
     records += [each for each in states.in_force if id in taken_out(graph, [each])]
     return {each.id: each.name for each in records if each.id != id}
 

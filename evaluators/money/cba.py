@@ -11,7 +11,13 @@ from itertools import starmap
 from msgspec.structs import asdict, replace
 
 from evaluators.money.costs import annuity, benefit, life_cycle_cost, weighed
-from evaluators.money.notes import notes, rests_on_a_lapse, states_left_out
+from evaluators.money.notes import (
+    also_guards,
+    lapses_of_its_layer,
+    notes,
+    rests_on_a_lapse,
+    states_left_out,
+)
 from evaluators.money.outlook import NOTHING, Done, Outlook
 from evaluators.money.results import ActionCase, CbaResult, Decision, Effect, Weighing
 from evaluators.risk import Band, band
@@ -21,7 +27,7 @@ from kb.names import count, tag_key
 from kb.schema.actions import Action, Requires
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import total
-from rules.engine.findings import caveats, on_trust, on_waivers
+from rules.engine.findings import as_trees, caveats, on_trust, on_waivers
 
 LEVEL_1 = ("significant", "intolerable")
 TO_BE_DONE = ("mandatory", "implement")
@@ -164,6 +170,8 @@ class _Scales:
                 "undecided",
                 "It lacks a cost or an effect, or a scenario lacks a frequency, a loss or a target.",
             )
+        if not helped and lapses_of_its_layer(self.outlook, number):
+            return "undecided", "Its layer earns nothing today, which hides its benefit."
         if not helped:
             return "not justified", "It lowers no frequency."
         return "not justified", "Its cost is grossly disproportionate to its benefit."
@@ -278,7 +286,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
     warnings += [
         f'"{case.name}": {note}'
         for n, case in cases.items()
-        for note in rests_on_a_lapse(outlook, n)
+        for note in (*rests_on_a_lapse(outlook, n), *also_guards(outlook, n))
     ]
     warnings += _clashes(outlook, planned)
     if unknown := sum(each.credited is None for each in scenarios):
@@ -292,6 +300,7 @@ def cba(outlook: Outlook, rate: float, basis: Basis) -> CbaResult:
             *states_left_out(outlook.graph),
             *on_waivers(outlook.assessment),
             *on_trust(outlook.assessment),
+            *as_trees(outlook.assessment),
             *caveats(outlook.assessment, other_cases=True, audits=True),
             *warnings,
         ),

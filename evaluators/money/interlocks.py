@@ -8,6 +8,7 @@ import numpy as np
 
 from evaluators.impact import after_failure
 from evaluators.money.choosing import Program, judged_together
+from evaluators.money.notes import people_left_out
 from evaluators.money.outcomes import cause_of, trips, trips_unpriced
 from evaluators.money.outlook import NOTHING, Done
 from evaluators.money.results import Figures, Interlock, InterlockResult
@@ -18,7 +19,7 @@ from kb.schema.barriers import Barrier
 from kb.schema.trees import EventTree
 from rules.calc.numbers import TOLERANCE, above
 from rules.engine.assessment import Assessment
-from rules.engine.findings import caveats
+from rules.engine.findings import as_trees, caveats
 from rules.facts.closure import closure
 from rules.facts.failure import events_of
 from rules.facts.site import Facts
@@ -176,6 +177,8 @@ def interlocks(assessment: Assessment, figures: Figures, basis: Basis) -> Interl
             *_unknown(assessment, on),
             *_unpriced(claimed.values()),
             *_guarding(barriers[n] for n in sorted(guarding)),
+            *people_left_out(graph),
+            *as_trees(assessment),
             *caveats(assessment, other_cases=True, audits=figures == "adjusted"),
         ),
         loss(NOTHING),

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+from evaluators.lapses import Lapse
 from evaluators.money.outlook import Done, Outlook, layer_id, pfd_now
 from kb.graph import Graph
 from kb.names import listed
 from kb.schema.actions import Action, Addresses
 from kb.schema.management import ManagedBy
 from kb.schema.plant import DependsOn
+from kb.schema.releases import Release
+from kb.schema.scenarios import Claims
 from kb.schema.trees import DamageState
 from kb.words.figures import SIL_FLOORS
 from rules.calc.numbers import above, figure
@@ -18,7 +21,11 @@ from rules.facts.scenarios import Lopa
 def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
     """`done` holds the other actions that are to be done."""
     action = outlook.actions[number]
-    found = [*_unused(outlook, action), *rests_on_a_lapse(outlook, number)]
+    found = [
+        *_unused(outlook, action),
+        *rests_on_a_lapse(outlook, number),
+        *also_guards(outlook, number),
+    ]
     for at in outlook.touches[number]:
         found += _changes(outlook, action, outlook.assessment.scenarios[at].lopa)
         if action.layer:
@@ -34,10 +41,34 @@ def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
+def lapses_of_its_layer(outlook: Outlook, number: int) -> list[Lapse]:
+    lapses = dict.fromkeys(e for at in outlook.touches[number] for e in outlook.lapsed.get(at, ()))
+    return [each for each in lapses if layer_id(outlook.actions[number]) in each.takes]
+
+
 def rests_on_a_lapse(outlook: Outlook, number: int) -> Iterator[str]:
     lapses = dict.fromkeys(e for at in outlook.touches[number] for e in outlook.lapsed.get(at, ()))
-    if first := [f"{each.to_do.lower()} {each.name}" for each in lapses]:
+    own = lapses_of_its_layer(outlook, number)
+    if first := [f"{each.to_do.lower()} {each.name}" for each in lapses if each not in own]:
         yield f"Its benefit rests on lost credit, and is smaller if you first {listed(first)}."
+    if first := [f"{each.to_do.lower()} {each.name}" for each in own]:
+        yield f"Its layer earns nothing today, so its benefit shows only once you {listed(first)}."
+
+
+def also_guards(outlook: Outlook, number: int) -> Iterator[str]:
+    """A barrier that is made better for one scenario is better in all."""
+    id, touched = layer_id(outlook.actions[number]), outlook.touches[number]
+    if outlook.graph.into(id, Claims) and (
+        names := [
+            each.lopa.scenario.name
+            for at, each in enumerate(outlook.assessment.scenarios)
+            if at not in touched and any(c.layer.claim.target == id for c in each.standing)
+        ]
+    ):
+        yield (
+            f"Its layer also guards {listed(names)}, whose benefit is not counted. To count it, "
+            "leave Scenario blank."
+        )
 
 
 def _unused(outlook: Outlook, action: Action) -> Iterator[str]:
@@ -97,4 +128,13 @@ def states_left_out(graph: Graph) -> Iterator[str]:
         yield (
             f"Damage states are in none of these figures: {listed(names)}. An action that makes "
             "one rarer is worth more than is shown."
+        )
+    yield from people_left_out(graph)
+
+
+def people_left_out(graph: Graph) -> Iterator[str]:
+    if sites := sorted({each.site for each in graph.all(Release)}):
+        yield (
+            f"Only the scenarios' targets are held here, and not the risk to people at {listed(sites)}. "
+            "Where that is intolerable, cost excuses nothing that would lower it."
         )

@@ -20,7 +20,7 @@ from kb.names import count, listed
 from rules.calc.numbers import TOLERANCE, above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.engine.findings import caveats, on_waivers
+from rules.engine.findings import as_trees, caveats, on_waivers
 
 CURVE_POINTS = 8
 
@@ -235,6 +235,7 @@ def _capital(
         (
             *warnings,
             *states_left_out(outlook.graph),
+            *as_trees(outlook.assessment),
             *caveats(outlook.assessment, other_cases=True, audits=True),
         ),
         goal,

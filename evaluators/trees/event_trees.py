@@ -217,6 +217,8 @@ def _unlike_the_worksheet(plant: Plant) -> Iterator[str]:
     asked = {id for _, route, _ in plant.sequences for id in (*route.fails, *route.works)}
     for event in sorted(asked):
         claims = forest.graph.into(forest.barrier_of(event) or "", Claims)
+        if claims and all(each.status == "proposed" for each in claims):
+            yield f"The event trees count on {forest.event(event).name}, which is only proposed."
         if claims and (claimed := min(each.pfd or 0.0 for each in claims)) < 1:
             name = forest.event(event).name
             if above(claimed, own := forest.probability(forest.literal(event), name)):
@@ -230,6 +232,9 @@ def tree_warnings(plant: Plant) -> Iterator[str]:
     yield from forest_warnings(plant.forest)
     yield from (f"{name} is not solved, since it uses a faulty group." for name in plant.stopped)
     yield from _unlike_the_worksheet(plant)
+    graph = plant.forest.graph
+    unfit = plant.forest.barriers.unfit_at({each.site_key for each in graph.all(EventTree)})
+    yield from unmoved(graph, unfit)
     yield from plant.managed.caveats()
     totals: dict[EventTree, float] = defaultdict(float)
     for (tree, _, _), chance in zip(

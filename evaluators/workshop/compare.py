@@ -17,7 +17,7 @@ from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith, is_ve
 from kb.views import is_template, scenarios_of
 from rules.calc.numbers import above
 from rules.engine.credit import Assessed, Judge, in_order
-from rules.engine.findings import caveats
+from rules.engine.findings import caveats, on_trust
 from rules.facts.cases import ALL, case_names, lineage
 from rules.facts.closure import closure
 
@@ -129,7 +129,11 @@ def compare(scope: Scope, name: str | None, years: float) -> CompareResult:
         rows,
         tuple(_gap(worse, better) for (worse, _), (better, _) in combinations(paired, 2)),
         _adoptions(judge, paired),
-        (*warnings, *caveats(scope.assessments[0])),
+        (
+            *warnings,
+            *on_trust(scope.assessments[0], {each.id for each in scenarios}),
+            *caveats(scope.assessments[0]),
+        ),
         **scope.basis,
     )
 

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from math import ceil, log10
+from statistics import median_high
 from typing import Literal
 
 from msgspec import Struct
@@ -85,6 +86,14 @@ def _reasons(cast: list[Ballot], level: int) -> tuple[str, ...]:
     return tuple(sorted({b.reason for b in cast if b.reason and _halves(b.estimate or 1) == level}))
 
 
+def _standing(estimate: Estimate, cast: list[Ballot]) -> float:
+    """The half order that is no better than what its voters said: 0.05 gives 0.1, and not 0.03."""
+    said = (
+        b.estimate for b in cast if b.estimate and _halves(b.estimate) == _halves(estimate.value)
+    )
+    return float(10 ** (ceil(2 * log10(median_high(said)) - 0.1) / 2))
+
+
 def _outcome(
     ballots: list[Ballot], policy: Policy
 ) -> tuple[tuple[Round, ...], Status, float | None, str]:
@@ -110,11 +119,11 @@ def _outcome(
     if complete and last.dissent < enough:
         agreed = max(last.estimates, key=lambda each: each.count)
         reason = f"Agreed in round {last.number}. {'; '.join(agreed.reasons)}"
-        return tuple(rounds), "consensus", agreed.value, reason.strip()
+        return tuple(rounds), "consensus", _standing(agreed, cast), reason.strip()
     if complete and len(rounds) > 1 and rounds[-2].dissent >= enough:
         cautious = last.estimates[0]
         reason = f"Stable dissent in round {last.number}, so the cautious value stands. {'; '.join(cautious.reasons)}"
-        return tuple(rounds), "stable dissent", cautious.value, reason.strip()
+        return tuple(rounds), "stable dissent", _standing(cautious, cast), reason.strip()
     return tuple(rounds), "open", None, "It needs another round, or the rest of this one."
 
 

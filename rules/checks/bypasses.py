@@ -1,6 +1,9 @@
 """Layers that are bypassed, and bypasses that are not in order."""
 
+from kb.graph import named_id
+from kb.names import COMPANY
 from kb.schema.bypasses import Bypass
+from kb.schema.plant import Component
 from rules.engine.assessment import Assessment
 from rules.engine.rule import Found, about, rule
 from rules.facts.bypasses import in_force, named_by
@@ -49,3 +52,15 @@ def bypass_unguarded(assessment: Assessment) -> Found:
         cells = {"end": each.until, "approver": each.approver, "compensating measure": each.measure}
         if blank := [name for name, value in cells.items() if not value]:
             yield each, f"The bypass of {each.name} has no {' and no '.join(blank)}."
+
+
+@rule("BP04", "records", "warning", "Record it at each site that needs it.", caveat="left out")
+def company_wide_part_down(assessment: Assessment) -> Found:
+    """Each site is judged by its own records. The bypass or the failure of a company-wide component
+    takes no credit at the other sites."""
+    facts, graph = assessment.facts, assessment.facts.graph
+    for each in (*facts.barriers.in_force, *map(graph.node, sorted(facts.barriers.not_working))):
+        if each.site_key in graph.busy and graph.get(
+            Component, named_id(Component, COMPANY, each.name)
+        ):
+            yield each, f"{each.name} is company-wide, and is taken as down at {each.site} alone."

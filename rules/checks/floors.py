@@ -1,18 +1,37 @@
 """Figures that are better than their kind can be."""
 
+from kb.model import content
 from kb.schema.barriers import Barrier
 from kb.schema.corrosion import CorrosionLoop, Starts
 from kb.schema.trees import Models
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
-from rules.engine.rule import Found, about, rule
+from rules.engine.rule import FIGURES, Found, Grounds, about, rule
 from rules.facts import scenarios
 from rules.facts.corrosion import leaks
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
 
-@rule("FL01", "floor", "error", "Claim no more than the floor, or use a better kind of layer.")
+def figures(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
+    """What a cap rests on, as typed. A waiver of a near miss must not cover a wide one."""
+    state, found = layer.state, [f"a claim of {figure(layer.claimed)}"]
+    found += [f"a rating of {figure(state.barrier.rated_pfd)}"] if state.barrier.rated_pfd else []
+    for vote in state.design.rated if state.design else ():
+        rate = figure(sum(each.undetected for each in vote.channels))
+        found.append(f"{vote.needed}oo{vote.size} at {rate}/h every {vote.interval:.0f} h")
+    for event in facts.trees.basic_events(state.barrier.id) if facts.trees.exist else ():
+        found.append("/".join(figure(e) for e in content(event).values() if isinstance(e, float)))
+    return {FIGURES + ", ".join(found): None}
+
+
+@rule(
+    "FL01",
+    "floor",
+    "error",
+    "Claim no more than the floor, or use a better kind of layer.",
+    grounds=figures,
+)
 def pfd_floor(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """Each type of layer has a best PFD that it can be trusted to keep. A better claim is raised
     to it."""
@@ -49,6 +68,7 @@ def cause_floor(facts: Facts, lopa: Lopa) -> tuple[str, float] | None:
     "error",
     "Claim what the tree gives, or leave the PFD blank to use it.",
     about(Models),
+    grounds=figures,
 )
 def better_than_its_tree(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """Where a barrier has a fault tree or failure data, a better claim is raised to what that gives."""
@@ -66,6 +86,7 @@ def better_than_its_tree(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, f
     "Claim no more than the rating, or bring the register up to date.",
     about(Barrier, "rated_pfd"),
     once_a_warning=True,
+    grounds=figures,
 )
 def better_than_rated(facts: Facts, lopa: Lopa, layer: Layer) -> tuple[str, float] | None:
     """A scenario cannot get more from a barrier than its own design supports. A better claim is

@@ -1,16 +1,24 @@
 """Questions about records that may be a layer's, under another spelling of its tag or its site."""
 
 from collections.abc import Iterator
+from itertools import combinations
+from operator import attrgetter
+
+from msgspec.structs import replace
 
 from kb.joins import functions_named
 from kb.names import ROUNDING
-from rules.calc.numbers import figure
 from rules.engine.assessment import Assessment
+from rules.engine.credit import Credit
 from rules.engine.questions import Question
 from rules.engine.rule import rule
 from rules.facts.closure import closure
 from rules.facts.namesakes import Namesake
 from rules.facts.scenarios import Layer
+from rules.facts.site import Facts
+from rules.facts.twins import as_one, spelt_alike
+
+_CLAIMED = attrgetter("claimed")
 
 
 @rule("OQ06", "question", "error", "Correct the name, or confirm that they are two things.")
@@ -46,6 +54,13 @@ def may_need_an_unfit_item(assessment: Assessment, at: int) -> Iterator[Question
             )
 
 
+def _waived(facts: Facts, credit: Credit) -> set[str]:
+    """A waiver of its fitness is for the very failure of a part that it needs."""
+    if not any(each.waived and each.rule.stage == "no credit" for each in credit.objections):
+        return set()
+    return {e.id for e in facts.barriers.needed(credit.layer.state, facts.barriers.not_working)}
+
+
 def _namesakes(assessment: Assessment, at: int) -> Iterator[tuple[Layer, Namesake]]:
     facts = assessment.facts
     for credit in assessment.scenarios[at].standing if facts.namesakes else ():
@@ -55,9 +70,7 @@ def _namesakes(assessment: Assessment, at: int) -> Iterator[tuple[Layer, Namesak
             continue
         # Its own records, and those of a SIF that it names, are judged with it already.
         own = {id, *(each.id for each in functions_named(facts.graph, id))}
-        if any(each.waived and each.rule.stage == "no credit" for each in credit.objections):
-            # Such a waiver is for the very failure of a part that it needs.
-            own |= {e.id for e in facts.barriers.needed(layer.state, facts.barriers.not_working)}
+        own |= _waived(facts, credit)
         twins = [(p, t) for p in (id, *parts) for t in facts.namesakes.get(p, ())]
         twins = [(part, twin) for part, twin in twins if twin.record.id not in own]
         # An unfit leg matters where the others, or the cause, leave the vote no margin.
@@ -71,17 +84,51 @@ def _namesakes(assessment: Assessment, at: int) -> Iterator[tuple[Layer, Namesak
 
 @rule("OQ13", "question", "error", "Give both one tag, or confirm that they are two things.")
 def rated_under_another_tag(assessment: Assessment, at: int) -> Iterator[Question]:
-    """A barrier that nothing claims may be the layer, under another spelling of the tag. Its rating,
-    its SIL or its subsystems would then limit the layer's credit."""
-    ratings = assessment.facts.rated_namesakes
-    for credit in assessment.scenarios[at].standing if ratings else ():
+    """A record under another spelling of the layer's tag or site may be the layer's, and a layer is no
+    better than a barrier that it needs or names. It must earn its credit with those facts too."""
+    facts, assessed = assessment.facts, assessment.scenarios[at]
+    if not facts.twins:
+        return
+    asked = {(layer.name, twin.record.id) for layer, twin in _namesakes(assessment, at)}
+    for credit in assessed.standing:
         layer = credit.layer
-        for record, pfd in ratings.get(layer.claim.target, ()):
-            if pfd > credit.pfd * (1 + ROUNDING):
-                yield Question(
-                    f"rating of {record.name} for {layer.name}",
-                    f"{record.name} allows a PFD of {figure(pfd)} at best, and {layer.name} may be "
-                    "it, by their tags. Give both one tag, or confirm that they are two things.",
-                    pfd / credit.pfd,
-                    source=record.place,
+        for twin in facts.twins.get(layer.claim.target, ()):
+            if (layer.name, twin.barrier.id) in asked or twin.barrier.id in _waived(facts, credit):
+                continue
+            both = replace(layer, state=as_one(facts.barriers, layer.state, twin))
+            then, name = assessment.judge.thorough.alone(assessed.lopa, both), twin.barrier.name
+            if then.pfd > credit.pfd * (1 + ROUNDING):
+                why = [each.message for each in then.objections if not each.waived][-1]
+                where = (
+                    ""
+                    if twin.barrier.site == layer.state.barrier.site
+                    else f" at {twin.barrier.site}"
                 )
+                yield Question(
+                    f"rating of {name} for {layer.name}",
+                    f"The records of {name}{where} may hold for {layer.name}, and then: {why} Give "
+                    "the layer those facts, or confirm that they do not hold for it.",
+                    then.pfd / credit.pfd,
+                    source=twin.barrier.place,
+                )
+
+
+@rule("OQ14", "question", "error", "Keep one row, or confirm that each does the job alone.")
+def one_layer_twice(assessment: Assessment, at: int) -> Iterator[Question]:
+    """Two layers whose tags are spelt alike may be one device, or stand in series. So may a dike
+    and a bund."""
+    twins = assessment.facts.twins
+    layers = sorted((each.layer for each in assessment.scenarios[at].standing), key=_CLAIMED)
+    for best, weaker in combinations(layers, 2):
+        ids = (each.barrier.id for each in twins.get(weaker.claim.target, ()))
+        untagged = not any(map(str.isdigit, best.name + weaker.name))
+        if (best.claim.target in ids and spelt_alike(best.name, weaker.name)) or (
+            untagged and best.state.type == weaker.state.type == "dike"
+        ):
+            yield Question(
+                f"{weaker.name} beside {best.name}",
+                f"{best.name} and {weaker.name} both have credit, but may be one layer. Keep one "
+                "row, or confirm that each does the job alone.",
+                layers=frozenset([weaker.claim.target]),
+                source=weaker.claim.place,
+            )

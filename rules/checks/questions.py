@@ -9,10 +9,11 @@ from textwrap import shorten
 from kb.bad_news import is_cleared
 from kb.graph import named_id
 from kb.model import Flaw, Item, columns
-from kb.names import ROUNDING
+from kb.names import ROUNDING, listed, tag_key
 from kb.schema.barriers import (
     Barrier,
 )
+from kb.schema.conventions import SeverityClass
 from kb.schema.questions import ROUTINE, Raises, SheetQuestion
 from kb.schema.scenarios import (
     StartsWith,
@@ -26,7 +27,7 @@ from rules.checks.fitness import words_against
 from rules.checks.independence import in_a_sentence
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.engine.questions import Question, denials
+from rules.engine.questions import Question, answered, denials
 from rules.engine.rule import about, has_flaws, rule
 from rules.facts.site import Facts
 from rules.policy.settings import Severity
@@ -44,7 +45,9 @@ _MANY = r"fatalities|deaths|multiple|several|many|mehrere|plusieurs|vari[oa]s|me
 
 _SPARE = re.compile(
     r"(?i)(?<!with )(?<!and )(?<!a )\b(spare|stand.?by)\b(?! (pump|compressor|parts|capacity))"
+    r"|\b\d\d ?% (of )?(the )?(capacity|load|duty)"
 )
+_NUMBER = re.compile(r"\d{1,9}(\.\d+)?(?![\d.]*[-e/,^ ]\S)")
 
 
 # The fields whose loss can only make a scenario look better than it is.
@@ -64,6 +67,33 @@ _OF_A_LAYER = ("type", "sil", "response_time", "most_points")
 def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question]:
     """A column that was not read may hold a factor, a target or a denial, and a SIF's figure may be
     what is required and not what is built."""
+    every_remark = assessment.facts.policy.confirm_remarks
+    return (each for each in _of_sheets(assessment, at) if every_remark or not _is_routine(each))
+
+
+def _is_routine(question: Question) -> bool:
+    return (question.topic or "").startswith(ROUTINE)
+
+
+@rule(
+    "DA18",
+    "scenario",
+    "warning",
+    "Read them. With confirm_remarks in the policy, each is a question that you can confirm.",
+    about(Raises),
+    gap="Remarks that no person has confirmed",
+)
+def remark_only_searched(assessment: Assessment, at: int) -> Iterator[str]:
+    """Remarks are only searched for words of trouble, and the search misses some. This says where a
+    scenario meets its target with remarks beside its layers."""
+    graph, site_key = assessment.facts.graph, assessment.scenarios[at].lopa.scenario.site_key
+    if assessment.as_credited[at].meets and not assessment.facts.policy.confirm_remarks:
+        routine = filter(_is_routine, _of_sheets(assessment, at))
+        if places := sorted({e.source for e in routine if not answered(graph, site_key, e)}):
+            yield f"No trouble was found in the remarks at {listed(places)}, but some may be missed."
+
+
+def _of_sheets(assessment: Assessment, at: int) -> Iterator[Question]:
     graph, assessed = assessment.facts.graph, assessment.scenarios[at]
     scenario = assessed.lopa.scenario
     doubted = [(scenario.id, scenario.id)]
@@ -75,7 +105,7 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
     for id, source in doubted:  # what doubts a part doubts the layer that needs it
         for edge in graph.out(source, Raises):
             asked = graph.keyed(SheetQuestion)[edge.target]
-            if not _stands(assessment.facts, edge, asked.name):
+            if not _stands(assessment.facts, edge):
                 continue
             names = (edge.layers or "").splitlines()
             layers = [named_id(Barrier, scenario.site_key, name) for name in names]
@@ -84,21 +114,19 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
                 factor, lost = edge.rated / pfds[id], []
                 if factor < 1 + ROUNDING:
                     continue
-            text = asked.asks or asked.name
+            text, facts = asked.asks or asked.name, denials(graph, edge)
             yield Question(
                 asked.name,
-                f'{text} It says "{shorten(edge.cell, 120)}".' if edge.cell and lost else text,
+                f'{text} It says "{shorten(edge.cell, 120)}".' if edge.cell and facts else text,
                 factor,
                 edge.tolerable,
                 frozenset(lost),
                 edge.place or asked.place,
-                facts=denials(graph, edge),
+                facts=facts,
             )
 
 
-def _stands(facts: Facts, edge: Raises, topic: str) -> bool:
-    if topic.startswith(ROUTINE) and not facts.policy.confirm_remarks:
-        return False
+def _stands(facts: Facts, edge: Raises) -> bool:
     if edge.due and (edge.due >= facts.as_of or facts.barriers[edge.source].due):
         return False
     return not is_cleared(facts.graph, edge, facts.as_of)
@@ -118,6 +146,18 @@ def default_severity_scale(assessment: Assessment, at: int) -> Iterator[Question
     if lopa.scenario.target_frequency or not lopa.target or not severity or severity not in scale:
         return
     own = assessment.own_targets.get((lopa.scenario.site_key, severity.code), lopa.target)
+    # A table of classes that names no site is filed under the file's name.
+    stray = assessment.facts.idle.all(SeverityClass)
+    own = min(
+        [
+            own,
+            *(
+                e.target_frequency or own
+                for e in stray
+                if tag_key(e.name) == tag_key(severity.code)
+            ),
+        ]
+    )
     target = min(own, _class_at_worst(scale, severity, lopa.consequence.name).target or own)
     if above(lopa.target, target):
         yield Question(
@@ -159,6 +199,10 @@ def cell_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
             for flaw in _unread(item, "type"):
                 if assessed.cause and above(floor, assessed.cause):
                     yield _to_correct(flaw, item, factor=floor / assessed.cause)
+    for edge in (each.edge for each in lopa.assumptions if each.edge.flaws):
+        for flaw in _unread(edge, "probability"):  # it counts as 1, unless it is a count
+            if (number := _NUMBER.match(flaw.text)) and float(number[0]) > 1:
+                yield _to_correct(flaw, edge, factor=float(number[0]))
     for layer in (credit.layer for credit in assessed.standing):
         barrier = layer.state.barrier
         if barrier.flaws or lopa.scenario.flaws:
@@ -206,13 +250,13 @@ def own_result_is_worse(assessment: Assessment, at: int) -> Iterator[Question]:
 @rule("OQ05", "question", "error", "Give it a Status, or confirm that it is in place.")
 def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
     """Words such as "new" or "install" suggest a layer that is still to come. A spare relief valve
-    is seldom lined up, and a layer's words may give a worse figure than its PFD."""
+    is seldom lined up, one of half the capacity is not enough, and a layer's words may give a worse figure than its PFD."""
     for credit in assessment.scenarios[at].standing:
         layer, words = credit.layer, credit.layer.state.words
         denial = words_against(layer)
         said = denial.words if denial and not denial.certain else None
         if layer.state.type == "relief" and (spare := _SPARE.search(words)):
-            said = said or spare[1]
+            said = said or spare[0]
         if not denial and layer.claim.basis:
             found = troubles(layer.claim.basis, record=False)
             said = said or next((each.words for each in found if not each.mended), None)

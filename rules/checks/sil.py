@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 
 from kb.graph import Graph
+from kb.model import Node
 from kb.names import key_of, listed
 from kb.schema.plant import Component
 from kb.schema.subsystems import HasChannel, Subsystem
 from kb.words.figures import SIL_FLOORS
 from rules.calc.numbers import above, figure, sil_of, sil_words
+from rules.checks.floors import figures
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.questions import Question
 from rules.engine.rule import Grounds, about, has_flaws, rule
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
+from rules.facts.subsystems import left_out
 from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause
+from rules.facts.trees import has_failure_data
 
 SUBSYSTEMS = about(Subsystem)
 
@@ -25,7 +29,9 @@ def _has_votes(graph: Graph) -> bool:
 
 def _lost_channels(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
     lost = legs_among(facts.graph, layer.state, facts.barriers.down)
-    return {f"{key_of(id).upper()} is down": None for id in sorted(lost)}
+    return {f"{key_of(id).upper()} is down": None for id in sorted(lost)} | figures(
+        facts, lopa, layer
+    )
 
 
 @rule(
@@ -103,7 +109,8 @@ def partly_verified(facts: Facts, assessed: Assessed, credit: Credit) -> str | N
 def subsystem_not_read(assessment: Assessment, at: int) -> Iterator[Question]:
     """A rate or a vote that could not be read may be the one that caps the claim."""
     for layer in (credit.layer for credit in assessment.scenarios[at].standing):
-        for item in layer.state.design.flawed if layer.state.design else ():
+        states = (layer.state, *assessment.facts.twins.get(layer.claim.target, ()))
+        for item in (item for each in states if each.design for item in each.design.flawed):
             for flaw in item.flaws:
                 ours = frozenset([layer.claim.target])
                 yield Question(None, flaw.message, layers=ours, source=item.place)
@@ -114,19 +121,54 @@ def subsystem_not_read(assessment: Assessment, at: int) -> Iterator[Question]:
     "question",
     "error",
     "Record the test, correct the subsystem's Test interval, or confirm that it is kept.",
-    about(Subsystem, "test_interval"),
+    has_failure_data,
 )
 def subsystem_test_not_shown(assessment: Assessment, at: int) -> Iterator[Question]:
-    """A PFDavg holds only while each subsystem is tested at its own interval, which may be shorter
-    than the barrier's. A test of the barrier or of all the subsystem's channels shows that."""
+    """A PFD holds only while each subsystem, and each part in its tree, is tested at its own interval,
+    which may be shorter than the barrier's. A test of the barrier or of those parts shows that."""
     facts = assessment.facts
     for layer in (credit.layer for credit in assessment.scenarios[at].standing):
-        for vote, day in facts.barriers.late_subsystems(layer.state):
-            yield Question(
-                f"test of {vote.name} of {layer.name} since {day}",
-                f"The figure of {layer.name} has {vote.name} tested every {vote.interval / 24:.0f} "
-                f"days, and its last test on record is of {day}. Record the test, correct the "
-                "interval, or confirm that it is kept.",
-                layers=frozenset([layer.claim.target]),
-                source=facts.graph.node(vote.id).place,
-            )
+        for item, parts, hours in _tested_apart(facts, layer):
+            if hours and (day := facts.barriers.late(layer.state, parts, hours)):
+                yield Question(
+                    f"test of {item.name} of {layer.name} since {day}",
+                    f"The figure of {layer.name} has {item.name} tested every {hours / 24:.0f} "
+                    f"days, and its last test on record is of {day}. Record the test, correct the "
+                    "interval, or confirm that it is kept.",
+                    layers=frozenset([layer.claim.target]),
+                    source=item.place,
+                )
+
+
+def _tested_apart(facts: Facts, layer: Layer) -> Iterator[tuple[Node, list[str], float | None]]:
+    """Each subsystem or event with its parts, and its interval in hours."""
+    id, graph = layer.claim.target, facts.graph
+    designs = (each.design for each in (layer.state, *facts.twins.get(id, ())) if each.design)
+    for vote in (vote for design in designs for vote in design.rated):
+        if row := graph.get(Subsystem, vote.id):
+            yield row, [part for each in vote.channels for part in each.parts], vote.interval
+    for event in facts.trees.basic_events(id) if layer.state.modelled else ():
+        yield event, [event.id], event.test_interval
+
+
+@rule(
+    "OQ18",
+    "question",
+    "error",
+    "Give the part a row in the Subsystems table, or confirm that one of the rows includes it.",
+    SUBSYSTEMS,
+)
+def part_not_verified(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A function whose PFD comes from its subsystems alone needs a row for its sensors and one for
+    its final elements. The valve is most often the weakest part."""
+    graph = assessment.facts.graph
+    for layer in (credit.layer for credit in assessment.scenarios[at].standing):
+        if layer.state.design and layer.claimed == layer.state.verified:
+            if names := left_out(layer.state.design, map(graph.node, layer.state.closure)):
+                yield Question(
+                    f"parts of {layer.name} outside its subsystems",
+                    f"The PFD of {layer.name} comes from its subsystems, and none of them is for "
+                    f"{listed(names)}. Add that row, or confirm that another includes it.",
+                    layers=frozenset([layer.claim.target]),
+                    source=layer.claim.place,
+                )

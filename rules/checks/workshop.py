@@ -10,6 +10,7 @@ from kb.names import count, key_of
 from kb.schema.actions import Action
 from kb.schema.barriers import (
     Barrier,
+    Evidence,
 )
 from kb.schema.scenarios import (
     DEFAULT,
@@ -151,11 +152,23 @@ def unknown_entry(assessment: Assessment) -> Found:
     "claim",
     "warning",
     "Claim what the records suggest (`workshop --records`), or mend the layer.",
-    about(Barrier, "failures"),
+    lambda graph: about(Barrier, "failures")(graph) or about(Evidence, "result")(graph),
 )
 def records_say_worse(facts: Facts, assessed: Assessed, credit: Credit) -> str | None:
     """A site's own record of failures outweighs a generic figure."""
-    barrier = credit.layer.state.barrier
+    barrier, tests = credit.layer.state.barrier, credit.layer.state.tests
+    if len(tests) > 3:
+        # The retest after a repair is no further trial, and nor is a second look at one fault.
+        dated = sorted((t.day, t.result or "") for t in tests if t.day and t.day <= facts.as_of)
+        results = [result for _, result in dated if result in ("pass", "fail", "")]
+        trials = [
+            now for before, now in zip(["", *results], results, strict=False) if before != "fail"
+        ]
+        if (failed := trials.count("fail")) > 1 and failed > 10 * credit.pfd * len(trials):
+            return (
+                f"{barrier.name} is credited at {figure(credit.pfd)}, "
+                f"but failed {failed} of {len(trials)} tests."
+            )
     if barrier.failures and not barrier.demands:
         return f"{barrier.name} has {count(barrier.failures, 'failure')} on record, but no count of demands."
     if barrier.failures and barrier.failures > 10**0.5 * credit.pfd * (barrier.demands or 0):

@@ -54,7 +54,7 @@ class Manager(Keepers):
             if (key := (gone, *given)) not in self._terms:
                 self._terms[key] = self.trees(gone).barrier(*given)
             return self._terms[key]
-        systems = self.systems(barrier.id, parameter, state.closure)
+        systems = self.systems(barrier.id, parameter, self.parts(state))
         bounds = barrier.best_pfd, barrier.worst_pfd
         return self._kept(systems, parameter, credit.pfd, (credit.floor, 1.0), bounds)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Set
 from copy import copy
+from functools import cached_property
 from math import prod
 from operator import attrgetter
 from typing import Literal, get_args
@@ -68,6 +69,13 @@ class Judge:
         self.rules = {stage: staged(stage, facts.graph) for stage in get_args(Stage)[:6]}
         self.limits = [(rule.name, rule.limit) for rule in self.rules["combination"] if rule.limit]
 
+    @cached_property
+    def thorough(self) -> "Judge":
+        """One for facts from elsewhere, which may fail a rule that this site's own could not."""
+        other = copy(self)
+        other.rules = {stage: staged(stage, None) for stage in self.rules}
+        return other
+
     def mending(self, barrier: str, rule: str) -> "Judge":
         """One to see what it would do if this rule had nothing against this barrier."""
         other = copy(self)
@@ -78,7 +86,7 @@ class Judge:
         """`failed` holds barriers that are out of service, whatever any waiver says."""
         credits, standing, as_claimed = [], [], 1.0
         for layer in lopa.layers:
-            credits.append(credit := self._alone(lopa, layer, failed))
+            credits.append(credit := self.alone(lopa, layer, failed))
             as_claimed *= layer.claimed
             if credit.verdict != "rejected":
                 standing.append(credit)
@@ -115,7 +123,8 @@ class Judge:
             found[self.mended[1]] = "Mended"
         return found
 
-    def _alone(self, lopa: Lopa, layer: Layer, failed: Set[str]) -> Credit:
+    def alone(self, lopa: Lopa, layer: Layer, failed: Set[str] = frozenset()) -> Credit:
+        """Before it is weighed against the other layers."""
         facts, rules = self.facts, self.rules
         waivers = self._waivers(lopa, layer) if self.waivers or self.mended else _NO_WAIVERS
         state = layer.state

@@ -184,6 +184,20 @@ def caveats(
     return *assessment.facts.graph.flaws, *left_out
 
 
+def as_trees(assessment: Assessment) -> tuple[str, ...]:
+    """For advice that rests on the product of a scenario's layers."""
+    rules = [each for each in staged("scenario", assessment.facts.graph) if each.caveat == "trees"]
+    names = [
+        f"{each.lopa.site} {each.lopa.scenario.name}"
+        for at, each in enumerate(assessment.scenarios)
+        if any(any(rule.check(assessment, at)) for rule in rules)
+    ]
+    return (
+        "These figures multiply layers that fail together, and are higher as one tree (see "
+        f"`exact`): {listed(names)}.",
+    ) * bool(names)
+
+
 def on_trust(assessment: Assessment, ids: Container[str] | None = None) -> tuple[str, ...]:
     """For figures that use these scenarios, or all, whether or not they meet their targets."""
     found: dict[str, list[str]] = {"a waiver": [], "an open question": []}

@@ -50,7 +50,7 @@ class Managed:
         self._handed: dict[str, dict[str, set[str]]] = {}
 
     def _of_barrier(self, id: str, parameter: str) -> tuple[str, ...]:
-        return self.keepers.systems(id, parameter, self.forest.barriers[id].closure)
+        return self.keepers.systems(id, parameter, self.keepers.parts(self.forest.barriers[id]))
 
     def _systems(self, id: str, parameter: str) -> tuple[str, ...]:
         """With no system of its own, that of its barrier or component serves."""

@@ -41,6 +41,7 @@ Caveat = Literal["trees", "stated", "audits", "left out", "other cases"]
 
 # Each fact in words that do not change, with the day on which it arose if that is known.
 Grounds = dict[str, date | None]
+FIGURES = "its figures are "  # begins the one fact that gives them
 
 
 class Limit(Struct, frozen=True):
@@ -118,10 +119,12 @@ def rule_of(check: Callable[..., Any]) -> Rule:
     return RULES[check.__name__.replace("_", "-")]
 
 
-def staged(stage: Stage, graph: Graph) -> list[Rule]:
-    """The rules of a stage that this graph could fail, by code."""
+def staged(stage: Stage, graph: Graph | None) -> list[Rule]:
+    """The rules of a stage that this graph could fail, or all of them, by code."""
     rules = (each for each in RULES.values() if each.stage == stage)
-    return sorted((r for r in rules if not r.about or r.about(graph)), key=attrgetter("code"))
+    return sorted(
+        (r for r in rules if graph is None or not r.about or r.about(graph)), key=attrgetter("code")
+    )
 
 
 def named(name: str) -> Rule | None:

@@ -12,6 +12,8 @@ from kb.graph import Graph
 from kb.schema.management import ManagedBy, ManagementSystem
 from rules.calc.numbers import above
 from rules.facts.audits import NEUTRAL, Scores, audits_of, quality
+from rules.facts.barriers import BarrierState
+from rules.facts.closure import closure
 from rules.facts.site import Facts
 
 if TYPE_CHECKING:
@@ -69,6 +71,12 @@ class Keepers:
             return (edges[0].target,)
         named = {e.target for e in edges if parameter in (e.parameters or "").split(", ")}
         return tuple(sorted(named or {edge.target for edge in edges if not edge.parameters}))
+
+    def parts(self, state: BarrierState) -> Iterable[str]:
+        """All that a barrier rests on. Whoever keeps the legs of its vote keeps it."""
+        if not self.facts.votes:
+            return state.closure
+        return {*state.closure, *closure(self.graph, state.barrier.id, every_leg=True)}
 
     def quality(self, systems: tuple[str, ...], parameter: str) -> float | None:
         """Systems that share a parameter count equally, and one with no audit as neutral."""

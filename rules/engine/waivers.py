@@ -5,7 +5,7 @@ from kb.names import NOT_KNOWN, NOTHING, text_key
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Scenario
 from kb.schema.waivers import Revocation, Waiver, Waives
-from rules.engine.rule import Rule, named
+from rules.engine.rule import FIGURES, Rule, named
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
 
@@ -78,6 +78,8 @@ def not_covered(waiver: Waiver, rule: Rule, facts: Facts, lopa: Lopa, layer: Lay
     }
     if waiver.covered is not None:
         later |= grounds.keys() - waiver.covered.splitlines()
+        if FIGURES not in waiver.covered:  # an older store did not note them
+            later = {fact for fact in later if not fact.startswith(FIGURES)}
     elif len(grounds) > 1 and rule.stage == "no credit":
         # Nothing says which of several it was written for, unless all are dated before it.
         later |= {fact for fact, day in grounds.items() if not (day and waiver.granted)}

@@ -1,7 +1,7 @@
 """The state of a barrier on a day. Every rule and every analysis asks here."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Set
 from datetime import date, timedelta
 from functools import cached_property
 from operator import attrgetter
@@ -30,7 +30,7 @@ from rules.calc.numbers import above
 from rules.facts.bypasses import in_force, taken_out
 from rules.facts.closure import closure
 from rules.facts.failure import fallen
-from rules.facts.subsystems import Design, Vote, design_of
+from rules.facts.subsystems import Design, design_of
 from rules.policy.settings import Policy
 
 ALARMS = frozenset({"alarm", "independent alarm"})
@@ -85,6 +85,12 @@ class BarrierState(Struct, frozen=True, gc=False):
         day, interval = self.last_test and self.last_test.day, self.barrier.test_interval
         return day + timedelta(days=min(interval, 1e5)) if day and interval else None
 
+    @property
+    def response_time(self) -> float | None:
+        """As given, or as its last test measured it if that is longer."""
+        measured = self.last_test and self.last_test.measured
+        return max(self.barrier.response_time or 0, measured or 0) or None
+
     def credited_until(self, policy: Policy) -> date | None:
         """The last day before its test is overdue."""
         day, interval = self.last_test and self.last_test.day, self.barrier.test_interval
@@ -137,6 +143,8 @@ class BarrierState(Struct, frozen=True, gc=False):
     def out_of_order(self, day: date) -> str | None:
         """Why nothing can rely on it, even as a part."""
         ineffective = "is declared not effective" if self.barrier.effective is False else None
+        if status := self.barrier.unread("availability"):
+            ineffective = f'has the status "{status}"'
         return _UNFIT.get(self.status(day), ineffective)
 
     def unfit(self, policy: Policy, day: date) -> str | None:
@@ -187,7 +195,7 @@ class BarrierStates(dict[str, BarrierState]):
             None,
             tests,
             last,
-            self._overdue(last or _first_not_done(tests), barrier.test_interval),
+            self.overdue(last or _first_not_done(tests), barrier.test_interval),
             words := words_of(graph, barrier),
             stated(words, passive=kind in PASSIVE),
             design_of(graph, [barrier, *functions], self.policy.sil)
@@ -201,7 +209,7 @@ class BarrierStates(dict[str, BarrierState]):
         state = self[id] = self.figured(state) if self.figured else state
         return state
 
-    def _overdue(
+    def overdue(
         self, test: Evidence | None, interval: float | None
     ) -> tuple[Evidence, float] | None:
         if test and test.day and interval and self._has_run_out(test.day, interval):
@@ -211,22 +219,19 @@ class BarrierStates(dict[str, BarrierState]):
     def _has_run_out(self, tested: date, interval: float) -> bool:
         return above((self.day - tested).days, interval * (1 + self.policy.test_grace))
 
-    def late_subsystems(self, state: BarrierState) -> Iterator[tuple[Vote, date]]:
-        """Those whose own interval has run out, each with the day of its last test. Where the barrier
-        is overdue itself, that is the objection, and a what-if that tests it tests them too."""
-        if not state.design or self.without == "lapses":
-            return
+    def late(self, state: BarrierState, parts: Iterable[str], hours: float | None) -> date | None:
+        """The last test of some parts of a barrier, if their own interval has run out. Where the
+        barrier is overdue itself, that is the objection, and a what-if that tests it tests them too."""
         id = state.barrier.id
         today = self[id] if id in self.graph.keyed(Barrier) else state  # an action's layer is new
-        if today.overdue:
-            return
+        if self.without == "lapses" or (today.overdue and not state.overdue):
+            return None
         whole = (state.last_test and state.last_test.day) or date.min
-        for vote in state.design.rated:
-            parts = [part for channel in vote.channels for part in channel.parts]
-            days = {max(whole, self._last_tested(part)) for part in parts} or {whole}
-            day = min(days - {date.min}, default=None)
-            if day and vote.interval and self._has_run_out(day, vote.interval / 24):
-                yield vote, day
+        days = {max(whole, self._last_tested(part)) for part in parts} or {whole}
+        day = min(days - {date.min}, default=None)
+        own = state.barrier.test_interval
+        waived = state.overdue and own and hours and not above(own, hours / 24)
+        return day if day and hours and not waived and self._has_run_out(day, hours / 24) else None
 
     def _last_tested(self, part: str) -> date:
         id = node_id(Barrier, site_key_of(part), key_of(part))
@@ -299,11 +304,14 @@ class BarrierStates(dict[str, BarrierState]):
 
     @cached_property
     def _by_their_words(self) -> dict[tuple[str, str], list[str]]:
-        """The layers that list no parts, by site and by each tag that their words use."""
+        """The layers, by site and by each tag that only their words use."""
         graph, found = self.graph, defaultdict(list)
-        for each in (each for each in graph.all(Barrier) if not graph.out(each.id, DependsOn)):
-            for use in uses(words_of(graph, each)):
-                found[each.site_key, use.tag.key].append(each.id)
+        for each in graph.all(Barrier):
+            keys = {use.tag.key for use in uses(words_of(graph, each))}
+            if graph.out(each.id, DependsOn):
+                keys = in_its_words(graph, self[each.id])
+            for key in keys:
+                found[each.site_key, key].append(each.id)
         return found
 
     def needed(self, state: BarrierState, barriers: Set[str]) -> list[Node]:
@@ -318,6 +326,13 @@ class BarrierStates(dict[str, BarrierState]):
                 legs = closure(graph, each, every_leg=True) if each in self.down else ()
                 named += [e for e in barriers_named(graph, site_key, legs) if e not in named]
         return [graph.node(each) for each in named if each in barriers]
+
+
+def in_its_words(graph: Graph, state: BarrierState) -> set[str]:
+    """The keys of the devices that only its words name. Its own list says how it needs the others."""
+    id = state.barrier.id
+    keys = state.named.keys() - {key_of(id)}
+    return keys - set(map(key_of, closure(graph, id, every_leg=True))) if keys else set()
 
 
 def _restored(state: BarrierState) -> BarrierState:
@@ -346,7 +361,11 @@ def _last_test(tests: list[Evidence], as_of: date) -> Evidence | None:
     """The newest, unless a test failed or may have: only a pass clears that."""
     if len(tests) == 1 and tests[0].result not in NO_TESTS:  # the usual case, kept quick
         return tests[0] if tests[0].day and tests[0].day <= as_of else None
-    done = {t.day: t for t in tests if t.day and t.day <= as_of and t.result not in NO_TESTS}
+    # Of one day's tests, the worst stands.
+    ordered = sorted(
+        tests, key=lambda t: (t.result == "fail", bool(t.unread("result")), bool(t.result))
+    )
+    done = {t.day: t for t in ordered if t.day and t.day <= as_of and t.result not in NO_TESTS}
     for day in sorted(done, reverse=True):
         if done[day].result == "fail" or done[day].unread("result"):
             return done[day]

@@ -33,6 +33,13 @@ def steps(graph: Graph, id: str, *, upward: bool) -> list[tuple[str, bool]]:
     return sorted(step for step in found if not step[0].startswith("Action|"))
 
 
+def by_channels(graph: Graph, id: str, *, upward: bool) -> list[str]:
+    """The functions that have this part as a voted channel, or the channels of this function."""
+    rows = graph.sources(id, HasChannel if upward else SubsystemOf, Subsystem)
+    edges = (e for row in rows for e in graph.out(row.id, SubsystemOf if upward else HasChannel))
+    return sorted(edge.target for edge in edges)
+
+
 def fallen(graph: Graph, ids: Iterable[str]) -> set[str]:
     """These nodes, and all that cannot work without them. Others need a barrier by its tag."""
     found = set(ids)

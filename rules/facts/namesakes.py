@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
+from kb.bad_news import listed_apart
 from kb.graph import Graph
-from kb.joins import functions_named
 from kb.model import Node
-from kb.names import site_key_of
+from kb.names import site_key_of, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component
 from kb.schema.scenarios import Claims
 from kb.views import component_named
 from kb.words.near import Spellings, names_in
-from rules.facts.barriers import BarrierStates
+from rules.facts.barriers import BarrierStates, in_its_words
 from rules.facts.bypasses import in_force
 
 
@@ -35,33 +35,24 @@ def namesakes(states: BarrierStates, idle: Graph) -> dict[str, list[Namesake]]:
     for each in _unfit(states):
         if part := component_named(graph, each.record.id):
             found[part].append(Namesake(each.record, each.why, exact=True))
-        else:
-            loose.append(each)
+        if not part or graph.keyed(Component)[part].listed_in:
+            loose.append(
+                each
+            )  # a document lists all there is, and a worksheet may spell it otherwise
+    for id in sorted(graph.reached(Claims)) if states.in_force else ():
+        keys = in_its_words(graph, states[id])
+        ours = (each for each in states.in_force if each.site_key == site_key_of(id))
+        found[id] += [Namesake(e, "is bypassed") for e in ours if tag_key(e.name) in keys]
     nodes: list[Node] = [*graph.all(Barrier), *graph.all(Component)] if loose else []
     known = Spellings((name, each.id) for each in nodes for name in names_in(each.name))
     for each in loose:
         site_key = each.record.site_key
         for id in known.meant_by(each.record.name):
-            if site_key not in graph.busy or site_key == site_key_of(id):
+            if site_key not in graph.busy or (
+                site_key == site_key_of(id) and not listed_apart(graph, each.record, id)
+            ):
                 found[id].append(each)
-    return dict(found)
-
-
-def rated_namesakes(states: BarrierStates) -> dict[str, list[tuple[Barrier, float]]]:
-    """By a layer's id, the unclaimed barriers that may be it, each with the best PFD that it allows."""
-    graph, found = states.graph, defaultdict(list)
-    barriers, claimed = graph.keyed(Barrier), graph.reached(Claims)
-    unclaimed = (states[id] for id in sorted(barriers.keys() - claimed))
-    rated = [e for e in unclaimed if e.barrier.rated_pfd or e.design or e.barrier.sil is not None]
-    layers = claimed if rated else ()
-    known = Spellings((name, id) for id in layers for name in names_in(barriers[id].name))
-    for state in rated:
-        record = state.barrier
-        for id in known.meant_by(record.name):
-            joined = any(each.id == record.id for each in functions_named(graph, id))
-            if site_key_of(id) == record.site_key and not joined:
-                found[id].append((record, max(state.least(states.policy), state.verified or 0)))
-    return dict(found)
+    return {id: some for id, some in found.items() if some}
 
 
 def _unfit(states: BarrierStates) -> Iterator[Namesake]:

@@ -12,11 +12,12 @@ from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, DependsOn
 from kb.schema.subsystems import HasChannel, Subsystem
-from rules.facts.barriers import BarrierStates, Without
+from rules.facts.barriers import BarrierState, BarrierStates, Without
 from rules.facts.closure import live_legs
-from rules.facts.namesakes import Namesake, namesakes, rated_namesakes
+from rules.facts.namesakes import Namesake, namesakes
 from rules.facts.scenarios import Scenarios
 from rules.facts.trees import FailureData
+from rules.facts.twins import twins
 from rules.policy.settings import Policy, assumed_scale
 
 
@@ -66,8 +67,8 @@ class Facts:
         return namesakes(self.barriers, self.idle)
 
     @cached_property
-    def rated_namesakes(self) -> dict[str, list[tuple[Barrier, float]]]:
-        return rated_namesakes(self.barriers)
+    def twins(self) -> dict[str, list[BarrierState]]:
+        return twins(self.barriers, self.idle)
 
     @cached_property
     def placeholders(self) -> set[str]:

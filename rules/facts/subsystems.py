@@ -1,19 +1,20 @@
 """A safety function's design: its subsystems, with every blank filled in or named."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import ceil
 
 from msgspec import Struct
 
 from kb.graph import Graph, named_id
-from kb.model import columns
+from kb.model import Node, columns
 from kb.names import COMPANY, natural, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component, Model, OfModel
 from kb.schema.subsystems import Subsystem, SubsystemOf
 from kb.statements import combine
 from kb.words.figures import sil_by_tolerance
+from kb.words.tags import tags_in
 from rules.policy.settings import Sil
 
 YEAR = 8760.0
@@ -23,6 +24,7 @@ _ROLES = {
     "logic solver": r"logic|solver|plc|cpu",
     "final elements": r"final|valve|actuat|output",
 }
+_OF_KIND = {"sensor": "sensors", "valve": "final elements"}
 
 
 class Channel(Struct, frozen=True):
@@ -95,7 +97,20 @@ def design_of(graph: Graph, owners: list[Barrier], settings: Sil) -> Design | No
     return Design(votes, tuple(reader.gaps), tuple(reader.assumed), tuple(reader.flawed))
 
 
-def _role(row: Subsystem) -> str | None:
+def left_out(design: Design, parts: Iterable[Node]) -> list[str]:
+    """The names of the sensors or the valves among a function's parts, if no subsystem is for such."""
+    names = [
+        name for each in design.votes for name in (each.name, *(c.name for c in each.channels))
+    ]
+    kinds = {tag.kind for name in names for tag, _, _ in tags_in(name)}
+    roles = {_role(each) for each in design.votes}
+    lacking = {kind for kind, role in _OF_KIND.items() if role not in roles and kind not in kinds}
+    if None in roles and not kinds:  # a row under another name may be for anything
+        return []
+    return sorted(e.name for e in parts if any(t.kind in lacking for t, _, _ in tags_in(e.name)))
+
+
+def _role(row: Subsystem | Vote) -> str | None:
     return next(
         (role for role, words in _ROLES.items() if re.search(words, row.name.lower())), None
     )

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from msgspec import Struct
 
 from kb.graph import Graph
-from kb.joins import listed_as, words_of
+from kb.joins import listed_as, unlisted, words_of
 from kb.names import NOT_KNOWN, NOTHING, node_id, tag_key
 from kb.schema.plant import DependsOn
 from kb.schema.sharing import Sharing
 from kb.words.evidence import mentions
 from kb.words.lexicon import words
+from kb.words.near import Spellings
 from kb.words.overlap import Overlap, by_tags, by_words
 from kb.words.tags import is_a_field_sensor
 from rules.facts.barriers import PASSIVE
@@ -75,11 +76,22 @@ def suspicions(facts: Facts, lopa: Lopa, layers: Sequence[Layer]) -> list[Suspic
                 Suspicion(lopa.scenario.name, layer, other, each)
                 for each in _overlaps(layer, _words(other), with_the_cause=False)
             ]
+    for layer in active if facts.documented and not cause_listed else ():
+        found += (Suspicion(lopa.scenario.name, layer, None, e) for e in _near(graph, lopa, layer))
     return [
         each
         for each in found
         if not (_is_answered(graph, lopa, each) or _documents_settle(graph, lopa, each))
     ]
+
+
+def _near(graph: Graph, lopa: Lopa, layer: Layer) -> Iterator[Overlap]:
+    """A device of the cause that the documents lack may be a layer's part, under another spelling."""
+    for use in unlisted(graph, lopa.threat) if layer.state.closure else ():
+        parts = [graph.node(id) for id in layer.state.closure if id not in lopa.cause_closure]
+        near = Spellings((each.name, each.name) for each in parts).meant_by(use.tag.text)
+        if use.tag.key not in layer.state.named:
+            yield from (Overlap(use.tag.text, name, use.clause) for name in sorted(near)[:1])
 
 
 def _documents_settle(graph: Graph, lopa: Lopa, suspicion: Suspicion) -> bool:

@@ -73,6 +73,8 @@ def _layers(subject: Subject) -> Iterator[str]:
             f"At most {words.count(policy.most_bpcs_layers, 'layer')} of the control system can earn "
             "credit in one scenario, and one fewer if the control system is the cause."
         )
+    if "remark-only-searched" in found:
+        yield "Remarks in the sources were searched for words of trouble. No person has confirmed them, and the search misses some."
     if "cause-floor" in found:
         yield f"A control loop fails at least {bg.figure(policy.bpcs_cause_floor)} times a year."
     if any(each.due for each in layers):
