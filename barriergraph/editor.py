@@ -13,7 +13,7 @@ from kb.change import Change
 from kb.edits import edited
 from kb.errors import InputError, not_found
 from kb.graph import Graph
-from kb.model import columns
+from kb.model import EDITED, columns
 from kb.names import tag_key
 from kb.schema import TABLES
 from kb.schema.scenarios import BASE, StartsWith
@@ -103,9 +103,7 @@ class Editor:
 
 
 def _read(tables: dict[str, list[Row]]) -> Graph:
-    files = [
-        Upload(f"{title} (edited)", _csv(title, rows)) for title, rows in tables.items() if rows
-    ]
+    files = [Upload(title + EDITED, _csv(title, rows)) for title, rows in tables.items() if rows]
     return settle(open_files(files, ReadOptions(decimal="point")).read().imported)
 
 

@@ -10,7 +10,7 @@ from kb.schema.scenarios import StartsWith
 from kb.schema.waivers import Waiver, Waives
 from kb.statements import amended
 from rules.engine.questions import written_for
-from rules.engine.rule import named
+from rules.engine.rule import FIGURES, named
 from rules.engine.waivers import claim_of
 from rules.facts.cases import lineage
 from rules.facts.site import Facts
@@ -27,7 +27,7 @@ def stamped(before: Graph, after: Graph) -> Graph:
     for waiver in after.all(Waiver):
         old = before.get(Waiver, waiver.id) or known.get(_subject(after, waiver))
         if old and _terms(old) == _terms(waiver):
-            covered = _grounds(before, old) if old.covered is None else old.covered
+            covered = _grounds(before, old) if old.covered is None else _with_figures(before, old)
         else:  # one from an export brings its own
             covered = (not old and waiver.covered) or _grounds(after, waiver)
         if covered != waiver.covered:
@@ -45,6 +45,15 @@ def awaiting_approval(before: Graph, after: Graph, asked_by: str) -> Graph:
     known = {each.id: content(each) for each in before.all(Waiver)}
     written = (each for each in after.all(Waiver) if known.get(each.id) != content(each))
     return after.changed(amended(each, asked_by=asked_by, approver=None) for each in written)
+
+
+def _with_figures(graph: Graph, waiver: Waiver) -> str | None:
+    """An older store noted what a waiver of a cap was written for, but not its figures."""
+    rule, covered = named(waiver.name), waiver.covered or ""
+    if not rule or rule.stage != "floor" or FIGURES in covered:
+        return waiver.covered
+    lines = (_grounds(graph, waiver) or "").splitlines()
+    return "\n".join(sorted([*covered.splitlines(), *(e for e in lines if e.startswith(FIGURES))]))
 
 
 def _subject(graph: Graph, waiver: Waiver) -> tuple[object, ...]:

@@ -117,6 +117,7 @@ def _change(old: ScenarioRisk | None, new: ScenarioRisk | None) -> RiskChange | 
         or (was and now is None)
         or (met and not meets)
         or (met and new.meets_by_waiver and not old.meets_by_waiver)
+        or (meets is False and _rose(old.gap, new.gap))
         or _rose(adjusted[0], adjusted[1])
         or _rose(old.expected_loss, new.expected_loss)
     ):

@@ -15,7 +15,7 @@ from rules.calc.loop import Array
 from rules.calc.numbers import TOLERANCE
 from rules.engine.adjustment import Manager
 from rules.engine.assessment import Assessment
-from rules.engine.findings import audit_warnings, caveats
+from rules.engine.findings import audit_warnings, caveats, on_trust
 from rules.engine.managed import along
 from rules.engine.terms import Quality, Term
 from rules.facts.audits import NEUTRAL
@@ -210,4 +210,5 @@ class Model:
     def warnings(self) -> tuple[str, ...]:
         unknown = len(self.assessment.scenarios) - len(self.places)
         found = [f"Left out: {count(unknown, 'scenario')} of unknown frequency."] if unknown else []
+        found += on_trust(self.assessment)
         return (*found, *audit_warnings(self.assessment), *caveats(self.assessment))

@@ -15,6 +15,7 @@ from kb.errors import InputError
 from kb.names import natural
 from kb.schema.barriers import Barrier
 from kb.schema.bypasses import Bypass
+from kb.schema.scenarios import Claims
 from kb.views import barriers_named, component_named
 from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
@@ -22,8 +23,9 @@ from rules.engine.credit import Assessed
 from rules.facts.barriers import Status
 from rules.facts.bypasses import taken_out
 from rules.facts.closure import closure
+from rules.facts.failure import events_of
 
-DOWN = ("out of service", "bypassed", "failed", "overdue")
+DOWN = ("out of service", "bypassed", "failed", "overdue", "unfit")
 
 
 class BarrierHealth(Struct, frozen=True, gc=False):
@@ -100,13 +102,23 @@ def _site_register(scope: Scope) -> _SiteRegister:
     assessment, graph = scope.one("The register"), scope.graph
     lapses, claimed = Lapses(assessment), defaultdict(list)
     supports = any(component_named(graph, id) for id in graph.keyed(Barrier))
+    barriers = [each for each in graph.all(Barrier) if scope.owns(each.site_key)]
+    # What no scenario claims may be needed through a layer's words or its tree.
+    through, in_trees = defaultdict(list), dict[str, set[str]]()
+    for each in (e for e in barriers if not graph.into(e.id, Claims)):
+        takes = scope.facts.barriers.falling([each.id], ())
+        in_trees |= {each.id: takes} if events_of(graph, takes) else {}
+        for id in takes:
+            through[id].append(each.id)
     for at, assessed in enumerate(assessment.scenarios):
         layers = assessed.lopa.layers
         parts = (id for e in layers for id in closure(graph, e.claim.target, every_leg=True))
         needed = barriers_named(graph, assessed.lopa.scenario.site_key, parts) if supports else []
+        needed += [id for each in layers for id in through.get(each.claim.target, ())]
+        for id, takes in in_trees.items() if any(e.state.modelled for e in layers) else ():
+            needed += [id] * (after_failure(assessment, assessed, takes) is not assessed)
         for id in {*(layer.claim.target for layer in layers), *needed}:
             claimed[id].append(at)
-    barriers = (each for each in graph.all(Barrier) if scope.owns(each.site_key))
     bypasses = sorted((e for e in graph.all(Bypass) if scope.owns(e.site_key)), key=lambda e: e.id)
     return _SiteRegister(
         [_health(assessment, lapses, each, claimed[each.id]) for each in barriers],
@@ -142,7 +154,7 @@ def _health(
         barrier.description,
         state.type,
         state.barrier.owner,
-        state.status(facts.as_of),
+        state.health(facts.as_of),
         state.last_test.day if state.last_test else None,
         state.due,
         (state.due - facts.as_of).days if state.due else None,

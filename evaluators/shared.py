@@ -18,12 +18,12 @@ from kb.schema.subsystems import HasChannel
 from kb.views import barriers_named
 from rules.engine.assessment import Assessment, total
 from rules.engine.credit import Assessed
-from rules.engine.findings import caveats
+from rules.engine.findings import caveats, on_trust
 from rules.facts.barriers import Status
 from rules.facts.failure import by_channels, fallen, steps
 from rules.facts.site import Facts
 
-IDLE = ("out of service", "failed", "overdue")
+IDLE = ("out of service", "failed", "overdue", "unfit")
 _LossFields = tuple[str, str | None, str, str, int, int, float | None, float | None, bool]
 
 
@@ -98,7 +98,7 @@ def shared(scope: Scope) -> SharedResult:
         scope.policy.currency,
         tuple(sorted(ties, key=lambda tie: order(tie, tie.single_point))),
         tuple(sorted(controls, key=lambda c: order(c, c.test_status in IDLE))),
-        caveats(assessment),
+        (*on_trust(assessment), *caveats(assessment)),
         **scope.basis,
     )
 
@@ -189,5 +189,5 @@ def _control(facts: Facts, id: str, harms: list[_Harm]) -> CriticalControl:
     barrier, day = state.barrier, state.last_test.day if state.last_test else None
     systems = [each.name for each in facts.graph.targets(id, ManagedBy, ManagementSystem)]
     owner = barrier.owner or ", ".join(systems) or None
-    about = barrier.description, state.type, owner, day, state.due, state.status(facts.as_of)
+    about = barrier.description, state.type, owner, day, state.due, state.health(facts.as_of)
     return CriticalControl(*_loss(facts, id, harms), *about)

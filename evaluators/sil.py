@@ -21,9 +21,9 @@ from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.findings import as_trees, caveats
 from rules.engine.terms import Keepers
-from rules.facts.barriers import BarrierState
+from rules.facts.barriers import BarrierState, not_verified
 from rules.facts.scenarios import Lopa
-from rules.facts.subsystems import Vote, left_out
+from rules.facts.subsystems import Vote
 from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ def verification(assessment: Assessment, state: BarrierState) -> Verification:
     notes = [*(f"{gap}, so it is left out." for gap in design.gaps), *design.assumed]
     if why := state.out_of_order(assessment.facts.as_of):
         notes.insert(0, f"This is its design. Today it earns no credit, since it {why}.")
-    if names := left_out(design, map(assessment.facts.graph.node, state.closure)):
+    if names := not_verified(assessment.facts.graph, state):
         notes.append(f"No subsystem is for {listed(names)}, so the true PFDavg may be higher.")
     allowed = sil_allowed(assessment.facts, state)
     longest, limited_by = None, None

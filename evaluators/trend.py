@@ -103,6 +103,7 @@ def _direction(was: _Site, now: _Site) -> Direction:
     worse, better = any(above(b, a) for a, b in pairs), any(above(a, b) for a, b in pairs)
     gone = any(row.meets_target is not True for id, row in was.rows.items() if id not in now.rows)
     worse |= any(_slipped(was.rows[id], row) for id, row in now.rows.items() if id in was.rows)
+    worse |= any(not row.meets_target for id, row in now.rows.items() if id not in was.rows)
     if better:
         return "mixed" if worse or gone else "better"
     return "worse" if worse else "same"

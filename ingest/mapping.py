@@ -36,8 +36,10 @@ Suspicion = Literal[
     "trouble",
     "due",
     "count",
-    "severity",
-    "required",
+    "further",
+    "time",
+    "required pfd",
+    "required rrf",
     "required credits",
 ]
 

@@ -153,6 +153,11 @@ def _state(
                 for row in rows.rows
             }
     worksheets = [(r, _default_site(r, options.site)) for r in known if r.table is WORKSHEET]
+    for rows, _ in worksheets:  # a register's footnote counts whichever file it is in
+        others = (each for each in known if each.table is not WORKSHEET and each.file != rows.file)
+        rows.other_sheets += [
+            (e.sheet or e.file, text) for e in others for _, text in e.loose_notes
+        ]
     groups = scenarios(worksheets, builder.problems)
     sites = {tag_key(site): site for site in dict.fromkeys(each.blocks[0].site for each in groups)}
     named = {rows.site for rows in known if rows.site}

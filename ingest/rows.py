@@ -12,6 +12,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ingest.account import Account, Skipped
+from ingest.criteria import Criteria
 from ingest.mapping import IGNORE, UNKNOWN, ColumnMapping
 from ingest.options import ReadOptions
 from ingest.tally import Tally
@@ -24,6 +25,7 @@ from kb.table import Table
 T = TypeVar("T", bound=Item)
 Getter = Callable[[list[str]], tuple[str, ...]]
 Cells = dict[Column, str]  # a row, or a part of one, that a reader builds itself
+OF_NO_PERSON = re.compile(r"(?i)(env\w*|assets?|financial|commercial|business|reputation)( \w+)?")
 _CELLS = attrgetter("cells")
 _CURRENCY = re.compile(rf"[$€£]|\b(?:{CURRENCIES})\b")
 
@@ -73,16 +75,14 @@ class Rows:
         self.came_from = ""  # in an annotated workbook, the file that it was first read from
         self.along = ""  # of a table that gives credit, the sites that it names, if several
         self.harm = ""  # if these are a sheet's rows again, for a further kind of harm
-        self.of_people = True  # false if its targets are for another kind of harm
+        self.other_harm = False  # its targets are for a kind of harm that is not to people
         self.turned = False  # its records are the sheet's columns, or its forms
         self.tally: Tally | None = None
         self.open_columns: list[OpenColumn] = []
         self.loose_targets: list[float] = []  # figures outside the table that may be targets
         self.loose_notes: list[tuple[int, str]] = []  # titles, banners and footnotes, by row
         self.other_sheets: list[tuple[str, str]] = []  # the file's other notes, each with its sheet
-        self.criteria: dict[
-            str, tuple[float, str]
-        ] = {}  # by severity: a target there, and its sheet
+        self.criteria: dict[str, Criteria] = {}  # by the name of their sheet
         self.in_question: set[tuple[int, int]] = set()  # cells, by row and place
         self.places: dict[str, int] = {}  # of each label
         self.struck: set[tuple[int, int]] = set()
@@ -115,6 +115,9 @@ class Rows:
         for row, text in zip(self.rows, texts, strict=True):
             row.cells.insert(-1, text)
             row.labels = longer.setdefault(id(row.labels), [*row.labels, column.header])
+
+    def harms_no_person(self, severity: str) -> bool:
+        return self.other_harm or bool(OF_NO_PERSON.fullmatch(severity))
 
     def place(self, row: Row) -> str:
         return str(Origin(self.file, self.sheet, row.line or row.number))
@@ -186,6 +189,15 @@ class Rows:
             else:
                 if held is not None:
                     found[field] = parsed[text] = held
+
+    def as_open(self, column: Column) -> OpenColumn:
+        """A column that is read, among those whose words may raise a question."""
+        at = self.at(column)
+        if not (found := next((each for each in self.open_columns if each.at == at), None)):
+            mapping = ColumnMapping(at="", header=column.header, role=column.header)
+            cells = {row.number: row.cells[at] for row in self.rows if row.cells[at]}
+            self.open_columns.append(found := OpenColumn(at, mapping, cells))
+        return found
 
     def value_of(self, text: str, column: Column) -> Any:
         """Of a cell that is not read, as if it stood in this column. None if it could not."""

@@ -1,11 +1,12 @@
 """Takes the sheets of each file through the survey, and then through their mappings."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from ingest.account import Account, CellCount
+from ingest.criteria import criteria_in
 from ingest.export.files import csv_text
 from ingest.files import File, is_mef, sheets_or_tables, uploads
 from ingest.layouts.follow import follow
@@ -16,7 +17,6 @@ from ingest.rows import Rows
 from ingest.sheets.sheet import Sheet
 from ingest.survey.lines import text_of
 from ingest.survey.survey import Hints, Surveyed, survey
-from ingest.values.cells import figure_in
 from kb.errors import InputError
 from kb.graph import Graph
 from kb.names import squash, tag_key
@@ -178,13 +178,12 @@ def _share_notes(tables: list[Rows], surveyed: list[Surveyed]) -> None:
     """A sheet with no table, or another table's footnote, may deny a worksheet's layer. What another
     worksheet proposes or does not credit is its own affair."""
     worksheets = [rows for rows in tables if rows.table is WORKSHEET]
-    unread = (
+    unread = [
         e.grid.source
         for e in surveyed
         if worksheets and e.mapping.table == IGNORE and not e.followed
-    )
-    lines = [(sheet.name, row) for sheet in unread for row in sheet.rows if any(row)]
-    notes = [(name, text_of(row)) for name, row in lines]
+    ]
+    notes = [(sheet.name, text_of(row)) for sheet in unread for row in sheet.rows if any(row)]
     notes += [(r.sheet, text) for r in tables if r not in worksheets for _, text in r.loose_notes]
     of_the_plant = [
         (rows.sheet, each.text)
@@ -194,24 +193,10 @@ def _share_notes(tables: list[Rows], surveyed: list[Surveyed]) -> None:
         if each.denied and not (each.of_credit or each.denied.unbuilt)
     ]
     for rows in worksheets:
-        rows.criteria = dict(_criteria(rows, lines))
+        codes = set(map(tag_key, rows.texts(SEVERITY) - {""}))
+        found = {each.name: criteria_in(each.name, each.rows, codes) for each in unread}
+        rows.criteria = {name: each for name, each in found.items() if each}
         rows.other_sheets = notes + [each for each in of_the_plant if each[0] != rows.sheet]
-
-
-def _criteria(
-    rows: Rows, lines: list[tuple[str, list[str]]]
-) -> Iterator[tuple[str, tuple[float, str]]]:
-    """A row that names one of the worksheet's severities beside a small figure may give its target.
-    Each comes with its sheet, and the strictest last."""
-    codes = set(map(tag_key, rows.texts(SEVERITY) - {""}))
-    found = [
-        (target, tag_key(cell), sheet)
-        for sheet, cells in (lines if codes else ())
-        if (target := min((f for f in map(figure_in, cells) if f and 0 < f < 0.05), default=None))
-        for cell in list(filter(None, cells))[:2]
-        if tag_key(cell) in codes
-    ]
-    yield from ((code, (target, sheet)) for target, code, sheet in sorted(found, reverse=True))
 
 
 def _not_read(surveyed: Surveyed) -> Account:

@@ -11,7 +11,7 @@ from functools import cached_property
 from msgspec.structs import replace
 
 from kb.graph import Graph
-from kb.model import Edge, Node
+from kb.model import Edge, Key, Node
 from kb.names import COMPANY, key_of, node_id, site_key_of, tag_key
 from kb.schema.barriers import Barrier, Evidence, Verifies
 from kb.schema.bypasses import Bypass, TakesOut
@@ -19,6 +19,7 @@ from kb.schema.plant import Component, DependsOn
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import Claims
 from kb.schema.subsystems import HasChannel, Subsystem, SubsystemOf
+from kb.statements import combine
 from kb.words.near import Spellings
 from kb.words.overlap import stated
 
@@ -42,6 +43,7 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
     for bypass in graph.all(Bypass):
         ids = names.in_words(bypass) | names.loosely(bypass)
         yield from (TakesOut(bypass.id, id) for id in sorted(ids))
+    reached: dict[Key, Raises] = {}
     for id in sorted((doubted | failed) - names.claimed):
         barrier = graph.node(id)
         parts = names.exactly(barrier)
@@ -52,10 +54,12 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
             yield from (Verifies(test.id, layer) for layer in sorted(layers))
         for edge in (each for each in graph.out(id, Raises) if not is_cleared(graph, each)):
             # Its day stays behind, since only a pass of the item itself clears it.
-            reached = replace(edge, day=None, origins=(), said=(), flaws=())
-            yield from (
-                replace(reached, source=e) for e in sorted(layers | names.layers_needing(parts))
-            )
+            for layer in sorted(layers | names.layers_needing(parts)):
+                own = replace(edge, source=layer, day=None, origins=(), said=(), flaws=())
+                if known := reached.get(own.key):
+                    own = replace(combine(known, own), cell=f"{known.cell}; {own.cell}")
+                reached[own.key] = own
+    yield from reached.values()
 
 
 def listed_apart(graph: Graph, record: Node, id: str) -> bool:
@@ -68,7 +72,7 @@ def listed_apart(graph: Graph, record: Node, id: str) -> bool:
 def is_cleared(graph: Graph, remark: Raises, as_of: date = date.max) -> bool:
     """Whether its barrier has passed a test since."""
     tests = graph.sources(remark.source, Verifies, Evidence) if remark.day else ()
-    days = (each.day for each in tests if each.result == "pass")
+    days = (each.day for each in tests if each.result == "pass" or (remark.due and not each.result))
     return any(day and remark.day and remark.day < day <= as_of for day in days)
 
 

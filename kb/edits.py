@@ -13,6 +13,7 @@ from kb.model import Edge, Item, Key, Node, columns, in_full, shown
 from kb.names import is_site, listed
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Assumes, Claims, EndsIn, StartsWith
+from kb.schema.waivers import Waiver
 from kb.settle import settle
 
 
@@ -95,8 +96,8 @@ def _merged(step: Change, base: Graph, now: Graph) -> Graph:
 
 
 def _amending(item: Item, was: Item | None) -> Item:
-    """An edited claim must not outlive its row in the file, or a deleted layer would keep its credit."""
-    if not (isinstance(item, Claims | Assumes) and was and was.origins) or item.said:
+    """What gives credit must not outlive its row in the file, though it has been edited since."""
+    if not (isinstance(item, Claims | Assumes | Waiver) and was and was.origins) or item.said:
         return item
     file = next((each.amends for each in was.origins if each.amends), was.origins[0].file)
     return replace(item, origins=tuple(replace(each, amends=file) for each in item.origins))

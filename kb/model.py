@@ -10,6 +10,7 @@ from msgspec import Struct, structs
 
 from kb.names import site_key_of
 
+EDITED = " (edited)"  # ends the name of the file that an edit's rows have as their origin
 Key = str | tuple[str, str, str, str]
 
 

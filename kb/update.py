@@ -1,13 +1,13 @@
 """What an import does to a graph: it replaces what its files said before, and nothing else."""
 
 from collections import defaultdict
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterator, Set
 
 from msgspec import structs
 
 from kb.errors import InputError
 from kb.graph import Graph, edge_ends
-from kb.model import Edge, Item, Key, Origin
+from kb.model import EDITED, Edge, Item, Key, Origin
 from kb.names import count, is_site, site_key_of
 from kb.schema.actions import Addresses
 from kb.schema.assignments import Assignment
@@ -26,7 +26,7 @@ from kb.schema.scenarios import (
     StartsWith,
 )
 from kb.schema.sharing import Sharing
-from kb.schema.waivers import Waiver
+from kb.schema.waivers import Waiver, Waives
 from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.settle import settle
 from kb.statements import together, without
@@ -55,9 +55,8 @@ def updated(
         return settle(imported), []
     withdrawn = _withdrawn(graph, imported, files, replace)
     items = _keep(graph, withdrawn)
-    for edge in (*graph.all(Claims), *graph.all(Assumes)):
-        if edge.key not in imported.keyed(type(edge)) and _amends(edge, withdrawn):
-            items.pop(edge.key, None)
+    for key in list(_edits_of_dropped_rows(graph, imported, withdrawn)):
+        items.pop(key, None)
     taken = _taken_over(Graph(items), imported, graph)
     notes = [
         f"Takes over {count(len({s.source for s in starts}), 'scenario')} from {file}."
@@ -145,7 +144,9 @@ def _deleted_credit(graph: Graph, imported: Graph, files: set[str]) -> set[Sourc
 
 def credit_origins(graph: Graph, files: Set[str]) -> list[Origin]:
     items = (item for kind in GIVE_CREDIT for item in graph.all(kind))
-    return [origin for item in items for origin in item.origins if origin.file in files]
+    origins = (each for item in items for each in item.origins)
+    found = (Origin(each.amends, scope=each.scope) if each.amends else each for each in origins)
+    return [each for each in found if each.file in files]
 
 
 def _site_keys(scope: str) -> set[str]:
@@ -163,10 +164,21 @@ def _keep(
     return {key: item for key, item in kept if item is not None}
 
 
-def _amends(edge: Edge, withdrawn: Callable[[Origin], bool]) -> bool:
-    """Whether it is an edit of a row that is withdrawn."""
-    rows = (Origin(each.amends, scope=each.scope) for each in edge.origins if each.amends)
-    return any(map(withdrawn, rows))
+def _edits_of_dropped_rows(
+    graph: Graph, imported: Graph, withdrawn: Callable[[Origin], bool]
+) -> Iterator[Key]:
+    """Credit that a file gave goes when the file, or the one that takes over, no longer gives it."""
+    given = {(each.source, each.qualifier) for each in imported.all(StartsWith)}
+    for item in (*graph.all(Claims), *graph.all(Assumes), *graph.all(Waiver)):
+        now = imported.keyed(type(item)).get(item.key)
+        if now and not (isinstance(now, Claims) and now.pfd is None):
+            continue
+        amended = [Origin(each.amends, scope=each.scope) for each in item.origins if each.amends]
+        from_a_file = amended or not all(each.file.endswith(EDITED) for each in item.origins)
+        retold = isinstance(item, Claims) and (item.source, item.qualifier) in given
+        if any(map(withdrawn, amended)) or (retold and from_a_file):
+            yield item.key
+            yield from (edge.key for edge in graph.out(str(item.key), Waives))
 
 
 def _taken_over(graph: Graph, imported: Graph, before: Graph) -> dict[Source, list[StartsWith]]:

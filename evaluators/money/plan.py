@@ -20,7 +20,7 @@ from kb.names import count, listed
 from rules.calc.numbers import TOLERANCE, above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.engine.findings import as_trees, caveats, on_waivers
+from rules.engine.findings import as_trees, caveats, on_trust, on_waivers
 
 CURVE_POINTS = 8
 
@@ -157,7 +157,8 @@ def plan(
     lapses = Lapses(today)
     outlook = Outlook(lapses.restored, figures)
     result, weights, then = _capital(outlook, budget, life_cycle, curve, basis)
-    result = replace(result, warnings=(*(on_waivers(then) or on_waivers(today)), *result.warnings))
+    waived = on_waivers(then) or on_waivers(today)
+    result = replace(result, warnings=(*waived, *result.warnings, *on_trust(today)))
 
     def risk_of(at: int, assessed: Assessed) -> float:
         adjusted = figures == "adjusted" and today.manager.adjust(assessed).frequency

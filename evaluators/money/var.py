@@ -34,7 +34,7 @@ from kb.names import count, listed
 from kb.schema.scenarios import BASE
 from rules.calc.numbers import figure
 from rules.engine.assessment import Assessment
-from rules.engine.findings import caveats, on_trust
+from rules.engine.findings import as_trees, caveats, on_trust
 
 CONFIDENCES = (0.99, 0.999, 0.9999, 0.99995, 0.99999)
 MOST_LISTED = 20
@@ -68,8 +68,9 @@ def var(scope: Scope, plant: Plant, asked: Asked) -> VarResult:
         warnings.append(f"Left out: {count(in_other_units, 'outcome')} in other units.")
     audits = asked.figures == "adjusted"
     warnings += [
-        *tree_warnings(plant),
+        *tree_warnings(plant, scope.assessments[0]),
         *on_trust(scope.assessments[0]),
+        *as_trees(scope.assessments[0]),
         *caveats(scope.assessments[0], other_cases=True, audits=audits),
     ]
     sentence = "No outcome has both a frequency and a loss."

@@ -120,7 +120,7 @@ class Frequencies:
         nodes: list[Node] = [each.lopa.scenario for each in self.scenarios.values()]
         nodes += sorted(self.graph.all(DamageState), key=lambda each: each.id)
         if any(isinstance(each, DamageState) for each in origins):
-            yield from tree_warnings(self._plant(failed))
+            yield from tree_warnings(self._plant(failed), self.assessment)
             yield from unmoved(
                 self.graph, (id for id in failed if site_key_of(id) == site.site_key)
             )

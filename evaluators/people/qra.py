@@ -15,7 +15,7 @@ from kb.names import listed, natural
 from kb.schema.plant import Site
 from kb.schema.releases import Release
 from rules.engine.assessment import total
-from rules.engine.findings import caveats, on_trust
+from rules.engine.findings import as_trees, caveats, on_trust
 
 
 def site_risks(scope: Scope, figures: str, fail: Sequence[str], cells: int) -> list[SiteRisk]:
@@ -47,6 +47,7 @@ def qra(
     warnings += [
         *substances.unused(scope.graph),
         *on_trust(scope.assessments[0], {node.id for each in risks for node in each.origins}),
+        *as_trees(scope.assessments[0]),
         *caveats(scope.assessments[0], other_cases=True, audits=True),
     ]
     return results.QraResult(

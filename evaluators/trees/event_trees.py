@@ -198,7 +198,7 @@ def event_trees(
         )
         for state, places in plant.states.items()
     ]
-    warnings = dict.fromkeys([*tree_warnings(plant), *caveats(assessment, audits=True)])
+    warnings = dict.fromkeys([*tree_warnings(plant, assessment), *caveats(assessment, audits=True)])
     return EventTreeResult(tuple(sequences), tuple(states), tuple(warnings), **basis)
 
 
@@ -228,8 +228,32 @@ def _unlike_the_worksheet(plant: Plant) -> Iterator[str]:
                 )
 
 
-def tree_warnings(plant: Plant) -> Iterator[str]:
+def _in_doubt(plant: Plant, assessment: Assessment) -> Iterator[str]:
+    """The trees see a barrier that is unfit everywhere, but not one that a scenario rejects."""
+    events = {id for _, route, _ in plant.sequences for id in (*route.fails, *route.works)}
+    asked, names, facts = (
+        set(map(plant.forest.barrier_of, events)),
+        dict[str, None](),
+        assessment.facts,
+    )
+    for at, assessed in enumerate(assessment.scenarios if events else ()):
+        for credit in (each for each in assessed.credits if each.layer.claim.target in asked):
+            layer, questions = credit.layer, [e.question for e in assessment.questions.get(at, ())]
+            denied = any(e.rule.stage == "no credit" and not e.waived for e in credit.objections)
+            if (denied and not layer.state.unfit(facts.policy, facts.as_of)) or any(
+                layer.claim.target in each.layers or layer.name in each.text for each in questions
+            ):
+                names[layer.name] = None
+    if names:
+        yield (
+            f"The event trees count on {listed([*names])}, whose credit in the worksheet is denied "
+            "or in question."
+        )
+
+
+def tree_warnings(plant: Plant, assessment: Assessment) -> Iterator[str]:
     yield from forest_warnings(plant.forest)
+    yield from _in_doubt(plant, assessment)
     yield from (f"{name} is not solved, since it uses a faulty group." for name in plant.stopped)
     yield from _unlike_the_worksheet(plant)
     graph = plant.forest.graph

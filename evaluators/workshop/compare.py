@@ -17,7 +17,7 @@ from kb.schema.scenarios import BASE, DEFAULT, Case, Scenario, StartsWith, is_ve
 from kb.views import is_template, scenarios_of
 from rules.calc.numbers import above
 from rules.engine.credit import Assessed, Judge, in_order
-from rules.engine.findings import caveats, on_trust
+from rules.engine.findings import as_trees, caveats, on_trust
 from rules.facts.cases import ALL, case_names, lineage
 from rules.facts.closure import closure
 
@@ -132,6 +132,7 @@ def compare(scope: Scope, name: str | None, years: float) -> CompareResult:
         (
             *warnings,
             *on_trust(scope.assessments[0], {each.id for each in scenarios}),
+            *as_trees(scope.assessments[0]),
             *caveats(scope.assessments[0]),
         ),
         **scope.basis,

@@ -56,6 +56,11 @@ class Suggestion(Struct, frozen=True):
     reason: str
 
 
+def _rounded_up(value: float) -> float:
+    """To a half order."""
+    return float(10 ** (ceil(2 * log10(value) - 1e-9) / 2))
+
+
 def _halves(value: float) -> int:
     return round(2 * log10(value))
 
@@ -140,7 +145,7 @@ def from_records(policy: Policy, failures: int, demands: int) -> Suggestion:
         else 1.0
     )
     reason = f"Site records: {failures:,} of {demands:,} failed, so at most {bound:.2g} with {confidence:.0%} confidence"
-    return Suggestion(10 ** (ceil(2 * log10(bound) - 1e-9) / 2), reason)
+    return Suggestion(_rounded_up(bound), reason)
 
 
 def from_task(library: Library, times_a_year: float) -> Suggestion:
@@ -150,6 +155,6 @@ def from_task(library: Library, times_a_year: float) -> Suggestion:
     entry = library.entries[tag_key(task_band(times_a_year))]
     each_time = min((entry.frequency or 1) / max(times_a_year, 1), 1)
     return Suggestion(
-        10 ** (_halves(each_time) / 2),
+        _rounded_up(each_time),
         f"{entry.name}: {entry.frequency:g} a year, over {times_a_year:g} times",
     )

@@ -22,6 +22,7 @@ from kb.names import NOT_KNOWN, NOTHING, key_of, node_id, tag_key
 from kb.schema import documents as columns
 from kb.schema.barriers import NO_RESULT, NOT_DONE, RESULT, Barrier, Evidence, Verifies
 from kb.schema.questions import SheetQuestion
+from kb.words.remarks import troubles
 from kb.words.tags import tags_in
 
 _RESULTS = (columns.AS_FOUND, columns.ORDER_RESULT)
@@ -114,6 +115,8 @@ def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
     rows, fields, faults = parts.rows, _result(parts), reporting_a_fault(parts.rows, row)
     failed = fields.get("result") == "fail"
     why = None if failed else _no_test(parts)
+    if why and any(not e.mended for e in troubles(rows.text(row, columns.WORK), record=True)):
+        faults.append(rows.as_open(columns.WORK))
     if why and not (fields.get("flaws") or faults):
         rows.skip(row, why)
         return None
@@ -123,7 +126,8 @@ def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
         fields["result"], why = NO_RESULT, None
     rows.read(row, columns.REPORTED if reported else columns.FINISHED, "day", fields)
     flag_undated(rows, row, columns.FINISHED, fields)
-    written = _item(parts, known, failed=failed or bool(why))
+    told = [each.cells[row.number] for each in faults]
+    written = _item(parts, known, told, failed=failed or bool(why))
     if not written:
         rows.skip(row, "it names no item")
         if failed:
@@ -198,7 +202,7 @@ def _no_test(parts: Parts) -> str | None:
     return None if _filled(rows, row, columns.FINISHED) else "it has no actual finish date"
 
 
-def _item(parts: Parts, known: KnownTags, *, failed: bool) -> str:
+def _item(parts: Parts, known: KnownTags, told: list[str], *, failed: bool) -> str:
     """The cell that names what was worked on. A pass of the valve at a trip's location is the
     valve's alone, but its failure is the trip's if nothing else knows the valve."""
     cells = [text for column in columns.ORDER_ITEMS if (text := parts.cell(column))]
@@ -207,10 +211,10 @@ def _item(parts: Parts, known: KnownTags, *, failed: bool) -> str:
         if known.tag_in(text) in known or (is_a_device and not failed):
             return text
     # A fault is often booked to the vessel, and only its words name the device.
-    for text in (*cells, parts.cell(columns.WORK)) if failed else ():
-        for tag, _, _ in tags_in(text):
-            if tag.kind != "other" and tag.text in known:
-                return tag.text
+    texts = (*cells, parts.cell(columns.WORK), *told) if failed else ()
+    devices = [tag.text for text in texts for tag, _, _ in tags_in(text) if tag.kind != "other"]
+    if devices := [each for each in devices if each in known or not known.barriers]:
+        return devices[0]
     return next((text for text in cells if tags_in(text)), cells[-1] if cells else "")
 
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 from ingest.documents.parts import Parts, Placed, named_in
 from ingest.rows import Row
-from ingest.tables.denying import doubting
 from ingest.tables.records import Record, ask_of_records
 from ingest.values.cells import FLAGS, choice
 from kb.graph import named_id
@@ -15,6 +14,7 @@ from kb.schema.barriers import TAG, Barrier
 from kb.schema.documents import ACTION, ACTS_ON, INITIATOR, INTERLOCK, MARK, VOTING
 from kb.schema.plant import Component, DependsOn
 from kb.schema.subsystems import Subsystem, SubsystemOf
+from kb.words.denials import denial
 from kb.words.evidence import VOTE, position_in, vote_in
 from kb.words.tags import tags_in
 
@@ -104,8 +104,13 @@ def read_matrix(parts: Parts) -> None:
             continue
         tags = [tag.text for tag, _, _ in tags_in(cause)] or [parts.cell(INITIATOR)]
         sensors: list[Placed] = [(parts.part(tag), None) for tag in tags if tag]
+        # Its notes tell what each trip senses, so only a plain denial counts.
         doubts = [
-            each for each in doubting(parts.rows, row) if "status" in each.mapping.header.lower()
+            each
+            for each in parts.rows.open_columns
+            if "trouble" in each.mapping.may_be
+            and (denied := denial(each.cells.get(row.number, "")))
+            and denied.certain
         ]
         items = [parts.cell(INTERLOCK)] if tags_in(parts.cell(INTERLOCK)) else []
         records += [

@@ -26,6 +26,7 @@ from kb.schema.management import (
     Records,
 )
 from kb.schema.plant import ASSET, Asset, Component, Model, Site
+from kb.schema.questions import QUESTIONS
 from kb.schema.releases import Release, Tabulates
 from kb.schema.scenarios import (
     BASE,
@@ -119,10 +120,8 @@ def _register(graph: Graph, table: Table) -> Iterator[Cells]:
     for node in nodes:
         own = _fields(node)
         links = [_linked(graph, node, link) for link in table.links]
-        if len({link.edge for link in table.links if link.edge_columns}) < sum(
-            bool(link.edge_columns) for link in table.links
-        ):  # their edges have the same columns, and so cannot share a row
-            links = [[row for some in links for row in some], *([] for _ in links[1:])]
+        if table is QUESTIONS:  # both its links fill the same columns, and so cannot share a row
+            links = [[row for some in links for row in some], []]
         head: Cells = {SITE: graph.site_of(node.id)}
         if table.name:
             head[table.name] = node.name

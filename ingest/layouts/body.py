@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from operator import itemgetter
 
 from ingest import limits
@@ -50,24 +50,28 @@ def take_rows(rows: Rows, grid: Grid, mapping: SheetMapping) -> None:
                 _take_out_total(rows, row)
             rows.rows.append(row)
     if rows.table is WORKSHEET:
-        repeat_dittos(rows)
+        repeat_dittos(rows, [at for at, each in enumerate(mapping.columns) if each.of])
     if hidden := [row.number for row in rows.rows if row.number - 1 in sheet.hidden]:
         rows.notes.append(
             f"Read like any other: {count(len(hidden), 'hidden row')}, from row {hidden[0]} on."
         )
 
 
-def repeat_dittos(rows: Rows) -> None:
+def repeat_dittos(rows: Rows, of_layers: Iterable[int] = ()) -> None:
     """Taken as a name, "as above" would hide what a layer is, and what it shares."""
     every = set[str]().union(*(row.cells for row in rows.rows))
     if dittos := {text for text in every if len(text) < 16 and DITTO.fullmatch(text)}:
         above = [""] * len(rows.rows[0].cells)
-        for row in rows.rows:
-            row.cells[:] = [
-                over if cell in dittos else cell
-                for cell, over in zip(row.cells, above, strict=True)
-            ]
-            above = [cell or over for cell, over in zip(row.cells, above, strict=True)]
+        figures = {at for column, at in rows.index.items() if column.form is Form.PFD}
+        figures.update(of_layers)
+        for before, row in zip([None, *rows.rows], rows.rows, strict=False):
+            if before and any(before.number < at < row.number for at in rows.breaks):
+                above = [""] * len(above)  # what it repeats is struck through
+            for at, cell in enumerate(row.cells):
+                if cell in dittos:
+                    row.cells[at] = above[at]
+                elif cell or at in figures:  # a blank name goes on, and a blank PFD claims nothing
+                    above[at] = cell
 
 
 def _notes(grid: Grid, mapping: SheetMapping) -> list[tuple[int, str]]:

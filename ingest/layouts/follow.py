@@ -21,8 +21,7 @@ from ingest.mapping import (
     roles,
     table_of,
 )
-from ingest.rows import OpenColumn, Row, Rows
-from ingest.tables.cautious import OF_NO_PERSON
+from ingest.rows import OF_NO_PERSON, OpenColumn, Row, Rows
 from ingest.tables.scenarios import STATED
 from ingest.tally import Tally
 from ingest.values.cells import figure_in, with_any_unit
@@ -114,7 +113,7 @@ def follow(grid: Grid, mapping: SheetMapping) -> list[Rows]:
         tables.append(_rows(grid, mapping, _of_harm(mapping, harm, first=False)))
         tables[-1].harm = harm
     for rows, harm in zip(tables, [first, *filter(None, further)], strict=True):
-        rows.of_people = not OF_NO_PERSON.fullmatch(harm)
+        rows.other_harm = bool(OF_NO_PERSON.fullmatch(harm)) or harm in ("e", "a", "f", "r")
     return tables
 
 

@@ -42,7 +42,7 @@ _NO_UNIT = re.compile(
 )
 # With a figure before it, such as "0.1/yr" or "12 months", it would be data.
 _UNIT_ALONE = re.compile(
-    rf"(events? ?|times ?|occ\.? ?|1 ?)?(per |/ ?)[a-z]+\.?|(?!a$|y$)({UNIT})|%"
+    rf"(events? ?|times ?|occ\.? ?|1 ?)?(per |/ ?)(10+ ?)?[a-z]+\.?|(?!a$|y$)({UNIT})|%"
     rf"|-?log ?(10)?|\d ?(-|–|to) ?\d+|[$€£]|k?({CURRENCIES.lower()})|x ?1[0e^-]+\d?"
     r"|1 in [nx]+ years?"
 )
@@ -175,8 +175,13 @@ def _as_unit(remark: str) -> str:
     """What of a remark changes the meaning of the figures under it. One that may, such as "x 1000",
     is kept even if we cannot apply it, so that its figures are not read without it."""
     text = _OF_RUNNING.sub("", in_english(remark).removeprefix("in "))
+    text = re.sub(r"^(for )?each ", "per ", text)
     if _YEARLY.fullmatch(text):
         return "per year"
+    if inverse := re.fullmatch(rf"({UNIT}) ?\^?[-−]1", text):
+        return f"per {inverse[1]}"
+    if text.count("per ") > 1:  # "per metre per year" is no rate until a length multiplies it
+        return text
     if _NO_UNIT.fullmatch(text):
         return ""
     if mentions(text, "source") or (len(text.split()) > 3 and not re.search(r"\d", text)):

@@ -12,8 +12,8 @@ from ingest.survey.cells import Cells
 from ingest.survey.headers import Header, counts_columns, is_header, is_ours, only_a_unit, parsed
 from ingest.survey.roles import LAYERS, guess
 from ingest.survey.vocabulary import begins_with_a_term, wording
-from ingest.tables.notes import TITLE_WORDS, heads_a_proposal, small_figure
-from ingest.values.cells import figure_in
+from ingest.tables.notes import TITLE_WORDS, heads_a_proposal
+from ingest.values.cells import figure_in, small_figure
 from kb.model import Column, columns
 from kb.names import tag_key
 from kb.schema.barriers import DESCRIPTION, TAG

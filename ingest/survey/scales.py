@@ -57,11 +57,8 @@ def scale_by_header(field: Field) -> Scale:
 
 def _of_credits(figures: list[float]) -> Scale:
     """Beside 0.1, a 1 is no credit at all. No layer earns ten orders of magnitude."""
-    if figures and (
-        all(each < 0.5 for each in figures) or any(0 < each < 0.25 for each in figures)
-    ):
-        if any(figures):
-            return "plain" if max(figures) <= 1 else UNKNOWN
+    if any(0 < each < (0.5 if max(figures) < 0.5 else 0.25) for each in figures):
+        return "plain" if max(figures) <= 1 else UNKNOWN
     return "RRF" if max(figures, default=0) >= 10 else "credits"
 
 
@@ -70,9 +67,11 @@ def set_scales(fields: Sequence[Field]) -> None:
     for field in fields:
         field.guess.scale = scale_by_header(field)
     credits = [each for each in having(fields, PFD) if "credit" in each.header.terms]
-    others = {each.guess.scale for each in credits if set(each.cells.figures) - {0, 1}}
-    for field in credits if others and "credits" not in others else ():
-        if set(field.cells.figures) == {1}:  # a column of ones is on its neighbours' scale
+    figures = [figure for each in credits for figure in each.cells.figures]
+    for field in (each for each in credits if each.guess.scale == "credits"):
+        if max(figures, default=0) >= 10:  # its neighbours show the scale that they share
+            field.guess.scale = "RRF"
+        elif any(0 < each < 0.25 for each in figures) and max(field.cells.figures, default=2) <= 1:
             field.guess.scale = "plain"
     whole = [
         each

@@ -1,6 +1,7 @@
 """From a sheet to its mapping."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 from msgspec import Struct
 from msgspec.structs import asdict, replace
@@ -130,7 +131,9 @@ def _weigh_cells(found: Found) -> None:
             field,
             *(e for e in found.fields if field.guess.of and e.guess.of == field.guess.of),
         ]
-        if any((grid.last, each.at) in grid.sheet.struck for each in slot):
+        if not grid.sheet.struck.isdisjoint(
+            product(range(grid.first, grid.last + 1), (e.at for e in slot))
+        ):
             field.guess.ask = (
                 f'"{field.header.label}" is read as credit, but its header is struck through. If it '
                 "holds today, confirm that; if not, ignore it in the mapping."

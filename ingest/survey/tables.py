@@ -18,7 +18,7 @@ from ingest.survey.shapes import header_rows, headers_in, is_a_title_line, side_
 from ingest.survey.slots import Field
 from ingest.survey.vocabulary import wordings
 from ingest.survey.worksheet import having, worksheet_fields
-from ingest.tables.notes import small_figure
+from ingest.values.cells import small_figure
 from kb.model import Column
 from kb.names import squash
 from kb.schema import TABLES

@@ -41,6 +41,7 @@ from kb.schema.waivers import WAIVERS
 from kb.schema.worksheet import CAUSE_LINKS, PFD, WORKSHEET
 from kb.table import Table
 from kb.words.denials import asks_for_a_fault
+from kb.words.tags import tags_in
 
 _RESPONSE, _SAFETY_TIME = (
     columns(Barrier)["response_time"],
@@ -53,6 +54,13 @@ _MAY_COUNT = re.compile(r"(?i)item|line|rows|entries|^\W*(n[or°]|num\w*|#)\W*$"
 _FURTHER = re.compile(
     r"(?i)\b(additional|further|remaining|more)\b.*\b(ipls?|layers?|rrf|reduction|sif|protection)|\bgap\b|\bexceed.*(target|tmel|toler|criteri|risk)"
 )
+_REQUIRED: dict[str, Suspicion] = {
+    "rrf": "required rrf",
+    "pfd": "required pfd",
+    **dict.fromkeys(("credit", "sil", "layer"), "required credits"),
+}
+_NEXT_TEST = re.compile(r"(?i)\bnext\b.*\b(test|inspection|overhaul)|valid (until|to)")
+_A_TIME = re.compile(r"(?i)\b(response|closing|closure|stroke|travel|reaction) time")
 _PROSE = re.compile(
     r"remark|comment|finding|observation|outcome|result|status|health|issue|defect|deficien"
     r"|long ?(te?xt|desc)|(notes?|log|details?|condition)$|narrative|feedback|confirmation"
@@ -79,8 +87,8 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
         return ("count",)
     if field.role not in (UNKNOWN, IGNORE) or why == BY_THE_USER:
         return ()
-    if field.guess.wanted is SEVERITY and field.header.name.number:
-        return ("severity",)
+    if field.role == UNKNOWN and _is_a_further_end(field, fields):
+        return ("further",)
     if why == OF_ACTIONS:
         return ("advice",)
     found: list[Suspicion] = ["verdict"] if _is_a_verdict(field, fields) else []
@@ -97,12 +105,7 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     ):
         found.append("answer")  # as in "Approved as IPL" and "Capacity adequate?"
     if why == REQUIREMENT and not found and not having(fields, TARGET):
-        terms = field.header.terms
-        found += (
-            ["required credits"]
-            if "credit" in terms
-            else ["required"] * bool(terms & {"rrf", "pfd"})
-        )
+        found += [kind for term, kind in _REQUIRED.items() if term in field.header.terms][:1]
     if why == OWN_RESULT:
         found += _second_figures(field, fields)
     if why in data()["asides"] and why != PROCESS_FIGURE:
@@ -110,17 +113,40 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
             found.append("target")
     if why == NUMBERING and field.cells.are_whole and not _in_order(field, fields):
         found.append("factor")
-    # Before the layers, a drawing or a HAZOP's line is the scenario's, and tells it from another.
-    refers = why == "it names a document" and all(field.at < e.at for e in having(fields, *NAMES))
-    numbers = why == NUMBERING and not counts_rows(field.cells, sheet)
-    if (why == STORY or numbers or refers) and not having(fields, SCENARIO):
+    if _tells_apart(sheet, field):
         found.append("apart")
     return tuple(found)
 
 
+def _tells_apart(sheet: Found, field: Field) -> bool:
+    """Before the layers, a vessel, a drawing or a HAZOP's line is the scenario's. Rows that differ
+    there may be two scenarios."""
+    why, has_ids = field.guess.why, having(sheet.fields, SCENARIO)
+    leads = all(field.at < each.at for each in having(sheet.fields, *NAMES, PFD))
+    if why == NUMBERING:
+        tagged = leads and field.cells.share(tags_in) > 0.5
+        return not has_ids and (tagged or not counts_rows(field.cells, sheet))
+    if why == STORY:
+        return leads or not has_ids
+    return (
+        leads
+        and why in ("it names a document", PROCESS_FIGURE, "it says who and when")
+        and not (has_ids and why == "it says who and when")
+    )
+
+
+def _is_a_further_end(field: Field, fields: Sequence[Field]) -> bool:
+    """As "Cause 2" and "Worst case severity" are, beside the ones that are read."""
+    wanted, numbered = field.guess.wanted, bool(field.header.name.number)
+    if wanted is SEVERITY or "severity" in field.header.name.terms:
+        return bool(having(fields, SEVERITY)) and (numbered or not having(fields, TARGET))
+    return wanted is CAUSE and numbered
+
+
 def _is_for_one_occasion(frequency: Field) -> bool:
     """By its header, and not merely since there is a count beside it."""
-    return frequency.guess.unit == "-" and "frequency" not in frequency.header.name.terms
+    header = frequency.header
+    return frequency.guess.unit == "-" and bool(header.unit or "frequency" not in header.name.terms)
 
 
 def _is_a_verdict(field: Field, fields: Sequence[Field]) -> bool:
@@ -167,22 +193,20 @@ def _of_a_register(table: Table, field: Field) -> tuple[Suspicion, ...]:
 
 
 def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[Suspicion, ...]:
-    """Dates that would show a test to be overdue, if they were read."""
+    """Dates that would show a test to be overdue, or times that would show it too slow."""
     if field.role not in (UNKNOWN, IGNORE) or field.guess.why == BY_THE_USER:
         return ()
-    of_a_test = "due" in field.header.terms and "review" not in field.header.label.lower()
-    if table is TESTS:
-        return ("due",) if of_a_test and "next" in field.header.label.lower() else ()
-    if table.kind is Barrier:
-        telling = of_a_test and not having(fields, INTERVAL)
-    else:
-        hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)
-        telling = bool(hit and hit[1] is LAST_TESTED)
-    return (
-        ("test",)
-        if telling and field.cells.share(lambda t: parses(LAST_TESTED, t, "")) > 0.5
-        else ()
+    label = field.header.label
+    if table in (TESTS, WORK_ORDERS) and _A_TIME.search(label):
+        return ("time",)
+    if table is TESTS or table.kind is Barrier:
+        due = "due" in field.header.terms and "review" not in label.lower()
+        return ("due",) if due or _NEXT_TEST.search(label) else ()
+    hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)
+    dated = (
+        hit and hit[1] is LAST_TESTED and field.cells.share(lambda t: parses(LAST_TESTED, t, ""))
     )
+    return ("test",) if dated and dated > 0.5 else ()
 
 
 def counts_rows(cells: Cells, sheet: Found) -> bool:

@@ -140,7 +140,7 @@ def _harms(fields: list[Field]) -> None:
             harms[field] or " ".join(field.header.name.remarks) or field.header.name.number
         )
     if not any(len({harms[f] for f in having(fields, role)}) > 1 for role in (TARGET, SEVERITY)):
-        for field in targets:
+        for field in targets or having(fields, SEVERITY):
             field.guess.harm = harms[field] if _harm_of(field) not in ("", SAFETY) else ""
         return
     for field, harm in harms.items():
@@ -148,6 +148,11 @@ def _harms(fields: list[Field]) -> None:
             field.guess.harm = harm
     for field in having(fields, *FACTORS[1:]):
         field.guess.harm = _harm_of(field)
+    for field in (each for each in having(fields, PFD) if with_prefix(each.header.terms, "harm ")):
+        field.guess.ask = (
+            f'"{field.header.label}" is read as credit against every kind of harm. If it guards '
+            "against all, confirm that; if not, give the layer's columns their harm in the mapping."
+        )
     for field in fields:
         if field.guess.harm == SAFETY and SAFETY not in harms.values():
             field.guess.harm = harms[having(fields, TARGET, SEVERITY)[0]]
@@ -289,7 +294,7 @@ def _alternatives(fields: list[Field]) -> None:
                 "alternatives. Give one column for them, or confirm that all must happen."
             )
     for field in having(fields, *FACTORS[1:]):
-        if "unbuilt" in field.header.terms | field.header.outer:
+        if {"unbuilt", "uncredited"} & (field.header.terms | field.header.outer):
             field.guess.ask = field.guess.ask or (
                 f'"{field.header.label}" is read as credit, but may be a proposal. If it holds '
                 "today, confirm that; if not, ignore it in the mapping."

@@ -1,22 +1,21 @@
 """The worst that the cells of a column that is not read could mean for one scenario."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import permutations
 from math import isclose, prod
 
 from msgspec import Struct
 
-from ingest.rows import OpenColumn, Row, Rows
+from ingest.rows import OF_NO_PERSON, OpenColumn, Row, Rows
 from ingest.tables.notes import (
     count_in_words,
     has_no_period,
-    small_figure,
     times_a_year,
 )
 from ingest.tables.scenarios import Block, Group
-from ingest.values.cells import figure_in, with_any_unit
-from kb.names import ROUNDING, tag_key, text_key
+from ingest.values.cells import figure_in, small_figure, with_any_unit
+from kb.names import NOTHING, ROUNDING, tag_key, text_key
 from kb.schema.barriers import NEEDS
 from kb.schema.scenarios import (
     FREQUENCY,
@@ -31,12 +30,17 @@ from kb.words.infer import condition_type
 from kb.words.subjects import is_of_its_kind, names_outright
 
 _OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
-OF_NO_PERSON = re.compile(r"(?i)env\w*|assets?|financial|commercial|business|reputation")
+_REQUIRED: dict[str, Callable[[float], float]] = {
+    "required pfd": lambda pfd: pfd,
+    "required rrf": lambda rrf: 1 / rrf,
+    "required credits": lambda orders: 10 ** -min(orders, 30),
+}
 
 
 class Claimed(Struct, frozen=True):
     """A layer of one scenario, with the row that claims it. Its `words` give its type and parts."""
 
+    rows: Rows
     row: Row
     name: str
     pfd: float | None
@@ -51,6 +55,7 @@ class Cautious(Struct, frozen=True):
     factor: float | None = None
     tolerable: float | None = None
     layers: Sequence[str] = ()
+    together: float | None = None  # the PFD that its layers must reach
 
 
 def _figures(column: OpenColumn, numbers: Sequence[int]) -> dict[int, float]:
@@ -72,29 +77,20 @@ def on_trust(column: OpenColumn, own: list[int], layers: Sequence[Claimed]) -> I
         yield Cautious("state of", own, factor=1 / abs(least))
 
 
-def as_a_gap(
-    column: OpenColumn, block: Block, own: list[int], layers: Sequence[Claimed]
-) -> Iterator[Cautious]:
+def as_a_gap(column: OpenColumn, block: Block, own: list[int]) -> Iterator[Cautious]:
     """Nothing says by how much these make a scenario worse."""
     may_be = column.mapping.may_be
-    if (
-        "count" in may_be
-        and not block.text(MULTIPLIER)
-        and has_no_period(block.rows, block.text(FREQUENCY))
-    ):
-        yield Cautious("blanks in", ())
-    if "severity" in may_be and (
-        others := [n for n in own if tag_key(column.cells[n]) != tag_key(block.text(SEVERITY))]
-    ):
+    if "count" in may_be and block.text(MULTIPLIER).lower() in ("", *NOTHING):
+        if has_no_period(block.rows, block.text(FREQUENCY)):
+            yield Cautious("blanks in", ())
+    used = tag_key(block.text(SEVERITY))
+    if "further" in may_be and (others := [n for n in own if tag_key(column.cells[n]) != used]):
         yield Cautious("harm in", others)
-    if "required" in may_be or "required credits" in may_be:
-        claimed = prod({each.name: each.pfd or 1 for each in layers}.values())
-        for number, figure in _figures(column, own).items():
-            needed = (
-                10 ** -min(figure, 30) if "required credits" in may_be else min(figure, 1 / figure)
-            )
-            if figure > 0 and claimed > needed * (1 + ROUNDING):
-                yield Cautious("requirement in", [number])
+    for kind in _REQUIRED.keys() & may_be:
+        cells = {n: figure_in(column.cells[n].lower().removeprefix("sil").strip()) for n in own}
+        needed = {n: _REQUIRED[kind](each) for n, each in cells.items() if each and each > 0}
+        if (least := min(needed.values(), default=1)) < 1:
+            yield Cautious("requirement in", list(needed), together=least)
 
 
 def as_figures(

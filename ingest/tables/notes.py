@@ -19,6 +19,7 @@ from kb.schema.scenarios import CASE, CAUSE, FREQUENCY, Claims
 from kb.words.clauses import clauses
 from kb.words.denials import denial, has, opens_with
 from kb.words.figures import pfd_in_words
+from kb.words.infer import types_named
 from kb.words.near import Spellings, names_in
 from kb.words.subjects import (
     Sentence,
@@ -43,9 +44,6 @@ _COUNT = re.compile(r"\b(\d+)(?: [a-z-]+){0,3}(?: an?| per| each| ?/) ?(year|yr|
 _EACH_TIME = re.compile(rf"\b(?:per|each) (?!(?:{UNIT})\b)[a-z]")
 _OF_TESTS = re.compile(r"\b(test|inspect|calibrat|audit|review)")
 _EACH_OF = re.compile(r"\b(?:to|for) each of (?:the )?(\d{1,4}) [a-z]")
-_SMALL = re.compile(
-    r"(?:\d(?:[.,]\d+)? ?(?:e|[x×] ?10 ?\^?)|10 ?\^?) ?(?:-\d\b|⁻[⁰-⁹²³])|0[.,]00\d+", re.IGNORECASE
-)
 _MARK = re.compile(
     r"(?i)\s*(?:notes?: ?(?:\| )?)?(?:([*†‡¹²³]+)|(?:note ?|[(\[])(\d+|[a-z]\b)|(\d+)(?:[.)] | \| ))"
 )
@@ -59,13 +57,11 @@ _TO_INSTALL = re.compile(
 _IN_BRACKETS = re.compile(r"\(.*?\)")
 _SIGNS = re.compile(r"(?<![\d*])[*†‡]+(?![\d*])|\([A-Z]\)")
 _NUMBERED = re.compile(r"(?i)\bno\.? ?\d")  # "Tank No. 4" denies nothing
-_NO_BANNER = re.compile(r"(?i)^(notes?|page|\W)|\bcont(inued|.?d)\b|prevent|mitigat|\bipls?\b")
+# These head a part of one scenario, or the next page.
+_NO_BANNER = re.compile(
+    r"(?i)^(notes?|page|[*†‡])|\bcont(inued|.?d)\b|^(preventi|mitigati)\w*( [a-z]+)?\W*$"
+)
 TITLE_WORDS = 8  # a longer text is a sentence, which may mention a proposal in passing
-
-
-def small_figure(text: str) -> float | None:
-    """The lowest figure in a text that could be a tolerable frequency."""
-    return min(filter(None, map(figure_in, _SMALL.findall(text))), default=None)
 
 
 def times_a_year(text: str) -> float:
@@ -183,13 +179,16 @@ class Notes:
         headings = [(0, rows.sheet), *rows.loose_notes]
         self._proposed = min((at for at, text in headings if heads_a_proposal(text)), default=None)
         self._of_layers: dict[tuple[str, str, bool], list[Elsewhere]] = {}
+        self._about: dict[tuple[str, str], str] = {}
+        self._naming = [each for each in dict.fromkeys(notes) if types_named(each)]
         self.counts = [each for each in notes if count_in_words(each, 1.0)]
         self.times = max(map(times_a_year, notes), default=0)
 
     @property
     def matter(self) -> bool:
-        denials = self._denials or self._by_format or self._proposed is not None
-        return bool(denials or self.times or self.counts or self._others or self.banners)
+        return bool(
+            self.rows.loose_notes or self._proposed is not None or self._others or self.banners
+        )
 
     def elsewhere(self, layer: str, row: Row) -> Iterator[Elsewhere]:
         """What the other sheets' notes say of it."""
@@ -238,6 +237,13 @@ class Notes:
         return [
             e for e in found if e[0] < last and e[1] not in titles and not _NO_BANNER.search(e[1])
         ]
+
+    def about(self, layer: str, words: str) -> str:
+        """The titles and footnotes that speak of it."""
+        if (layer, words) not in self._about:
+            notes = (text for text in self._naming if is_about(text, layer, words))
+            self._about[layer, words] = "; ".join(dict.fromkeys(notes))
+        return self._about[layer, words]
 
     def section(self, row: Row) -> str:
         above = bisect(self.banners, (row.number, ""))

@@ -8,32 +8,30 @@ from typing import Any
 from ingest import limits
 from ingest.mapping import UNKNOWN
 from ingest.rows import OpenColumn, Row, Rows
+from ingest.tables.around import READ_THEM, Around, Asked
 from ingest.tables.builder import Builder
 from ingest.tables.cautious import (
     Cautious,
     Claimed,
     as_a_gap,
     as_figures,
-    of_other_parts,
     of_other_rows,
-    of_people,
     on_trust,
     sharing,
 )
 from ingest.tables.denying import denying, falling_short
 from ingest.tables.notes import (
     STATUS,
-    Notes,
     asks_for,
     count_in_words,
-    has_no_period,
 )
-from ingest.tables.remarks import is_a_remark, troubled
-from ingest.tables.scenarios import Block, Group
+from ingest.tables.remarks import is_a_remark, is_down, troubled
+from ingest.tables.scenarios import Group
 from ingest.values.cells import figure_in
 from kb.graph import named_id
 from kb.model import columns
-from kb.names import ROUNDING, tag_key, text_key
+from kb.names import text_key
+from kb.schema.barriers import Barrier
 from kb.schema.questions import ROUTINE, Raises, SheetQuestion
 from kb.schema.scenarios import (
     BASE,
@@ -43,7 +41,6 @@ from kb.schema.scenarios import (
     FREQUENCY,
     MULTIPLIER,
     RECOMMENDATION,
-    SEVERITY,
     TARGET,
     StartsWith,
 )
@@ -55,10 +52,7 @@ _GIVE_A_ROLE = "Give the column its role in the mapping, or confirm that it bear
 ASKS = {
     "figures in": f'The figures under "{{}}" are not used, and could be a factor or a target. {_GIVE_A_ROLE}',
     "words in": f'The cells under "{{}}" are not used, and could deny a layer its credit. {_GIVE_A_ROLE}',
-    ROUTINE: (
-        'The policy wants every remark read by a person. Read those under "{}", and confirm that '
-        "they leave each layer its credit."
-    ),
+    ROUTINE: READ_THEM,
     "rows that differ in": (
         'Rows that differ only under "{}" are read as one scenario, with the layers of all. Make '
         "that column the Asset, the Scenario or a Detail in the mapping, or ignore it there."
@@ -68,11 +62,11 @@ ASKS = {
         "is one a year."
     ),
     "harm in": (
-        'The severity under "{}" is not used, and could be that of a worse consequence. Give each '
-        "consequence a row of its own, or confirm that it bears on nothing."
+        'The cells under "{}" are not used, and could give a further cause or a worse consequence. '
+        "Give each a row of its own, or confirm that they bear on nothing."
     ),
     "requirement in": (
-        'The layers give less than "{}" asks for. Give the scenario a Target frequency, or confirm '
+        'The layers earn less than "{}" asks for. Give the scenario a Target frequency, or confirm '
         "that the column bears on nothing."
     ),
     "scale of": (
@@ -80,38 +74,6 @@ ASKS = {
         "column's scale in the mapping."
     ),
 }
-OUTSIDE = (
-    "A title or a note holds a figure that could be a target. Put it in a Target frequency column, "
-    "or confirm that it is none."
-)
-IN_A_NOTE = (
-    "A title, a note or the sheet's name may say that a layer is not in place or does not work. "
-    "Give the layer a Status, or confirm that it is in place."
-)
-ON_A_SHEET = (
-    'The sheet "{}" may say that a layer is not in place or does not work. Correct that sheet or '
-    "the worksheet, or confirm that the layer works."
-)
-RATED_ON_A_SHEET = (
-    'The sheet "{}" may give a layer a worse figure than it claims. Correct one of them, or confirm '
-    "the claim."
-)
-CRITERIA = (
-    'The sheet "{}" may give a stricter target for this severity. Put it in a Target frequency '
-    "column or a Severities table, or confirm that it is no target."
-)
-NOT_OF_PEOPLE = (
-    "A modifier about people has credit against a target for another kind of harm. Give that "
-    "modifier its harm in the mapping, or confirm that it holds for this one."
-)
-IN_SECTIONS = (
-    "Rows under different headings are read as one scenario, with the layers of all. Give each "
-    "scenario an id of its own, or confirm that they are one."
-)
-A_PERIOD = (
-    "A title or a note may say that the frequencies are not for a year. Put their unit in the "
-    "header, or confirm that they are for a year."
-)
 ADVISED = (
     "A recommendation asks for a layer that has credit already. Give the layer a Status, or "
     "confirm that it is in place."
@@ -129,13 +91,7 @@ IN_A_CAUSE = (
 def may_ask(rows: Rows) -> bool:
     counted = (count_in_words(text, 1.0) for each in _OF_THE_CAUSE for text in rows.texts(each))
     named = (text for column, _ in CONDITION_COLUMNS.values() for text in rows.texts(column))
-    loose = (
-        rows.loose_targets
-        or rows.criteria
-        or not rows.of_people
-        or Notes(rows).matter
-        or any(map(denial, named))
-    )
+    loose = Around(rows).matters or any(map(denial, named))
     return bool(rows.open_columns or loose or rows.texts(RECOMMENDATION) or any(counted))
 
 
@@ -150,10 +106,8 @@ class Questions:
             if numbers := self._numbers(group):
                 for key in _kinship(group):
                     self.kin[key] += numbers
-        used = set(map(figure_in, rows.texts(TARGET))) if rows.loose_targets else set()
-        self.unused_targets = [each for each in rows.loose_targets if each not in used]
         self._of_kin: dict[tuple[object, ...], list[int]] = {}
-        self.notes = Notes(rows)
+        self.around = Around(rows)
 
     def _numbers(self, group: Group) -> list[int]:
         blocks = (block for block in group.blocks if block.rows is self.rows)
@@ -171,6 +125,7 @@ class Questions:
         if not numbers:
             return
         row = next(block.lines[0] for block in group.blocks if block.rows is self.rows)
+        layers = [each for each in layers if each.rows is self.rows]
         for column in self.rows.open_columns:
             for found in self._cautious(column, group, numbers, layers):
                 name = column.mapping.header or f"column {column.mapping.at}"
@@ -178,92 +133,28 @@ class Questions:
                 if found.kind != ROUTINE:
                     self.rows.in_question.update((number, column.at) for number in found.numbers)
                 cell = "; ".join(dict.fromkeys(column.cells[n] for n in found.numbers))
-                _raise(self.builder, row, scenario, f"{found.kind} {name}", asks, found, cell)
-        own = any(block.text(TARGET) for block in group.blocks)
-        if loose := self.unused_targets if own else self.rows.loose_targets:
-            found = Cautious("", (), tolerable=min(loose))
-            _raise(self.builder, row, scenario, "figure outside the table", OUTSIDE, found, "")
-        if self.notes.banners:
-            ours = [e for e in group.blocks if e.rows is self.rows and e.cases[0] == BASE]
-            parts = {r.number: self.notes.section(r) for e in ours for r in e.lines}
-            if parts and (lost := of_other_parts(parts, layers)):
-                found = Cautious("", (), layers=lost)
-                _raise(
-                    self.builder, row, scenario, "rows under two headings", IN_SECTIONS, found, ""
-                )
-        self._ask_of_its_harm(row, scenario, group.blocks[0])
-        frequency = group.blocks[0].text(FREQUENCY)
-        if lost := [each.name for each in layers if self.notes.deny(each.name, each.row)]:
-            found = Cautious("", (), layers=lost)
-            _raise(self.builder, row, scenario, "words outside the table", IN_A_NOTE, found, "")
-        for each in layers:
-            self._ask_of_other_sheets(row, scenario, each)
+                topic = f"{found.kind} {name}"
+                _raise(self.builder, row, scenario, topic, asks, found, cell)
+                for layer in layers if found.kind == "words in" else ():
+                    if is_down(cell, layer):  # then it is so in every scenario
+                        barrier = named_id(Barrier, row.site_key, layer.name)
+                        ask(self.builder, row, barrier, topic, asks, cell)
+        for asked in (*self.around.asks(group, layers), *self._of_its_words(group, layers)):
+            _raise(self.builder, row, scenario, *asked)
+
+    def _of_its_words(self, group: Group, layers: Sequence[Claimed]) -> Iterator[Asked]:
+        first = group.blocks[0]
         if 0 < (chance := prod(_to_come(group))) < 1:
-            found = Cautious("", (), factor=1 / chance)
-            _raise(self.builder, row, scenario, "condition to come", TO_COME, found, "")
-        if self.notes.times and has_no_period(self.rows, frequency):
-            found = Cautious("", (), factor=self.notes.times)
-            _raise(self.builder, row, scenario, "period outside the table", A_PERIOD, found, "")
-        texts = (*map(group.blocks[0].text, _OF_THE_CAUSE), *self.notes.counts)
+            yield "condition to come", TO_COME, Cautious("", (), factor=1 / chance), ""
+        texts = (*map(first.text, _OF_THE_CAUSE), *self.around.notes.counts)
         for text in texts if MULTIPLIER not in self.rows.index else ():
-            if count := count_in_words(text, figure_in(frequency)):
-                found = Cautious("", (), factor=max(count, 1))
-                _raise(self.builder, row, scenario, "count in a cause", IN_A_CAUSE, found, text)
+            if count := count_in_words(text, figure_in(first.text(FREQUENCY))):
+                yield "count in a cause", IN_A_CAUSE, Cautious("", (), factor=max(count, 1)), text
         advice = {b.rows.text(line, RECOMMENDATION) for b in group.blocks for line in b.lines}
-        advised = {
-            text: lost for text in sorted(advice - {""}) if (lost := self._advised(text, layers))
-        }
+        advised = {e: lost for e in sorted(advice - {""}) if (lost := self._advised(e, layers))}
         if advised:
             found = Cautious("", (), layers=[name for lost in advised.values() for name in lost])
-            _raise(
-                self.builder, row, scenario, "words of advice", ADVISED, found, "; ".join(advised)
-            )
-
-    def _ask_of_its_harm(self, row: Row, scenario: str, block: Block) -> None:
-        if criterion := self.rows.criteria.get(tag_key(block.text(SEVERITY))):
-            target, sheet = criterion
-            asked = (
-                f"targets on {sheet}",
-                CRITERIA.format(sheet),
-                Cautious("", (), tolerable=target),
-            )
-            _raise(self.builder, row, scenario, *asked, "")
-        if not self.rows.of_people and (chance := prod(of_people(block))) < 1:
-            found = Cautious("", (), factor=1 / chance)
-            _raise(self.builder, row, scenario, "modifier about people", NOT_OF_PEOPLE, found, "")
-
-    def _ask_of_other_sheets(self, row: Row, scenario: str, layer: Claimed) -> None:
-        by_sheet = defaultdict(list)
-        for each in self.notes.elsewhere(layer.name, layer.row):
-            by_sheet[each.sheet].append(each)
-        for sheet, notes in by_sheet.items():
-            found, about = Cautious("", (), layers=[layer.name]), f"about {layer.name} on {sheet}"
-            worse = max(each.pfd or 0 for each in notes) / (layer.pfd or 1)
-            if doubting := [each.note for each in notes if each.doubts]:
-                asked = f"words {about}", ON_A_SHEET.format(sheet), found, "; ".join(doubting)
-                _raise(self.builder, row, scenario, *asked)
-                continue
-            cell = "; ".join(each.note for each in notes)
-            _raise(
-                self.builder,
-                row,
-                scenario,
-                f"{ROUTINE} {sheet} about {layer.name}",
-                ASKS[ROUTINE].format(sheet),
-                found,
-                cell,
-            )
-            if worse > 1 + ROUNDING:
-                found = Cautious("", (), factor=worse)
-                _raise(
-                    self.builder,
-                    row,
-                    scenario,
-                    f"figure {about}",
-                    RATED_ON_A_SHEET.format(sheet),
-                    found,
-                    cell,
-                )
+            yield "words of advice", ADVISED, found, "; ".join(advised)
 
     def _advised(self, text: str, layers: Sequence[Claimed]) -> list[str]:
         """A layer with a Status or a Case of its own has had its say."""
@@ -283,7 +174,7 @@ class Questions:
             return
         if mapping.ask and own:
             yield from on_trust(column, own, layers)
-        yield from as_a_gap(column, group.blocks[0], own, layers)
+        yield from as_a_gap(column, group.blocks[0], own)
         yield from as_figures(column, group, by_cause, by_harm, layers)
         denied = denying(column, own) or sharing(self.rows, column, group, own, layers)
         lost = [each.name for each in layers if each.row.number in denied]
@@ -333,6 +224,7 @@ def _raise(
 ) -> None:
     layers = "\n".join(dict.fromkeys(" ".join(name.split()) for name in found.layers))
     answer = {"factor": found.factor, "tolerable": found.tolerable, "layers": layers or None}
+    answer["rated"] = found.together
     ask(builder, row, source, topic, asks, cell, **answer)
 
 

@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 
 from ingest.tables.cautious import Claimed
+from ingest.values.cells import flag_in
 from kb.names import tag_key
+from kb.words.denials import opens_with, says_no_fault
 from kb.words.remarks import Trouble, has_role, troubles
-from kb.words.subjects import has_a_subject, is_about
+from kb.words.subjects import has_a_subject, is_about, names_outright, sentences
 
 
 def is_a_remark(text: str) -> bool:
-    """A sentence, and not a code, a name or a tick."""
-    return sum(each.isalpha() for each in text.split()) > 1
+    """Anything in words but a bare yes, no or done."""
+    bare = flag_in(text) is not None or says_no_fault(text) or opens_with("ended", text)
+    return any(map(str.isalpha, text)) and not (bare and " " not in text)
+
+
+def is_down(remark: str, layer: Claimed) -> bool:
+    """It says by name that the layer does not work, which is more than its credit in one scenario."""
+    told = (each for each in sentences(remark) if each.denied and each.denied.certain)
+    return any(not e.of_credit and names_outright(e.about, layer.name, "") for e in told)
 
 
 def _retells(trouble: Trouble, story: str) -> bool:

@@ -230,7 +230,7 @@ class _Reader:
                 )
             return
         if self.questions:
-            self.claimed.append(Claimed(row, name, claim.pfd, described_as(rows, row)))
+            self.claimed.append(Claimed(rows, row, name, claim.pfd, described_as(rows, row)))
         key = rows, row.site_key, name, self.barrier[rows](row.cells)
         if not (barrier := self.known.get(key)):
             barrier = self.known[key] = self._barrier(name, rows, row)

@@ -50,6 +50,9 @@ _BEGINS_A_FIGURE = re.compile(
     r"(?i)(\W*|(on[ec]|twi|pfd|rrf|sil|e|max|le|be|un|at|no|per|in|a)\D*)\d"
 )
 _TWO_MARKS = re.compile(r"\d+([-/.:])\d+\1\d+.*")  # a date, a time or a document's number
+_SMALL = re.compile(
+    r"(?:\d(?:[.,]\d+)? ?(?:e|[x×] ?10 ?\^?)|10 ?\^?) ?(?:-\d\b|⁻[⁰-⁹²³])|0[.,]00\d+", re.IGNORECASE
+)
 _DENYING = ("proposed", "removed", "out of service", "fail")
 _OF_TIME = (Form.FREQUENCY, Form.RATE, Form.HOURS, Form.DAYS, Form.MINUTES)
 NUMERIC: dict[Form, Callable[[str, str | None], float]] = {
@@ -156,6 +159,11 @@ def figure_in(text: str) -> float | None:
         with suppress(Unreadable):
             return read(bare, "point")
     return None
+
+
+def small_figure(text: str) -> float | None:
+    """The lowest figure in a text that could be a tolerable frequency."""
+    return min(filter(None, map(figure_in, _SMALL.findall(text))), default=None)
 
 
 def flag_in(text: str) -> bool | None:

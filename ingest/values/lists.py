@@ -25,7 +25,9 @@ TRAILING_FIGURE = re.compile(
 )
 _SOME_OF = re.compile(r"(?i)(?:either|any(?: one| 1)? of|one of|(?:any )?(\d|two) of):? (.+)")
 _OR = re.compile(r"(?i),? or ")
-DITTO = re.compile(r"""(?i)["“”„〃]+|'{2}|-?(do|ditto|dto|idem)\.?-?|(same )?as above""")
+DITTO = re.compile(
+    r"""(?i)["“”„〃]+|'{2}|-?(do|ditto|dto|idem)\.?-?|((same )?as|see) above\.?|same\.?|同上"""
+)
 MAY_JOIN = re.compile(r"[,/+&|( >→]")
 
 

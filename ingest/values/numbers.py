@@ -105,7 +105,9 @@ def _number(text: str, decimal: str | None) -> float:
     if match := _SCALED.fullmatch(text):
         return _tidy(_simple(match[1], decimal) * _simple(match[2], None))
     if match := _RATIO.fullmatch(text):
-        return _number(_COUNTS.get(match[1], match[1]), decimal) / _count(match[2], decimal)
+        if 0 < (times := _number(_COUNTS.get(match[1], match[1]), decimal)) < 1:
+            raise Unreadable("it may be two figures, and not one over the other")
+        return times / _count(match[2], decimal)
     return _simple("1" + text if re.fullmatch(r"e-\d+", text) else text, decimal)
 
 
@@ -116,7 +118,9 @@ def _tidy(value: float) -> float:
 
 def _count(text: str, decimal: str | None) -> float:
     """In "1 in 10,000" the mark can only group thousands."""
-    if _GROUPED.fullmatch(text) and not ("." in text and decimal == "point"):
+    if _GROUPED.fullmatch(text) and not (
+        "." in text and decimal == "point" and text[-4:] != ".000"
+    ):
         return float(re.sub(r"\D", "", text))
     return _number(text, decimal)
 

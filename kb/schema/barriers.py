@@ -228,15 +228,6 @@ class Evidence(Node, frozen=True):
         str | None,
         Column("Reference", Form.TEXT, "Where the record is.", ("work order",), loose=True),
     ] = None
-    measured: Annotated[
-        float | None,
-        Column(
-            "Measured response time",
-            Form.MINUTES,
-            "How long it took to act. The last test's counts.",
-            keep="high",
-        ),
-    ] = None
 
 
 class DegradationFactor(Node, frozen=True):
@@ -298,14 +289,7 @@ TESTS = Table(
     kind=Evidence,
     key=(TAG, TEST_DATE),
     needs=(TAG, TEST_DATE),
-    aliases={
-        "date": TEST_DATE,
-        "pass fail": RESULT,
-        "barrier": TAG,
-        **dict.fromkeys(
-            ("response time", "closing time", "stroke time"), columns(Evidence)["measured"]
-        ),
-    },
+    aliases={"date": TEST_DATE, "pass fail": columns(Evidence)["result"], "barrier": TAG},
     links=(Link(TAG, Verifies, Barrier),),
     more=(INTERVAL,),
 )

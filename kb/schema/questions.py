@@ -65,15 +65,29 @@ class Raises(Edge, frozen=True):
     ] = None
     rated: Annotated[
         float | None,
-        Column("At worst rated", Form.PFD, "The barrier may be no better than this.", keep="high"),
+        Column(
+            "At worst rated",
+            Form.PFD,
+            "The best that the barrier may be, or what a scenario's layers must reach together.",
+            keep="high",
+            loose=True,
+        ),
     ] = None
     day: Annotated[
-        date | None,
-        Column("Remarked on", Form.DATE, "A later passed test ends the question.", keep="high"),
+        date | None, Column("Remarked on", Form.DATE, "A later passed test ends the question.")
     ] = None
     due: Annotated[
-        date | None, Column("Open after", Form.DATE, "Until this day there is no question.")
+        date | None,
+        Column("Open after", Form.DATE, "Until this day there is no question.", loose=True),
     ] = None
+    takes: Annotated[
+        float | None,
+        Column("At worst takes", Form.MINUTES, "How slow it may be.", keep="high", loose=True),
+    ] = None
+
+    @property
+    def qualifier(self) -> str:
+        return str(self.day or "")
 
 
 class Answer(Node, frozen=True):

@@ -17,24 +17,28 @@ _BY_PREFIX = [
     ("dike", r"DIKE|BUND"),
 ]
 _NO_LAYER = [
-    ("training", r"training|competenc|\bexperienced?\b"),
+    ("training", r"training|schulung|capacitaci|培训|competenc|\bexperienced?\b"),
     ("signage", r"\bsign(s|age)?\b"),
-    ("maintenance", r"maintenance|housekeeping"),
+    ("maintenance", r"maintenance|housekeeping|mechanical integrity"),
     ("inspection", r"inspections?\b"),
     ("emergency response", r"emergency (response|plan|services)|fire brigade|evacuation"),
 ]
-_ALARMS = [("independent alarm", r"independent\b.*\balarm"), ("alarm", r"\balarms?\b")]
+_ALARMS = [("independent alarm", r"independent\b.*\balarm"), ("alarm", r"\balarm[aes]?s?\b|报警")]
 _BY_WORDS = [
     ("check valve", r"check valve|non.?return"),
-    ("relief", r"relief|rupture dis[ck]|bursting dis[ck]|safety valve|\bp[sr]vs?\b"),
+    (
+        "relief",
+        r"relief|rupture dis[ck]|bursting dis[ck]|safety valve|\bp[sr]vs?\b|sicherheitsventil|soupape|安全阀",
+    ),
     ("ppe", r"\bppe\b|protective (equipment|clothing)|respirator"),
     ("fire suppression", r"deluge|sprinkler|fire suppression|foam system"),
     ("dike", r"\b(dikes?|dykes?|bund(s|ed|ing)?|berm)\b|secondary containment"),
     (
         "bpcs",
-        r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|(level|flow|pressure) control",
+        r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|(level|flow|pressure|process) control",
     ),
     ("sif", r"\b(sif|sis|esd|hipps|sil ?[1-4])\b|interlock|\btrips?\b|shut.?down"),
+    ("alarm", r"^\W*operator (intervention|response)\W*(operator \w+\W*)?$"),
     ("procedure", r"procedure|checklist|permit|\bsop\b|operator|manual"),
     ("passive", r"blast wall|fire.?proofing|fire wall|flame arrest"),
 ]
@@ -43,7 +47,8 @@ _CAUSES = [
         "bpcs",
         r"\b(bpcs|dcs)\b|control (loop|valve|system)|controller|control (fail|malfunction)"
         r"|(loss|failure) of (level|flow|pressure|temperature) control"
-        r"|(level|flow|pressure|temperature) loop (fail|malfunction)",
+        r"|(level|flow|pressure|temperature|instrument) loop (fail|malfunction)"
+        r"|lazo de control|regelkreis|boucle de régulation|malha de controle|控制回路",
     ),
     ("human", r"operator|human|\berror\b|inadvertent|forg[eo]t|left (open|closed)|\bwrong\b"),
 ]
@@ -54,7 +59,7 @@ _IS_THERE = r"in|at|on.?site|near(by)?|within|inside|outside|(in|out)doors|aroun
 _CONDITIONS = [
     (
         "occupancy",
-        r"occup|presen(t|ce)\b|personnel|people|\b(manned|manning|staffed|attended|attendance)\b"
+        r"occup|presen(t|ce)\b|personnel|people|exposure|\b(manned|manning|staffed|attended|attendance)\b"
         rf"|({_SOMEBODY})s? (is |are |being )?({_IS_THERE})\b",
     ),
     ("weather", r"\b(down|up)?winds?\b|(weather|stability) (class|categor)|stable (weather|air)"),
@@ -63,7 +68,9 @@ _CONDITIONS = [
     ("time at risk", r"time at risk|(fraction|share|part) of (the )?(time|year)|campaign"),
 ]
 # Lower-case letters count only when joined to the number: "at 100" is no analyser.
-_TAG = re.compile(r"\b(?:([A-Z]{2,5})[-_ ]?|([a-z]{2,5})[-_]?)(\d{1,6})(?:-?([A-Za-z]))?\b")
+_TAG = re.compile(
+    r"\b(?:(?:\d{2,3})?([A-Z]{2,5})[-_ ]?|([a-z]{2,5})[-_]?)(\d{1,6})(?:-?([A-Za-z]))?\b"
+)
 
 
 def _compiled(kinds: list[tuple[str, str]]) -> list[tuple[str, re.Pattern[str]]]:
@@ -117,3 +124,9 @@ def cause_type(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def condition_type(text: str) -> str | None:
     return _first(_CONDITION_WORDS, text.lower())
+
+
+def is_conditional(text: str) -> bool:
+    """As "Death if present" is: it names another condition only to follow on from it."""
+    kinds = sum(bool(pattern.search(text.lower())) for _, pattern in _CONDITION_WORDS)
+    return kinds > 1 or bool(re.search(r"(?i)\b(given|if|when|after|once)\b", text))

@@ -20,6 +20,7 @@ _WORD = re.compile(r"[a-z]+-?\d+[a-z]?|[a-z]/[a-z]\b|[a-z]+|\d+")
 _NOT = re.compile(
     r"\b(?:(?:do|does|did|is|was|has|have|had|are|were|could|would|wo|ca)n'?t|cannot)\b"
 )
+_NUMBER = re.compile(r"\bno\.? ?(?=\d)")  # as in "Tank No 4"
 _UNIT = r"(?:s|secs?|seconds?|mins?|minutes?|barg?|psig?|kpag?|mm)\b"
 _MEASURED = re.compile(rf"(\d+(?:\.\d+)?) ?({_UNIT})")
 _LIMIT = re.compile(
@@ -27,7 +28,8 @@ _LIMIT = re.compile(
     rf"(?P<figure>\d+(?:\.\d+)?)(?![\d.]*\d| ?%)(?: ?(?P<unit>{_UNIT}))?(?!\w| (?:\w+ )?(?:required|needed))"
 )
 _BAD = ("failure", "failing", "outage", "trouble")
-_GOOD = ("acts", "wanted", "mended")
+_ENDS = ("mended", "back")
+_GOOD = ("acts", "wanted", *_ENDS)
 REACH = 4  # words between a "not" and the wanted thing that it denies
 
 
@@ -75,7 +77,7 @@ def _vocabulary() -> dict[str, str]:
 
 
 def _words(text: str) -> list[str]:
-    return _WORD.findall(_NOT.sub("not", folded(text)))
+    return _WORD.findall(_NOT.sub("not", _NUMBER.sub("", folded(text))))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -105,23 +107,33 @@ def _stated(marks: list[_Mark], *, denied: bool, record: bool) -> Iterator[_Mark
     defeat = False
     for mark, following in zip_longest(marks, marks[1:]):
         gap = following.at - mark.at - mark.words.count(" ") - 1 if following else REACH + 1
-        defeat = defeat or mark.role == "defeats"
+        then = following.role if gap <= REACH else None
+        defeat = defeat or "defeats" in map(_role, mark.words.split())
         if mark.role == "supposes" or (mark.role == "describes" and not record):
             return
-        if mark.role == "joins":
-            denied = False
+        if mark.role in ("joins", "ends", "until"):
+            denied = mark.role == "until"
         elif mark.role in ("no", "nil"):
-            denied = True
-            if gap <= REACH and following.role in _GOOD:
-                role = "failure" if following.role == "acts" and gap < 2 else "trouble"
-                yield _Mark(role, f"{mark.words} {following.words}", mark.at)
-            elif record and gap > REACH and mark.words in ("not", "unable to"):
+            denied, of_a_verb = then is not None, mark.words in ("not", "never", "unable to")
+            if (
+                then == "acts"
+                and gap < (2 if of_a_verb else 1)
+                and (of_a_verb or following.words != "work")
+            ):
+                yield _Mark("failure", f"{mark.words} {following.words}", mark.at)
+            elif then in _GOOD and (of_a_verb or then != "acts"):
+                yield _Mark("trouble", f"{mark.words} {following.words}", mark.at)
+            elif record and of_a_verb and not then:
                 yield _Mark("trouble", mark.words, mark.at)
-        elif denied or (gap == 0 and following.words in ("no", "nothing")):  # "shares no part"
+        elif (
+            denied
+            or (gap == 0 and following.words in ("no", "nothing"))  # "shares no part"
+            or (mark.role == "trouble" and then == "fine")  # "drift within limits"
+        ):
             continue
         elif defeat and mark.words in ("removed", "taken off", "taken out"):
-            yield _Mark("mended", mark.words, mark.at)
-        elif mark.role in (*_BAD, "mended") and (record or mark.role != "failing"):
+            yield _Mark("back", mark.words, mark.at)
+        elif mark.role in (*_BAD, *_ENDS) and (record or mark.role != "failing"):
             yield mark
 
 
@@ -167,7 +179,8 @@ def _mends(later: _Said, said: _Said) -> bool:
     """In "Trip bypassed. Unit returned to service", the trip is still out."""
     of_the_layer = all(_role(each) == "layer" for each in later.subject)
     same = not later.subject.isdisjoint(_words(said.clause))
-    return later.mark.role == "mended" and (of_the_layer or same)
+    ends = ("back",) if said.mark.role == "outage" else _ENDS  # a repair lifts no bypass
+    return later.mark.role in ends and (of_the_layer or same)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -183,5 +196,5 @@ def troubles(text: str, *, record: bool) -> tuple[Trouble, ...]:
             any(_mends(later, each) for later in said[at + 1 :]),
         )
         for at, each in enumerate(said)
-        if each.mark.role != "mended"
+        if each.mark.role not in _ENDS
     )

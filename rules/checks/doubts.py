@@ -6,7 +6,9 @@ from math import isclose, prod
 
 from msgspec.structs import replace
 
-from kb.names import ROUNDING, listed
+from kb.graph import named_id
+from kb.names import ROUNDING, count, listed
+from kb.schema.conventions import SeverityClass
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import Assumes
 from kb.schema.worksheet import CONDITION_COLUMNS
@@ -18,19 +20,25 @@ from rules.engine.rule import RULES, about, rule
 from rules.facts.barriers import BarrierState
 from rules.facts.scenarios import Assumption
 
-_BROAD = ("other", "passive", "procedure")
 _UNNAMED = {named.header for named, _ in CONDITION_COLUMNS.values()}
-_A_TOTAL = re.compile(r"(?i)\b(total|overall|aggregate|combined|mitigated|frequency|likelihood)\b")
+_A_TOTAL = re.compile(
+    r"(?i)^(grand total|frequency of|(total|overall|aggregate|combined|mitigated|remaining|residual)"
+    r"\b.*\b(pfd|rrf|frequency|likelihood|gap|risk|credits?|ipls|layers)\b)"
+)
+_MECHANICAL = re.compile(r"(?i)leak|gasket|flange|ruptur|corro|seal|packing")
 
 
 def _type_by_its_words(state: BarrierState) -> str | None:
-    """Any of its words may narrow a broad type. Only its first words can overturn another."""
+    """Any of its words may say what "other" is. Only its first words can overturn a real type."""
     barrier = state.barrier
-    if barrier.type in _BROAD:
+    if barrier.type == "other":
         return infer.barrier_type(barrier.name, barrier.description or "")
-    if barrier.type and barrier.type not in infer.types_named(barrier.name.split()[0]):
+    tag = barrier.name.split()[0] if any(map(str.isdigit, barrier.name.split()[0])) else ""
+    if barrier.type and barrier.type not in infer.types_named(tag):
         kind = infer.barrier_type("", " ".join((barrier.description or barrier.name).split()[:2]))
-        return kind if kind in ("bpcs", "training", "signage") else None
+        return (
+            kind if barrier.type == "passive" or kind in ("bpcs", "training", "signage") else None
+        )
     return None
 
 
@@ -39,20 +47,20 @@ def type_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
     """Training is no layer under any heading, and a control loop is one whatever its type is called.
     Where the words give a type that earns less, the scenario must meet its target with that one."""
     assessed = assessment.scenarios[at]
-    lopa, floor = assessed.lopa, assessment.facts.policy.bpcs_cause_floor
+    lopa = assessed.lopa
     for credit in assessed.standing:
         layer, state = credit.layer, credit.layer.state
         if (kind := _type_by_its_words(state)) and kind != state.type:
-            then = replace(layer, state=replace(state, type=kind, sil=None))
-            if above(pfd := assessment.judge.alone(lopa, then).pfd, credit.pfd):
+            then = lopa.with_state(layer, replace(state, type=kind, sil=None))
+            if above(factor := assessment.supposing(at, then)[1], 1):
                 yield Question(
                     f"type of {layer.name}",
                     f"{layer.name} is given as {state.type}, but its words say {kind}, which earns "
                     "less. Correct its type, or confirm it.",
-                    pfd / credit.pfd,
+                    factor,
                     source=layer.claim.place,
                 )
-        elif state.type == "other" and not state.named and _A_TOTAL.search(layer.name):
+        if _A_TOTAL.match(layer.name):
             yield Question(
                 f"type of {layer.name}",
                 f'"{layer.name}" is read as a layer, but may be a total of the others. Delete its '
@@ -61,25 +69,24 @@ def type_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
                 source=layer.claim.place,
             )
     cause = lopa.threat
-    if (
-        cause.type not in (None, "bpcs", "human")
-        and assessed.cause
-        and above(floor, assessed.cause)
-    ):
+    if cause.type not in (None, "bpcs", "human") and not _MECHANICAL.search(cause.name):
         if infer.cause_type(cause.name) == "bpcs":
-            yield Question(
-                f"type of the cause of {lopa.scenario.name}",
-                f"The cause is given as {cause.type}, but its words say a control loop, which fails "
-                f"{figure(floor)} times a year at least. Correct its type, or confirm it.",
-                floor / assessed.cause,
-                source=lopa.start.place,
-            )
+            if above(factor := assessment.supposing(at, replace(lopa, cause_type="bpcs"))[1], 1):
+                yield Question(
+                    f"type of the cause of {lopa.scenario.name}",
+                    f"The cause is given as {cause.type}, but its words say a control loop, which "
+                    "fails more often or leaves less credit to the other loops. Correct its type, "
+                    "or confirm it.",
+                    factor,
+                    source=lopa.start.place,
+                )
 
 
 def _overlapping(credited: list[Assumption]) -> Iterator[tuple[list[Assumption], float]]:
     """Each set with the most that it may come to."""
     for kind in ("ignition", "occupancy"):
-        if len(some := [each for each in credited if infer.condition_type(each.name) == kind]) > 1:
+        some = [each for each in credited if infer.condition_type(each.name) == kind]
+        if len(some := [each for each in some if not infer.is_conditional(each.name)]) > 1:
             yield some, min(sum(each.probability for each in some), 1)
     for whole in (each for each in credited if each.name in _UNNAMED):
         others = [each.probability for each in credited if each is not whole]
@@ -110,16 +117,46 @@ def conditions_overlap(assessment: Assessment, at: int) -> Iterator[Question]:
 
 @rule("OQ17", "question", "error", "Claim what its data support, or confirm the claim.")
 def belied_by_its_data(assessment: Assessment, at: int) -> Iterator[Question]:
-    """Where the failure data of a part, or the site's own record of failures, are worse than a
-    claim, the scenario must meet its target without that layer."""
-    assessed = assessment.scenarios[at]
-    for warning in (RULES["better-than-its-part"], RULES["records-say-worse"]):
-        for credit in assessed.standing:
+    """Where the failure data of a part, or the site's own record of failures of a layer or a part,
+    are worse than a claim, the scenario must meet its target without that layer."""
+    facts, assessed = assessment.facts, assessment.scenarios[at]
+    data, records = RULES["better-than-its-part"], RULES["records-say-worse"]
+    for credit in assessed.standing:
+        layer = credit.layer
+        twins = facts.twins.get(layer.claim.target, ())
+        theirs = (replace(credit, layer=replace(layer, state=each)) for each in twins)
+        for warning, each in ((data, credit), (records, credit), *((records, e) for e in theirs)):
             if warning.name not in credit.waivers:
-                if message := warning.check(assessment.facts, assessed, credit):
+                if message := warning.check(facts, assessed, each):
+                    state = each.layer.state
+                    part = "" if each is credit else f" The claim of {layer.name} may rest on it."
                     yield Question(
-                        f"{warning.name} of {credit.layer.name}",
-                        f"{message} Claim less, or confirm the claim.",
-                        layers=frozenset([credit.layer.claim.target]),
-                        source=credit.layer.claim.place,
+                        f"{warning.name} of {state.barrier.name}{_failures(state)}",
+                        f"{message}{part} Claim less, or confirm the claim.",
+                        layers=frozenset([layer.claim.target]),
+                        source=layer.claim.place,
                     )
+
+
+def _failures(state: BarrierState) -> str:
+    """In the topic, so that an answer covers no later one."""
+    failed = (state.barrier.failures or 0) + sum(each.result == "fail" for each in state.tests)
+    return f" after {count(failed, 'failure')}" if failed else ""
+
+
+@rule("OQ19", "question", "error", "Correct the target, or confirm it.", about(SeverityClass))
+def target_laxer_than_its_class(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A typed target stands, but the site's own table may give its severity a stricter one."""
+    lopa = assessment.scenarios[at].lopa
+    id = named_id(
+        SeverityClass, lopa.scenario.site_key, lopa.severity.code if lopa.severity else ""
+    )
+    own = assessment.facts.graph.get(SeverityClass, id)
+    if own and own.target_frequency and lopa.target and above(lopa.target, own.target_frequency):
+        yield Question(
+            f"target of {lopa.scenario.name}",
+            f"Its target is {figure(lopa.target)} a year, and the site gives the class {own.name} "
+            f"{figure(own.target_frequency)}. Correct the target, or confirm it.",
+            target=own.target_frequency,
+            source=lopa.start.place,
+        )

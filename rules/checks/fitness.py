@@ -8,7 +8,7 @@ from kb.graph import Graph
 from kb.model import columns
 from kb.names import key_of
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
-from kb.schema.scenarios import BASE, DEFAULT, Claims, Scenario, is_proposal
+from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
 from kb.schema.trees import MemberOf
 from kb.words.denials import Denial, of_a_layer
 from rules.calc.numbers import above, figure
@@ -151,7 +151,7 @@ def test_failed(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
 
 
 def _times(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
-    takes, has = layer.state.response_time, lopa.scenario.process_safety_time
+    takes, has = layer.state.barrier.response_time, lopa.scenario.process_safety_time
     return {f"it takes {figure(takes)} minutes of {figure(has)}": None} if takes and has else {}
 
 
@@ -160,12 +160,12 @@ def _times(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
     "no credit",
     "error",
     "Make it faster, or have it act earlier.",
-    about(Scenario, "process_safety_time"),
+    about(Barrier, "response_time"),
     grounds=_times,
 )
 def too_slow(facts: Facts, lopa: Lopa, layer: Layer) -> str | None:
     """A layer that acts after the process safety time has passed prevents nothing."""
-    takes, has = layer.state.response_time, lopa.scenario.process_safety_time
+    takes, has = layer.state.barrier.response_time, lopa.scenario.process_safety_time
     if takes and has and above(takes, has):
         return (
             f"{layer.name} takes {figure(takes)} minutes, and the process safety time is "

@@ -3,6 +3,7 @@
 from kb.model import content
 from kb.schema.barriers import Barrier
 from kb.schema.corrosion import CorrosionLoop, Starts
+from kb.schema.subsystems import Subsystem
 from kb.schema.trees import Models
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
@@ -15,11 +16,14 @@ from rules.facts.site import Facts
 
 def figures(facts: Facts, lopa: Lopa, layer: Layer) -> Grounds:
     """What a cap rests on, as typed. A waiver of a near miss must not cover a wide one."""
-    state, found = layer.state, [f"a claim of {figure(layer.claimed)}"]
+    state, found = layer.state, [f"a claim of {figure(layer.claimed)} as {layer.state.type}"]
+    found += [] if state.sil is None else [f"SIL {state.sil}"]
     found += [f"a rating of {figure(state.barrier.rated_pfd)}"] if state.barrier.rated_pfd else []
     for vote in state.design.rated if state.design else ():
         rate = figure(sum(each.undetected for each in vote.channels))
         found.append(f"{vote.needed}oo{vote.size} at {rate}/h every {vote.interval:.0f} h")
+        row = facts.graph.get(Subsystem, vote.id)
+        found += [figure(each) for each in (row.beta, row.coverage) if each] if row else []
     for event in facts.trees.basic_events(state.barrier.id) if facts.trees.exist else ():
         found.append("/".join(figure(e) for e in content(event).values() if isinstance(e, float)))
     return {FIGURES + ", ".join(found): None}

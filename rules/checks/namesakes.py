@@ -1,23 +1,25 @@
 """Questions about records that may be a layer's, under another spelling of its tag or its site."""
 
+import re
 from collections.abc import Iterator
 from itertools import combinations
 from operator import attrgetter
 
-from msgspec.structs import replace
-
 from kb.joins import functions_named
 from kb.names import ROUNDING
+from kb.words.tags import tags_in
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Credit
 from rules.engine.questions import Question
 from rules.engine.rule import rule
+from rules.facts.barriers import ALARMS
 from rules.facts.closure import closure
 from rules.facts.namesakes import Namesake
 from rules.facts.scenarios import Layer
 from rules.facts.site import Facts
 from rules.facts.twins import as_one, spelt_alike
 
+_A_RESPONSE = re.compile(r"(?i)operator (response|action|intervention)( to (the )?alarm)?")
 _CLAIMED = attrgetter("claimed")
 
 
@@ -95,10 +97,12 @@ def rated_under_another_tag(assessment: Assessment, at: int) -> Iterator[Questio
         for twin in facts.twins.get(layer.claim.target, ()):
             if (layer.name, twin.barrier.id) in asked or twin.barrier.id in _waived(facts, credit):
                 continue
-            both = replace(layer, state=as_one(facts.barriers, layer.state, twin))
-            then, name = assessment.judge.thorough.alone(assessed.lopa, both), twin.barrier.name
-            if then.pfd > credit.pfd * (1 + ROUNDING):
-                why = [each.message for each in then.objections if not each.waived][-1]
+            both = assessed.lopa.with_state(layer, as_one(facts.barriers, layer.state, twin))
+            (then, factor), name = assessment.supposing(at, both), twin.barrier.name
+            if factor > 1 + ROUNDING:
+                pairs = zip(assessed.credits, then.credits, strict=True)
+                worse = (new for old, new in pairs if new.pfd > old.pfd)
+                why = [e.message for new in worse for e in new.objections if not e.waived][-1]
                 where = (
                     ""
                     if twin.barrier.site == layer.state.barrier.site
@@ -108,23 +112,28 @@ def rated_under_another_tag(assessment: Assessment, at: int) -> Iterator[Questio
                     f"rating of {name} for {layer.name}",
                     f"The records of {name}{where} may hold for {layer.name}, and then: {why} Give "
                     "the layer those facts, or confirm that they do not hold for it.",
-                    then.pfd / credit.pfd,
+                    factor,
                     source=twin.barrier.place,
                 )
 
 
+def _retells(untagged: Layer, other: Layer) -> bool:
+    kind, theirs, words = untagged.state.type, other.state.type, untagged.state.words
+    same = kind == theirs and kind in ("dike", "relief")
+    answers = theirs in ALARMS and bool(_A_RESPONSE.fullmatch(words))
+    return (same or answers) and not tags_in(words) and not untagged.state.closure
+
+
 @rule("OQ14", "question", "error", "Keep one row, or confirm that each does the job alone.")
 def one_layer_twice(assessment: Assessment, at: int) -> Iterator[Question]:
-    """Two layers whose tags are spelt alike may be one device, or stand in series. So may a dike
-    and a bund."""
+    """Two layers whose tags are spelt alike may be one device, or stand in series. So may two
+    dikes or relief devices of which one has no tag, and an alarm and the response to it."""
     twins = assessment.facts.twins
     layers = sorted((each.layer for each in assessment.scenarios[at].standing), key=_CLAIMED)
     for best, weaker in combinations(layers, 2):
         ids = (each.barrier.id for each in twins.get(weaker.claim.target, ()))
-        untagged = not any(map(str.isdigit, best.name + weaker.name))
-        if (best.claim.target in ids and spelt_alike(best.name, weaker.name)) or (
-            untagged and best.state.type == weaker.state.type == "dike"
-        ):
+        spelt = best.claim.target in ids and spelt_alike(best.name, weaker.name)
+        if spelt or _retells(best, weaker) or _retells(weaker, best):
             yield Question(
                 f"{weaker.name} beside {best.name}",
                 f"{best.name} and {weaker.name} both have credit, but may be one layer. Keep one "

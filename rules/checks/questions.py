@@ -3,7 +3,8 @@ answers. They are reported only where they hold up a verdict."""
 
 import re
 from collections.abc import Iterator
-from math import isclose
+from datetime import date
+from math import inf, isclose
 from textwrap import shorten
 
 from kb.bad_news import is_cleared
@@ -47,7 +48,7 @@ _SPARE = re.compile(
     r"(?i)(?<!with )(?<!and )(?<!a )\b(spare|stand.?by)\b(?! (pump|compressor|parts|capacity))"
     r"|\b\d\d ?% (of )?(the )?(capacity|load|duty)"
 )
-_NUMBER = re.compile(r"\d{1,9}(\.\d+)?(?![\d.]*[-e/,^ ]\S)")
+_NUMBER = re.compile(r"[x×]? ?(\d{1,9}(\.\d+)?)(?![\d.]*[-e/,^ ]\S)")
 
 
 # The fields whose loss can only make a scenario look better than it is.
@@ -105,7 +106,7 @@ def _of_sheets(assessment: Assessment, at: int) -> Iterator[Question]:
     for id, source in doubted:  # what doubts a part doubts the layer that needs it
         for edge in graph.out(source, Raises):
             asked = graph.keyed(SheetQuestion)[edge.target]
-            if not _stands(assessment.facts, edge):
+            if not _stands(assessment.facts, edge, assessed):
                 continue
             names = (edge.layers or "").splitlines()
             layers = [named_id(Barrier, scenario.site_key, name) for name in names]
@@ -126,10 +127,22 @@ def _of_sheets(assessment: Assessment, at: int) -> Iterator[Question]:
             )
 
 
-def _stands(facts: Facts, edge: Raises) -> bool:
-    if edge.due and (edge.due >= facts.as_of or facts.barriers[edge.source].due):
+def _stands(facts: Facts, edge: Raises, assessed: Assessed) -> bool:
+    if edge.takes and not above(edge.takes, assessed.lopa.scenario.process_safety_time or inf):
+        return False
+    if edge.rated and edge.source == assessed.lopa.scenario.id:
+        return assessed.protection > edge.rated * (1 + ROUNDING)
+    if edge.due and (edge.due >= facts.as_of or _is_judged(facts, edge.source, edge.due)):
         return False
     return not is_cleared(facts.graph, edge, facts.as_of)
+
+
+def _is_judged(facts: Facts, id: str, due: date) -> bool:
+    """Whether a barrier was tested since, or its own interval runs out then too, give or take the
+    lengths of the months. The rule on overdue tests then decides, with its grace."""
+    state = facts.barriers[id] if facts.graph.get(Barrier, id) else None
+    tested = state and state.last_test and state.last_test.day
+    return bool(state and tested and (tested >= due or ((state.due or date.max) - due).days <= 7))
 
 
 @rule(
@@ -201,8 +214,8 @@ def cell_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
                     yield _to_correct(flaw, item, factor=floor / assessed.cause)
     for edge in (each.edge for each in lopa.assumptions if each.edge.flaws):
         for flaw in _unread(edge, "probability"):  # it counts as 1, unless it is a count
-            if (number := _NUMBER.match(flaw.text)) and float(number[0]) > 1:
-                yield _to_correct(flaw, edge, factor=float(number[0]))
+            if (number := _NUMBER.match(flaw.text)) and float(number[1]) > 1:
+                yield _to_correct(flaw, edge, factor=float(number[1]))
     for layer in (credit.layer for credit in assessed.standing):
         barrier = layer.state.barrier
         if barrier.flaws or lopa.scenario.flaws:

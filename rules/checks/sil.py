@@ -14,9 +14,9 @@ from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
 from rules.engine.questions import Question
 from rules.engine.rule import Grounds, about, has_flaws, rule
+from rules.facts.barriers import not_verified
 from rules.facts.scenarios import Layer, Lopa
 from rules.facts.site import Facts
-from rules.facts.subsystems import left_out
 from rules.facts.tolerance import legs_among, sil_allowed, taken_by_cause
 from rules.facts.trees import has_failure_data
 
@@ -164,7 +164,7 @@ def part_not_verified(assessment: Assessment, at: int) -> Iterator[Question]:
     graph = assessment.facts.graph
     for layer in (credit.layer for credit in assessment.scenarios[at].standing):
         if layer.state.design and layer.claimed == layer.state.verified:
-            if names := left_out(layer.state.design, map(graph.node, layer.state.closure)):
+            if names := not_verified(graph, layer.state):
                 yield Question(
                     f"parts of {layer.name} outside its subsystems",
                     f"The PFD of {layer.name} comes from its subsystems, and none of them is for "

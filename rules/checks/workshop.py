@@ -13,7 +13,9 @@ from kb.schema.barriers import (
     Evidence,
 )
 from kb.schema.scenarios import (
+    BASE,
     DEFAULT,
+    Assumes,
     Case,
     Claims,
     InCase,
@@ -24,6 +26,7 @@ from kb.schema.scenarios import (
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed, Credit
+from rules.engine.questions import Question
 from rules.engine.rule import Found, about, rule
 from rules.facts.cases import case_edges, case_names, lineage, promised
 from rules.facts.library import HUMAN_ERROR, by_task
@@ -112,6 +115,28 @@ def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
             there = now[id][1] if id in now else 1.0
             if value and there and above(there, value):
                 yield f"{name} was promised at {figure(value)} in {proposal}, and found at {figure(there)}."
+
+
+@rule("OQ20", "question", "error", "Correct the base case, or confirm that it holds.", _has_cases)
+def found_worse_on_site(assessment: Assessment, at: int) -> Iterator[Question]:
+    """A verification tells how the plant really is. Where it found a scenario worse than the base
+    case has it, that must meet its target too."""
+    facts, lopa = assessment.facts, assessment.scenarios[at].lopa
+    scenario = lopa.scenario
+    edges = (
+        e for kind in (StartsWith, Claims, Assumes) for e in facts.graph.out(scenario.id, kind)
+    )
+    cases = {edge.case for edge in edges if is_verification(edge.case)}
+    for case in sorted(cases) if assessment.case == BASE else ():
+        found = facts.scenarios.lopa(scenario, lineage(facts.graph, scenario.site_key, case))
+        if found and above(factor := assessment.supposing(at, found)[1], 1):
+            yield Question(
+                f"{case} of {scenario.name}",
+                f'The case "{case}" found it {figure(factor)} times worse than the base case has '
+                "it. Correct the base case, or confirm that it holds today.",
+                factor,
+                source=lopa.start.place,
+            )
 
 
 @rule("WS05", "records", "warning", "Do it, or agree a new date.")

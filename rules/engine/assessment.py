@@ -13,6 +13,7 @@ from rules.engine.adjustment import Adjusted, Manager
 from rules.engine.credit import Assessed, Judge
 from rules.engine.questions import Question, answered
 from rules.engine.rule import Rule, staged
+from rules.facts.scenarios import Lopa
 from rules.facts.site import Facts
 from rules.facts.suspicions import Suspicion, suspicions
 
@@ -128,6 +129,13 @@ class Assessment:
         for name in ("judge", "_strict", "manager", "own_targets", "_asking"):
             vars(other)[name] = getattr(self, name)
         return other
+
+    def supposing(self, at: int, lopa: Lopa) -> tuple[Assessed, float]:
+        """A scenario with facts that may hold for it, and how many times they raise its frequency."""
+        now = self.scenarios[at]
+        then = self.judge.thorough.assess(lopa, now.failed)
+        cause = then.cause / now.cause if then.cause and now.cause else 1.0
+        return then, cause * then.conditions * then.protection / (now.conditions * now.protection)
 
     def around(self, at: int, after: Mapping[int, Assessed]) -> tuple["Assessment", int]:
         """A what-if of one scenario and its siblings alone, with its place among them."""

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from kb.graph import Graph, named_id
 from kb.names import digest, tag_key, text_key
+from kb.schema.barriers import Barrier
 from kb.schema.questions import ROUTINE, Answer, Raises, SheetQuestion
 from kb.statements import statements
 
@@ -47,7 +48,8 @@ def answered(graph: Graph, site_key: str, question: Question) -> bool:
 def denials(graph: Graph, edge: Raises) -> frozenset[str]:
     """A mark for each layer that a cell's words may deny. To confirm that today's remarks are
     harmless says nothing of tomorrow's, whereas a column of figures keeps its meaning."""
-    if not graph.node(edge.target).name.startswith(("words ", ROUTINE)):
+    of_a_barrier = graph.get(Barrier, edge.source) and edge.cell
+    if not (of_a_barrier or graph.node(edge.target).name.startswith(("words ", ROUTINE))):
         return frozenset()
     rows = [each for each in statements(edge) if isinstance(each, Raises)]
     return frozenset(

@@ -30,7 +30,7 @@ from rules.calc.numbers import above
 from rules.facts.bypasses import in_force, taken_out
 from rules.facts.closure import closure
 from rules.facts.failure import fallen
-from rules.facts.subsystems import Design, design_of
+from rules.facts.subsystems import Design, design_of, left_out
 from rules.policy.settings import Policy
 
 ALARMS = frozenset({"alarm", "independent alarm"})
@@ -47,7 +47,15 @@ NO_TESTS = (NOT_DONE, NO_RESULT)
 # What to leave out, to see how things would be without it. Lapses include bypasses.
 Without = Literal["bypasses", "lapses"] | None
 Status = Literal[
-    "out of service", "bypassed", "failed", "overdue", "due", "no record", "no interval", "in date"
+    "out of service",
+    "bypassed",
+    "failed",
+    "overdue",
+    "unfit",
+    "due",
+    "no record",
+    "no interval",
+    "in date",
 ]
 
 
@@ -85,12 +93,6 @@ class BarrierState(Struct, frozen=True, gc=False):
         day, interval = self.last_test and self.last_test.day, self.barrier.test_interval
         return day + timedelta(days=min(interval, 1e5)) if day and interval else None
 
-    @property
-    def response_time(self) -> float | None:
-        """As given, or as its last test measured it if that is longer."""
-        measured = self.last_test and self.last_test.measured
-        return max(self.barrier.response_time or 0, measured or 0) or None
-
     def credited_until(self, policy: Policy) -> date | None:
         """The last day before its test is overdue."""
         day, interval = self.last_test and self.last_test.day, self.barrier.test_interval
@@ -110,6 +112,12 @@ class BarrierState(Struct, frozen=True, gc=False):
         if not self.due:
             return "no interval" if self.last_test else "no record"
         return "due" if self.due < day else "in date"
+
+    def health(self, day: date) -> Status:
+        """For a reader, who must not take "in date" for "it works"."""
+        status = self.status(day)
+        unfit = self.barrier.effective is False or self._may_hide_a_denial
+        return "unfit" if unfit and status not in _UNFIT else status
 
     def floor(self, policy: Policy) -> float:
         """The best PFD that it can be trusted to keep."""
@@ -157,10 +165,14 @@ class BarrierState(Struct, frozen=True, gc=False):
             return f"is declared not {' and not '.join(self.declared_not)}"
         if (denied := of_a_layer(self.words)) and denied.certain:
             return f'has "{denied.words}" in its own words'
-        unread = ((i, f.field) for i in self.flawed() for f in i.flaws if f.kind == "unreadable")
-        if any(self.may_deny(*each) for each in unread):
+        if self._may_hide_a_denial:
             return "has a cell that cannot be read, which may deny it credit"
         return None
+
+    @property
+    def _may_hide_a_denial(self) -> bool:
+        unread = ((i, f.field) for i in self.flawed() for f in i.flaws if f.kind == "unreadable")
+        return any(self.may_deny(*each) for each in unread)
 
 
 class BarrierStates(dict[str, BarrierState]):
@@ -221,7 +233,8 @@ class BarrierStates(dict[str, BarrierState]):
 
     def late(self, state: BarrierState, parts: Iterable[str], hours: float | None) -> date | None:
         """The last test of some parts of a barrier, if their own interval has run out. Where the
-        barrier is overdue itself, that is the objection, and a what-if that tests it tests them too."""
+        barrier is overdue itself, a what-if that tests it tests them too, and its waiver covers
+        those whose interval is no shorter."""
         id = state.barrier.id
         today = self[id] if id in self.graph.keyed(Barrier) else state  # an action's layer is new
         if self.without == "lapses" or (today.overdue and not state.overdue):
@@ -326,6 +339,13 @@ class BarrierStates(dict[str, BarrierState]):
                 legs = closure(graph, each, every_leg=True) if each in self.down else ()
                 named += [e for e in barriers_named(graph, site_key, legs) if e not in named]
         return [graph.node(each) for each in named if each in barriers]
+
+
+def not_verified(graph: Graph, state: BarrierState) -> list[str]:
+    """The parts that it lists or names, and that its subsystems leave out."""
+    parts = [graph.node(id).name for id in state.closure]
+    parts += [use.tag.text for use in state.named.values()]
+    return left_out(state.design, parts) if state.design else []
 
 
 def in_its_words(graph: Graph, state: BarrierState) -> set[str]:

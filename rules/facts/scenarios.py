@@ -104,6 +104,10 @@ class Lopa(Struct, frozen=True, gc=False):
         """In the policy's currency. An amount in a damage index is no money."""
         return self.amount if self.in_currency else None
 
+    def with_state(self, layer: Layer, state: BarrierState) -> "Lopa":
+        layers = [replace(each, state=state) if each is layer else each for each in self.layers]
+        return replace(self, layers=layers)
+
 
 def cause_floor(policy: Policy, lopa: Lopa) -> float:
     return policy.bpcs_cause_floor if lopa.cause_type == "bpcs" else 0.0

@@ -7,7 +7,7 @@ from math import ceil
 from msgspec import Struct
 
 from kb.graph import Graph, named_id
-from kb.model import Node, columns
+from kb.model import columns
 from kb.names import COMPANY, natural, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.plant import Component, Model, OfModel
@@ -97,8 +97,9 @@ def design_of(graph: Graph, owners: list[Barrier], settings: Sil) -> Design | No
     return Design(votes, tuple(reader.gaps), tuple(reader.assumed), tuple(reader.flawed))
 
 
-def left_out(design: Design, parts: Iterable[Node]) -> list[str]:
-    """The names of the sensors or the valves among a function's parts, if no subsystem is for such."""
+def left_out(design: Design, parts: Iterable[str]) -> list[str]:
+    """The sensors or the valves among these parts of a function, if no subsystem is for such. One
+    with a row for neither lacks both, whatever it lists."""
     names = [
         name for each in design.votes for name in (each.name, *(c.name for c in each.channels))
     ]
@@ -107,7 +108,13 @@ def left_out(design: Design, parts: Iterable[Node]) -> list[str]:
     lacking = {kind for kind, role in _OF_KIND.items() if role not in roles and kind not in kinds}
     if None in roles and not kinds:  # a row under another name may be for anything
         return []
-    return sorted(e.name for e in parts if any(t.kind in lacking for t, _, _ in tags_in(e.name)))
+    found = sorted({each for each in parts if not lacking.isdisjoint(_kinds(each))})
+    return found or ([f"its {e}" for e in _OF_KIND.values()] if len(lacking) > 1 else [])
+
+
+def _kinds(name: str) -> list[str]:
+    tagged: list[str] = [tag.kind for tag, _, _ in tags_in(name)]
+    return tagged or [k for k, role in _OF_KIND.items() if re.search(_ROLES[role], name.lower())]
 
 
 def _role(row: Subsystem | Vote) -> str | None:

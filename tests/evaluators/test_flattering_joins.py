@@ -104,7 +104,7 @@ def test_a_measured_response_time_counts():
     text = "\n".join([f"{head},Process safety time", *(f"{each},30 s" for each in rows)])
     tests = TESTS.replace("\n", ",Response time\nN,SIF-1,2026-11-01,pass,")
     assert first(study(f"{text}\n\n{tests}20 s")).meets_target
-    assert first(study(f"{text}\n\n{tests}55 s")).meets_target is False
+    assert first(study(f"{text}\n\n{tests}55 s")).meets_target is None
 
 
 @pytest.mark.parametrize(

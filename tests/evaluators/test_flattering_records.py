@@ -257,7 +257,7 @@ def test_a_test_of_a_part_resets_no_clock(partial):
         ORDERS.strip() + ",Findings\nN,W-1,SIF-1,PM,Closed,2026-11-01,Proof test,Failed",
         "Site,Component,Kind,Last test result\nN,LT-1,sensor,Fail",
         "Site,Component,Kind,Last tested\nN,LT-1,sensor,2020-01-01",
-        "Site,Barrier tag,Barrier type,Next test due\nN,SIF-1,sif,2023-01-01",
+        "Site,Barrier tag,Barrier type,Next test due\nN,SIF-1,sif,2026-10-01",
     ],
 )
 def test_bad_news_counts_in_a_column_that_its_table_does_not_have(table):
@@ -473,5 +473,6 @@ def test_a_revocation_holds_in_any_order_and_by_either_name_of_the_rule(store, r
 @pytest.mark.parametrize(("granted", "holds"), [("2026-09-01", False), ("2026-10-01", True)])
 def test_the_day_of_its_grant_tells_a_revoked_waiver_from_a_later_one(granted, holds):
     revoked = with_column(waiver("NC04", "SIF-1", granted="2026-09-01"), "Status", "Revoked")
-    for ended in (revoked, revoked.replace("2027-03-01", "2026-11-01")):
+    assert not meets(sheet(tested=LATE), waiver("NC04", "SIF-1", granted=granted), revoked)
+    for ended in (revoked.replace("2027-03-01", each) for each in ("", "2026-11-01")):
         assert meets(sheet(tested=LATE), waiver("NC04", "SIF-1", granted=granted), ended) is holds

@@ -146,8 +146,8 @@ def test_json_carries_the_cells_that_were_not_read(cli, command):
         "Cause,Frequency,Consequence,Barrier tag,PFD\nLeak,often,Fire,SIF-1,0.1"
     )
     Path("b.csv").write_text("Event,Logic,Inputs,Probability\nSIF-1,or,XV-1,\nXV-1,,,0.01")
-    (warning,) = json.loads(cli(*command, "a.csv", "b.csv", "--format", "json").out)["warnings"]
-    assert 'cannot read "often"' in warning
+    warnings = json.loads(cli(*command, "a.csv", "b.csv", "--format", "json").out)["warnings"]
+    assert 'cannot read "often"' in warnings[-1]
 
 
 def test_a_grid_says_that_it_is_incomplete(cli, unknown_release):

@@ -74,7 +74,7 @@ def _layers(subject: Subject) -> Iterator[str]:
             "credit in one scenario, and one fewer if the control system is the cause."
         )
     if "remark-only-searched" in found:
-        yield "Remarks in the sources were searched for words of trouble. No person has confirmed them, and the search misses some."
+        yield "Remarks were only searched for words of trouble, which misses some. Nobody has confirmed them."
     if "cause-floor" in found:
         yield f"A control loop fails at least {bg.figure(policy.bpcs_cause_floor)} times a year."
     if any(each.due for each in layers):

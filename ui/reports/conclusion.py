@@ -97,15 +97,24 @@ def headlines(subject: Subject) -> list[tuple[str, str, str]]:
     return [(name, f"{len(rows):,}", remarks[name]) for name, rows in groups.items()]
 
 
-def cautions(subject: Subject) -> Iterator[str]:
-    """What the four counts do not show."""
-    if over := [
+def _over_the_limit(people: bg.QraResult) -> list[str]:
+    return [
         site.name
-        for site in subject.people.sites
+        for site in people.sites
         if any(each.verdict == "intolerable" for each in site.places)
         or any(each.met is False for each in site.criteria)
-    ]:
+    ]
+
+
+def cautions(subject: Subject) -> Iterator[str]:
+    """What the four counts do not show."""
+    if over := _over_the_limit(subject.people):
         yield f"Individual or societal risk is over its limit at {words.some(over, 'site', 3)}."
+    elif subject.people.sites and (over := _over_the_limit(subject.study.qra(figures="adjusted"))):
+        yield f"Risk to people would be over its limit at {words.some(over, 'site', 3)} if the audit scores were counted."
+    sites = subject.people.sites
+    if unknown := [e.name for e in sites if any(at.verdict == "unknown" for at in e.places)]:
+        yield f"Risk to people is not shown to be tolerable at {words.some(unknown, 'site', 3)}."
     found = {each.rule: each.found for each in subject.check.rules}
     unverified = {(e.site, e.scenario) for e in subject.check.claims if e.verdict == "unverified"}
     trusting = sum((row.site, row.id) in unverified for row in subject.standings[MEETS])
@@ -121,7 +130,7 @@ def cautions(subject: Subject) -> Iterator[str]:
         (
             down,
             "barrier",
-            "cannot be relied on: bypassed, out of service, failed or overdue for a test",
+            "cannot be relied on: bypassed, out of service, failed, unfit or overdue for a test",
         ),
         (len(subject.warnings), "warning", "about the records must be read with these figures"),
         (unread, "sheet", "of the files could not be read as any known table"),

@@ -85,6 +85,7 @@ def controls(currency: str) -> list[Col]:
         "bypassed": "✗",
         "failed": "✗",
         "overdue": "✗",
+        "unfit": "✗",
         "due": "▲",
         "in date": "✓",
     }

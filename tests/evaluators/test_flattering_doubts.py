@@ -1,0 +1,155 @@
+"""What is only suspected of a layer, and whether every figure that rests on it says so.
+
+As it stands, the scenario is 0.1 x 0.01 x 0.01, which is just its target.
+"""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import barriergraph as bg
+from tests.evaluators.test_flattering_records import ORDERS, meets
+from tests.evaluators.test_flattery import (
+    FRESH,
+    HEAD,
+    TESTS,
+    first,
+    joined,
+    sheet,
+)
+from tests.helpers import TODAY, close, study, tables
+
+ITS_NAMES = st.sampled_from(["SIF-1", "10-SIF-1", "LT-1"])
+RECORD = "Site,Barrier tag,Failures,Demands\nN,{},{},10"
+EVENT_TREE = (
+    "Site,Event tree,fi\nN,Blocked,0.1/yr\n\n"
+    "Site,Event tree,Sequence,Fails,Works,Damage state\n"
+    "N,Blocked,1,,SIF-1,Safe\nN,Blocked,2,SIF-1,,Rupture\n\nSite,Event,Probability\nN,SIF-1,0.01"
+)
+
+
+def timed(table):
+    text = HEAD.replace("\n", ",Process safety time\n") + sheet().replace("\n", ",30 s\n")
+    return first(study(f"{text}\n{table}"))
+
+
+@given(ITS_NAMES)
+def test_failures_on_record_count_under_any_name_of_the_layer_or_a_part(tag):
+    assert meets(sheet(), RECORD.format(tag, 0))
+    assert not meets(sheet(), RECORD.format(tag, 5))
+
+
+@given(ITS_NAMES, st.sampled_from(["55 s", ">60 s", "1 min 15 s", "Did not close"]))
+def test_a_slow_stroke_counts_however_it_is_written(tag, time):
+    tests = TESTS.strip() + f",Stroke time\nN,{tag},2026-11-01,pass,"
+    assert timed(tests + "8 s").meets_target
+    assert not timed(tests + time).meets_target
+
+
+@given(
+    st.sampled_from(
+        ["Valve leaking through", "Tank No 4 valve stuck open", "Bypassed until repaired"]
+    )
+)
+def test_the_description_of_an_open_order_is_searched(text):
+    order = ORDERS + "N,W-1,SIF-1,PM,Open,,{}"
+    assert meets(sheet(), order.format("Paint the handrail"))
+    assert not meets(sheet(), order.format(text))
+
+
+@given(st.sampled_from(["Next test date", "Valid until", "Due date"]))
+def test_a_due_date_that_has_passed_counts_until_the_next_test(header):
+    tests = TESTS.strip() + f",{header}\nN,SIF-1,2026-06-01,pass,{{}}"
+    assert meets(sheet(), tests.format("2027-06-01"))
+    assert not meets(sheet(), tests.format("2026-09-01"))
+    assert meets(sheet(), tests.format("2026-09-01") + "\nN,SIF-1,2026-09-02,pass,")
+
+
+def test_a_namesake_is_judged_beside_the_other_layers():
+    parts = "Site,Barrier tag,Components\nN,10-SIF-1,{}"
+    assert meets(sheet(), parts.format("LT-9"))
+    assert not meets(sheet(), parts.format("Line 1"))
+
+
+@pytest.mark.parametrize(
+    ("parts", "words"), [("LT-1; XV-1", ""), ("LT-1; Inlet valve", ""), ("LT-1", "Closes XV-1")]
+)
+def test_a_verified_figure_needs_a_row_for_its_valve(parts, words):
+    text = "Site,Scenario,Cause,Frequency,Consequence,Target,Tag,Barrier,Barrier type,Components\n"
+    text += f"N,S-1,Overfill,0.1,Fire,1e-3,SIF-1,{words},sif,{parts}\n\n"
+    text += "Site,Barrier tag,Subsystem,Voting,Lambda DU,Test interval\n"
+    text += "N,SIF-1,Sensors,1oo1,3e-7/h,12 months"
+    assert first(study(text + "\nN,SIF-1,Final elements,1oo1,1e-6/h,12 months")).meets_target
+    assert first(study(text)).meets_target is None
+
+
+@given(st.sampled_from([("0.1", ""), ("", "removed")]))
+def test_what_a_verification_found_holds_up_the_base_case(found):
+    text = "Site,Scenario,Case,Cause,Frequency,Consequence,Target,Tag,PFD,Status\n"
+    text += "N,S-1,,Overfill,0.1,Fire,1e-3,SIF-1,0.01,\nN,S-1,verification,Overfill,0.1,Fire,1e-3,SIF-1,{},{}"
+    assert first(study(text.format("0.01", ""))).meets_target
+    assert first(study(text.format(*found))).meets_target is None
+
+
+@pytest.mark.parametrize("analysis", ["shared", "plan", "var", "event_trees"])
+def test_each_analysis_says_that_it_counts_a_layer_in_question(analysis):
+    for failures in (0, 5):
+        found = getattr(
+            study(joined(sheet(), EVENT_TREE, RECORD.format("SIF-1", failures))), analysis
+        )()
+        assert any("question" in each for each in found.warnings) is bool(failures)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        TESTS + "N,SIF-1,2026-11-01,zorb",
+        "Site,Barrier tag,Availability\nN,SIF-1,under repair",
+        "Site,Barrier tag,Effective\nN,SIF-1,no",
+    ],
+)
+def test_a_barrier_that_earns_nothing_is_never_listed_as_in_date(table):
+    worst = study(joined(sheet(), table)).register().barriers[0]
+    assert (worst.name, worst.status, worst.down) == ("SIF-1", "unfit", True)
+
+
+@pytest.mark.parametrize(
+    "needs",
+    [
+        "Site,Barrier tag,Barrier\nN,SIF-1,High level closes XV-1",
+        "Site,Event,Logic,Inputs,Probability\nN,SIF-1,or,LT-1; XV-1,\nN,LT-1,,,0.001\nN,XV-1,,,0.005",
+    ],
+)
+def test_a_part_has_the_stake_of_the_layer_that_needs_it(needs):
+    valve = f"Site,Barrier tag,Last tested,Test interval\nN,XV-1,{FRESH}"
+    rows = {each.name: each for each in study(joined(sheet(), needs, valve)).register().barriers}
+    assert rows["XV-1"].at_stake == close((1e-3 - 1e-5) / 1e-5)
+
+
+def test_a_wider_gap_is_worse_though_the_frequency_fell():
+    was = study(joined(sheet().replace("1e-05", "5e-06")))
+    now = study(joined(sheet().replace("1e-05", "1e-07").replace(",0.1,", ",0.05,")))
+    assert [each.change for each in was.diff(now).scenarios] == ["worse"]
+
+
+@given(st.integers(2, 40))
+def test_a_suggestion_for_a_task_is_never_rounded_down(times):
+    suggested = study(joined(sheet())).suggest_for_task(times)
+    a_year = float(suggested.reason.split(": ")[-1].split()[0])
+    assert 1 <= suggested.value * times / a_year * (1 + 1e-9) < 10**0.5 * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("revised", ["", "No credit", None])
+def test_an_edit_of_one_cell_does_not_keep_a_layer_that_its_file_drops(tmp_path, revised):
+    text = HEAD + sheet()
+    *kept, last = text.strip().split("\n")
+    kept += [] if revised is None else [last.replace("relief,0.01", f"relief,{revised}")]
+    line = bg.Knot("", only="Fire S-1").threat("Overfill S-1")
+    with bg.open_store(tmp_path / "s.db") as store:
+        store.save(store.draft_import(*tables(text)), who="Engineer")
+        editor = store.edit("N")
+        editor.do(bg.SetBarrier(line, "PSV-1", {"Basis": "Calculation 7"}))
+        store.save(store.draft_edit(editor), who="Engineer")
+        assert first(store.study(as_of=TODAY)).meets_target
+        store.save(store.draft_import(*tables("\n".join(kept))), who="Engineer")
+        assert first(store.study(as_of=TODAY)).credited_frequency == close(1e-3)
