@@ -9,6 +9,7 @@ from ingest.values.cells import figure_in, small_figure
 from kb.names import tag_key
 
 _OF_TARGETS = re.compile(r"(?i)\b(tmel|tef|tolerab|target|criteri|acceptab)")
+_OF_A_LAYER = re.compile(r"(?i)\b(pfd|rrf)")
 _LOG = re.compile(r"[-−][2-9]")
 
 
@@ -40,21 +41,34 @@ def _classes(cell: str, codes: Set[str]) -> Iterator[str]:
     return (code for code in codes if key.startswith(f"{code} ") and not _figure(cell))
 
 
-def criteria_in(name: str, rows: list[list[str]], codes: Set[str]) -> Criteria | None:
-    """`codes` are the keys of the worksheet's severities."""
-    called = [row for row in rows if any(map(_OF_TARGETS.search, row))]
-    if not (called or _OF_TARGETS.search(name)):
-        return None
-    by_class: dict[str, float] = {}
-    over: dict[int, list[str]] = {}  # the classes that head each column
-    figures = set()
+def _figures(rows: list[list[str]]) -> Iterator[dict[int, float]]:
+    """Each row's, by their place. Those beside or under the word PFD are no targets."""
+    heads: list[str] = []
     for row in rows:
         found = {at: figure for at, cell in enumerate(row) if (figure := _figure(cell))}
+        yield {
+            at: figure
+            for at, figure in found.items()
+            if not any(map(_OF_A_LAYER.search, (*heads[at : at + 1], *row[max(at - 1, 0) : at])))
+        }
+        heads = heads if found or not any(row) else row
+
+
+def criteria_in(name: str, rows: list[list[str]], codes: Set[str]) -> Criteria | None:
+    """`codes` are the keys of the worksheet's severities."""
+    called = [any(map(_OF_TARGETS.search, row)) for row in rows]
+    says_so = any(called) or bool(_OF_TARGETS.search(name))
+    if not says_so:  # then a bare number is as likely a row's as a class's
+        codes = {each for each in codes if not each.isdecimal()}
+    by_class: dict[str, float] = {}
+    over: dict[int, list[str]] = {}  # the classes that head each column
+    figures, targets = set[float](), set[float]()
+    for row, found, is_called in zip(rows, _figures(rows), called, strict=True):
         named = {at: list(_classes(cell, codes)) for at, cell in enumerate(row) if cell}
         for at, figure in found.items():
             for code in [code for some in named.values() for code in some] or over.get(at, []):
                 by_class[code] = min(figure, by_class.get(code, 1))
-        figures |= set(found.values())
+        figures.update(found.values())
+        targets.update(found.values() if is_called else ())
         over = over if found else named
-    targets = {figure for row in called for cell in row if (figure := _figure(cell))}
-    return Criteria(by_class, figures, targets) if figures else None
+    return Criteria(by_class, figures, targets) if by_class or (says_so and figures) else None

@@ -35,6 +35,7 @@ Suspicion = Literal[
     "verdict",
     "trouble",
     "due",
+    "next",
     "count",
     "further",
     "time",

@@ -199,13 +199,6 @@ class Rows:
             self.open_columns.append(found := OpenColumn(at, mapping, cells))
         return found
 
-    def value_of(self, text: str, column: Column) -> Any:
-        """Of a cell that is not read, as if it stood in this column. None if it could not."""
-        try:
-            return value(column, text, self.style)
-        except Unreadable:
-            return None
-
     def settle_style(self, options: ReadOptions) -> None:
         """What the user did not say about decimals and dates, the sheet's clear cells may."""
         self._note_currencies()

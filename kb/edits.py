@@ -9,12 +9,13 @@ from msgspec.structs import replace
 from kb.change import Change, label
 from kb.errors import InputError
 from kb.graph import Graph, edge_ends
-from kb.model import Edge, Item, Key, Node, columns, in_full, shown
+from kb.model import EDITED, Edge, Item, Key, Node, columns, in_full, shown
 from kb.names import is_site, listed
 from kb.schema.barriers import Barrier
 from kb.schema.scenarios import Assumes, Claims, EndsIn, StartsWith
 from kb.schema.waivers import Waiver
 from kb.settle import settle
+from kb.statements import statements
 
 
 class Clash(Struct, frozen=True):
@@ -99,7 +100,10 @@ def _amending(item: Item, was: Item | None) -> Item:
     """What gives credit must not outlive its row in the file, though it has been edited since."""
     if not (isinstance(item, Claims | Assumes | Waiver) and was and was.origins) or item.said:
         return item
-    file = next((each.amends for each in was.origins if each.amends), was.origins[0].file)
+    # Where no file gave a claim its figure, the credit is an edit's own.
+    rows = (each for each in statements(was) if not isinstance(each, Claims) or each.rated)
+    files = (each.amends or each.file for row in rows for each in row.origins)
+    file = next((each for each in files if not each.endswith(EDITED)), "")
     return replace(item, origins=tuple(replace(each, amends=file) for each in item.origins))
 
 

@@ -45,6 +45,16 @@ def removed(before: Graph, after: Graph) -> Iterator[str]:
         )
 
 
+def dropped_edits(before: Graph, items: Iterable[Item]) -> Iterator[str]:
+    names = {
+        f"{before.node(each.target).name} in {before.node(each.source).name}"
+        for each in items
+        if isinstance(each, Claims | Assumes) and any(row.amends for row in each.origins)
+    }
+    if names:
+        yield f"Drops the edits to what the file no longer credits: {listed(sorted(names))}."
+
+
 def kept_from_edits(after: Graph, imported: Graph) -> Iterator[str]:
     """A layer that was added by an edit is in no file, and so no file takes it away."""
     given = {(each.source, each.qualifier) for each in imported.all(StartsWith)}

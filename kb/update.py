@@ -30,7 +30,14 @@ from kb.schema.waivers import Waiver, Waives
 from kb.schema.worksheet import CONDITION_COLUMNS
 from kb.settle import settle
 from kb.statements import together, without
-from kb.surprises import kept_from_edits, no_longer_named, removed, same_story, still_applied
+from kb.surprises import (
+    dropped_edits,
+    kept_from_edits,
+    no_longer_named,
+    removed,
+    same_story,
+    still_applied,
+)
 
 # A row with no site speaks for every site that its file names, behind this mark.
 EVERY = "*"
@@ -55,8 +62,8 @@ def updated(
         return settle(imported), []
     withdrawn = _withdrawn(graph, imported, files, replace)
     items = _keep(graph, withdrawn)
-    for key in list(_edits_of_dropped_rows(graph, imported, withdrawn)):
-        items.pop(key, None)
+    dropped = [key for key in _edits_of_dropped_rows(graph, imported, withdrawn) if key in items]
+    edits = [items.pop(key) for key in dropped]
     taken = _taken_over(Graph(items), imported, graph)
     notes = [
         f"Takes over {count(len({s.source for s in starts}), 'scenario')} from {file}."
@@ -73,6 +80,7 @@ def updated(
     moved = {start.source for starts in taken.values() for start in starts}
     notes += removed(graph, after)
     notes += no_longer_named(after, imported, files)
+    notes += dropped_edits(graph, edits)
     notes += kept_from_edits(after, imported)
     notes += still_applied(graph, after, files, moved)
     return after, notes
@@ -171,9 +179,10 @@ def _edits_of_dropped_rows(
     given = {(each.source, each.qualifier) for each in imported.all(StartsWith)}
     for item in (*graph.all(Claims), *graph.all(Assumes), *graph.all(Waiver)):
         now = imported.keyed(type(item)).get(item.key)
-        if now and not (isinstance(now, Claims) and now.pfd is None):
-            continue
         amended = [Origin(each.amends, scope=each.scope) for each in item.origins if each.amends]
+        unrated = isinstance(item, Claims) and isinstance(now, Claims) and item.rated > now.rated
+        if now and not (unrated and amended):
+            continue
         from_a_file = amended or not all(each.file.endswith(EDITED) for each in item.origins)
         retold = isinstance(item, Claims) and (item.source, item.qualifier) in given
         if any(map(withdrawn, amended)) or (retold and from_a_file):

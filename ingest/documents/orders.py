@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
@@ -69,12 +69,18 @@ def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) 
     for order in orders:
         if order.written != order.tag:
             places[order.item].add(tag_key(order.written))
-    records, unknown = [], defaultdict(list)
+    records: list[Record] = []
+    unknown = defaultdict(list)
     for order in orders:
         why = _of_no_barrier(order, known, failed) if sift else None
+        records += _of_other_devices(order, known)
         if why:
             unknown[order.item].append(order)
-        elif not order.may_have_failed and (order.faults or not order.no_test):
+        if (
+            (not why or order.tag in known)
+            and not order.may_have_failed
+            and (order.faults or not order.no_test)
+        ):
             whole = order.item[1] in known.barriers
             day = order.fields.get("day")
             records.append(Record(order.parts.rows, order.row, order.tag, order.faults, day, whole))
@@ -91,6 +97,20 @@ def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) 
     for rows in (each.rows for each in exports):
         if not rows.index.keys() & set(_RESULTS):
             rows.notes.append("No column gives a result, so no order counts as a passed test.")
+
+
+def _of_other_devices(order: Order, known: KnownTags) -> Iterator[Record]:
+    """One order may tell of the failures of several, and is booked to only one."""
+    rows, row = order.parts.rows, order.row
+    if (order.may_have_failed or order.faults) and columns.WORK in rows.index:
+        for column in (rows.as_open(columns.WORK), *order.faults):
+            told = troubles(column.cells.get(row.number, ""), record=True)
+            tags = (
+                tag for e in told if not e.mended for tag, _, _ in tags_in(e.before(e.sentence))
+            )
+            for name in dict.fromkeys(tag.text for tag in tags if tag.kind != "other"):
+                if name in known and tag_key(name) != order.item[1]:
+                    yield Record(rows, row, name, [column], order.fields.get("day"), False)
 
 
 def _remember_a_fault(orders: list[Order]) -> None:

@@ -61,15 +61,15 @@ def repeat_dittos(rows: Rows, of_layers: Iterable[int] = ()) -> None:
     """Taken as a name, "as above" would hide what a layer is, and what it shares."""
     every = set[str]().union(*(row.cells for row in rows.rows))
     if dittos := {text for text in every if len(text) < 16 and DITTO.fullmatch(text)}:
-        above = [""] * len(rows.rows[0].cells)
+        above: list[str | None] = [""] * len(rows.rows[0].cells)
         figures = {at for column, at in rows.index.items() if column.form is Form.PFD}
         figures.update(of_layers)
-        for before, row in zip([None, *rows.rows], rows.rows, strict=False):
-            if before and any(before.number < at < row.number for at in rows.breaks):
-                above = [""] * len(above)  # what it repeats is struck through
+        for before, row in zip([0, *(e.number for e in rows.rows)], rows.rows, strict=False):
+            if any(before < at < row.number for at in rows.breaks):
+                above = [None] * len(above)  # what it repeats is struck through, and so unknown
             for at, cell in enumerate(row.cells):
                 if cell in dittos:
-                    row.cells[at] = above[at]
+                    row.cells[at] = cell if (text := above[at]) is None else text
                 elif cell or at in figures:  # a blank name goes on, and a blank PFD claims nothing
                     above[at] = cell
 

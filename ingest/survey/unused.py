@@ -59,8 +59,11 @@ _REQUIRED: dict[str, Suspicion] = {
     "pfd": "required pfd",
     **dict.fromkeys(("credit", "sil", "layer"), "required credits"),
 }
-_NEXT_TEST = re.compile(r"(?i)\bnext\b.*\b(test|inspection|overhaul)|valid (until|to)")
-_A_TIME = re.compile(r"(?i)\b(response|closing|closure|stroke|travel|reaction) time")
+_NEXT_TEST = re.compile(r"(?i)next.*(test|inspection|overhaul|due)|valid.?(until|to)")
+_NOT_NEXT = re.compile(r"(?i)review|previous|last")
+_A_TIME = re.compile(
+    r"(?i)(response|clos(e|ing|ure)|strok(e|ing)|travel|reaction).?time|time.to.close"
+)
 _PROSE = re.compile(
     r"remark|comment|finding|observation|outcome|result|status|health|issue|defect|deficien"
     r"|long ?(te?xt|desc)|(notes?|log|details?|condition)$|narrative|feedback|confirmation"
@@ -92,6 +95,8 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     if why == OF_ACTIONS:
         return ("advice",)
     found: list[Suspicion] = ["verdict"] if _is_a_verdict(field, fields) else []
+    if _NEXT_TEST.search(field.header.label) and not _NOT_NEXT.search(field.header.label):
+        found.append("next")
     if field.role == UNKNOWN:
         return (*found, *_of_a_worksheet(field, fields))
     if why == "it holds remarks":
@@ -128,11 +133,9 @@ def _tells_apart(sheet: Found, field: Field) -> bool:
         return not has_ids and (tagged or not counts_rows(field.cells, sheet))
     if why == STORY:
         return leads or not has_ids
-    return (
-        leads
-        and why in ("it names a document", PROCESS_FIGURE, "it says who and when")
-        and not (has_ids and why == "it says who and when")
-    )
+    if why in (PROCESS_FIGURE, "it says who and when"):
+        return leads and not has_ids
+    return leads and why == "it names a document"
 
 
 def _is_a_further_end(field: Field, fields: Sequence[Field]) -> bool:
@@ -199,9 +202,11 @@ def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[
     label = field.header.label
     if table in (TESTS, WORK_ORDERS) and _A_TIME.search(label):
         return ("time",)
-    if table is TESTS or table.kind is Barrier:
-        due = "due" in field.header.terms and "review" not in label.lower()
-        return ("due",) if due or _NEXT_TEST.search(label) else ()
+    if table in (TESTS, WORK_ORDERS) or table.kind is Barrier:
+        if _NOT_NEXT.search(label):
+            return ()
+        due = "due" in field.header.terms and table is not WORK_ORDERS  # an order has its own
+        return ("next",) if _NEXT_TEST.search(label) else ("due",) if due else ()
     hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)
     dated = (
         hit and hit[1] is LAST_TESTED and field.cells.share(lambda t: parses(LAST_TESTED, t, ""))
@@ -259,9 +264,8 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
         found.append("remarks")
     if layers:
         found += ["state" if _is_a_verdict(field, fields) else "denial"]
-        is_due = "due" in terms and not having(
-            fields, RECOMMENDATION
-        )  # then it is the layer's date
+        # Beside a recommendation, a bare due date is that one's.
+        is_due = "due" in terms and not having(fields, RECOMMENDATION)
         if is_due or any(_completes(pair, field, fields) for pair in _PAIRS):
             found.append("test")
         has_parts = having(fields, NEEDS) and having(fields, CAUSE_LINKS[0].column)

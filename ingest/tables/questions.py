@@ -25,9 +25,10 @@ from ingest.tables.notes import (
     asks_for,
     count_in_words,
 )
-from ingest.tables.remarks import is_a_remark, is_down, troubled
+from ingest.tables.remarks import is_a_remark, is_down, says_it_is_down, troubled
 from ingest.tables.scenarios import Group
-from ingest.values.cells import figure_in
+from ingest.values.cells import choice, figure_in
+from ingest.values.dates import earliest_day
 from kb.graph import named_id
 from kb.model import columns
 from kb.names import text_key
@@ -57,6 +58,10 @@ ASKS = {
         'Rows that differ only under "{}" are read as one scenario, with the layers of all. Make '
         "that column the Asset, the Scenario or a Detail in the mapping, or ignore it there."
     ),
+    "dates in": (
+        'The day under "{}" has passed with no later test. Record the test, give the barrier its Test '
+        "interval, or confirm that the day bears on nothing."
+    ),
     "blanks in": (
         'The frequency is for one occasion, and "{}" is blank. Fill it in, or confirm that there '
         "is one a year."
@@ -78,6 +83,10 @@ ADVISED = (
     "A recommendation asks for a layer that has credit already. Give the layer a Status, or "
     "confirm that it is in place."
 )
+OUT = (
+    "One row gives a layer a Status that would hold in every scenario. Correct it, or confirm that "
+    "the layer works in the others."
+)
 TO_COME = (
     "A modifier or an enabling condition is called proposed or new. Move it to a Case of its own, "
     "or confirm that it holds today."
@@ -91,8 +100,13 @@ IN_A_CAUSE = (
 def may_ask(rows: Rows) -> bool:
     counted = (count_in_words(text, 1.0) for each in _OF_THE_CAUSE for text in rows.texts(each))
     named = (text for column, _ in CONDITION_COLUMNS.values() for text in rows.texts(column))
-    loose = Around(rows).matters or any(map(denial, named))
+    loose = Around(rows).matters or any(map(denial, named)) or any(map(_is_out, rows.texts(STATUS)))
     return bool(rows.open_columns or loose or rows.texts(RECOMMENDATION) or any(counted))
+
+
+def _is_out(status: str) -> bool:
+    """A status that is none of ours, and says how the plant is and not what has credit."""
+    return bool(status) and not choice(STATUS, status) and says_it_is_down(status)
 
 
 class Questions:
@@ -108,6 +122,8 @@ class Questions:
                     self.kin[key] += numbers
         self._of_kin: dict[tuple[object, ...], list[int]] = {}
         self.around = Around(rows)
+        self._next_tests = [each for each in rows.open_columns if "next" in each.mapping.may_be]
+        self._of_barriers = bool(self._next_tests) or any(map(_is_out, rows.texts(STATUS)))
 
     def _numbers(self, group: Group) -> list[int]:
         blocks = (block for block in group.blocks if block.rows is self.rows)
@@ -139,8 +155,20 @@ class Questions:
                     if is_down(cell, layer):  # then it is so in every scenario
                         barrier = named_id(Barrier, row.site_key, layer.name)
                         ask(self.builder, row, barrier, topic, asks, cell)
+        for layer in layers if self._of_barriers else ():
+            self._ask_of_its_barrier(layer, named_id(Barrier, row.site_key, layer.name), row)
         for asked in (*self.around.asks(group, layers), *self._of_its_words(group, layers)):
             _raise(self.builder, row, scenario, *asked)
+
+    def _ask_of_its_barrier(self, layer: Claimed, barrier: str, row: Row) -> None:
+        """What its row says that holds in every scenario."""
+        if _is_out(status := self.rows.text(layer.row, STATUS)):
+            ask(self.builder, row, barrier, f"words in {STATUS.header}", OUT, status)
+        for column in self._next_tests:
+            header, cell = column.mapping.header, column.cells.get(layer.row.number, "")
+            if due := earliest_day(cell, self.rows.style.dates):
+                asks = ASKS["dates in"].format(header)
+                ask(self.builder, row, barrier, f"dates in {header}", asks, cell, due=due)
 
     def _of_its_words(self, group: Group, layers: Sequence[Claimed]) -> Iterator[Asked]:
         first = group.blocks[0]

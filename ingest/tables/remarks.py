@@ -22,6 +22,11 @@ def is_down(remark: str, layer: Claimed) -> bool:
     return any(not e.of_credit and names_outright(e.about, layer.name, "") for e in told)
 
 
+def says_it_is_down(text: str) -> bool:
+    """Of a cell that is about one layer alone."""
+    return any(each.denied and not each.of_credit for each in sentences(text))
+
+
 def _retells(trouble: Trouble, story: str) -> bool:
     """As "Outlet blocked by wax" does, where that is the cause."""
     words = trouble.words.split()[-1][:4]

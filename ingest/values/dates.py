@@ -1,6 +1,7 @@
 """Dates."""
 
 import re
+from contextlib import suppress
 from datetime import date, timedelta
 
 from ingest.values.numbers import Unreadable
@@ -40,6 +41,16 @@ def day(text: str, order: str | None = None) -> date:
     if re.fullmatch(r"[2-7]\d{4}(\.\d+)?", words):
         return _EXCEL_EPOCH + timedelta(days=int(float(words)))
     return _named_month(words)
+
+
+def earliest_day(text: str, order: str | None) -> date | None:
+    """Of those that a cell which is not read may mean."""
+    days = []
+    for each in [order] if order else ["dmy", "mdy"]:
+        with suppress(Unreadable):
+            days.append(day(text, each))
+    years = re.findall(r"(?<!\d)20\d\d(?!\d)", text)  # as in "Q3 2025"
+    return min(days or [date(int(each), 1, 1) for each in years], default=None)
 
 
 def _named_month(words: str) -> date:

@@ -364,6 +364,11 @@ class Claims(InCase, frozen=True):
         ),
     ] = None
 
+    @property
+    def rated(self) -> bool:
+        """It has a PFD, or what gives one."""
+        return bool(self.pfd or self.entry or self.features)
+
 
 class Assumes(InCase, frozen=True):
     """From a scenario to a condition."""

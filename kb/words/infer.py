@@ -126,7 +126,8 @@ def condition_type(text: str) -> str | None:
     return _first(_CONDITION_WORDS, text.lower())
 
 
-def is_conditional(text: str) -> bool:
-    """As "Death if present" is: it names another condition only to follow on from it."""
-    kinds = sum(bool(pattern.search(text.lower())) for _, pattern in _CONDITION_WORDS)
-    return kinds > 1 or bool(re.search(r"(?i)\b(given|if|when|after|once)\b", text))
+def own_condition(text: str) -> str | None:
+    """The one thing that it is the chance of. "Death if present" only follows on from presence."""
+    head = re.split(r"\b(?:given|if|when|after|once)\b", text.lower())[0]
+    kinds = [kind for kind, pattern in _CONDITION_WORDS if pattern.search(head)]
+    return kinds[0] if len(kinds) == 1 else None

@@ -25,17 +25,20 @@ _A_TOTAL = re.compile(
     r"(?i)^(grand total|frequency of|(total|overall|aggregate|combined|mitigated|remaining|residual)"
     r"\b.*\b(pfd|rrf|frequency|likelihood|gap|risk|credits?|ipls|layers)\b)"
 )
-_MECHANICAL = re.compile(r"(?i)leak|gasket|flange|ruptur|corro|seal|packing")
+_MECHANICAL = re.compile(r"(?i)leak|gasket|flange|ruptur|corro|packing")
+_AFTER_ITS_NAME = re.compile(
+    r"(?i)[,;:(]| (?:and|with|on|in|at|of|for|from|to|by|per|plus|that|which) "
+)
 
 
 def _type_by_its_words(state: BarrierState) -> str | None:
-    """Any of its words may say what "other" is. Only its first words can overturn a real type."""
+    """Any of its words may say what "other" is. Only those that name it can overturn a real type."""
     barrier = state.barrier
     if barrier.type == "other":
         return infer.barrier_type(barrier.name, barrier.description or "")
     tag = barrier.name.split()[0] if any(map(str.isdigit, barrier.name.split()[0])) else ""
     if barrier.type and barrier.type not in infer.types_named(tag):
-        kind = infer.barrier_type("", " ".join((barrier.description or barrier.name).split()[:2]))
+        kind = infer.barrier_type("", _AFTER_ITS_NAME.split(barrier.description or barrier.name)[0])
         return (
             kind if barrier.type == "passive" or kind in ("bpcs", "training", "signage") else None
         )
@@ -85,8 +88,7 @@ def type_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
 def _overlapping(credited: list[Assumption]) -> Iterator[tuple[list[Assumption], float]]:
     """Each set with the most that it may come to."""
     for kind in ("ignition", "occupancy"):
-        some = [each for each in credited if infer.condition_type(each.name) == kind]
-        if len(some := [each for each in some if not infer.is_conditional(each.name)]) > 1:
+        if len(some := [each for each in credited if infer.own_condition(each.name) == kind]) > 1:
             yield some, min(sum(each.probability for each in some), 1)
     for whole in (each for each in credited if each.name in _UNNAMED):
         others = [each.probability for each in credited if each is not whole]

@@ -11,14 +11,10 @@ from kb.bad_news import is_cleared
 from kb.graph import named_id
 from kb.model import Flaw, Item, columns
 from kb.names import ROUNDING, listed, tag_key
-from kb.schema.barriers import (
-    Barrier,
-)
+from kb.schema.barriers import Barrier
 from kb.schema.conventions import SeverityClass
 from kb.schema.questions import ROUTINE, Raises, SheetQuestion
-from kb.schema.scenarios import (
-    StartsWith,
-)
+from kb.schema.scenarios import Claims, StartsWith
 from kb.views import barriers_named
 from kb.words.figures import pfd_in_words
 from kb.words.remarks import troubles
@@ -270,8 +266,9 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
         said = denial.words if denial and not denial.certain else None
         if layer.state.type == "relief" and (spare := _SPARE.search(words)):
             said = said or spare[0]
-        if not denial and layer.claim.basis:
-            found = troubles(layer.claim.basis, record=False)
+        typed = assessment.facts.graph.keyed(Claims).get(layer.claim.key, layer.claim)
+        if not denial and typed.basis:  # the library words a basis where none is typed
+            found = troubles(typed.basis, record=False)
             said = said or next((each.words for each in found if not each.mended), None)
         if said and layer.claim.status != "existing":
             yield Question(

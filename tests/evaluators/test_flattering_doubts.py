@@ -3,6 +3,8 @@
 As it stands, the scenario is 0.1 x 0.01 x 0.01, which is just its target.
 """
 
+from datetime import date, timedelta
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -151,5 +153,89 @@ def test_an_edit_of_one_cell_does_not_keep_a_layer_that_its_file_drops(tmp_path,
         editor.do(bg.SetBarrier(line, "PSV-1", {"Basis": "Calculation 7"}))
         store.save(store.draft_edit(editor), who="Engineer")
         assert first(store.study(as_of=TODAY)).meets_target
-        store.save(store.draft_import(*tables("\n".join(kept))), who="Engineer")
+        draft = store.draft_import(*tables("\n".join(kept)))
+        assert revised or any("Drops the edits" in each for each in draft.notes)
+        store.save(draft, who="Engineer")
         assert first(store.study(as_of=TODAY)).credited_frequency == close(1e-3)
+
+
+@given(st.sampled_from(["Next test date", "Valid until", "NextDue"]), st.sampled_from([7, 30, 90]))
+def test_the_next_test_may_be_due_soon_after_the_last(header, days):
+    tests = TESTS.strip() + f",{header}\nN,SIF-1,{{}},pass,{{}}"
+    for ago, holds in ((days - 1, True), (days + 1, False)):
+        tested = date.fromisoformat(TODAY) - timedelta(ago)
+        assert meets(sheet(), tests.format(tested, tested + timedelta(days))) is holds
+
+
+def test_a_due_date_counts_in_either_order_and_from_any_record():
+    register = "Site,Barrier tag,Next test\nN,SIF-1,{}"
+    assert meets(sheet(), register.format("03/04/2027"))
+    assert not meets(sheet(), register.format("12/11/2026"))  # 12 November has passed
+    order = ORDERS.strip() + ",{}\nN,W-1,SIF-1,PM,Closed,2026-06-02,Proof test,2026-09-01"
+    assert meets(sheet(), order.format("Due date"))
+    assert not meets(sheet(), order.format("Next due"))
+
+
+@given(
+    st.integers(1, 119),
+    st.sampled_from(
+        [
+            ("Stroke time", "{s}"),
+            ("ValveStrokeTime", "approx {s} s"),
+            ("closing_time_ms", "{s}000"),
+            ("Stroke time", "{s}000 ms"),
+            ("Closing time (min)", "{s} sec"),
+            ("Response time", "{m}:{rest:02}"),
+            ("Response time", "{m} min {rest} s"),
+            ("Stroke time", "XV-100 opened in 1 s; closed in {s} s"),
+        ]
+    ),
+    st.booleans(),
+)
+def test_a_time_holds_a_layer_up_only_if_it_is_too_long(seconds, written, in_an_order):
+    header, form = written
+    time = form.format(s=seconds, m=seconds // 60, rest=seconds % 60)
+    table = TESTS.strip() + f",{header}\nN,SIF-1,2026-11-01,pass,{time}"
+    if in_an_order:
+        table = ORDERS.strip() + f",{header}\nN,W-1,LT-1,PM,Closed,2026-11-01,Proof test,{time}"
+    assert bool(timed(table).meets_target) is (seconds <= 30)
+
+
+def test_an_order_counts_against_each_device_that_it_says_has_failed():
+    order = ORDERS + "N,W-1,V-100,CM,Closed,2026-11-01,{}"
+    other = sheet("LT-9", relief="Line 9", id="S-2").replace("SIF-1", "SIF-2").replace("V-1", "V-2")
+    assert meets(sheet() + other, order.format("SIF-2 failed to trip; PSV-1 lifted as set"))
+    assert not meets(sheet() + other, order.format("SIF-2 failed to trip; PSV-1 failed to lift"))
+    assert not meets(sheet() + other, order.format("SIF-2 and SIF-1 failed to trip"))
+
+
+@given(st.sampled_from([("2020-11-01", "pass"), ("2026-11-01", "F")]))
+def test_a_test_record_counts_though_it_lists_the_parts_too(bad):
+    text = HEAD.replace("Last tested", "Remarks") + sheet(tested=",12 months")
+    text += "\nSite,SIF,Sensor,Logic solver,Final element,Test date,Pass/Fail\n"
+    text += "N,SIF-1,LT-1,SIS,XV-1,{},{}"
+    assert first(study(text.format("2026-11-01", "pass"))).meets_target
+    assert not first(study(text.format(*bad))).meets_target
+
+
+@given(st.sampled_from(["Out of service", "Bypassed", "Failed"]))
+def test_a_layer_that_is_down_in_one_row_is_in_doubt_in_all(status):
+    text = HEAD.replace("\n", ",Status\n") + sheet().replace("\n", ",existing\n")
+    text += sheet(id="S-2").replace("\n", ",{}\n")
+    assert first(study(text.format("existing", "existing"))).meets_target
+    assert first(study(text.format("Not credited", "existing"))).meets_target
+    assert not first(study(text.format(status, "existing"))).meets_target
+
+
+@pytest.mark.parametrize(("given_as", "earns"), [("PFD", ""), ("Library entry", "Relief valve")])
+def test_an_edit_outlives_an_import_of_the_same_file(tmp_path, given_as, earns):
+    text = f"Site,Scenario,Cause,Frequency,Consequence,Tag,Barrier type,{given_as}\n"
+    files = tables(f"{text}N,S-1,Overfill,0.1,Fire,PSV-1,relief,{earns}")
+    with bg.open_store(tmp_path / "s.db") as store:
+        store.save(store.draft_import(*files), who="Engineer")
+        for change in ({"PFD": "0.1"}, {"Basis": "Calculation 7"}):
+            editor = store.edit("N")
+            editor.do(bg.SetBarrier(bg.Knot("", only="Fire").threat("Overfill"), "PSV-1", change))
+            store.save(store.draft_edit(editor), who="Engineer")
+            store.save(store.draft_import(*files), who="Engineer")
+            assert first(store.study(as_of=TODAY)).credited_frequency == close(0.01)

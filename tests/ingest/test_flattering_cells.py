@@ -3,6 +3,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from openpyxl.styles import Font
 
 import barriergraph as bg
 from tests.helpers import TODAY, as_csv, as_xlsx, close
@@ -24,13 +25,15 @@ def test_a_typed_target_does_not_hide_the_stricter_one_of_its_class(strict):
     [
         "Category|Tolerable frequency\nC1 - Catastrophic|1e-6\nC2 - Major|{}",
         "Severity|C1|C2\nTMEL|1e-6|{}",
+        "Class|Limit per year\nC1|1e-6\nC2|{}",
+        "SIF|Target PFD\nSIF-1|1e-6\n\nCorporate|TMEL\nAll|{}",
         "Study|Tank farm\nCorporate TMEL|{}",
     ],
 )
 def test_criteria_count_in_any_layout(criteria):
     lopa = cells(f"{CLASSED}|IPL|PFD\n1|Leak|0.01|One fatality|C2|Dike|0.01")
     for target, holds in (("1e-5", False), ("1e-4", True)):
-        assert meet(as_xlsx({"LOPA": lopa, "Criteria": cells(criteria.format(target))})) is holds
+        assert meet(as_xlsx({"LOPA": lopa, "Sheet2": cells(criteria.format(target))})) is holds
 
 
 @given(st.sampled_from(["Item", "Line number", "Material", "Project"]))
@@ -101,3 +104,37 @@ def test_questions_are_asked_of_a_scenario_that_two_files_share():
     more = "Site|Scenario|Case|Cause|Consequence|IPL|PFD\nN|1|Upgrade|Overfill|Fire|PSV-1|0.01"
     files = as_csv(cells(base), "a.csv"), as_csv(cells(more), "b.csv")
     assert bg.read(*files, as_of=TODAY).risk().scenarios[0].meets_target is None
+
+
+def test_a_ditto_under_a_struck_row_is_unknown():
+    sheet = "Scenario|Cause|IEF|Multiplier|Consequence|TMEL|IPL|PFD\n"
+    sheet += "1|Hose|0.01|20|Fire|1e-4|Dike|0.01\n2|Seal|0.01|{}|Spill|1e-4|Dike|0.01"
+
+    def strike(book):
+        for cell in book.active[2]:
+            cell.font = Font(strike=True)
+
+    assert meet(as_xlsx({"LOPA": cells(sheet.format(1))}, touch=strike))
+    assert not meet(as_xlsx({"LOPA": cells(sheet.format("ditto"))}, touch=strike))
+
+
+@given(st.sampled_from(["", " given a release", " if not ignited at once"]))
+def test_two_ways_to_ignite_are_never_multiplied_on_trust(words):
+    sheet = f"{HEAD}|Conditional modifier|Modifier probability\n"
+    sheet += "1|Leak|0.1|Fire|1e-5|Dike|0.01|Immediate ignition|0.1\n|||||||{}|0.1"
+    assert meet(sheet.format("Explosion given ignition"))
+    assert not meet(sheet.format(f"Delayed ignition{words}"))
+
+
+@given(st.sampled_from(["Annual operator refresher training", "Tank inlet level control loop"]))
+def test_the_words_that_name_a_layer_may_overturn_its_type(words):
+    sheet = f"{HEAD}|Barrier type\n1|Leak|0.1|Fire|1e-3|{{}}|0.01|sif"
+    assert meet(sheet.format("High level trip with operator training"))
+    assert not meet(sheet.format(words))
+
+
+def test_a_worksheet_may_give_the_day_of_the_next_test():
+    sheet = f"{HEAD}|Next test date\n1|Leak|0.1|Fire|1e-3|PSV-1|0.01|{{}}"
+    assert meet(sheet.format("2027-03-01"))
+    assert not meet(sheet.format("2025-03-01"))
+    assert not meet(sheet.format("Q3 2025"))
