@@ -20,10 +20,11 @@ from kb.views import barriers_named, component_named
 from rules.calc.numbers import above
 from rules.engine.assessment import Assessment
 from rules.engine.credit import Assessed
-from rules.facts.barriers import Status
+from rules.facts.barriers import BarrierState, Status
 from rules.facts.bypasses import taken_out
 from rules.facts.closure import closure
 from rules.facts.failure import events_of
+from rules.facts.site import Facts
 
 DOWN = ("out of service", "bypassed", "failed", "overdue", "unfit")
 
@@ -154,7 +155,7 @@ def _health(
         barrier.description,
         state.type,
         state.barrier.owner,
-        state.health(facts.as_of),
+        _status(facts, state),
         state.last_test.day if state.last_test else None,
         state.due,
         (state.due - facts.as_of).days if state.due else None,
@@ -162,6 +163,13 @@ def _health(
         fsum(stakes) if known else None,
         tuple(would_miss),
     )
+
+
+def _status(facts: Facts, state: BarrierState) -> Status:
+    """Its own record says nothing of a part that has failed."""
+    status, states = state.health(facts.as_of), facts.barriers
+    needs = states.needed(state, states.failed_their_test | states.out_of_service)
+    return "unfit" if needs and status not in DOWN else status
 
 
 def _bypass(scope: Scope, bypass: Bypass) -> BypassRow:

@@ -9,7 +9,9 @@ from ingest.values.cells import figure_in, small_figure
 from kb.names import tag_key
 
 _OF_TARGETS = re.compile(r"(?i)\b(tmel|tef|tolerab|target|criteri|acceptab)")
-_OF_A_LAYER = re.compile(r"(?i)\b(pfd|rrf)")
+_OF_CLASSES = re.compile(r"(?i)(severity|consequence|class|category)( \w+)?")
+_OF_A_LAYER = re.compile(r"(?i)^(?!.*(freq|tmel|tef|year)).*\b(pfd|rrf)")
+_BEFORE_A_NUMBER = re.compile(r"^(cat|category|class|level|severity|[a-z]) (?=\d\b)")
 _LOG = re.compile(r"[-−][2-9]")
 
 
@@ -36,9 +38,11 @@ def _figure(cell: str) -> float | None:
 
 
 def _classes(cell: str, codes: Set[str]) -> Iterator[str]:
-    """As "C2" and "C2 - Major" name the class C2."""
+    """As "C2" and "C2 - Major" name the class C2, and "Cat 4" and "Severe (4)" the class 4."""
     key = f"{tag_key(cell)} "
-    return (code for code in codes if key.startswith(f"{code} ") and not _figure(cell))
+    keys = key, _BEFORE_A_NUMBER.sub("", key)
+    found = (e for e in codes if any(k.startswith(f"{e} ") for k in keys) or f"({e})" in cell)
+    return (code for code in found if not _figure(cell))
 
 
 def _figures(rows: list[list[str]]) -> Iterator[dict[int, float]]:
@@ -58,8 +62,8 @@ def criteria_in(name: str, rows: list[list[str]], codes: Set[str]) -> Criteria |
     """`codes` are the keys of the worksheet's severities."""
     called = [any(map(_OF_TARGETS.search, row)) for row in rows]
     says_so = any(called) or bool(_OF_TARGETS.search(name))
-    if not says_so:  # then a bare number is as likely a row's as a class's
-        codes = {each for each in codes if not each.isdecimal()}
+    if not (says_so or any(_OF_CLASSES.fullmatch(cell) for row in rows[:20] for cell in row)):
+        return None
     by_class: dict[str, float] = {}
     over: dict[int, list[str]] = {}  # the classes that head each column
     figures, targets = set[float](), set[float]()

@@ -39,6 +39,7 @@ Suspicion = Literal[
     "count",
     "further",
     "time",
+    "time allowed",
     "required pfd",
     "required rrf",
     "required credits",

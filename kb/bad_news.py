@@ -55,6 +55,8 @@ def reaching_their_layers(graph: Graph, needs: Sequence[Edge]) -> Iterator[Edge]
         for edge in (each for each in graph.out(id, Raises) if not is_cleared(graph, each)):
             # Its day stays behind, since only a pass of the item itself clears it.
             for layer in sorted(layers | names.layers_needing(parts)):
+                if edge.due and is_cleared(graph, replace(edge, source=layer, day=edge.due)):
+                    continue  # or else its day would hide another part's
                 own = replace(edge, source=layer, day=None, origins=(), said=(), flaws=())
                 if known := reached.get(own.key):
                     own = replace(combine(known, own), cell=f"{known.cell}; {own.cell}")

@@ -100,11 +100,11 @@ def _amending(item: Item, was: Item | None) -> Item:
     """What gives credit must not outlive its row in the file, though it has been edited since."""
     if not (isinstance(item, Claims | Assumes | Waiver) and was and was.origins) or item.said:
         return item
-    # Where no file gave a claim its figure, the credit is an edit's own.
-    rows = (each for each in statements(was) if not isinstance(each, Claims) or each.rated)
-    files = (each.amends or each.file for row in rows for each in row.origins)
+    files = (each.amends or each.file for each in was.origins)
     file = next((each for each in files if not each.endswith(EDITED)), "")
-    return replace(item, origins=tuple(replace(each, amends=file) for each in item.origins))
+    rated = (each for each in statements(was) if not isinstance(each, Claims) or each.rated)
+    fills = all(row.fills for each in rated for row in each.origins)
+    return replace(item, origins=tuple(replace(e, amends=file, fills=fills) for e in item.origins))
 
 
 def _is_a_sites(item: Item, now: Graph) -> bool:

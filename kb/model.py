@@ -76,7 +76,8 @@ class Origin(Struct, frozen=True, array_like=True, omit_defaults=True, order=Tru
     """The row that first stated an item. `scope` holds the site keys that the row covers.
 
     A waiver's or a condition's row has an `along` that it shares with the rows which the same
-    table gave for other sites. An edited row `amends` the file that first gave its item.
+    table gave for other sites. An edited row `amends` the file that first gave its item. It
+    `fills` a claim to which that file gave no figure.
     """
 
     file: str
@@ -85,6 +86,7 @@ class Origin(Struct, frozen=True, array_like=True, omit_defaults=True, order=Tru
     scope: str = ""
     along: str = ""
     amends: str = ""
+    fills: bool = False
 
     def __str__(self) -> str:
         sheet = f", sheet {self.sheet}" if self.sheet else ""

@@ -181,7 +181,7 @@ def _edits_of_dropped_rows(
         now = imported.keyed(type(item)).get(item.key)
         amended = [Origin(each.amends, scope=each.scope) for each in item.origins if each.amends]
         unrated = isinstance(item, Claims) and isinstance(now, Claims) and item.rated > now.rated
-        if now and not (unrated and amended):
+        if now and not (unrated and any(e.amends and not e.fills for e in item.origins)):
             continue
         from_a_file = amended or not all(each.file.endswith(EDITED) for each in item.origins)
         retold = isinstance(item, Claims) and (item.source, item.qualifier) in given

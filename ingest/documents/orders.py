@@ -27,6 +27,7 @@ from kb.words.tags import tags_in
 
 _RESULTS = (columns.AS_FOUND, columns.ORDER_RESULT)
 _OF_THE_OUTCOME = re.compile("remark|comment|finding|result|outcome|observation|status")
+_THEN = re.compile(r"(?i)\b(?:when|after|because|but|while|since|as)\b")
 _UNFINISHED = {
     "open": "the order is still open",
     "cancelled": "the order was cancelled or deferred",
@@ -105,9 +106,8 @@ def _of_other_devices(order: Order, known: KnownTags) -> Iterator[Record]:
     if (order.may_have_failed or order.faults) and columns.WORK in rows.index:
         for column in (rows.as_open(columns.WORK), *order.faults):
             told = troubles(column.cells.get(row.number, ""), record=True)
-            tags = (
-                tag for e in told if not e.mended for tag, _, _ in tags_in(e.before(e.sentence))
-            )
+            subjects = (_THEN.split(e.before(e.sentence))[-1] for e in told if not e.mended)
+            tags = (tag for each in subjects for tag, _, _ in tags_in(each))
             for name in dict.fromkeys(tag.text for tag in tags if tag.kind != "other"):
                 if name in known and tag_key(name) != order.item[1]:
                     yield Record(rows, row, name, [column], order.fields.get("day"), False)

@@ -64,10 +64,16 @@ def repeat_dittos(rows: Rows, of_layers: Iterable[int] = ()) -> None:
         above: list[str | None] = [""] * len(rows.rows[0].cells)
         figures = {at for column, at in rows.index.items() if column.form is Form.PFD}
         figures.update(of_layers)
+        read = figures | set(rows.index.values())
         for before, row in zip([0, *(e.number for e in rows.rows)], rows.rows, strict=False):
             if any(before < at < row.number for at in rows.breaks):
                 above = [None] * len(above)  # what it repeats is struck through, and so unknown
             for at, cell in enumerate(row.cells):
+                if cell in dittos and above[at] is None and at in read:
+                    raise InputError(
+                        f"{rows.place(row)}, column {row.labels[at]}: it repeats a row that is "
+                        "struck through. Write out what it means."
+                    )
                 if cell in dittos:
                     row.cells[at] = cell if (text := above[at]) is None else text
                 elif cell or at in figures:  # a blank name goes on, and a blank PFD claims nothing

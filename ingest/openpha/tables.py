@@ -3,7 +3,7 @@
 from ingest.openpha import html
 from ingest.openpha.records import ROW, Record, cells
 from ingest.openpha.study import Study, severity_code
-from ingest.openpha.worksheet import SAFEGUARD_FIELDS, add_node, shown
+from ingest.openpha.worksheet import SAFEGUARD_FIELDS, add_node, comments, shown
 from ingest.rows import Rows
 from kb.errors import InputError
 from kb.model import Column, columns
@@ -51,7 +51,7 @@ def from_export(file: str, text: str) -> list[Rows]:
     fields = {field for record in records for field in record}
     if fields & {"Causes", "Consequences"}:
         rows = Rows.of(file, "", WORKSHEET)
-        add_node(rows, title, records)
+        add_node(rows, {"Node_Description": title}, records)
         return [rows]
     for table, known in ((BARRIERS, REGISTER_FIELDS), (ACTIONS, ACTION_FIELDS)):
         if fields & known.keys():
@@ -71,9 +71,7 @@ def from_study(file: str, text: str) -> list[Rows]:
     study = Study(file, text)
     worksheet = Rows.of(file, "Nodes", WORKSHEET)
     for node in shown(worksheet, study.records(study.data, "Nodes"), "a node"):
-        add_node(
-            worksheet, str(node.get("Node_Description", "")), study.records(node, "Deviations")
-        )
+        add_node(worksheet, node, study.records(node, "Deviations"))
     worksheet.notes += study.notes
     lists = [field for field in study.data if field.endswith("_Recommendations")]
     actions = [each for field in lists for each in study.records(study.data, field)]
@@ -88,6 +86,7 @@ def from_study(file: str, text: str) -> list[Rows]:
         severities,
     ]
     overview = study.section("Overview")
+    worksheet.loose_notes = [(0, text) for text in comments(overview)]
     site = overview.get("Facility") or overview.get("Site") or overview.get("Plant") or ""
     for rows in found:
         rows.site = str(site)

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
+from ingest.layouts.follow import COMMENTS
 from ingest.openpha.records import HIDDEN, NUMBER, ROW, Record, cells
-from ingest.rows import Cells, Rows
+from ingest.rows import Cells, OpenColumn, Rows
 from ingest.tables.scenarios import STATED
 from kb.model import columns
 from kb.schema.barriers import TAG, Barrier
@@ -43,20 +46,38 @@ SAFEGUARD_FIELDS = {
     "Selected_Sil": columns(Barrier)["sil"],
     "Test_Interval": columns(Barrier)["test_interval"],
 }
+_COMMENTS = replace(COMMENTS, header="Comments")
 CATEGORIES = ("Environment", "Asset", "Community", "Reputation")
 
 
-def add_node(rows: Rows, node: str, deviations: list[Record]) -> None:
+def add_node(rows: Rows, node: Record, deviations: list[Record]) -> None:
+    name = str(node.get("Node_Description", ""))
     for deviation in shown(rows, deviations, "a deviation"):
-        place = {ASSET: node, TOP_EVENT: str(deviation.get("Deviation", ""))}
+        place = {ASSET: name, TOP_EVENT: str(deviation.get("Deviation", ""))}
         for pair in _pairs(rows, deviation):
             layers = shown(rows, pair.get("Safeguard_IDs") or [], "a safeguard")
+            _remark(rows, pair[ROW], node, deviation, pair)
+            for layer in layers:
+                _remark(rows, layer[ROW], layer)
             for category in _categories(rows, pair):
                 rows.append(pair[ROW], place | _head(pair, category))
                 for layer in layers:
                     rows.append(layer[ROW], cells(layer, SAFEGUARD_FIELDS))
                 for row, more in [*_conditions(rows, pair, category), *_recommendations(pair)]:
                     rows.append(row, more)
+
+
+def comments(record: Record) -> list[str]:
+    fields = (field for field in record if field.endswith(("Comments", "Notes")))
+    return [text for field in fields if isinstance(text := record[field], str) and text]
+
+
+def _remark(rows: Rows, row: int, *records: Record) -> None:
+    """Comments are searched as a worksheet's column of remarks is."""
+    if texts := [text for each in records for text in comments(each)]:
+        if not rows.open_columns:
+            rows.open_columns.append(OpenColumn(rows.width, _COMMENTS, {}))
+        rows.open_columns[0].cells[row] = "\n".join(texts)
 
 
 def _categories(rows: Rows, pair: Record) -> list[str]:

@@ -59,11 +59,17 @@ _REQUIRED: dict[str, Suspicion] = {
     "pfd": "required pfd",
     **dict.fromkeys(("credit", "sil", "layer"), "required credits"),
 }
-_NEXT_TEST = re.compile(r"(?i)next.*(test|inspection|overhaul|due)|valid.?(until|to)")
-_NOT_NEXT = re.compile(r"(?i)review|previous|last")
+_NEXT_TEST = re.compile(
+    r"(?i)(?!.*(review|previous|last|action|study))"
+    r"((?=.*(test|inspect|overhaul|calibrat|\bpm\b|service|cert)).*(next|due|expir)"
+    r"|.*(next.?due|valid.?(until|to)|re-?test.?(date|by)))"
+)
+_NOT_NEXT = re.compile(r"(?i)review|previous|last|action")
 _A_TIME = re.compile(
     r"(?i)(response|clos(e|ing|ure)|strok(e|ing)|travel|reaction).?time|time.to.close"
+    r"| [(\[](m?s|secs?|seconds)[)\]]"
 )
+_ALLOWED = re.compile(r"(?i)max|limit|allow|requir|target|spec|safety")
 _PROSE = re.compile(
     r"remark|comment|finding|observation|outcome|result|status|health|issue|defect|deficien"
     r"|long ?(te?xt|desc)|(notes?|log|details?|condition)$|narrative|feedback|confirmation"
@@ -95,7 +101,7 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     if why == OF_ACTIONS:
         return ("advice",)
     found: list[Suspicion] = ["verdict"] if _is_a_verdict(field, fields) else []
-    if _NEXT_TEST.search(field.header.label) and not _NOT_NEXT.search(field.header.label):
+    if _NEXT_TEST.match(field.header.label):
         found.append("next")
     if field.role == UNKNOWN:
         return (*found, *_of_a_worksheet(field, fields))
@@ -201,12 +207,12 @@ def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[
         return ()
     label = field.header.label
     if table in (TESTS, WORK_ORDERS) and _A_TIME.search(label):
-        return ("time",)
+        return ("time allowed",) if _ALLOWED.search(label) else ("time",)
     if table in (TESTS, WORK_ORDERS) or table.kind is Barrier:
-        if _NOT_NEXT.search(label):
-            return ()
+        if _NEXT_TEST.match(label):
+            return ("next",)
         due = "due" in field.header.terms and table is not WORK_ORDERS  # an order has its own
-        return ("next",) if _NEXT_TEST.search(label) else ("due",) if due else ()
+        return ("due",) if due and not _NOT_NEXT.search(label) else ()
     hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)
     dated = (
         hit and hit[1] is LAST_TESTED and field.cells.share(lambda t: parses(LAST_TESTED, t, ""))
@@ -267,7 +273,7 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
         # Beside a recommendation, a bare due date is that one's.
         is_due = "due" in terms and not having(fields, RECOMMENDATION)
         if is_due or any(_completes(pair, field, fields) for pair in _PAIRS):
-            found.append("test")
+            found += [] if _NEXT_TEST.match(field.header.label) else ["test"]
         has_parts = having(fields, NEEDS) and having(fields, CAUSE_LINKS[0].column)
         if not (has_parts or cells.are_figures):
             found.append("own parts" if "part" in terms else "parts")

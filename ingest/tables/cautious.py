@@ -125,6 +125,9 @@ def _factors(
     """By row, how many times higher the frequency is under each thing that the column may be."""
     may_be, figures = column.mapping.may_be, _figures(column, numbers)
     frequency = figure_in(block.text(FREQUENCY))
+    if "pfd" in may_be and "credit" in column.mapping.header.lower() and column.in_small_steps:
+        orders = {number: figure_in(column.cells[number]) for number in numbers}
+        figures = {number: 10 ** -abs(each) for number, each in orders.items() if each is not None}
     if "factor" in may_be:
         yield from figures.items()
     if "frequency" in may_be and frequency:

@@ -1,5 +1,6 @@
 """Turns what a sheet left open into questions, each with its cautious answer for each scenario."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import prod
@@ -31,7 +32,7 @@ from ingest.values.cells import choice, figure_in
 from ingest.values.dates import earliest_day
 from kb.graph import named_id
 from kb.model import columns
-from kb.names import text_key
+from kb.names import tag_key, text_key
 from kb.schema.barriers import Barrier
 from kb.schema.questions import ROUTINE, Raises, SheetQuestion
 from kb.schema.scenarios import (
@@ -59,7 +60,7 @@ ASKS = {
         "that column the Asset, the Scenario or a Detail in the mapping, or ignore it there."
     ),
     "dates in": (
-        'The day under "{}" has passed with no later test. Record the test, give the barrier its Test '
+        'The day under "{}" has passed with no later test, or cannot be read. Record the test, give the barrier its Test '
         "interval, or confirm that the day bears on nothing."
     ),
     "blanks in": (
@@ -107,6 +108,17 @@ def may_ask(rows: Rows) -> bool:
 def _is_out(status: str) -> bool:
     """A status that is none of ours, and says how the plant is and not what has credit."""
     return bool(status) and not choice(STATUS, status) and says_it_is_down(status)
+
+
+def gives_a_day(cell: str) -> bool:
+    """One that cannot be read may have passed."""
+    return "due" in cell.lower() or any(map(str.isdigit, cell))
+
+
+def _of_another_slot(header: str, slot: str) -> bool:
+    """As "Next test 2" is, for "IPL 1"."""
+    ours, theirs = (set(re.findall(r"\b\d\b", tag_key(each))) for each in (slot, header))
+    return bool(ours and theirs) and ours.isdisjoint(theirs)
 
 
 class Questions:
@@ -166,8 +178,11 @@ class Questions:
             ask(self.builder, row, barrier, f"words in {STATUS.header}", OUT, status)
         for column in self._next_tests:
             header, cell = column.mapping.header, column.cells.get(layer.row.number, "")
-            if due := earliest_day(cell, self.rows.style.dates):
-                asks = ASKS["dates in"].format(header)
+            if gives_a_day(cell) and not _of_another_slot(header, layer.row.slot):
+                asks, due = (
+                    ASKS["dates in"].format(header),
+                    earliest_day(cell, self.rows.style.dates),
+                )
                 ask(self.builder, row, barrier, f"dates in {header}", asks, cell, due=due)
 
     def _of_its_words(self, group: Group, layers: Sequence[Claimed]) -> Iterator[Asked]:
@@ -175,7 +190,7 @@ class Questions:
         if 0 < (chance := prod(_to_come(group))) < 1:
             yield "condition to come", TO_COME, Cautious("", (), factor=1 / chance), ""
         texts = (*map(first.text, _OF_THE_CAUSE), *self.around.notes.counts)
-        for text in texts if MULTIPLIER not in self.rows.index else ():
+        for text in () if first.text(MULTIPLIER) else texts:
             if count := count_in_words(text, figure_in(first.text(FREQUENCY))):
                 yield "count in a cause", IN_A_CAUSE, Cautious("", (), factor=max(count, 1)), text
         advice = {b.rows.text(line, RECOMMENDATION) for b in group.blocks for line in b.lines}

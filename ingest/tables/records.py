@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from math import inf
 from typing import Any
 
 from msgspec import Struct
 
 from ingest.rows import OpenColumn, Row, Rows
 from ingest.tables.builder import Builder
-from ingest.tables.questions import ASKS, ask
+from ingest.tables.questions import ASKS, ask, gives_a_day
 from ingest.tables.remarks import is_a_remark
+from ingest.values.cells import ERRORS
 from ingest.values.dates import earliest_day
 from ingest.values.times import longest_minutes
 from kb.graph import named_id
@@ -80,18 +82,28 @@ def ask_of_records(builder: Builder, records: Iterable[Record]) -> None:
 def _raised(record: Record, column: OpenColumn) -> Iterator[tuple[str, dict[str, Any]]]:
     text, may_be = column.cells[record.row.number], column.mapping.may_be
     minutes = longest_minutes(text, column.mapping.header) if "time" in may_be else 0
-    if column in record.doubt and (not minutes or any(map(str.isalpha, text))):  # 0:08 is no "no"
+    doubted = column in record.doubt and (not minutes or any(map(str.isalpha, text)))  # not 0:08
+    if doubted or ("time" in may_be and (text in ERRORS or minutes > _allowed(record))):
         yield "words in", {}
     elif minutes:
         yield "times in", {"takes": minutes}
     elif record.a_barrier:
-        if {"due", "next"} & set(may_be) and (due := earliest_day(text, record.rows.style.dates)):
-            if "next" in may_be or not record.day or (due - record.day).days > SOON:
+        if {"due", "next"} & set(may_be):
+            due = earliest_day(text, record.rows.style.dates)
+            is_next = "next" in may_be and gives_a_day(text)
+            if is_next or (due and (not record.day or (due - record.day).days > SOON)):
                 yield "dates in", {"due": due}
         if rated := pfd_in_words(text) or pfd_in_words(f"{column.mapping.header} {text}"):
             yield "figures in", {"rated": rated[1]}
         if "trouble" in may_be and is_a_remark(text):
             yield ROUTINE, {}
+
+
+def _allowed(record: Record) -> float:
+    """The longest time that the row itself allows."""
+    limits = (each for each in record.rows.open_columns if "time allowed" in each.mapping.may_be)
+    times = (longest_minutes(e.cells.get(record.row.number, ""), e.mapping.header) for e in limits)
+    return max(times, default=0) or inf
 
 
 def _dated(record: Record, column: OpenColumn) -> str:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ingest.tables.cautious import Claimed
-from ingest.values.cells import flag_in
+from ingest.values.cells import choice, flag_in
 from kb.names import tag_key
+from kb.schema.documents import AVAILABILITY
 from kb.words.denials import opens_with, says_no_fault
 from kb.words.remarks import Trouble, has_role, troubles
 from kb.words.subjects import has_a_subject, is_about, names_outright, sentences
@@ -24,7 +25,9 @@ def is_down(remark: str, layer: Claimed) -> bool:
 
 def says_it_is_down(text: str) -> bool:
     """Of a cell that is about one layer alone."""
-    return any(each.denied and not each.of_credit for each in sentences(text))
+    return choice(AVAILABILITY, text) == "out of service" or any(
+        has_role(role, text) for role in ("failure", "failing", "outage")
+    )
 
 
 def _retells(trouble: Trouble, story: str) -> bool:

@@ -28,8 +28,8 @@ from kb.schema.scenarios import BASE, DEFAULT, FREQUENCY, TARGET, VERIFICATION
 from kb.schema.worksheet import DENIALS
 
 ERRORS = frozenset({"#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"})
-FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui"], True)
-FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "nein", "non"], False)
+FLAGS = dict.fromkeys(["yes", "y", "true", "1", "x", "✓", "✔", "☑", "✅", "ja", "oui"], True)
+FLAGS |= dict.fromkeys(["no", "n", "false", "0", "✗", "✘", "☐", "❌", "nein", "non"], False)
 _CASES = dict.fromkeys(["base", "base case", "as is", "current", "existing", "baseline"], BASE)
 _CASES |= {"default": DEFAULT, "default case": DEFAULT, "verification": VERIFICATION}
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"

@@ -10,6 +10,7 @@ _MONTHS = "january february march april may june july august september october n
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|((?:19|20)\d\d)(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+_PART_OF_A_YEAR = re.compile(r"(?:(?:q([1-4])|(\d\d?))[-/. ])?(20\d\d)")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -49,8 +50,11 @@ def earliest_day(text: str, order: str | None) -> date | None:
     for each in [order] if order else ["dmy", "mdy"]:
         with suppress(Unreadable):
             days.append(day(text, each))
-    years = re.findall(r"(?<!\d)20\d\d(?!\d)", text)  # as in "Q3 2025"
-    return min(days or [date(int(each), 1, 1) for each in years], default=None)
+    if part := _PART_OF_A_YEAR.fullmatch(_bare(text)):
+        quarter, month, year = part.groups()
+        with suppress(Unreadable):
+            days.append(_date(year, month or str(3 * int(quarter or 1) - 2), "1"))
+    return min(days, default=None)
 
 
 def _named_month(words: str) -> date:

@@ -5,15 +5,17 @@ import re
 from ingest.values.numbers import plain
 
 _SECONDS = {"ms": 0.001, "s": 1.0, "m": 60.0, "h": 3600.0}
-_UNIT = r"(ms|milli)|(s)(?:ec|\b)|(m)(?:in|\b)|(h)(?:our|r|\b)"
-# The digits of a tag are none.
-_FIGURE = re.compile(rf"(?<![\d.,:])(?<![a-z]-)(\d+(?:[.,]\d+)?(?::\d\d){{0,2}}) ?(?:{_UNIT})?")
+_UNIT = r"(ms|milli)|(s)(?:ec|(?![a-z]))|(m)(?:in|(?![a-z]))|(h)(?:our|r|(?![a-z]))"
+_FIGURE = re.compile(rf"((?:\d+(?:[.,]\d+)?|\.\d+)(?::\d\d){{0,2}}) ?(?:{_UNIT})?")
+_NO_TIME = re.compile(
+    r"\b(limit|max|allow|spec|target|req|pst|vs)[a-z. <=:]*[\d.,]+"  # what it should be
+    r"|\b[a-z]{2,}-?\d+[a-z]?\b|\d+[-/]\d+[-/]\d+|\d+ ?%"  # a tag, a date or a share
+)
 
 
 def _unit(groups: tuple[str | None, ...]) -> float | None:
-    return next(
-        (size for size, found in zip(_SECONDS.values(), groups, strict=True) if found), None
-    )
+    sizes = zip(_SECONDS.values(), groups, strict=True)
+    return next((size for size, found in sizes if found), None)
 
 
 def longest_minutes(text: str, header: str) -> float:
@@ -21,8 +23,9 @@ def longest_minutes(text: str, header: str) -> float:
     named = re.search(rf"[\W_](?:{_UNIT})", plain(header))
     usual = _unit(named.groups()) if named else None
     longest, total, larger = 0.0, 0.0, 0.0
-    for figure in _FIGURE.finditer(plain(text)):
-        parts = [float(each) for each in figure[1].replace(",", ".").split(":")]
+    for figure in _FIGURE.finditer(_NO_TIME.sub(" ", plain(text))):
+        digits = re.sub(r",(?=\d{3}$)", "", figure[1]).replace(",", ".")  # 1,500 may be either
+        parts = [float(each) for each in digits.split(":")]
         unit = 1.0 if parts[1:] else _unit(figure.groups()[1:]) or usual or 1.0
         seconds = unit * sum(each * 60**at for at, each in enumerate(reversed(parts)))
         total = total + seconds if unit < larger else seconds  # as in "1 min 15 s"

@@ -128,6 +128,8 @@ def condition_type(text: str) -> str | None:
 
 def own_condition(text: str) -> str | None:
     """The one thing that it is the chance of. "Death if present" only follows on from presence."""
-    head = re.split(r"\b(?:given|if|when|after|once)\b", text.lower())[0]
-    kinds = [kind for kind, pattern in _CONDITION_WORDS if pattern.search(head)]
-    return kinds[0] if len(kinds) == 1 else None
+    head, *given = re.split(r"\b(?:given|if|when|after|once)\b", text.lower())
+    if "occupancy" in map(condition_type, given):
+        return None
+    places = {kind: at.start() for kind, words in _CONDITION_WORDS if (at := words.search(head))}
+    return "harm" if "harm" in places else min(places, key=places.__getitem__, default=None)

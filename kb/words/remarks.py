@@ -20,7 +20,8 @@ _WORD = re.compile(r"[a-z]+-?\d+[a-z]?|[a-z]/[a-z]\b|[a-z]+|\d+")
 _NOT = re.compile(
     r"\b(?:(?:do|does|did|is|was|has|have|had|are|were|could|would|wo|ca)n'?t|cannot)\b"
 )
-_NUMBER = re.compile(r"\bno\.? ?(?=\d)")  # as in "Tank No 4"
+# As in "Tank No 4", but not in "No 12 month test" or "No 2oo3 vote".
+_NUMBER = re.compile(r"\bno\.? ?(?=\d)(?!\d+[ -]?(oo\d|h\b|hr|hour|day|week|month|year|/7|%))")
 _UNIT = r"(?:s|secs?|seconds?|mins?|minutes?|barg?|psig?|kpag?|mm)\b"
 _MEASURED = re.compile(rf"(\d+(?:\.\d+)?) ?({_UNIT})")
 _LIMIT = re.compile(
@@ -112,7 +113,9 @@ def _stated(marks: list[_Mark], *, denied: bool, record: bool) -> Iterator[_Mark
         if mark.role == "supposes" or (mark.role == "describes" and not record):
             return
         if mark.role in ("joins", "ends", "until"):
-            denied = mark.role == "until"
+            denied = mark.role == "until" and then in _ENDS
+            if denied and following.role == "mended":
+                yield _Mark("trouble", f"{mark.words} {following.words}", mark.at)
         elif mark.role in ("no", "nil"):
             denied, of_a_verb = then is not None, mark.words in ("not", "never", "unable to")
             if (

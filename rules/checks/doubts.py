@@ -22,27 +22,44 @@ from rules.facts.scenarios import Assumption
 
 _UNNAMED = {named.header for named, _ in CONDITION_COLUMNS.values()}
 _A_TOTAL = re.compile(
-    r"(?i)^(grand total|frequency of|(total|overall|aggregate|combined|mitigated|remaining|residual)"
+    r"(?i)^(grand total|frequency of|(scenario|event|outcome|consequence) (frequency|likelihood)"
+    r"|(total|overall|aggregate|combined|mitigated|remaining|residual)"
     r"\b.*\b(pfd|rrf|frequency|likelihood|gap|risk|credits?|ipls|layers)\b)"
 )
-_MECHANICAL = re.compile(r"(?i)leak|gasket|flange|ruptur|corro|packing")
+_A_REQUIREMENT = re.compile(
+    r"(?i)(?=.*\b(required|target|gap)\b)(\W*\b(required|target|gap|additional|further|sil|rrf|pfd"
+    r"|risk|reduction|sif|\d)\b)+\W*"
+)
+_ITS_LABEL = re.compile(r" ?[-–:(] ?(?=[^\W\d])| (?=[^\W\d]{3})")  # as in "C1 - Major"
+_MECHANICAL = re.compile(r"(?i)leak|gasket|flange|ruptur|corro|packing|seal fail")
+_LOOP_FAILS = re.compile(r"(?i)(loop|controller|control( valve| system)?|bpcs|dcs) (fail|malf)")
 _AFTER_ITS_NAME = re.compile(
-    r"(?i)[,;:(]| (?:and|with|on|in|at|of|for|from|to|by|per|plus|that|which) "
+    r"(?i)[,;:(]| (?:and|with|on|in|at|of|for|from|to|by|per|plus|that|which|against"
+    r"|(?:clos|open|stop|shut|isolat|protect|prevent|cut|act|trip)(?:e?s|p?t?ing)) "
+)
+_SELDOM_MORE = ("bpcs", "training", "signage")  # than what their names say
+_IN_THE_BPCS = re.compile(
+    r"(?i)(\(|, |\b(in|via|through) (the )?)(dcs|bpcs)\b(?! alarm)|\bnon.?si[ls]\b"
 )
 
 
 def _type_by_its_words(state: BarrierState) -> str | None:
     """Any of its words may say what "other" is. Only those that name it can overturn a real type."""
-    barrier = state.barrier
+    barrier, words = state.barrier, state.barrier.description or state.barrier.name
     if barrier.type == "other":
         return infer.barrier_type(barrier.name, barrier.description or "")
+    if barrier.type == "sif" and _IN_THE_BPCS.search(words):
+        return "bpcs"
     tag = barrier.name.split()[0] if any(map(str.isdigit, barrier.name.split()[0])) else ""
-    if barrier.type and barrier.type not in infer.types_named(tag):
-        kind = infer.barrier_type("", _AFTER_ITS_NAME.split(barrier.description or barrier.name)[0])
-        return (
-            kind if barrier.type == "passive" or kind in ("bpcs", "training", "signage") else None
-        )
-    return None
+    if not barrier.type or barrier.type in infer.types_named(tag):
+        return None
+    kind = infer.barrier_type("", _AFTER_ITS_NAME.split(words)[0])
+    no_trip = barrier.type == "sif" and "sif" not in infer.types_named(words)
+    return (
+        kind
+        if no_trip or barrier.type in ("passive", "procedure") or kind in _SELDOM_MORE
+        else None
+    )
 
 
 @rule("OQ15", "question", "error", "Correct the type, or confirm it.")
@@ -63,17 +80,17 @@ def type_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
                     factor,
                     source=layer.claim.place,
                 )
-        if _A_TOTAL.match(layer.name):
+        if _A_TOTAL.match(layer.name) or _A_REQUIREMENT.fullmatch(layer.name):
             yield Question(
                 f"type of {layer.name}",
-                f'"{layer.name}" is read as a layer, but may be a total of the others. Delete its '
-                "row, or confirm that it is a layer.",
+                f'"{layer.name}" is read as a layer, but may be a total or a requirement. Delete '
+                "its row, or confirm that it is a layer.",
                 layers=frozenset([layer.claim.target]),
                 source=layer.claim.place,
             )
     cause = lopa.threat
-    if cause.type not in (None, "bpcs", "human") and not _MECHANICAL.search(cause.name):
-        if infer.cause_type(cause.name) == "bpcs":
+    if cause.type not in (None, "bpcs", "human") and infer.cause_type(cause.name) == "bpcs":
+        if _LOOP_FAILS.search(cause.name) or not _MECHANICAL.search(cause.name):
             if above(factor := assessment.supposing(at, replace(lopa, cause_type="bpcs"))[1], 1):
                 yield Question(
                     f"type of the cause of {lopa.scenario.name}",
@@ -150,13 +167,13 @@ def _failures(state: BarrierState) -> str:
 def target_laxer_than_its_class(assessment: Assessment, at: int) -> Iterator[Question]:
     """A typed target stands, but the site's own table may give its severity a stricter one."""
     lopa = assessment.scenarios[at].lopa
-    id = named_id(
-        SeverityClass, lopa.scenario.site_key, lopa.severity.code if lopa.severity else ""
-    )
-    own = assessment.facts.graph.get(SeverityClass, id)
+    code, graph = lopa.consequence.severity or "", assessment.facts.graph
+    names = (lopa.severity.code if lopa.severity else code, _ITS_LABEL.split(code)[0])
+    ids = (named_id(SeverityClass, lopa.scenario.site_key, each) for each in names)
+    own = next(filter(None, (graph.get(SeverityClass, id) for id in ids)), None)
     if own and own.target_frequency and lopa.target and above(lopa.target, own.target_frequency):
         yield Question(
-            f"target of {lopa.scenario.name}",
+            f"target of {lopa.scenario.name} beside {figure(own.target_frequency)}",
             f"Its target is {figure(lopa.target)} a year, and the site gives the class {own.name} "
             f"{figure(own.target_frequency)}. Correct the target, or confirm it.",
             target=own.target_frequency,

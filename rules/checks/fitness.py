@@ -10,7 +10,7 @@ from kb.names import key_of
 from kb.schema.barriers import NOT_DONE, Barrier, Evidence
 from kb.schema.scenarios import BASE, DEFAULT, Claims, is_proposal
 from kb.schema.trees import MemberOf
-from kb.words.denials import Denial, of_a_layer
+from kb.words.denials import Denial, denial, of_a_layer
 from rules.calc.numbers import above, figure
 from rules.engine.rule import Grounds, about, has_flaws, rule
 from rules.facts.scenarios import Layer, Lopa
@@ -232,4 +232,5 @@ def words_against(layer: Layer) -> Denial | None:
     """A proposal may well claim a layer that is not built yet."""
     words, basis = layer.state.words, layer.claim.basis
     found = of_a_layer(f"{words}; {basis}" if basis else words)
+    found = found or denial(layer.state.barrier.description or "")  # "New" must open a text
     return None if found and found.unbuilt and is_proposal(layer.claim.case) else found

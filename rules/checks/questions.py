@@ -14,7 +14,7 @@ from kb.names import ROUNDING, listed, tag_key
 from kb.schema.barriers import Barrier
 from kb.schema.conventions import SeverityClass
 from kb.schema.questions import ROUTINE, Raises, SheetQuestion
-from kb.schema.scenarios import Claims, StartsWith
+from kb.schema.scenarios import Claims, StartsWith, is_proposal
 from kb.views import barriers_named
 from kb.words.figures import pfd_in_words
 from kb.words.remarks import troubles
@@ -65,7 +65,8 @@ def left_open_by_the_sheet(assessment: Assessment, at: int) -> Iterator[Question
     """A column that was not read may hold a factor, a target or a denial, and a SIF's figure may be
     what is required and not what is built."""
     every_remark = assessment.facts.policy.confirm_remarks
-    return (each for each in _of_sheets(assessment, at) if every_remark or not _is_routine(each))
+    found = dict.fromkeys(_of_sheets(assessment, at))  # a part's may come by two ways
+    return (each for each in found if every_remark or not _is_routine(each))
 
 
 def _is_routine(question: Question) -> bool:
@@ -112,9 +113,17 @@ def _of_sheets(assessment: Assessment, at: int) -> Iterator[Question]:
                 if factor < 1 + ROUNDING:
                     continue
             text, facts = asked.asks or asked.name, denials(graph, edge)
+            text = f'{text} It says "{shorten(edge.cell, 120)}".' if edge.cell and facts else text
+            topic = asked.name
+            if edge.takes and (has := scenario.process_safety_time):
+                # With the figures in its topic, an answer covers no others.
+                topic, facts = (
+                    f"{topic}: {figure(edge.takes)} of {figure(has)} minutes",
+                    frozenset(),
+                )
             yield Question(
-                asked.name,
-                f'{text} It says "{shorten(edge.cell, 120)}".' if edge.cell and facts else text,
+                topic,
+                text,
                 factor,
                 edge.tolerable,
                 frozenset(lost),
@@ -124,9 +133,11 @@ def _of_sheets(assessment: Assessment, at: int) -> Iterator[Question]:
 
 
 def _stands(facts: Facts, edge: Raises, assessed: Assessed) -> bool:
-    if edge.takes and not above(edge.takes, assessed.lopa.scenario.process_safety_time or inf):
-        return False
-    if edge.rated and edge.source == assessed.lopa.scenario.id:
+    scenario = assessed.lopa.scenario
+    if edge.takes and not scenario.unread("process_safety_time"):
+        if not above(edge.takes, scenario.process_safety_time or inf):
+            return False
+    if edge.rated and edge.source == scenario.id:
         return assessed.protection > edge.rated * (1 + ROUNDING)
     if edge.due and (edge.due >= facts.as_of or _is_judged(facts, edge.source, edge.due)):
         return False
@@ -270,7 +281,16 @@ def words_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
         if not denial and typed.basis:  # the library words a basis where none is typed
             found = troubles(typed.basis, record=False)
             said = said or next((each.words for each in found if not each.mended), None)
-        if said and layer.claim.status != "existing":
+        other = assessment.facts.proposed_today.get(layer.claim.target)
+        if other and not (layer.claim.status or is_proposal(layer.claim.case)):
+            yield Question(
+                f"state of {layer.name}",
+                f"{layer.name} is only proposed at {other.place}, and has no Status here. Give it "
+                "one, or confirm that it is in place.",
+                layers=frozenset([layer.claim.target]),
+                source=layer.claim.place,
+            )
+        elif said and layer.claim.status != "existing":
             yield Question(
                 f"state of {layer.name}",
                 f'The words of {layer.name} say "{said}", so it may not be in place and '

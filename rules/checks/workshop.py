@@ -120,21 +120,33 @@ def promise_not_kept(assessment: Assessment, at: int) -> Iterator[str]:
 @rule("OQ20", "question", "error", "Correct the base case, or confirm that it holds.", _has_cases)
 def found_worse_on_site(assessment: Assessment, at: int) -> Iterator[Question]:
     """A verification tells how the plant really is. Where it found a scenario worse than the base
-    case has it, that must meet its target too."""
+    case has it, that must meet its target too, and so must a proposal that builds on it."""
     facts, lopa = assessment.facts, assessment.scenarios[at].lopa
     scenario = lopa.scenario
     edges = (
         e for kind in (StartsWith, Claims, Assumes) for e in facts.graph.out(scenario.id, kind)
     )
     cases = {edge.case for edge in edges if is_verification(edge.case)}
-    for case in sorted(cases) if assessment.case == BASE else ():
-        found = facts.scenarios.lopa(scenario, lineage(facts.graph, scenario.site_key, case))
-        if found and above(factor := assessment.supposing(at, found)[1], 1):
+    if not cases or is_verification(assessment.case):
+        return
+    own = lineage(facts.graph, scenario.site_key, assessment.case)
+    base = facts.scenarios.lopa(scenario, lineage(facts.graph, scenario.site_key, BASE))
+    for case in sorted(cases):
+        steps = lineage(facts.graph, scenario.site_key, case)
+        found = facts.scenarios.lopa(scenario, steps)
+        if not (base and found) or set(steps) <= set(own):
+            continue
+        factor = assessment.supposing(at, found)[1] / assessment.supposing(at, base)[1]
+        unread = found.start.unread("frequency")
+        if unread or above(factor, 1):
+            worse = (
+                f'to have the frequency "{unread}"' if unread else f"{figure(factor)} times worse"
+            )
             yield Question(
-                f"{case} of {scenario.name}",
-                f'The case "{case}" found it {figure(factor)} times worse than the base case has '
-                "it. Correct the base case, or confirm that it holds today.",
-                factor,
+                f"{case} of {scenario.name}, {worse}",
+                f'The case "{case}" found it {worse}, unlike the base case. Correct one of them, or '
+                "confirm that the base case holds today.",
+                1.0 if unread else factor,
                 source=lopa.start.place,
             )
 

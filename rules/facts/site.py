@@ -11,6 +11,7 @@ from kb.names import NOT_KNOWN, key_of
 from kb.schema.barriers import Barrier
 from kb.schema.management import ManagedBy
 from kb.schema.plant import Component, DependsOn
+from kb.schema.scenarios import BASE, Claims
 from kb.schema.subsystems import HasChannel, Subsystem
 from rules.facts.barriers import BarrierState, BarrierStates, Without
 from rules.facts.closure import live_legs
@@ -69,6 +70,12 @@ class Facts:
     @cached_property
     def twins(self) -> dict[str, list[BarrierState]]:
         return twins(self.barriers, self.idle)
+
+    @cached_property
+    def proposed_today(self) -> dict[str, Claims]:
+        """By barrier, a claim of a base case that calls it proposed."""
+        claims = self.graph.all(Claims)
+        return {e.target: e for e in claims if e.status == "proposed" and e.case == BASE}
 
     @cached_property
     def placeholders(self) -> set[str]:

@@ -108,11 +108,12 @@ def test_each_analysis_says_that_it_counts_a_layer_in_question(analysis):
         TESTS + "N,SIF-1,2026-11-01,zorb",
         "Site,Barrier tag,Availability\nN,SIF-1,under repair",
         "Site,Barrier tag,Effective\nN,SIF-1,no",
+        TESTS + "N,LT-1,2026-11-01,fail",
     ],
 )
 def test_a_barrier_that_earns_nothing_is_never_listed_as_in_date(table):
-    worst = study(joined(sheet(), table)).register().barriers[0]
-    assert (worst.name, worst.status, worst.down) == ("SIF-1", "unfit", True)
+    rows = {each.name: each for each in study(joined(sheet(), table)).register().barriers}
+    assert (rows["SIF-1"].status, rows["SIF-1"].down) == ("unfit", True)
 
 
 @pytest.mark.parametrize(
@@ -187,6 +188,9 @@ def test_a_due_date_counts_in_either_order_and_from_any_record():
             ("Closing time (min)", "{s} sec"),
             ("Response time", "{m}:{rest:02}"),
             ("Response time", "{m} min {rest} s"),
+            ("Response time", "{m}m{rest}s"),
+            ("Trip time (ms)", '"{s},000"'),
+            ("Stroke time", "XV101 {s} s to 100% on 2026-11-01 (limit 300 s)"),
             ("Stroke time", "XV-100 opened in 1 s; closed in {s} s"),
         ]
     ),
@@ -239,3 +243,72 @@ def test_an_edit_outlives_an_import_of_the_same_file(tmp_path, given_as, earns):
             store.save(store.draft_edit(editor), who="Engineer")
             store.save(store.draft_import(*files), who="Engineer")
             assert first(store.study(as_of=TODAY)).credited_frequency == close(0.01)
+        store.save(store.draft_import(*tables(f"{text}N,S-1,Overfill,0.1,Fire,,,")), who="Engineer")
+        assert first(store.study(as_of=TODAY)).credited_frequency == close(0.1)
+
+
+@given(st.integers(1, 90))
+def test_a_time_is_held_against_the_limit_beside_it(seconds):
+    tests = TESTS.strip() + f",Stroke time,Max stroke time\nN,SIF-1,2026-11-01,pass,{seconds},45 s"
+    assert meets(sheet(), tests) is (seconds <= 45)
+    assert bool(timed(tests).meets_target) is (seconds <= 30)
+
+
+@given(st.sampled_from(["2026-05-01", "2026-10-01", "2027-05-01"]))
+def test_no_other_part_hides_one_that_is_late(day):
+    late = f"Site,Barrier tag,Next due\nN,10-LT-1,{day}\nN,10-XV-1,2026-09-01"
+    assert not meets(sheet("LT-1; XV-1"), late)
+
+
+CASES = "Site,Scenario,Case,Cause,Frequency,Consequence,Tag,Status\nN,S-1,{},Overfill S-1,{},Fire S-1,{}"
+
+
+@given(st.sampled_from([("", "SIF-1,removed"), ("2-3", ",")]))
+def test_what_a_verification_found_holds_up_a_proposal(found):
+    proposal = CASES.format("Upgrade", 0.09, ",")
+    for said, holds in ((("0.1", ","), True), (found, False)):
+        text = joined(sheet(), proposal, CASES.format("verification", *said))
+        assert bool(first(study(text, case="Upgrade")).meets_target) is holds
+
+
+CLASSES = "Site,Severity class,Target frequency\nN,Minor,5e-6\nN,Major,1e-7"
+SLOW = TESTS.strip() + ",Stroke time\nN,SIF-1,2026-11-01,pass,31 s"
+
+
+def with_a(header, cell):
+    return HEAD.replace("\n", f",{header}\n") + sheet().replace("\n", f",{cell}\n") + "\n"
+
+
+@pytest.mark.parametrize(
+    ("confirmed", "later"),
+    [
+        [joined(sheet(), CASES.format("verification", each, ",")) for each in (0.12, 1)],
+        [with_a("Severity", each) + CLASSES for each in ("Minor", "Major")],
+        [with_a("Process safety time", each) + SLOW for each in ("30 s", "5 s")],
+    ],
+)
+def test_an_answer_covers_no_worse_figure(tmp_path, confirmed, later):
+    with bg.open_store(tmp_path / "s.db") as store:
+        store.save(store.draft_import(*tables(confirmed)), who="Engineer")
+        for topic in {each.topic for each in store.study(as_of=TODAY).check().open_questions}:
+            answer = store.draft_confirm(topic, reason="Checked", by="Engineer", as_of=TODAY)
+            store.save(answer, who="Engineer")
+        assert first(store.study(as_of=TODAY)).meets_target
+        store.save(store.draft_import(*tables(later)), who="Engineer")
+        assert first(store.study(as_of=TODAY)).meets_target is None
+
+
+@given(
+    st.sampled_from(
+        [
+            ("No provision for testing", "No problems with drift"),
+            ("No 12 month test done", "No 4 pump trip tested"),
+            ("In service until found stuck open", "Filled until the trip acted"),
+            ("Do not use until repaired", "Repaired"),
+            ("Cracks found within the nozzle", "Drift within the limits"),
+        ]
+    )
+)
+def test_the_words_round_a_trouble_do_not_cancel_it(pair):
+    tests = TESTS.strip() + ",Remarks\nN,SIF-1,2026-11-01,pass,"
+    assert [meets(sheet(), tests + each) for each in pair] == [False, True]
