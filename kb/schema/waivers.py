@@ -63,7 +63,7 @@ class Revocation(Node, frozen=True):
 
     def is_of(self, waiver: Waiver) -> bool:
         """Of one for the same claim and rule. The dates tell it from an earlier or a later one."""
-        if self.granted and waiver.granted and (waiver.granted > self.granted or not self.expiry):
+        if self.granted and waiver.granted and not self.expiry:
             return waiver.granted <= self.granted
         same_day = bool(self.granted) and self.granted == waiver.granted
         return same_day or self.expiry in (None, waiver.expiry)

@@ -54,7 +54,8 @@ def _type_by_its_words(state: BarrierState) -> str | None:
     if not barrier.type or barrier.type in infer.types_named(tag):
         return None
     kind = infer.barrier_type("", _AFTER_ITS_NAME.split(words)[0])
-    no_trip = barrier.type == "sif" and "sif" not in infer.types_named(words)
+    an_alarm = "alarm" in words.lower()  # its tag says little: many a trip is an LAHH
+    no_trip = barrier.type == "sif" and an_alarm and "sif" not in infer.types_named(words)
     return (
         kind
         if no_trip or barrier.type in ("passive", "procedure") or kind in _SELDOM_MORE
