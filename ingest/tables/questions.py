@@ -183,6 +183,7 @@ class Questions:
                     ASKS["dates in"].format(header),
                     earliest_day(cell, self.rows.style.dates),
                 )
+                self.rows.in_question.add((layer.row.number, column.at))
                 ask(self.builder, row, barrier, f"dates in {header}", asks, cell, due=due)
 
     def _of_its_words(self, group: Group, layers: Sequence[Claimed]) -> Iterator[Asked]:

@@ -71,7 +71,7 @@ def ask_of_records(builder: Builder, records: Iterable[Record]) -> None:
         record, column, answer = max(some, key=lambda e: e[2].get("rated") or e[2].get("takes", 0))
         row, header = record.row, column.mapping.header or f"column {column.mapping.at}"
         builder.enter(rows, row, row.site)
-        if kind == "words in":
+        if kind != ROUTINE:
             rows.in_question.update((each.row.number, at) for each, _, _ in some)
         cell = "; ".join(dict.fromkeys(_dated(each, column) for each, _, _ in some))
         topic, asks = f"{kind} {header} of {rows.table.title}", _ASKS[kind].format(header)

@@ -113,7 +113,9 @@ def _of_sheets(assessment: Assessment, at: int) -> Iterator[Question]:
                 if factor < 1 + ROUNDING:
                     continue
             text, facts = asked.asks or asked.name, denials(graph, edge)
-            text = f'{text} It says "{shorten(edge.cell, 120)}".' if edge.cell and facts else text
+            if edge.cell and facts:
+                whose = "" if source == scenario.id else f" of {graph.node(source).name}"
+                text = f'{text} It says "{shorten(edge.cell, 120)}"{whose}.'
             topic = asked.name
             if edge.takes and (has := scenario.process_safety_time):
                 # With the figures in its topic, an answer covers no others.

@@ -312,3 +312,8 @@ def test_an_answer_covers_no_worse_figure(tmp_path, confirmed, later):
 def test_the_words_round_a_trouble_do_not_cancel_it(pair):
     tests = TESTS.strip() + ",Remarks\nN,SIF-1,2026-11-01,pass,"
     assert [meets(sheet(), tests + each) for each in pair] == [False, True]
+
+
+def test_a_column_that_holds_up_a_verdict_is_not_said_to_bear_on_none():
+    accounts = study(with_a("Next test", "2026-09-01") + SLOW).accounts
+    assert [each.columns[-1].fate for each in accounts] == ["open question"] * 2
