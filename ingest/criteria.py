@@ -10,7 +10,7 @@ from kb.names import tag_key
 
 _OF_TARGETS = re.compile(r"(?i)\b(tmel|tef|tolerab|target|criteri|acceptab)")
 _OF_CLASSES = re.compile(r"(?i)(severity|consequence|class|category)( \w+)?")
-_OF_A_LAYER = re.compile(r"(?i)^(?!.*(freq|tmel|tef|year)).*\b(pfd|rrf)")
+_OF_A_LAYER = re.compile(r"(?i)^(?!.*(freq|tmel|tef|year|tolerab)).*\b(pfd|rrf)")
 _BEFORE_A_NUMBER = re.compile(r"^(cat|category|class|level|severity|[a-z]) (?=\d\b)")
 _LOG = re.compile(r"[-−][2-9]")
 
@@ -62,8 +62,10 @@ def criteria_in(name: str, rows: list[list[str]], codes: Set[str]) -> Criteria |
     """`codes` are the keys of the worksheet's severities."""
     called = [any(map(_OF_TARGETS.search, row)) for row in rows]
     says_so = any(called) or bool(_OF_TARGETS.search(name))
-    if not (says_so or any(_OF_CLASSES.fullmatch(cell) for row in rows[:20] for cell in row)):
-        return None
+    if not says_so:
+        heads = {e[1].lower() for row in rows[:20] for e in map(_OF_CLASSES.fullmatch, row) if e}
+        if not heads & {"severity", "consequence"}:  # likelihoods have numbered classes too
+            codes = {each for each in codes if heads and not each.isdecimal()}
     by_class: dict[str, float] = {}
     over: dict[int, list[str]] = {}  # the classes that head each column
     figures, targets = set[float](), set[float]()

@@ -23,11 +23,10 @@ from kb.schema import documents as columns
 from kb.schema.barriers import NO_RESULT, NOT_DONE, RESULT, Barrier, Evidence, Verifies
 from kb.schema.questions import SheetQuestion
 from kb.words.remarks import troubles
-from kb.words.tags import tags_in
+from kb.words.tags import Tag, tags_in
 
 _RESULTS = (columns.AS_FOUND, columns.ORDER_RESULT)
 _OF_THE_OUTCOME = re.compile("remark|comment|finding|result|outcome|observation|status")
-_THEN = re.compile(r"(?i)\b(?:when|after|because|but|while|since|as)\b")
 _UNFINISHED = {
     "open": "the order is still open",
     "cancelled": "the order was cancelled or deferred",
@@ -80,7 +79,7 @@ def read_work_orders(exports: Sequence[Parts], known: KnownTags, *, sift: bool) 
         if (
             (not why or order.tag in known)
             and not order.may_have_failed
-            and (order.faults or not order.no_test)
+            and (order.faults or not order.no_test or _is_timed(order.parts.rows, order.row))
         ):
             whole = order.item[1] in known.barriers
             day = order.fields.get("day")
@@ -106,11 +105,21 @@ def _of_other_devices(order: Order, known: KnownTags) -> Iterator[Record]:
     if (order.may_have_failed or order.faults) and columns.WORK in rows.index:
         for column in (rows.as_open(columns.WORK), *order.faults):
             told = troubles(column.cells.get(row.number, ""), record=True)
-            subjects = (_THEN.split(e.before(e.sentence))[-1] for e in told if not e.mended)
-            tags = (tag for each in subjects for tag, _, _ in tags_in(each))
+            subjects = (text for e in told if not e.mended for text in e.before_each(e.clause))
+            tags = (tag for text in subjects for tag in _last_named(text))
             for name in dict.fromkeys(tag.text for tag in tags if tag.kind != "other"):
                 if name in known and tag_key(name) != order.item[1]:
                     yield Record(rows, row, name, [column], order.fields.get("day"), False)
+
+
+def _last_named(text: str) -> Iterator[Tag]:
+    """The last tag, and those that "and" joins to it."""
+    after = None
+    for tag, start, end in reversed(tags_in(text)):
+        if after and text[end:after].strip() not in ("and", "&", "/"):
+            return
+        after = start
+        yield tag
 
 
 def _remember_a_fault(orders: list[Order]) -> None:
@@ -137,7 +146,7 @@ def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
     why = None if failed else _no_test(parts)
     if why and any(not e.mended for e in troubles(rows.text(row, columns.WORK), record=True)):
         faults.append(rows.as_open(columns.WORK))
-    if why and not (fields.get("flaws") or faults):
+    if why and not (fields.get("flaws") or faults or _is_timed(rows, row)):
         rows.skip(row, why)
         return None
     # With no finish, a fault dates from its report. A planned date is never used.
@@ -155,6 +164,10 @@ def _order(parts: Parts, row: Row, known: KnownTags) -> Order | None:
         return None
     fields["reference"] = parts.cell(columns.ORDER) or None
     return Order(parts, row, known.tag_in(written), written, fields, faults, why)
+
+
+def _is_timed(rows: Rows, row: Row) -> bool:
+    return any("time" in e.mapping.may_be and row.number in e.cells for e in rows.open_columns)
 
 
 def _filled(rows: Rows, row: Row, column: Column) -> str:

@@ -18,11 +18,12 @@ from ingest.survey.roles import (
     STORY,
 )
 from ingest.survey.slots import NAMES, Field
+from ingest.survey.timing import is_a_next_test, of_its_tests
 from ingest.survey.vocabulary import data, wordings
 from ingest.survey.worksheet import having
 from kb.model import Column, Form, columns
 from kb.names import squash, tag_key
-from kb.schema.barriers import BARRIERS, INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
+from kb.schema.barriers import INTERVAL, LAST_TESTED, NEEDS, TESTS, Barrier
 from kb.schema.bypasses import BYPASSES
 from kb.schema.documents import IO_LIST, MATRIX, TRIP_LIST, WORK_ORDERS
 from kb.schema.plant import Component
@@ -59,17 +60,6 @@ _REQUIRED: dict[str, Suspicion] = {
     "pfd": "required pfd",
     **dict.fromkeys(("credit", "sil", "layer"), "required credits"),
 }
-_NEXT_TEST = re.compile(
-    r"(?i)(?!.*(review|previous|last|action|study))"
-    r"((?=.*(test|inspect|overhaul|calibrat|\bpm\b|service|cert)).*(next|due|expir)"
-    r"|.*(next.?due|valid.?(until|to)|re-?test.?(date|by)))"
-)
-_NOT_NEXT = re.compile(r"(?i)review|previous|last|action")
-_A_TIME = re.compile(
-    r"(?i)(response|clos(e|ing|ure)|strok(e|ing)|travel|reaction).?time|time.to.close"
-    r"| [(\[](m?s|secs?|seconds)[)\]]"
-)
-_ALLOWED = re.compile(r"(?i)max|limit|allow|requir|target|spec|safety")
 _PROSE = re.compile(
     r"remark|comment|finding|observation|outcome|result|status|health|issue|defect|deficien"
     r"|long ?(te?xt|desc)|(notes?|log|details?|condition)$|narrative|feedback|confirmation"
@@ -91,7 +81,7 @@ def suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
 def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     table, fields, why = sheet.table, sheet.fields, field.guess.why
     if table is not WORKSHEET:
-        return _of_a_register(table, field) + _of_its_tests(table, field, fields)
+        return _of_a_register(table, field) + of_its_tests(table, field, fields)
     if field.role is MULTIPLIER and any(map(_is_for_one_occasion, having(fields, FREQUENCY))):
         return ("count",)
     if field.role not in (UNKNOWN, IGNORE) or why == BY_THE_USER:
@@ -101,7 +91,7 @@ def _suspicions(sheet: Found, field: Field) -> tuple[Suspicion, ...]:
     if why == OF_ACTIONS:
         return ("advice",)
     found: list[Suspicion] = ["verdict"] if _is_a_verdict(field, fields) else []
-    if _NEXT_TEST.match(field.header.label):
+    if is_a_next_test(field):
         found.append("next")
     if field.role == UNKNOWN:
         return (*found, *_of_a_worksheet(field, fields))
@@ -201,25 +191,6 @@ def _of_a_register(table: Table, field: Field) -> tuple[Suspicion, ...]:
     )
 
 
-def _of_its_tests(table: Table, field: Field, fields: Sequence[Field]) -> tuple[Suspicion, ...]:
-    """Dates that would show a test to be overdue, or times that would show it too slow."""
-    if field.role not in (UNKNOWN, IGNORE) or field.guess.why == BY_THE_USER:
-        return ()
-    label = field.header.label
-    if table in (TESTS, WORK_ORDERS) and _A_TIME.search(label):
-        return ("time allowed",) if _ALLOWED.search(label) else ("time",)
-    if table in (TESTS, WORK_ORDERS) or table.kind is Barrier:
-        if _NEXT_TEST.match(label):
-            return ("next",)
-        due = "due" in field.header.terms and table is not WORK_ORDERS  # an order has its own
-        return ("due",) if due and not _NOT_NEXT.search(label) else ()
-    hit = table.kind in (Component, Subsystem) and field.header.wording(BARRIERS)
-    dated = (
-        hit and hit[1] is LAST_TESTED and field.cells.share(lambda t: parses(LAST_TESTED, t, ""))
-    )
-    return ("test",) if dated and dated > 0.5 else ()
-
-
 def counts_rows(cells: Cells, sheet: Found) -> bool:
     """A number for every row, and another in each."""
     return (
@@ -273,7 +244,7 @@ def _of_a_worksheet(field: Field, fields: Sequence[Field]) -> tuple[Suspicion, .
         # Beside a recommendation, a bare due date is that one's.
         is_due = "due" in terms and not having(fields, RECOMMENDATION)
         if is_due or any(_completes(pair, field, fields) for pair in _PAIRS):
-            found += [] if _NEXT_TEST.match(field.header.label) else ["test"]
+            found += [] if is_a_next_test(field) else ["test"]
         has_parts = having(fields, NEEDS) and having(fields, CAUSE_LINKS[0].column)
         if not (has_parts or cells.are_figures):
             found.append("own parts" if "part" in terms else "parts")

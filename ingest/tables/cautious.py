@@ -30,6 +30,7 @@ from kb.words.infer import condition_type
 from kb.words.subjects import is_of_its_kind, names_outright
 
 _OF_A_TARGET = re.compile(r"(?i)\b(target|tolerab|tmel)")
+_OWN_CREDITS = re.compile(r"(?i)((ipl|layer|no\.?|number|of) )*credits?( (taken|claimed|given))?")
 _REQUIRED: dict[str, Callable[[float], float]] = {
     "required pfd": lambda pfd: pfd,
     "required rrf": lambda rrf: 1 / rrf,
@@ -125,7 +126,7 @@ def _factors(
     """By row, how many times higher the frequency is under each thing that the column may be."""
     may_be, figures = column.mapping.may_be, _figures(column, numbers)
     frequency = figure_in(block.text(FREQUENCY))
-    if "pfd" in may_be and "credit" in column.mapping.header.lower() and column.in_small_steps:
+    if "pfd" in may_be and _OWN_CREDITS.fullmatch(column.mapping.header) and column.in_small_steps:
         orders = {number: figure_in(column.cells[number]) for number in numbers}
         figures = {number: 10 ** -abs(each) for number, each in orders.items() if each is not None}
     if "factor" in may_be:

@@ -111,7 +111,9 @@ def _is_out(status: str) -> bool:
 
 
 def gives_a_day(cell: str) -> bool:
-    """One that cannot be read may have passed."""
+    """One that cannot be read may have passed. A bare number is a count or an order's."""
+    if cell.isdecimal():
+        return earliest_day(cell, None) is not None
     return "due" in cell.lower() or any(map(str.isdigit, cell))
 
 

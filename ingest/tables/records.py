@@ -1,5 +1,6 @@
 """Questions that the unread cells of a register, a test or a work order raise about its item."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -83,7 +84,7 @@ def _raised(record: Record, column: OpenColumn) -> Iterator[tuple[str, dict[str,
     text, may_be = column.cells[record.row.number], column.mapping.may_be
     minutes = longest_minutes(text, column.mapping.header) if "time" in may_be else 0
     doubted = column in record.doubt and (not minutes or any(map(str.isalpha, text)))  # not 0:08
-    if doubted or ("time" in may_be and (text in ERRORS or minutes > _allowed(record))):
+    if doubted or ("time" in may_be and (text in ERRORS or minutes > _allowed(record, column))):
         yield "words in", {}
     elif minutes:
         yield "times in", {"takes": minutes}
@@ -99,11 +100,17 @@ def _raised(record: Record, column: OpenColumn) -> Iterator[tuple[str, dict[str,
             yield ROUTINE, {}
 
 
-def _allowed(record: Record) -> float:
-    """The longest time that the row itself allows."""
+def _allowed(record: Record, column: OpenColumn) -> float:
+    """The longest that the row itself allows. "Max closing time" is no limit to the opening time."""
+    ours = _subjects(column) or {"clos"}
     limits = (each for each in record.rows.open_columns if "time allowed" in each.mapping.may_be)
+    limits = (each for each in limits if _subjects(each) <= ours)
     times = (longest_minutes(e.cells.get(record.row.number, ""), e.mapping.header) for e in limits)
     return max(times, default=0) or inf
+
+
+def _subjects(column: OpenColumn) -> set[str]:
+    return set(re.findall("sensor|logic|open|clos", column.mapping.header.lower()))
 
 
 def _dated(record: Record, column: OpenColumn) -> str:

@@ -10,7 +10,7 @@ _MONTHS = "january february march april may june july august september october n
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[+-]\d\d:?\d\d)?$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|((?:19|20)\d\d)(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
-_PART_OF_A_YEAR = re.compile(r"(?:(?:q([1-4])|(\d\d?))[-/. ])?(20\d\d)")
+_A_YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)|(?:(?<=[a-z]{3}-)|(?<=q\d-))\d\d$")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -50,11 +50,19 @@ def earliest_day(text: str, order: str | None) -> date | None:
     for each in [order] if order else ["dmy", "mdy"]:
         with suppress(Unreadable):
             days.append(day(text, each))
-    if part := _PART_OF_A_YEAR.fullmatch(_bare(text)):
-        quarter, month, year = part.groups()
-        with suppress(Unreadable):
-            days.append(_date(year, month or str(3 * int(quarter or 1) - 2), "1"))
+    if not days and (start := _first_day(_bare(text))):
+        days.append(start)
     return min(days, default=None)
+
+
+def _first_day(words: str) -> date | None:
+    """Of a year, a quarter or a month, as in "TAR 2028", "2027 Q2", "2027-03" and "Mar-28"."""
+    if not (year := _A_YEAR.search(words)):
+        return None
+    rest = _A_YEAR.sub("", words).strip(" -/.")
+    months = {each[:3]: at for at, each in enumerate(_MONTHS.split(), 1)}
+    months |= {f"q{at}": 3 * at - 2 for at in range(1, 5)} | {str(at): at for at in range(1, 13)}
+    return date(2000 + int(year[0]) % 100, months.get(rest.lstrip("0"), 1), 1)
 
 
 def _named_month(words: str) -> date:

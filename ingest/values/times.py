@@ -9,7 +9,7 @@ _UNIT = r"(ms|milli)|(s)(?:ec|(?![a-z]))|(m)(?:in|(?![a-z]))|(h)(?:our|r|(?![a-z
 _FIGURE = re.compile(rf"((?:\d+(?:[.,]\d+)?|\.\d+)(?::\d\d){{0,2}}) ?(?:{_UNIT})?")
 _NO_TIME = re.compile(
     r"\b(limit|max|allow|spec|target|req|pst|vs)[a-z. <=:]*[\d.,]+"  # what it should be
-    r"|\b[a-z]{2,}-?\d+[a-z]?\b|\d+[-/]\d+[-/]\d+|\d+ ?%"  # a tag, a date or a share
+    r"|\b[a-z]{2,}-?\d+[a-z]?\b|\d{4}-\d\d-\d\d|\d+/\d+/\d{4}|\d+ ?%"  # a tag, a date or a share
 )
 
 
@@ -23,7 +23,11 @@ def longest_minutes(text: str, header: str) -> float:
     named = re.search(rf"[\W_](?:{_UNIT})", plain(header))
     usual = _unit(named.groups()) if named else None
     longest, total, larger = 0.0, 0.0, 0.0
-    for figure in _FIGURE.finditer(_NO_TIME.sub(" ", plain(text))):
+    figures = list(_FIGURE.finditer(_NO_TIME.sub(" ", plain(text))))
+    # Beside a time with its unit, a figure that other words follow is of something else.
+    if any(_unit(each.groups()[1:]) for each in figures):
+        figures = [e for e in figures if e.lastindex != 1 or not e.string[e.end() :][:1].isalpha()]
+    for figure in figures:
         digits = re.sub(r",(?=\d{3}$)", "", figure[1]).replace(",", ".")  # 1,500 may be either
         parts = [float(each) for each in digits.split(":")]
         unit = 1.0 if parts[1:] else _unit(figure.groups()[1:]) or usual or 1.0

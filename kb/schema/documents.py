@@ -156,7 +156,6 @@ SIF_LIST = replace(
     aliases={
         **BARRIERS.aliases,
         **dict.fromkeys(_SIF_NAMES, TAG),
-        "test date": LAST_TESTED,
         "pass fail": RESULT,
         **dict.fromkeys(
             ("sif description", "sif name", "function description"), BARRIERS.aliases["name"]

@@ -45,8 +45,12 @@ class Trouble(Struct, frozen=True):
 
     def before(self, text: str) -> str:
         """Its clause or its sentence up to its words, which is where the subject stands."""
-        found = re.search(rf"(?i)\b{re.escape(self.words.split()[0])}", text)
-        return text[: found.start()] if found else text
+        return next(self.before_each(text), text)
+
+    def before_each(self, text: str) -> Iterator[str]:
+        """Likewise, wherever its words stand."""
+        found = re.finditer(rf"(?i)\b{re.escape(self.words.split()[0])}", text)
+        return (text[: each.start()] for each in found)
 
 
 class _Mark(Struct, frozen=True):

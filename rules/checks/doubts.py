@@ -39,8 +39,11 @@ _AFTER_ITS_NAME = re.compile(
 )
 _SELDOM_MORE = ("bpcs", "training", "signage")  # than what their names say
 _IN_THE_BPCS = re.compile(
-    r"(?i)(\(|, |\b(in|via|through) (the )?)(dcs|bpcs)\b(?! alarm)|\bnon.?si[ls]\b"
+    r"(?i)(?!.*(independ|separate|\bnot\b|alarm|indicat)).*(\(|, |\b(in|via|through) (the )?)(dcs|bpcs)\b"
+    r"|.*\bnon.?si[ls]\b"
 )
+# Its tag says little: many a trip is an LAHH.
+_ONLY_AN_ALARM = re.compile(r"(?i)(?=.*alarm)(?=.*operator|(?!.*(isolat|clos|stop|shut|plc|auto)))")
 
 
 def _type_by_its_words(state: BarrierState) -> str | None:
@@ -48,13 +51,13 @@ def _type_by_its_words(state: BarrierState) -> str | None:
     barrier, words = state.barrier, state.barrier.description or state.barrier.name
     if barrier.type == "other":
         return infer.barrier_type(barrier.name, barrier.description or "")
-    if barrier.type == "sif" and _IN_THE_BPCS.search(words):
+    if barrier.type == "sif" and _IN_THE_BPCS.match(words):
         return "bpcs"
     tag = barrier.name.split()[0] if any(map(str.isdigit, barrier.name.split()[0])) else ""
     if not barrier.type or barrier.type in infer.types_named(tag):
         return None
     kind = infer.barrier_type("", _AFTER_ITS_NAME.split(words)[0])
-    an_alarm = "alarm" in words.lower()  # its tag says little: many a trip is an LAHH
+    an_alarm = _ONLY_AN_ALARM.match(words)
     no_trip = barrier.type == "sif" and an_alarm and "sif" not in infer.types_named(words)
     return (
         kind

@@ -59,7 +59,7 @@ def test_the_description_of_an_open_order_is_searched(text):
     assert not meets(sheet(), order.format(text))
 
 
-@given(st.sampled_from(["Next test date", "Valid until", "Due date"]))
+@given(st.sampled_from(["Next test date", "Valid until", "Due date", "Due from last test"]))
 def test_a_due_date_that_has_passed_counts_until_the_next_test(header):
     tests = TESTS.strip() + f",{header}\nN,SIF-1,2026-06-01,pass,{{}}"
     assert meets(sheet(), tests.format("2027-06-01"))
@@ -189,19 +189,21 @@ def test_a_due_date_counts_in_either_order_and_from_any_record():
             ("Response time", "{m}:{rest:02}"),
             ("Response time", "{m} min {rest} s"),
             ("Response time", "{m}m{rest}s"),
+            ("Safety valve closing time", "{s} s at 140 bar"),
+            ("Stroke time at inspection (limit 300 s)", "1/{s}/1"),
             ("Trip time (ms)", '"{s},000"'),
             ("Stroke time", "XV101 {s} s to 100% on 2026-11-01 (limit 300 s)"),
             ("Stroke time", "XV-100 opened in 1 s; closed in {s} s"),
         ]
     ),
-    st.booleans(),
+    st.sampled_from(["", "Proof test", "Annual inspection"]),
 )
-def test_a_time_holds_a_layer_up_only_if_it_is_too_long(seconds, written, in_an_order):
+def test_a_time_holds_a_layer_up_only_if_it_is_too_long(seconds, written, work):
     header, form = written
     time = form.format(s=seconds, m=seconds // 60, rest=seconds % 60)
     table = TESTS.strip() + f",{header}\nN,SIF-1,2026-11-01,pass,{time}"
-    if in_an_order:
-        table = ORDERS.strip() + f",{header}\nN,W-1,LT-1,PM,Closed,2026-11-01,Proof test,{time}"
+    if work:
+        table = ORDERS.strip() + f",{header}\nN,W-1,LT-1,PM,Closed,2026-11-01,{work},{time}"
     assert bool(timed(table).meets_target) is (seconds <= 30)
 
 
@@ -210,16 +212,19 @@ def test_an_order_counts_against_each_device_that_it_says_has_failed():
     other = sheet("LT-9", relief="Line 9", id="S-2").replace("SIF-1", "SIF-2").replace("V-1", "V-2")
     assert meets(sheet() + other, order.format("SIF-2 failed to trip; PSV-1 lifted as set"))
     assert not meets(sheet() + other, order.format("SIF-2 failed to trip; PSV-1 failed to lift"))
+    assert meets(sheet() + other, order.format("PSV-2 stuck; in SIF-1 test SIF-2 found stuck"))
+    assert not meets(sheet() + other, order.format("PSV-2 failed and SIF-1 failed"))
+    assert not meets(sheet() + other, order.format('"SIF-2 failed to trip, PSV-1 failed to lift"'))
     assert not meets(sheet() + other, order.format("SIF-2 and SIF-1 failed to trip"))
 
 
-@given(st.sampled_from([("2020-11-01", "pass"), ("2026-11-01", "F")]))
-def test_a_test_record_counts_though_it_lists_the_parts_too(bad):
-    text = HEAD.replace("Last tested", "Remarks") + sheet(tested=",12 months")
-    text += "\nSite,SIF,Sensor,Logic solver,Final element,Test date,Pass/Fail\n"
-    text += "N,SIF-1,LT-1,SIS,XV-1,{},{}"
-    assert first(study(text.format("2026-11-01", "pass"))).meets_target
-    assert not first(study(text.format(*bad))).meets_target
+def test_a_list_of_functions_may_fail_one_but_passes_none():
+    listed = "Site,SIF,Sensor,Logic solver,Final element,Test date,{}\nN,SIF-1,LT-1,SIS,XV-1,{}"
+    assert meets(sheet(), listed.format("Pass/Fail", "2026-11-01,pass"))
+    assert not meets(sheet(), listed.format("Pass/Fail", "2026-11-01,F"))
+    assert not meets(sheet(tested=","), listed.format("Test interval", "2020-11-01,12 months"))
+    late = sheet(tested="2024-06-01,12 months")
+    assert not meets(late, listed.format("Test type", "2026-11-01,Partial stroke"))
 
 
 @given(st.sampled_from(["Out of service", "Bypassed", "Failed"]))

@@ -139,7 +139,7 @@ def test_two_ways_to_ignite_are_never_multiplied_on_trust(words):
             "Operator response to high level alarm",
         ]
     ),
-    st.sampled_from(["with operator training", "closes level control valve", "and DCS alarm"]),
+    st.sampled_from(["with operator training", "closes level control valve", "(not in the DCS)"]),
 )
 def test_the_words_that_name_a_layer_may_overturn_its_type(words, more):
     sheet = f"{HEAD}|Barrier type\n1|Leak|0.1|Fire|1e-3|{{}}|0.01|sif"
@@ -164,7 +164,7 @@ def test_a_loop_that_fails_is_one_whatever_follows(outcome):
 @given(
     st.sampled_from(["Next test date", "Proof test due", "Next calibration", "Cert expiry"]),
     st.sampled_from(["2025-03-01", "Q3 2025", "10/2026", "Mar-24"]),
-    st.sampled_from(["2027-03-01", "Q1 2027", "12/2026"]),
+    st.sampled_from(["2027-03-01", "Q1 2027", "12/2026", "2027-03", "TAR 2028", "Mar-28"]),
 )
 def test_a_worksheet_may_give_the_day_of_the_next_test(header, past, to_come):
     sheet = f"{HEAD}|{header}|Recommendation\n1|Leak|0.1|Fire|1e-3|PSV-1|0.01|{{}}|Update the P&ID"
