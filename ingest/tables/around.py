@@ -78,6 +78,8 @@ class Around:
                 yield f"targets on {sheet}", CRITERIA.format(sheet), found, ""
         if rows.harms_no_person(first.text(SEVERITY)) and (chance := prod(of_people(first))) < 1:
             yield "modifier about people", NOT_OF_PEOPLE, Cautious("", (), factor=1 / chance), ""
+        if not notes.matter:
+            return
         if notes.banners and (parts := self._sections(group.blocks)):
             if lost := of_other_parts(parts, layers):
                 yield "rows under two headings", IN_SECTIONS, Cautious("", (), layers=lost), ""

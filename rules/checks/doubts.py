@@ -11,8 +11,9 @@ from kb.names import ROUNDING, count, listed
 from kb.schema.conventions import SeverityClass
 from kb.schema.questions import Raises, SheetQuestion
 from kb.schema.scenarios import Assumes
+from kb.schema.trees import Models
 from kb.schema.worksheet import CONDITION_COLUMNS
-from kb.words import infer
+from kb.words import infer, mistyped
 from rules.calc.numbers import above, figure
 from rules.engine.assessment import Assessment
 from rules.engine.questions import Question
@@ -21,49 +22,7 @@ from rules.facts.barriers import BarrierState
 from rules.facts.scenarios import Assumption
 
 _UNNAMED = {named.header for named, _ in CONDITION_COLUMNS.values()}
-_A_TOTAL = re.compile(
-    r"(?i)^(grand total|frequency of|(scenario|event|outcome|consequence) (frequency|likelihood)"
-    r"|(total|overall|aggregate|combined|mitigated|remaining|residual)"
-    r"\b.*\b(pfd|rrf|frequency|likelihood|gap|risk|credits?|ipls|layers)\b)"
-)
-_A_REQUIREMENT = re.compile(
-    r"(?i)(?=.*\b(required|target|gap)\b)(\W*\b(required|target|gap|additional|further|sil|rrf|pfd"
-    r"|risk|reduction|sif|\d)\b)+\W*"
-)
 _ITS_LABEL = re.compile(r" ?[-–:(] ?(?=[^\W\d])| (?=[^\W\d]{3})")  # as in "C1 - Major"
-_MECHANICAL = re.compile(r"(?i)leak|gasket|flange|ruptur|corro|packing|seal fail")
-_LOOP_FAILS = re.compile(r"(?i)(loop|controller|control( valve| system)?|bpcs|dcs) (fail|malf)")
-_AFTER_ITS_NAME = re.compile(
-    r"(?i)[,;:(]| (?:and|with|on|in|at|of|for|from|to|by|per|plus|that|which|against"
-    r"|(?:clos|open|stop|shut|isolat|protect|prevent|cut|act|trip)(?:e?s|p?t?ing)) "
-)
-_SELDOM_MORE = ("bpcs", "training", "signage")  # than what their names say
-_IN_THE_BPCS = re.compile(
-    r"(?i)(?!.*(independ|separate|\bnot\b|alarm|indicat)).*(\(|, |\b(in|via|through) (the )?)(dcs|bpcs)\b"
-    r"|.*\bnon.?si[ls]\b"
-)
-# Its tag says little: many a trip is an LAHH.
-_ONLY_AN_ALARM = re.compile(r"(?i)(?=.*alarm)(?=.*operator|(?!.*(isolat|clos|stop|shut|plc|auto)))")
-
-
-def _type_by_its_words(state: BarrierState) -> str | None:
-    """Any of its words may say what "other" is. Only those that name it can overturn a real type."""
-    barrier, words = state.barrier, state.barrier.description or state.barrier.name
-    if barrier.type == "other":
-        return infer.barrier_type(barrier.name, barrier.description or "")
-    if barrier.type == "sif" and _IN_THE_BPCS.match(words):
-        return "bpcs"
-    tag = barrier.name.split()[0] if any(map(str.isdigit, barrier.name.split()[0])) else ""
-    if not barrier.type or barrier.type in infer.types_named(tag):
-        return None
-    kind = infer.barrier_type("", _AFTER_ITS_NAME.split(words)[0])
-    an_alarm = _ONLY_AN_ALARM.match(words)
-    no_trip = barrier.type == "sif" and an_alarm and "sif" not in infer.types_named(words)
-    return (
-        kind
-        if no_trip or barrier.type in ("passive", "procedure") or kind in _SELDOM_MORE
-        else None
-    )
 
 
 @rule("OQ15", "question", "error", "Correct the type, or confirm it.")
@@ -74,7 +33,9 @@ def type_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
     lopa = assessed.lopa
     for credit in assessed.standing:
         layer, state = credit.layer, credit.layer.state
-        if (kind := _type_by_its_words(state)) and kind != state.type:
+        barrier = state.barrier
+        kind = mistyped.of_a_layer(barrier.name, barrier.description or "", barrier.type)
+        if kind and kind != state.type:
             then = lopa.with_state(layer, replace(state, type=kind, sil=None))
             if above(factor := assessment.supposing(at, then)[1], 1):
                 yield Question(
@@ -84,7 +45,7 @@ def type_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
                     factor,
                     source=layer.claim.place,
                 )
-        if _A_TOTAL.match(layer.name) or _A_REQUIREMENT.fullmatch(layer.name):
+        if mistyped.is_a_result(layer.name):
             yield Question(
                 f"type of {layer.name}",
                 f'"{layer.name}" is read as a layer, but may be a total or a requirement. Delete '
@@ -93,17 +54,16 @@ def type_in_doubt(assessment: Assessment, at: int) -> Iterator[Question]:
                 source=layer.claim.place,
             )
     cause = lopa.threat
-    if cause.type not in (None, "bpcs", "human") and infer.cause_type(cause.name) == "bpcs":
-        if _LOOP_FAILS.search(cause.name) or not _MECHANICAL.search(cause.name):
-            if above(factor := assessment.supposing(at, replace(lopa, cause_type="bpcs"))[1], 1):
-                yield Question(
-                    f"type of the cause of {lopa.scenario.name}",
-                    f"The cause is given as {cause.type}, but its words say a control loop, which "
-                    "fails more often or leaves less credit to the other loops. Correct its type, "
-                    "or confirm it.",
-                    factor,
-                    source=lopa.start.place,
-                )
+    if cause.type not in (None, "bpcs", "human") and mistyped.is_a_loop_failing(cause.name):
+        if above(factor := assessment.supposing(at, replace(lopa, cause_type="bpcs"))[1], 1):
+            yield Question(
+                f"type of the cause of {lopa.scenario.name}",
+                f"The cause is given as {cause.type}, but its words say a control loop, which "
+                "fails more often or leaves less credit to the other loops. Correct its type, "
+                "or confirm it.",
+                factor,
+                source=lopa.start.place,
+            )
 
 
 def _overlapping(credited: list[Assumption]) -> Iterator[tuple[list[Assumption], float]]:
@@ -144,11 +104,12 @@ def belied_by_its_data(assessment: Assessment, at: int) -> Iterator[Question]:
     are worse than a claim, the scenario must meet its target without that layer."""
     facts, assessed = assessment.facts, assessment.scenarios[at]
     data, records = RULES["better-than-its-part"], RULES["records-say-worse"]
+    own = (data, records) if facts.graph.keyed(Models) else (records,)
     for credit in assessed.standing:
         layer = credit.layer
         twins = facts.twins.get(layer.claim.target, ())
         theirs = (replace(credit, layer=replace(layer, state=each)) for each in twins)
-        for warning, each in ((data, credit), (records, credit), *((records, e) for e in theirs)):
+        for warning, each in (*((e, credit) for e in own), *((records, e) for e in theirs)):
             if warning.name not in credit.waivers:
                 if message := warning.check(facts, assessed, each):
                     state = each.layer.state
