@@ -147,7 +147,10 @@ def test_json_carries_the_cells_that_were_not_read(cli, command):
     )
     Path("b.csv").write_text("Event,Logic,Inputs,Probability\nSIF-1,or,XV-1,\nXV-1,,,0.01")
     warnings = json.loads(cli(*command, "a.csv", "b.csv", "--format", "json").out)["warnings"]
-    assert 'cannot read "often"' in warnings[-1]
+    if command == ["shared"]:
+        assert "rests on an open question" in warnings.pop(0)
+    (warning,) = warnings
+    assert 'cannot read "often"' in warning
 
 
 def test_a_grid_says_that_it_is_incomplete(cli, unknown_release):
