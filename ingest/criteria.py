@@ -66,6 +66,8 @@ def criteria_in(name: str, rows: list[list[str]], codes: Set[str]) -> Criteria |
         heads = {e[1].lower() for row in rows[:20] for e in map(_OF_CLASSES.fullmatch, row) if e}
         if not heads & {"severity", "consequence"}:  # likelihoods have numbered classes too
             codes = {each for each in codes if heads and not each.isdecimal()}
+        if not codes:
+            return None
     by_class: dict[str, float] = {}
     over: dict[int, list[str]] = {}  # the classes that head each column
     figures, targets = set[float](), set[float]()

@@ -41,13 +41,17 @@ def notes(outlook: Outlook, number: int, done: Done) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
+def _lapses(outlook: Outlook, number: int) -> list[Lapse]:
+    found = (each for at in outlook.touches[number] for each in outlook.lapsed.get(at, ()))
+    return list(dict.fromkeys(found))
+
+
 def lapses_of_its_layer(outlook: Outlook, number: int) -> list[Lapse]:
-    lapses = dict.fromkeys(e for at in outlook.touches[number] for e in outlook.lapsed.get(at, ()))
-    return [each for each in lapses if layer_id(outlook.actions[number]) in each.takes]
+    return [e for e in _lapses(outlook, number) if layer_id(outlook.actions[number]) in e.takes]
 
 
 def rests_on_a_lapse(outlook: Outlook, number: int) -> Iterator[str]:
-    lapses = dict.fromkeys(e for at in outlook.touches[number] for e in outlook.lapsed.get(at, ()))
+    lapses = _lapses(outlook, number)
     own = lapses_of_its_layer(outlook, number)
     if first := [f"{each.to_do.lower()} {each.name}" for each in lapses if each not in own]:
         yield f"Its benefit rests on lost credit, and is smaller if you first {listed(first)}."

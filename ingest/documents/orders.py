@@ -23,7 +23,7 @@ from kb.schema import documents as columns
 from kb.schema.barriers import NO_RESULT, NOT_DONE, RESULT, Barrier, Evidence, Verifies
 from kb.schema.questions import SheetQuestion
 from kb.words.remarks import troubles
-from kb.words.tags import Tag, tags_in
+from kb.words.tags import Tag, devices_in, tags_in
 
 _RESULTS = (columns.AS_FOUND, columns.ORDER_RESULT)
 _OF_THE_OUTCOME = re.compile("remark|comment|finding|result|outcome|observation|status")
@@ -130,8 +130,7 @@ def _remember_a_fault(orders: list[Order]) -> None:
     last = max(faults, key=lambda each: each.fields.get("day", date.max), default=None)
     if last and last.fields.get("day", date.max) >= passed:
         parts, row = last.parts, last.row
-        words = tags_in(parts.rows.text(row, columns.WORK))
-        devices = [tag.text for tag, _, _ in words if tag.kind != "other"]
+        devices = devices_in(parts.rows.text(row, columns.WORK))
         topic = f"fault of {last.tag} on {last.fields.get('day', NO_DATE)}"
         parts.enter(row, row.site)
         fields = {"asks": _SIFTED.format(last.tag, parts.rows.file)}
@@ -240,12 +239,11 @@ def _item(parts: Parts, known: KnownTags, told: list[str], *, failed: bool) -> s
     valve's alone, but its failure is the trip's if nothing else knows the valve."""
     cells = [text for column in columns.ORDER_ITEMS if (text := parts.cell(column))]
     for text in cells:
-        is_a_device = any(tag.kind != "other" for tag, _, _ in tags_in(text))
-        if known.tag_in(text) in known or (is_a_device and not failed):
+        if known.tag_in(text) in known or (devices_in(text) and not failed):
             return text
     # A fault is often booked to the vessel, and only its words name the device.
     texts = (*cells, parts.cell(columns.WORK), *told) if failed else ()
-    devices = [tag.text for text in texts for tag, _, _ in tags_in(text) if tag.kind != "other"]
+    devices = [each for text in texts for each in devices_in(text)]
     if devices := [each for each in devices if each in known or not known.barriers]:
         return devices[0]
     return next((text for text in cells if tags_in(text)), cells[-1] if cells else "")

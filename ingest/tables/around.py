@@ -85,7 +85,7 @@ class Around:
                 yield "rows under two headings", IN_SECTIONS, Cautious("", (), layers=lost), ""
         if notes.times and has_no_period(rows, first.text(FREQUENCY)):
             yield "period outside the table", A_PERIOD, Cautious("", (), factor=notes.times), ""
-        if lost := [each.name for each in layers if notes.deny(each.name, each.row)]:
+        if lost := [each.name for each in layers if notes.deny(each.name, each.words, each.row)]:
             yield "words outside the table", IN_A_NOTE, Cautious("", (), layers=lost), ""
         if named := {e.name: text for e in layers if (text := notes.about(e.name, e.words))}:
             found, words = (
@@ -107,7 +107,7 @@ class Around:
 
     def _of_other_sheets(self, layer: Claimed) -> Iterator[Asked]:
         by_sheet = defaultdict(list)
-        for each in self.notes.elsewhere(layer.name, layer.row):
+        for each in self.notes.elsewhere(layer.name, layer.words, layer.row):
             by_sheet[each.sheet].append(each)
         for sheet, notes in by_sheet.items():
             lost, about = Cautious("", (), layers=[layer.name]), f"about {layer.name} on {sheet}"

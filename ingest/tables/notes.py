@@ -190,21 +190,18 @@ class Notes:
             self.rows.loose_notes or self._proposed is not None or self._others or self.banners
         )
 
-    def elsewhere(self, layer: str, row: Row) -> Iterator[Elsewhere]:
+    def elsewhere(self, layer: str, words: str, row: Row) -> list[Elsewhere]:
         """What the other sheets' notes say of it."""
-        words, has_status = described_as(self.rows, row), bool(self.rows.text(row, STATUS))
-        if not self._others or (key := (layer, words, has_status)) in self._of_layers:
-            yield from self._of_layers.get((layer, words, has_status), ())
-            return
-        tagged = (
-            each
-            for tag in (*names_in(f"{layer} {words}"), *own_names(layer))
-            for each in self._others.get(tag, ())
-        )
-        notes = dict.fromkeys([*tagged, *self._others[""]])
-        said = (_said_of(layer, words, *each, has_status=has_status) for each in notes)
-        self._of_layers[key] = [each for each in said if each]
-        yield from self._of_layers[key]
+        if not self._others:
+            return []
+        has_status = bool(self.rows.text(row, STATUS))
+        if (key := (layer, words, has_status)) not in self._of_layers:
+            tags = (*names_in(f"{layer} {words}"), *own_names(layer))
+            tagged = (each for tag in tags for each in self._others.get(tag, ()))
+            notes = dict.fromkeys([*tagged, *self._others[""]])
+            said = (_said_of(layer, words, *each, has_status=has_status) for each in notes)
+            self._of_layers[key] = [each for each in said if each]
+        return self._of_layers[key]
 
     @cached_property
     def _others(self) -> dict[str, list[tuple[str, str]]]:
@@ -249,14 +246,13 @@ class Notes:
         above = bisect(self.banners, (row.number, ""))
         return self.banners[above - 1][1] if above else ""
 
-    def deny(self, layer: str, row: Row) -> bool:
+    def deny(self, layer: str, words: str, row: Row) -> bool:
         """A layer with a Status or a Case of its own has had its say on whether it exists."""
         if self._by_format or (self._proposed is not None and row.number > self._proposed):
             if not (self.rows.text(row, STATUS) or self.rows.text(row, CASE)):
                 return True
         if any(mark.search(cell) for mark in self._marks for cell in row.cells):
             return True
-        words = described_as(self.rows, row)
         return any(speaks_of(each, layer, words) for each in self._denials)
 
 

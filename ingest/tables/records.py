@@ -31,13 +31,7 @@ SLOW = (
     "confirm that the time bears on nothing."
 )
 SOON = 60  # days: a due date so near a test is that test's own
-_ASKS = {
-    "times in": SLOW,
-    "words in": ASKS["words in"],
-    "figures in": RATED,
-    "dates in": ASKS["dates in"],
-    ROUTINE: ASKS[ROUTINE],
-}
+_ASKS = ASKS | {"times in": SLOW, "figures in": RATED}
 
 
 class Record(Struct, frozen=True):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from kb.names import natural, tag_key
-from kb.words.tags import Tag, is_a_controller, is_a_field_sensor, letters_of, tags_in
+from kb.words.tags import Tag, devices_in, is_a_controller, is_a_field_sensor, letters_of, tags_in
 
 _MORE = re.compile(r"(?i)([a-z]+)[-_ ]?\d+[a-z]?((?: ?(?:[/,&+]|and) ?\d+\b)+)")  # LT-100/101
 _SUFFIXES = re.compile(
@@ -108,4 +108,4 @@ class Spellings:
 
 def names_in(text: str) -> list[str]:
     """A name, and each device's tag in it: "Relief valve PSV-1" also goes by PSV-1."""
-    return [text, *(tag.text for tag, _, _ in tags_in(text) if tag.kind != "other")]
+    return [text, *devices_in(text)]

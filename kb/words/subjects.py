@@ -13,7 +13,7 @@ from kb.words.infer import barrier_type, types_named
 from kb.words.lexicon import things
 from kb.words.near import Spellings, names_in
 from kb.words.remarks import troubles
-from kb.words.tags import tags_in
+from kb.words.tags import devices_in, tags_in
 
 _OF_CREDIT = re.compile(r"credit|claim|count|ipl|qualify")
 _PLURAL = re.compile(r"(?i)\b(ipls|layers|safeguards|barriers)\b")
@@ -38,10 +38,6 @@ class Sentence(Struct, frozen=True):
     def of_credit(self) -> bool:
         """It says what is not credited, and not how the plant is."""
         return bool(self.denied and _OF_CREDIT.search(self.denied.words))
-
-
-def _devices(text: str) -> list[str]:
-    return [tag.text for tag, _, _ in tags_in(text) if tag.kind != "other"]
 
 
 def _kind(name: str, words: str) -> str | None:
@@ -127,10 +123,10 @@ def speaks_of(sentence: Sentence, layer: str, words: str) -> bool:
     about = sentence.about
     if has("every_layer", about) or names_outright(about, layer, words):
         return True
-    kind, devices = _kind("", about), _devices(about)
+    kind, devices = _kind("", about), devices_in(about)
     # In "The trip to XV-105", the tag is not the trip's own.
     own = [each for each in devices if _kind(each, "") == kind or not kind]
-    if own and _devices(f"{layer} {words}"):
+    if own and devices_in(f"{layer} {words}"):
         return False
     if kind:
         return _kind(layer, words) in (kind, None)

@@ -67,6 +67,11 @@ def tags_in(text: str) -> list[tuple[Tag, int, int]]:
 
 
 @lru_cache(maxsize=1 << 15)
+def devices_in(text: str) -> list[str]:
+    """The tags of known kinds, as written. A vessel's is of none."""
+    return [tag.text for tag, _, _ in tags_in(text) if tag.kind != "other"]
+
+
 def _tag(
     text: str, kks: str, unit: str, letters: str, number: str, suffix: str, after: str
 ) -> Tag | None:

@@ -86,7 +86,7 @@ class Judge:
         """`failed` holds barriers that are out of service, whatever any waiver says."""
         credits, standing, as_claimed = [], [], 1.0
         for layer in lopa.layers:
-            credits.append(credit := self.alone(lopa, layer, failed))
+            credits.append(credit := self._alone(lopa, layer, failed))
             as_claimed *= layer.claimed
             if credit.verdict != "rejected":
                 standing.append(credit)
@@ -123,8 +123,7 @@ class Judge:
             found[self.mended[1]] = "Mended"
         return found
 
-    def alone(self, lopa: Lopa, layer: Layer, failed: Set[str] = frozenset()) -> Credit:
-        """Before it is weighed against the other layers."""
+    def _alone(self, lopa: Lopa, layer: Layer, failed: Set[str]) -> Credit:
         facts, rules = self.facts, self.rules
         waivers = self._waivers(lopa, layer) if self.waivers or self.mended else _NO_WAIVERS
         state = layer.state
